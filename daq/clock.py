@@ -1,0 +1,90 @@
+"""The one clock. Its event loop tells the same time, so every sleep and time-out follows it."""
+
+import asyncio
+import math
+import selectors
+import time
+from collections.abc import Coroutine
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+
+class Clock:
+    """Real time."""
+
+    speed = 1.0
+
+    def now(self) -> float:
+        """Monotonic seconds, to schedule by."""
+        return time.perf_counter()  # time.monotonic ticks only every 16 ms on Windows
+
+    def utc(self) -> float:
+        """Seconds since 1970, to stamp with. May step."""
+        return time.time()
+
+    def run(self, main: Coroutine[Any, Any, Result]) -> Result:
+        """Run `main` on an event loop that keeps this clock's time."""
+        with asyncio.Runner(loop_factory=lambda: _Loop(self, self._selector())) as runner:
+            return runner.run(main)
+
+    def _selector(self) -> selectors.BaseSelector:
+        return selectors.DefaultSelector()
+
+
+class SimulatedClock(Clock):
+    """Time for a rig that is simulated on the same event loop.
+
+    It moves only while the loop is idle, and at most `speed` times as fast as real time. A busy
+    computer therefore slows the test down, and never makes a reading late.
+    """
+
+    def __init__(self, speed: float = math.inf) -> None:
+        self.speed = speed
+        self._now = 0.0
+        self._utc_at_zero = time.time()
+
+    def now(self) -> float:
+        return self._now
+
+    def utc(self) -> float:
+        return self._utc_at_zero + self._now
+
+    def advance(self, seconds: float) -> None:
+        self._now += seconds
+
+    def _selector(self) -> selectors.BaseSelector:
+        return _SkippingSelector(self)
+
+
+class _Loop(asyncio.SelectorEventLoop):
+    """A selector loop on Windows too, which aiomqtt needs."""
+
+    def __init__(self, clock: Clock, selector: selectors.BaseSelector) -> None:
+        self._clock = clock
+        super().__init__(selector)
+
+    def time(self) -> float:
+        return self._clock.now()
+
+
+class _SkippingSelector(selectors.DefaultSelector):
+    """Where the loop would wait for its next timer, moves the clock there instead."""
+
+    _MOST_CATCH_UP = 0.25  # real seconds
+
+    def __init__(self, clock: SimulatedClock) -> None:
+        super().__init__()
+        self._clock = clock
+        self._real_time_of_now = time.perf_counter()
+
+    def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
+        if not timeout:
+            return super().select(timeout)
+        real = time.perf_counter()
+        due = max(self._real_time_of_now, real - self._MOST_CATCH_UP) + timeout / self._clock.speed
+        ready = super().select(max(0.0, due - real))
+        if not ready:
+            self._real_time_of_now = due
+            self._clock.advance(timeout)
+        return ready

@@ -1,0 +1,1 @@
+"""Drivers for the devices that a rig file names."""

@@ -1,0 +1,54 @@
+"""What the scanner and the control loop ask of every driver. Values here are raw."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from daq.flags import Flag
+
+
+class Reading(NamedTuple):
+    """One entry for each of the driver's `inputs`. A value is NaN where its flag is not GOOD."""
+
+    values: Sequence[float]
+    flags: Sequence[int]
+
+
+class LinkError(Exception):
+    """The device did not answer, or not properly. The message is fit for an operator."""
+
+    def __init__(self, message: str, flag: Flag = Flag.NO_REPLY) -> None:
+        super().__init__(message)
+        self.flag = flag
+
+
+class Driver(Protocol):
+    """One device. Any call may be cancelled, and calls may overlap.
+
+    Calls end within the device's time-out and raise nothing but LinkError. After a lost link the
+    driver reconnects by itself, with back-off; until then its calls fail at once.
+    """
+
+    @property
+    def inputs(self) -> Sequence[str]:
+        """The names of the channels that `read` gives."""
+
+    @property
+    def streaming(self) -> bool:
+        """True if the device sends unasked: `read` then waits for its next message."""
+
+    async def open(self) -> None:
+        """Connect and set the inputs up. Moves nothing."""
+
+    async def close(self) -> None: ...
+
+    async def read(self) -> Reading: ...
+
+    async def write(self, output: str, raw: float) -> None:
+        """Set an output and confirm it. Goes ahead of any read that waits for the same bus."""
+
+    async def arm_watchdog(self, safe: Mapping[str, float]) -> None:
+        """Have the device set these outputs by itself when it is no longer fed, if it can."""
+
+    async def feed_watchdog(self) -> None: ...
+
+    async def disarm_watchdog(self) -> None: ...

@@ -1,0 +1,60 @@
+"""A run is one table: a row for each scan, a column for each channel and each command."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.flags import Flag
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    unit: str  # a reading's unit as the device sent it; a command's SI unit
+    role: Literal["reading", "command"] = "reading"
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive rows. A value is NaN wherever its flag is not GOOD."""
+
+    times: Floats  # seconds since the run began, strictly rising
+    values: Floats  # rows by columns
+    flags: Flags  # rows by columns
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, rows: slice) -> "Block":
+        return Block(self.times[rows], self.values[rows], self.flags[rows])
+
+    def samples(self, columns: Sequence[Column]) -> int:
+        """How many raw readings the block holds, flagged ones included."""
+        readings = [column.role == "reading" for column in columns]
+        return int(np.count_nonzero(self.flags != Flag.NOT_SAMPLED.value, axis=0)[readings].sum())
+
+    @classmethod
+    def join(cls, blocks: Sequence["Block"]) -> "Block":
+        if len(blocks) == 1:
+            return blocks[0]
+        return cls(
+            np.concatenate([block.times for block in blocks]),
+            np.concatenate([block.values for block in blocks]),
+            np.concatenate([block.flags for block in blocks]),
+        )
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened. It bears on the rows after its time."""
+
+    time: float
+    kind: str
+    message: str  # in English and SI
+    data: Mapping[str, Any] = field(default_factory=dict)  # plain JSON types, no NaN

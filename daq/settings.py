@@ -1,0 +1,178 @@
+"""Reads TOML settings into checked models, with one plain message for what is wrong."""
+
+import codecs
+import copy
+import re
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails, PydanticCustomError
+
+from daq import quantities as q
+from daq.errors import InputError, suggest
+from daq.units import mentions_ton, mentions_us_length, parse_amount
+
+MAX_BYTES = 1_000_000
+
+
+def in_units(quantity: q.Quantity, *, per_second: bool = False) -> BeforeValidator:
+    return BeforeValidator(partial(parse_amount, quantity=quantity, per_second=per_second))
+
+
+Angle = Annotated[float, in_units(q.ANGLE)]
+Area = Annotated[float, in_units(q.AREA)]
+Diffusivity = Annotated[float, in_units(q.DIFFUSIVITY)]
+Duration = Annotated[float, in_units(q.TIME)]
+Force = Annotated[float, in_units(q.FORCE)]
+Frequency = Annotated[float, in_units(q.FREQUENCY)]
+Length = Annotated[float, in_units(q.LENGTH)]
+Movement = Annotated[float, in_units(q.MOVEMENT)]
+MovementRate = Annotated[float, in_units(q.MOVEMENT_RATE)]
+Permeability = Annotated[float, in_units(q.PERMEABILITY)]
+Pressure = Annotated[float, in_units(q.PRESSURE)]
+Share = Annotated[float, in_units(q.PERCENT)]
+UnitWeight = Annotated[float, in_units(q.UNIT_WEIGHT)]
+
+
+class Section(BaseModel):
+    """A table of a settings file. Validators raise ValueError; `validate` adds file and key."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, str_max_length=10_000
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict) and cls.model_config.get("extra") == "forbid":
+            known = {field.alias or name for name, field in cls.model_fields.items()}
+            for key in data:
+                if key not in known:
+                    context = {"key": key, "hint": suggest(str(key), known)}
+                    raise PydanticCustomError("unknown_key", "unknown key; {hint}", context)
+        return data
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def read_text(path: Path) -> str:
+    """A settings file's text, however an editor saved it."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path}: larger than the {MAX_BYTES // 10**6} MB a settings file can be")
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ["utf-16"] if is_utf16 else ["utf-8-sig", "cp949", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path}: not a text file; save it as UTF-8")
+
+
+def parse_toml(text: str, source: str, overrides: Sequence[str] = ()) -> dict[str, Any]:
+    """The tables in `text`, with each KEY=VALUE of `overrides` put in."""
+    try:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source}: {error}") from None
+    data = with_overrides(data, overrides)
+    _refuse_ambiguous_tons(data, source)
+    return data
+
+
+def with_overrides(data: Mapping[str, Any], overrides: Sequence[str]) -> dict[str, Any]:
+    """A copy with `soil.modulus=90 kg/cm2` and the like set. List entries count from 1."""
+    changed = copy.deepcopy(dict(data))
+    for override in overrides:
+        key, equals, written = (part.strip() for part in override.partition("="))
+        if not (key and equals):
+            raise InputError(f'--set {override}: write KEY=VALUE, as in soil.modulus="90 kg/cm2"')
+        *parents, last = key.replace("[", ".").replace("]", "").split(".")
+        table: Any = changed
+        for name in parents:
+            slot = _slot(table, name, key)
+            table = table.setdefault(slot, {}) if isinstance(table, dict) else table[slot]
+        table[_slot(table, last, key)] = _toml_value(written)
+    return changed
+
+
+def validate(model: type[Model], data: Any, source: str, at: str = "") -> Model:
+    """`data` as a `model`, or an InputError that names the source and the key, below `at`."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(filter(None, [at, *_key_path(first, data)]))
+        raise InputError(": ".join(filter(None, [source, key, _cause(first)]))) from None
+
+
+def _slot(table: object, name: str, key: str) -> str | int:
+    if isinstance(table, dict):
+        return name
+    if not isinstance(table, list):
+        raise InputError(f"--set {key}: what comes before {name} is a value, not a table")
+    if not (re.fullmatch(r"[0-9]{1,6}", name) and 1 <= int(name) <= len(table)):
+        raise InputError(f"--set {key}: {name} must be an entry's number, 1 to {len(table)}")
+    return int(name) - 1
+
+
+def _toml_value(written: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {written}")["value"]
+    except (ValueError, RecursionError):
+        return written
+
+
+def _key_path(error: ErrorDetails, data: Any) -> Iterator[str]:
+    # pydantic also lists the names of union members, which are not in the user's file.
+    for position, part in enumerate(error["loc"], 1):
+        if isinstance(data, list) and isinstance(part, int) and part < len(data):
+            data = data[part]
+            yield str(part + 1)
+        elif isinstance(data, dict) and part in data:
+            data = data[part]
+            yield str(part)
+        elif error["type"] == "missing" and position == len(error["loc"]):
+            yield str(part)
+    if error["type"] == "unknown_key":
+        yield error["ctx"]["key"]
+
+
+def _cause(error: ErrorDetails) -> str:
+    if error["type"] == "missing":
+        return "is missing"
+    if error["type"] == "value_error":
+        return error["msg"].removeprefix("Value error, ")
+    if error["type"] in ("model_type", "dict_type", "model_attributes_type"):
+        return "must be a table of keys"
+    return error["msg"].replace("Input should", "must")
+
+
+def _refuse_ambiguous_tons(data: Mapping[str, Any], source: str) -> None:
+    amounts = {key: text for key, text in _strings(data, "") if re.fullmatch(r"[\d.,]+ ?\S+", text)}
+    if any(map(mentions_us_length, amounts.values())):
+        for key, text in amounts.items():
+            if mentions_ton(text):
+                raise InputError(
+                    f'{source}: {key}: beside inches or feet, "{text}" could mean short tons or '
+                    "tonnes: write kip or tf"
+                )
+
+
+def _strings(value: object, key: str) -> Iterator[tuple[str, str]]:
+    if isinstance(value, str):
+        yield key, value
+    elif isinstance(value, dict | list):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value, 1):
+            yield from _strings(item, f"{key}.{name}" if key else str(name))

@@ -1,0 +1,129 @@
+"""Reads amounts as engineers write them ("4 kg/cm2", "1.7 t/m3") into SI."""
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
+
+from daq.errors import InputError
+from daq.quantities import GRAVITY, Quantity
+
+MAX_CHARACTERS = 80
+
+_AMOUNT = re.compile(r"([+-]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
+_FACTOR = re.compile(r"([^\W\d_]+|%|°)(?:\^?(-?[1-4]))?")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+\.\d*|[+-]?[1-9]\d{0,2}(,\d{3}){2,}")
+_DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d{1,2}|\d{4,}))([eE][+-]?\d+)?")
+_TON = re.compile(r"(?<![a-z])tons?(?![a-z])", re.IGNORECASE)
+_US_LENGTH = re.compile(r"(?<![a-z])(in|inch|inches|ft|foot|feet)(?![a-z])", re.IGNORECASE)
+
+# Spellings, in lower case, that pint lacks or would take for something else.
+_SPELLINGS = {
+    **dict.fromkeys(["t", "ton", "tons", "tonne", "tonnes"], "metric_ton"),
+    **dict.fromkeys(["tf", "tonf"], "force_metric_ton"),
+    **dict.fromkeys(["με", "ue", "ustrain", "microstrain"], "ppm"),
+    **dict.fromkeys(["°", "deg", "degrees"], "degree"),
+    **dict.fromkeys(["ohm", "ω"], "ohm"),
+    **dict.fromkeys(["kip", "kips"], "kip"),
+    **{name.lower(): name for name in ["kN", "Pa", "kPa", "MPa", "GPa", "Hz", "kHz", "V", "mV"]},
+    **{name: name for name in ["kg", "kgf", "cm", "mm", "psi", "ksi", "bar", "min", "in", "ft"]},
+    "mn": "MN",  # nothing on a rig is measured in millinewtons
+    "ma": "mA",
+    "h": "hour",
+    "strain": "m/m",
+    "%": "percent",
+    "psf": "lbf/ft**2",
+    "ksf": "kip/ft**2",
+    "pcf": "lbf/ft**3",
+}
+
+
+def parse_amount(text: object, quantity: Quantity, *, per_second: bool = False) -> float:
+    """The SI value of a number with its unit; `per_second` reads the quantity's rate of change."""
+    example = quantity.si.symbol + ("/s" if per_second else "")
+    if isinstance(text, bool) or not isinstance(text, str | int | float):
+        raise InputError(f'expected a number with its unit, such as "1 {example}"')
+    number, unit = split_amount(str(text))
+    if not unit and (quantity.si.symbol or per_second):
+        raise InputError(f'{text} needs a unit, such as "{text} {example}"')
+    value = number * unit_size(unit, quantity, per_second=per_second)
+    if not math.isfinite(value):
+        raise InputError(f'"{text}" is too large')
+    return value
+
+
+def split_amount(text: str) -> tuple[float, str]:
+    """The number and the unit as written, which may be empty."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"an amount can have at most {MAX_CHARACTERS} characters")
+    match = _AMOUNT.fullmatch(text.replace("\N{MINUS SIGN}", "-").strip())
+    if not match:
+        raise InputError(f'"{text}" does not start with a number')
+    digits, unit = match.groups()
+    if _THOUSANDS.fullmatch(digits):
+        digits = digits.replace(",", "")
+    elif _DECIMAL_COMMA.fullmatch(digits):
+        digits = digits.replace(",", ".")
+    elif "," in digits:
+        raise InputError(f'the comma in "{text}" is ambiguous: use a decimal point or no comma')
+    return float(digits), unit
+
+
+@lru_cache(maxsize=512)
+def unit_size(unit: str, quantity: Quantity, *, per_second: bool = False) -> float:
+    """One `unit` in SI. A mass stands for its weight where the quantity calls for a force."""
+    if unit == quantity.base and not per_second:
+        return 1.0
+    if mentions_ton(unit) and mentions_us_length(unit):
+        raise InputError(f'"{unit}" could mean short tons or tonnes: write kip, ksf or tf')
+    given, wanted = _in_base_units(unit), _in_base_units(quantity.base)
+    if per_second:
+        wanted = wanted / _registry().second
+    # Units are compared, not dimensions: pint gives an angle and a percentage the same dimension.
+    if given.units == wanted.units:
+        return float(given.magnitude / wanted.magnitude)
+    if (given * _in_base_units("m/s2")).units == wanted.units and "kilogram" in str(given.units):
+        return float(given.magnitude / wanted.magnitude) * GRAVITY
+    name, example = quantity.name, quantity.si.symbol or "none"
+    if per_second:
+        name, example = f"{name} per time", f"{example}/s"
+    raise InputError(f'"{unit}" is not a unit of {name} (such as {example})')
+
+
+def mentions_ton(text: str) -> bool:
+    return bool(_TON.search(text))
+
+
+def mentions_us_length(text: str) -> bool:
+    return bool(_US_LENGTH.search(text))
+
+
+def _in_base_units(unit: str) -> Any:
+    # Only names and small powers reach pint, whose own parser would evaluate any arithmetic.
+    unknown = InputError(f'"{unit}" is not a unit that georig knows')
+    if len(unit) > MAX_CHARACTERS:
+        raise unknown
+    text = unicodedata.normalize("NFKC", unit).replace("**", "^").replace("\N{DIVISION SLASH}", "/")
+    amount = _registry().Quantity(1.0)
+    for position, part in enumerate(text.split("/")):
+        words = re.findall(r"[^\s*·]+", part)
+        if position and not words:
+            raise unknown
+        for word in words:
+            if not (match := _FACTOR.fullmatch(word)):
+                raise unknown
+            power = int(match[2] or 1) * (-1 if position else 1)
+            try:
+                factor = _registry().parse_units(_SPELLINGS.get(match[1].lower(), match[1]))
+                amount = (amount * _registry().Quantity(1.0, factor) ** power).to_base_units()
+            except (AttributeError, TypeError, ValueError, ArithmeticError):
+                raise unknown from None
+    return amount
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()

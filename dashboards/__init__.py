@@ -1,0 +1,1 @@
+"""The operator's page, the HTTP API, reports and Grafana provisioning."""

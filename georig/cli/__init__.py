@@ -1,0 +1,60 @@
+"""The command line. Each command is the function of its name in the module of its name.
+
+Command modules import heavy packages inside the function, so that `--help` stays quick.
+"""
+
+import io
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from daq.errors import InputError
+from georig import __version__
+
+COMMANDS = [
+    *["demo", "init", "simulate", "check", "calibrate", "serve", "run"],
+    *["runs", "replay", "import", "export", "report", "annotate", "series", "sync", "pull"],
+    *["predict", "interpret", "verify"],
+]
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"georig {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Run, record and interpret grout cylinder, pile load and soil nail tests."""
+
+
+for _name in COMMANDS:
+    _identifier = "import_" if _name == "import" else _name
+    if find_spec(f"{__name__}.{_identifier}"):
+        app.command(_name)(getattr(import_module(f"{__name__}.{_identifier}"), _identifier))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console's code page may lack µ or Korean
+    try:
+        app(prog_name="georig")
+    except InputError as error:
+        print(f"georig: {error}", file=sys.stderr)
+        sys.exit(2)

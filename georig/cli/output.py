@@ -1,0 +1,81 @@
+"""Prints findings in the terminal or as JSON, and shows progress."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import rich.box
+import rich.console
+import rich.progress
+import rich.table
+
+from georig.cli.options import Units
+from rig.findings import Findings, Table, jsonable
+from rig.text import Display
+
+
+def console(*, stderr: bool = False) -> rich.console.Console:
+    """A console that prints users' text as it is, and does not fold lines into a pipe."""
+    terminal = rich.console.Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not terminal.is_terminal:
+        terminal.width = 200
+    return terminal
+
+
+def display(units: Units) -> Display:
+    return Display(units=units.value)
+
+
+def print_json(results: Mapping[str, Any]) -> None:
+    print(json.dumps(jsonable(results), indent=2, allow_nan=False))
+
+
+def present(
+    findings: Findings, title: str, *, units: Units, as_json: bool, plot: Path | None = None
+) -> None:
+    """Give findings in the forms that --json, --plot and --units ask for."""
+    if plot:
+        from dashboards.plots import write_plots
+
+        write_plots(plot, title, findings, display(units))
+    if as_json:
+        print_json(findings.results)
+    else:
+        console().print(title, style="bold")
+        print_findings(findings, display(units))
+    for warning in findings.warnings:
+        console(stderr=True).print(f"Warning: {display(units).say(warning)}", soft_wrap=True)
+
+
+def print_findings(findings: Findings, shown: Display) -> None:
+    grid = rich.table.Table.grid(padding=(0, 2))
+    for value in findings.values:
+        grid.add_row(shown.say(value.label), shown.say(value.value), shown.say(value.remark or ""))
+    console().print(grid)
+    for table in findings.tables:
+        print_table(table, shown)
+
+
+def print_table(table: Table, shown: Display) -> None:
+    drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False)
+    for heading, (_, quantity) in zip(table.headings(shown), table.columns, strict=True):
+        drawn.add_column(heading, justify="right" if quantity else "left", overflow="fold")
+    for row in table.cells(shown):
+        drawn.add_row(*row)
+    console().print(f"\n{shown.say(table.title)}", style="bold")
+    console().print(drawn)
+    if table.remark:
+        console().print(shown.say(table.remark))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes the share done, 0 to 1. Draws on a terminal only."""
+    terminal = console(stderr=True)
+    with rich.progress.Progress(
+        console=terminal, transient=True, disable=not terminal.is_terminal
+    ) as bar:
+        task = bar.add_task(label, total=1.0, visible=False)
+        yield lambda share: bar.update(task, completed=share, visible=True)

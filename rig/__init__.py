@@ -1,0 +1,1 @@
+"""The rig file, test kinds, control, interlocks, online comparison and replay."""

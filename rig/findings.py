@@ -1,0 +1,112 @@
+"""What a prediction or an analysis has to show, in SI, for terminal, page and report alike."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from analysis.arrays import Floats
+from daq.quantities import NUMBER, Quantity
+from rig.text import Amount, Display, Text
+
+# A float takes its column's quantity; an Amount brings its own; None is an empty cell.
+Cell: TypeAlias = float | int | str | Amount | Text | None
+
+TraceStyle = Literal[
+    "measured",  # a line with a marker at each point
+    "line",
+    "points",
+    "predicted",  # dashed
+    "limit",  # thin and dotted: a criterion or a construction line
+    "area",  # filled polygons, NaN between them: an interval's band, a layer, a yielded zone
+]
+
+
+@dataclass(frozen=True)
+class Value:
+    label: Text
+    value: Amount | Text | str
+    remark: Text | None = None  # its method, status or interval
+
+
+@dataclass(frozen=True)
+class Table:
+    title: Text
+    columns: Sequence[tuple[Text, Quantity | None]]
+    rows: Sequence[Sequence[Cell]]
+    remark: Text | None = None
+
+    def headings(self, shown: Display) -> list[str]:
+        return [shown.heading(label, quantity) for label, quantity in self.columns]
+
+    def cells(self, shown: Display) -> list[list[str]]:
+        def write(cell: Cell, quantity: Quantity | None) -> str:
+            if isinstance(cell, float | int) and quantity:
+                return shown.number(cell, quantity)
+            if isinstance(cell, float):
+                return shown.number(cell, NUMBER)
+            return "" if cell is None else shown.say(cell)
+
+        quantities = [quantity for _, quantity in self.columns]
+        return [list(map(write, row, quantities)) for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: Text
+    quantity: Quantity
+    log: bool = False
+    downward: bool = False
+
+
+@dataclass(frozen=True)
+class Trace:
+    label: Text
+    x: Floats | Sequence[float]
+    y: Floats | Sequence[float]  # NaN is drawn as a gap
+    style: TraceStyle = "line"
+
+
+@dataclass(frozen=True)
+class Figure:
+    key: str  # the same from one refresh to the next, so that the page keeps its zoom
+    title: Text
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+    to_scale: bool = False
+
+
+@dataclass(frozen=True)
+class Findings:
+    results: Mapping[str, Any] = field(default_factory=dict)  # for --json: keys end in their unit
+    values: Sequence[Value] = ()
+    tables: Sequence[Table] = ()
+    figures: Sequence[Figure] = ()
+    warnings: Sequence[Text] = ()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One line of `georig verify`: a published or reference figure beside ours."""
+
+    table: str
+    what: str
+    published: float
+    ours: float
+    quantity: Quantity
+    tolerance: float  # the relative difference beyond which the line is a miss
+    remark: str = ""
+
+
+def jsonable(value: Any) -> Any:
+    """`value` in plain JSON types, with null for NaN and infinity."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""Simulated rigs behind real Modbus, serial and MQTT endpoints."""
