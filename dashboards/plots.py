@@ -1,0 +1,104 @@
+"""Turns figures into plotly.js descriptions, and writes them to a page that works offline."""
+
+import html
+from importlib.util import find_spec
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader
+
+from daq.errors import InputError
+from rig.findings import Axis, Figure, Findings, Trace, jsonable
+from rig.text import Display, Text
+
+# Cool and muted, since red and amber are kept for alarms.
+COLOURS = ["#2f6690", "#3a9188", "#7b68a6", "#7d8590", "#8a7b4f", "#56a0c8", "#5f8a4e", "#a5689a"]
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "measured": {"mode": "lines+markers", "line": {"width": 2}},
+    "line": {"mode": "lines", "line": {"width": 2}},
+    "points": {"mode": "markers", "line": {}},
+    "predicted": {"mode": "lines", "line": {"width": 2, "dash": "dash"}},
+    "limit": {"mode": "lines", "line": {"width": 1.25, "dash": "dot"}},
+    "area": {"mode": "lines", "line": {"width": 0}, "fill": "toself", "hoveron": "fills"},
+}
+
+templates = Environment(
+    loader=PackageLoader("dashboards"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+)
+
+
+def plotly_script() -> Path:
+    """plotly.js as the plotly package ships it, found without importing that package."""
+    spec = find_spec("plotly")
+    assert spec is not None
+    return Path(str(spec.origin)).parent / "package_data" / "plotly.min.js"
+
+
+def plotly_figure(figure: Figure, shown: Display) -> dict[str, Any]:
+    """`data` and `layout` for Plotly.react, in the reader's units, with `key` and `title`."""
+    colours = cycle(COLOURS)
+    by_label: dict[Text, str] = {}
+    data = []
+    for trace in figure.traces:
+        first_of_its_name = trace.label not in by_label
+        if first_of_its_name:
+            by_label[trace.label] = next(colours)
+        drawn = _trace(trace, figure, by_label[trace.label], shown)
+        data.append(drawn | {"showlegend": first_of_its_name, "legendgroup": drawn["name"]})
+    layout = {
+        "xaxis": _axis(figure.x, shown),
+        "yaxis": _axis(figure.y, shown) | ({"scaleanchor": "x"} if figure.to_scale else {}),
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "showlegend": len(by_label) > 1,
+        "margin": {"l": 60, "r": 16, "t": 16, "b": 48},
+        "uirevision": figure.key,
+    }
+    return {"key": figure.key, "title": shown.say(figure.title), "data": data, "layout": layout}
+
+
+def write_plots(path: Path, title: str, findings: Findings, shown: Display) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: plots are written as a web page; end the name in .html")
+    page = templates.get_template("plots.html").render(
+        title=title,
+        warnings=[shown.say(warning) for warning in findings.warnings],
+        figures=[plotly_figure(figure, shown) for figure in findings.figures],
+        plotly=plotly_script().read_text(encoding="utf-8"),
+    )
+    try:
+        path.write_text(page, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _trace(trace: Trace, figure: Figure, colour: str, shown: Display) -> dict[str, Any]:
+    style = _STYLES[trace.style]
+    return style | {
+        "type": "scatter",
+        "name": _plain(shown.say(trace.label)),
+        "x": jsonable(np.asarray(trace.x, float) / figure.x.quantity.unit(shown.units).size),
+        "y": jsonable(np.asarray(trace.y, float) / figure.y.quantity.unit(shown.units).size),
+        "line": style["line"] | {"color": colour},
+        "marker": {"color": colour, "size": 7},
+        "fillcolor": colour + "38",
+    }
+
+
+def _axis(axis: Axis, shown: Display) -> dict[str, Any]:
+    return {
+        "title": {"text": _plain(shown.heading(axis.label, axis.quantity))},
+        "type": "log" if axis.log else "linear",
+        "autorange": "reversed" if axis.downward else True,
+        "automargin": True,
+        "exponentformat": "none",
+        "showline": True,
+        "ticks": "outside",
+        "zeroline": False,
+    }
+
+
+def _plain(words: str) -> str:
+    return html.escape(words, quote=False)  # plotly.js reads tags in labels
