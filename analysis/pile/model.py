@@ -1,0 +1,137 @@
+"""A pile in layered ground, as both models take it, and the head curve that both give."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from analysis.arrays import Floats
+
+WATER_UNIT_WEIGHT = 9806.65
+PAD_CRUSH_STRAIN = 0.9  # the paper's polystyrene stiffens sharply beyond this
+_SAME_DEPTH = 1e-6
+
+
+@dataclass(frozen=True)
+class Pile:
+    diameter: float
+    length: float  # the head is at ground level
+    modulus: float  # over the full circle
+    poisson: float = 0.2
+
+    @property
+    def area(self) -> float:
+        return math.pi * self.diameter**2 / 4
+
+    @property
+    def axial_stiffness(self) -> float:
+        return self.modulus * self.area
+
+
+@dataclass(frozen=True)
+class Layer:
+    thickness: float
+    unit_weight: float
+    modulus: float
+    poisson: float
+    friction_angle: float
+    dilation_angle: float
+    cohesion: float  # also the adhesion on the shaft
+    earth_pressure: float | None = None  # horizontal over vertical effective stress
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.modulus / (2 * (1 + self.poisson))
+
+    @property
+    def at_rest(self) -> float:
+        """The earth pressure coefficient: as stated, or else Jaky's."""
+        if self.earth_pressure is None:
+            return 1 - math.sin(self.friction_angle)
+        return self.earth_pressure
+
+
+@dataclass(frozen=True)
+class Base:
+    modulus: float  # Eb, of the ground under the toe
+    contact: Literal["solid", "void", "pad"] = "solid"
+    pad_thickness: float = 0.1
+    pad_modulus: float = 1e6
+    bearing_limit: float = math.inf  # the pressure at which the toe plunges
+
+
+@dataclass(frozen=True)
+class Interface:
+    peak_slip: float = 1e-4
+    final_slip: float = 5e-3
+    residual_adhesion: float = 0.5  # the share of c that is left at the final slip
+
+    def strengths(self, layer: Layer, normal_stress: Floats) -> tuple[Floats, Floats]:
+        """The shear stress at the peak slip, and from the final slip on."""
+        dilated = layer.friction_angle + layer.dilation_angle
+        return (
+            layer.cohesion + normal_stress * math.tan(layer.friction_angle),
+            layer.cohesion * self.residual_adhesion + normal_stress * math.tan(dilated),
+        )
+
+    def shear_stress(self, layer: Layer, normal_stress: Floats, slip: Floats) -> Floats:
+        """The trilinear law, for slip that only grows."""
+        peak, final = self.strengths(layer, normal_stress)
+        sliding = (slip - self.peak_slip) / (self.final_slip - self.peak_slip)
+        return peak * np.clip(slip / self.peak_slip, 0, 1) + (final - peak) * np.clip(sliding, 0, 1)
+
+
+@dataclass(frozen=True)
+class PileModel:
+    pile: Pile
+    layers: tuple[Layer, ...]  # from the surface down, at least to the toe
+    base: Base
+    interface: Interface = field(default_factory=Interface)
+    water_depth: float = math.inf
+
+    @property
+    def boundaries(self) -> Floats:
+        """The depth of each layer's top, and of the last one's bottom."""
+        return np.cumsum([0.0, *(layer.thickness for layer in self.layers)])
+
+    @property
+    def socket_index(self) -> int:
+        """The deepest layer beside the shaft: its cohesion is the adhesion c."""
+        return self.index_at(self.pile.length - _SAME_DEPTH)
+
+    @property
+    def adhesion(self) -> float:
+        return self.layers[self.socket_index].cohesion
+
+    @property
+    def under_toe(self) -> Layer:
+        return self.layers[self.index_at(self.pile.length + _SAME_DEPTH)]
+
+    def index_at(self, depth: float) -> int:
+        """The layer at `depth`. The last one goes on for ever."""
+        return int(np.searchsorted(self.boundaries[1:-1], depth, side="right"))
+
+    def vertical_stress(self, depth: Floats) -> Floats:
+        """Effective, before the pile is loaded."""
+        thickness = np.append(np.diff(self.boundaries)[:-1], np.inf)
+        within = np.clip(depth[..., None] - self.boundaries[:-1], 0, thickness)
+        total = within @ np.array([layer.unit_weight for layer in self.layers])
+        water = WATER_UNIT_WEIGHT * np.maximum(depth - self.water_depth, 0)
+        return np.maximum(total - water, 0)
+
+    def with_socket(self, adhesion: float, base_modulus: float) -> "PileModel":
+        """The same pile with another c and Eb."""
+        layers = list(self.layers)
+        layers[self.socket_index] = replace(layers[self.socket_index], cohesion=adhesion)
+        return replace(self, layers=tuple(layers), base=replace(self.base, modulus=base_modulus))
+
+
+@dataclass(frozen=True)
+class HeadCurve:
+    """From zero, in order of settlement. The load is the shaft's share plus the base's."""
+
+    load: Floats
+    settlement: Floats
+    shaft: Floats
+    base: Floats

@@ -1,0 +1,1 @@
+"""The static axial load test on a pile."""

@@ -1,0 +1,188 @@
+"""The pile and its ground as a case file or a rig file states them, and their predicted curve."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from analysis.pile import correlations
+from analysis.pile.load_transfer import LoadTransfer
+from analysis.pile.model import Base, HeadCurve, Interface, Layer, Pile, PileModel
+from daq.quantities import NUMBER
+from daq.settings import Angle, Force, Length, Movement, Pressure, Section, Share, UnitWeight
+from rig.text import Amount, Text
+
+MAX_LAYERS = 50
+CURVE_POINTS = 161
+
+SptCount = Annotated[float, Field(ge=0, le=2000, strict=True)]
+Poisson = Annotated[float, Field(ge=0, le=0.5, strict=True)]
+
+
+def _require(name: str, value: float | None, low: float, high: float, limits: str) -> None:
+    if value is not None and not low <= value <= high:
+        raise ValueError(f"{name} must be from {limits}")
+
+
+class PileSection(Section):
+    diameter: Movement
+    length: Length
+    modulus: Pressure | None = None
+    axial_stiffness: Force | None = None  # EA, for a tube or a composite section
+    poisson: Annotated[Poisson, Field(lt=0.5)] = 0.2
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _require("diameter", self.diameter, 0.01, 15, "10 mm to 15 m")
+        _require("length", self.length, 0.1, 200, "0.1 m to 200 m")
+        if (self.modulus is None) == (self.axial_stiffness is None):
+            raise ValueError("give either modulus or axial_stiffness (EA)")
+        name = "axial_stiffness over the area" if self.modulus is None else "modulus"
+        _require(name, self.build().modulus, 1e8, 1e12, "100 MPa to 1000 GPa")
+        return self
+
+    def build(self) -> Pile:
+        area = math.pi * self.diameter**2 / 4
+        modulus = self.modulus or (self.axial_stiffness or 0.0) / area
+        return Pile(self.diameter, self.length, modulus, self.poisson)
+
+
+class LayerSection(Section):
+    name: str = ""
+    thickness: Length
+    unit_weight: UnitWeight
+    modulus: Pressure
+    poisson: Poisson = 0.3
+    friction_angle: Angle
+    dilation_angle: Angle = 0.0
+    cohesion: Pressure | None = None
+    spt_n: SptCount | None = None
+    earth_pressure: Annotated[float, Field(gt=0, le=10, strict=True)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _require("thickness", self.thickness, 1e-3, 1e3, "1 mm to 1000 m")
+        _require("unit_weight", self.unit_weight, 1e3, 5e4, "1 to 50 kN/m3")
+        _require("modulus", self.modulus, 1e4, 2e11, "10 kPa to 200 GPa")
+        _require("friction_angle", self.friction_angle, 0, math.radians(55), "0 to 55 deg")
+        most = min(self.friction_angle, math.radians(30))
+        _require("dilation_angle", self.dilation_angle, 0, most, "0 to friction_angle or 30 deg")
+        _require("cohesion", self.cohesion, 0, 5e7, "0 to 50 MPa")
+        if self.cohesion is None and self.spt_n is None:
+            raise ValueError("give cohesion, or spt_n to estimate it from")
+        return self
+
+    def build(self) -> Layer:
+        estimate = correlations.adhesion(self.spt_n or 0)
+        return Layer(
+            self.thickness,
+            self.unit_weight,
+            self.modulus,
+            self.poisson,
+            self.friction_angle,
+            self.dilation_angle,
+            estimate if self.cohesion is None else self.cohesion,
+            self.earth_pressure,
+        )
+
+
+class BaseSection(Section):
+    contact: Literal["solid", "void", "pad"] = "solid"
+    modulus: Pressure | None = None
+    spt_n: SptCount | None = None
+    pad_thickness: Movement = Base.pad_thickness
+    pad_modulus: Pressure = Base.pad_modulus
+    bearing_limit: Pressure | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _require("modulus", self.modulus, 1e4, 2e11, "10 kPa to 200 GPa")
+        _require("pad_thickness", self.pad_thickness, 1e-3, 2, "1 mm to 2 m")
+        _require("pad_modulus", self.pad_modulus, 1e3, 2e11, "1 kPa to 200 GPa")
+        _require("bearing_limit", self.bearing_limit, 1e3, 1e9, "1 kPa to 1000 MPa")
+        if self.contact == "solid" and self.modulus is None and self.spt_n is None:
+            raise ValueError("give modulus, or spt_n to estimate it from")
+        return self
+
+    def build(self, ground_modulus: float) -> Base:
+        estimate = ground_modulus if self.spt_n is None else correlations.base_modulus(self.spt_n)
+        return Base(
+            self.modulus or estimate,
+            self.contact,
+            self.pad_thickness,
+            self.pad_modulus,
+            self.bearing_limit or math.inf,
+        )
+
+
+class InterfaceSection(Section):
+    peak_slip: Movement = Interface.peak_slip
+    final_slip: Movement = Interface.final_slip
+    residual_adhesion: Share = Interface.residual_adhesion
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _require("peak_slip", self.peak_slip, 1e-6, 0.05, "0.001 mm to 50 mm")
+        _require("residual_adhesion", self.residual_adhesion, 0, 1, "0 to 100 %")
+        if not self.peak_slip < self.final_slip <= 1:
+            raise ValueError("final_slip must be more than peak_slip, and at most 1 m")
+        return self
+
+
+class Ground(Section):
+    """The keys that a prediction needs. A case file or a rig file adds its own."""
+
+    model: Literal["load-transfer", "axisymmetric"] = "load-transfer"
+    max_settlement: Movement = 0.04
+    water_depth: Length | None = None
+    pile: PileSection
+    layers: Annotated[list[LayerSection], Field(min_length=1, max_length=MAX_LAYERS)]
+    base: BaseSection
+    interface: InterfaceSection = InterfaceSection()
+
+    @model_validator(mode="after")
+    def _check_ground(self) -> Self:
+        _require("max_settlement", self.max_settlement, 1e-5, 2, "0.01 mm to 2 m")
+        _require("water_depth", self.water_depth, 0, 1e3, "0 to 1000 m")
+        depth = sum(layer.thickness for layer in self.layers)
+        if depth < self.pile.length * (1 - 1e-9):
+            raise ValueError(
+                f"layers: they end at {depth:g} m, above the toe at {self.pile.length:g} m"
+            )
+        return self
+
+    def build(self) -> PileModel:
+        pile, layers = self.pile.build(), tuple(layer.build() for layer in self.layers)
+        interface = Interface(**dict(self.interface))
+        water_depth = math.inf if self.water_depth is None else self.water_depth
+        under_toe = PileModel(pile, layers, Base(0.0)).under_toe
+        return PileModel(pile, layers, self.base.build(under_toe.modulus), interface, water_depth)
+
+    def predicted_curve(self, progress: Callable[[float], None] = lambda share: None) -> HeadCurve:
+        """The head curve up to `max_settlement`, by the chosen model."""
+        return LoadTransfer(self.build()).curve(np.linspace(0, self.max_settlement, CURVE_POINTS))
+
+    def warnings(self) -> list[Text]:
+        """Where a correlation is used outside the counts that it was drawn from."""
+        beside = self.layers[: self.build().socket_index + 1]
+        used = [
+            (layer.name or f"layers.{number}", layer.spt_n, correlations.SHAFT_RANGE)
+            for number, layer in enumerate(beside, 1)
+            if layer.cohesion is None
+        ]
+        if self.base.modulus is None and self.base.contact != "void":
+            used.append(("base", self.base.spt_n, correlations.BASE_RANGE))
+        return [
+            Text(
+                "{where}: N = {count} is outside {low} to {high}, the range of the one site that "
+                "the SPT correlation comes from.",
+                where=where,
+                count=Amount(count, NUMBER),
+                low=low,
+                high=high,
+            )
+            for where, count, (low, high) in used
+            if count is not None and not low <= count <= high
+        ]
