@@ -40,6 +40,12 @@ class Block:
         return int(np.count_nonzero(self.flags != Flag.NOT_SAMPLED.value, axis=0)[readings].sum())
 
     @classmethod
+    def gap(cls, time: float, width: int) -> "Block":
+        """One row that marks where readings are missing."""
+        flags = np.full((1, width), Flag.NO_REPLY, np.uint8)
+        return cls(np.array([time]), np.full((1, width), np.nan), flags)
+
+    @classmethod
     def join(cls, blocks: Sequence["Block"]) -> "Block":
         if len(blocks) == 1:
             return blocks[0]

@@ -1,0 +1,24 @@
+"""The run file: one SQLite file a run, which is only ever added to. See docs/files.md."""
+
+from daq.runfile.checksum import Checksum
+from daq.runfile.folder import SUFFIX, find_run, new_run_path, run_paths
+from daq.runfile.format import END, Header
+from daq.runfile.reader import Cursor, RunReader, Summary
+from daq.runfile.recorder import Recorder
+from daq.runfile.writer import RunWriter, add_event
+
+__all__ = [
+    "END",
+    "SUFFIX",
+    "Checksum",
+    "Cursor",
+    "Header",
+    "Recorder",
+    "RunReader",
+    "RunWriter",
+    "Summary",
+    "add_event",
+    "find_run",
+    "new_run_path",
+    "run_paths",
+]

@@ -1,0 +1,40 @@
+"""Names and finds the runs in a folder."""
+
+import re
+from datetime import datetime
+from pathlib import Path
+
+from daq.errors import InputError, suggest
+
+SUFFIX = ".georig"
+
+
+def new_run_path(folder: Path, label: str, started: datetime) -> Path:
+    """A free name such as `20260105-093000-cylinder`, which is safe on any system."""
+    words = re.sub(r"[\W_]+", "-", label)[:40].strip("-")
+    stem = "-".join(filter(None, [f"{started:%Y%m%d-%H%M%S}", words]))
+    path, count = folder / f"{stem}{SUFFIX}", 1
+    while path.exists():
+        count += 1
+        path = folder / f"{stem}-{count}{SUFFIX}"
+    return path
+
+
+def run_paths(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.glob(f"*{SUFFIX}") if path.is_file())
+
+
+def find_run(run: str, folder: Path) -> Path:
+    """`run` is a file's path, the name of a run in `folder`, or `last` for the newest there."""
+    try:
+        if Path(run).is_file():
+            return Path(run)
+    except OSError as error:
+        raise InputError(f"{run[:200]}: {error.strerror}") from None
+    by_name = {path.stem: path for path in run_paths(folder)}
+    if found := by_name.get(run.removesuffix(SUFFIX)):
+        return found
+    if run == "last" and by_name:
+        return max(by_name.values(), key=lambda path: path.stat().st_mtime)
+    hint = suggest(run, list(by_name)[-5:]) if by_name else "give its folder with --data"
+    raise InputError(f"{run}: no such file, and no run of that name in {folder}; {hint}")

@@ -1,0 +1,97 @@
+"""The tables of a run file, and how a header, a block and an event are stored in them."""
+
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from filelock import BaseFileLock, FileLock
+
+from daq.rows import Block, Column, Event
+
+FORMAT_VERSION = 1
+APPLICATION_ID = int.from_bytes(b"GRIG")
+END = "end"  # the kind of the event that closes a run
+
+SCHEMA = """
+CREATE TABLE header (id INTEGER PRIMARY KEY, crc INTEGER NOT NULL, body BLOB NOT NULL);
+CREATE TABLE events (id INTEGER PRIMARY KEY, crc INTEGER NOT NULL, body BLOB NOT NULL);
+CREATE TABLE blocks (
+    id INTEGER PRIMARY KEY,
+    crc INTEGER NOT NULL,
+    rows_so_far INTEGER NOT NULL,
+    samples_so_far INTEGER NOT NULL,
+    times BLOB NOT NULL,
+    flags BLOB NOT NULL,
+    readings BLOB NOT NULL
+);
+"""
+
+
+@dataclass(frozen=True)
+class Header:
+    """What is known when a run begins."""
+
+    name: str
+    kind: str
+    rig: str
+    started_ns: int  # UTC
+    columns: Sequence[Column]
+    rig_text: str  # the rig file, and with it the calibrations, as they were
+    overrides: Sequence[str] = ()  # KEY=VALUE, on top of the rig file
+    details: Mapping[str, str] = field(default_factory=dict)  # project, specimen, operator
+    simulated: bool = False
+    origin: Literal["live", "import"] = "live"
+    software: str = field(default_factory=lambda: f"georig {version('georig')}")
+
+    def utc(self, time: float = 0.0) -> datetime:
+        """The date and time that is `time` seconds into the run."""
+        epoch = datetime(1970, 1, 1, tzinfo=UTC)
+        return epoch + timedelta(microseconds=self.started_ns // 1000, seconds=time)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Header":
+        return cls(**{**data, "columns": [Column(**column) for column in data["columns"]]})
+
+
+def writer_lock(path: Path) -> BaseFileLock:
+    """Held while a run is recorded. The system frees it when the process dies."""
+    return FileLock(path.with_name(path.name + ".lock"), thread_local=False)
+
+
+def crc(*parts: bytes) -> int:
+    total = 0
+    for part in parts:
+        total = zlib.crc32(part, total)
+    return total
+
+
+def encode_record(record: Header | Event) -> tuple[int, bytes]:
+    body = json.dumps(asdict(record), allow_nan=False).encode()
+    return crc(body), body
+
+
+def encode_block(block: Block) -> tuple[bytes, bytes, bytes]:
+    """Row after row, so that the bytes of neighbouring blocks can simply be joined."""
+    return (
+        block.times.astype("<f8", copy=False).tobytes(),
+        block.flags.astype("u1", copy=False).tobytes(),
+        block.values.astype("<f8", copy=False).tobytes(),
+    )
+
+
+def decode_block(times: bytes, flags: bytes, values: bytes) -> Block:
+    rows = len(times) // 8
+    return Block(
+        np.frombuffer(times, "<f8"),
+        np.frombuffer(values, "<f8").reshape(rows, -1),
+        np.frombuffer(flags, "u1").reshape(rows, -1),
+    )

@@ -1,0 +1,93 @@
+"""Writes a live run from a thread of its own, so that the disk never delays a poll."""
+
+import contextlib
+import os
+import tempfile
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+
+from daq.errors import InputError
+from daq.row_buffer import RowBuffer
+from daq.rows import Block, Event
+from daq.runfile.folder import new_run_path
+from daq.runfile.writer import RunWriter
+
+SYNC_EVERY = 0.5  # real seconds
+BUFFER_BYTES = 64_000_000
+RESERVE_BYTES = 4_000_000
+
+
+class Recorder:
+    """`failure` says why the test has to stop. What cannot be written is kept and tried again."""
+
+    def __init__(self, writer: RunWriter) -> None:
+        self.path, self.header = writer.path, writer.header
+        self.failure: str | None = None
+        self.rescued_to: Path | None = None
+        self._writer = writer
+        self._buffer = RowBuffer(len(writer.header.columns), BUFFER_BYTES)
+        self._unwritten: tuple[Block, list[Event]] | None = None
+        self._reserve = contextlib.ExitStack()
+        self._finishing = threading.Event()
+        self._thread = threading.Thread(target=self._record, name="recorder", daemon=True)
+        self._thread.start()
+
+    def add_row(self, time: float, values: list[float], flags: Sequence[int]) -> None:
+        if not self._buffer.add_row(time, values, flags):
+            self.failure = "the disk has stalled, and readings are being lost"
+        elif self._buffer.fullness > 0.5 and not self.failure:
+            self.failure = "the disk has stalled"
+
+    def add_event(self, event: Event) -> None:
+        self._buffer.add_event(event)
+
+    def finish(self) -> None:
+        """Close the file once all is written. Does not wait."""
+        self._finishing.set()
+
+    def wait(self, timeout: float = 30.0) -> bool:
+        """True once the file is closed."""
+        self._thread.join(timeout)
+        return not self._thread.is_alive()
+
+    def _record(self) -> None:
+        try:
+            with self._reserve:
+                self._reserve_space()
+                while not self._finishing.wait(SYNC_EVERY):
+                    self._write(self._writer)
+            if not (self._write(self._writer) and self._write(self._writer)):
+                self._rescue()
+        except Exception as error:
+            self.failure = f"recording failed: {error!r}"
+            raise
+        finally:
+            with contextlib.suppress(OSError):
+                self._writer.close()
+
+    def _reserve_space(self) -> None:
+        """Space to give back when the disk fills, so that the orderly stop is still recorded."""
+        with contextlib.suppress(OSError):
+            file = tempfile.TemporaryFile(buffering=0, dir=self.path.parent)  # noqa: SIM115
+            self._reserve.enter_context(file).write(os.urandom(RESERVE_BYTES))
+
+    def _write(self, writer: RunWriter) -> bool:
+        block, events = self._unwritten = self._unwritten or self._buffer.take()
+        try:
+            if len(block) or events:
+                writer.append(block, events)
+                writer.sync()
+        except OSError as error:
+            self.failure = str(error)
+            self._reserve.close()
+            return False
+        self._unwritten = None
+        return True
+
+    def _rescue(self) -> None:
+        folder = Path(tempfile.gettempdir())
+        path = new_run_path(folder, f"{self.header.rig} rest", self.header.utc())
+        with contextlib.suppress(OSError, InputError), RunWriter.create(path, self.header) as rest:
+            if self._write(rest) and self._write(rest):
+                self.rescued_to = path
