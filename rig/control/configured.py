@@ -1,0 +1,96 @@
+"""Builds the interlocks that a rig file lists under [[interlocks]]."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from daq.errors import InputError, suggest
+from daq.quantities import TIME, Quantity
+from daq.units import parse_amount
+from rig.control.interlocks import Disagreement, Interlock, Limit, NoResponse, RateLimit, Stale
+from rig.pipeline.stage import Series
+from rig.settings import InterlockSettings
+from rig.text import Text
+
+_KEYS = {
+    "value": {"above", "below"},
+    "rate": {"above", "below"},
+    "stale": set(),
+    "disagreement": {"other", "limit"},
+    "response": {"output", "change", "limit"},
+}
+
+
+def configured_interlocks(
+    entries: Sequence[InterlockSettings], series: Mapping[str, Series], source: str
+) -> list[Interlock]:
+    built = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            built.append(_Entry(entry, series).build(f"{entry.type}_{number}"))
+        except InputError as error:
+            raise InputError(f"{source}: interlocks.{number}.{error}") from None
+    return built
+
+
+class _Entry:
+    def __init__(self, entry: InterlockSettings, series: Mapping[str, Series]) -> None:
+        self._entry, self._all_series = entry, series
+
+    def build(self, name: str) -> Interlock:
+        entry, series = self._entry, self._series("channel")
+        foreign = set().union(*_KEYS.values()) - _KEYS[entry.type]
+        if extra := entry.model_fields_set & foreign:
+            raise InputError(f"{min(extra)}: has no meaning in a {entry.type} interlock")
+        advice = Text("{words}", words=entry.advice) if entry.advice else None
+        common: dict[str, Any] = {
+            "name": name,
+            "series": series,
+            "severity": entry.action,
+            "advice": advice or Text("Find the cause before you go on."),
+        }
+        if entry.type == "value":
+            return Limit(**common, **self._bounds(series), after=self._after(0.0))
+        if entry.type == "rate":
+            return RateLimit(**common, **self._bounds(series), window=max(self._after(1.0), 1e-3))
+        if entry.type == "stale":
+            return Stale(**common, after=self._after(1.0))
+        limit = self._amount("limit", series.quantity)
+        if entry.type == "disagreement":
+            if (other := self._series("other")).quantity.base != series.quantity.base:
+                raise InputError(f"other: {other.name} is not a {series.quantity.name}")
+            return Disagreement(**common, other=other, limit=limit, after=self._after(1.0))
+        output = self._series("output")
+        change = self._amount("change", output.quantity)
+        return NoResponse(
+            **common, output=output, change=change, limit=limit, within=self._after(5.0)
+        )
+
+    def _bounds(self, series: Series) -> dict[str, Any]:
+        keys = [key for key in ("above", "below") if getattr(self._entry, key) is not None]
+        rate = self._entry.type == "rate"
+        bounds = {key: self._amount(key, series.quantity, rate) for key in keys or ["above"]}
+        if bounds.get("below", -math.inf) >= bounds.get("above", math.inf):
+            raise InputError("below: must be less than above, or every value would trip")
+        return bounds
+
+    def _after(self, default: float) -> float:
+        return default if self._entry.after is None else self._amount("after", TIME)
+
+    def _series(self, key: str) -> Series:
+        name = str(self._required(key))
+        if name not in self._all_series:
+            raise InputError(f"{key}: there is no {name}; {suggest(name, self._all_series)}")
+        return self._all_series[name]
+
+    def _amount(self, key: str, quantity: Quantity, per_second: bool = False) -> float:
+        written = self._required(key)
+        try:
+            return parse_amount(written, quantity, per_second=per_second)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+
+    def _required(self, key: str) -> object:
+        if (written := getattr(self._entry, key)) is None:
+            raise InputError(f"{key}: is missing")
+        return written

@@ -1,0 +1,116 @@
+"""What the controller asks of a test's programme."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from daq.rows import Event
+from rig import events
+from rig.events import Notice
+from rig.text import Text
+
+Values = Mapping[str, float]  # by series name, in SI; NaN where not good
+
+
+class Refused(Exception):
+    """A command that cannot be carried out now. Nothing has changed."""
+
+    def __init__(self, why: Text) -> None:
+        super().__init__(str(why))
+        self.why = why
+
+
+@dataclass(frozen=True)
+class Step:
+    label: Text
+    target: float = math.nan  # in the kind's `controls` quantity
+    hold: float = math.nan  # seconds; the shortest, where a rule decides
+
+    def to_json(self) -> dict[str, Any]:
+        return {"label": self.label.to_json(), "target": self.target, "hold": self.hold}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Step":
+        target, hold = (math.nan if data[key] is None else data[key] for key in ("target", "hold"))
+        return cls(Text.from_json(data["label"]), target, hold)
+
+
+@dataclass(frozen=True)
+class Progress:
+    label: Text
+    remaining: float = math.nan  # seconds to the next step
+    prompt: Text | None = None  # what the operator should do now
+
+
+@dataclass(frozen=True)
+class Field:
+    """Something for the operator to fill in: text, with its unit, or one of `choices`."""
+
+    key: str
+    label: Text
+    choices: Mapping[str, Text] | None = None
+    example: str = ""
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button that a procedure adds to the controls."""
+
+    name: str
+    label: Text
+    fields: Sequence[Field] = ()
+
+
+class Procedure(ABC):
+    """Times are seconds since the run began.
+
+    `tick` is not called while the rig is tripped or holding; `pause` is called before that, and
+    `resume` or `stop` after it. Pausing twice is the same as once.
+    """
+
+    def __init__(self) -> None:
+        self.set_point = math.nan
+        self.step = 0
+        self.done = False  # ends the run
+        self.fulfilled = False  # counts as completed although the operator stopped it
+        self.notices: list[Notice] = []  # taken by the controller after each call
+
+    @abstractmethod
+    def plan(self) -> Sequence[Step]: ...
+
+    @abstractmethod
+    def tick(self, time: float, values: Values) -> Values:
+        """The outputs after this row. One that is left out goes to its safe state."""
+
+    @abstractmethod
+    def progress(self, time: float) -> Progress: ...
+
+    @abstractmethod
+    def stop(self, time: float) -> None:
+        """Wind the test down in good order, and then set `done`."""
+
+    def pause(self, time: float) -> None:  # noqa: B027
+        """Keep the load or pressure as it is, and do not go on to another step."""
+
+    def resume(self, time: float) -> None:  # noqa: B027
+        pass
+
+    def actions(self) -> Sequence[Action]:
+        """Those that are possible now."""
+        return ()
+
+    def act(self, name: str, arguments: Mapping[str, str], time: float, values: Values) -> None:
+        """One of `actions`, with each of its fields. May raise Refused or InputError."""
+        raise NotImplementedError(name)
+
+    def restore(self, recorded: Sequence[Event], time: float) -> None:
+        """Of a resumable kind: go back to where the run's events left off, at `time`."""
+        raise NotImplementedError
+
+    def tell(self, kind: str, text: Text, **data: Any) -> None:
+        self.notices.append(Notice(kind, text, data))
+
+    def tell_plan(self, text: Text) -> None:
+        self.tell(events.PLAN, text, steps=[step.to_json() for step in self.plan()])

@@ -1,0 +1,41 @@
+"""The events that every test kind shares, and how an event carries its words."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from daq.rows import Event
+from rig.findings import jsonable
+from rig.text import Text
+
+PLAN = "plan"  # steps: the programme, at the start and after each change
+STEP = "step"  # index (from 1), target: a step began
+ZEROING = "zeroing"  # channels: their mean from here to ZEROED becomes their zero
+ZEROED = "zeroed"
+RESEATING = "reseating"  # channel: it is set aside until RESEATED, and then carries on
+RESEATED = "reseated"
+STATE = "state"  # state
+COMMAND = "command"  # command, by, arguments
+NOTE = "note"  # by
+ALARM = "alarm"  # alarm, severity, advice
+CLEARED = "cleared"  # alarm
+GAP = "gap"  # seconds
+CLOCK_STEP = "clock_step"  # seconds
+
+
+@dataclass(frozen=True)
+class Notice:
+    """An event that has no time yet."""
+
+    kind: str
+    text: Text
+    data: dict[str, Any] = field(default_factory=dict)
+
+    def at(self, time: float) -> Event:
+        data = jsonable(self.data) | {"text": self.text.to_json()}
+        return Event(time, self.kind, str(self.text), data)
+
+
+def text_of(event: Event) -> Text:
+    if "text" in event.data:
+        return Text.from_json(event.data["text"])
+    return Text("{words}", words=event.message)

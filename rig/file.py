@@ -1,0 +1,64 @@
+"""Loads a rig file, from disk or as a run kept it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import tomlkit
+
+from daq.errors import InputError
+from daq.settings import parse_toml, read_text, validate
+from rig import kinds
+from rig.kind import Kind
+from rig.settings import RigSettings
+
+FILE_NAME = "rig.toml"
+
+
+@dataclass(frozen=True)
+class Rig:
+    text: str
+    source: str  # what messages call the file
+    folder: Path  # where the files that it names are looked for
+    overrides: Sequence[str]
+    kind: Kind
+
+    @property
+    def settings(self) -> RigSettings:
+        return self.kind.settings
+
+    def changed(self, overrides: Sequence[str]) -> "Rig":
+        if not overrides:
+            return self
+        return parse_rig(self.text, self.source, self.folder, [*self.overrides, *overrides])
+
+    def written(self, key: str) -> str:
+        """The value of a dotted key as the user wrote it; empty if they did not."""
+        value: object = parse_toml(self.text, self.source, self.overrides)
+        for name in key.split("."):
+            if isinstance(value, list):
+                value = {str(number): item for number, item in enumerate(value, 1)}
+            value = value.get(name, "") if isinstance(value, dict) else ""
+        if isinstance(value, list | bool):
+            return tomlkit.item(value).as_string()
+        return str(value)
+
+
+def load_rig(path: Path, overrides: Sequence[str] = ()) -> Rig:
+    if path.is_dir():
+        path /= FILE_NAME
+    return parse_rig(read_text(path), str(path), path.parent, overrides)
+
+
+def parse_rig(text: str, source: str, folder: Path = Path(), overrides: Sequence[str] = ()) -> Rig:
+    data = parse_toml(text, source, overrides)
+    kind: type[Kind] = kinds.load(data.get("kind"), "kind", source).KIND
+    return Rig(text, source, folder, tuple(overrides), kind(validate(kind.Settings, data, source)))
+
+
+def template(kind: str) -> str:
+    """The commented rig file that a kind ships."""
+    path = Path(str(kinds.load(kind, "kind").__file__)).with_name(FILE_NAME)
+    if not path.is_file():
+        raise InputError(f"the kind {kind} has no simulated rig")
+    return path.read_text(encoding="utf-8")

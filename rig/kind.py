@@ -1,0 +1,146 @@
+"""What a test kind declares. Its folder's `kind.py` names its subclass `KIND`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import ClassVar
+
+from daq.quantities import NUMBER, Quantity
+from rig.control.interlocks import Interlock
+from rig.control.procedure import Field, Procedure
+from rig.findings import Findings
+from rig.pipeline.stage import Analysis, Stage
+from rig.settings import RigSettings
+from rig.text import Text
+
+
+@dataclass(frozen=True)
+class TimePlot:
+    key: str
+    title: Text  # also the label of its axis
+    series: Sequence[str]  # all of one quantity
+    downward: bool = False
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Where the drawing shows a series' value: the middle of a label about 84 by 22."""
+
+    series: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """The rig in a 480 by 400 box.
+
+    `shapes` is SVG with no words and no colours. The page styles these classes: steel, soil, rock,
+    grout, concrete, sensor, outline, leader.
+    """
+
+    shapes: str
+    spots: Sequence[Spot]
+
+
+@dataclass(frozen=True)
+class Layout:
+    tiles: Sequence[str]  # the series that are shown large, the most important first
+    plots: Sequence[TimePlot]
+    drawing: Drawing | None = None
+
+
+@dataclass(frozen=True)
+class Jog:
+    """A movement by hand. It lasts only while the operator holds its button."""
+
+    name: str
+    label: Text
+    outputs: Mapping[str, float]
+    relieves: bool = False  # takes load off, and so is allowed after a trip
+
+
+@dataclass(frozen=True)
+class CalibrationGroup:
+    """Gauges that `georig calibrate` fits together: reference = factor × their mean."""
+
+    table: str  # such as rings.inner
+    key: str  # the factor's key in that table
+    channels: Sequence[str]
+    reference: Quantity
+
+
+@dataclass(frozen=True)
+class Imports:
+    """How a logger's table becomes a run of this kind."""
+
+    # By meaning (pressure, load, settlement, strain): the channel's name, in which {n} counts
+    # several columns from 1. A table is of this kind if it has every meaning in `needs`.
+    channels: Mapping[str, str] = field(default_factory=dict)
+    needs: Sequence[str] = ()
+
+
+class Kind(ABC):
+    """Holds no state of a test: each call makes new stages, procedures and interlocks."""
+
+    title: ClassVar[Text]
+    Settings: ClassVar[type[RigSettings]] = RigSettings
+    controls: ClassVar[Quantity] = NUMBER  # the quantity of the set point
+    safe_state: ClassVar[Text]  # a sentence, such as "The cylinder is vented."
+    resumable: ClassVar[bool] = False  # whether a run can go on after a trip or a crash
+    demo_speed: ClassVar[float] = 1.0
+    imports: ClassVar[Imports] = Imports()
+    labels: ClassVar[Mapping[str, Text]] = {}  # of the channels and outputs it knows by name
+
+    def __init__(self, settings: RigSettings) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def measurer(self) -> Stage:
+        """The derived values that control and interlocks need. Runs on every row, so is cheap."""
+
+    @abstractmethod
+    def analysis(self) -> Analysis: ...
+
+    @abstractmethod
+    def layout(self) -> Layout: ...
+
+    @abstractmethod
+    def procedure(self, folder: Path) -> Procedure:
+        """Raises InputError if the rig file lacks what a live test needs. Never used in replay."""
+
+    def interlocks(self) -> Sequence[Interlock]:
+        return ()
+
+    def jogs(self) -> Sequence[Jog]:
+        return ()
+
+    def prediction(self) -> Findings:
+        """What the planned test should give, for the start form."""
+        return Findings()
+
+    def form(self) -> Sequence[Field]:
+        """The rig-file keys that the start form may change. Never a limit."""
+        return ()
+
+    def parameters(self) -> Sequence[Field]:
+        """The rig-file keys of the prediction, which a replay offers to change."""
+        return ()
+
+    def steadiness(self) -> Mapping[str, float]:
+        """For the checklist: how far each channel may wander in a few seconds before a test."""
+        return {}
+
+    def remarks(self) -> Sequence[Text]:
+        """Settings that are allowed but doubtful, for `georig check`."""
+        return ()
+
+    def calibration_groups(self) -> Sequence[CalibrationGroup]:
+        return ()
+
+    def label(self, name: str, written: str | None) -> Text:
+        """The user's label for a channel or output, or else the kind's, or else its name."""
+        if not written and name in self.labels:
+            return self.labels[name]
+        return Text("{words}", words=written or name.replace("_", " ").capitalize())

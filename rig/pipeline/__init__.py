@@ -1,0 +1,1 @@
+"""Raw rows to calibrated, derived and predicted values: one code for live and replayed runs."""

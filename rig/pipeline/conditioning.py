@@ -1,0 +1,127 @@
+"""Calibrates raw rows, holds slow channels between their readings, and takes the zeros off."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from daq.flags import Flag
+from daq.rows import Block, Column, Event, Flags, Floats
+from rig import events
+from rig.pipeline.stage import Frame
+from rig.settings import RigSettings
+
+_GOOD, _NOT_SAMPLED = Flag.GOOD.value, Flag.NOT_SAMPLED.value
+
+
+class Conditioner:
+    """Arrays in here are channels by rows."""
+
+    def __init__(self, settings: RigSettings, columns: Sequence[Column]) -> None:
+        places = {column.name: place for place, column in enumerate(columns)}
+        self._names = [column.name for column in columns if column.role == "reading"]
+        self._places = [places.pop(name) for name in self._names]
+        self._commands = places
+        self._channels = [settings.channels[name] for name in self._names]
+        self._holder = _Holder([settings.stale_after(name) for name in self._names])
+        self._freezes = {
+            index: _Freeze(channel.frozen_after)
+            for index, channel in enumerate(self._channels)
+            if channel.frozen_after
+        }
+        self._zeros = _Zeros(self._names)
+
+    def apply(self, event: Event) -> None:
+        if event.kind == events.ZEROING:
+            self._zeros.begin(event.data["channels"])
+        elif event.kind == events.ZEROED:
+            self._zeros.end()
+
+    def process(self, block: Block) -> Frame:
+        raw, raw_flags = block.values.T[self._places], block.flags.T[self._places]
+        values, flags = np.empty_like(raw), np.empty_like(raw_flags)
+        for index, channel in enumerate(self._channels):
+            values[index], flags[index] = channel.convert(raw[index])
+        np.copyto(flags, raw_flags, where=raw_flags != _GOOD)
+        for index, freeze in self._freezes.items():
+            freeze.mark(block.times, raw[index], flags[index])
+        values, flags = self._holder.fill(block.times, values, flags)
+        values[flags != _GOOD] = np.nan
+        self._zeros.take_off(values, flags)
+        named = dict(zip(self._names, values, strict=True))
+        named |= {name: block.values[:, place] for name, place in self._commands.items()}
+        named_flags = dict(zip(self._names, flags, strict=True))
+        return Frame(block.times, named, named_flags, self._zeros.by_name)
+
+
+class _Holder:
+    def __init__(self, stale_after: Sequence[float]) -> None:
+        self._stale_after = np.array(stale_after)[:, None]
+        self._time = np.zeros_like(self._stale_after)
+        self._value = np.full_like(self._stale_after, np.nan)
+        self._flag = np.full(self._stale_after.shape, Flag.NO_INPUT, np.uint8)
+
+    def fill(self, times: Floats, values: Floats, flags: Flags) -> tuple[Floats, Flags]:
+        sampled = flags != _NOT_SAMPLED
+        if sampled.all():
+            self._time.fill(times[-1])
+            self._value, self._flag = values[:, -1:].copy(), flags[:, -1:].copy()
+            return values, flags
+        latest = np.maximum.accumulate(sampled * np.arange(1, len(times) + 1), axis=1)
+        channel = np.arange(len(values))[:, None]
+        values = np.concatenate([self._value, values], axis=1)[channel, latest]
+        flags = np.concatenate([self._flag, flags], axis=1)[channel, latest]
+        read_at = np.where(latest > 0, times[latest - 1], self._time)
+        self._time, self._value = read_at[:, -1:].copy(), values[:, -1:].copy()
+        self._flag = flags[:, -1:].copy()
+        flags[(times - read_at > self._stale_after) & (flags == _GOOD)] = Flag.STALE
+        return values, flags
+
+
+class _Freeze:
+    """A live analogue signal has noise; one that repeats to the last digit is stuck."""
+
+    def __init__(self, after: float) -> None:
+        self._after = after
+        self._raw, self._since = np.nan, 0.0
+
+    def mark(self, times: Floats, raw: Floats, flags: Flags) -> None:
+        good = np.flatnonzero(flags == _GOOD)
+        if len(good):
+            times, raw = times[good], raw[good]
+            changed = raw != np.concatenate([[self._raw], raw[:-1]])
+            since = np.maximum.accumulate(np.where(changed, times, self._since))
+            flags[good[times - since > self._after]] = Flag.STALE
+            self._raw, self._since = raw[-1], since[-1]
+
+
+class _Zeros:
+    """Taken from the readings, not stored, so that a corrected calibration corrects them too."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = names
+        self._zeros = np.zeros(len(names))
+        self._zeroing: list[int] = []
+        self._sums = self._counts = np.zeros(0)
+        self._without_zero: list[int] = []
+        self.by_name: dict[str, float] = {}
+
+    def begin(self, channels: Sequence[str]) -> None:
+        self._zeroing = [index for index, name in enumerate(self._names) if name in channels]
+        self._sums = self._counts = np.zeros(len(self._zeroing))
+
+    def end(self) -> None:
+        with np.errstate(invalid="ignore"):
+            self._zeros[self._zeroing] = self._sums / self._counts
+        self.by_name = self.by_name | {self._names[i]: self._zeros.item(i) for i in self._zeroing}
+        self._without_zero = np.flatnonzero(np.isnan(self._zeros)).tolist()
+        self.begin([])
+
+    def take_off(self, values: Floats, flags: Flags) -> None:
+        if self._zeroing:
+            good = flags[self._zeroing] == _GOOD
+            terms = np.column_stack([self._sums, np.where(good, values[self._zeroing], 0.0)])
+            self._sums = np.cumsum(terms, axis=1)[:, -1]  # in order, so that cuts change no digit
+            self._counts = self._counts + good.sum(axis=1)
+        values -= self._zeros[:, None]
+        for index in self._without_zero:
+            flags[index, flags[index] == _GOOD] = Flag.NO_INPUT

@@ -1,0 +1,93 @@
+"""What passes along the pipeline, and the stages that a test kind puts into it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from daq.flags import Flag
+from daq.quantities import Quantity
+from daq.rows import Event, Flags, Floats
+from rig.findings import Findings
+from rig.text import Text
+
+# Command columns that every live run has, beside its outputs.
+SET_POINT = "set_point"  # in the kind's `controls` quantity; NaN where there is none
+STEP = "step"  # from 1; 0 before the first step and between tests
+
+
+@dataclass(frozen=True)
+class Series:
+    """A value that each row has."""
+
+    name: str
+    label: Text
+    quantity: Quantity
+    predicted: bool = False
+
+
+@dataclass
+class Frame:
+    """Rows in SI. A value is NaN wherever it is not good.
+
+    A channel is calibrated and zeroed, and holds its last reading until that is stale. A command
+    is the one that was in force when the row was read. An imported run may lack either.
+    """
+
+    times: Floats
+    values: dict[str, Floats]
+    flags: dict[str, Flags] = field(default_factory=dict)  # of the channels
+    zeros: dict[str, float] = field(default_factory=dict)  # what was taken off each channel
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def get(self, name: str) -> Floats:
+        """All NaN if the run does not have it."""
+        return self.values[name] if name in self.values else np.full(len(self), np.nan)
+
+    def flag(self, name: str) -> Flags:
+        if name in self.flags:
+            return self.flags[name]
+        return np.where(np.isfinite(self.get(name)), Flag.GOOD, Flag.NO_INPUT).astype(np.uint8)
+
+    def last(self) -> dict[str, float]:
+        return {name: values.item(-1) for name, values in self.values.items()}
+
+    @classmethod
+    def join(cls, frames: Sequence["Frame"]) -> "Frame":
+        if len(frames) == 1:
+            return frames[0]
+        last = frames[-1]
+        return cls(
+            np.concatenate([frame.times for frame in frames]),
+            {name: np.concatenate([f.values[name] for f in frames]) for name in last.values},
+            {name: np.concatenate([f.flags[name] for f in frames]) for name in last.flags},
+            last.zeros,
+        )
+
+
+class Stage(ABC):
+    """Adds series to frames. Its results must not depend on where the frames were cut."""
+
+    series: Sequence[Series] = ()
+
+    @abstractmethod
+    def process(self, frame: Frame) -> None:
+        """Put each of `series` into `frame.values`. A frame is never empty."""
+
+    def apply(self, event: Event) -> None:  # noqa: B027
+        """Called between the rows before the event and those after it."""
+
+
+class Analysis(Stage):
+    """The models. They run off the control path, and their state must stay small."""
+
+    @abstractmethod
+    def findings(self, *, fit: bool = False) -> Findings:
+        """The test's figures so far, from the state alone, even with no rows yet.
+
+        May take seconds: live, it is called on a deep copy in another thread. With `fit`, adds
+        the back-analysis in full, with its residual plots.
+        """

@@ -1,0 +1,104 @@
+"""Passes a recorded run through the pipeline again. Nothing here can reach a device."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from daq.errors import InputError
+from daq.rows import Block, Event
+from daq.runfile import Cursor, RunReader, run_paths
+from rig.file import parse_rig
+from rig.findings import Findings, Table
+from rig.pipeline.chain import Pipeline
+from rig.pipeline.stage import Frame
+from rig.text import Text
+
+
+class Replay:
+    """`overrides` change the analysis, never the recording."""
+
+    def __init__(self, path: Path, overrides: Sequence[str] = ()) -> None:
+        self.reader = RunReader(path)
+        self.header = header = self.reader.header
+        self.rig = parse_rig(header.rig_text, path.name, path.parent, header.overrides)
+        self.rig = self.rig.changed(overrides)
+        self.pipeline = Pipeline(self.rig.kind, header.columns)
+        self._cursor = Cursor()
+        self._check_raw_units()
+
+    def frames(self) -> Iterator[tuple[Block, Frame, list[Event]]]:
+        """The rows not yet replayed, raw and processed. Call again to follow a growing run."""
+        for block, events in self.reader.batches(self._cursor):
+            yield block, self.pipeline.feed(block, events), events
+
+    def findings(
+        self, *, fit: bool = False, progress: Callable[[float], None] | None = None
+    ) -> Findings:
+        """Of the whole run, as far as it has been recorded."""
+        duration = self.reader.summary().duration if progress else 0.0
+        for _ in self.frames():
+            if progress and duration > 0:
+                progress(max(self._cursor.time, 0.0) / duration)
+        found = self.pipeline.findings(fit=fit)
+        if not self.reader.damage:
+            return found
+        damage = Text("The run file is damaged: only its good part was read.")
+        return replace(found, warnings=[damage, *found.warnings])
+
+    def checksum_verdict(self) -> dict[str, str]:
+        """The raw rows' SHA-256, and whether it is the one stored when the run ended."""
+        end, now = self.reader.summary().end, self.reader.checksum()
+        if end is None:
+            return {"sha256": now, "status": "not_stored"}
+        return {"sha256": now, "status": "matches" if end.data["sha256"] == now else "differs"}
+
+    def _check_raw_units(self) -> None:
+        channels = self.rig.settings.channels
+        for column in self.header.columns:
+            if column.role == "reading" and channels[column.name].raw_unit != column.unit:
+                raise InputError(
+                    f"{self.rig.source}: channels.{column.name}: was recorded in "
+                    f"{column.unit or 'counts'}, so its calibration must start from that"
+                )
+
+
+def side_by_side(recorded: Findings, changed: Findings) -> Findings:
+    """`changed`, with its values in one table beside those of the analysis as recorded."""
+    before = {value.label: value.value for value in recorded.values}
+    columns = [Text("Result"), Text("As recorded"), Text("With the changes"), Text("Remark")]
+    rows = [(v.label, before.get(v.label), v.value, v.remark) for v in changed.values]
+    table = Table(Text("Results"), [(label, None) for label in columns], rows)
+    return replace(changed, values=(), tables=[table, *changed.tables])
+
+
+def describe(path: Path) -> dict[str, Any]:
+    """A run's facts, as the command line and the API give them."""
+    reader = RunReader(path)
+    header, summary = reader.header, reader.summary()
+    return {
+        "run": str(path.absolute()),
+        "name": path.stem,
+        "kind": header.kind,
+        "rig": header.rig,
+        "details": header.details,
+        "simulated": header.simulated,
+        "origin": header.origin,
+        "started": header.utc().isoformat(),
+        "duration_s": summary.duration,
+        "outcome": summary.outcome,
+        "reason": summary.end.message if summary.end else None,
+        "rows": summary.rows,
+        "samples": summary.samples,
+    }
+
+
+def list_runs(folder: Path) -> tuple[list[dict[str, Any]], list[str]]:
+    """The runs in a folder, oldest first, and why any other could not be read."""
+    found, unreadable = [], []
+    for path in run_paths(folder):
+        try:
+            found.append(describe(path))
+        except InputError as error:
+            unreadable.append(str(error))
+    return sorted(found, key=lambda run: run["started"]), unreadable

@@ -1,0 +1,79 @@
+"""The keys that every rig file has. A test kind adds its own tables."""
+
+import math
+from typing import Literal, Self
+
+from daq.hardware import Hardware
+from pydantic import Field, model_validator
+
+from daq.quantities import UnitSystem
+from daq.settings import Frequency, Section
+from rig.text import Language
+
+_RESERVED_NAMES = {"time", "set_point", "step"}
+
+
+class Details(Section):
+    """Who and what a test is for. The start form offers these."""
+
+    project: str = Field("", max_length=200)
+    specimen: str = Field("", max_length=200)
+    operator: str = Field("", max_length=200)
+
+
+class DisplaySettings(Section):
+    units: UnitSystem = "si"
+    language: Language = "en"
+
+
+class InterlockSettings(Section):
+    """Amounts stay as written until the quantity of `channel` is known."""
+
+    type: Literal["value", "rate", "stale", "disagreement", "response"]
+    channel: str
+    action: Literal["trip", "warn"] = "trip"
+    above: str | float | None = None
+    below: str | float | None = None
+    limit: str | float | None = None
+    other: str | None = None
+    output: str | None = None
+    change: str | float | None = None
+    after: str | None = None
+    advice: str = Field("", max_length=500)
+
+
+class RigSettings(Hardware):
+    kind: str
+    name: str = Field(min_length=1, max_length=60)
+    rate: Frequency = Field(1.0, ge=0.01, le=1000)
+    simulated: bool = False
+    details: Details = Details()
+    display: DisplaySettings = DisplaySettings()
+    interlocks: list[InterlockSettings] = Field(default_factory=list, max_length=100)
+
+    def device_rate(self, device: str) -> float:
+        return min(self.devices[device].rate or self.rate, self.rate)
+
+    def stale_after(self, channel: str) -> float:
+        """How long a reading stands. A typed or imported one stands until the next."""
+        settings = self.channels[channel]
+        if settings.stale_after or settings.device is None:
+            return settings.stale_after or math.inf
+        return max(3 / self.device_rate(settings.device), 0.5)
+
+    @property
+    def shortest_watchdog(self) -> float:
+        return min((d.watchdog for d in self.devices.values() if d.watchdog), default=math.inf)
+
+    @model_validator(mode="after")
+    def _check_scan(self) -> Self:
+        if taken := _RESERVED_NAMES & {*self.channels, *self.outputs}:
+            raise ValueError(f"the name {min(taken)} is georig's own: call the channel otherwise")
+        for name, device in self.devices.items():
+            if device.rate and device.rate > self.rate:
+                raise ValueError(f"devices.{name}.rate: is above the rig's rate, {self.rate:g} Hz")
+            if device.watchdog and device.watchdog < 2 / self.rate:
+                raise ValueError(
+                    f"devices.{name}.watchdog: must be at least two scans, {2 / self.rate:g} s"
+                )
+        return self
