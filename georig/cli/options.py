@@ -14,6 +14,8 @@ class Units(StrEnum):
 
 
 DEFAULT_DATA = Path("runs")
+DEFAULT_PORT = 8350
+LOOPBACK = "127.0.0.1"
 
 RigArgument = Annotated[Path, typer.Argument(metavar="RIG", help="The rig file, or its folder.")]
 RunArgument = Annotated[str, typer.Argument(metavar="RUN", help="A run's name, or its file.")]
@@ -30,4 +32,28 @@ PlotOption = Annotated[
 ]
 UnitsOption = Annotated[
     Units, typer.Option("--units", envvar="GEORIG_UNITS", help="The units to show.")
+]
+RigUnitsOption = Annotated[
+    Units | None,
+    typer.Option("--units", envvar="GEORIG_UNITS", help="The units to show [the rig file's]."),
+]
+KindArgument = Annotated[str, typer.Argument(metavar="KIND", help="grout, pile or nail.")]
+PortOption = Annotated[
+    int, typer.Option("--port", metavar="N", min=0, max=65535, help="The page's port; 0 for any.")
+]
+BrowserOption = Annotated[bool, typer.Option("--browser/--no-browser", help="Open the page.")]
+SimulateOption = Annotated[
+    bool, typer.Option("--simulate", help="Run against a simulator inside this process.")
+]
+SpeedOption = Annotated[
+    float | None, typer.Option("--speed", metavar="N", help="Run a simulated rig N times as fast.")
+]
+FaultOption = Annotated[
+    str | None, typer.Option("--fault", metavar="NAME", help="Make the simulated rig go wrong.")
+]
+SeedOption = Annotated[
+    int, typer.Option("--seed", metavar="N", min=0, help="The simulator's random seed.")
+]
+NewOption = Annotated[
+    bool, typer.Option("--new", help="Leave an unfinished run as it is, and do not carry it on.")
 ]

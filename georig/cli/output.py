@@ -45,6 +45,10 @@ def present(
     else:
         console().print(title, style="bold")
         print_findings(findings, display(units))
+    print_warnings(findings, units)
+
+
+def print_warnings(findings: Findings, units: Units) -> None:
     for warning in findings.warnings:
         console(stderr=True).print(f"Warning: {display(units).say(warning)}", soft_wrap=True)
 

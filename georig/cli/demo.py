@@ -1,0 +1,44 @@
+from contextlib import ExitStack
+from typing import Annotated
+
+import typer
+
+from georig.cli import options as o
+
+
+def demo(
+    kind: o.KindArgument = "grout",
+    headless: Annotated[
+        bool, typer.Option("--headless", help="No page; end with the test.")
+    ] = False,
+    speed: o.SpeedOption = None,
+    fault: o.FaultOption = None,
+    seed: o.SeedOption = 0,
+    overrides: o.SetOption = None,
+    data: o.DataOption = o.DEFAULT_DATA,
+    port: o.PortOption = o.DEFAULT_PORT,
+    browser: o.BrowserOption = True,
+    units: o.RigUnitsOption = None,
+    as_json: o.JsonOption = False,
+) -> None:
+    """Run a test on a simulated rig, and open its page."""
+    from georig.cli import live
+    from georig.cli.recorded import units_of
+    from georig.operation import Operation, operate
+    from rig.file import parse_rig, template
+
+    rig = parse_rig(template(kind), f"the {kind} demo", overrides=overrides or [])
+    simulation = live.simulation(True, rig.kind.demo_speed if speed is None else speed, fault, seed)
+    units = units_of(rig, units)
+    with ExitStack() as stack:
+        companions = [live.progress(units)]
+        if not headless:
+            companions.append(
+                stack.enter_context(live.page(o.LOOPBACK, port, data, browser=browser))
+            )
+        run = operate(
+            Operation(
+                rig, data, not headless, start=True, simulation=simulation, companions=companions
+            )
+        )
+    live.conclude(run, units, as_json)

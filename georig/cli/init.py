@@ -1,0 +1,26 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from georig.cli.options import KindArgument
+
+
+def init(
+    kind: KindArgument,
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path(),
+) -> None:
+    """Write a commented rig file that works against the simulator."""
+    from daq.errors import InputError
+    from rig.file import FILE_NAME, template
+
+    text, path = template(kind), folder / FILE_NAME
+    if path.exists():
+        raise InputError(f"{path}: exists already; move it, or name another folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    print(f"Wrote {path}. Try it, in two terminals:")
+    print(f"  georig simulate {path}\n  georig serve {path}")

@@ -1,0 +1,62 @@
+"""What `demo`, `serve` and `run` share: their companions, and how they end."""
+
+import contextlib
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import typer
+
+from daq.errors import InputError
+from georig.cli.options import Units
+from georig.cli.output import console, display
+from georig.cli.progress import terminal_progress
+from georig.cli.recorded import announce, print_run
+from georig.operation import Companion, Simulation
+from rig.live.run import LiveRun
+from rig.live.service import Service
+from rig.replay import Replay
+
+TRIPPED_OR_ABORTED = 3
+
+
+def simulation(
+    simulate: bool, speed: float | None, fault: str | None, seed: int
+) -> Simulation | None:
+    if not simulate and (speed is not None or fault):
+        raise InputError("--speed and --fault are for a simulated rig: add --simulate")
+    if speed is not None and not speed >= 0.01:
+        raise InputError(f"--speed {speed:g}: must be at least 0.01")
+    return Simulation(speed or 1.0, fault, seed) if simulate else None
+
+
+def progress(units: Units) -> Companion:
+    return partial(terminal_progress, shown=display(units))
+
+
+@contextlib.contextmanager
+def page(host: str, port: int, folder: Path, *, browser: bool) -> Iterator[Companion]:
+    """Takes the port now, so that a busy one is refused before a device is touched."""
+    from dashboards.server import bind
+
+    with bind(host, port) as listener:
+
+        @contextlib.contextmanager
+        def serving(service: Service) -> Iterator[None]:
+            with listener.serve(folder, service) as url:
+                announce(url, browser=browser)
+                yield
+
+        yield serving
+
+
+def conclude(run: LiveRun | None, units: Units, as_json: bool) -> None:
+    """Print the run's figures, and leave with the status that its outcome calls for."""
+    if run is None:
+        return
+    if rest := run.recorder.rescued_to:
+        console(stderr=True).print(f"What did not fit on the disk is in {rest}", soft_wrap=True)
+    findings = run.monitor.findings if run.monitor.wait() else Replay(run.path).findings()
+    print_run(run.path, findings, units, as_json, {})
+    if not run.end or run.end.data["outcome"] != "completed":
+        raise typer.Exit(TRIPPED_OR_ABORTED)

@@ -1,0 +1,57 @@
+"""Shows a recorded run: in the terminal, as JSON, or on the page."""
+
+import threading
+import webbrowser
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from georig.cli.options import LOOPBACK, Units
+from georig.cli.output import console, display, print_findings, print_json, print_warnings
+from georig.signals import on_stop_signals
+from rig.file import Rig
+from rig.findings import Findings
+from rig.replay import describe
+
+
+def units_of(rig: Rig, asked: Units | None) -> Units:
+    return asked or Units(rig.settings.display.units)
+
+
+def print_run(
+    path: Path, findings: Findings, units: Units, as_json: bool, extra: Mapping[str, Any]
+) -> None:
+    facts = describe(path)
+    if as_json:
+        warnings = [str(warning) for warning in findings.warnings]
+        print_json({**facts, "results": findings.results, "warnings": warnings, **extra})
+    else:
+        mark = " (simulated)" if facts["simulated"] else ""
+        console().print(f"{facts['name']}{mark}: {facts['outcome']}", style="bold")
+        if facts["outcome"] != "completed" and facts["reason"]:
+            console().print(facts["reason"])
+        print_findings(findings, display(units))
+        console().print(f"{facts['samples']:,} readings are in {path}", soft_wrap=True)
+        if checksum := extra.get("checksum"):
+            console().print(f"Raw data SHA-256 {checksum['sha256']}: {checksum['status']}")
+    print_warnings(findings, units)
+
+
+def announce(url: str, *, browser: bool) -> None:
+    console(stderr=True).print(f"The page is at {url}  (Ctrl-C ends georig)", soft_wrap=True)
+    if browser:
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+
+def serve_replay(path: Path, overrides: Sequence[str], port: int, *, browser: bool) -> None:
+    from dashboards.server import bind, replay_url
+
+    stopped = threading.Event()
+    with (
+        bind(LOOPBACK, port) as listener,
+        listener.serve(path.parent, None) as url,
+        on_stop_signals(stopped.set),
+    ):
+        announce(replay_url(url, path.stem, overrides), browser=browser)
+        while not stopped.wait(0.5):  # Windows cannot interrupt an endless wait
+            pass

@@ -1,0 +1,43 @@
+from typing import Annotated
+
+import typer
+
+from georig.cli import options as o
+
+
+def replay(
+    run: o.RunArgument,
+    overrides: o.SetOption = None,
+    fit: Annotated[bool, typer.Option("--fit", help="Back-analyse, with residuals.")] = False,
+    serve: Annotated[bool, typer.Option("--serve", help="Open the run on the page.")] = False,
+    plot: o.PlotOption = None,
+    port: o.PortOption = o.DEFAULT_PORT,
+    browser: o.BrowserOption = True,
+    data: o.DataOption = o.DEFAULT_DATA,
+    units: o.RigUnitsOption = None,
+    as_json: o.JsonOption = False,
+) -> None:
+    """Recompute a run against the predictions. The recording is not changed."""
+    from daq.runfile import find_run
+    from georig.cli import recorded
+    from georig.cli.output import display, progress_bar
+    from rig.replay import Replay, side_by_side
+
+    path = find_run(run, data)
+    changed = Replay(path, overrides or [])
+    if serve:
+        recorded.serve_replay(path, overrides or [], port, browser=browser)
+        return
+    units = recorded.units_of(changed.rig, units)
+    with progress_bar("Replaying") as progress:
+        findings = changed.findings(fit=fit, progress=progress)
+        before = Replay(path).findings(fit=fit, progress=progress) if overrides else None
+    if plot:
+        from dashboards.plots import write_plots
+
+        write_plots(plot, f"Replay of {path.stem}", findings, display(units))
+    extra: dict[str, object] = {"checksum": changed.checksum_verdict()}
+    if before:
+        findings = side_by_side(before, findings)
+        extra |= {"set": overrides, "recorded_results": before.results}
+    recorded.print_run(path, findings, units, as_json, extra)

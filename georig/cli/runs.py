@@ -1,0 +1,35 @@
+from georig.cli import options as o
+
+
+def runs(data: o.DataOption = o.DEFAULT_DATA, as_json: o.JsonOption = False) -> None:
+    """List the recorded runs."""
+    from datetime import datetime, timedelta
+
+    from daq.quantities import NUMBER
+    from georig.cli.output import console, print_json, print_table
+    from rig.findings import Table
+    from rig.replay import list_runs
+    from rig.text import Display, Text
+
+    found, unreadable = list_runs(data)
+    for message in unreadable:
+        console(stderr=True).print(f"Warning: {message}", soft_wrap=True)
+    if as_json:
+        print_json({"runs": found})
+    elif not found:
+        print(f"There are no runs in {data}. Give another folder with --data.")
+    else:
+        headings = [Text("Run"), Text("Kind"), Text("Started"), Text("Duration"), Text("Outcome")]
+        rows = [
+            [
+                run["name"],
+                run["kind"] + (" (simulated)" if run["simulated"] else ""),
+                f"{datetime.fromisoformat(run['started']).astimezone():%Y-%m-%d %H:%M}",
+                str(timedelta(seconds=round(run["duration_s"]))),
+                run["outcome"],
+                f"{run['samples']:,}",
+            ]
+            for run in found
+        ]
+        columns = [*((heading, None) for heading in headings), (Text("Readings"), NUMBER)]
+        print_table(Table(Text("Runs in {folder}", folder=str(data)), columns, rows), Display())

@@ -1,0 +1,29 @@
+from georig.cli import options as o
+
+
+def simulate(
+    rig_file: o.RigArgument,
+    fault: o.FaultOption = None,
+    seed: o.SeedOption = 0,
+    overrides: o.SetOption = None,
+) -> None:
+    """Be the rig's hardware, at the addresses in its rig file."""
+    import asyncio
+
+    from daq.clock import Clock
+    from georig.signals import on_stop_signals
+    from georig.simulated.rig import simulated_rig
+    from rig.file import load_rig
+
+    rig, clock = load_rig(rig_file, overrides or []), Clock()
+
+    async def serve_until_stopped() -> None:
+        stopped, loop = asyncio.Event(), asyncio.get_running_loop()
+        with on_stop_signals(lambda: loop.call_soon_threadsafe(stopped.set)):
+            async with simulated_rig(rig, clock, fault, seed, any_port=False) as served:
+                for name, device in served.devices.items():
+                    print(f"Simulating {name} at {device.address}")
+                print("Ready. Ctrl-C ends the simulator.", flush=True)
+                await stopped.wait()
+
+    clock.run(serve_until_stopped())

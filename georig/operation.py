@@ -1,0 +1,114 @@
+"""Wires a rig to its devices or simulators, its page and its outlets, and runs it."""
+
+import contextlib
+import logging
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from daq.clock import Clock, SimulatedClock
+from daq.errors import InputError
+from georig.signals import on_stop_signals
+from georig.simulated.rig import simulated_rig
+from rig.control.controller import Controller
+from rig.control.procedure import Refused
+from rig.file import Rig
+from rig.live.commands import Command
+from rig.live.devices import connect
+from rig.live.run import LiveRun, reopen_run, unfinished_run
+from rig.live.service import Service
+
+TERMINAL = "the terminal"  # who gave a command, in the run's log
+_SWITCH_INTERVAL = 0.0005  # seconds that a busy thread may keep the control loop waiting
+
+# Something that works beside the service, such as the page. It is entered before the first scan,
+# and left once the rig is safe and the run is closed.
+Companion = Callable[[Service], AbstractContextManager[object]]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    speed: float = 1.0
+    fault: str | None = None
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Operation:
+    rig: Rig
+    folder: Path
+    attended: bool  # there is a page, so the service outlives a test
+    start: bool  # begin the test at once
+    unfinished: Literal["ask", "resume", "hold", "leave"] = "leave"  # what to do with such a run
+    details: Mapping[str, str] = field(default_factory=dict)
+    simulation: Simulation | None = None  # None: the devices are wherever the rig file says
+    companions: Sequence[Companion] = ()
+
+
+def operate(operation: Operation) -> LiveRun | None:
+    """Returns the last run, closed, when the test or the service has ended."""
+    logging.basicConfig(format="georig: %(message)s")
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    rig = operation.rig
+    Controller(rig).begin()  # so that a bad procedure is refused before a device is touched
+    clock = SimulatedClock(operation.simulation.speed) if operation.simulation else Clock()
+    with contextlib.ExitStack() as afterwards:
+        service = clock.run(_serve(operation, clock, afterwards))
+    return service.status.run
+
+
+async def _serve(operation: Operation, clock: Clock, afterwards: contextlib.ExitStack) -> Service:
+    """What has to wait for the disk or the network goes in `afterwards`, when the rig is safe."""
+    rig, wiring = operation.rig, operation.rig.settings
+    unfinished = _unfinished(operation)
+    async with contextlib.AsyncExitStack() as connected:
+        if simulation := operation.simulation:
+            simulator = simulated_rig(rig, clock, simulation.fault, simulation.seed, any_port=True)
+            wiring = await connected.enter_async_context(simulator)
+        # Reading a long run back takes longer than a watchdog would wait.
+        run = reopen_run(rig, unfinished, operation.attended) if unfinished else None
+        if run:
+            afterwards.callback(run.close)
+        devices = await connected.enter_async_context(connect(rig, wiring, clock))
+        service = Service(rig, devices, operation.folder, clock, attended=operation.attended)
+        afterwards.enter_context(on_stop_signals(service.shut_down))
+        for companion in operation.companions:
+            afterwards.enter_context(companion(service))
+        afterwards.callback(_close_last_run, service)
+        _begin(operation, service, run)
+        await service.serve(until_run_ends=not operation.attended)
+    return service
+
+
+def _unfinished(operation: Operation) -> Path | None:
+    if operation.unfinished == "leave":
+        return None
+    path = unfinished_run(operation.rig, operation.folder)
+    if path and operation.unfinished == "ask":
+        raise InputError(
+            f"{path}: this rig's last test is unfinished. Give --resume to carry on with the same "
+            "zeros and step, or --new to leave it and start another"
+        )
+    if not path and operation.unfinished == "resume":
+        raise InputError(f"--resume: {operation.folder} has no unfinished run of this rig")
+    return path
+
+
+def _begin(operation: Operation, service: Service, reopened: LiveRun | None) -> None:
+    if reopened:
+        service.begin(reopened, None)
+        if operation.unfinished == "resume":
+            service.carry_out(Command("resume", TERMINAL))
+    elif operation.start:
+        try:
+            service.begin(service.prepare(operation.details, {}), TERMINAL)
+        except Refused as refusal:
+            raise InputError(f"the test cannot start: {refusal}") from None
+
+
+def _close_last_run(service: Service) -> None:
+    if run := service.status.run:
+        run.close()

@@ -1,0 +1,1 @@
+"""Joins a rig file to the simulators: its devices, and a plant for each test kind."""

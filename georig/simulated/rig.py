@@ -1,0 +1,42 @@
+"""Serves the simulated hardware that a rig file describes."""
+
+from contextlib import AbstractAsyncContextManager
+from importlib import import_module
+from importlib.util import find_spec
+
+from daq.clock import Clock
+from daq.errors import InputError, suggest
+from georig.simulated.devices import DEVICE_FAULTS, serve_devices
+from rig.file import Rig
+from rig.settings import RigSettings
+
+_DEVICE_FAULTS_AFTER = 20.0  # seconds, by when a test has begun to load
+
+
+def simulated_rig(
+    rig: Rig, clock: Clock, fault: str | None, seed: int, *, any_port: bool
+) -> AbstractAsyncContextManager[RigSettings]:
+    """Yields the rig's settings with the addresses that are being served."""
+    if not rig.settings.simulated:
+        raise InputError(
+            f"{rig.source}: describes real hardware; put simulated = true at the top of a copy, "
+            "so that its runs are marked as simulated"
+        )
+    if not find_spec(name := f"{__package__}.{rig.settings.kind}"):
+        raise InputError(f"{rig.source}: there is no simulator for the kind {rig.settings.kind}")
+    wiring = import_module(name)
+    known = [*wiring.FAULTS, *DEVICE_FAULTS]
+    if fault and fault not in known:
+        raise InputError(f"--fault {fault}: unknown; {suggest(fault, known)}")
+    plant = wiring.build_plant(rig.settings, fault if fault in wiring.FAULTS else None, seed)
+    faults = {fault: clock.now() + _DEVICE_FAULTS_AFTER} if fault else {}
+    return serve_devices(
+        rig.settings,
+        rig.folder,
+        rig.source,
+        clock,
+        plant,
+        faults=faults,
+        seed=seed,
+        any_port=any_port,
+    )

@@ -1,0 +1,83 @@
+"""What is looked at before anything moves."""
+
+import math
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from rig.control.procedure import Values
+from rig.file import Rig
+from rig.pipeline.chain import live_columns, recorded_series
+from rig.text import Amount, Text
+
+STEADY_FOR = 3.0  # seconds
+_LEAST_FREE_BYTES = 50_000_000
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    label: Text
+    problem: Text | None  # None if it passed
+    blocks: bool = False  # a test cannot start while this fails
+
+
+@dataclass(frozen=True)
+class Observed:
+    silent_devices: Sequence[str]
+    armed: Mapping[str, bool]  # by device that has outputs
+    recent: Sequence[Values]  # the rows of the last few seconds
+    today: date
+
+
+def checklist(rig: Rig, folder: Path, observed: Observed) -> list[Check]:
+    silent = ", ".join(observed.silent_devices)
+    unarmed = ", ".join(name for name, armed in observed.armed.items() if not armed)
+    no_reply = Text("No reply from {names}.", names=silent) if silent else None
+    no_watchdog = Text("No watchdog guards {names}.", names=unarmed) if unarmed else None
+    return [
+        Check("devices", Text("Devices answer"), no_reply, blocks=True),
+        Check("gauges", Text("Gauges are steady, ready to zero"), _unsteady(rig, observed.recent)),
+        Check("calibrations", Text("Calibrations are in date"), _overdue(rig, observed.today)),
+        Check("disk", Text("There is disk space"), _short_of_space(rig, folder), blocks=True),
+        Check("watchdog", Text("The watchdog is armed"), no_watchdog),
+    ]
+
+
+def _unsteady(rig: Rig, recent: Sequence[Values]) -> Text | None:
+    series, allowed = recorded_series(rig.kind), rig.kind.steadiness()
+    if not recent:
+        return Text("There are no readings yet.")
+    for name, channel in rig.settings.channels.items():
+        if math.isnan(recent[-1][name]):
+            return Text("{what} has no good reading.", what=series[name].label)
+        good = [row[name] for row in recent if not math.isnan(row[name])]
+        if (wander := max(good) - min(good)) > allowed.get(name, math.inf):
+            amount = Amount(wander, channel.quantity)
+            return Text("{what} wanders by {amount}.", what=series[name].label, amount=amount)
+    return None
+
+
+def _overdue(rig: Rig, today: date) -> Text | None:
+    names = ", ".join(rig.settings.overdue_calibrations(today))
+    return Text("Overdue: {names}.", names=names) if names else None
+
+
+def _short_of_space(rig: Rig, folder: Path) -> Text | None:
+    """Against twice the planned programme."""
+    plan = rig.kind.procedure(rig.folder).plan()
+    seconds = sum(step.hold for step in plan if math.isfinite(step.hold))
+    row_bytes = 8 + 9 * len(live_columns(rig.kind))
+    needed = _LEAST_FREE_BYTES + 2 * seconds * rig.settings.rate * row_bytes
+    existing = next(
+        path for path in [folder.absolute(), *folder.absolute().parents] if path.exists()
+    )
+    if (free := shutil.disk_usage(existing).free) >= needed:
+        return None
+    return Text(
+        "{free} MB are free, and the test needs {needed} MB.",
+        free=free // 10**6,
+        needed=round(needed / 10**6),
+    )

@@ -1,0 +1,97 @@
+"""The rig's devices as the control loop sees them: opened together, and always left safe."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncIterator, Iterator, Mapping
+
+from daq.clock import Clock
+from daq.drivers import build_drivers
+from daq.drivers.contract import Driver, LinkError
+from daq.errors import InputError
+from daq.locks import hold_endpoints
+from daq.scanner import OnRow, Scanner
+from rig.control.alarms import Condition
+from rig.file import Rig
+from rig.live.outputs import SAFE_WITHIN, OutputWriter
+from rig.settings import RigSettings
+from rig.text import Text
+
+log = logging.getLogger(__name__)
+
+
+class Devices:
+    def __init__(self, settings: RigSettings, drivers: Mapping[str, Driver], clock: Clock) -> None:
+        rates = {name: settings.device_rate(name) for name in drivers}
+        self.scanner = Scanner(list(settings.channels), drivers, rates, settings.rate, clock)
+        driven = dict.fromkeys(output.device for output in settings.outputs.values())
+        self.writers = [OutputWriter(name, drivers[name], settings, clock) for name in driven]
+
+    async def run(self, on_row: OnRow) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            for writer in self.writers:
+                tasks.create_task(writer.run())
+            await self.scanner.run(on_row)
+
+    def want(self, outputs: Mapping[str, float]) -> None:
+        for writer in self.writers:
+            writer.want(outputs)
+
+    def conditions(self) -> dict[str, Condition]:
+        found = {
+            f"device_{name}": Condition(
+                Text("{device} gives no good reply: {why}", device=name, why=str(error)),
+                Text("Check its power and cable. georig keeps trying, and records the gap."),
+            )
+            for name, error in self.scanner.problems.items()
+        }
+        for writer in self.writers:
+            if condition := writer.condition():
+                found[f"outputs_{writer.name}_{condition.severity}"] = condition
+        return found
+
+
+@contextlib.asynccontextmanager
+async def connect(rig: Rig, wiring: RigSettings, clock: Clock) -> AsyncIterator[Devices]:
+    """Reach every device, make the outputs safe and arm the watchdogs.
+
+    `wiring` is the rig's settings with the addresses to use.
+    """
+    drivers = build_drivers(wiring, rig.folder, rig.source, clock)
+    devices = Devices(wiring, drivers, clock)
+    async with contextlib.AsyncExitStack() as opened:
+        opened.enter_context(hold_endpoints(device.endpoint for device in wiring.devices.values()))
+        for name, driver in drivers.items():
+            opened.push_async_callback(_close, driver)
+            with _named(rig, wiring, name):
+                await driver.open()
+                if driver.inputs and not driver.streaming:
+                    await driver.read()
+        opened.push_async_callback(_make_safe, devices)
+        for writer in devices.writers:
+            with _named(rig, wiring, writer.name):
+                await writer.start()
+        yield devices
+
+
+@contextlib.contextmanager
+def _named(rig: Rig, wiring: RigSettings, name: str) -> Iterator[None]:
+    try:
+        yield
+    except LinkError as error:
+        hint = "; is `georig simulate` running?" if wiring.simulated else ""
+        place = f"{rig.source}: devices.{name} at {wiring.devices[name].address}"
+        raise InputError(f"{place}: {error}{hint}") from None
+
+
+async def _make_safe(devices: Devices) -> None:
+    confirmed = await asyncio.gather(*(writer.make_safe() for writer in devices.writers))
+    for writer, safe in zip(devices.writers, confirmed, strict=True):
+        if not safe:
+            log.error("%s did not confirm its safe state: CHECK THE RIG BY HAND", writer.name)
+
+
+async def _close(driver: Driver) -> None:
+    with contextlib.suppress(LinkError, TimeoutError):
+        async with asyncio.timeout(SAFE_WITHIN):
+            await driver.close()

@@ -1,0 +1,132 @@
+"""Runs the models on a live run, and keeps what the page plots, away from the control loop."""
+
+import copy
+import logging
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from daq.history import History
+from daq.row_buffer import RowBuffer
+from daq.rows import Block, Event
+from daq.runfile import Cursor, Recorder, RunReader
+from rig.findings import Findings
+from rig.kind import Kind
+from rig.pipeline.chain import Pipeline
+
+BUFFER_BYTES = 16_000_000
+MOST_EVENTS = 10_000  # kept for the page; the run file has them all
+_BATCH_EVERY = 0.04  # real seconds
+_FINDINGS_EVERY = 1.0
+
+log = logging.getLogger(__name__)
+
+
+def plotted_series(kind: Kind) -> list[str]:
+    layout = kind.layout()
+    plotted = [name for plot in layout.plots for name in plot.series]
+    return [*plotted, *layout.tiles, *kind.settings.channels]
+
+
+class Monitor:
+    """If it falls too far behind, it goes on from the run file, so it misses no row.
+
+    `history` and `findings` are kept up only where someone is `watching`.
+    """
+
+    def __init__(self, kind: Kind, recorder: Recorder, earlier_events: int, watching: bool) -> None:
+        self._pipeline = Pipeline(kind, recorder.header.columns)
+        self.series = self._pipeline.series
+        self.history = History(plotted_series(kind))
+        self.events: deque[Event] = deque(maxlen=MOST_EVENTS)
+        self.latest: tuple[float, Mapping[str, float]] = (-math.inf, {})  # a row's time and values
+        self.findings = Findings()
+        self.failure: str | None = None
+        self._recorder, self._watching = recorder, watching
+        self._buffer = RowBuffer(len(recorder.header.columns), BUFFER_BYTES)
+        self._overflowed = False
+        self._cursor, self._events_seen, self._events_buffered = Cursor(), 0, earlier_events
+        self._feeding, self._finishing = threading.Lock(), threading.Event()
+        self._threads = [threading.Thread(target=self._follow, name="monitor", daemon=True)]
+        if watching:
+            self._threads.append(threading.Thread(target=self._refresh, name="fits", daemon=True))
+        for thread in reversed(self._threads):
+            thread.start()
+
+    def add_row(self, time: float, values: list[float], flags: Sequence[int]) -> None:
+        self._overflowed = self._overflowed or not self._buffer.add_row(time, values, flags)
+
+    def add_event(self, event: Event) -> None:
+        if not self._overflowed:
+            self._buffer.add_event(event)
+
+    def finish(self) -> None:
+        self._finishing.set()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """True once `findings` are those of the whole run."""
+        self._threads[0].join(timeout)
+        return not (self._threads[0].is_alive() or self.failure)
+
+    def _follow(self) -> None:
+        try:
+            if self._events_buffered:
+                self._read_file()
+            while not self._finishing.wait(_BATCH_EVERY):
+                self._catch_up()
+            if self._overflowed:
+                self._recorder.wait()
+            self._catch_up()
+            for thread in self._threads[1:]:
+                thread.join()
+            self.findings, self.failure = self._pipeline.findings(), None
+        except Exception as error:
+            self._fail(error)
+
+    def _catch_up(self) -> None:
+        if self._overflowed:
+            self._read_file()
+        else:
+            block, events = self._buffer.take()
+            self._events_buffered += len(events)
+            self._feed(block, events, self._events_buffered)
+
+    def _read_file(self) -> None:
+        for block, events in RunReader(self._recorder.path).batches(self._cursor):
+            self._feed(block, events, self._cursor.event)
+
+    def _feed(self, block: Block, events: list[Event], events_so_far: int) -> None:
+        """Skips what has already come by the other way."""
+        block = block[int(np.searchsorted(block.times, self.latest[0], side="right")) :]
+        events = events[max(len(events) - (events_so_far - self._events_seen), 0) :]
+        self._events_seen += len(events)
+        with self._feeding:
+            frame = self._pipeline.feed(block, events)
+        self.events.extend(events)
+        if len(frame):
+            self.latest = (float(frame.times[-1]), frame.last())
+            if self._watching:
+                self.history.append(frame.times, frame.values)
+
+    def _refresh(self) -> None:
+        rest = 0.0
+        while not self._finishing.wait(rest):
+            began = time.perf_counter()
+            try:
+                with self._feeding:
+                    analysis = copy.deepcopy(self._pipeline.analysis)
+                self.findings = analysis.findings()
+            except Exception as error:
+                self.findings = Findings()
+                self._fail(error)
+            # A slow fit is given a fifth of the time at most.
+            rest = max(_FINDINGS_EVERY, min(4 * (time.perf_counter() - began), 10.0))
+
+    def _fail(self, error: Exception) -> None:
+        if not self.failure:
+            log.exception("The live analysis failed")
+        self.failure = repr(error)

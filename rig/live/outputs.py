@@ -1,0 +1,117 @@
+"""Gets the controller's outputs to one device, and feeds its watchdog while all is well."""
+
+import asyncio
+import contextlib
+import math
+from collections.abc import Mapping
+
+from daq.clock import Clock
+from daq.drivers.contract import Driver, LinkError
+from rig.control.alarms import Condition
+from rig.settings import RigSettings
+from rig.text import Text
+
+REWRITE_EVERY = 5.0  # seconds; a module that lost power has forgotten its outputs
+TRIP_AFTER = 1.0  # seconds of failed writes, while an output is not known to be safe
+SAFE_WITHIN = 3.0  # seconds allowed for each step of shutting down
+
+
+class OutputWriter:
+    """It works only when `want` wakes it, so a frozen control loop starves the watchdog."""
+
+    def __init__(self, name: str, driver: Driver, settings: RigSettings, clock: Clock) -> None:
+        self.name, self.armed = name, False
+        self._driver, self._clock = driver, clock
+        self._outputs = {n: out for n, out in settings.outputs.items() if out.device == name}
+        self._watchdog = settings.devices[name].watchdog
+        self._safe = {name: output.safe_value for name, output in self._outputs.items()}
+        self._wanted: Mapping[str, float] = self._safe
+        self._written: dict[str, float] = {}
+        self._maybe_unsafe = False
+        self._failure: tuple[float, str] | None = None
+        self._fed = self._rewritten = -math.inf
+        self._wake = asyncio.Event()
+
+    def want(self, outputs: Mapping[str, float]) -> None:
+        self._wanted = outputs
+        self._wake.set()
+
+    def condition(self) -> Condition | None:
+        if not self._failure or self._clock.now() - self._failure[0] < TRIP_AFTER:
+            return None
+        text = Text(
+            "{device} does not take commands: {why}", device=self.name, why=self._failure[1]
+        )
+        if self._maybe_unsafe:
+            advice = Text("Make the rig safe by hand. Then check the device's power and cable.")
+            return Condition(text, advice, "trip")
+        return Condition(text, Text("Check the device's power and cable."))
+
+    async def start(self) -> None:
+        """Make safe and arm the watchdog. Raises LinkError."""
+        await self._serve()
+
+    async def run(self) -> None:
+        while True:
+            await self._wake.wait()
+            self._wake.clear()
+            try:
+                await self._serve()
+                self._failure = None
+            except LinkError as error:
+                self._failure = (
+                    self._failure[0] if self._failure else self._clock.now(),
+                    str(error),
+                )
+                self._written.clear()
+                self.armed = False
+
+    async def make_safe(self) -> bool:
+        """For shutting down. If that fails the watchdog stays armed, and does it instead."""
+        self._wanted = self._safe
+        self._written.clear()
+        with contextlib.suppress(Exception):
+            async with asyncio.timeout(SAFE_WITHIN):
+                while self._written != self._safe:
+                    try:
+                        await self._write_changes()
+                    except LinkError:
+                        await asyncio.sleep(0.1)
+        if self._written != self._safe:
+            return False
+        with contextlib.suppress(Exception):
+            async with asyncio.timeout(SAFE_WITHIN):
+                if self._watchdog:
+                    await self._driver.disarm_watchdog()
+        return True
+
+    async def _serve(self) -> None:
+        if self._clock.now() - self._rewritten >= REWRITE_EVERY:
+            self._rewritten = self._clock.now()
+            self._written.clear()
+        await self._write_changes()
+        if self._watchdog and not self.armed:
+            safe = {name: self._outputs[name].to_raw(value) for name, value in self._safe.items()}
+            await self._driver.arm_watchdog(safe)
+            self.armed, self._fed = True, -math.inf
+        if self._watchdog and self._clock.now() - self._fed >= self._watchdog / 4:
+            await self._driver.feed_watchdog()
+            self._fed = self._clock.now()
+
+    async def _write_changes(self) -> None:
+        """Those that go to their safe state first. One that fails does not keep back the rest."""
+        failure = None
+        for name in sorted(self._safe, key=lambda name: self._wanted[name] != self._safe[name]):
+            value = self._wanted[name]
+            unsafe = value != self._safe[name]
+            if self._written.get(name) == value or (failure and unsafe):
+                continue
+            self._maybe_unsafe |= unsafe
+            try:
+                await self._driver.write(name, self._outputs[name].to_raw(value))
+                self._written[name] = value
+            except LinkError as error:
+                failure = error
+        if failure:
+            raise failure
+        self._maybe_unsafe = self._written != self._safe

@@ -1,0 +1,118 @@
+"""Opens a live run, new or unfinished. This waits for the disk, so it is never done in a scan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from daq.clock import Clock
+from daq.errors import InputError
+from daq.rows import Event
+from daq.runfile import Header, Recorder, RunReader, RunWriter, new_run_path, run_paths
+from rig.control.controller import Controller
+from rig.file import Rig, parse_rig
+from rig.live.monitor import Monitor
+from rig.pipeline.chain import live_columns
+
+
+@dataclass
+class LiveRun:
+    controller: Controller
+    recorder: Recorder
+    monitor: Monitor
+    end: Event | None = None
+
+    @property
+    def path(self) -> Path:
+        return self.recorder.path
+
+    @property
+    def header(self) -> Header:
+        return self.recorder.header
+
+    def add_row(self, time: float, values: list[float], flags: list[int]) -> None:
+        self.recorder.add_row(time, values, flags)
+        self.monitor.add_row(time, values, flags)
+
+    def add_event(self, event: Event) -> None:
+        self.recorder.add_event(event)
+        self.monitor.add_event(event)
+
+    def finish(self) -> None:
+        self.recorder.finish()
+        self.monitor.finish()
+
+    def close(self) -> None:
+        """Wait until all is on the disk."""
+        self.finish()
+        self.recorder.wait()
+        self.monitor.history.close()
+
+    def abandon(self) -> None:
+        """Remove a run that never began."""
+        self.close()
+        self.path.unlink(missing_ok=True)
+
+
+def new_run(
+    rig: Rig, details: Mapping[str, str], folder: Path, clock: Clock, attended: bool
+) -> LiveRun:
+    controller = Controller(rig, attended=attended)
+    controller.begin()
+    started = round(clock.utc(), 3)
+    details = rig.settings.details.model_dump() | dict(details)
+    label = f"{rig.settings.name} {details['specimen']}"
+    path = new_run_path(folder, label, datetime.fromtimestamp(started))
+    header = Header(
+        name=path.stem,
+        kind=rig.settings.kind,
+        rig=rig.settings.name,
+        started_ns=round(started * 1e3) * 10**6,
+        columns=controller.columns,
+        rig_text=rig.text,
+        overrides=rig.overrides,
+        details=details,
+        simulated=rig.settings.simulated,
+    )
+    recorder = Recorder(RunWriter.create(path, header))
+    return LiveRun(controller, recorder, Monitor(rig.kind, recorder, 0, attended))
+
+
+def reopen_run(rig: Rig, path: Path, attended: bool) -> LiveRun:
+    """With the rig file as the run kept it. Today's may differ only in how devices are reached."""
+    reader = RunReader(path)
+    then = parse_rig(reader.header.rig_text, path.name, rig.folder, reader.header.overrides)
+    if live_columns(rig.kind) != list(reader.header.columns):
+        raise InputError(
+            f"{rig.source}: its channels are not those of the unfinished run {path.stem}; "
+            "put them back to carry on, or give --new to leave that run as it is"
+        )
+    controller = Controller(then, attended=attended)
+    controller.recover(reader.batches())
+    earlier_events = len(reader.events())
+    recorder = Recorder(RunWriter.reopen(path))
+    return LiveRun(controller, recorder, Monitor(then.kind, recorder, earlier_events, attended))
+
+
+def unfinished_run(rig: Rig, folder: Path) -> Path | None:
+    """The rig's newest run, if georig stopped in the middle of it and it can go on."""
+    if not rig.kind.resumable:
+        return None
+    readers = []
+    for path in run_paths(folder):
+        try:
+            readers.append(RunReader(path))
+        except InputError:
+            continue
+    ours = (rig.settings.name, rig.settings.kind, rig.settings.simulated, "live")
+    readers = [
+        r
+        for r in readers
+        if (r.header.rig, r.header.kind, r.header.simulated, r.header.origin) == ours
+    ]
+    if not readers:
+        return None
+    newest = max(readers, key=lambda reader: reader.header.started_ns)
+    summary = newest.summary()
+    left_open = summary.end.data.get("resumable") if summary.end else True
+    return newest.path if left_open and summary.rows and summary.outcome != "recording" else None
