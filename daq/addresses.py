@@ -1,0 +1,49 @@
+"""Where a device is: a network address, or the name of a serial port."""
+
+import re
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from daq.errors import InputError
+
+SERIAL = "serial"
+_DEFAULT_PORTS = {"tcp": 502, "socket": None, "mqtt": 1883, "mqtts": 8883}
+_SERIAL_PORT = re.compile(r"(?:\\\\\.\\)?(COM[0-9]{1,3})|/[^\0\n]+", re.IGNORECASE)
+_HOST = re.compile(r"[a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*\.?|[0-9a-f:]+")
+_FORMS = "write tcp://HOST:PORT, socket://HOST:PORT, mqtt://HOST:PORT, COM3 or /dev/ttyUSB0"
+
+
+@dataclass(frozen=True)
+class Address:
+    scheme: str
+    host: str  # or the serial port's name
+    port: int = 0
+
+    def __str__(self) -> str:
+        if self.scheme == SERIAL:
+            return self.host
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return f"{self.scheme}://{host}:{self.port}"
+
+
+def parse_address(text: str) -> Address:
+    """Messages leave the address out, in case it holds a password."""
+    text = text.strip()
+    if match := _SERIAL_PORT.fullmatch(text):
+        return Address(SERIAL, match[1].upper() if match[1] else text)
+    if "@" in text:
+        raise InputError(
+            "must not hold a user name or password, since each run keeps the rig file; "
+            "set GEORIG_MQTT_USERNAME and GEORIG_MQTT_PASSWORD"
+        )
+    try:
+        parts = urlsplit(text)
+        host, port = parts.hostname or "", parts.port
+    except ValueError:
+        raise InputError(f"has a bad host, or a port that is not 1 to 65535; {_FORMS}") from None
+    extra = parts.path.strip("/") or parts.query or parts.fragment
+    if parts.scheme not in _DEFAULT_PORTS or not _HOST.fullmatch(host) or extra:
+        raise InputError(f"is not an address; {_FORMS}")
+    if not (port := _DEFAULT_PORTS[parts.scheme] if port is None else port):
+        raise InputError(f"needs a port; {_FORMS}")
+    return Address(parts.scheme, "127.0.0.1" if host == "localhost" else host, port)

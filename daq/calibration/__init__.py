@@ -1,0 +1,25 @@
+"""Calibrations: from what a device reads, in SI base units, to what is being measured."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from daq.calibration.circuits import Bridge, CurrentLoop, Shunt
+from daq.calibration.curves import Linear, Polynomial, Table
+from daq.errors import suggest
+
+TYPES = ("linear", "polynomial", "table", "current-loop", "bridge", "shunt")
+
+
+def _demand_type(table: Any) -> Any:
+    if isinstance(table, dict) and table.get("type") not in TYPES:
+        problem = f'type "{table["type"]}" is unknown' if "type" in table else "type is missing"
+        raise ValueError(f"{problem}; {suggest(str(table.get('type', '')), TYPES)}")
+    return table
+
+
+Calibration = Annotated[
+    Linear | Polynomial | Table | CurrentLoop | Bridge | Shunt,
+    Field(discriminator="type"),
+    BeforeValidator(_demand_type),
+]

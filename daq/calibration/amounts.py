@@ -1,0 +1,100 @@
+"""Amounts whose quantity is told by their own unit, as in a calibration."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Annotated
+
+from pydantic import PlainSerializer, PlainValidator
+
+from daq import quantities as q
+from daq.errors import InputError
+from daq.units import mentions_ton, mentions_us_length, split_amount, unit_size
+
+MAX_POINTS = 200
+
+_MEASURED = [
+    *[q.PRESSURE, q.FORCE, q.MOVEMENT, q.VOLTAGE, q.CURRENT, q.RESISTANCE, q.ANGLE],
+    *[q.FREQUENCY, q.TIME, q.TENSION, q.AREA, q.MOVEMENT_RATE],
+]
+# These have no dimension, so only their spelling tells them apart.
+_RATIOS = [
+    (re.compile(r"%"), q.PERCENT),
+    (re.compile(r".?v\s*/\s*v", re.IGNORECASE), q.BRIDGE),
+    (re.compile(r"[µμ]ε|ue|(u|micro)?strain|.?m/m", re.IGNORECASE), q.STRAIN),
+]
+
+
+@lru_cache(maxsize=512)
+def read_unit(unit: str) -> tuple[q.Quantity, float]:
+    """The quantity that `unit` measures, and its size in SI. An unknown one is kept as it is."""
+    if unit in ("", "counts"):
+        return q.NUMBER, 1.0
+    for quantity in [kind for pattern, kind in _RATIOS if pattern.fullmatch(unit)] or _MEASURED:
+        try:
+            return quantity, unit_size(unit, quantity)
+        except InputError:
+            if mentions_ton(unit) and mentions_us_length(unit):
+                raise
+    return q.plain(unit), 1.0
+
+
+def read_amount(written: object) -> tuple[float, q.Quantity]:
+    if isinstance(written, bool) or not isinstance(written, str | int | float):
+        raise InputError('expected a number with its unit, such as "5 V"')
+    number, unit = split_amount(str(written))
+    quantity, size = read_unit(unit)
+    if not math.isfinite(number * size):
+        raise InputError(f'"{written}" is too large')
+    return number * size, quantity
+
+
+def describe(quantity: q.Quantity) -> str:
+    """A quantity as a message names it."""
+    if quantity == q.NUMBER:
+        return "a bare number"
+    return f'"{quantity.base}"' if quantity == q.plain(quantity.base) else quantity.name
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """Two or more amounts of one quantity."""
+
+    si: tuple[float, ...]
+    quantity: q.Quantity
+    written: tuple[str, ...]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return min(self.si), max(self.si)
+
+    @property
+    def unit(self) -> str:
+        return split_amount(self.written[-1])[1]
+
+
+def read_amounts(written: object) -> Amounts:
+    if not isinstance(written, list | tuple) or not 2 <= len(written) <= MAX_POINTS:
+        raise InputError(f'must be a list of 2 to {MAX_POINTS} amounts, such as ["0 V", "5 V"]')
+    values, kinds = zip(*map(read_amount, written), strict=True)
+    for text, kind in zip(written, kinds, strict=True):
+        if kind != kinds[0]:
+            raise InputError(f'"{written[0]}" and "{text}" need units of one quantity')
+    if not math.isfinite(max(values) - min(values)):
+        raise InputError("the amounts are too large")
+    return Amounts(values, kinds[0], tuple(map(str, written)))
+
+
+def read_pair(written: object) -> Amounts:
+    if not isinstance(written, list | tuple) or len(written) != 2:
+        raise InputError('must be two amounts, such as ["0 V", "5 V"]')
+    pair = read_amounts(written)
+    if pair.si[0] == pair.si[1]:
+        raise InputError("the two amounts must differ")
+    return pair
+
+
+_AS_WRITTEN = PlainSerializer(lambda amounts: list(amounts.written))
+Points = Annotated[Amounts, PlainValidator(read_amounts), _AS_WRITTEN]
+Pair = Annotated[Amounts, PlainValidator(read_pair), _AS_WRITTEN]

@@ -1,0 +1,57 @@
+"""What every calibration has."""
+
+import datetime
+import math
+from abc import abstractmethod
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from daq.flags import Flag
+from daq.quantities import Quantity
+from daq.rows import Flags, Floats
+from daq.settings import Section
+
+ANY_NUMBER = (-1e300, 1e300)
+_GOOD, _OUT_OF_RANGE = np.uint8(Flag.GOOD), np.uint8(Flag.OUT_OF_RANGE)
+
+
+class BaseCalibration(Section):
+    date: datetime.date | None = None
+    serial: str = Field("", max_length=100)
+    due: datetime.date | None = None
+
+    @property
+    @abstractmethod
+    def quantity(self) -> Quantity: ...
+
+    @property
+    @abstractmethod
+    def raw_quantity(self) -> Quantity: ...
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lowest and highest calibrated value."""
+        return -math.inf, math.inf
+
+    @abstractmethod
+    def convert(self, raw: Floats) -> tuple[Floats, Flags]:
+        """SI values, NaN where flagged."""
+
+    @abstractmethod
+    def to_raw(self, value: float) -> float: ...
+
+    @model_validator(mode="after")
+    def _check_dates(self) -> Self:
+        if self.date and self.due and self.due < self.date:
+            raise ValueError("due is before date")
+        return self
+
+
+def keep_within(values: Floats, low: float, high: float) -> tuple[Floats, Flags]:
+    """Flag and blank whatever is not between `low` and `high`, NaN included."""
+    inside = (values >= low) & (values <= high)
+    if np.count_nonzero(inside) == inside.size:
+        return values, np.zeros(values.shape, np.uint8)
+    return np.where(inside, values, np.nan), np.where(inside, _GOOD, _OUT_OF_RANGE)

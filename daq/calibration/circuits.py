@@ -1,0 +1,143 @@
+"""Calibrations that follow from a circuit: the current loop and the strain bridge."""
+
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from daq import quantities as q
+from daq.calibration.amounts import Amounts, Pair
+from daq.calibration.base import BaseCalibration, keep_within
+from daq.flags import Flag
+from daq.rows import Flags, Floats
+from daq.settings import in_units
+
+Resistance = Annotated[float, in_units(q.RESISTANCE)]
+Voltage = Annotated[float, in_units(q.VOLTAGE)]
+Arms = Literal["quarter", "half", "full"]
+
+LOOP_BROKEN_BELOW = 3.6e-3  # A; these three are the levels of NAMUR NE 43
+LOOP_MEASURES = (3.8e-3, 20.5e-3)
+BRIDGE_BROKEN_ABOVE = 0.1  # V/V; an open or shorted arm gives 0.5, and 5 % strain 0.024
+_MOST_STRAIN = 0.05
+_ACTIVE_ARMS = {"quarter": 1, "half": 2, "full": 4}
+
+
+class CurrentLoop(BaseCalibration):
+    """Read as a current, or as the voltage across `resistor`."""
+
+    type: Literal["current-loop"]
+    value: Pair
+    current: Pair = Amounts((4e-3, 20e-3), q.CURRENT, ("4 mA", "20 mA"))
+    resistor: Resistance | None = Field(None, ge=1, le=1e4)
+
+    @property
+    def quantity(self) -> q.Quantity:
+        return self.value.quantity
+
+    @property
+    def raw_quantity(self) -> q.Quantity:
+        return q.VOLTAGE if self.resistor else q.CURRENT
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.value.span
+
+    @cached_property
+    def _slope(self) -> float:
+        return (self.value.si[1] - self.value.si[0]) / (self.current.si[1] - self.current.si[0])
+
+    def convert(self, raw: Floats) -> tuple[Floats, Flags]:
+        current = raw / (self.resistor or 1.0)
+        sound, flags = keep_within(current, *LOOP_MEASURES)
+        flags[current < LOOP_BROKEN_BELOW] = Flag.OPEN_CIRCUIT
+        return (sound - self.current.si[0]) * self._slope + self.value.si[0], flags
+
+    def to_raw(self, value: float) -> float:
+        current = (value - self.value.si[0]) / self._slope + self.current.si[0]
+        return current * (self.resistor or 1.0)
+
+    @model_validator(mode="after")
+    def _check_current(self) -> Self:
+        if self.current.quantity != q.CURRENT:
+            raise ValueError('current must be two currents, such as ["4 mA", "20 mA"]')
+        return self
+
+
+class Bridge(BaseCalibration):
+    """Tension is positive. Without `excitation` the device gives V/V itself."""
+
+    type: Literal["bridge"]
+    gauge_factor: float = Field(ge=0.1, le=500)
+    arms: Arms = "quarter"
+    excitation: Voltage | None = Field(None, ge=0.01, le=50)
+    gain: float = Field(1.0, ge=-1e6, le=1e6)  # of an amplifier; negative if wired the other way
+    gauge_resistance: Resistance = Field(120.0, ge=1, le=1e6)
+    lead_resistance: Resistance = Field(0.0, ge=0, le=1e3)
+
+    @property
+    def quantity(self) -> q.Quantity:
+        return q.STRAIN
+
+    @property
+    def raw_quantity(self) -> q.Quantity:
+        return q.VOLTAGE if self.excitation else q.BRIDGE
+
+    @cached_property
+    def _terms(self) -> tuple[float, float, float]:
+        """raw = full × r, and strain = k r / (1 - bend × r). Only a lone active arm bends it."""
+        leads = 1 + self.lead_resistance / self.gauge_resistance
+        k = 4 * leads / (self.gauge_factor * _ACTIVE_ARMS[self.arms])
+        return self.gain * (self.excitation or 1.0), k, 2.0 if self.arms == "quarter" else 0.0
+
+    def convert(self, raw: Floats) -> tuple[Floats, Flags]:
+        full, k, bend = self._terms
+        limit = BRIDGE_BROKEN_ABOVE * abs(full)
+        raw, flags = keep_within(raw, -limit, limit)
+        flags[flags != 0] = Flag.OPEN_CIRCUIT
+        return k * raw / (full - bend * raw), flags
+
+    def to_raw(self, value: float) -> float:
+        full, k, bend = self._terms
+        return full * value / (k + bend * value)
+
+    @model_validator(mode="after")
+    def _check_gain(self) -> Self:
+        if abs(self.gain) < 1e-3:
+            raise ValueError("gain must not be zero")
+        return self
+
+
+class Shunt(BaseCalibration):
+    """Scaled by the step that `resistor` makes across an active gauge, which mimics compression."""
+
+    type: Literal["shunt"]
+    gauge_factor: float = Field(ge=0.1, le=500)
+    gauge_resistance: Resistance = Field(ge=1, le=1e6)
+    resistor: Resistance = Field(ge=100, le=1e9)
+    raw: Pair  # without the resistor, then with it
+    arms: Arms = "quarter"
+
+    @property
+    def quantity(self) -> q.Quantity:
+        return q.STRAIN
+
+    @property
+    def raw_quantity(self) -> q.Quantity:
+        return self.raw.quantity
+
+    @cached_property
+    def _slope(self) -> float:
+        change = -self.gauge_resistance / (self.gauge_resistance + self.resistor)
+        strain = change / (self.gauge_factor * _ACTIVE_ARMS[self.arms])
+        return strain / (self.raw.si[1] - self.raw.si[0])
+
+    def convert(self, raw: Floats) -> tuple[Floats, Flags]:
+        reach = _MOST_STRAIN / abs(self._slope)
+        change, flags = keep_within(np.subtract(raw, self.raw.si[0]), -reach, reach)
+        flags[flags != 0] = Flag.OPEN_CIRCUIT
+        return change * self._slope, flags
+
+    def to_raw(self, value: float) -> float:
+        return value / self._slope + self.raw.si[0]

@@ -1,0 +1,159 @@
+"""Calibrations that are given as points or coefficients."""
+
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from daq.calibration.amounts import Pair, Points, describe, read_unit
+from daq.calibration.base import BaseCalibration, keep_within
+from daq.quantities import Quantity
+from daq.rows import Flags, Floats
+
+# A curve is followed this share of its span past each end, so that noise at zero is no fault.
+MARGIN = 0.05
+_ANY_RAW = (-1e100, 1e100)
+
+
+class Linear(BaseCalibration):
+    type: Literal["linear"]
+    raw: Pair
+    value: Pair
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.value.quantity
+
+    @property
+    def raw_quantity(self) -> Quantity:
+        return self.raw.quantity
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.value.span
+
+    @cached_property
+    def slope(self) -> float:
+        return (self.value.si[1] - self.value.si[0]) / (self.raw.si[1] - self.raw.si[0])
+
+    def convert(self, raw: Floats) -> tuple[Floats, Flags]:
+        raw, flags = keep_within(raw, *_ANY_RAW)
+        return (raw - self.raw.si[0]) * self.slope + self.value.si[0], flags
+
+    def to_raw(self, value: float) -> float:
+        return (value - self.value.si[0]) / self.slope + self.raw.si[0]
+
+    @model_validator(mode="after")
+    def _check_slope(self) -> Self:
+        if not 1e-100 < abs(self.slope) < 1e100:
+            raise ValueError("raw and value give no usable slope")
+        return self
+
+
+class Table(BaseCalibration):
+    type: Literal["table"]
+    raw: Points
+    value: Points
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.value.quantity
+
+    @property
+    def raw_quantity(self) -> Quantity:
+        return self.raw.quantity
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.value.span
+
+    @cached_property
+    def _knots(self) -> tuple[Floats, Floats]:
+        """By rising raw value, with the end segments carried on through the margin."""
+        order = np.argsort(self.raw.si)
+        x, y = np.array(self.raw.si)[order], np.array(self.value.si)[order]
+        reach, slopes = MARGIN * (x[-1] - x[0]), np.diff(y) / np.diff(x)
+        return (
+            np.r_[x[0] - reach, x, x[-1] + reach],
+            np.r_[y[0] - reach * slopes[0], y, y[-1] + reach * slopes[-1]],
+        )
+
+    def convert(self, raw: Floats) -> tuple[Floats, Flags]:
+        x, y = self._knots
+        raw, flags = keep_within(raw, x[0], x[-1])
+        return np.interp(raw, x, y), flags
+
+    def to_raw(self, value: float) -> float:
+        return _invert(*self._knots, value)
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if len(self.raw.si) != len(self.value.si):
+            raise ValueError(f"raw has {len(self.raw.si)} points and value {len(self.value.si)}")
+        for key, points in [("raw", self.raw), ("value", self.value)]:
+            if not _one_way(np.array(points.si)):
+                raise ValueError(f"{key} must rise, or fall, from each point to the next")
+        return self
+
+
+class Polynomial(BaseCalibration):
+    """value in `unit` = c0 + c1 x + c2 x² + ..., with x in `raw_unit`, over the span `raw`."""
+
+    type: Literal["polynomial"]
+    coefficients: list[float] = Field(min_length=2, max_length=8)
+    raw_unit: str = Field(max_length=40)
+    unit: str = Field(max_length=40)
+    raw: Pair
+
+    @property
+    def quantity(self) -> Quantity:
+        return read_unit(self.unit)[0]
+
+    @property
+    def raw_quantity(self) -> Quantity:
+        return self.raw.quantity
+
+    @property
+    def span(self) -> tuple[float, float]:
+        low, high = sorted(self._evaluate(np.array(self.raw.si)).tolist())
+        return low, high
+
+    @cached_property
+    def _knots(self) -> tuple[Floats, Floats]:
+        low, high = self.raw.span
+        x = np.linspace(low - MARGIN * (high - low), high + MARGIN * (high - low), 2201)
+        with np.errstate(all="ignore"):
+            return x, self._evaluate(x)
+
+    def convert(self, raw: Floats) -> tuple[Floats, Flags]:
+        x = self._knots[0]
+        raw, flags = keep_within(raw, x[0], x[-1])
+        return self._evaluate(raw), flags
+
+    def to_raw(self, value: float) -> float:
+        return _invert(*self._knots, value)
+
+    def _evaluate(self, raw: Floats) -> Floats:
+        in_its_unit = np.polyval(self.coefficients[::-1], raw / read_unit(self.raw_unit)[1])
+        return np.asarray(in_its_unit * read_unit(self.unit)[1], np.float64)
+
+    @model_validator(mode="after")
+    def _check_curve(self) -> Self:
+        if read_unit(self.raw_unit)[0] != self.raw.quantity:
+            raise ValueError(f"raw_unit must be a unit of raw, {describe(self.raw.quantity)}")
+        if not (np.isfinite(self._knots[1]).all() and _one_way(self._knots[1])):
+            raise ValueError("the curve must rise, or fall, all the way through raw")
+        return self
+
+
+def _one_way(points: Floats) -> bool:
+    return bool((points[1:] > points[:-1]).all() or (points[1:] < points[:-1]).all())
+
+
+def _invert(x: Floats, y: Floats, value: float) -> float:
+    """Beyond its ends the curve goes on straight, as a sensor would."""
+    if y[0] > y[-1]:
+        x, y = x[::-1], y[::-1]
+    at = min(max(int(np.searchsorted(y, value)), 1), len(y) - 1)
+    return float(x[at - 1] + (value - y[at - 1]) * (x[at] - x[at - 1]) / (y[at] - y[at - 1]))

@@ -1,0 +1,234 @@
+"""The devices, channels and outputs of a rig file. Nothing here reads a profile or any file."""
+
+import datetime
+import math
+import re
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
+
+from daq.addresses import Address, parse_address
+from daq.calibration import Calibration
+from daq.calibration.amounts import Pair, describe, read_amount, read_unit
+from daq.calibration.base import ANY_NUMBER, keep_within
+from daq.errors import suggest
+from daq.flags import Flag
+from daq.quantities import NUMBER, Quantity
+from daq.rows import Flags, Floats
+from daq.settings import Duration, Frequency, Section
+
+MAX_DEVICES, MAX_CHANNELS, MAX_OUTPUTS = 64, 512, 64
+
+
+def _check_name(name: str) -> str:
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
+        raise ValueError("a name is a lower-case letter, then up to 39 letters, digits or _")
+    return name
+
+
+def _check_safe(written: Any) -> Any:
+    if not isinstance(written, bool):
+        read_amount(written)
+    return written
+
+
+Name = Annotated[str, AfterValidator(_check_name)]
+
+
+class Device(Section):
+    """Serial settings and the word order that are left out are the profile's."""
+
+    profile: str = Field(min_length=1, max_length=260)
+    address: str = Field(max_length=260)
+    unit_id: int = Field(1, ge=0, le=255)
+    baud: int | None = Field(None, ge=300, le=4_000_000)
+    data_bits: Literal[7, 8] | None = None
+    parity: Literal["none", "even", "odd"] | None = None
+    stop_bits: Literal[1, 2] | None = None
+    word_order: Literal["ABCD", "CDAB", "BADC", "DCBA"] | None = None
+    rate: Frequency | None = Field(None, gt=0, le=1000)
+    timeout: Duration = Field(0.5, ge=0.01, le=60)
+    watchdog: Duration | None = Field(None, ge=0.1, le=3600)
+
+    @property
+    def link(self) -> Address:
+        return parse_address(self.address)
+
+    @property
+    def endpoint(self) -> str:
+        """The same for all devices on one link, however the address was written."""
+        return str(self.link)
+
+    @field_validator("address")
+    @classmethod
+    def _check_address(cls, address: str) -> str:
+        parse_address(address)
+        return address
+
+
+class _Point(Section):
+    label: str = Field("", max_length=100)
+    mode: str | None = Field(None, max_length=40)  # one of the point's modes in the profile
+    unit: str | None = Field(None, max_length=40)  # of the number that is sent or typed
+    calibration: Calibration | None = None
+    range: Pair | None = None
+
+    @property
+    def raw_quantity(self) -> Quantity:
+        return self.calibration.raw_quantity if self.calibration else self.quantity
+
+    @property
+    def raw_unit(self) -> str:
+        return self.raw_quantity.base
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.calibration.quantity if self.calibration else read_unit(self.unit or "")[0]
+
+    def _check_units(self) -> None:
+        if self.unit is not None and read_unit(self.unit)[0] != self.raw_quantity:
+            raise ValueError(
+                f"unit is that of the raw reading, so must be {describe(self.raw_quantity)}"
+            )
+        if self.range and self.range.quantity != self.quantity:
+            raise ValueError(
+                f"range must be {describe(self.quantity)}, not {describe(self.range.quantity)}"
+            )
+
+
+class Channel(_Point):
+    """Without a device it is typed in or imported."""
+
+    device: str | None = None
+    point: str | None = Field(None, min_length=1, max_length=260)
+    field: str | None = Field(None, min_length=1, max_length=200)  # of a JSON message
+    stale_after: Duration | None = Field(None, gt=0)
+    frozen_after: Duration | None = Field(None, gt=0)
+
+    def convert(self, raw: Floats) -> tuple[Floats, Flags]:
+        """SI values and their flags. A value is NaN where it is flagged."""
+        if not self.calibration:
+            return keep_within(raw, *self._valid)
+        values, flags = self.calibration.convert(raw)
+        if self.range:
+            outside = (values < self._valid[0]) | (values > self._valid[1])
+            if np.count_nonzero(outside):
+                values[outside], flags[outside] = np.nan, Flag.OUT_OF_RANGE
+        return values, flags
+
+    def to_raw(self, value: float) -> float:
+        return self.calibration.to_raw(value) if self.calibration else value
+
+    @cached_property
+    def _valid(self) -> tuple[float, float]:
+        return self.range.span if self.range else ANY_NUMBER
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.device and not self.point:
+            raise ValueError("point is missing: which input of the device is it?")
+        if not self.device and (self.point or self.mode or self.field):
+            raise ValueError("device is missing")
+        if self.unit is None and not self.calibration:
+            raise ValueError('needs a calibration, or the unit it is read in, such as unit = "mm"')
+        self._check_units()
+        return self
+
+
+class Output(_Point):
+    """On/off if `safe` is true or false, and then valued 1.0 or 0.0."""
+
+    device: str
+    point: str = Field(min_length=1, max_length=260)
+    safe: Annotated[bool | str | float, PlainValidator(_check_safe)]
+    invert: bool = False  # on is the de-energised state, as for a normally open vent
+
+    @property
+    def on_off(self) -> bool:
+        return isinstance(self.safe, bool)
+
+    @property
+    def quantity(self) -> Quantity:
+        if self.on_off:
+            return NUMBER
+        return self.calibration.quantity if self.calibration else read_amount(self.safe)[1]
+
+    @cached_property
+    def safe_value(self) -> float:
+        return float(self.safe) if self.on_off else read_amount(self.safe)[0]
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        if self.on_off:
+            return 0.0, 1.0
+        spans = [part.span for part in (self.calibration, self.range) if part]
+        return max(low for low, _ in spans), min(high for _, high in spans)
+
+    def to_raw(self, value: float) -> float:
+        """Kept within the limits. What is not a number becomes the safe value."""
+        low, high = self.limits
+        value = self.safe_value if math.isnan(value) else min(max(value, low), high)
+        if self.on_off:
+            return float((value >= 0.5) != self.invert)
+        return self.calibration.to_raw(value) if self.calibration else value
+
+    def from_raw(self, raw: float) -> float:
+        """What a raw value commands. Below 4 mA, say, that is the lower limit."""
+        if self.on_off:
+            return float((raw >= 0.5) != self.invert)
+        low, high = sorted(map(self.to_raw, self.limits))
+        raw = min(max(raw, low), high)
+        return self.calibration.convert(np.array([raw]))[0].item() if self.calibration else raw
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.on_off:
+            if self.calibration or self.range or self.unit:
+                raise ValueError("safe is true or false, so it takes no calibration, range or unit")
+            return self
+        if self.invert:
+            raise ValueError("invert is for an on/off output, whose safe is true or false")
+        if not (self.calibration or self.range):
+            raise ValueError("needs a calibration or a range; or, if on/off, safe = true or false")
+        self._check_units()
+        if read_amount(self.safe)[1] != self.quantity:
+            raise ValueError(f'safe must be {describe(self.quantity)}, not "{self.safe}"')
+        low, high = self.limits
+        if not math.isfinite(high - low):
+            raise ValueError("needs a range")
+        if not low <= self.safe_value <= high:
+            raise ValueError(f'safe, "{self.safe}", is outside the output\'s range')
+        return self
+
+
+class Hardware(Section):
+    devices: dict[Name, Device] = Field(default_factory=dict, max_length=MAX_DEVICES)
+    channels: dict[Name, Channel] = Field(default_factory=dict, max_length=MAX_CHANNELS)
+    outputs: dict[Name, Output] = Field(default_factory=dict, max_length=MAX_OUTPUTS)
+
+    def overdue_calibrations(self, today: datetime.date) -> list[str]:
+        """The names of the channels and outputs."""
+        points: dict[str, _Point] = {**self.channels, **self.outputs}
+        return [
+            name
+            for name, point in points.items()
+            if point.calibration and point.calibration.due and point.calibration.due < today
+        ]
+
+    @model_validator(mode="after")
+    def _check_wiring(self) -> Self:
+        if twice := self.channels.keys() & self.outputs.keys():
+            raise ValueError(f"outputs.{min(twice)}: a channel has this name too")
+        uses = {f"channels.{name}": channel.device for name, channel in self.channels.items()}
+        uses |= {f"outputs.{name}": output.device for name, output in self.outputs.items()}
+        for key, device in uses.items():
+            if device is not None and device not in self.devices:
+                hint = suggest(device, self.devices)
+                raise ValueError(f'{key}.device: there is no device "{device}"; {hint}')
+        driven: dict[tuple[str, str], str] = {}
+        for name, output in self.outputs.items():
+            if (first := driven.setdefault((output.device, output.point.upper()), name)) != name:
+                raise ValueError(f"outputs.{name}.point: outputs.{first} drives it already")
+        return self
