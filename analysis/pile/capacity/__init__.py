@@ -1,0 +1,83 @@
+"""A pile's capacity by each of the usual criteria."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from analysis.pile.capacity import asymptotes, limits, shapes
+from analysis.pile.capacity.fleming import fleming
+from analysis.pile.capacity.result import (
+    Capacity,
+    Construction,
+    Geometry,
+    Reason,
+    Status,
+    no_capacity,
+)
+from analysis.pile.forecast import log_slope
+from analysis.pile.measured import VirginCurve
+
+__all__ = [
+    "Capacity",
+    "Construction",
+    "Geometry",
+    "Reason",
+    "Status",
+    "capacities",
+    "nears_failure",
+]
+
+_STILL_CLIMBING = 0.4  # log-log slope; a hyperbola has it at 60 % of its asymptote
+_LEAST_SETTLEMENT = 0.02  # of the diameter, where that is less than Davisson's 3.81 mm
+
+
+def nears_failure(curve: VirginCurve, pile: Geometry) -> bool:
+    """Whether the curve has flattened, and moved, enough for its shape to tell of failure."""
+    least = min(limits.DAVISSON_QUAKE, _LEAST_SETTLEMENT * (pile.diameter or np.inf))
+    if len(curve) < asymptotes.MIN_POINTS or curve.settlement[-1] < least:
+        return False
+    return log_slope(curve) < _STILL_CLIMBING
+
+
+def capacities(
+    curve: VirginCurve,
+    pile: Geometry,
+    stated_settlement: float | None = None,
+    fit_from: float | None = None,
+) -> dict[str, Capacity]:
+    """By method. `fit_from` is the least load to fit, in place of the automatic choice."""
+    rising, near = curve.up_to_peak(), nears_failure(curve, pile)
+    fitted = rising if fit_from is None else rising[int(np.sum(rising.load < fit_from * 0.999)) :]
+    tail = asymptotes.straight_tail(rising) if fit_from is None and len(rising) else fitted
+
+    def from_shape(used: VirginCurve, method: Callable[[], Capacity]) -> Capacity:
+        if len(used) < asymptotes.MIN_POINTS:
+            return no_capacity(Reason.too_few_points)
+        found = method()
+        if near or (found.status is Status.not_applicable and found.reason is not Reason.poor_fit):
+            return found
+        return no_capacity(Reason.far_from_failure, found.used, found.construction)
+
+    # Brinch Hansen's parabola has a peak, so it alone can use the points beyond one.
+    with_softening = curve[len(rising) - len(tail) :]
+    return {
+        "davisson": limits.davisson(curve, pile),
+        "davisson_large_diameter": limits.davisson_large_diameter(curve, pile),
+        "tenth_of_diameter": limits.tenth_of_diameter(curve, pile),
+        "stated_settlement": limits.stated_settlement(curve, stated_settlement),
+        "chin_kondner": from_shape(tail, lambda: asymptotes.chin_kondner(curve, tail)),
+        "brinch_hansen_80": from_shape(
+            with_softening, lambda: asymptotes.brinch_hansen_80(curve, with_softening)
+        ),
+        "brinch_hansen_90": from_shape(curve, lambda: shapes.brinch_hansen_90(curve)),
+        "de_beer": from_shape(rising, lambda: shapes.de_beer(rising)),
+        "decourt": from_shape(tail, lambda: asymptotes.decourt(curve, tail)),
+        "van_der_veen": from_shape(fitted, lambda: asymptotes.van_der_veen(curve, fitted)),
+        "van_der_veen_aoki": from_shape(
+            fitted, lambda: asymptotes.van_der_veen(curve, fitted, intercept=True)
+        ),
+        "mazurkiewicz": from_shape(tail, lambda: asymptotes.mazurkiewicz(curve, tail)),
+        "fuller_hoy": from_shape(curve, lambda: shapes.fuller_hoy(curve)),
+        "butler_hoy": from_shape(curve, lambda: shapes.butler_hoy(curve)),
+        "fleming": from_shape(rising, lambda: fleming(rising, pile)),
+    }

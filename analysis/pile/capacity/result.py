@@ -1,0 +1,108 @@
+"""What each capacity criterion is given and what it gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TypeAlias
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.pile.measured import VirginCurve
+
+Line: TypeAlias = tuple[Floats, Floats]
+
+MAX_EXTRAPOLATION = 1.5  # times the largest test load
+
+
+@dataclass(frozen=True)
+class Geometry:
+    diameter: float | None = None
+    length: float | None = None
+    axial_stiffness: float | None = None
+
+    @property
+    def compliance(self) -> float | None:
+        """L / EA: the shortening of the pile as a free column, per unit load."""
+        if self.length is None or self.axial_stiffness is None:
+            return None
+        return self.length / self.axial_stiffness
+
+
+class Status(StrEnum):
+    measured = "measured"
+    extrapolated = "extrapolated"
+    not_reached = "not_reached"
+    not_applicable = "not_applicable"
+
+
+class Reason(StrEnum):
+    """Why a criterion gives no load."""
+
+    stopped_short = "stopped_short"
+    far_from_failure = "far_from_failure"
+    too_far_beyond = "too_far_beyond"
+    no_corner = "no_corner"
+    needs_diameter = "needs_diameter"
+    needs_geometry = "needs_geometry"
+    needs_settlement = "needs_settlement"
+    small_diameter = "small_diameter"
+    too_few_points = "too_few_points"
+    poor_fit = "poor_fit"
+    soft_from_start = "soft_from_start"
+
+
+_NOT_REACHED = (
+    Reason.stopped_short,
+    Reason.far_from_failure,
+    Reason.too_far_beyond,
+    Reason.no_corner,
+)
+
+
+@dataclass(frozen=True)
+class Construction:
+    """A method's own plot, in its own coordinates."""
+
+    points: Line
+    used: Line
+    lines: tuple[Line, ...]
+
+
+@dataclass(frozen=True)
+class Capacity:
+    status: Status
+    load: float | None = None
+    settlement: float | None = None
+    reason: Reason | None = None
+    used: VirginCurve | None = None
+    construction: Construction | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+
+
+def no_capacity(
+    reason: Reason, used: VirginCurve | None = None, construction: Construction | None = None
+) -> Capacity:
+    status = Status.not_reached if reason in _NOT_REACHED else Status.not_applicable
+    return Capacity(status, reason=reason, used=used, construction=construction)
+
+
+def extrapolated(
+    load: float, curve: VirginCurve, used: VirginCurve, construction: Construction
+) -> Capacity:
+    """An asymptote, unless the fit has none or puts it too far beyond the test to be believed."""
+    if not 0 < load <= MAX_EXTRAPOLATION * curve.load.max():
+        return no_capacity(Reason.too_far_beyond, used, construction)
+    return Capacity(Status.extrapolated, load, used=used, construction=construction)
+
+
+def fit_line(x: Floats, y: Floats) -> tuple[float, float]:
+    """Slope and intercept by least squares; a level line where x does not vary."""
+    offset = x - x.mean()
+    slope = float(offset @ y / (offset @ offset)) if np.ptp(x) > 0 else 0.0
+    return slope, float(y.mean() - slope * x.mean())
+
+
+def drawn_line(slope: float, intercept: float, start: float, end: float) -> Line:
+    x = np.array([start, end])
+    return x, slope * x + intercept

@@ -1,0 +1,97 @@
+"""The load-settlement plot, and the plot that each method is read from."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from analysis.pile.capacity import Capacity, Construction
+from analysis.pile.measured import Readings
+from daq.quantities import FORCE, MOVEMENT, NUMBER, Quantity, Unit
+from rig.findings import Axis, Figure, Trace
+from rig.kinds.pile.interpretation.words import METHODS, STATUSES
+from rig.text import Amount, Text
+
+MAX_DRAWN_READINGS = 4000
+
+
+def _ratio(name: str, pattern: str, movement_power: float, force_power: float) -> Quantity:
+    """A product of powers of movement and force, in each system's own units."""
+    units = [
+        Unit(pattern.format(s=s.symbol, q=q.symbol), s.size**movement_power * q.size**force_power)
+        for s, q in [(MOVEMENT.si, FORCE.si), (MOVEMENT.kgf, FORCE.kgf), (MOVEMENT.us, FORCE.us)]
+    ]
+    return Quantity(name, pattern.format(s="m", q="N"), *units)
+
+
+LOAD = Axis(Text("Load"), FORCE)
+SETTLEMENT = Axis(Text("Settlement"), MOVEMENT, downward=True)
+_ALONG = Axis(Text("Settlement"), MOVEMENT)
+_EXPONENT = Axis(Text("−ln(1 − Q/Qu)"), NUMBER)
+_AXES = {
+    "chin_kondner": (_ALONG, Axis(Text("s / Q"), _ratio("compliance", "{s}/{q}", 1, -1))),
+    "brinch_hansen_80": (_ALONG, Axis(Text("√s / Q"), _ratio("root ratio", "√{s}/{q}", 0.5, -1))),
+    "brinch_hansen_90": (LOAD, SETTLEMENT),
+    "de_beer": (
+        Axis(LOAD.label, FORCE, log=True),
+        Axis(SETTLEMENT.label, MOVEMENT, log=True, downward=True),
+    ),
+    "decourt": (LOAD, Axis(Text("Q / s"), _ratio("stiffness", "{q}/{s}", -1, 1))),
+    "van_der_veen": (_ALONG, _EXPONENT),
+    "van_der_veen_aoki": (_ALONG, _EXPONENT),
+    "mazurkiewicz": (LOAD, Axis(Text("Load one settlement step later"), FORCE)),
+    "fuller_hoy": (LOAD, SETTLEMENT),
+    "butler_hoy": (LOAD, SETTLEMENT),
+    "fleming": (LOAD, SETTLEMENT),
+}
+
+
+def load_settlement(
+    readings: Readings, found: Mapping[str, Capacity], overlays: Sequence[Trace]
+) -> Figure:
+    curve = readings.curve
+    traces = [Trace(Text("First loading"), *curve.from_origin(), "measured")]
+    if len(readings.load) > len(curve) + 1:
+        every = math.ceil(len(readings.load) / MAX_DRAWN_READINGS)
+        traces.append(
+            Trace(Text("All readings"), readings.load[::every], readings.settlement[::every])
+        )
+    traces += overlays
+    for method, capacity in found.items():
+        if method in _AXES or not capacity.construction:
+            continue
+        # A level limit far below the curve would only squash it.
+        depth = capacity.construction.lines[0][1][0]
+        if method == "davisson" or depth <= 2 * curve.settlement.max(initial=0):
+            traces.append(Trace(METHODS[method], *capacity.construction.lines[0], "limit"))
+            traces += _mark(METHODS[method], capacity)
+    return Figure("load-settlement", Text("Load and settlement"), LOAD, SETTLEMENT, traces)
+
+
+def constructions(found: Mapping[str, Capacity]) -> list[Figure]:
+    return [
+        _construction(method, capacity, capacity.construction)
+        for method, capacity in found.items()
+        if method in _AXES and capacity.construction
+    ]
+
+
+def _construction(method: str, capacity: Capacity, drawn: Construction) -> Figure:
+    x, y = _AXES[method]
+    traces = [Trace(Text("First loading"), *drawn.points, "measured")]
+    if len(drawn.used[0]):
+        traces.append(Trace(Text("Points used"), *drawn.used, "points"))
+    traces += [Trace(Text("Construction"), *line, "predicted") for line in drawn.lines]
+    if y.downward:
+        traces += _mark(Text("Capacity"), capacity)
+    name, status = METHODS[method], STATUSES[capacity.status]
+    if capacity.load is None:
+        title = Text("{method}: {status}", method=name, status=status)
+    else:
+        load = Amount(float(capacity.load), FORCE)
+        title = Text("{method}: {load}, {status}", method=name, load=load, status=status)
+    return Figure(method.replace("_", "-"), title, x, y, traces)
+
+
+def _mark(label: Text, capacity: Capacity) -> list[Trace]:
+    if capacity.load is None or capacity.settlement is None:
+        return []
+    return [Trace(label, [capacity.load], [capacity.settlement], "points")]

@@ -1,0 +1,103 @@
+"""The forecast and the plunge warning, in words and as a band."""
+
+import math
+
+import numpy as np
+
+from analysis.pile.forecast import (
+    MIN_POINTS,
+    VALIDATED_REACH,
+    forecast,
+    plunge_chance,
+    plunge_settlement,
+)
+from analysis.pile.measured import VirginCurve
+from daq.quantities import FORCE, MOVEMENT, NUMBER, PERCENT
+from rig.findings import Findings, Trace, Value
+from rig.text import Amount, Text
+
+LIKELY = 0.5
+_DRAWN_REACH = 2.0  # times the last settlement, where no settlement is asked for
+
+
+def look_ahead(curve: VirginCurve, settlement: float | None, next_load: float | None) -> Findings:
+    at = Findings() if settlement is None else _load_at(curve, settlement)
+    step = Findings() if not next_load or next_load < 0 else _next_increment(curve, next_load)
+    return Findings(
+        {**at.results, **step.results},
+        [*at.values, *step.values],
+        warnings=[*at.warnings, *step.warnings],
+    )
+
+
+def forecast_traces(curve: VirginCurve, settlement: float | None) -> list[Trace]:
+    if len(curve) < MIN_POINTS:
+        return []
+    last = curve.settlement[-1]
+    end = settlement if settlement and settlement > last else _DRAWN_REACH * last
+    ahead = forecast(curve, np.geomspace(last, end, 30))
+    outline = np.append(ahead.low, ahead.high[::-1])
+    label = Text("Forecast, 90 % band")
+    return [
+        Trace(label, outline, np.append(ahead.settlement, ahead.settlement[::-1]), "area"),
+        Trace(label, ahead.load, ahead.settlement, "predicted"),
+    ]
+
+
+def _load_at(curve: VirginCurve, settlement: float) -> Findings:
+    warnings = []
+    if len(curve) and settlement <= curve.settlement[-1]:
+        load = low = high = float(curve.load_at(settlement))
+        status, remark = "measured", Text("measured")
+    elif len(curve) < MIN_POINTS:
+        load = low = high = math.nan
+        status, remark = "not_applicable", Text("too few points")
+    else:
+        ahead = forecast(curve, np.array([settlement]))
+        load, low, high = float(ahead.load[0]), float(ahead.low[0]), float(ahead.high[0])
+        status = "extrapolated"
+        remark = Text(
+            "forecast; 90 % interval {low} to {high}",
+            low=Amount(low, FORCE),
+            high=Amount(high, FORCE),
+        )
+        if (reach := settlement / curve.settlement[-1]) > VALIDATED_REACH:
+            warnings.append(
+                Text(
+                    "The forecast reaches {reach} times the settlement so far; its interval has "
+                    "been checked only up to {checked} times.",
+                    reach=Amount(round(reach, 1), NUMBER),
+                    checked=Amount(VALIDATED_REACH, NUMBER),
+                )
+            )
+    result = {"settlement_m": settlement, "load_n": load, "low_n": low, "high_n": high}
+    label = Text("Load at {settlement}", settlement=Amount(settlement, MOVEMENT))
+    value = Value(label, Amount(load, FORCE), remark)
+    return Findings({"forecast": result | {"status": status}}, [value], warnings=warnings)
+
+
+def _next_increment(curve: VirginCurve, load: float) -> Findings:
+    chance, settlement = math.nan, math.nan
+    if len(curve) >= MIN_POINTS:
+        chance, settlement = plunge_chance(curve, load), plunge_settlement(curve)
+    likely = chance >= LIKELY
+    result = {
+        "load_n": load,
+        "plunge_settlement_m": settlement,
+        "plunge_chance": chance,
+        "plunge_likely": likely,
+    }
+    next_load, beyond = Amount(load, FORCE), Amount(settlement, MOVEMENT)
+    value = Value(
+        Text("Chance of plunging at {load}", load=next_load),
+        Amount(float(np.round(chance, 2)), PERCENT),
+        Text("too few points")
+        if math.isnan(chance)
+        else Text("settling beyond {settlement}", settlement=beyond),
+    )
+    warning = Text(
+        "The next increment, to {load}, is likely to plunge: expect more than {settlement}.",
+        load=next_load,
+        settlement=beyond,
+    )
+    return Findings({"next_increment": result}, [value], warnings=[warning] if likely else [])

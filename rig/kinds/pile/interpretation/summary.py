@@ -1,0 +1,150 @@
+"""Turns readings of load and settlement into findings."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.pile.capacity import Capacity, Geometry, Status, capacities, nears_failure
+from analysis.pile.measured import Readings, reduce_readings
+from daq.quantities import FORCE, MOVEMENT
+from rig.findings import Cell, Findings, Table, Trace, Value
+from rig.kinds.pile.interpretation import figures
+from rig.kinds.pile.interpretation.outlook import forecast_traces, look_ahead
+from rig.kinds.pile.interpretation.words import METHODS, REASONS, STATUSES
+from rig.text import Amount, Text
+
+
+def interpret(
+    load: Floats | Sequence[float],
+    settlement: Floats | Sequence[float],
+    pile: Geometry | None = None,
+    *,
+    stated_settlement: float | None = None,
+    forecast_at: float | None = None,
+    fit_from: float | None = None,
+    next_load: float | None = None,
+    extra_traces: Sequence[Trace] = (),
+) -> Findings:
+    """Any number of readings, in the order taken, loops and all.
+
+    The first figure is load against settlement, with `extra_traces` (such as a prediction) in
+    it; the methods' own plots follow. `next_load` asks whether that increment would plunge.
+    """
+    pile = pile or Geometry()
+    readings = reduce_readings(np.asarray(load, float), np.asarray(settlement, float))
+    curve = readings.curve
+    found = capacities(curve, pile, stated_settlement, fit_from)
+    ahead = look_ahead(curve, forecast_at, next_load)
+    max_load, max_settlement = (
+        float(values.max()) if len(values) else math.nan
+        for values in (readings.load, readings.settlement)
+    )
+    results = {
+        "max_load_n": max_load,
+        "max_settlement_m": max_settlement,
+        "near_failure": nears_failure(curve, pile),
+        "capacity": {method: _result(capacity) for method, capacity in found.items()},
+        **ahead.results,
+        "virgin_curve": [
+            {"load_n": point[0], "settlement_m": point[1]}
+            for point in zip(curve.load.tolist(), curve.settlement.tolist(), strict=True)
+        ],
+    }
+    points = Text("{used} of {count} readings", used=len(curve), count=len(readings.load))
+    values = [
+        Value(Text("Largest load"), Amount(max_load, FORCE)),
+        Value(Text("Largest settlement"), Amount(max_settlement, MOVEMENT)),
+        Value(Text("Points of first loading"), points),
+        *ahead.values,
+    ]
+    overlays = [*extra_traces, *forecast_traces(curve, forecast_at)]
+    drawn = [figures.load_settlement(readings, found, overlays), *figures.constructions(found)]
+    table = _capacity_table(found, max_load)
+    return Findings(results, values, [table], drawn, [*_warnings(readings), *ahead.warnings])
+
+
+def _result(capacity: Capacity) -> dict[str, Any]:
+    used = capacity.used
+    return {
+        "load_n": None if capacity.load is None else float(capacity.load),
+        "status": capacity.status.value,
+        "reason": capacity.reason and capacity.reason.value,
+        "settlement_m": None if capacity.settlement is None else float(capacity.settlement),
+        "points_used": len(used) if used else 0,
+        "from_load_n": float(used.load[0]) if used else None,
+        "to_load_n": float(used.load[-1]) if used else None,
+        **capacity.parameters,
+    }
+
+
+def _capacity_table(found: Mapping[str, Capacity], max_load: float) -> Table:
+    columns = [
+        (Text("Method"), None),
+        (Text("Capacity"), FORCE),
+        (Text("Status"), None),
+        (Text("Points used"), None),
+        (Text("Remark"), None),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            METHODS[method],
+            math.nan if capacity.load is None else float(capacity.load),
+            STATUSES[capacity.status],
+            _points_used(capacity),
+            _remark(capacity),
+        ]
+        for method, capacity in found.items()
+    ]
+    return Table(Text("Capacity"), columns, rows, _verdict(found, max_load))
+
+
+def _points_used(capacity: Capacity) -> Text | None:
+    if not capacity.used:
+        return None
+    first = Amount(float(capacity.used.load[0]), FORCE)
+    return Text("{count} from {first}", count=len(capacity.used), first=first)
+
+
+def _remark(capacity: Capacity) -> Text | None:
+    if capacity.reason:
+        return REASONS[capacity.reason]
+    if capacity.parameters:
+        shaft, base = (Amount(capacity.parameters[key], FORCE) for key in ("shaft_n", "base_n"))
+        return Text("shaft {shaft}, base {base}", shaft=shaft, base=base)
+    if capacity.settlement is None:
+        return None
+    return Text("at {settlement}", settlement=Amount(float(capacity.settlement), MOVEMENT))
+
+
+def _verdict(found: Mapping[str, Capacity], max_load: float) -> Text | None:
+    statuses = {capacity.status for capacity in found.values()}
+    if Status.extrapolated in statuses:
+        return Text("An extrapolated capacity is a load that the pile has not been shown to carry.")
+    if Status.measured in statuses or not max_load > 0:
+        return None
+    return Text(
+        "No criterion gives a capacity: the test shows only that the pile carries {load}.",
+        load=Amount(max_load, FORCE),
+    )
+
+
+def _warnings(readings: Readings) -> list[Text]:
+    warnings = []
+    if abs(readings.zero) > 0.01 * readings.settlement.max(initial=0):
+        warnings.append(
+            Text(
+                "Settlement is counted from {zero}, the reading before loading.",
+                zero=Amount(readings.zero, MOVEMENT),
+            )
+        )
+    if readings.out_of_order:
+        warnings.append(
+            Text(
+                "Points left out because the settlement did not grow with the load: {count}.",
+                count=readings.out_of_order,
+            )
+        )
+    return warnings

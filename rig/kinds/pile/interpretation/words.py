@@ -1,0 +1,43 @@
+"""The names of the methods, and of what they find."""
+
+from analysis.pile.capacity import Reason, Status
+from rig.text import Text
+
+METHODS = {
+    "davisson": Text("Davisson"),
+    "davisson_large_diameter": Text("Davisson, large diameter"),
+    "tenth_of_diameter": Text("0.1 D"),
+    "stated_settlement": Text("Stated settlement"),
+    "chin_kondner": Text("Chin-Kondner"),
+    "brinch_hansen_80": Text("Brinch Hansen 80 %"),
+    "brinch_hansen_90": Text("Brinch Hansen 90 %"),
+    "de_beer": Text("De Beer"),
+    "decourt": Text("Decourt"),
+    "van_der_veen": Text("Van der Veen"),
+    "van_der_veen_aoki": Text("Van der Veen (Aoki)"),
+    "mazurkiewicz": Text("Mazurkiewicz"),
+    "fuller_hoy": Text("Fuller-Hoy"),
+    "butler_hoy": Text("Butler-Hoy"),
+    "fleming": Text("Fleming"),
+}
+
+STATUSES = {
+    Status.measured: Text("measured"),
+    Status.extrapolated: Text("extrapolated"),
+    Status.not_reached: Text("not reached"),
+    Status.not_applicable: Text("not applicable"),
+}
+
+REASONS = {
+    Reason.stopped_short: Text("the curve ends before it"),
+    Reason.far_from_failure: Text("far from failure"),
+    Reason.too_far_beyond: Text("no asymptote within 1.5 times the test load"),
+    Reason.no_corner: Text("no clear corner"),
+    Reason.needs_diameter: Text("needs the diameter"),
+    Reason.needs_geometry: Text("needs diameter, length and EA"),
+    Reason.needs_settlement: Text("no settlement is stated"),
+    Reason.small_diameter: Text("for piles over 610 mm"),
+    Reason.too_few_points: Text("too few points"),
+    Reason.poor_fit: Text("its shape does not fit the curve"),
+    Reason.soft_from_start: Text("steeper than its slope from the start"),
+}
