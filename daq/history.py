@@ -123,8 +123,7 @@ class History:
     def _spans(self, first: int, stop: int, points: int) -> Records:
         """Coarse spans where they exist, then finer ones for the newest rows."""
         parts = []
-        wanted = ((stop - first) // (points * _FIRST_SPAN // 2)).bit_length() - 1
-        for level in reversed(range(min(max(wanted, 0) + 1, len(self._levels)))):
+        for level in reversed(range(((stop - first) // (points * _FIRST_SPAN)).bit_length())):
             size = _FIRST_SPAN << level
             if first < stop and len(
                 found := self._levels[level].read(first // size, -(-stop // size))

@@ -1,6 +1,7 @@
 """Names and finds the runs in a folder."""
 
 import re
+import secrets
 from datetime import datetime
 from pathlib import Path
 
@@ -10,14 +11,14 @@ SUFFIX = ".georig"
 
 
 def new_run_path(folder: Path, label: str, started: datetime) -> Path:
-    """A free name such as `20260105-093000-cylinder`, which is safe on any system."""
+    """A name such as `20260105-093000-cylinder-7f3a`, which is safe on any system.
+
+    The random ending keeps apart like-named rigs that start together and share one InfluxDB.
+    """
     words = re.sub(r"[\W_]+", "-", label)[:40].strip("-")
-    stem = "-".join(filter(None, [f"{started:%Y%m%d-%H%M%S}", words]))
-    path, count = folder / f"{stem}{SUFFIX}", 1
-    while path.exists():
-        count += 1
-        path = folder / f"{stem}-{count}{SUFFIX}"
-    return path
+    stem = "-".join(filter(None, [f"{started:%Y%m%d-%H%M%S}", words, secrets.token_hex(2)]))
+    path = folder / f"{stem}{SUFFIX}"
+    return new_run_path(folder, label, started) if path.exists() else path
 
 
 def run_paths(folder: Path) -> list[Path]:

@@ -84,9 +84,9 @@ class RunReader:
             yield Block.gap(0.0, width)[:0], self._hand_over(waiting, cursor)
 
     def summary(self) -> Summary:
-        recording = self.is_recording()
+        recording = self.is_recording(self.path)
         events = self.events()
-        rows, samples, duration = self._totals()
+        rows, samples, duration = self.totals()
         end = next((event for event in reversed(events) if event.kind == END), None)
         if end and end.time < duration:
             end = None  # the run was carried on after it
@@ -100,8 +100,9 @@ class RunReader:
             checksum.add(stored.encode_block(block))
         return checksum.hexdigest()
 
-    def is_recording(self) -> bool:
-        lock = stored.writer_lock(self.path)
+    @staticmethod
+    def is_recording(path: Path) -> bool:
+        lock = stored.writer_lock(path)
         try:
             if Path(lock.lock_file).exists():
                 with lock.acquire(timeout=0.05, poll_interval=0.01):
@@ -112,7 +113,8 @@ class RunReader:
             pass  # a folder that cannot be written holds no recording of ours
         return False
 
-    def _totals(self) -> tuple[int, int, float]:
+    def totals(self) -> tuple[int, int, float]:
+        """Rows, raw readings and seconds."""
         query = "SELECT rows_so_far, samples_so_far, times FROM blocks ORDER BY id DESC LIMIT 1"
         if not self.damage:
             with (

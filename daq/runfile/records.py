@@ -8,6 +8,7 @@ from pathlib import Path
 from daq.runfile.format import crc
 
 _MOST_MISSES = 2000  # in a row, before a table whose end is lost is given up
+_NO_END = 2**62
 
 Parts = tuple[bytes, ...]
 
@@ -66,7 +67,7 @@ class Records:
         """Unbroken stretches of about `size` bytes: their numbers, and each record's columns."""
         wanted, misses = after + 1, 0
         while (last is None or wanted <= last) and misses < _MOST_MISSES:
-            ids, parts = self._read(wanted, last or wanted + _MOST_MISSES, size)
+            ids, parts = ([], []) if misses else self._read(wanted, last or _NO_END, size)
             if not ids:  # the cursor reads ahead, so the fault may lie in the next record
                 ids, parts = self._read(wanted, wanted, size)
             if ids:

@@ -69,7 +69,7 @@ class RunWriter:
             return cls(path, reader.header, _take_lock(path), totals)
 
     def append(self, block: Block | None = None, events: Sequence[Event] = ()) -> None:
-        """An END event is given the checksum of the rows up to it."""
+        """An END event is given the checksum of the rows so far, unless it brings its own."""
         with self._undone_on_error():
             if block is not None:
                 for first in range(0, len(block), _MOST_ROWS_A_BLOCK):
@@ -77,7 +77,7 @@ class RunWriter:
             for event in events:
                 if event.kind == END:
                     checksum = self._totals.checksum.hexdigest()
-                    event = replace(event, data={**event.data, "sha256": checksum})
+                    event = replace(event, data={"sha256": checksum, **event.data})
                 self._db.execute(_ADD_EVENT, stored.encode_record(event))
 
     def sync(self) -> None:
@@ -143,8 +143,7 @@ class RunWriter:
 
 def add_event(path: Path, event: Event) -> None:
     """Add a note or a later measurement to a run that is no longer being recorded."""
-    reader = RunReader(path)
-    if reader.summary().outcome == "recording":
+    if RunReader(path).summary().outcome == "recording":
         raise InputError(f"{path}: still being recorded")
     with _as_input_error(path), contextlib.closing(sqlite3.connect(path)) as db, db:
         db.execute(_ADD_EVENT, stored.encode_record(event))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from daq.errors import InputError, suggest
-from daq.quantities import TIME, Quantity
+from daq.quantities import NUMBER, TIME, Quantity
 from daq.units import parse_amount
 from rig.control.interlocks import Disagreement, Interlock, Limit, NoResponse, RateLimit, Stale
 from rig.pipeline.stage import Series
@@ -62,6 +62,7 @@ class _Entry:
             return Disagreement(**common, other=other, limit=limit, after=self._after(1.0))
         output = self._series("output")
         change = self._amount("change", output.quantity)
+        common["continuous"] = output.quantity == NUMBER  # an on/off output
         return NoResponse(
             **common, output=output, change=change, limit=limit, within=self._after(5.0)
         )

@@ -123,7 +123,8 @@ class Disagreement(Interlock):
 class NoResponse(Interlock):
     """`output` rose by `change`, and `series` then did not move by `limit` within `within`.
 
-    A falling command need not move anything: a stopped pump holds its load.
+    A falling command need not move anything: a stopped pump holds its load. With `continuous`,
+    as for a pump, the series must keep moving for as long as the output is on.
     """
 
     series: Series
@@ -131,6 +132,7 @@ class NoResponse(Interlock):
     change: float
     limit: float
     within: float
+    continuous: bool = False
     _lowest: float = field(default=math.inf, init=False)  # command, since the series last moved
     _value: float = field(default=math.nan, init=False)
     _asked: float = field(default=math.nan, init=False)
@@ -140,7 +142,8 @@ class NoResponse(Interlock):
         if math.isnan(value):
             return None
         if math.isnan(self._value) or abs(value - self._value) >= self.limit:
-            self._value, self._lowest = value, command
+            self._value, self._asked = value, math.nan
+            self._lowest = 0.0 if self.continuous else command
         self._lowest = min(self._lowest, command)
         if command - self._lowest < self.change:
             self._asked = math.nan
