@@ -3,14 +3,15 @@
 import math
 from typing import Literal, Self
 
-from daq.hardware import Hardware
 from pydantic import Field, model_validator
 
+from daq.hardware import Hardware
+from daq.outlet_settings import InfluxSettings, MqttSettings
 from daq.quantities import UnitSystem
 from daq.settings import Frequency, Section
 from rig.text import Language
 
-_RESERVED_NAMES = {"time", "set_point", "step"}
+_RESERVED_NAMES = {"time", "set_point", "step", "rig", "run", "kind"}
 
 
 class Details(Section):
@@ -50,6 +51,8 @@ class RigSettings(Hardware):
     details: Details = Details()
     display: DisplaySettings = DisplaySettings()
     interlocks: list[InterlockSettings] = Field(default_factory=list, max_length=100)
+    influx: InfluxSettings | None = None
+    mqtt: MqttSettings | None = None
 
     def device_rate(self, device: str) -> float:
         return min(self.devices[device].rate or self.rate, self.rate)

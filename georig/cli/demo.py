@@ -16,6 +16,8 @@ def demo(
     seed: o.SeedOption = 0,
     overrides: o.SetOption = None,
     data: o.DataOption = o.DEFAULT_DATA,
+    influx: o.InfluxOption = None,
+    mqtt: o.MqttOption = None,
     port: o.PortOption = o.DEFAULT_PORT,
     browser: o.BrowserOption = True,
     units: o.RigUnitsOption = None,
@@ -23,6 +25,7 @@ def demo(
 ) -> None:
     """Run a test on a simulated rig, and open its page."""
     from georig.cli import live
+    from georig.cli.outlets import outlets
     from georig.cli.recorded import units_of
     from georig.operation import Operation, operate
     from rig.file import parse_rig, template
@@ -31,7 +34,7 @@ def demo(
     simulation = live.simulation(True, rig.kind.demo_speed if speed is None else speed, fault, seed)
     units = units_of(rig, units)
     with ExitStack() as stack:
-        companions = [live.progress(units)]
+        companions = [*outlets(rig, influx, mqtt), live.progress(units)]
         if not headless:
             companions.append(
                 stack.enter_context(live.page(o.LOOPBACK, port, data, browser=browser))

@@ -57,3 +57,13 @@ SeedOption = Annotated[
 NewOption = Annotated[
     bool, typer.Option("--new", help="Leave an unfinished run as it is, and do not carry it on.")
 ]
+InfluxOption = Annotated[
+    str | None,
+    typer.Option(
+        "--influx", metavar="URL", envvar="GEORIG_INFLUX_URL", help="The InfluxDB server."
+    ),
+]
+MqttOption = Annotated[
+    str | None,
+    typer.Option("--mqtt", metavar="URL", envvar="GEORIG_MQTT_URL", help="A broker to publish to."),
+]

@@ -18,12 +18,15 @@ def run(
     fault: o.FaultOption = None,
     seed: o.SeedOption = 0,
     data: o.DataOption = o.DEFAULT_DATA,
+    influx: o.InfluxOption = None,
+    mqtt: o.MqttOption = None,
     units: o.RigUnitsOption = None,
     as_json: o.JsonOption = False,
 ) -> None:
     """Run the rig's procedure once, with progress in the terminal."""
     from daq.errors import InputError
     from georig.cli import live
+    from georig.cli.outlets import outlets
     from georig.cli.recorded import units_of
     from georig.operation import Operation, operate
     from rig.file import load_rig
@@ -41,6 +44,6 @@ def run(
         unfinished="resume" if resume else "leave" if new else "ask",
         details={key: value for key, value in details.items() if value is not None},
         simulation=live.simulation(simulate, speed, fault, seed),
-        companions=[live.progress(units)],
+        companions=[*outlets(rig, influx, mqtt), live.progress(units)],
     )
     live.conclude(operate(operation), units, as_json)

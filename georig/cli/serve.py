@@ -19,10 +19,13 @@ def serve(
     fault: o.FaultOption = None,
     seed: o.SeedOption = 0,
     data: o.DataOption = o.DEFAULT_DATA,
+    influx: o.InfluxOption = None,
+    mqtt: o.MqttOption = None,
     units: o.RigUnitsOption = None,
 ) -> None:
     """Serve the rig's page, from which tests are run."""
     from georig.cli import live
+    from georig.cli.outlets import outlets
     from georig.cli.recorded import units_of
     from georig.operation import Operation, operate
     from rig.file import load_rig
@@ -37,6 +40,6 @@ def serve(
             start=False,
             unfinished="leave" if new else "hold",
             simulation=simulation,
-            companions=[live.progress(units_of(rig, units)), page],
+            companions=[*outlets(rig, influx, mqtt), live.progress(units_of(rig, units)), page],
         )
         operate(operation)

@@ -1,0 +1,1 @@
+"""Sends runs to InfluxDB and fetches them back. The schema is in docs/files.md."""

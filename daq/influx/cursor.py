@@ -1,0 +1,43 @@
+"""How much of a run each server has acknowledged, kept in a small file beside the run."""
+
+import contextlib
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from daq.outlet_settings import InfluxSettings
+
+
+@dataclass(frozen=True)
+class Sent:
+    rows: int = 0
+    events: int = 0
+    refused: int = 0  # lines
+    finished: bool = False  # the run had ended, and all of it was sent
+
+
+class CursorFile:
+    """Losing it costs only time: a point that is sent twice is stored once."""
+
+    def __init__(self, run: Path, settings: InfluxSettings) -> None:
+        self._path = run.with_name(run.name + ".influx")
+        self._server = f"{settings.url} {settings.org} {settings.bucket}"
+
+    def load(self) -> Sent | None:
+        try:
+            return Sent(**self._all()[self._server])
+        except (KeyError, TypeError):
+            return None
+
+    def save(self, sent: Sent) -> None:
+        scratch = self._path.with_name(self._path.name + ".new")
+        with contextlib.suppress(OSError):
+            scratch.write_text(json.dumps(self._all() | {self._server: asdict(sent)}))
+            scratch.replace(self._path)
+
+    def _all(self) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self._path.read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return {}

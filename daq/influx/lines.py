@@ -1,0 +1,122 @@
+"""Line protocol for a run's header, rows and events."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic_core import to_json
+
+from daq.flags import Flag
+from daq.rows import Block, Event, Flags, Floats
+from daq.runfile import Header
+
+# Channel names have no dots, so these can never clash with one.
+FLAG_SUFFIX, ROW_NUMBER, ROW_SECONDS = ".flag", "row.number", "row.seconds"
+
+_MOST_CHARACTERS = 30_000  # in one string field; InfluxDB allows 64 kB
+
+
+def tag_value(text: str) -> str:
+    """`text` as it is stored: line protocol cannot hold a backslash or a line break in a tag."""
+    return re.sub(r"[\x00-\x1f\x7f]", " ", text).replace("\\", "/")
+
+
+class Encoder:
+    def __init__(self, header: Header) -> None:
+        self._header = header
+        tags = {"kind": header.kind, "rig": header.rig, "run": header.name}
+        self._tags = ",".join(f"{key}={_escape(tag_value(text))}" for key, text in tags.items())
+
+    def header(self) -> bytes:
+        facts = {
+            "simulated": str(self._header.simulated).lower(),
+            **{key: _quote(text) for key, text in self._header.details.items()},
+        }
+        return self._record("runs", self._header.started_ns, facts, self._header.to_json())
+
+    def event(self, number: int, event: Event) -> bytes:
+        facts = {
+            "number": f"{number}i",
+            "event": _quote(event.kind),
+            "message": _quote(event.message[:5000]),
+        }
+        # Events can share a time, and a second point at one time would replace the first.
+        stamp = self._header.started_ns + round(event.time * 1e9) + number % 997
+        return self._record("events", stamp, facts, vars(event), number)
+
+    def raw(self, block: Block, first_row: int) -> bytes:
+        names = [ROW_NUMBER, ROW_SECONDS, *(column.name for column in self._header.columns)]
+        numbers = np.arange(first_row, first_row + len(block))
+        values = np.column_stack([numbers, block.times, block.values])
+        return self.table("raw", block.times, names, values, np.pad(block.flags, ((0, 0), (2, 0))))
+
+    def table(
+        self, measurement: str, times: Floats, names: Sequence[str], values: Floats, flags: Flags
+    ) -> bytes:
+        """A good value is a field; a bad one is a flag field; one that is not due is left out."""
+        stamps = self._header.started_ns + np.rint(times * 1e9).astype(np.int64)
+        flags = np.where(
+            (flags == Flag.GOOD) & ~np.isfinite(values), Flag.OUT_OF_RANGE.value, flags
+        )
+        parts = []
+        for rows, pattern in _alike(flags):
+            fields = [
+                f"{_escape(name)}=\0"
+                if flag == Flag.GOOD
+                else f"{_escape(name)}{FLAG_SUFFIX}={flag}i"
+                for name, flag in zip(names, pattern.tolist(), strict=True)
+                if flag != Flag.NOT_SAMPLED
+            ]
+            if fields:
+                line = f"{measurement},{self._tags} {','.join(fields)} \0\n"
+                parts.append(_fill(line, values[rows][:, pattern == Flag.GOOD], stamps[rows]))
+        return b"".join(parts)
+
+    def _record(
+        self, measurement: str, stamp: int, facts: Mapping[str, str], whole: object, number: int = 0
+    ) -> bytes:
+        """`whole` as JSON in the field `json`, continued in the measurement `overflow`."""
+        text = json.dumps(whole)
+        first, *rest = (
+            text[i : i + _MOST_CHARACTERS] for i in range(0, len(text), _MOST_CHARACTERS)
+        )
+        fields = ",".join(f"{_escape(key)}={value}" for key, value in facts.items())
+        lines = [f"{measurement},{self._tags} {fields},json={_quote(first)} {stamp}\n"]
+        lines += [
+            f"overflow,{self._tags},of={number} json={_quote(part)} {stamp + place}\n"
+            for place, part in enumerate(rest)
+        ]
+        return "".join(lines).encode(errors="replace")
+
+
+def _alike(flags: Flags) -> Iterator[tuple[slice | NDArray[np.intp], Flags]]:
+    """The rows that share each pattern of flags."""
+    if len(flags) and (flags == flags[0]).all():
+        yield slice(None), flags[0]
+    elif len(flags):
+        whole_rows = np.ascontiguousarray(flags).view(f"V{flags.shape[1]}")[:, 0]
+        _, firsts, groups = np.unique(whole_rows, return_index=True, return_inverse=True)
+        for group, first in enumerate(firsts):
+            yield np.flatnonzero(groups == group), flags[first]
+
+
+def _fill(line: str, values: Floats, stamps: NDArray[np.int64]) -> bytes:
+    """One `line` a row, with its values and then its stamp in the places marked by NUL."""
+    width = values.shape[1] + 1
+    items = [b""] * (len(stamps) * width)
+    # A JSON writer prints the shortest exact digits several times faster than repr does.
+    for place, column in enumerate([*values.T, stamps]):
+        items[place::width] = to_json(column.tolist())[1:-1].split(b",")
+    template = line.replace("%", "%%").replace("\0", "%b").encode(errors="replace")
+    return template * len(stamps) % tuple(items)
+
+
+def _escape(text: str) -> str:
+    return re.sub(r"([, =])", r"\\\1", text)
+
+
+def _quote(text: str) -> str:
+    one_line = re.sub(r"[\r\n]+", " ", text)
+    return '"' + one_line.replace("\\", "\\\\").replace('"', '\\"') + '"'

@@ -1,0 +1,93 @@
+"""Publishes to a broker from a thread of its own. It subscribes to nothing."""
+
+import asyncio
+import contextlib
+import os
+import ssl
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+import aiomqtt
+
+from daq.clock import Clock
+from daq.errors import InputError
+from daq.outlet_settings import MqttSettings
+
+_TIMEOUT, _LONGEST_BACK_OFF, _LOOK_EVERY, _KEEP_ALIVE = 5.0, 10.0, 0.1, 10
+
+
+@dataclass(frozen=True)
+class Message:
+    topic: str  # below the publisher's root
+    payload: str
+    retained: bool  # sent as soon as it changes; the others are sent at the set interval
+
+
+class Publisher:
+    """Only the newest messages are sent, so a slow or absent broker builds no queue."""
+
+    def __init__(
+        self, settings: MqttSettings, root: str, messages: Callable[[], Sequence[Message]]
+    ) -> None:
+        self.problem: str | None = "not connected yet"
+        self._settings, self._root, self._messages = settings, root, messages
+        self._url = urlsplit(settings.url)
+        try:
+            secure = self._url.scheme == "mqtts"
+            self._tls = ssl.create_default_context(cafile=settings.ca_file) if secure else None
+        except OSError as error:
+            raise InputError(f"mqtt.ca_file: {settings.ca_file}: {error.strerror}") from None
+        self._closing = threading.Event()
+        self._thread = threading.Thread(
+            target=lambda: Clock().run(self._stay_connected()), name="mqtt", daemon=True
+        )
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join(_TIMEOUT)
+
+    async def _stay_connected(self) -> None:
+        back_off = 0.25
+        while True:
+            try:
+                async with self._client() as client:
+                    self.problem, back_off = None, 0.25
+                    await self._publish(client)
+                return
+            except aiomqtt.MqttError as error:
+                self.problem = str(error)
+            if await asyncio.to_thread(self._closing.wait, back_off):
+                return
+            back_off = min(2 * back_off, _LONGEST_BACK_OFF)
+
+    def _client(self) -> aiomqtt.Client:
+        return aiomqtt.Client(
+            str(self._url.hostname),
+            self._url.port or (8883 if self._tls else 1883),
+            username=os.environ.get("GEORIG_MQTT_USERNAME"),
+            password=os.environ.get("GEORIG_MQTT_PASSWORD"),
+            will=aiomqtt.Will(f"{self._root}/online", "false", qos=1, retain=True),
+            tls_context=self._tls,
+            timeout=_TIMEOUT,
+            keepalive=_KEEP_ALIVE,
+        )
+
+    async def _publish(self, client: aiomqtt.Client) -> None:
+        sent: dict[str, str] = {}  # afresh on each connection: the broker may have restarted
+        due, closing = 0.0, False
+        await client.publish(f"{self._root}/online", "true", qos=1, retain=True)
+        while not closing:
+            closing, now = self._closing.is_set(), asyncio.get_running_loop().time()
+            for message in self._messages():
+                if sent.get(message.topic) != message.payload if message.retained else now >= due:
+                    topic = f"{self._root}/{message.topic}"
+                    await client.publish(topic, message.payload, qos=1, retain=message.retained)
+                    sent[message.topic] = message.payload
+            if now >= due:
+                due = now + self._settings.every
+            await asyncio.sleep(min(_LOOK_EVERY, self._settings.every))
+        with contextlib.suppress(aiomqtt.MqttError):
+            await client.publish(f"{self._root}/online", "false", qos=1, retain=True)

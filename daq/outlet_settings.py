@@ -1,0 +1,50 @@
+"""Where a rig sends its data: the [influx] and [mqtt] tables of a rig file."""
+
+from functools import partial
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, Field
+
+from daq.settings import Duration, Model, Section, validate
+
+
+def _check_url(url: str, schemes: tuple[str, str], secret: str) -> str:
+    # The URL is never repeated in these messages, in case it does hold a secret.
+    if "@" in url or "?" in url:
+        raise ValueError(f"must hold no password or token, since runs keep it; set {secret}")
+    try:
+        parts = urlsplit(url)
+        usable = parts.scheme in schemes and parts.hostname and parts.port != 0
+    except ValueError:
+        usable = False
+    if not usable:
+        raise ValueError(f"must look like {schemes[0]}://host:port or {schemes[1]}://host:port")
+    return url.rstrip("/")
+
+
+_HttpUrl = partial(_check_url, schemes=("http", "https"), secret="GEORIG_INFLUX_TOKEN")
+_MqttUrl = partial(_check_url, schemes=("mqtt", "mqtts"), secret="GEORIG_MQTT_PASSWORD")
+
+
+class InfluxSettings(Section):
+    url: Annotated[str, AfterValidator(_HttpUrl)]
+    bucket: str = Field("georig", min_length=1, max_length=200)  # the database, on 1.x and 3
+    org: str = Field("georig", min_length=1, max_length=200)
+    api: Literal["auto", "v1", "v2"] = "auto"
+    ca_file: str | None = None  # for a certificate that the system does not trust
+
+
+class MqttSettings(Section):
+    url: Annotated[str, AfterValidator(_MqttUrl)]
+    prefix: str = Field("georig", pattern=r"^[^#+$\x00][^#+\x00]*$", max_length=200)
+    every: Duration = Field(1.0, ge=0.05)
+    ca_file: str | None = None
+
+
+def with_url(model: type[Model], kept: Model | None, url: str | None, flag: str) -> Model | None:
+    """The rig file's table, with the URL that a flag gives in place of its own."""
+    if not url:
+        return kept
+    others = kept.model_dump(exclude={"url"}) if kept else {}
+    return validate(model, {"url": url}, flag).model_copy(update=others)

@@ -1,0 +1,56 @@
+"""Attaches InfluxDB and MQTT to a live rig, from its file or the flags."""
+
+import contextlib
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from daq.outlet_settings import InfluxSettings, MqttSettings, with_url
+from georig.cli.output import console
+from georig.operation import Companion
+from rig.file import Rig
+from rig.live.service import Service
+
+if TYPE_CHECKING:
+    from daq.influx.server import Server
+
+
+def outlets(rig: Rig, influx_url: str | None, mqtt_url: str | None) -> list[Companion]:
+    companions: list[Companion] = []
+    if influx := with_url(InfluxSettings, rig.settings.influx, influx_url, "--influx"):
+        from daq.influx.server import Server
+
+        companions.append(partial(_influx, server=Server(influx)))
+    if mqtt := with_url(MqttSettings, rig.settings.mqtt, mqtt_url, "--mqtt"):
+        companions.append(partial(_mqtt, settings=mqtt))
+    return companions
+
+
+@contextlib.contextmanager
+def _influx(service: Service, server: "Server") -> Iterator[None]:
+    from rig.outlets.influx import InfluxOutlet
+
+    outlet = InfluxOutlet(server, service.folder)
+    service.outlets.append(outlet)
+    try:
+        yield
+    finally:
+        left, (well, line) = outlet.close(), outlet.report()
+        say = partial(console(stderr=True).print, soft_wrap=True)
+        if not well:
+            say(str(line))
+        if left:
+            url, folder = server.settings.url, service.folder
+            say(f"{left:,} rows are left to send: georig sync --data {folder} --influx {url}")
+        elif well:
+            say("InfluxDB has every row.")
+
+
+@contextlib.contextmanager
+def _mqtt(service: Service, settings: MqttSettings) -> Iterator[None]:
+    from rig.outlets.mqtt import MqttOutlet
+
+    outlet = MqttOutlet(settings, service.rig.settings, lambda: service.status)
+    service.outlets.append(outlet)
+    with contextlib.closing(outlet):
+        yield

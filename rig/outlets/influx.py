@@ -1,0 +1,166 @@
+"""Forwards runs to InfluxDB from their files, with the values that the pipeline derives."""
+
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from daq.flags import Flag
+from daq.influx.cursor import CursorFile, Sent
+from daq.influx.delivery import retry_delay
+from daq.influx.forwarder import Forwarder, Portion
+from daq.influx.server import Server, ServerError
+from daq.rows import Block
+from daq.runfile import RunReader, run_paths
+from rig.replay import Replay
+from rig.text import Text
+
+WAIT_AT_MOST = 30.0  # seconds at the end of a test, for a server that is taking data
+WAIT_IF_FAILING = 5.0
+_LOOK_EVERY = 0.5
+_RETRIES, _LONGEST_WAIT_TO_RETRY = 3, 20.0
+
+log = logging.getLogger(__name__)
+
+
+def forwarder(run: Path, server: Server, again: bool = False) -> Forwarder:
+    replay = Replay(run)
+    names = list(replay.pipeline.series)
+
+    def portions() -> Iterator[Portion]:
+        for block, frame, events in replay.frames():
+            values = np.column_stack([frame.values[name] for name in names])
+            flags = np.column_stack([frame.flag(name) for name in names])
+            flags[flags == Flag.NO_INPUT] = Flag.NOT_SAMPLED  # absence says as much
+            yield Portion(block, Block(frame.times, values, flags), events)
+
+    return Forwarder(run, replay.header, names, portions, server, again)
+
+
+def send_run(
+    run: Path, server: Server, again: bool, progress: Callable[[float], None]
+) -> tuple[int, Sent]:
+    """Send what the server lacks, and say how many rows that was. Gives up after a few tries."""
+    ended, rows = not RunReader.is_recording(run), RunReader(run).totals()[0]
+    sending = forwarder(run, server, again)
+    before, failures = sending.sent.rows, 0
+
+    def show_progress() -> bool:
+        progress(sending.sent.rows / max(rows, 1))
+        return True
+
+    while True:
+        try:
+            sending.catch_up(show_progress)
+            break
+        except ServerError as error:
+            failures += 1
+            if failures > _RETRIES or retry_delay(error, failures) > _LONGEST_WAIT_TO_RETRY:
+                raise
+            time.sleep(retry_delay(error, failures))
+    if ended:
+        sending.mark_finished()
+    return sending.sent.rows - before, sending.sent
+
+
+def rows_left(run: Path, server: Server) -> int:
+    sent = CursorFile(run, server.settings).load()
+    return max(RunReader(run).totals()[0] - (sent.rows if sent else 0), 0)
+
+
+class InfluxOutlet:
+    """Also finishes any run in `folder` that an earlier georig had begun to send."""
+
+    def __init__(self, server: Server, folder: Path) -> None:
+        self._server = server
+        cursors = {path: CursorFile(path, server.settings).load() for path in run_paths(folder)}
+        self._runs = deque(
+            path
+            for path, sent in cursors.items()
+            if sent and not sent.finished and not RunReader.is_recording(path)
+        )
+        self._backlog = self._refused = 0
+        self._problem: str | None = None
+        self._hurry, self._closed = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._forward_all, name="influx", daemon=True)
+        self._thread.start()
+
+    def follow(self, run: Path) -> None:
+        self._runs.append(run)
+
+    def report(self) -> tuple[bool, Text]:
+        if self._problem:
+            return False, Text(
+                "InfluxDB: {rows} rows are waiting, safe in the run file: {why}",
+                rows=f"{self._backlog:,}",
+                why=self._problem,
+            )
+        if self._refused:
+            return False, Text("InfluxDB refused {lines} lines.", lines=f"{self._refused:,}")
+        return True, Text("InfluxDB: {rows} rows are waiting.", rows=f"{self._backlog:,}")
+
+    def close(self) -> int:
+        """Waits a bounded time for the server to catch up, and returns the rows that are left."""
+        began = time.monotonic()
+        self._hurry.set()
+        while self._runs and self._thread.is_alive():
+            if time.monotonic() - began > (WAIT_IF_FAILING if self._problem else WAIT_AT_MOST):
+                break
+            time.sleep(0.05)
+        self._closed.set()
+        self._thread.join(1.0)
+        self._server.close()
+        return sum(rows_left(run, self._server) for run in self._runs.copy())
+
+    def _forward_all(self) -> None:
+        while not self._closed.wait(0.0 if self._runs else 0.1):
+            if self._runs:
+                try:
+                    self._forward(self._runs[0])
+                except Exception as error:
+                    self._note_problem(f"{self._runs[0].name} cannot be sent: {error}")
+                    self._runs.popleft()
+
+    def _forward(self, run: Path) -> None:
+        sending, failures = forwarder(run, self._server), 0
+        while not self._closed.is_set():
+            ended, pause = not RunReader.is_recording(run), _LOOK_EVERY
+            try:
+                caught_up = sending.catch_up(self._carry_on)
+                self._problem, failures = None, 0
+            except ServerError as error:
+                caught_up, failures = False, failures + 1
+                pause = retry_delay(error, failures)
+                self._note_problem(str(error))
+            self._count_backlog()
+            self._refused = sending.sent.refused
+            if ended and caught_up:
+                sending.mark_finished()
+                self._runs.popleft()
+                return
+            self._rest(pause)
+
+    def _carry_on(self) -> bool:
+        if self._backlog:
+            self._count_backlog()
+        return not self._closed.is_set()
+
+    def _rest(self, seconds: float) -> None:
+        """Keeps the backlog current meanwhile. The end of the test cuts a long rest short."""
+        until = time.monotonic() + seconds
+        while not self._closed.wait(_LOOK_EVERY) and time.monotonic() < until:
+            self._count_backlog()
+            if self._hurry.is_set():
+                return
+
+    def _count_backlog(self) -> None:
+        self._backlog = sum(rows_left(run, self._server) for run in self._runs.copy())
+
+    def _note_problem(self, problem: str) -> None:
+        if not self._problem:
+            log.warning("InfluxDB at %s: %s", self._server.settings.url, problem)
+        self._problem = problem
