@@ -24,16 +24,16 @@ _STEEPEST = 0.97  # a straight curve does not stay straight for ever
 _HYPERBOLA_WEIGHT, _HYPERBOLA_LEEWAY = 0.4, 0.4
 _REFERENCE_SETTLEMENT, _SEEN_SETTLEMENTS = 0.01, (1e-3, 0.03)
 _LEAST_SPREAD = 0.1  # as a slope: even a flat curve may turn
+_STEEPEST_HIGH = 1.2  # a pile stiffens under load only a little, as it seats
 _PLUNGE_RATIO, _PLUNGE_MOVEMENT = 2.0, 5e-3
 
 
 @dataclass(frozen=True)
 class Constants:
-    decay: float = 5.3  # of the slope, per unit of ln(settlement), at the reference settlement
-    decay_power: float = 0.71  # the decay grows as this power of the settlement so far
-    final_slope: float = 0.11
-    below: float = 0.55  # the interval's ends, in units of `spread`
-    above: float = 0.4
+    decay: float = 5.32  # of the slope, per unit of ln(settlement), at the reference settlement
+    decay_power: float = 0.698  # the decay grows as this power of the settlement so far
+    final_slope: float = 0.113
+    half_width: float = 0.536  # of the interval, in units of `Outlook.spread`
 
 
 FITTED = Constants()
@@ -110,7 +110,10 @@ def forecast(curve: VirginCurve, settlement: Floats, constants: Constants = FITT
     """Needs MIN_POINTS. Within the measured curve it gives that curve, with no interval."""
     outlook, start = Outlook.of(curve), curve.load_at(settlement)
     gain, spread = outlook.gain(settlement, constants), outlook.spread(settlement, constants)
-    low, high = gain - constants.below * spread, gain + constants.above * spread
+    low = gain - constants.half_width * spread
+    high = np.minimum(
+        gain + constants.half_width * spread, _STEEPEST_HIGH * outlook.reach(settlement)
+    )
     return Forecast(settlement, start * np.exp(gain), start * np.exp(low), start * np.exp(high))
 
 

@@ -74,7 +74,7 @@ def reduce_readings(load: Floats, settlement: Floats) -> Readings:
 def _first_loading(load: Floats, settlement: Floats) -> Rows:
     highest = np.maximum.accumulate(load)
     rows = np.flatnonzero((load >= highest * (1 - SAME_LOAD)) & (load > _NO_LOAD * highest[-1]))
-    *earlier, last = _without_ramps(_at_same_load(rows, highest[rows]))
+    *earlier, last = _without_ramps(_at_same_load(rows, highest[rows]), load)
     kept = [_ends(group, load, settlement) for group in earlier]
     crept = np.ptp(settlement[last])
     if crept > max(_PLUNGE_MOVEMENT, _PLUNGE_SHARE * settlement[last[0]]):
@@ -93,14 +93,17 @@ def _at_same_load(rows: Rows, highest: Floats) -> list[Rows]:
     return groups
 
 
-def _without_ramps(groups: list[Rows]) -> list[Rows]:
+def _without_ramps(groups: list[Rows], load: Floats) -> list[Rows]:
     """A logger also records the way from one hold to the next, which is not on the curve."""
     least = max(5, 4 * np.median([len(group) for group in groups]))
     runs = [(held, list(run)) for held, run in groupby(groups, lambda group: len(group) >= least)]
     holds = [np.concatenate(run) for held, run in runs if held and len(run) <= 2]
     if len(holds) < 3 or sum(map(len, holds)) < sum(map(len, groups)) / 2:
         return groups
-    return holds + [group for group in groups if group[0] > holds[-1][-1]]
+    later = [group for group in groups if group[0] > holds[-1][-1]]
+    return [
+        hold[load[hold] <= np.median(load[hold]) * (1 + SAME_LOAD / 3)] for hold in holds
+    ] + later
 
 
 def _ends(group: Rows, load: Floats, settlement: Floats) -> Rows:

@@ -73,7 +73,8 @@ def brinch_hansen_80(curve: VirginCurve, tail: VirginCurve) -> Capacity:
     load, settlement = 1 / (2 * math.sqrt(slope * intercept)), intercept / slope
     if abs(curve.load_at(settlement / 4) / (0.8 * load) - 1) > _ON_THE_CURVE:
         return no_capacity(Reason.poor_fit, tail, drawn)
-    status = Status.measured if settlement <= curve.settlement[-1] else Status.extrapolated
+    reached = settlement <= curve.settlement[-1] and load <= 1.001 * curve.load.max()
+    status = Status.measured if reached else Status.extrapolated
     return Capacity(status, load, settlement, used=tail, construction=drawn)
 
 

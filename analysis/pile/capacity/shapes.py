@@ -17,7 +17,7 @@ from analysis.pile.measured import VirginCurve
 
 FAILURE_SLOPE = 0.05 * 0.0254 / 8896.443  # 0.05 in per US ton, in m/N
 DE_BEER_POINTS = 5
-_CLEAR_CORNER = 2.0  # the ratio of De Beer's two slopes
+_CLEAR_CORNER = 2.0  # De Beer's first slope over his second; the last settlement over the corner's
 _SEATING = 0.2  # of the largest load: below it, gauge resolution rules a log plot
 _INITIAL_PART = 1 / 3  # of the largest load
 
@@ -66,7 +66,8 @@ def de_beer(curve: VirginCurve) -> Capacity:
         tuple((np.exp(load), np.exp(settlement)) for settlement, load in lines),
     )
     load = math.exp(before[0] * meeting + before[1])
-    if not inside or before[0] < _CLEAR_CORNER * after[0] or load > 1.001 * curve.load.max():
+    clear = before[0] >= _CLEAR_CORNER * after[0] and x[-1] - corner >= math.log(_CLEAR_CORNER)
+    if not (inside and clear) or load > 1.001 * curve.load.max():
         return no_capacity(Reason.no_corner, used, drawn)
     return Capacity(Status.measured, load, math.exp(corner), used=used, construction=drawn)
 

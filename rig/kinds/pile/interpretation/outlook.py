@@ -45,7 +45,7 @@ def forecast_traces(curve: VirginCurve, settlement: float | None) -> list[Trace]
 
 
 def _load_at(curve: VirginCurve, settlement: float) -> Findings:
-    warnings = []
+    warnings: list[Text] = []
     if len(curve) and settlement <= curve.settlement[-1]:
         load = low = high = float(curve.load_at(settlement))
         status, remark = "measured", Text("measured")
@@ -61,19 +61,27 @@ def _load_at(curve: VirginCurve, settlement: float) -> Findings:
             low=Amount(low, FORCE),
             high=Amount(high, FORCE),
         )
-        if (reach := settlement / curve.settlement[-1]) > VALIDATED_REACH:
-            warnings.append(
-                Text(
-                    "The forecast reaches {reach} times the settlement so far; its interval has "
-                    "been checked only up to {checked} times.",
-                    reach=Amount(round(reach, 1), NUMBER),
-                    checked=Amount(VALIDATED_REACH, NUMBER),
-                )
-            )
+        warnings = _doubts(curve, settlement)
     result = {"settlement_m": settlement, "load_n": load, "low_n": low, "high_n": high}
     label = Text("Load at {settlement}", settlement=Amount(settlement, MOVEMENT))
     value = Value(label, Amount(load, FORCE), remark)
     return Findings({"forecast": result | {"status": status}}, [value], warnings=warnings)
+
+
+def _doubts(curve: VirginCurve, settlement: float) -> list[Text]:
+    doubts = []
+    if len(curve) == MIN_POINTS:
+        doubts.append(Text("A forecast from three points misses its interval one time in four."))
+    if (reach := settlement / curve.settlement[-1]) > VALIDATED_REACH:
+        doubts.append(
+            Text(
+                "The forecast reaches {reach} times the settlement so far; beyond {checked} times "
+                "it is only a rough guide.",
+                reach=Amount(round(reach, 1), NUMBER),
+                checked=Amount(VALIDATED_REACH, NUMBER),
+            )
+        )
+    return doubts
 
 
 def _next_increment(curve: VirginCurve, load: float) -> Findings:

@@ -113,7 +113,7 @@ def _remark(capacity: Capacity) -> Text | None:
         return REASONS[capacity.reason]
     if capacity.parameters:
         shaft, base = (Amount(capacity.parameters[key], FORCE) for key in ("shaft_n", "base_n"))
-        return Text("shaft {shaft}, base {base}", shaft=shaft, base=base)
+        return Text("roughly {shaft} shaft, {base} base", shaft=shaft, base=base)
     if capacity.settlement is None:
         return None
     return Text("at {settlement}", settlement=Amount(float(capacity.settlement), MOVEMENT))
