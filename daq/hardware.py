@@ -38,7 +38,7 @@ Name = Annotated[str, AfterValidator(_check_name)]
 
 
 class Device(Section):
-    """Serial settings and the word order that are left out are the profile's."""
+    """Serial settings, word order and time-out that are left out are the profile's."""
 
     profile: str = Field(min_length=1, max_length=260)
     address: str = Field(max_length=260)
@@ -49,7 +49,7 @@ class Device(Section):
     stop_bits: Literal[1, 2] | None = None
     word_order: Literal["ABCD", "CDAB", "BADC", "DCBA"] | None = None
     rate: Frequency | None = Field(None, gt=0, le=1000)
-    timeout: Duration = Field(0.5, ge=0.01, le=60)
+    timeout: Duration | None = Field(None, ge=0.01, le=60)
     watchdog: Duration | None = Field(None, ge=0.1, le=3600)
 
     @property
@@ -207,6 +207,10 @@ class Hardware(Section):
     devices: dict[Name, Device] = Field(default_factory=dict, max_length=MAX_DEVICES)
     channels: dict[Name, Channel] = Field(default_factory=dict, max_length=MAX_CHANNELS)
     outputs: dict[Name, Output] = Field(default_factory=dict, max_length=MAX_OUTPUTS)
+
+    def device_rate(self, device: str) -> float:
+        """Readings a second. A rig with a scan rate of its own overrides this."""
+        return self.devices[device].rate or 1.0
 
     def overdue_calibrations(self, today: datetime.date) -> list[str]:
         """The names of the channels and outputs."""

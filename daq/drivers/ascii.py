@@ -1,0 +1,160 @@
+"""Drivers for devices that talk in lines of text, when asked or unasked."""
+
+import math
+import re
+from collections.abc import Sequence
+from functools import partial
+from typing import cast
+
+from daq.calibration.amounts import read_unit
+from daq.drivers.bus import Bus, Unit
+from daq.drivers.contract import LinkError, Reading
+from daq.drivers.inputs_only import Inbox, InputsOnly
+from daq.drivers.link import Link
+from daq.drivers.wiring import Wire, Wiring
+from daq.errors import InputError
+from daq.flags import Flag
+from daq.hardware import Channel
+from daq.profiles.ascii import AsciiInput, AsciiProfile, fill
+from daq.profiles.base import each_point, flag_named
+
+MAX_LINE = 1024
+_LINE_END = re.compile(rb"[\r\n]+")
+_NUMBER = re.compile(r"[+-]? *([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_USUAL_REPLY = 32  # bytes, for the time that a reply spends on the wire
+Entry = tuple[float, Flag]
+
+
+class _Parser:
+    """Reads one channel's value out of a line."""
+
+    def __init__(self, wire: Wire[Channel], unit_id: int) -> None:
+        self._wire, point = wire, cast(AsciiInput, wire.point)
+        filled = partial(fill, n=point.first + wire.index, unit_id=unit_id)
+        self.request = filled(point.request or "")
+        self._pattern = re.compile(filled(point.pattern))
+        self._flags = [(re.compile(filled(p)), flag_named(n)) for n, p in point.flags.items()]
+
+    def parse(self, line: str) -> Entry | None:
+        """None if the line is not about this channel."""
+        for pattern, flag in self._flags:
+            if pattern.fullmatch(line):
+                return math.nan, flag
+        if not (match := self._pattern.fullmatch(line)):
+            return None
+        digits, point = (match["value"] or "").strip(), self._wire.point
+        if not _NUMBER.fullmatch(digits):
+            return math.nan, Flag.BAD_FRAME
+        if not (size := self._size(match.groupdict().get("unit"))):
+            return math.nan, Flag.DEVICE_ERROR
+        value = float(digits.replace(",", ".").replace(" ", "")) * point.scale + point.offset
+        low, high = point.rails
+        if not low < value * (size / self._wire.size) < high:
+            return math.nan, Flag.OVERLOAD
+        return value * size, Flag.GOOD
+
+    def _size(self, unit: str | None) -> float | None:
+        if unit is None:
+            return self._wire.size
+        try:
+            quantity, size = read_unit(unit.strip())
+        except InputError:
+            return None
+        return size if quantity == self._wire.use.raw_quantity else None
+
+
+def _reading(entries: Sequence[Entry]) -> Reading:
+    return Reading([value for value, _ in entries], [flag for _, flag in entries])
+
+
+class PolledDriver(InputsOnly):
+    streaming = False
+
+    def __init__(self, wiring: Wiring, profile: AsciiProfile, bus: Bus) -> None:
+        self.inputs, self._profile = list(wiring.inputs), profile
+        # A reply need not say whose it is, so the whole bus waits for a late one.
+        self._unit = Unit(bus, wiring.timeout, wiring.timeout, wiring.timeout)
+        self._asked_by: dict[bytes, dict[int, _Parser]] = {}
+        for slot, wire in enumerate(wiring.inputs.values()):
+            parser = _Parser(wire, wiring.device.unit_id)
+            self._asked_by.setdefault(profile.frame(parser.request), {})[slot] = parser
+
+    async def open(self) -> None:
+        await self._unit.open()
+
+    async def close(self) -> None:
+        await self._unit.close()
+
+    async def read(self) -> Reading:
+        entries: dict[int, Entry] = {}
+        for request, parsers in self._asked_by.items():
+            find = partial(self._find, parsers)
+            entries |= await self._unit.ask(request, find, _USUAL_REPLY, urgent=False)
+        return _reading([entries[slot] for slot in sorted(entries)])
+
+    def _find(self, parsers: dict[int, _Parser], received: bytearray) -> dict[int, Entry] | None:
+        lines = [self._profile.unframe(line) for line in _LINE_END.split(received)[:-1]]
+        found = {
+            slot: entry
+            for line in lines
+            for slot, parser in parsers.items()
+            if line and (entry := parser.parse(line))
+        }
+        return found if len(found) == len(parsers) else None
+
+
+class StreamingDriver(InputsOnly):
+    streaming = True
+
+    def __init__(self, wiring: Wiring, profile: AsciiProfile) -> None:
+        self.inputs, self._wiring, self._profile = list(wiring.inputs), wiring, profile
+        unit_id = wiring.device.unit_id
+        self._parsers = [_Parser(wire, unit_id) for wire in wiring.inputs.values()]
+        self._known = [
+            re.compile(fill(pattern, n=row.first + index, unit_id=unit_id))
+            for _, row, index in each_point(profile.inputs)
+            for pattern in [row.pattern, *row.flags.values()]
+        ]
+        self._inbox, self._link = Inbox(wiring.patience), Link(wiring.address, wiring.serial)
+        self._link.on_data, self._link.on_lost = self._take, self._lose
+        self._rest = b""
+        self._in_step = self._open = False
+
+    async def open(self) -> None:
+        self._open = True
+        await self._link.connect(self._wiring.timeout)
+
+    async def close(self) -> None:
+        self._open = False
+        await self._link.close()
+
+    async def read(self) -> Reading:
+        if not self._open:
+            raise LinkError("the link is closed")
+        if not (self._link.connected or self._inbox):
+            await self._link.connect(self._wiring.timeout)
+        if reading := await self._inbox.get():
+            return reading
+        self._link.note_silence()
+        raise LinkError(f"it has sent no line for {self._wiring.patience:g} s")
+
+    def _lose(self, error: LinkError) -> None:
+        self._rest, self._in_step = b"", False
+        if self._open:
+            self._inbox.put(error)
+
+    def _take(self, data: bytes) -> None:
+        *lines, rest = _LINE_END.split(self._rest + data)
+        self._rest = rest[: MAX_LINE + 1]
+        for line in lines:
+            # The first may have been joined half-way, and the tail of a number is a number too.
+            if self._in_step and line:
+                self._take_line(self._profile.unframe(line) if len(line) <= MAX_LINE else None)
+            self._in_step = True
+
+    def _take_line(self, line: str | None) -> None:
+        entries = [parser.parse(line) if line else None for parser in self._parsers]
+        if any(entries):
+            self._inbox.put(_reading([entry or (math.nan, Flag.NOT_SAMPLED) for entry in entries]))
+        elif not (line and any(pattern.fullmatch(line) for pattern in self._known)):
+            self._inbox.put(_reading([(math.nan, Flag.BAD_FRAME)] * len(entries)))

@@ -1,0 +1,167 @@
+"""A stream of bytes over a socket or a serial port, which connects again when it is lost."""
+
+import asyncio
+import contextlib
+import math
+import os
+import socket
+import struct
+from collections.abc import Callable
+from typing import cast
+
+from daq.addresses import SERIAL, Address
+from daq.drivers.contract import LinkError
+from daq.profiles.base import Serial
+
+_SILENCES_BEFORE_RECONNECTING = 3
+_LINGER_NOT = struct.pack("hh" if os.name == "nt" else "ii", 1, 0)
+
+
+class BackOff:
+    """Pauses that double from `first` to `longest`."""
+
+    def __init__(self, first: float = 0.1, longest: float = 2.0) -> None:
+        self._first, self._longest, self._next = first, longest, first
+
+    def next(self) -> float:
+        pause, self._next = self._next, min(2 * self._next, self._longest)
+        return pause
+
+    def reset(self) -> None:
+        self._next = self._first
+
+
+class Link:
+    def __init__(self, address: Address, serial: Serial) -> None:
+        self.address, self.serial = address, serial
+        self.on_data: Callable[[bytes], None] = lambda data: None
+        self.on_lost: Callable[[LinkError], None] = lambda error: None
+        self.connections = 0  # a device may have restarted whenever this rises
+        self._stream: _Stream | None = None
+        self._connecting: asyncio.Task[None] | None = None
+        self._back_off, self._retry_at = BackOff(), -math.inf
+        self._problem = "not connected"
+        self._silences = 0
+
+    @property
+    def connected(self) -> bool:
+        return self._stream is not None
+
+    async def connect(self, timeout: float) -> None:
+        """Fails at once while it is backing off."""
+        if not (self._stream or self._connecting) and _now() >= self._retry_at:
+            self._connecting = asyncio.create_task(self._connect(timeout))
+        if self._connecting:
+            await asyncio.wait([self._connecting])  # goes on if the caller is cancelled
+        if not self._stream:
+            raise LinkError(self._problem)
+
+    def send(self, data: bytes) -> None:
+        if not self._stream:
+            raise LinkError(self._problem)
+        self._stream.transport.write(data)
+
+    def note_silence(self) -> None:
+        """A pulled network cable closes no socket, so a long silence has to."""
+        self._silences += 1
+        stream = self._stream
+        if (
+            stream
+            and self.address.scheme != SERIAL
+            and self._silences >= _SILENCES_BEFORE_RECONNECTING
+        ):
+            # Without this the system would still deliver old commands when the cable is back.
+            with contextlib.suppress(OSError):
+                held = stream.transport.get_extra_info("socket")
+                held.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, _LINGER_NOT)
+            stream.transport.abort()
+            self.lost(stream, "no reply")
+
+    async def close(self) -> None:
+        if self._connecting:
+            await asyncio.wait([self._connecting])
+        if stream := self._stream:
+            stream.transport.abort()
+            self.lost(stream, "the link was closed")
+            await stream.closed.wait()
+        self._retry_at = -math.inf
+
+    def received(self, stream: "_Stream", data: bytes) -> None:
+        if stream is self._stream:
+            self._silences = 0
+            self._back_off.reset()
+            self.on_data(data)
+
+    def made(self, stream: "_Stream") -> None:
+        self._stream, self._silences = stream, 0
+        self.connections += 1
+
+    def lost(self, stream: "_Stream", why: str) -> None:
+        if stream is self._stream:
+            self._stream = None
+            self._fail(why)
+            self.on_lost(LinkError(why))
+
+    def _fail(self, why: str) -> None:
+        self._problem, self._retry_at = why, _now() + self._back_off.next()
+
+    async def _connect(self, timeout: float) -> None:
+        loop, address = asyncio.get_running_loop(), self.address
+        try:
+            if address.scheme == SERIAL:
+                await self._open_port(loop)
+            else:
+                async with asyncio.timeout(timeout):
+                    await loop.create_connection(lambda: _Stream(self), address.host, address.port)
+        except Exception as error:  # a serial port's refusals come in a class for each system
+            self._fail(f"cannot connect: {_reason(error)}")
+        finally:
+            self._connecting = None
+
+    async def _open_port(self, loop: asyncio.AbstractEventLoop) -> None:
+        from serial_asyncio_fast import create_serial_connection
+
+        await create_serial_connection(
+            loop,
+            lambda: _Stream(self),
+            self.address.host,
+            baudrate=self.serial.baud,
+            bytesize=self.serial.data_bits,
+            parity=self.serial.parity[0].upper(),
+            stopbits=self.serial.stop_bits,
+            exclusive=True,
+        )
+        await asyncio.sleep(0)  # it calls connection_made on the loop's next turn
+
+
+class _Stream(asyncio.Protocol):
+    transport: asyncio.Transport
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self.closed = asyncio.Event()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self.transport = cast(asyncio.Transport, transport)
+        self._link.made(self)
+
+    def data_received(self, data: bytes) -> None:
+        self._link.received(self, data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.closed.set()
+        self._link.lost(self, "the connection was lost")
+
+
+def _now() -> float:
+    return asyncio.get_running_loop().time()
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, TimeoutError):
+        return "no answer"
+    if isinstance(error, socket.gaierror):
+        return "the host name is unknown"
+    if isinstance(error, OSError) and error.errno:
+        return os.strerror(error.errno).lower() if os.name != "nt" else str(error)
+    return str(error)

@@ -1,0 +1,215 @@
+"""Matches a rig file's devices, channels and outputs with their profiles."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from daq.addresses import SERIAL, Address
+from daq.calibration.amounts import describe, read_unit
+from daq.errors import InputError
+from daq.hardware import Channel, Device, Hardware, Output
+from daq.profiles import load_profile
+from daq.profiles.ascii import AsciiProfile
+from daq.profiles.base import Point, Profile, Serial, find_point
+from daq.profiles.modbus import ModbusInput, ModbusOutput, ModbusProfile
+from daq.profiles.registers import WordOrder, bounds
+from daq.quantities import NUMBER
+
+Use = TypeVar("Use", Channel, Output)
+_SCHEMES = {
+    "modbus": ("tcp", "socket", SERIAL),
+    "ascii": ("socket", SERIAL),
+    "mqtt": ("mqtt", "mqtts"),
+}
+
+
+@dataclass(frozen=True)
+class Wire(Generic[Use]):
+    """A channel or output, and the point of the profile that it is on, in its mode."""
+
+    use: Use
+    point: Point
+    index: int  # in the point's row
+    size: float  # one of the point's units, in SI
+
+    def to_si(self, number: float) -> float:
+        return (number * self.point.scale + self.point.offset) * self.size
+
+    def to_number(self, raw: float) -> float:
+        return (raw / self.size - self.point.offset) / self.point.scale
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """All that a driver is told about its device."""
+
+    name: str
+    device: Device
+    profile: Profile
+    rate: float
+    inputs: Mapping[str, Wire[Channel]]
+    outputs: Mapping[str, Wire[Output]]
+
+    @property
+    def address(self) -> Address:
+        return self.device.link
+
+    @property
+    def timeout(self) -> float:
+        return self.device.timeout or self.profile.timeout
+
+    @property
+    def patience(self) -> float:
+        """How long a device that sends unasked may be silent."""
+        return max(self.timeout, 3 / self.rate)
+
+    @property
+    def serial(self) -> Serial:
+        given = {key: getattr(self.device, key) for key in Serial.model_fields}
+        return self.profile.serial.model_copy(update={k: v for k, v in given.items() if v})
+
+    @property
+    def word_order(self) -> WordOrder:
+        own = self.profile.word_order if isinstance(self.profile, ModbusProfile) else "ABCD"
+        return self.device.word_order or own
+
+    def guards(self, output: str) -> bool:
+        """Whether the device's watchdog makes this output safe."""
+        point = self.outputs[output].point
+        reachable = bool(point.on_timeout) if isinstance(point, ModbusOutput) else True
+        return bool(self.device.watchdog) and reachable
+
+
+def wire_up(hardware: Hardware, folder: Path, source: str) -> dict[str, Wiring]:
+    """Raises InputError for whatever does not fit."""
+    wirings = {}
+    for name, device in hardware.devices.items():
+        key = f"{source}: devices.{name}"
+        with _at(f"{key}.profile"):
+            profile = load_profile(device.profile, folder)
+        inputs = {
+            n: _wire(channel, profile, profile.inputs, f"{source}: channels.{n}")
+            for n, channel in hardware.channels.items()
+            if channel.device == name
+        }
+        outputs = {
+            n: _wire(output, profile, profile.outputs, f"{source}: outputs.{n}")
+            for n, output in hardware.outputs.items()
+            if output.device == name
+        }
+        wiring = Wiring(name, device, profile, hardware.device_rate(name), inputs, outputs)
+        _check_device(wiring, key)
+        _check_modes(wiring, source)
+        for output, wire in outputs.items():
+            with _at(f"{source}: outputs.{output}"):
+                _check_reach(wire)
+        for other in wirings.values():
+            _check_neighbours(wiring, other, key)
+        wirings[name] = wiring
+    return wirings
+
+
+@contextlib.contextmanager
+def _at(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def _wire(use: Use, profile: Profile, rows: Mapping[str, Point], key: str) -> Wire[Use]:
+    with _at(f"{key}.point"):
+        if profile.protocol == "mqtt":
+            row, index = _topic(use), 0
+        else:
+            row, index = find_point(rows, use.point or "")
+    with _at(f"{key}.mode"):
+        point = row.in_mode(use.mode, index)
+    if isinstance(use, Channel) and use.field and profile.protocol in ("modbus", "ascii"):
+        raise InputError(f"{key}.field: is for JSON messages, which {profile.name} does not send")
+    unit = use.unit if point.unit is None else point.unit
+    if unit is None and use.raw_quantity != NUMBER:
+        raise InputError(
+            f"{key}.unit: is missing; {profile.name} does not say what unit its number is in"
+        )
+    quantity, size = read_unit(unit or "")
+    if quantity != use.raw_quantity:
+        hint = "; is its mode right?" if len({m.unit for m in row.modes.values()}) > 1 else ""
+        raise InputError(
+            f"{key}: {use.point} of {profile.name} works in {describe(quantity)}, "
+            f"but the raw value here is {describe(use.raw_quantity)}{hint}"
+        )
+    return Wire(use, point, index, size)
+
+
+def _topic(use: Channel | Output) -> Point:
+    if isinstance(use, Output):
+        raise InputError("georig drives no outputs by MQTT, which cannot confirm them")
+    if set(use.point or "") & set("#+\0"):
+        raise InputError("must be one topic, without # or +")
+    return Point()
+
+
+def _check_device(wiring: Wiring, key: str) -> None:
+    profile, scheme, seconds = wiring.profile, wiring.address.scheme, wiring.device.watchdog
+    if scheme not in (schemes := _SCHEMES.get(profile.protocol, [scheme])):
+        ways = " or ".join("a serial port" if way == SERIAL else f"{way}://" for way in schemes)
+        raise InputError(f"{key}.address: {profile.name} is reached by {ways}")
+    if profile.protocol == "modbus" and scheme != "tcp" and not 1 <= wiring.device.unit_id <= 247:
+        raise InputError(f"{key}.unit_id: must be 1 to 247 on a serial bus")
+    if seconds and profile.protocol in _SCHEMES:
+        if not (isinstance(profile, ModbusProfile) and profile.watchdog):
+            raise InputError(f"{key}.watchdog: {profile.name} has none")
+        ticks = seconds / profile.watchdog.tick
+        if (
+            not math.isclose(ticks, round(ticks))
+            or ticks > bounds(profile.watchdog.timeout.type)[1]
+        ):
+            raise InputError(
+                f"{key}.watchdog: {profile.name} counts in steps of {profile.watchdog.tick:g} s"
+            )
+
+
+def _check_modes(wiring: Wiring, source: str) -> None:
+    settings: dict[object, tuple[str, float]] = {}
+    for name, wire in wiring.inputs.items():
+        for setting in wire.point.setup if isinstance(wire.point, ModbusInput) else ():
+            number = setting.number(wire.index)
+            first, wanted = settings.setdefault(setting.place(wire.index), (name, number))
+            if wanted != number:
+                raise InputError(f"{source}: channels.{name}.mode: must be as channels.{first}'s")
+
+
+def _check_reach(wire: Wire[Output]) -> None:
+    point, output = wire.point, wire.use
+    low, high = -math.inf, math.inf
+    if isinstance(point, ModbusOutput):
+        if point.place().on_off and not output.on_off:
+            raise InputError(f"{output.point} is on or off, so safe must be true or false")
+        low, high = sorted(n * point.scale + point.offset for n in bounds(point.type))
+    if point.span:
+        low, high = max(low, point.span[0]), min(high, point.span[1])
+    least, most = sorted(output.to_raw(limit) / wire.size for limit in output.limits)
+    if least < low - 1e-9 * abs(low) - 1e-12 or most > high + 1e-9 * abs(high) + 1e-12:
+        unit = point.unit or output.unit or ""
+        raise InputError(
+            f"needs {least:g} to {most:g} {unit}, but {output.point} gives {low:g} to "
+            f"{high:g} {unit}; narrow its range"
+        )
+
+
+def _check_neighbours(wiring: Wiring, other: Wiring, key: str) -> None:
+    if wiring.address != other.address or wiring.profile.protocol not in ("modbus", "ascii"):
+        return
+    shared = f"devices.{other.name}, which is on the same link"
+    if wiring.profile.protocol != other.profile.protocol:
+        raise InputError(f"{key}.profile: speaks another protocol than {shared}")
+    if any(isinstance(w.profile, AsciiProfile) and w.profile.streaming for w in (wiring, other)):
+        raise InputError(f"{key}.address: a device that sends unasked needs a link of its own")
+    if wiring.device.unit_id == other.device.unit_id:
+        raise InputError(f"{key}.unit_id: must differ from that of {shared}")
+    if wiring.address.scheme != "tcp" and wiring.serial != other.serial:
+        raise InputError(f"{key}: baud, data bits, parity and stop bits must be those of {shared}")

@@ -1,0 +1,89 @@
+"""The profile of a device that talks in lines of text."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from daq.profiles.base import FlagName, Point, Profile
+
+_SLOT = re.compile(r"\{(n|unit_id|value)(?::([+ ]?0?[0-9]{0,2}(?:[dXx]|\.[0-9][fe])))?\}")
+
+
+def fill(template: str, **numbers: float) -> str:
+    """Put in {n}, {unit_id} and {value}, each with an optional format as in {unit_id:02X}."""
+
+    def written(slot: re.Match[str]) -> str:
+        number, form = numbers.get(slot[1], 0), slot[2] or ""
+        return format(round(number) if form[-1:] in ("d", "X", "x") else number, form)
+
+    return _SLOT.sub(written, template)
+
+
+def checksum(text: str) -> str:
+    """As ADAM and DCON modules reckon it: the low byte of the characters' sum, in hex."""
+    return f"{sum(text.encode('latin-1')) & 0xFF:02X}"
+
+
+def _check_pattern(pattern: str) -> str:
+    try:
+        re.compile(fill(pattern))
+    except (re.error, OverflowError, RecursionError) as error:
+        raise ValueError(f"is not a regular expression: {error}") from None
+    return pattern
+
+
+def _check_bytes(text: str) -> str:
+    if any(ord(character) > 255 for character in text):
+        raise ValueError("must be plain ASCII text")
+    return text
+
+
+Pattern = Annotated[str, Field(max_length=500), AfterValidator(_check_pattern)]
+Line = Annotated[str, Field(max_length=200), AfterValidator(_check_bytes)]
+
+
+class AsciiInput(Point):
+    request: Line | None = None  # None: the device sends unasked
+    pattern: Pattern  # of a whole line, with the groups `value` and perhaps `unit`
+    flags: dict[FlagName, Pattern] = Field(default_factory=dict)  # lines that are no values
+    reply: Line | None = None  # what the simulator sends
+    fault_reply: Line | None = None  # and what it sends for an overload or a broken wire
+
+    @model_validator(mode="after")
+    def _check_groups(self) -> Self:
+        if "value" not in re.compile(fill(self.pattern)).groupindex:
+            raise ValueError("pattern needs a group for the number, such as (?P<value>[0-9.]+)")
+        return self
+
+
+class AsciiProfile(Profile):
+    protocol: Literal["ascii"]
+    terminator: Line = "\r"  # ends a request; a reply may end in CR, LF or both
+    checksum: bool = False
+    inputs: Mapping[str, AsciiInput] = Field(min_length=1, max_length=512)
+
+    @property
+    def streaming(self) -> bool:
+        return all(row.request is None for row in self.inputs.values())
+
+    def frame(self, line: str) -> bytes:
+        return (line + (checksum(line) if self.checksum else "") + self.terminator).encode(
+            "latin-1"
+        )
+
+    def unframe(self, data: bytes) -> str | None:
+        """A line without its checksum; None if that is wrong."""
+        line = data.decode("latin-1")
+        if not self.checksum:
+            return line
+        return line[:-2] if line[-2:] == checksum(line[:-2]) else None
+
+    @model_validator(mode="after")
+    def _check_requests(self) -> Self:
+        if self.outputs:
+            raise ValueError("outputs: georig drives no outputs by ASCII")
+        if not self.streaming and any(row.request is None for row in self.inputs.values()):
+            raise ValueError("inputs: give a request for every input, or for none")
+        return self

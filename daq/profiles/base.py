@@ -1,0 +1,142 @@
+"""What the profiles of all protocols share: named points, their modes, and serial settings."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from daq.calibration.amounts import read_unit
+from daq.errors import InputError, suggest
+from daq.flags import Flag
+from daq.profiles.registers import Setting
+from daq.settings import Duration, Section
+
+FlagName = Literal["overload", "open_circuit", "device_error", "stale"]
+
+
+def flag_named(name: FlagName) -> Flag:
+    return Flag[name.upper()]
+
+
+class Signal(Section):
+    """A reading in `unit` is the number sent × scale + offset. A mode overrides these keys."""
+
+    unit: str | None = Field(None, max_length=40)  # None: as the rig file says
+    scale: float = 1.0
+    offset: float = 0.0
+    span: tuple[float, float] | None = None  # in `unit`
+    step: float = Field(0.0, ge=0)  # in `unit`; the converter's resolution
+    every: int = Field(1, ge=1)  # 2 if only every second point has this mode
+    setup: list[Setting] = Field(default_factory=list, max_length=16)
+
+    @property
+    def size(self) -> float:
+        """One `unit` in SI."""
+        return read_unit(self.unit or "")[1]
+
+    @property
+    def rails(self) -> tuple[float, float]:
+        """A reading at or past one of these is an overload. A span's bottom at zero is none."""
+        low, high = self.span or (-math.inf, math.inf)
+        return low if low < 0 else -math.inf, high
+
+    @model_validator(mode="after")
+    def _check_signal(self) -> Self:
+        if self.span and self.span[0] >= self.span[1]:
+            raise ValueError("span must be the lowest, then the highest")
+        if not self.scale:
+            raise ValueError("scale must not be zero")
+        return self
+
+
+class Point(Signal):
+    """One point, or a row of `count` whose name has {n} in it, numbered from `first`."""
+
+    count: int = Field(1, ge=1, le=512)
+    first: int = Field(0, ge=0, le=9999)
+    modes: dict[str, Signal] = Field(default_factory=dict, max_length=32)  # the first is default
+
+    def in_mode(self, name: str | None, index: int = 0) -> Self:
+        if name is None and not self.modes:
+            return self
+        known = {_squeezed(key): mode for key, mode in self.modes.items()}
+        mode = next(iter(known.values())) if name is None else known.get(_squeezed(name))
+        if mode is None:
+            choices = ", ".join(f'"{key}"' for key in self.modes)
+            hint = f"choose from {choices}" if choices else "this point has no modes"
+            raise InputError(f'"{name}" is unknown; {hint}')
+        if index % mode.every:
+            numbers = f"{self.first}, {self.first + mode.every}, {self.first + 2 * mode.every}"
+            raise InputError(f'"{name}" is only for the points numbered {numbers} and so on')
+        return self.model_copy(update={key: getattr(mode, key) for key in mode.model_fields_set})
+
+
+AnyPoint = TypeVar("AnyPoint", bound=Point)
+
+
+def each_point(rows: Mapping[str, AnyPoint]) -> Iterator[tuple[str, AnyPoint, int]]:
+    """Each point's name, its row, and its index in the row."""
+    for name, row in rows.items():
+        for index in range(row.count):
+            yield name.replace("{n}", str(row.first + index)), row, index
+
+
+def find_point(rows: Mapping[str, AnyPoint], wanted: str) -> tuple[AnyPoint, int]:
+    for name, row, index in each_point(rows):
+        if name.lower() == wanted.lower():
+            return row, index
+    ranges = [
+        f"{name.replace('{n}', str(row.first))} to "
+        f"{name.replace('{n}', str(row.first + row.count - 1))}"
+        if row.count > 1
+        else name.replace("{n}", str(row.first))
+        for name, row in rows.items()
+    ]
+    raise InputError(f'"{wanted}" is unknown; {suggest("", ranges)}')
+
+
+class Serial(Section):
+    baud: int = Field(9600, ge=300, le=4_000_000)
+    data_bits: Literal[7, 8] = 8
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Literal[1, 2] = 1
+
+    @property
+    def character_time(self) -> float:
+        return (1 + self.data_bits + (self.parity != "none") + self.stop_bits) / self.baud
+
+    @property
+    def frame_gap(self) -> float:
+        """The silence that Modbus RTU demands between frames."""
+        return max(3.5 * self.character_time, 1.75e-3)
+
+
+class Profile(Section):
+    name: str = Field(max_length=100)
+    protocol: str = Field(max_length=40)
+    status: str = Field("", max_length=200)  # how far it has been tried
+    timeout: Duration = Field(0.5, ge=0.01, le=60)
+    serial: Serial = Serial()
+    inputs: Mapping[str, Point] = Field(default_factory=dict, max_length=512)
+    outputs: Mapping[str, Point] = Field(default_factory=dict, max_length=512)
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        for key, rows in [("inputs", self.inputs), ("outputs", self.outputs)]:
+            if sum(row.count for row in rows.values()) > 2048:
+                raise ValueError(f"{key}: a profile can have at most 2048")
+            for name, row in rows.items():
+                if row.count > 1 and "{n}" not in name:
+                    raise ValueError(f"{key}.{name}: with a count, the name needs {{n}} in it")
+        return self
+
+
+class PluginProfile(Profile):
+    """For a protocol that another package adds."""
+
+    options: dict[str, Any] = Field(default_factory=dict)
+
+
+def _squeezed(name: str) -> str:
+    return name.lower().replace(" ", "")

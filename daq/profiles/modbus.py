@@ -1,0 +1,108 @@
+"""The profile of a Modbus device."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from daq.profiles.base import FlagName, Point, Profile
+from daq.profiles.registers import Place, Register, Setting, WordOrder, bounds, with_bit
+from daq.settings import Duration, Section
+
+
+class ModbusInput(Point, Register):
+    codes: dict[FlagName, list[float]] = Field(default_factory=dict)  # numbers that are no values
+
+    @model_validator(mode="after")
+    def _check_row(self) -> Self:
+        _check_reach(self, self.count)
+        for signal in [self, *self.modes.values()]:
+            _check_settings(signal.setup, self.count)
+        return self
+
+
+class ModbusOutput(Point, Register):
+    read_back: Register | bool = True  # true: at its own address
+    tolerance: float = Field(0.0, ge=0)  # in `unit`; of the value read back
+    on_timeout: list[Setting] = Field(default_factory=list, max_length=16)
+
+    def read_back_place(self, index: int) -> Place | None:
+        if isinstance(self.read_back, Register):
+            return self.read_back.place(index)
+        return self.place(index) if self.read_back else None
+
+    @model_validator(mode="after")
+    def _check_row(self) -> Self:
+        if self.table in ("input", "discrete") or self.bit is not None:
+            raise ValueError("an output must be a coil or a whole holding register")
+        _check_reach(self, self.count)
+        if isinstance(self.read_back, Register):
+            _check_reach(self.read_back, self.count)
+        for settings in [self.on_timeout, self.setup, *(m.setup for m in self.modes.values())]:
+            _check_settings(settings, self.count)
+        return self
+
+
+class Watchdog(Section):
+    enable: Register
+    timeout: Register
+    tick: Duration = Field(1.0, gt=0)  # one count of `timeout`
+    feed: Setting
+    strict: list[Setting] = Field(default_factory=list, max_length=16)  # then only `feed` feeds it
+    setup: list[Setting] = Field(default_factory=list, max_length=32)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_settings([self.feed, *self.strict, *self.setup], 1)
+        return self
+
+
+class ModbusProfile(Profile):
+    protocol: Literal["modbus"]
+    word_order: WordOrder = "ABCD"
+    max_registers: int = Field(125, ge=4, le=125)  # in one read
+    max_gap: int = Field(0, ge=0, le=125)  # unused registers that a read may span
+    single_writes: bool = True  # function 6 for one register; false: always 16
+    identity: Setting | None = None  # a register that always holds this value
+    watchdog: Watchdog | None = None
+    inputs: Mapping[str, ModbusInput] = Field(default_factory=dict, max_length=512)
+    outputs: Mapping[str, ModbusOutput] = Field(default_factory=dict, max_length=512)
+
+    @model_validator(mode="after")
+    def _check_identity(self) -> Self:
+        if self.identity:
+            _check_reach(self.identity, 1)
+            _check_value(self.identity, 1)
+        return self
+
+
+def merge_settings(settings: Iterable[tuple[Place, float]]) -> dict[Place, float]:
+    """By whole register. A later one wins, and a bit goes into what came before it."""
+    merged: dict[Place, float] = {}
+    for place, number in settings:
+        if place.bit is not None:
+            number = with_bit(merged.get(place.whole, 0), place.bit, number)
+        merged[place.whole] = number
+    return merged
+
+
+def _check_reach(register: Register, count: int) -> None:
+    last = register.place(count - 1)
+    if last.address + last.size > 0x10000 or (last.bit or 0) >= 16 * last.size:
+        raise ValueError(
+            f"the row from address {register.address} runs past the last address or bit"
+        )
+
+
+def _check_value(setting: Setting, count: int) -> None:
+    low, high = bounds(setting.type)
+    if not (low <= setting.number(0) <= high and low <= setting.number(count - 1) <= high):
+        raise ValueError(f"the value for address {setting.address} does not fit a {setting.type}")
+
+
+def _check_settings(settings: Iterable[Setting], count: int) -> None:
+    for setting in settings:
+        if setting.table in ("input", "discrete"):
+            raise ValueError(f"address {setting.address} must be a holding register or a coil")
+        _check_reach(setting, count)
+        _check_value(setting, count)

@@ -1,0 +1,106 @@
+"""Where a Modbus device keeps a number, and how the number lies in its registers."""
+
+import struct
+from typing import Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from daq.settings import Section
+
+Table = Literal["holding", "input", "coil", "discrete"]
+NumberType = Literal["u16", "i16", "u32", "i32", "f32", "u64", "i64", "f64"]
+WordOrder = Literal["ABCD", "CDAB", "BADC", "DCBA"]
+
+BIT_TABLES = ("coil", "discrete")
+_CODES = {"u16": "H", "i16": "h", "u32": "I", "i32": "i", "f32": "f"}
+_CODES |= {"u64": "Q", "i64": "q", "f64": "d"}
+
+
+class Place(NamedTuple):
+    table: Table
+    address: int
+    type: NumberType = "u16"
+    bit: int | None = None
+
+    @property
+    def size(self) -> int:
+        """In registers, or in coils."""
+        return int(self.type[1:]) // 16
+
+    @property
+    def on_off(self) -> bool:
+        return self.bit is not None or self.table in BIT_TABLES
+
+    @property
+    def whole(self) -> "Place":
+        return self._replace(bit=None)
+
+
+class Register(Section):
+    table: Table = "holding"
+    address: int = Field(ge=0, le=0xFFFF)  # as sent on the wire, from 0
+    type: NumberType = "u16"
+    bit: int | None = Field(None, ge=0, le=31)
+    stride: int | None = Field(None, ge=0, le=0xFFFF)
+
+    def place(self, index: int = 0) -> Place:
+        """For the point `index` along a row: the next bit, or else the next free address."""
+        place = Place(self.table, self.address, self.type, self.bit)
+        if self.stride is not None:
+            return place._replace(address=self.address + index * self.stride)
+        if self.bit is not None:
+            return place._replace(bit=self.bit + index)
+        return place._replace(address=self.address + index * place.size)
+
+    @model_validator(mode="after")
+    def _check_type(self) -> Self:
+        if self.table in BIT_TABLES and (self.type != "u16" or self.bit is not None):
+            raise ValueError(f"a {self.table} is one bit, and takes no type or bit")
+        if self.bit is not None and self.type not in ("u16", "u32"):
+            raise ValueError("bit needs the type u16 or u32")
+        return self
+
+
+class Setting(Register):
+    """A number that a register must be given. "safe" stands for the output's safe value."""
+
+    value: float | Literal["safe"]
+    value_stride: float = 0.0
+
+    def number(self, index: int = 0, safe: float = 0.0) -> float:
+        return safe if self.value == "safe" else self.value + index * self.value_stride
+
+
+def layout(kind: NumberType, order: WordOrder) -> struct.Struct:
+    """To be used on bytes that have been through `straighten`."""
+    return struct.Struct((">" if order in ("ABCD", "BADC") else "<") + _CODES[kind])
+
+
+def straighten(data: bytes, order: WordOrder) -> bytes:
+    """With the bytes of each register swapped, the two mixed orders become plain ones."""
+    if order in ("ABCD", "DCBA"):
+        return data
+    swapped = bytearray(data)
+    swapped[0::2], swapped[1::2] = data[1::2], data[0::2]
+    return bytes(swapped)
+
+
+def decode(data: bytes, kind: NumberType, order: WordOrder) -> float:
+    number: float = layout(kind, order).unpack(straighten(data, order))[0]
+    return number
+
+
+def encode(number: float, kind: NumberType, order: WordOrder) -> bytes:
+    return straighten(layout(kind, order).pack(number if kind[0] == "f" else round(number)), order)
+
+
+def bounds(kind: NumberType) -> tuple[float, float]:
+    """The lowest and highest number of a type."""
+    bits = int(kind[1:])
+    if kind[0] == "f":
+        return (-3.4e38, 3.4e38) if bits == 32 else (-1e308, 1e308)
+    return (0, 2**bits - 1) if kind[0] == "u" else (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
+
+
+def with_bit(number: float, bit: int, on: float) -> int:
+    return int(number) & ~(1 << bit) | bool(on) << bit

@@ -1,0 +1,168 @@
+"""Serves a rig file's devices on loopback, with a plant behind them."""
+
+import asyncio
+import contextlib
+import dataclasses
+import ipaddress
+import math
+import os
+from collections.abc import AsyncIterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from daq.addresses import Address
+from daq.calibration.circuits import CurrentLoop
+from daq.clock import Clock, SimulatedClock
+from daq.drivers.wiring import Wire, Wiring, wire_up
+from daq.errors import InputError
+from daq.hardware import Channel, Hardware, Output
+from daq.profiles.ascii import AsciiInput, AsciiProfile
+from daq.profiles.modbus import ModbusProfile
+from simulators.devices.ascii_unit import AsciiUnit
+from simulators.devices.dialects import Lines, ModbusRtu, ModbusTcp
+from simulators.devices.faults import DEVICE_FAULTS, LinkFaults
+from simulators.devices.modbus_unit import ModbusUnit
+from simulators.devices.server import LinkServer
+from simulators.devices.terminals import Actuator, Sensor
+from simulators.plant import Plant
+
+__all__ = ["DEVICE_FAULTS", "serve_devices"]
+
+AnyHardware = TypeVar("AnyHardware", bound=Hardware)
+
+
+@contextlib.asynccontextmanager
+async def serve_devices(
+    hardware: AnyHardware,
+    folder: Path,
+    source: str,
+    clock: Clock,
+    plant: Plant,
+    *,
+    faults: Mapping[str, float],
+    seed: int,
+    any_port: bool,
+) -> AsyncIterator[AnyHardware]:
+    """Yields `hardware` with the addresses that were bound. `faults` gives each fault's time."""
+    links: dict[Address, list[Wiring]] = {}
+    for wiring in wire_up(hardware, folder, source).values():
+        _refuse_unservable(wiring, source, clock)
+        links.setdefault(wiring.address, []).append(wiring)
+    terminals, devices = _Terminals(plant, clock), dict(hardware.devices)
+    async with contextlib.AsyncExitStack() as running:
+        for address, wirings in links.items():
+            link_faults = partial(LinkFaults, faults, max(w.timeout for w in wirings), seed)
+            if wirings[0].profile.protocol == "mqtt":
+                for wiring in wirings:
+                    _start_publishing(wiring, terminals, link_faults(), running)
+                continue
+            server = _server(wirings, terminals, link_faults(), running)
+            try:
+                port = await server.start(address.host, 0 if any_port else address.port)
+            except OSError as error:
+                raise InputError(
+                    f"{source}: devices.{wirings[0].name}.address: cannot serve on port "
+                    f"{address.port}: {os.strerror(error.errno or 0).lower()}"
+                ) from None
+            bound = {"address": str(dataclasses.replace(address, port=port))}
+            devices |= {wiring.name: wiring.device.model_copy(update=bound) for wiring in wirings}
+        yield hardware.model_copy(update={"devices": devices})
+
+
+class _Terminals:
+    """The plant as the devices feel it: through each calibration, backwards."""
+
+    def __init__(self, plant: Plant, clock: Clock) -> None:
+        self._plant, self._clock = plant, clock
+
+    def sensors(self, wiring: Wiring) -> dict[str, Sensor]:
+        return {_point(wire): self.sensor(name, wire) for name, wire in wiring.inputs.items()}
+
+    def actuators(self, wiring: Wiring) -> dict[str, Actuator]:
+        return {_point(wire): self._actuator(name, wire) for name, wire in wiring.outputs.items()}
+
+    def sensor(self, name: str, wire: Wire[Channel]) -> Sensor:
+        channel, size = wire.use, wire.size / wire.point.size
+        is_loop = channel.raw_unit == "A" or isinstance(channel.calibration, CurrentLoop)
+
+        def sense() -> float:
+            value = self._plant.read(name, self._clock.now())
+            if math.isnan(value):
+                return 0.0 if is_loop else value
+            return channel.to_raw(value) / size
+
+        return sense
+
+    def _actuator(self, name: str, wire: Wire[Output]) -> Actuator:
+        size = wire.size / wire.point.size
+        return lambda raw: self._plant.write(name, wire.use.from_raw(raw * size), self._clock.now())
+
+
+def _point(wire: Wire[Channel] | Wire[Output]) -> str:
+    return (wire.use.point or "").lower()
+
+
+def _server(
+    wirings: Sequence[Wiring],
+    terminals: _Terminals,
+    faults: LinkFaults,
+    running: contextlib.AsyncExitStack,
+) -> LinkServer:
+    modbus: dict[int, ModbusUnit] = {}
+    lines: list[AsciiUnit] = []
+    for wiring in wirings:
+        profile, unit_id, sensors = wiring.profile, wiring.device.unit_id, terminals.sensors(wiring)
+        if isinstance(profile, ModbusProfile):
+            actuators = terminals.actuators(wiring)
+            modbus[unit_id] = ModbusUnit(profile, wiring.word_order, sensors, actuators)
+            running.callback(modbus[unit_id].switch_off)
+        elif isinstance(profile, AsciiProfile):
+            modes = {_point(wire): wire.use.mode for wire in wiring.inputs.values()}
+            lines.append(AsciiUnit(profile, unit_id, sensors, modes))
+    first = wirings[0]
+    if first.address.scheme == "tcp":
+        server = LinkServer(ModbusTcp(modbus), None, faults)
+    else:
+        server = LinkServer(ModbusRtu(modbus) if modbus else Lines(lines), first.serial, faults)
+    running.push_async_callback(server.stop)
+    if isinstance(first.profile, AsciiProfile) and first.profile.streaming:
+        server.stream(lines[0].broadcast, first.rate)
+    return server
+
+
+def _start_publishing(
+    wiring: Wiring, terminals: _Terminals, faults: LinkFaults, running: contextlib.AsyncExitStack
+) -> None:
+    from daq.drivers.mqtt import broker_client
+    from simulators.devices.mqtt_sensor import publish
+
+    topics: dict[str, dict[str | None, Sensor]] = {}
+    for name, wire in wiring.inputs.items():
+        topics.setdefault(wire.use.point or "", {})[wire.use.field] = terminals.sensor(name, wire)
+    task = asyncio.create_task(publish(partial(broker_client, wiring), topics, wiring.rate, faults))
+    running.push_async_callback(asyncio.wait, [task])
+    running.callback(task.cancel)
+
+
+def _refuse_unservable(wiring: Wiring, source: str, clock: Clock) -> None:
+    key, protocol = f"{source}: devices.{wiring.name}", wiring.profile.protocol
+    if not _is_loopback(wiring.address.host):
+        raise InputError(
+            f"{key}.address: a simulated device is served on 127.0.0.1 only, not at "
+            f"{wiring.address}; for a serial one write socket://127.0.0.1:PORT"
+        )
+    if protocol not in ("modbus", "ascii", "mqtt"):
+        raise InputError(f'{key}.profile: there is no simulated device that speaks "{protocol}"')
+    if protocol == "mqtt" and isinstance(clock, SimulatedClock):
+        raise InputError(f"{key}: a broker keeps real time, so use `georig simulate` for this rig")
+    for wire in wiring.inputs.values():
+        if isinstance(wire.point, AsciiInput) and not wire.point.reply:
+            raise InputError(f"{key}.profile: {wire.use.point} needs a reply to be simulated")
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False

@@ -1,0 +1,89 @@
+"""How requests are cut from the bytes on a link, and how the units on it frame their replies."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+from pymodbus.framer import FramerRTU
+
+from simulators.devices.ascii_unit import AsciiUnit
+from simulators.devices.modbus_unit import ModbusUnit
+
+
+class Dialect(Protocol):
+    def cut(self, received: bytearray) -> bytes | None:
+        """Take the first whole request off `received`."""
+
+    def answer(self, request: bytes) -> bytes:
+        """Empty for silence."""
+
+    def damage(self, reply: bytes) -> bytes: ...
+
+
+class ModbusTcp:
+    def __init__(self, units: Mapping[int, ModbusUnit]) -> None:
+        self._units = units
+
+    def cut(self, received: bytearray) -> bytes | None:
+        return _take(received, 6 + int.from_bytes(received[4:6])) if len(received) >= 6 else None
+
+    def answer(self, request: bytes) -> bytes:
+        if len(request) < 8:
+            return b""
+        unit = self._units.get(request[6])
+        pdu = unit.answer(request[7:]) if unit else bytes([request[7] | 0x80, 11])
+        return request[:4] + (len(pdu) + 1).to_bytes(2) + request[6:7] + pdu
+
+    def damage(self, reply: bytes) -> bytes:
+        """TCP has no CRC to fail. A gateway that lost a byte on its serial side sends this."""
+        return reply[:4] + (len(reply) - 7).to_bytes(2) + reply[6:-1]
+
+
+class ModbusRtu:
+    def __init__(self, units: Mapping[int, ModbusUnit]) -> None:
+        self._units = units
+
+    def cut(self, received: bytearray) -> bytes | None:
+        if len(received) < 8:
+            return None
+        frame = _take(received, 9 + received[6] if received[1] in (15, 16) else 8)
+        if frame and _with_crc(frame[:-2]) != frame:
+            received.clear()  # a real unit ignores all up to the next silence
+            return None
+        return frame
+
+    def answer(self, request: bytes) -> bytes:
+        unit = self._units.get(request[0])
+        return _with_crc(request[:1] + unit.answer(request[1:-2])) if unit else b""
+
+    def damage(self, reply: bytes) -> bytes:
+        """One bit of the data, so that only the CRC can tell."""
+        return reply[:-3] + bytes([reply[-3] ^ 0x40]) + reply[-2:]
+
+
+class Lines:
+    def __init__(self, units: Sequence[AsciiUnit]) -> None:
+        self._units = units
+
+    def cut(self, received: bytearray) -> bytes | None:
+        end = re.search(rb"[\r\n]", bytes(received))
+        return _take(received, end.end()) if end else None
+
+    def answer(self, request: bytes) -> bytes:
+        return b"".join(unit.answer(request.strip(b"\r\n")) for unit in self._units)
+
+    def damage(self, reply: bytes) -> bytes:
+        """The last digit gets its top bit set. Without a checksum, another digit would pass."""
+        return re.sub(rb"[0-9](?=[^0-9]*\Z)", lambda digit: bytes([digit[0][0] | 0x80]), reply)
+
+
+def _take(received: bytearray, length: int) -> bytes | None:
+    if len(received) < length:
+        return None
+    frame = bytes(received[:length])
+    del received[:length]
+    return frame
+
+
+def _with_crc(frame: bytes) -> bytes:
+    return frame + FramerRTU.compute_CRC(frame).to_bytes(2)

@@ -1,0 +1,111 @@
+"""Serves the units of one link on a socket, at the pace of their baud rate."""
+
+import asyncio
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import cast
+
+from daq.profiles.base import Serial
+from simulators.devices.dialects import Dialect
+from simulators.devices.faults import LinkFaults
+
+_MOST_BYTES = 70_000
+
+
+class LinkServer:
+    """`serial` is None for a device that is on the network itself."""
+
+    def __init__(self, dialect: Dialect, serial: Serial | None, faults: LinkFaults) -> None:
+        self.dialect, self.faults, self._serial = dialect, faults, serial
+        self.clients: set[_Client] = set()
+        self._loop = asyncio.get_running_loop()
+        self._server: asyncio.Server | None = None
+        self._timers: dict[str, asyncio.TimerHandle] = {}
+        self._free_at = -math.inf
+
+    async def start(self, host: str, port: int) -> int:
+        """Gives the port that was bound."""
+        self._server = await self._loop.create_server(lambda: _Client(self), host, port)
+        if self._loop.time() <= self.faults.drops_at < math.inf:
+            self._timers["drop"] = self._loop.call_at(self.faults.drops_at, self._hang_up)
+        return int(self._server.sockets[0].getsockname()[1])
+
+    def stream(self, lines: Callable[[], bytes], rate: float) -> None:
+        """Send `lines()` unasked, as often as `rate` and the baud rate allow."""
+
+        def send() -> None:
+            if self.clients:
+                due, data = self.transmit(b"", lines())
+                for client in self.clients:
+                    client.send_at(due, data)
+            at = max(self._loop.time() + 1 / rate, self._free_at)
+            self._timers["stream"] = self._loop.call_at(at, send)
+
+        self._timers["stream"] = self._loop.call_later(1 / rate, send)
+
+    def transmit(self, request: bytes, reply: bytes) -> tuple[float, bytes]:
+        """When the reply's last byte arrives, and the reply as it arrives."""
+        now = self._loop.time()
+        due = max(now, self._free_at)
+        if self._serial:
+            due += (len(request) + len(reply)) * self._serial.character_time
+            due += self._serial.frame_gap
+        self._free_at = due = due + self.faults.lateness(now)
+        return due, self.dialect.damage(reply) if self.faults.damages(now) else reply
+
+    async def stop(self) -> None:
+        for timer in self._timers.values():
+            timer.cancel()
+        if self._server:
+            self._server.close()
+        for _ in range(3):  # a connection that was being accepted takes two turns to appear
+            self._hang_up()
+            await asyncio.sleep(0)
+
+    def _hang_up(self) -> None:
+        for client in list(self.clients):
+            client.transport.abort()
+
+
+class _Client(asyncio.Protocol):
+    transport: asyncio.Transport
+
+    def __init__(self, server: LinkServer) -> None:
+        self._server, self._loop = server, asyncio.get_running_loop()
+        self._received = bytearray()
+        self._outbox: deque[tuple[bytes, asyncio.TimerHandle]] = deque()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self.transport = cast(asyncio.Transport, transport)
+        self._server.clients.add(self)
+        if self._server.faults.down(self._loop.time()):
+            self.transport.abort()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._server.clients.discard(self)
+        for _, timer in self._outbox:
+            timer.cancel()
+
+    def data_received(self, data: bytes) -> None:
+        server = self._server
+        self._received += data
+        while request := server.dialect.cut(self._received):
+            if reply := server.dialect.answer(request):
+                self.send_at(*server.transmit(request, reply))
+        if len(self._received) + len(self._outbox) * 256 > _MOST_BYTES:
+            self.transport.abort()
+
+    def send_at(self, due: float, data: bytes) -> None:
+        if self._outbox or due > self._loop.time():
+            self._outbox.append((data, self._loop.call_at(due, self._send_oldest)))
+        else:
+            self._send(data)
+
+    def _send_oldest(self) -> None:
+        """Timers that are due together fire in any order, and replies must not."""
+        self._send(self._outbox.popleft()[0])
+
+    def _send(self, data: bytes) -> None:
+        if not self.transport.is_closing() and self.transport.get_write_buffer_size() < _MOST_BYTES:
+            self.transport.write(data)
