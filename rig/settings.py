@@ -33,12 +33,12 @@ class InterlockSettings(Section):
     type: Literal["value", "rate", "stale", "disagreement", "response"]
     channel: str
     action: Literal["trip", "warn"] = "trip"
-    above: str | float | None = None
-    below: str | float | None = None
-    limit: str | float | None = None
+    above: str | int | float | None = None
+    below: str | int | float | None = None
+    limit: str | int | float | None = None
     other: str | None = None
     output: str | None = None
-    change: str | float | None = None
+    change: str | int | float | None = None
     after: str | None = None
     advice: str = Field("", max_length=500)
 
