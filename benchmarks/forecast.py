@@ -85,7 +85,8 @@ class Training:
         def misfit(values: Floats) -> Floats:
             # Near to least absolute error, with long records weighted down.
             error = (outlook.gain(settlement, Constants(*values)) - truth) / reach / 0.03
-            return np.sign(error) * np.sqrt((np.hypot(1, error) - 1) / np.sqrt(counts[which]))
+            loss = (np.hypot(1, error) - 1) / np.sqrt(counts[which])
+            return np.asarray(np.copysign(np.sqrt(loss), error))
 
         start, bounds = [2, 0.3, 0.05], ([0.1, -1, 0], [20, 2, 0.5])
         shape = Constants(*least_squares(misfit, start, bounds=bounds, ftol=1e-5).x.tolist())

@@ -16,6 +16,7 @@ from analysis.pile.measured import VirginCurve
 
 MIN_POINTS = 3
 VALIDATED_REACH = 5.0  # times the last settlement
+PLUNGING_SLOPE = 0.1
 _Z_90 = 1.6449  # standard deviations to either end of a 90 % interval
 
 # Spans of ln(settlement) over which the present slope is taken.
@@ -101,9 +102,15 @@ def log_slope(curve: VirginCurve) -> float:
     back, level = np.log(curve.settlement[-1] / curve.settlement), np.log(curve.load)
     weights = np.diff(np.exp(-back / _SLOPE_MEMORY))
     remembered = np.average(-np.diff(level) / np.minimum(np.diff(back), -1e-12), weights=weights)
-    span = min(_SLOPE_CHORD, back[0])
-    chord = (level[-1] - np.interp(-span, -back, level)) / span
-    return float(remembered + chord) / 2
+
+    def chord(span: float) -> float:
+        span = min(span, back[0])
+        return float(level[-1] - np.interp(-span, -back, level)) / span
+
+    smoothed = (float(remembered) + chord(_SLOPE_CHORD)) / 2
+    # Smoothing lags behind a plunge, which is too flat to be noise.
+    latest = chord(_SLOPE_MEMORY)
+    return min(smoothed, latest) if latest < PLUNGING_SLOPE else smoothed
 
 
 def forecast(curve: VirginCurve, settlement: Floats, constants: Constants = FITTED) -> Forecast:

@@ -118,7 +118,7 @@ class PileModel:
         within = np.clip(depth[..., None] - self.boundaries[:-1], 0, thickness)
         total = within @ np.array([layer.unit_weight for layer in self.layers])
         water = WATER_UNIT_WEIGHT * np.maximum(depth - self.water_depth, 0)
-        return np.maximum(total - water, 0)
+        return np.asarray(np.maximum(total - water, 0))
 
     def with_socket(self, adhesion: float, base_modulus: float) -> "PileModel":
         """The same pile with another c and Eb."""

@@ -76,7 +76,7 @@ def constructions(found: Mapping[str, Capacity]) -> list[Figure]:
 
 def _construction(method: str, capacity: Capacity, drawn: Construction) -> Figure:
     x, y = _AXES[method]
-    traces = [Trace(Text("First loading"), *drawn.points, "measured")]
+    traces = [Trace(Text("First loading"), *drawn.points)]
     if len(drawn.used[0]):
         traces.append(Trace(Text("Points used"), *drawn.used, "points"))
     traces += [Trace(Text("Construction"), *line, "predicted") for line in drawn.lines]

@@ -6,8 +6,10 @@ import numpy as np
 
 from analysis.pile.forecast import (
     MIN_POINTS,
+    PLUNGING_SLOPE,
     VALIDATED_REACH,
     forecast,
+    log_slope,
     plunge_chance,
     plunge_settlement,
 )
@@ -34,8 +36,11 @@ def forecast_traces(curve: VirginCurve, settlement: float | None) -> list[Trace]
     if len(curve) < MIN_POINTS:
         return []
     last = curve.settlement[-1]
-    end = settlement if settlement and settlement > last else _DRAWN_REACH * last
-    ahead = forecast(curve, np.geomspace(last, end, 30))
+    if settlement is None or settlement <= last:
+        if log_slope(curve) < PLUNGING_SLOPE:
+            return []
+        settlement = _DRAWN_REACH * last
+    ahead = forecast(curve, np.geomspace(last, settlement, 30))
     outline = np.append(ahead.low, ahead.high[::-1])
     label = Text("Forecast, 90 % band")
     return [
