@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench system-packages
+.PHONY: demo test lint bench soak system-packages
 
 demo: .venv/product
 	$(BIN)/georig demo grout
@@ -14,6 +14,12 @@ lint: .venv/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: system-packages .venv-bench/peers
+	.venv-bench/bin/python -m benchmarks
+
+soak: system-packages .venv-bench/peers
+	.venv-bench/bin/python -m benchmarks.soak
 
 # The servers and the browser that the tests talk to.
 system-packages:
@@ -29,4 +35,11 @@ $(BIN)/uv:
 
 .venv/tools: pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[dev]'
+	@touch $@
+
+# The peers have an environment of their own, so that they cannot change the product's versions.
+.venv-bench/peers: pyproject.toml | $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-bench
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv-bench/bin/python \
+		--editable . qcodes pymeasure psutil pytest
 	@touch $@

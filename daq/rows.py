@@ -36,8 +36,9 @@ class Block:
 
     def samples(self, columns: Sequence[Column]) -> int:
         """How many raw readings the block holds, flagged ones included."""
-        readings = [column.role == "reading" for column in columns]
-        return int(np.count_nonzero(self.flags != Flag.NOT_SAMPLED.value, axis=0)[readings].sum())
+        sampled = self.flags != Flag.NOT_SAMPLED.value
+        commands = [place for place, column in enumerate(columns) if column.role == "command"]
+        return int(np.count_nonzero(sampled) - np.count_nonzero(sampled[:, commands]))
 
     @classmethod
     def gap(cls, time: float, width: int) -> "Block":

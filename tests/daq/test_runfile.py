@@ -31,7 +31,7 @@ def test_rows_and_events_come_back_as_written(tmp_path):
 
 
 def test_the_checksum_is_the_documented_one(tmp_path):
-    block = random_block(9000)
+    block = random_block(400_000)
     parts = [hashlib.sha256(a.tobytes()).digest() for a in (block.times, block.flags, block.values)]
     reader = RunReader(write_run(tmp_path, block))
     expected = hashlib.sha256(b"".join(parts)).hexdigest()
