@@ -1,5 +1,6 @@
 """Drivers for devices that talk in lines of text, when asked or unasked."""
 
+import asyncio
 import math
 import re
 from collections.abc import Sequence
@@ -22,6 +23,7 @@ MAX_LINE = 1024
 _LINE_END = re.compile(rb"[\r\n]+")
 _NUMBER = re.compile(r"[+-]? *([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _USUAL_REPLY = 32  # bytes, for the time that a reply spends on the wire
+_BETWEEN_LINES = 0.4  # seconds; longer than an adapter or a gateway holds bytes back
 Entry = tuple[float, Flag]
 
 
@@ -144,6 +146,9 @@ class StreamingDriver(InputsOnly):
             self._inbox.put(error)
 
     def _take(self, data: bytes) -> None:
+        if not (self._in_step or self._rest):
+            silence = asyncio.get_running_loop().time() - self._link.connected_at
+            self._in_step = silence > _BETWEEN_LINES
         *lines, rest = _LINE_END.split(self._rest + data)
         self._rest = rest[: MAX_LINE + 1]
         for line in lines:

@@ -37,6 +37,7 @@ class Link:
         self.on_data: Callable[[bytes], None] = lambda data: None
         self.on_lost: Callable[[LinkError], None] = lambda error: None
         self.connections = 0  # a device may have restarted whenever this rises
+        self.connected_at = -math.inf
         self._stream: _Stream | None = None
         self._connecting: asyncio.Task[None] | None = None
         self._back_off, self._retry_at = BackOff(), -math.inf
@@ -47,10 +48,10 @@ class Link:
     def connected(self) -> bool:
         return self._stream is not None
 
-    async def connect(self, timeout: float) -> None:
+    async def connect(self, within: float) -> None:
         """Fails at once while it is backing off."""
         if not (self._stream or self._connecting) and _now() >= self._retry_at:
-            self._connecting = asyncio.create_task(self._connect(timeout))
+            self._connecting = asyncio.create_task(self._connect(within))
         if self._connecting:
             await asyncio.wait([self._connecting])  # goes on if the caller is cancelled
         if not self._stream:
@@ -93,7 +94,7 @@ class Link:
             self.on_data(data)
 
     def made(self, stream: "_Stream") -> None:
-        self._stream, self._silences = stream, 0
+        self._stream, self._silences, self.connected_at = stream, 0, _now()
         self.connections += 1
 
     def lost(self, stream: "_Stream", why: str) -> None:
@@ -105,13 +106,13 @@ class Link:
     def _fail(self, why: str) -> None:
         self._problem, self._retry_at = why, _now() + self._back_off.next()
 
-    async def _connect(self, timeout: float) -> None:
+    async def _connect(self, within: float) -> None:
         loop, address = asyncio.get_running_loop(), self.address
         try:
             if address.scheme == SERIAL:
                 await self._open_port(loop)
             else:
-                async with asyncio.timeout(timeout):
+                async with asyncio.timeout(within):
                     await loop.create_connection(lambda: _Stream(self), address.host, address.port)
         except Exception as error:  # a serial port's refusals come in a class for each system
             self._fail(f"cannot connect: {_reason(error)}")

@@ -62,14 +62,18 @@ def print_findings(findings: Findings, shown: Display) -> None:
         print_table(table, shown)
 
 
-def print_table(table: Table, shown: Display) -> None:
+def draw_table(table: Table, shown: Display) -> rich.table.Table:
     drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False)
     for heading, (_, quantity) in zip(table.headings(shown), table.columns, strict=True):
         drawn.add_column(heading, justify="right" if quantity else "left", overflow="fold")
     for row in table.cells(shown):
         drawn.add_row(*row)
+    return drawn
+
+
+def print_table(table: Table, shown: Display) -> None:
     console().print(f"\n{shown.say(table.title)}", style="bold")
-    console().print(drawn)
+    console().print(draw_table(table, shown))
     if table.remark:
         console().print(shown.say(table.remark))
 

@@ -1,0 +1,106 @@
+"""Fits a calibration to reference points, and words it as a rig file does."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from daq.calibration import Calibration
+from daq.calibration.amounts import read_unit
+from daq.errors import InputError
+from daq.rows import Floats
+
+FITTED_TYPES = ("linear", "polynomial", "table", "current-loop")
+_CLEAR_OF_NOISE = 5  # standard deviations
+
+
+@dataclass(frozen=True)
+class ReferencePoint:
+    """In SI."""
+
+    reference: float
+    reading: float  # a mean
+    noise: float  # the standard deviation of the readings in that mean
+
+
+@dataclass(frozen=True)
+class Fit:
+    keys: dict[str, Any]  # for the rig file
+    fitted: Sequence[float]  # what each point's reading comes to by those keys, in SI
+
+
+def points_needed(kind: str, degree: int) -> int:
+    """Different reference values."""
+    return degree + 1 if kind == "polynomial" else 2
+
+
+def fit_calibration(
+    points: Sequence[ReferencePoint],
+    kind: str,
+    raw_unit: str,
+    unit: str,
+    *,
+    degree: int = 2,
+    resistor: float | None = None,
+) -> Fit:
+    """By least squares in the reference. Amounts are written in `raw_unit` and `unit`."""
+    x, y = _columns(points, points_needed(kind, degree))
+    keys: dict[str, Any] = {"type": kind}
+    if kind == "polynomial":
+        scaled = x / read_unit(raw_unit)[1], y / read_unit(unit)[1]
+        curve = np.polynomial.Polynomial.fit(*scaled, degree).convert()
+        keys["coefficients"] = [float(f"{term:.12g}") for term in curve.coef]
+        keys |= {"raw_unit": raw_unit, "unit": unit, "raw": _written([x.min(), x.max()], raw_unit)}
+    elif kind == "table":
+        levels = np.unique(y).tolist()
+        keys["raw"] = _written([x[y == level].mean() for level in levels], raw_unit)
+        keys["value"] = _written(levels, unit)
+    else:
+        slope, intercept = _line(x, y)
+        ends = [y.min(), y.max()]
+        raws = [(end - intercept) / slope for end in ends]
+        if kind == "linear":
+            keys["raw"] = _written(raws, raw_unit)
+        else:
+            keys["current"] = _written([raw / (resistor or 1.0) for raw in raws], "mA")
+            keys |= {"resistor": f"{resistor:.7g} ohm"} if resistor else {}
+        keys["value"] = _written(ends, unit)
+    try:
+        calibration: Calibration = TypeAdapter(Calibration).validate_python(keys)
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"these points give no {kind} calibration: {cause}") from None
+    fitted = calibration.convert(x)[0]
+    if np.isnan(fitted).any():
+        raise InputError(f"a reading is outside what a {kind} calibration takes")
+    return Fit(keys, fitted.tolist())
+
+
+def fit_factor(points: Sequence[ReferencePoint]) -> tuple[float, Sequence[float]]:
+    """The reference for each unit of reading, and the fitted references. The zero is left free."""
+    x, y = _columns(points, 2)
+    slope, intercept = _line(x, y)
+    return slope, (slope * x + intercept).tolist()
+
+
+def _columns(points: Sequence[ReferencePoint], needed: int) -> tuple[Floats, Floats]:
+    x, y = np.array([p.reading for p in points]), np.array([p.reference for p in points])
+    if len(set(y)) < needed:
+        raise InputError(f"this fit needs at least {needed} different reference values")
+    if len(set(x)) < needed or np.ptp(x) <= _CLEAR_OF_NOISE * np.median([p.noise for p in points]):
+        raise InputError("the reading hardly changed with the reference; is it the right sensor?")
+    return x, y
+
+
+def _line(x: Floats, y: Floats) -> tuple[float, float]:
+    across = x - x.mean()
+    slope = float(across @ y / (across @ across))
+    if not slope:
+        raise InputError("the reading does not follow the reference")
+    return slope, float(y.mean() - slope * x.mean())
+
+
+def _written(values: Sequence[float], unit: str) -> list[str]:
+    return [f"{value / read_unit(unit)[1] + 0.0:.8g} {unit}".strip() for value in values]

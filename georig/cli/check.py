@@ -1,0 +1,55 @@
+from typing import Annotated
+
+import typer
+
+from georig.cli import options as o
+
+
+def check(
+    rig_file: o.RigArgument,
+    watch: Annotated[bool, typer.Option("--watch", help="Keep the readings live.")] = False,
+    overrides: o.SetOption = None,
+    units: o.RigUnitsOption = None,
+) -> None:
+    """Check a rig file, reach each device and read each channel. Moves nothing."""
+    import contextlib
+
+    import rich.live
+
+    from daq.clock import Clock
+    from daq.locks import hold_endpoints
+    from georig.cli.output import console, display, draw_table, print_table, print_warnings
+    from rig.commissioning.check import check_rig, watch_rig
+    from rig.commissioning.sampling import open_sampler
+    from rig.control.controller import Controller
+    from rig.file import load_rig
+
+    rig, clock = load_rig(rig_file, overrides or []), Clock()
+    Controller(rig, attended=True)  # these two refuse what a test would refuse
+    rig.kind.procedure(rig.folder)
+    system = units or o.Units(rig.settings.display.units)
+    shown = display(system)
+
+    async def look() -> None:
+        async with open_sampler(rig, clock) as sampler:
+            findings, samples = await check_rig(sampler)
+            console().print(f"{rig.source} is a valid rig file.", soft_wrap=True)
+            devices, channels = findings.tables
+            print_table(devices, shown)
+            if not watch:
+                print_table(channels, shown)
+            print_warnings(findings, system)
+            sampler.refuse_unreachable(samples)
+            if watch:
+                console().print("Ctrl-C ends.")
+                async with contextlib.aclosing(watch_rig(sampler, samples)) as tables:
+                    with rich.live.Live(console=console(), auto_refresh=False) as live:
+                        async for table in tables:
+                            live.update(draw_table(table, shown), refresh=True)
+                            if not live.console.is_terminal:
+                                print_table(table, shown)
+
+    endpoints = [device.endpoint for device in rig.settings.devices.values()]
+    usual_end = [KeyboardInterrupt] if watch else []
+    with hold_endpoints(endpoints), contextlib.suppress(*usual_end):
+        clock.run(look())

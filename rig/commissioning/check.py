@@ -1,0 +1,141 @@
+"""Reaches each device of a rig, and reads each channel."""
+
+import asyncio
+import contextlib
+import datetime
+import math
+from collections.abc import AsyncGenerator, Mapping
+
+import numpy as np
+
+from daq.drivers.contract import LinkError
+from daq.drivers.modbus import ModbusDriver
+from daq.drivers.wiring import Wiring, wire_up
+from daq.flags import Flag
+from daq.hardware import Channel
+from daq.quantities import Quantity
+from rig.commissioning.doubts import doubts_in_file, overloaded_links
+from rig.commissioning.sampling import Sampler, Samples
+from rig.commissioning.word_order import likelier_order
+from rig.file import Rig
+from rig.findings import Cell, Findings, Table
+from rig.text import NO_VALUE, Amount, Text
+
+_TIMED_POLLS = 5
+_REFRESH = 0.25  # seconds
+_ADVICE = {
+    Flag.GOOD: Text("good"),
+    Flag.NOT_SAMPLED: Text("typed in by the operator"),
+    Flag.NO_REPLY: Text("no reply"),
+    Flag.BAD_FRAME: Text("garbled: check the wiring and the serial settings"),
+    Flag.DEVICE_ERROR: Text("the device reports an error"),
+    Flag.OVERLOAD: Text("overload: a broken wire, or the wrong mode"),
+    Flag.OUT_OF_RANGE: Text("outside its range"),
+    Flag.OPEN_CIRCUIT: Text("open circuit: check the wiring"),
+    Flag.STALE: Text("the device is holding an old value"),
+}
+
+
+async def check_rig(sampler: Sampler) -> tuple[Findings, dict[str, Samples]]:
+    """The devices are taken in turn, so that each poll is timed on an idle bus."""
+    rig = sampler.rig
+    wirings = wire_up(rig.settings, rig.folder, rig.source)
+    samples = {name: await sampler.sample(name, polls=_TIMED_POLLS) for name in sampler.drivers}
+    poll_times = {
+        name: sampled.poll_time
+        for name, sampled in samples.items()
+        if math.isfinite(sampled.poll_time) and not sampler.drivers[name].streaming
+    }
+    warnings = [
+        *doubts_in_file(rig, wirings, datetime.date.fromtimestamp(sampler.clock.utc())),
+        *overloaded_links(wirings, poll_times),
+    ]
+    for name, driver in sampler.drivers.items():
+        if isinstance(driver, ModbusDriver) and not samples[name].problem:
+            with contextlib.suppress(LinkError):
+                if order := await likelier_order(wirings[name], driver):
+                    warnings.append(_swapped(name, order))
+    tables = [_devices(wirings, samples, poll_times), _channels(rig, samples)]
+    return Findings(tables=tables, warnings=warnings), samples
+
+
+async def watch_rig(sampler: Sampler, samples: dict[str, Samples]) -> AsyncGenerator[Table, None]:
+    """The channels, a few times a second. A slow device does not hold back the others."""
+
+    async def follow(name: str) -> None:
+        while True:
+            samples[name] = await sampler.sample(name, seconds=_REFRESH)
+            if samples[name].problem or not samples[name].channels:
+                await asyncio.sleep(_REFRESH)
+
+    followers = [asyncio.create_task(follow(name)) for name in sampler.drivers]
+    try:
+        while True:
+            await asyncio.sleep(_REFRESH)
+            for follower in followers:
+                if follower.done():
+                    follower.result()
+            yield _channels(sampler.rig, samples)
+    finally:
+        for follower in followers:
+            follower.cancel()
+        await asyncio.gather(*followers, return_exceptions=True)
+
+
+def write_raw(raw: float, quantity: Quantity) -> str:
+    """To six digits and in one unit everywhere, to compare with a meter."""
+    if math.isnan(raw):
+        return NO_VALUE
+    return f"{raw / quantity.si.size:.6g} {quantity.si.symbol}".strip()
+
+
+def _swapped(name: str, order: str) -> Text:
+    return Text(
+        "The words of {name} look swapped: its readings make sense with word_order = {order}.",
+        name=name,
+        order=f'"{order}"',
+    )
+
+
+def _devices(
+    wirings: Mapping[str, Wiring], samples: Mapping[str, Samples], poll_times: Mapping[str, float]
+) -> Table:
+    rows: list[list[Cell]] = []
+    for name, wiring in wirings.items():
+        answer = Text("no good reply") if samples[name].problem else Text("answers")
+        if name in poll_times and not samples[name].problem:
+            answer = Text("answers in {ms} ms", ms=f"{1e3 * poll_times[name]:.1f}")
+        rows.append(
+            [name, wiring.profile.name, wiring.device.address, answer, wiring.profile.status]
+        )
+    headings = [
+        Text("Device"),
+        Text("Make and model"),
+        Text("Address"),
+        Text("Link"),
+        Text("Profile"),
+    ]
+    return Table(Text("Devices"), [(heading, None) for heading in headings], rows)
+
+
+def _channels(rig: Rig, samples: Mapping[str, Samples]) -> Table:
+    rows: list[list[Cell]] = []
+    for name, channel in rig.settings.channels.items():
+        raw, flag = _latest(name, channel, samples)
+        values, flags = channel.convert(np.array([raw]))
+        flag = Flag(flags[0]) if flag is Flag.GOOD else flag
+        place = f"{channel.device} {channel.point}" if channel.device else ""
+        value = Amount(values.item(), channel.quantity)
+        advice = _ADVICE.get(flag, flag.label)
+        rows.append([name, place, write_raw(raw, channel.raw_quantity), value, advice])
+    headings = [Text("Channel"), Text("Input"), Text("Raw"), Text("Calibrated"), Text("Quality")]
+    return Table(Text("Channels"), [(heading, None) for heading in headings], rows)
+
+
+def _latest(name: str, channel: Channel, samples: Mapping[str, Samples]) -> tuple[float, Flag]:
+    if not channel.device:
+        return math.nan, Flag.NOT_SAMPLED
+    sampled = samples[channel.device]
+    if sampled.problem:
+        return math.nan, sampled.problem.flag
+    return sampled.channels[name][-1] if sampled.channels[name] else (math.nan, Flag.NO_REPLY)

@@ -1,0 +1,63 @@
+"""What is allowed in a rig file, but may well be a mistake."""
+
+import datetime
+from collections.abc import Iterator, Mapping
+
+from daq.calibration.curves import Linear
+from daq.drivers.wiring import Wiring
+from daq.quantities import CURRENT, FREQUENCY
+from rig.file import Rig
+from rig.text import Amount, Text
+
+_MOST_BUS_LOAD = 0.9
+_LEAST_LIVE_ZERO = 3e-3  # A
+
+
+def doubts_in_file(rig: Rig, wirings: Mapping[str, Wiring], today: datetime.date) -> Iterator[Text]:
+    settings = rig.settings
+    for name in settings.overdue_calibrations(today):
+        table = "channels" if name in settings.channels else "outputs"
+        yield _overdue(name, rig.written(f"{table}.{name}.calibration.due"))
+    for group in rig.kind.calibration_groups():
+        if (due := rig.written(f"{group.table}.due")) and due < today.isoformat():
+            yield _overdue(group.table, due)
+    for name, output in settings.outputs.items():
+        if not wirings[output.device].guards(name):
+            yield Text(
+                "No watchdog guards the output {name}: if this computer dies, it stays as it was.",
+                name=name,
+            )
+    for name, channel in settings.channels.items():
+        line = channel.calibration
+        if channel.raw_quantity != CURRENT or not isinstance(line, Linear):
+            continue
+        if line.raw.span[0] > _LEAST_LIVE_ZERO:
+            yield Text(
+                "{name} looks like a 4-20 mA sensor. With a current-loop calibration a broken "
+                "wire would be flagged.",
+                name=name,
+            )
+    yield from rig.kind.remarks()
+
+
+def overloaded_links(
+    wirings: Mapping[str, Wiring], poll_times: Mapping[str, float]
+) -> Iterator[Text]:
+    """`poll_times` are in seconds, for the devices that are polled."""
+    links: dict[str, list[str]] = {}
+    for name in poll_times:
+        links.setdefault(wirings[name].device.endpoint, []).append(name)
+    for endpoint, names in links.items():
+        if sum(wirings[name].rate * poll_times[name] for name in names) > _MOST_BUS_LOAD:
+            most = _MOST_BUS_LOAD / sum(poll_times[name] for name in names)
+            yield Text(
+                "{link} cannot carry the rate asked of {names}; it can carry {rate}. Lower the "
+                "rate, or raise the baud rate.",
+                link=endpoint,
+                names=", ".join(names),
+                rate=Amount(float(f"{most:.2g}"), FREQUENCY),
+            )
+
+
+def _overdue(name: str, due: str) -> Text:
+    return Text("The calibration of {name} was due on {due}.", name=name, due=due)
