@@ -17,10 +17,8 @@ def doubts_in_file(rig: Rig, wirings: Mapping[str, Wiring], today: datetime.date
     settings = rig.settings
     for name in settings.overdue_calibrations(today):
         table = "channels" if name in settings.channels else "outputs"
-        yield _overdue(name, rig.written(f"{table}.{name}.calibration.due"))
-    for group in rig.kind.calibration_groups():
-        if (due := rig.written(f"{group.table}.due")) and due < today.isoformat():
-            yield _overdue(group.table, due)
+        due = rig.written(f"{table}.{name}.calibration.due") or rig.written(f"{name}.due")
+        yield _overdue(name, due)
     for name, output in settings.outputs.items():
         if not wirings[output.device].guards(name):
             yield Text(

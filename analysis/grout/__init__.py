@@ -1,0 +1,1 @@
+"""Pressure grouting: consolidation and expansion of the bore. Compression is positive."""

@@ -1,0 +1,71 @@
+"""Drives the consolidation model with a measured pressure, by superposition.
+
+A mode of rate λ obeys z' = -λ z + p', and z is smooth in ln λ. So states are kept for one fixed
+ladder of rates, and the modes of any B and cv are interpolated between its rungs. The same states
+then serve the prediction and every trial of a fit, and the pressure's history need not be kept.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg.blas import dtbsv
+
+from analysis.arrays import Floats
+
+SLOWEST, FASTEST = 1e-6, 1e3  # 1/s
+_SPACING = 0.5  # in ln λ
+_STENCIL = np.arange(8)
+_OTHERS = np.array([np.delete(_STENCIL, place) for place in _STENCIL])
+_DENOMINATORS = (_STENCIL[:, None] - _OTHERS).prod(axis=1)
+
+
+class Lags:
+    """`exact_rate` is made a rung: give the first mode's, which then carries no error."""
+
+    def __init__(self, exact_rate: float = 1.0) -> None:
+        below = max(math.ceil(math.log(exact_rate / SLOWEST) / _SPACING), 0)
+        count = math.ceil(math.log(FASTEST / exact_rate) / _SPACING) + below + 1
+        self.rates = exact_rate * np.exp(_SPACING * (np.arange(count) - below))
+        self._states = np.zeros(count)
+        self._time, self._pressure = math.nan, 0.0
+
+    def weights(self, rates: Floats, shares: Floats) -> Floats:
+        """What each rung counts for, in a sum of modes with these rates and shares."""
+        count = len(self.rates)
+        place = np.clip(np.log(rates / self.rates[0]) / _SPACING, 0, count - 1)
+        first = np.clip(place.astype(int) - 3, 0, count - len(_STENCIL))
+        lagrange = ((place - first)[:, None, None] - _OTHERS).prod(axis=2) / _DENOMINATORS
+        rungs = first[:, None] + _STENCIL
+        parts = (shares[:, None] * lagrange).ravel()
+        return np.bincount(rungs.ravel(), parts, count).astype(float)
+
+    def advance(self, times: Floats, pressures: Floats) -> Floats:
+        """The states, rungs by samples. Exact for a pressure that is linear between samples.
+
+        The very first sample is a step from zero. Leave out samples that have no pressure.
+        """
+        spans = np.diff(times, prepend=times[0] if math.isnan(self._time) else self._time)
+        spans, which = np.unique(spans, return_inverse=True)  # a steady scan has few
+        ages = np.maximum(self.rates[:, None] * spans, 1e-300)
+        lost = -np.expm1(-ages)
+
+        # z[k] - decay[k] z[k-1] = gain[k] Δp[k] is a banded system, which BLAS solves sample by
+        # sample: so no digit depends on where a block was cut. Rungs lie end to end in it.
+        states = np.empty((len(self.rates), len(times) + 1))
+        band = np.zeros((*states.shape, 2))
+        band[:, :-1, 1] = (lost - 1).take(which, axis=1)
+        states[:, 0] = self._states
+        rises = np.diff(pressures, prepend=self._pressure)
+        np.multiply((lost / ages).take(which, axis=1), rises, out=states[:, 1:])
+        solved = dtbsv(1, band.reshape(-1, 2).T, states.ravel(), lower=1, diag=1, overwrite_x=1)
+        states = solved.reshape(states.shape)
+
+        self._states = states[:, -1].copy()
+        self._time, self._pressure = times.item(-1), pressures.item(-1)
+        return states[:, 1:]
+
+
+def combine(weights: Floats, states: Floats) -> Floats:
+    """`weights @ states`, added rung by rung: a matrix product's rounding depends on its shape."""
+    terms = weights[:, None] * states
+    return np.asarray(terms.sum(axis=0) if terms.shape[1] > 1 else terms.cumsum(axis=0)[-1])

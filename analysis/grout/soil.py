@@ -1,0 +1,46 @@
+"""The soil round the bore, and the pressures at which it yields and gives way."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Soil:
+    friction: float
+    dilation: float
+    cohesion: float
+    modulus: float
+    poisson: float
+    horizontal_stress: float
+    volume_strain: float = 0.0  # Vesic's Δ: the mean in the plastic zone
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.modulus / (2 * (1 + self.poisson))
+
+    @property
+    def yield_shear(self) -> float:
+        """The radius of the Mohr circle at failure, about the stress at rest."""
+        phi = self.friction
+        return self.horizontal_stress * math.sin(phi) + self.cohesion * math.cos(phi)
+
+    @property
+    def critical_pressure(self) -> float:
+        """First yield at the wall of a bore in unconfined ground."""
+        return self.horizontal_stress + self.yield_shear
+
+    @property
+    def rigidity(self) -> float:
+        """Vesic's Irr sec φ: the square of the plastic radius over the cavity's, at the limit."""
+        return 1 / (self.yield_shear / self.shear_modulus + self.volume_strain)
+
+    @property
+    def limit_pressure(self) -> float:
+        """Vesic (1972), for a cylindrical cavity in unconfined ground."""
+        sine = math.sin(self.friction)
+        log_fq = math.log1p(sine) + sine / (1 + sine) * math.log(self.rigidity)
+        if self.friction < 1e-9:
+            fc = 1 + math.log(self.rigidity)
+        else:
+            fc = math.expm1(log_fq) / math.tan(self.friction)
+        return self.cohesion * fc + self.horizontal_stress * math.exp(log_fq)

@@ -1,0 +1,17 @@
+"""Reads a flag's amount."""
+
+from daq.errors import InputError
+from daq.quantities import Quantity
+from daq.units import parse_amount
+
+
+def flag_amount(flag: str, written: str | None, quantity: Quantity) -> float | None:
+    """In SI, and more than zero."""
+    if written is None:
+        return None
+    try:
+        if (value := parse_amount(written, quantity)) <= 0:
+            raise InputError("must be more than zero")
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+    return value

@@ -1,0 +1,112 @@
+"""What a grout test shows so far, beside its prediction."""
+
+import math
+
+import numpy as np
+
+from daq.quantities import MOVEMENT, PERCENT, PRESSURE, STRAIN, TENSION, TIME, Quantity
+from daq.rows import Event
+from rig.findings import Findings, Value
+from rig.kinds.grout import online
+from rig.kinds.grout.estimate import estimate
+from rig.kinds.grout.injection import VENTED
+from rig.kinds.grout.model import REGIMES
+from rig.kinds.grout.settings import TRANSDUCER, GroutSettings
+from rig.pipeline.stage import SET_POINT, Analysis, Frame
+from rig.text import Amount, Text
+
+SPECIMEN = "specimen"  # an event with what was measured after the test: the keys of _AFTERWARDS
+_STILL_INJECTING = 0.8  # of the highest pressure so far, where no set point tells
+
+# By series: the result's key, label and quantity.
+Shown = dict[str, tuple[str, Text, Quantity]]
+_PEAKS: Shown = {
+    TRANSDUCER: ("peak_pressure_pa", Text("Peak injection pressure"), PRESSURE),
+    "inner_tension": ("peak_inner_tension_n_m", Text("Peak inner ring tension"), TENSION),
+    "outer_tension": ("peak_outer_tension_n_m", Text("Peak outer ring tension"), TENSION),
+    "inner_spread": ("peak_inner_spread", Text("Widest inner gauge spread"), STRAIN),
+    "outer_spread": ("peak_outer_spread", Text("Widest outer gauge spread"), STRAIN),
+}
+_LATEST: Shown = {
+    "inner_pressure": ("inner_ring_pressure_pa", Text("Inner ring pressure"), PRESSURE),
+    "wall_pressure": ("wall_pressure_pa", Text("Kleyner wall pressure"), PRESSURE),
+    "rmse": ("rmse_pa", Text("RMSE, ring against Kleyner"), PRESSURE),
+    "consolidation": ("consolidation", Text("Consolidation"), PERCENT),
+    "expansion": ("expansion_m", Text("Predicted expansion"), MOVEMENT),
+    "effective_diameter": ("effective_diameter_m", Text("Predicted diameter"), MOVEMENT),
+    "field_diameter": ("field_diameter_m", Text("Predicted diameter in the field"), MOVEMENT),
+    "unconfined_expansion": ("unconfined_expansion_m", Text("Unconfined expansion"), MOVEMENT),
+}
+_AFTERWARDS = {
+    "bulb_diameter_m": (Text("Measured bulb diameter"), MOVEMENT),
+    "water_content_before": (Text("Water content before"), PERCENT),
+    "water_content_after": (Text("Water content after"), PERCENT),
+}
+
+
+class GroutAnalysis(Analysis):
+    def __init__(self, settings: GroutSettings) -> None:
+        self.model, outer = settings.build(), settings.gauged_rings().get("outer")
+        self._online = self.model and online.OnlineModels(self.model, outer and outer.radius)
+        self.series = online.SERIES if self.model else []
+        self._peaks: dict[str, float] = {}
+        self._latest: dict[str, float] = {}  # of the last row of the injection
+        self._began = self._ended = self._highest_set_point = math.nan
+        self._afterwards: dict[str, float] = {}
+
+    def apply(self, event: Event) -> None:
+        if event.kind == SPECIMEN:
+            self._afterwards |= {k: v for k, v in event.data.items() if k in _AFTERWARDS}
+
+    def process(self, frame: Frame) -> None:
+        pressure = frame.get(TRANSDUCER)
+        if SET_POINT in frame.values:
+            injecting = frame.values[SET_POINT] > 0
+            self._highest_set_point = _highest(frame.values[SET_POINT], self._highest_set_point)
+        else:
+            highest = np.fmax.accumulate(np.append(self._peaks.get(TRANSDUCER, 0.0), pressure))[1:]
+            injecting = (pressure > VENTED) & (pressure >= _STILL_INJECTING * highest)
+        if self._online:
+            self._online.process(frame, injecting)
+        for name in _PEAKS.keys() & frame.values.keys():
+            values = pressure if name == TRANSDUCER else frame.values[name][injecting]
+            self._peaks[name] = _highest(values, self._peaks.get(name, math.nan))
+        if len(rows := np.flatnonzero(injecting & np.isfinite(pressure))):
+            self._began = float(np.fmin(self._began, frame.times[rows[0]]))
+            self._ended = frame.times.item(rows[-1])
+            self._latest = {n: frame.values[n].item(rows[-1]) for n in _LATEST if n in frame.values}
+
+    def findings(self, *, fit: bool = False) -> Findings:
+        peak, duration = self._peaks.get(TRANSDUCER, math.nan), self._ended - self._began
+        results: dict[str, object] = {
+            "injection_duration_s": duration,
+            "set_pressure_pa": self._highest_set_point,
+            "overshoot": peak / self._highest_set_point - 1
+            if self._highest_set_point
+            else math.nan,
+        }
+        values = [Value(Text("Injection time"), Amount(duration, TIME))]
+        at = Text("at {time}", time=Amount(self._ended, TIME))
+        for shown, found, remark in ((_PEAKS, self._peaks, None), (_LATEST, self._latest, at)):
+            for name, (key, label, quantity) in shown.items():
+                results[key] = found.get(name, math.nan)
+                if name in found:
+                    values.append(Value(label, Amount(found[name], quantity), remark))
+        for key, (label, quantity) in _AFTERWARDS.items():
+            results[key] = self._afterwards.get(key, math.nan)
+            if key in self._afterwards:
+                values.append(Value(label, Amount(self._afterwards[key], quantity)))
+        if not (self.model and self._online):
+            why = Text("No prediction: the run lacks the soil, cylinder, grout or injection table.")
+            return Findings(results, values, warnings=[why])
+        fitted = estimate(self._online, self.model, fit)
+        results |= {**self.model.results(), **fitted.results}
+        if regime := self.model.regime_name(peak):
+            values.insert(0, Value(Text("Regime"), REGIMES[regime], Text("at the peak pressure")))
+        results["regime"] = regime
+        values = [*values[:1], *fitted.values, *values[1:], *self.model.values()]
+        return Findings(results, values, figures=fitted.figures, warnings=self.model.warnings(peak))
+
+
+def _highest(values: np.ndarray, before: float) -> float:
+    return float(np.fmax.reduce(values, initial=before))

@@ -1,0 +1,145 @@
+"""`georig predict` for a grout injection."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from analysis.grout import paper
+from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TIME
+from daq.settings import Section, validate
+from rig.findings import Axis, Figure, Findings, Table, Trace, Value
+from rig.kinds.grout.model import REGIMES, Model
+from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSection, SoilSection
+from rig.text import Amount, Text
+
+_MOST_STRAIN = 0.25  # of the bore's radius, beyond which small-strain theory means nothing
+
+
+class Case(Section):
+    kind: Literal["grout"]
+    soil: SoilSection
+    cylinder: CylinderSection
+    grout: GroutSection
+    injection: InjectionSection
+
+    def build(self) -> Model:
+        return Model.of(self.soil, self.cylinder, self.grout, self.injection)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.build()
+        return self
+
+
+def predict(data: dict[str, Any], source: str, progress: Callable[[float], None]) -> Findings:
+    case = validate(Case, data, source)
+    return prediction(case.build(), case.injection)
+
+
+def prediction(model: Model, injection: InjectionSection) -> Findings:
+    cavity, peak, steps = model.cavity, injection.peak, injection.programme
+    ends = np.cumsum([step.duration for step in steps])
+    starts, pressures = np.append(0.0, ends[:-1]), np.array([step.pressure for step in steps])
+    within = np.linspace(0, 1, max(200 // len(steps), 8)) ** 2 * (1 - 1e-12)
+    times = (starts[:, None] + (ends - starts)[:, None] * within).ravel()
+    wall, degree = model.grout.after_steps(times, starts, np.diff(pressures, prepend=0.0))
+    expansion, radius = float(cavity.expansion(peak)), float(cavity.plastic_radius(peak))
+    in_field = float(model.field.expansion(peak)) if peak < model.soil.limit_pressure else math.nan
+    bore, regime = 2 * cavity.bore_radius, str(model.regime_name(peak))
+    results = model.results() | {
+        "wall_pressure_pa": wall[-1],
+        "consolidation": degree[-1],
+        "regime": regime,
+        "plastic_radius_m": radius,
+        "expansion_m": expansion,
+        "effective_diameter_m": bore + 2 * expansion,
+        "field_diameter_m": float(cavity.field_diameter(expansion)),
+        "unconfined_expansion_m": in_field,
+    }
+    at_end, drained = Text("at the end of injection"), Text("in the cylinder, drained")
+    values = [
+        Value(Text("Regime"), REGIMES[regime]),
+        Value(Text("Kleyner wall pressure"), Amount(wall[-1], PRESSURE), at_end),
+        Value(Text("Consolidation"), Amount(degree[-1], PERCENT), at_end),
+        Value(Text("Plastic radius"), Amount(radius, MOVEMENT), drained),
+        Value(Text("Expansion"), Amount(expansion, MOVEMENT), drained),
+        Value(Text("Effective diameter"), Amount(bore + 2 * expansion, MOVEMENT), drained),
+        Value(
+            Text("Diameter in the field"),
+            Amount(results["field_diameter_m"], MOVEMENT),
+            Text("by the scale factor"),
+        ),
+        Value(Text("Unconfined expansion"), Amount(in_field, MOVEMENT), Text("with no wall")),
+        *model.values(),
+    ]
+    pressure_figure = Figure(
+        "predicted_pressure",
+        Text("Predicted pressure"),
+        Axis(Text("Time"), TIME),
+        Axis(Text("Pressure"), PRESSURE),
+        [
+            Trace(Text("Injection pressure"), times, np.repeat(pressures, len(within))),
+            Trace(Text("Kleyner wall pressure"), times, wall, "predicted"),
+        ],
+    )
+    printed, table = _papers_forms(model, injection)
+    warnings = model.warnings(peak)
+    if expansion > _MOST_STRAIN * cavity.bore_radius:
+        warnings.append(Text("The expansion is too large for a small-strain model to be trusted."))
+    figures = [pressure_figure, _expansion_figure(model, peak)]
+    return Findings(results | {"paper": printed}, values, [table], figures, warnings)
+
+
+def _papers_forms(model: Model, injection: InjectionSection) -> tuple[dict[str, float], Table]:
+    grout, peak = model.grout, injection.peak
+    factor = grout.coefficient * injection.total_duration / grout.bore_radius**2
+    constant = len(injection.programme) == 1
+    share, degree = paper.one_term(grout.biot, factor if constant else math.nan)
+    arguments = (model.soil, grout.bore_radius, peak)
+    forms = [
+        ("wall_pressure_pa", Text("Wall pressure, eq. 5 corrected"), share * peak, PRESSURE),
+        ("consolidation", Text("Consolidation, one term"), degree, PERCENT),
+        (
+            "elastic_expansion_m",
+            Text("Elastic expansion, eq. 6"),
+            paper.elastic_expansion(*arguments),
+            MOVEMENT,
+        ),
+        (
+            "elastoplastic_expansion_m",
+            Text("Elasto-plastic expansion, eq. 7"),
+            paper.elastoplastic_expansion(*arguments),
+            MOVEMENT,
+        ),
+    ]
+    table = Table(
+        Text("The paper's own forms, for comparison"),
+        [(Text("Result"), None), (Text("Value"), None)],
+        [(label, Amount(float(value), quantity)) for _, label, value, quantity in forms],
+        Text(
+            "Eq. 5 is for one constant pressure; eqs. 6 and 7 hold below the limit pressure only."
+        ),
+    )
+    return {key: float(value) for key, _, value, _ in forms}, table
+
+
+def _expansion_figure(model: Model, peak: float) -> Figure:
+    pressures = np.linspace(0, peak, 60)
+    confined = model.cavity.expansion(pressures)
+    free = model.field.expansion(np.minimum(pressures, model.soil.limit_pressure))
+    # Unconfined ground soon expands so much more that the other curves could not be read.
+    shown = (pressures < model.soil.limit_pressure) & (free <= 3 * confined[-1])
+    return Figure(
+        "predicted_expansion",
+        Text("Predicted expansion"),
+        Axis(Text("Pressure"), PRESSURE),
+        Axis(Text("Expansion"), MOVEMENT),
+        [
+            Trace(Text("In the cylinder"), pressures, confined),
+            Trace(Text("With the scale factor"), pressures, confined / model.cavity.scale_factor),
+            Trace(Text("Unconfined"), pressures[shown], free[shown], "predicted"),
+        ],
+    )

@@ -1,0 +1,101 @@
+"""What vents the cylinder."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from daq.quantities import PRESSURE
+from rig.control.interlocks import Interlock, Limit, NoResponse, Stale
+from rig.control.procedure import Values
+from rig.kinds.grout.injection import VENTED
+from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutSettings
+from rig.pipeline.stage import SET_POINT, Series
+from rig.text import Amount, Text
+
+_FALL = (0.15, 10e3)  # a share of the pressure reached, and Pa
+
+
+@dataclass(kw_only=True)
+class Hydrofracture(Interlock):
+    """The pressure falls away from what it had reached, although the set point has not."""
+
+    _reached: float = field(default=0.0, init=False)
+
+    def condition(self, time: float, values: Values) -> Text | None:
+        pressure, set_point = values[TRANSDUCER], values[SET_POINT]
+        if not set_point > 0:
+            self._reached = 0.0
+        if not set_point > 0 or math.isnan(pressure):
+            return None
+        self._reached = min(max(self._reached, pressure), set_point)
+        if pressure >= (1 - _FALL[0]) * self._reached - _FALL[1]:
+            return None
+        return Text(
+            "Hydrofracture: the pressure fell from {before} to {now} under a steady command.",
+            before=Amount(self._reached, PRESSURE),
+            now=Amount(pressure, PRESSURE),
+        )
+
+
+@dataclass(kw_only=True)
+class NotVenting(Interlock):
+    def condition(self, time: float, values: Values) -> Text | None:
+        if not (values[VENT] and values[TRANSDUCER] >= VENTED):
+            return None
+        pressure = Amount(values[TRANSDUCER], PRESSURE)
+        return Text("The vent is open, but the pressure is still {pressure}.", pressure=pressure)
+
+
+def interlocks(settings: GroutSettings, series: Mapping[str, Series]) -> Iterator[Interlock]:
+    if not (settings.cylinder and {TRANSDUCER, REGULATOR, VENT} <= series.keys()):
+        return  # the procedure says what is missing
+    transducer, scan = series[TRANSDUCER], 1 / settings.rate
+    yield Limit(
+        name="overpressure",
+        advice=Text("Shut the supply off by hand, and check the regulator."),
+        series=transducer,
+        above=settings.cylinder.rated_pressure,
+    )
+    # Longer than one time-out, so that a single lost reply does not end a test.
+    device = settings.devices.get(settings.channels[TRANSDUCER].device or "")
+    yield Stale(
+        name="transducer_stale",
+        advice=Text("Read the pressure on a dial gauge. Check the transducer and its wiring."),
+        series=transducer,
+        after=max(3 * scan, 1.5 * (device.timeout if device and device.timeout else 0.5)),
+    )
+    yield Hydrofracture(
+        name="hydrofracture",
+        advice=Text(
+            "The soil has cracked, or grout is leaking. Look before you open the cylinder."
+        ),
+        after=0.2,
+    )
+    yield NoResponse(
+        name="no_pressure",
+        advice=Text("Check the air supply, the vent valve and the hose to the transducer."),
+        series=transducer,
+        output=series[REGULATOR],
+        change=50e3,
+        limit=10e3,
+        within=5.0,
+    )
+    yield NotVenting(
+        name="not_venting",
+        advice=Text("Do not open the cylinder. Shut the supply off, and vent it by hand."),
+        after=15.0,
+    )
+    for name, ring in settings.gauged_rings().items():
+        yield Limit(
+            name=f"{name}_overstress",
+            advice=Text("Inspect the ring before it is used again."),
+            series=series[f"{name}_stress"],
+            above=ring.section.allowed * ring.section.strength,
+        )
+        yield Stale(
+            name=f"{name}_lost",
+            advice=Text("Nothing now guards this ring against overstress. Check its wiring."),
+            series=series[f"{name}_pressure"],
+            severity="warn",
+            after=2.0,
+        )

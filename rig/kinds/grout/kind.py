@@ -1,0 +1,156 @@
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar
+
+from daq.errors import InputError
+from daq.quantities import PRESSURE, STRESS
+from rig.control.interlocks import Interlock
+from rig.control.procedure import Field, Procedure
+from rig.findings import Findings
+from rig.kind import CalibrationGroup, Imports, Jog, Kind, Layout, TimePlot
+from rig.kinds.grout.analysis import GroutAnalysis
+from rig.kinds.grout.case import prediction
+from rig.kinds.grout.drawing import drawing
+from rig.kinds.grout.injection import Injection
+from rig.kinds.grout.interlocks import interlocks
+from rig.kinds.grout.rings import RingMeasurer
+from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutSettings
+from rig.pipeline.chain import recorded_series
+from rig.pipeline.stage import SET_POINT, Analysis, Stage
+from rig.text import Amount, Text
+
+_STEEL = (170e9, 220e9)
+_JOG = 0.05  # of the rating: enough to find a leak
+
+
+class GroutTest(Kind):
+    title = Text("Grout cylinder test")
+    Settings = GroutSettings
+    controls = PRESSURE
+    safe_state = Text("The regulator is shut and the cylinder is vented.")
+    imports = Imports({"pressure": TRANSDUCER}, ("pressure",))
+    labels: ClassVar = {
+        TRANSDUCER: Text("Injection pressure"),
+        REGULATOR: Text("Regulator"),
+        VENT: Text("Vent"),
+    }
+    settings: GroutSettings
+
+    def measurer(self) -> Stage:
+        return RingMeasurer(self.settings)
+
+    def analysis(self) -> Analysis:
+        return GroutAnalysis(self.settings)
+
+    def layout(self) -> Layout:
+        there = {*self.settings.channels, *(series.name for series in self.measurer().series)}
+        there |= {SET_POINT} if self.settings.outputs else set()
+        modelled = self.settings.build() is not None
+
+        def present(measured: list[str], predicted: list[str]) -> list[str]:
+            return [*(name for name in measured if name in there), *(predicted if modelled else [])]
+
+        outer = ["predicted_outer_pressure"] if "outer_pressure" in there else []
+        pressures = present([TRANSDUCER, "inner_pressure", SET_POINT], ["wall_pressure"])
+        plots = [
+            TimePlot("pressure", Text("Pressure"), pressures),
+            TimePlot(
+                "tension", Text("Ring tension"), present(["inner_tension", "outer_tension"], [])
+            ),
+            TimePlot("outer", Text("Outer ring pressure"), present(["outer_pressure"], outer)),
+            TimePlot("expansion", Text("Predicted expansion"), present([], ["expansion"])),
+        ]
+        tiles = present([TRANSDUCER, "inner_pressure"], ["wall_pressure"])
+        tiles += present(["inner_tension", "outer_tension"], ["consolidation"])
+        return Layout(tiles, [plot for plot in plots if plot.series], drawing(self.settings))
+
+    def procedure(self, folder: Path) -> Procedure:
+        settings = self.settings
+        if not (settings.cylinder and settings.injection):
+            raise InputError(f"{'injection' if settings.cylinder else 'cylinder'}: is missing")
+        if TRANSDUCER not in settings.channels or not settings.channels[TRANSDUCER].device:
+            raise InputError(f"channels.{TRANSDUCER}: is missing, or has no device")
+        if missing := {REGULATOR, VENT} - settings.outputs.keys():
+            raise InputError(f"outputs.{min(missing)}: is missing")
+        if settings.injection.peak > settings.outputs[REGULATOR].limits[1]:
+            raise InputError(f"injection: its peak is beyond the range of outputs.{REGULATOR}")
+        for name, section in settings.rings:
+            if settings.gauges(name) and not section:
+                raise InputError(f"rings.{name}: is missing, so its gauges mean nothing")
+        gauges = [*settings.gauges("inner"), *settings.gauges("outer")]
+        return Injection(settings.injection, gauges, settings.cylinder.rated_pressure)
+
+    def interlocks(self) -> Sequence[Interlock]:
+        series = recorded_series(self) | {entry.name: entry for entry in self.measurer().series}
+        return list(interlocks(self.settings, series))
+
+    def jogs(self) -> Sequence[Jog]:
+        if not self.settings.cylinder:
+            return []
+        pressure = _JOG * self.settings.cylinder.rated_pressure
+        label = Text("Leak check at {pressure}", pressure=Amount(pressure, PRESSURE))
+        return [Jog("pressurise", label, {REGULATOR: pressure, VENT: 0.0})]
+
+    def prediction(self) -> Findings:
+        model, injection = self.settings.build(), self.settings.injection
+        return prediction(model, injection) if model and injection else Findings()
+
+    def form(self) -> Sequence[Field]:
+        constant = [
+            Field("injection.pressure", Text("Injection pressure"), example="4 kg/cm2"),
+            Field("injection.duration", Text("Injection time"), example="300 s"),
+            Field("injection.increments", Text("Equal steps (1 for constant)"), example="1"),
+        ]
+        listed = self.settings.injection and self.settings.injection.steps
+        bore = Field("cylinder.bore_diameter", Text("Bore diameter"), example="115 mm")
+        return [*([] if listed else constant), bore]
+
+    def parameters(self) -> Sequence[Field]:
+        if not self.settings.build():
+            return []
+        return [
+            Field("grout.consolidation_coefficient", Text("Grout cv"), example="0.5 cm2/s"),
+            Field("grout.permeability", Text("Grout permeability"), example="5e-5 cm/s"),
+            Field("soil.permeability", Text("Soil permeability"), example="4.7e-5 cm/s"),
+            Field("soil.modulus", Text("Soil modulus"), example="90 kg/cm2"),
+            Field("soil.friction_angle", Text("Friction angle"), example="34.7 deg"),
+            Field("soil.cohesion", Text("Cohesion"), example="20 kPa"),
+        ]
+
+    def steadiness(self) -> dict[str, float]:
+        gauges = [*self.settings.gauges("inner"), *self.settings.gauges("outer")]
+        return dict.fromkeys(gauges, 10e-6) | {TRANSDUCER: 5e3}
+
+    def remarks(self) -> Sequence[Text]:
+        settings, remarks = self.settings, []
+        for name, ring in settings.gauged_rings().items():
+            if not _STEEL[0] <= ring.section.modulus <= _STEEL[1]:
+                remarks.append(
+                    Text(
+                        "rings.{ring}.modulus is {value}, which is no steel's (about 193,000 MPa).",
+                        ring=name,
+                        value=Amount(ring.section.modulus, STRESS),
+                    )
+                )
+        injection, cylinder = settings.injection, settings.cylinder
+        if injection and cylinder and injection.peak > 0.97 * cylinder.rated_pressure:
+            remarks.append(Text("The peak pressure is so near the rating that noise may trip it."))
+        return remarks
+
+    def calibration_groups(self) -> Sequence[CalibrationGroup]:
+        return [
+            CalibrationGroup(f"rings.{name}", "pressure_per_strain", ring.gauges, PRESSURE)
+            for name, ring in self.settings.gauged_rings().items()
+        ]
+
+    def label(self, name: str, written: str | None) -> Text:
+        ring, _, number = name.rpartition("_")
+        labels = {
+            "inner": Text("Inner gauge {number}", number=number),
+            "outer": Text("Outer gauge {number}", number=number),
+        }
+        numbered = not written and number.isdigit() and labels.get(ring)
+        return numbered or super().label(name, written)
+
+
+KIND = GroutTest

@@ -1,0 +1,85 @@
+"""The Kleyner and cavity models, sample by sample, driven by the measured pressure."""
+
+import numpy as np
+
+from analysis.grout.cavity import CavityTable
+from analysis.grout.lags import Lags, combine
+from analysis.grout.record import RootTimeRecord
+from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
+from daq.rows import Floats
+from rig.kinds.grout.model import Model
+from rig.kinds.grout.settings import TRANSDUCER
+from rig.pipeline.stage import Frame, Series
+from rig.text import Text
+
+SERIES = [
+    Series("wall_pressure", Text("Kleyner wall pressure"), PRESSURE, predicted=True),
+    Series("consolidation", Text("Consolidation"), PERCENT, predicted=True),
+    Series("residual", Text("Ring less Kleyner"), PRESSURE),
+    Series("rmse", Text("Running RMSE"), PRESSURE),
+    Series("regime", Text("Regime"), NUMBER, predicted=True),
+    Series("expansion", Text("Expansion"), MOVEMENT, predicted=True),
+    Series("effective_diameter", Text("Effective diameter"), MOVEMENT, predicted=True),
+    Series("field_diameter", Text("Diameter in the field"), MOVEMENT, predicted=True),
+    Series("unconfined_expansion", Text("Unconfined expansion"), MOVEMENT, predicted=True),
+    Series(
+        "predicted_outer_pressure", Text("Predicted at the outer ring"), PRESSURE, predicted=True
+    ),
+]
+_LEAST_PRESSURE = 10e3  # Pa, below which a degree of consolidation is noise over noise
+
+
+class OnlineModels:
+    def __init__(self, model: Model, outer_radius: float | None) -> None:
+        self._model, grout = model, model.grout
+        self.lags = Lags(grout.rates.item(0))
+        self.record = RootTimeRecord(len(self.lags.rates) + 1)  # the states, then the ring
+        self._wall = self.lags.weights(grout.rates, grout.wall_shares)
+        self._mean = self.lags.weights(grout.rates, grout.mean_shares)
+        self._has_outer_ring = outer_radius is not None
+        self._confined = CavityTable(model.cavity, outer_radius or grout.bore_radius)
+        self._field = CavityTable(model.field, grout.bore_radius)
+        self._squares, self._compared, self._most_on_soil = 0.0, 0, 0.0
+
+    def process(self, frame: Frame, injecting: np.ndarray) -> None:
+        """The ring is compared only while `injecting`: on venting, the model goes into suction."""
+        pressure, ring, model = frame.get(TRANSDUCER), frame.get("inner_pressure"), self._model
+        wall, mean = np.full((2, len(frame)), np.nan)
+        good = np.isfinite(pressure)
+        compared = good & injecting & np.isfinite(ring)
+        if good.any():
+            states = self.lags.advance(frame.times[good], pressure[good])
+            wall[good], mean[good] = combine(self._wall, states), combine(self._mean, states)
+            self.record.add(
+                frame.times[compared], np.vstack([states, ring[good]])[:, compared[good]]
+            )
+        wall = np.maximum(wall, 0.0)
+        residual = np.where(compared, ring - wall, np.nan)
+        # The bore does not close again on venting.
+        most = np.fmax.accumulate(np.append(self._most_on_soil, pressure - wall))[1:]
+        self._most_on_soil, most = most.item(-1), np.where(good, most, np.nan)
+        expansion = self._confined.expansion(most)
+        loaded = np.where(injecting & (pressure > _LEAST_PRESSURE), pressure, np.nan)
+        outer = self._confined.ring_pressure(loaded - wall)
+        frame.values |= {
+            "wall_pressure": wall,
+            "consolidation": 1 - mean / loaded,
+            "residual": residual,
+            "rmse": self._running_rmse(residual, compared),
+            "regime": model.regime(pressure),
+            "expansion": expansion,
+            "effective_diameter": 2 * (model.cavity.bore_radius + expansion),
+            "field_diameter": model.cavity.field_diameter(expansion),
+            "unconfined_expansion": np.where(
+                most < model.soil.limit_pressure, self._field.expansion(most), np.nan
+            ),
+            "predicted_outer_pressure": outer
+            if self._has_outer_ring
+            else np.full_like(outer, np.nan),
+        }
+
+    def _running_rmse(self, residual: Floats, compared: np.ndarray) -> Floats:
+        squares = np.cumsum(np.append(self._squares, np.where(compared, residual**2, 0.0)))[1:]
+        counts = self._compared + np.cumsum(compared)
+        self._squares, self._compared = squares.item(-1), counts.item(-1)
+        return np.asarray(np.sqrt(squares / np.where(counts, counts, np.nan)))

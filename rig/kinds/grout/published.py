@@ -1,0 +1,107 @@
+"""The grout paper's figures, and the reference solution's, beside ours."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from analysis.grout import paper
+from analysis.grout.kleyner import Consolidation, roots
+from analysis.grout.modulus import fit_modulus
+from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
+from daq.settings import parse_toml, read_text, validate
+from rig.findings import Comparison
+from rig.kinds.grout.case import Case
+from rig.kinds.grout.model import Model
+from rig.kinds.grout.specimen import KG_CM2
+
+_TIME_FACTORS = (0.01, 0.1, 0.5, 2)
+_SERIES = {
+    0.33: ([0.962161, 0.875009, 0.678703, 0.272445], [0.006434, 0.060593, 0.263849, 0.704485]),
+    5: ([0.602207, 0.255748, 0.047695, 0.000126], [0.071193, 0.402603, 0.879545, 0.999683]),
+}
+# Bore (mm), pressure (kg/cm²), measured and reference expansion (mm), reference leave-one-out error.
+_TABLE_4 = [
+    (115, 4, 6.0, 1.377, -0.15),
+    (115, 6, 7.8, 2.144, 0.08),
+    (115, 8, 11.4, 2.913, -0.02),
+    (90, 8, 11.5, 3.206, 0.10),
+]
+
+
+def comparisons(progress: Callable[[float], None]) -> list[Comparison]:
+    return [*_reference_case(), *_series(), *_printed(), *_table_4()]
+
+
+def _model(bore: float = 115) -> Model:
+    text = read_text(Path(__file__).with_name("examples") / "grout.toml")
+    return validate(Case, parse_toml(text, "", [f"cylinder.bore_diameter={bore} mm"]), "").build()
+
+
+def _reference_case() -> Iterator[Comparison]:
+    model, pressure = _model(), 4 * KG_CM2
+    wall, degree = model.grout.after_steps(300.0)
+    for what, reference, ours, quantity in [
+        ("Critical pressure", 17856, model.soil.critical_pressure, PRESSURE),
+        ("Limit pressure", 487110, model.soil.limit_pressure, PRESSURE),
+        ("B", 0.32914, model.grout.biot, NUMBER),
+        ("Wall pressure at 300 s", 22986, float(wall) * pressure, PRESSURE),
+        ("Consolidation at 300 s", 0.93645, float(degree), NUMBER),
+        ("Plastic radius", 0.15902, float(model.cavity.plastic_radius(pressure)), MOVEMENT),
+        ("Expansion", 1.3769e-3, float(model.cavity.expansion(pressure)), MOVEMENT),
+    ]:
+        yield Comparison(
+            "Grout: reference solution of test 1", what, reference, ours, quantity, 1e-4
+        )
+
+
+def _series() -> Iterator[Comparison]:
+    table = "Grout: reference values of the Kleyner series"
+    for biot, expected in _SERIES.items():
+        found = Consolidation(biot, 1.0, 1.0).after_steps(_TIME_FACTORS)
+        for name, references, ours in zip(("u/p0", "U"), expected, found, strict=True):
+            for factor, reference, value in zip(_TIME_FACTORS, references, ours, strict=True):
+                what = f"{name}, B = {biot}, T = {factor}"
+                yield Comparison(table, what, reference, value, NUMBER, 6e-7 / reference)
+
+
+def _printed() -> Iterator[Comparison]:
+    table, model = "Grout: the paper's own forms", _model()
+    printed, yielding = paper.critical_pressure(model.soil), model.soil.critical_pressure
+    why = "eq. 1 does not follow from Mohr-Coulomb"
+    yield Comparison(table, "Critical pressure, eq. 1", 0.110 * KG_CM2, printed, PRESSURE, 0.005)
+    yield Comparison(table, "Eq. 1 against first yield", printed, yielding, PRESSURE, 0.05, why)
+    for biot in (1, 5):
+        exact, rough = roots(biot).item(0) ** 2, paper.first_root_squared(biot)
+        why = "the paper's is an approximation"
+        yield Comparison(table, f"First root squared, B = {biot}", rough, exact, NUMBER, 0.05, why)
+    arguments = (model.soil, model.grout.bore_radius, 4 * KG_CM2)
+    for what, reference, form in (
+        ("Eq. 6", 0.89e-3, paper.elastic_expansion),
+        ("Eq. 7", 0.43, paper.elastoplastic_expansion),
+    ):
+        ours = form(*arguments)
+        yield Comparison(table, f"{what} at 4 kg/cm²", reference, ours, MOVEMENT, 0.012)
+        yield Comparison(table, f"{what} against the measurement", 6e-3, ours, MOVEMENT, 0.2)
+    for bore, factor in ((90, 0.892), (115, 0.837)):
+        ours, why = _model(bore).cavity.scale_factor, "the paper's is from a 3-D analysis"
+        yield Comparison(table, f"Scale factor, {bore} mm bore", factor, ours, NUMBER, 0.02, why)
+
+
+def _table_4() -> Iterator[Comparison]:
+    bores, pressures, measured, references, errors = np.array(_TABLE_4).T
+    tests = zip(bores, pressures, strict=True)
+    ours = np.array([_model(bore).cavity.expansion(p * KG_CM2) for bore, p in tests])
+    fit = fit_modulus(np.full(4, 350 * KG_CM2), ours, measured / 1e3)
+    table, why = "Grout: the paper's Table 4", "the paper's modulus is about four times too stiff"
+    for row in range(4):
+        test, error = f"Test {row + 1}", errors[row]
+        yield Comparison(
+            table, f"{test}, reference", references[row] / 1e3, ours[row], MOVEMENT, 5e-4
+        )
+        yield Comparison(
+            table, f"{test}, measured", measured[row] / 1e3, ours[row], MOVEMENT, 0.2, why
+        )
+        what, left_out = f"{test}, leave-one-out error", fit.left_out_errors[row]
+        yield Comparison(table, what, error, left_out, PERCENT, 0.005 / abs(error))
+    yield Comparison(table, "Fitted modulus", 91 * KG_CM2, fit.modulus, PRESSURE, 0.01, "a fit")

@@ -1,0 +1,75 @@
+"""Hoop tension, pressure and stress of each ring, from its gauges."""
+
+import numpy as np
+
+from daq.quantities import PRESSURE, STRAIN, STRESS, TENSION
+from daq.rows import Event, Floats
+from rig import events
+from rig.kinds.grout.settings import GroutSettings, Ring
+from rig.pipeline.gauges import GaugeGroup
+from rig.pipeline.stage import Frame, Series, Stage
+from rig.text import Text
+
+_RATIOS_HOLD_ABOVE = 20e-6  # below this, the gauges' ratios are mostly noise
+
+_SERIES = {
+    "inner": [
+        Series("inner_pressure", Text("Inner ring pressure"), PRESSURE),
+        Series("inner_tension", Text("Inner ring tension"), TENSION),
+        Series("inner_spread", Text("Inner gauge spread"), STRAIN),
+        Series("inner_stress", Text("Inner ring stress"), STRESS),
+    ],
+    "outer": [
+        Series("outer_pressure", Text("Outer ring pressure"), PRESSURE),
+        Series("outer_tension", Text("Outer ring tension"), TENSION),
+        Series("outer_spread", Text("Outer gauge spread"), STRAIN),
+        Series("outer_stress", Text("Outer ring stress"), STRESS),
+    ],
+}
+
+
+class RingMeasurer(Stage):
+    """Until a test has zeroed them, live gauges count from their first reading.
+
+    georig vents the rig before it reads, so the rings are guarded in manual mode too.
+    """
+
+    def __init__(self, settings: GroutSettings) -> None:
+        self._rings = list(settings.gauged_rings().values())
+        self._groups = [GaugeGroup(ring.gauges, _RATIOS_HOLD_ABOVE) for ring in self._rings]
+        live = [g for ring in self._rings for g in ring.gauges if settings.channels[g].device]
+        self._first_readings = dict.fromkeys(live, np.nan)
+        self.series = [series for ring in self._rings for series in _SERIES[ring.name]]
+
+    def apply(self, event: Event) -> None:
+        if event.kind == events.ZEROED:
+            self._first_readings = {}
+        for group in self._groups:
+            group.apply(event)
+
+    def process(self, frame: Frame) -> None:
+        gauges = self._from_first_readings(frame) if self._first_readings else frame
+        for ring, group in zip(self._rings, self._groups, strict=True):
+            _derive(ring, group.process(gauges), gauges, frame.values)
+
+    def _from_first_readings(self, frame: Frame) -> Frame:
+        values = dict(frame.values)
+        for name, first in self._first_readings.items():
+            if np.isnan(first):
+                first = self._first_readings[name] = values[name][
+                    np.isfinite(values[name]).argmax()
+                ]
+            values[name] = values[name] - first
+        return Frame(frame.times, values, frame.flags)
+
+
+def _derive(ring: Ring, filled: Floats, gauges: Frame, values: dict[str, Floats]) -> None:
+    read = np.array([gauges.values[name] for name in ring.gauges])
+    highest, lowest = np.fmax.reduce(read), np.fmin.reduce(read)
+    pressure = sum(filled) * (ring.pressure_per_strain / len(filled))
+    values[f"{ring.name}_pressure"] = np.asarray(pressure)
+    values[f"{ring.name}_tension"] = np.asarray(pressure * ring.radius)
+    values[f"{ring.name}_spread"] = np.where(
+        np.isfinite(read).sum(axis=0) > 1, highest - lowest, np.nan
+    )
+    values[f"{ring.name}_stress"] = np.fmax(highest, -lowest) * ring.section.modulus

@@ -1,0 +1,133 @@
+"""A series of tests: bulb diameters measured afterwards, and the soil modulus that they call for."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from analysis.grout.modulus import fit_modulus
+from daq.errors import InputError
+from daq.quantities import MOVEMENT, PERCENT, PRESSURE, STRESS
+from daq.runfile import add_event
+from rig.events import Notice
+from rig.findings import Axis, Figure, Findings, Table, Trace, Value
+from rig.kinds.grout.analysis import SPECIMEN
+from rig.kinds.grout.model import Model
+from rig.kinds.grout.settings import GroutSettings
+from rig.replay import Replay
+from rig.text import Amount, Text
+
+
+@dataclass(frozen=True)
+class _Test:
+    name: str
+    model: Model
+    pressure: float
+    bulb: float
+
+    @property
+    def expansion(self) -> float:
+        return self.bulb / 2 - self.model.cavity.bore_radius
+
+    @property
+    def in_the_field(self) -> float:
+        return float(self.model.cavity.field_diameter(self.expansion))
+
+
+def add_measurements(path: Path, measured: Mapping[str, float]) -> None:
+    """By the keys of the results. A later value takes the place of an earlier one."""
+    replay = Replay(path)
+    if not isinstance(settings := replay.rig.settings, GroutSettings):
+        raise InputError(f"{path}: a bulb diameter and water contents belong to a grout test")
+    bulb, cylinder = measured.get("bulb_diameter_m"), settings.cylinder
+    if bulb is not None and cylinder and not cylinder.bore_diameter < bulb < cylinder.diameter:
+        raise InputError("--bulb-diameter: must lie between the bore's and the cylinder's")
+    if not all(0 <= value <= 10 for value in measured.values()):
+        raise InputError("a measurement is negative, or far too large")
+    notice = Notice(SPECIMEN, Text("Measurements of the specimen were added."), dict(measured))
+    add_event(path, notice.at(replay.reader.summary().duration))
+
+
+def compare(paths: Sequence[Path]) -> Findings:
+    found = {path.stem: _test(path) for path in paths}
+    tests = [test for test in found.values() if test]
+    if not tests:
+        raise InputError(
+            "none of these runs is a grout test with its soil and a bulb diameter; "
+            "add one with georig annotate RUN --bulb-diameter"
+        )
+    moduli = np.array([test.model.soil.modulus for test in tests])
+    predicted = np.array([test.model.cavity.expansion(test.pressure) for test in tests])
+    fit = fit_modulus(moduli, predicted, np.array([test.expansion for test in tests]))
+    rows = [
+        (
+            t.name,
+            2 * t.model.cavity.bore_radius,
+            t.pressure,
+            t.bulb,
+            t.in_the_field,
+            t.expansion,
+            *rest,
+        )
+        for t, *rest in zip(tests, predicted, fit.each, fit.left_out_errors, strict=True)
+    ]
+    columns = {
+        "run": (Text("Run"), None),
+        "bore_diameter_m": (Text("Bore"), MOVEMENT),
+        "pressure_pa": (Text("Pressure"), PRESSURE),
+        "bulb_diameter_m": (Text("Bulb"), MOVEMENT),
+        "field_diameter_m": (Text("In the field"), MOVEMENT),
+        "expansion_m": (Text("Expansion"), MOVEMENT),
+        "predicted_expansion_m": (Text("Predicted"), MOVEMENT),
+        "modulus_pa": (Text("Modulus alone"), STRESS),
+        "left_out_error": (Text("Leave-one-out error"), PERCENT),
+    }
+    remark = Text("a fit to these tests, not a prediction")
+    left_out = [name for name, test in found.items() if not test]
+    return Findings(
+        {
+            "modulus_pa": fit.modulus,
+            "tests": [dict(zip(columns, row, strict=True)) for row in rows],
+        },
+        [Value(Text("Fitted soil modulus"), Amount(fit.modulus, STRESS), remark)],
+        [Table(Text("Tests"), list(columns.values()), rows)],
+        [_figure(tests, fit.modulus)],
+        [Text("{run} is left out: it has no bulb diameter or soil.", run=run) for run in left_out],
+    )
+
+
+def _test(path: Path) -> _Test | None:
+    replay = Replay(path)
+    settings = replay.rig.settings
+    if not (isinstance(settings, GroutSettings) and (model := settings.build())):
+        return None
+    results = replay.findings().results
+    pressure = float(np.fmin(results["set_pressure_pa"], results["peak_pressure_pa"]))
+    if math.isnan(results["bulb_diameter_m"]) or not model.cavity.expansion(pressure) > 0:
+        return None
+    return _Test(path.stem, model, pressure, results["bulb_diameter_m"])
+
+
+def _figure(tests: Sequence[_Test], modulus: float) -> Figure:
+    at = [test.pressure for test in tests]
+    traces = [
+        Trace(Text("Measured"), at, [test.bulb for test in tests], "points"),
+        Trace(Text("With the scale factor"), at, [test.in_the_field for test in tests], "points"),
+    ]
+    pressures = np.linspace(0, 1.1 * max(at), 40)
+    for cavity in {test.model.cavity.bore_radius: test.model.cavity for test in tests}.values():
+        stated, bore = cavity.expansion(pressures), Amount(2 * cavity.bore_radius, MOVEMENT)
+        fitted = cavity.field_diameter(stated * cavity.soil.modulus / modulus)
+        traces += [
+            Trace(
+                Text("Predicted, {bore} bore", bore=bore),
+                pressures,
+                cavity.field_diameter(stated),
+                "predicted",
+            ),
+            Trace(Text("Fitted, {bore} bore", bore=bore), pressures, fitted),
+        ]
+    x, y = Axis(Text("Injection pressure"), PRESSURE), Axis(Text("Effective diameter"), MOVEMENT)
+    return Figure("series", Text("Effective diameter against pressure"), x, y, traces)

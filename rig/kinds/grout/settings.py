@@ -1,0 +1,128 @@
+"""The rig-file keys of the grout cylinder. Channels and outputs are known by name."""
+
+import datetime
+import re
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from daq.quantities import PRESSURE, STRAIN
+from daq.settings import Movement, Pressure, Section, Share
+from daq.units import parse_amount
+from rig.kinds.grout.model import Model
+from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSection, SoilSection
+from rig.settings import RigSettings
+
+TRANSDUCER, REGULATOR, VENT = "injection_pressure", "regulator", "vent"
+
+
+def _pressure_per_strain(written: object) -> float:
+    pressure, _, strain = str(written).rpartition("/")
+    if not pressure:
+        raise ValueError('must be a pressure per strain, such as "1.7 kPa/µε"')
+    return parse_amount(pressure, PRESSURE) / parse_amount(f"1 {strain}", STRAIN)
+
+
+class RingSection(Section):
+    modulus: Pressure = Field(gt=0)
+    thickness: Movement = Field(gt=0)
+    strength: Pressure = Field(gt=0)
+    allowed: Share = Field(0.6, gt=0, le=1)  # of the strength, in any one gauge
+    diameter: Movement | None = Field(None, gt=0)  # the inner ring's is the bore's
+    pressure_per_strain: Annotated[float, BeforeValidator(_pressure_per_strain)] | None = None
+    date: datetime.date | None = None
+    serial: str = Field("", max_length=100)
+    due: datetime.date | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.pressure_per_strain == 0:
+            raise ValueError("pressure_per_strain must not be zero")
+        return self
+
+
+class Rings(Section):
+    inner: RingSection | None = None
+    outer: RingSection | None = None
+
+
+class Ring(Section):
+    """A ring as the analysis uses it."""
+
+    name: str
+    gauges: list[str]
+    radius: float
+    pressure_per_strain: float
+    section: RingSection
+
+
+class GroutSettings(RigSettings):
+    """An imported run may lack any table; a live test demands `cylinder` and `injection`."""
+
+    soil: SoilSection | None = None
+    cylinder: CylinderSection | None = None
+    grout: GroutSection | None = None
+    injection: InjectionSection | None = None
+    rings: Rings = Rings()
+
+    def build(self) -> Model | None:
+        if self.soil and self.cylinder and self.grout and self.injection:
+            return Model.of(self.soil, self.cylinder, self.grout, self.injection)
+        return None
+
+    def gauges(self, ring: str) -> list[str]:
+        return [name for name in self.channels if re.fullmatch(rf"{ring}_[0-9]+", name)]
+
+    def gauged_rings(self) -> dict[str, Ring]:
+        found = {}
+        for name, section in self.rings:
+            if section and (gauges := self.gauges(name)):
+                bore = self.cylinder.bore_diameter if self.cylinder and name == "inner" else None
+                if not (diameter := section.diameter or bore):
+                    raise ValueError(f"rings.{name}.diameter: is missing")
+                radius = diameter / 2
+                factor = section.pressure_per_strain or section.modulus * section.thickness / radius
+                found[name] = Ring(
+                    name=name,
+                    gauges=gauges,
+                    radius=radius,
+                    pressure_per_strain=factor,
+                    section=section,
+                )
+        return found
+
+    def overdue_calibrations(self, today: datetime.date) -> list[str]:
+        rings = [
+            f"rings.{name}" for name, ring in self.rings if ring and (ring.due or today) < today
+        ]
+        return [*super().overdue_calibrations(today), *rings]
+
+    @model_validator(mode="after")
+    def _check_specimen(self) -> Self:
+        self.build()
+        if self.injection and self.cylinder:
+            self.injection.check_against(self.cylinder)
+        outer, cylinder = self.gauged_rings().get("outer"), self.cylinder
+        if outer and cylinder and not cylinder.bore_diameter < 2 * outer.radius < cylinder.diameter:
+            raise ValueError("rings.outer.diameter: must lie between the bore's and the cylinder's")
+        return self
+
+    @model_validator(mode="after")
+    def _check_channels(self) -> Self:
+        wanted = {TRANSDUCER: PRESSURE} | dict.fromkeys(
+            self.gauges("inner") + self.gauges("outer"), STRAIN
+        )
+        for name in wanted.keys() & self.channels.keys():
+            if self.channels[name].quantity.base != wanted[name].base:
+                raise ValueError(
+                    f"channels.{name}: must be in a unit such as {wanted[name].si.symbol}"
+                )
+        regulator, vent = self.outputs.get(REGULATOR), self.outputs.get(VENT)
+        if regulator and (regulator.quantity != PRESSURE or regulator.safe_value > 0):
+            raise ValueError(f'outputs.{REGULATOR}.safe: must be a pressure of zero, "0 kPa"')
+        if vent and vent.safe is not True:
+            raise ValueError(
+                f"outputs.{VENT}.safe: must be true, which is open; if the valve opens without "
+                "power, add invert = true"
+            )
+        return self

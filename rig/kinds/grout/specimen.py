@@ -1,0 +1,116 @@
+"""The soil, cylinder, grout and injection tables, which a case file and a rig file share."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from daq.quantities import PRESSURE
+from daq.settings import (
+    Angle,
+    Diffusivity,
+    Duration,
+    Movement,
+    Permeability,
+    Pressure,
+    Section,
+    Share,
+    UnitWeight,
+    in_units,
+)
+from rig.text import Amount, Display
+
+KG_CM2 = PRESSURE.kgf.size
+_LONGEST = 30 * 86400.0
+
+
+class SoilSection(Section):
+    unit_weight: UnitWeight = Field(gt=0, le=5e4)
+    friction_angle: Angle
+    dilation_angle: Angle = 0.0
+    cohesion: Pressure = Field(ge=0, le=1e8)
+    modulus: Pressure = Field(gt=0, le=1e12)
+    poisson: float = Field(ge=0, lt=0.5)
+    permeability: Permeability = Field(gt=0, le=1)
+    k0: float | None = Field(None, gt=0, le=10)  # 1 - sin φ unless given
+    surcharge: Pressure = Field(0.0, ge=0, le=1e8)
+    volume_strain: Share = Field(0.0, ge=0, lt=1)  # Vesic's Δ
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 0 <= self.friction_angle <= math.radians(60):
+            raise ValueError("friction_angle must be from 0 to 60 deg")
+        if not 0 <= self.dilation_angle <= self.friction_angle:
+            raise ValueError("dilation_angle must be from 0 to friction_angle")
+        if not (self.friction_angle or self.cohesion):
+            raise ValueError("friction_angle and cohesion are both zero, so it has no strength")
+        return self
+
+
+class CylinderSection(Section):
+    diameter: Movement = Field(gt=0, le=1e3)
+    height: Movement = Field(gt=0, le=1e3)
+    bore_diameter: Movement = Field(ge=1e-3)
+    rated_pressure: Pressure = Field(10 * KG_CM2, gt=0, le=1e8)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.bore_diameter >= self.diameter:
+            raise ValueError("bore_diameter must be less than the cylinder's diameter")
+        return self
+
+
+class GroutSection(Section):
+    water_cement: float = Field(gt=0, le=10)
+    consolidation_coefficient: Diffusivity = Field(ge=1e-10, le=0.1)
+    permeability: Permeability = Field(gt=0, le=1)
+    influence_radius: Movement | None = Field(None, gt=0)  # solved for, unless given
+
+
+class PressureStep(Section):
+    pressure: Pressure = Field(gt=0)
+    duration: Duration = Field(gt=0, le=_LONGEST)
+
+
+class InjectionSection(Section):
+    """One pressure, reached in equal `increments`; or a list of `steps`."""
+
+    pressure: Pressure | None = Field(None, gt=0)
+    duration: Duration | None = Field(None, gt=0, le=_LONGEST)
+    increments: int = Field(1, ge=1, le=100)
+    steps: list[PressureStep] = Field(default_factory=list, max_length=100)
+    ramp: Annotated[float, in_units(PRESSURE, per_second=True)] = Field(KG_CM2, gt=0)
+
+    @property
+    def programme(self) -> list[PressureStep]:
+        if self.pressure is None or self.duration is None:
+            return self.steps
+        count, each = self.increments, self.duration / self.increments
+        return [
+            PressureStep.model_construct(pressure=self.pressure * (n / count), duration=each)
+            for n in range(1, count + 1)
+        ]
+
+    @property
+    def peak(self) -> float:
+        return max(step.pressure for step in self.programme)
+
+    @property
+    def total_duration(self) -> float:
+        return sum(step.duration for step in self.programme)
+
+    def check_against(self, cylinder: CylinderSection) -> None:
+        for number, step in enumerate(self.programme, 1):
+            if step.pressure > cylinder.rated_pressure * (1 + 1e-9):
+                key = f"steps.{number}.pressure" if self.steps else "pressure"
+                rating = Display(units="kgf").say(Amount(cylinder.rated_pressure, PRESSURE))
+                raise ValueError(f"injection.{key}: is above the cylinder's rating, {rating}")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = self.model_fields_set & {"pressure", "duration", "increments"}
+        if self.steps and given:
+            raise ValueError(f"give steps or {min(given)}, not both")
+        if not self.steps and (missing := {"pressure", "duration"} - given):
+            raise ValueError(f"{max(missing)} is missing")
+        return self

@@ -1,0 +1,1 @@
+"""The grout cylinder: a pressure regulator, consolidating grout, and two gauged rings."""

@@ -1,0 +1,42 @@
+"""What a real sensor does to the truth."""
+
+import math
+import random
+from dataclasses import dataclass
+
+_WARM_UP = 1800.0  # s; drift levels off over this time
+
+
+@dataclass
+class Sensor:
+    chance: random.Random
+    gain: float
+    offset: float
+    drift: float  # in all, once warm
+    noise: float
+    resolution: float  # one step of the converter
+
+    def read(self, truth: float, age: float) -> float:
+        value = self.gain * truth + self.offset - self.drift * math.expm1(-age / _WARM_UP)
+        return round(self.chance.gauss(value, self.noise) / self.resolution) * self.resolution
+
+
+def transducer(chance: random.Random) -> Sensor:
+    gain, offset, drift = chance.gauss(1, 0.001), chance.gauss(0, 300), chance.gauss(0, 200)
+    return Sensor(random.Random(chance.random()), gain, offset, drift, 350.0, 120.0)
+
+
+def ring_gauges(chance: random.Random, count: int) -> list[Sensor]:
+    """A ring that is a little oval bends, so neighbours read high and low in turn."""
+    bending = chance.uniform(0.03, 0.08) if count % 2 == 0 else 0.0
+    return [
+        Sensor(
+            random.Random(chance.random()),
+            gain=chance.gauss(1 + bending * (-1) ** place, 0.015),
+            offset=chance.gauss(0, 60e-6),
+            drift=chance.gauss(0, 3e-6),
+            noise=0.8e-6,
+            resolution=0.25e-6,
+        )
+        for place in range(count)
+    ]
