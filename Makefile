@@ -7,6 +7,7 @@ demo: .venv/product
 	$(BIN)/georig demo grout
 
 test: system-packages lint
+	$(BIN)/python -m compileall -q analysis daq dashboards georig rig simulators
 	$(BIN)/pytest -n 3 --dist worksteal
 
 lint: .venv/tools
@@ -30,11 +31,11 @@ $(BIN)/uv:
 	$(BIN)/pip install --quiet uv
 
 .venv/product: pyproject.toml | $(BIN)/uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable .
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable .
 	@touch $@
 
 .venv/tools: pyproject.toml | $(BIN)/uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[dev]'
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[dev]'
 	@touch $@
 
 # The peers have an environment of their own, so that they cannot change the product's versions.

@@ -40,6 +40,9 @@ class Replay:
         for _ in self.frames():
             if progress and duration > 0:
                 progress(max(self._cursor.time, 0.0) / duration)
+        return self.findings_so_far(fit=fit)
+
+    def findings_so_far(self, *, fit: bool = False) -> Findings:
         found = self.pipeline.findings(fit=fit)
         if not self.reader.damage:
             return found

@@ -14,7 +14,7 @@ class State(StrEnum):
     TRIPPED = "tripped"  # outputs safe, and latched
 
 
-_ALWAYS = {"emergency_stop", "acknowledge", "reading"}
+_ALWAYS = {"emergency_stop", "acknowledge", "reading", "take_control"}
 
 # `end` closes the run and moves nothing; `stop` unloads first. `act` is a procedure's own button.
 ALLOWED: dict[State, set[str]] = {

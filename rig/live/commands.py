@@ -29,6 +29,7 @@ COMMAND_LABELS = {
     "reading": Text("Enter a reading"),
     "jog": Text("Jog"),
     "act": Text("Action"),
+    "take_control": Text("Take control"),
 }
 
 
@@ -130,5 +131,6 @@ _PLAIN: dict[str, Callable[[Controller], None]] = {
     "emergency_stop": _emergency_stop,
     "reset": Controller.reset,
     "end": Controller.end,
+    "take_control": lambda controller: None,  # the page keeps track; here it is only logged
     "acknowledge": lambda controller: controller.alarms.acknowledge(),
 }

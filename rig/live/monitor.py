@@ -29,7 +29,8 @@ log = logging.getLogger(__name__)
 def plotted_series(kind: Kind) -> list[str]:
     layout = kind.layout()
     plotted = [name for plot in layout.plots for name in plot.series]
-    return [*plotted, *layout.tiles, *kind.settings.channels]
+    spots = [spot.series for spot in layout.drawing.spots] if layout.drawing else []
+    return [*plotted, *layout.tiles, *spots, *kind.settings.channels]
 
 
 class Monitor:

@@ -1,16 +1,19 @@
 """Calibrates raw rows, holds slow channels between their readings, and takes the zeros off."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 
 from daq.flags import Flag
+from daq.hardware import Channel
 from daq.rows import Block, Column, Event, Flags, Floats
 from rig import events
 from rig.pipeline.stage import Frame
 from rig.settings import RigSettings
 
 _GOOD, _NOT_SAMPLED = Flag.GOOD.value, Flag.NOT_SAMPLED.value
+_PAPERWORK = {"date", "serial", "due"}
 
 
 class Conditioner:
@@ -22,6 +25,7 @@ class Conditioner:
         self._places = [places.pop(name) for name in self._names]
         self._commands = places
         self._channels = [settings.channels[name] for name in self._names]
+        self._conversions = list(_alike(self._channels))
         self._holder = _Holder([settings.stale_after(name) for name in self._names])
         self._freezes = {
             index: _Freeze(channel.frozen_after)
@@ -39,8 +43,8 @@ class Conditioner:
     def process(self, block: Block) -> Frame:
         raw, raw_flags = block.values.T[self._places], block.flags.T[self._places]
         values, flags = np.empty_like(raw), np.empty_like(raw_flags)
-        for index, channel in enumerate(self._channels):
-            values[index], flags[index] = channel.convert(raw[index])
+        for alike, channel in self._conversions:
+            values[alike], flags[alike] = channel.convert(raw[alike])
         np.copyto(flags, raw_flags, where=raw_flags != _GOOD)
         for index, freeze in self._freezes.items():
             freeze.mark(block.times, raw[index], flags[index])
@@ -51,6 +55,20 @@ class Conditioner:
         named |= {name: block.values[:, place] for name, place in self._commands.items()}
         named_flags = dict(zip(self._names, flags, strict=True))
         return Frame(block.times, named, named_flags, self._zeros.by_name)
+
+
+def _alike(channels: Sequence[Channel]) -> Iterator[tuple[slice, Channel]]:
+    """Neighbours that convert in the same way, such as a ring's gauges, are converted together."""
+
+    def conversion(channel: Channel) -> object:
+        terms = channel.calibration and channel.calibration.model_dump(exclude=_PAPERWORK)
+        return terms, channel.range
+
+    first = 0
+    for _, group in groupby(channels, conversion):
+        count = len(list(group))
+        yield slice(first, first + count), channels[first]
+        first += count
 
 
 class _Holder:

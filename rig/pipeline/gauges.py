@@ -26,9 +26,11 @@ class GaugeGroup:
         self._shifts = np.zeros(len(names))
         self._set_aside = np.zeros(len(names), bool)
         self._returning = np.zeros(len(names), bool)
+        self._disturbed = False  # since the last row, or still
         self._forget()
 
     def apply(self, event: Event) -> None:
+        self._disturbed = True
         if event.kind == events.ZEROED:
             self._forget()
         elif event.kind == events.RESEATING and event.data["channel"] in self._names:
@@ -44,6 +46,9 @@ class GaugeGroup:
         The mean over axis 0 is the group's value. A re-seated gauge is corrected in `frame`.
         """
         gauges = np.array([frame.get(name) for name in self._names])
+        if not self._disturbed and np.isfinite(gauges).all():
+            self._last = gauges[:, -1].copy()
+            return gauges
         gauges[self._set_aside] = np.nan
         healthy = np.isfinite(gauges)
         changes = np.flatnonzero((healthy[:, 1:] != healthy[:, :-1]).any(axis=0)) + 1
@@ -54,6 +59,8 @@ class GaugeGroup:
             frame.values[name] = np.where(healthy[index], gauges[index], np.nan)
             if self._set_aside[index]:
                 frame.flags[name] = np.full(len(frame), Flag.SET_ASIDE, np.uint8)
+        moved = self._set_aside | self._returning | (self._shifts != 0)
+        self._disturbed = bool(moved.any() or not self._healthy.all())
         return gauges
 
     def _fill(self, gauges: Floats, healthy: np.ndarray) -> None:

@@ -5,12 +5,13 @@ import math
 _FEED_FORWARD = 0.97  # a little short, so that a regulator which reads high does not overshoot
 _SETTLING = 3.0  # seconds after a ramp, in which the error is lag and must not be trimmed away
 _TRIM_TIME = 4.0
+_DEAD_BAND = 5e-4  # of the set point: noise is not worth a write on every scan
 _MOST_TRIM = (0.15, 20e3)  # a share of the set point, and Pa: a leak must not wind it up
 
 
 class Regulator:
     def __init__(self, ramp: float) -> None:
-        self.set_point = 0.0
+        self.set_point = self._command = 0.0
         self._ramp, self._trim, self._steady_for, self._by_hand = ramp, 0.0, 0.0, False
 
     def follow_while_paused(self) -> None:
@@ -29,4 +30,7 @@ class Regulator:
             self._trim += (self.set_point - pressure) * min(span / _TRIM_TIME, 0.25)
         limit = _MOST_TRIM[0] * self.set_point + _MOST_TRIM[1]
         self._trim = min(max(self._trim, -limit), limit)
-        return max(_FEED_FORWARD * self.set_point + self._trim, 0.0)
+        wanted = max(_FEED_FORWARD * self.set_point + self._trim, 0.0)
+        if abs(wanted - self._command) > _DEAD_BAND * self.set_point:
+            self._command = wanted
+        return self._command
