@@ -42,6 +42,12 @@ class ModbusDriver:
     async def open(self) -> None:
         await self._client.unit.open()
         await self._set_up()
+        # An open serial port does not show that a module with only outputs is there.
+        places = [
+            cast(ModbusOutput, wire.point).read_back_place(wire.index)
+            for wire in self._wiring.outputs.values()
+        ]
+        await self._client.read(self._client.plan(filter(None, places)))
 
     async def close(self) -> None:
         await self._client.unit.close()

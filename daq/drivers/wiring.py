@@ -85,7 +85,7 @@ class Wiring:
 
 def wire_up(hardware: Hardware, folder: Path, source: str) -> dict[str, Wiring]:
     """Raises InputError for whatever does not fit."""
-    wirings = {}
+    wirings: dict[str, Wiring] = {}
     for name, device in hardware.devices.items():
         key = f"{source}: devices.{name}"
         with _at(f"{key}.profile"):

@@ -16,8 +16,8 @@ class ModbusInput(Point, Register):
     @model_validator(mode="after")
     def _check_row(self) -> Self:
         _check_reach(self, self.count)
-        for signal in [self, *self.modes.values()]:
-            _check_settings(signal.setup, self.count)
+        for settings in [self.setup, *(mode.setup for mode in self.modes.values())]:
+            _check_settings(settings, self.count)
         return self
 
 

@@ -11,7 +11,14 @@ import numpy as np
 from daq import quantities as q
 from daq.calibration.amounts import describe, read_amount
 from daq.calibration.circuits import CurrentLoop
-from daq.calibration.fitting import FITTED_TYPES, Fit, ReferencePoint, fit_calibration, fit_factor
+from daq.calibration.fitting import (
+    FITTED_TYPES,
+    Fit,
+    ReferencePoint,
+    fit_calibration,
+    fit_factor,
+    points_needed,
+)
 from daq.clock import Clock
 from daq.errors import InputError, suggest
 from daq.flags import Flag
@@ -111,6 +118,8 @@ class Calibrator:
         is_loop = isinstance(old, CurrentLoop) or self.reading_quantity == q.CURRENT
         if asked == "current-loop" and not is_loop:
             raise InputError(f"--type {asked}: {self._name} is not read as a current")
+        if self.group:
+            return "linear"
         return asked or (old.type if old and old.type in FITTED_TYPES else "linear")
 
     def _good(self, name: str, rows: Sequence[tuple[float, Flag]]) -> Sequence[float]:
@@ -149,7 +158,8 @@ class Calibrator:
         warnings = []
         if worst.value > _POOR_FIT:
             warnings.append(Text("A point is {share} of the span off the fit.", share=worst))
-        if not worst.value and len(set(references)) == len(references):
+        needed = points_needed(self._kind, self._degree)
+        if len(references) == (len(set(references)) if self._kind == "table" else needed):
             warnings.append(Text("The fit passes through every point, so no point checks it."))
         return Findings(
             values=[Value(Text("Largest residual, of the span"), worst)],

@@ -103,6 +103,8 @@ def _devices(
     rows: list[list[Cell]] = []
     for name, wiring in wirings.items():
         answer = Text("no good reply") if samples[name].problem else Text("answers")
+        if not (wiring.inputs or wiring.outputs or samples[name].problem):
+            answer = Text("not used")
         if name in poll_times and not samples[name].problem:
             answer = Text("answers in {ms} ms", ms=f"{1e3 * poll_times[name]:.1f}")
         rows.append(

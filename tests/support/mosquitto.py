@@ -1,7 +1,7 @@
 """A real MQTT broker on a free loopback port.
 
-    with Mosquitto(tmp_path) as broker:
-        ...  # broker.url, broker.port; broker.stop() and broker.start() keep the port
+with Mosquitto(tmp_path) as broker:
+    ...  # broker.url, broker.port; broker.stop() and broker.start() keep the port
 """
 
 import os
