@@ -34,4 +34,6 @@ def _shipped(name: str) -> Profile:
 
 def _read(path: Path) -> Profile:
     data = parse_toml(read_text(path), str(path))
-    return validate(_MODELS.get(str(data.get("protocol")), PluginProfile), data, str(path))
+    # "Modbus" is then refused for its spelling, and not for keys that a plug-in's profile lacks.
+    model = _MODELS.get(str(data.get("protocol")).lower().strip(" ."), PluginProfile)
+    return validate(model, data, str(path))
