@@ -129,14 +129,19 @@ class Script(asyncio.Protocol):
 
 
 @contextlib.asynccontextmanager
-async def scripted(text, respond=lambda request: None, folder=Path()):
-    """Yields the script and the open drivers. PORT in `text` stands for the script's port."""
-    script = Script(respond)
+async def scripted(text, respond=lambda request: None, folder=Path(), opening=None):
+    """Yields the script and the open drivers. PORT in `text` stands for the script's port.
+
+    `opening` responds instead while the drivers open, and those requests are not kept.
+    """
+    script = Script(opening or respond)
     server = await asyncio.get_running_loop().create_server(lambda: script, "127.0.0.1", 0)
     port = server.sockets[0].getsockname()[1]
     try:
         async with opened(hardware(text.replace("PORT", str(port))), folder) as drivers:
-            await asyncio.sleep(0.001)
+            await asyncio.sleep(0.01)
+            if opening:
+                script.respond, script.requests, script.times = respond, [], []
             yield script, drivers
     finally:
         server.close()

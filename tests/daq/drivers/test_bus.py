@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import itertools
 import os
 import struct
 
@@ -30,6 +31,14 @@ def folder(tmp_path):
     return tmp_path
 
 
+def bus(respond, folder, text=BUS):
+    return scripted(text, respond, folder, opening=lambda request: OLD)
+
+
+def silence(request):
+    return None
+
+
 def in_turn(*replies):
     replies = iter(replies)
     return lambda request: next(replies)
@@ -37,7 +46,7 @@ def in_turn(*replies):
 
 @virtual_time
 async def test_a_late_reply_falls_in_the_quiet_and_is_not_taken_for_the_next(folder):
-    async with scripted(BUS, in_turn([(0.35, OLD)], [(0.1, NEW)]), folder) as (script, drivers):
+    async with bus(in_turn([(0.35, OLD)], [(0.1, NEW)]), folder) as (script, drivers):
         with pytest.raises(LinkError, match=r"no reply within 0\.2 s"):
             await drivers["a"].read()
         assert (await drivers["a"].read()).values == [2]
@@ -46,7 +55,7 @@ async def test_a_late_reply_falls_in_the_quiet_and_is_not_taken_for_the_next(fol
 
 @virtual_time
 async def test_the_reply_to_a_cancelled_read_is_not_taken_for_the_next(folder):
-    async with scripted(BUS, in_turn([(0.1, OLD)], [(0.15, NEW)]), folder) as (_, drivers):
+    async with bus(in_turn([(0.1, OLD)], [(0.15, NEW)]), folder) as (_, drivers):
         with pytest.raises(TimeoutError):
             await asyncio.wait_for(drivers["a"].read(), 0.01)
         assert (await drivers["a"].read()).values == [2]
@@ -57,7 +66,7 @@ async def test_the_reply_to_a_cancelled_read_is_not_taken_for_the_next(folder):
 )
 @virtual_time
 async def test_only_its_own_echo_confirms_a_write(folder, stale):
-    async with scripted(BUS, lambda request: rtu(stale), folder) as (script, drivers):
+    async with bus(lambda request: rtu(stale), folder) as (script, drivers):
         with pytest.raises(LinkError) as caught:
             await drivers["a"].write("y", 7)
     assert caught.value.flag == Flag.BAD_FRAME
@@ -68,7 +77,7 @@ async def test_only_its_own_echo_confirms_a_write(folder, stale):
 @virtual_time
 async def test_a_reply_of_another_shape_is_passed_over_even_in_pieces(folder, stale):
     pieces = [(0.01, rtu(stale)), (0.05, NEW[:3]), (0.06, NEW[3:])]
-    async with scripted(BUS, lambda request: pieces, folder) as (_, drivers):
+    async with bus(lambda request: pieces, folder) as (_, drivers):
         assert (await drivers["a"].read()).values == [2]
 
 
@@ -78,7 +87,7 @@ async def test_a_late_tcp_reply_is_told_by_its_number(folder):
         return request[:4] + bytes.fromhex("0005 01 03 02") + number.to_bytes(2)
 
     def respond(request):
-        late = request[1] == 1
+        late = request[1] == 2  # the first request opened the driver
         return [(0.25, reply(request, 1))] if late else [(0.1, reply(request, 2))]
 
     async with scripted(BUS.replace("socket:", "tcp:"), respond, folder) as (_, drivers):
@@ -92,7 +101,7 @@ async def test_a_write_goes_ahead_of_the_reads_that_wait(folder):
     def respond(request):
         return [(0.02, request if request[1] == 6 else rtu(f"{request[0]:02X} 03 02 0007"))]
 
-    async with scripted(BUS, respond, folder) as (script, drivers):
+    async with bus(respond, folder) as (script, drivers):
         await asyncio.gather(*(drivers["b"].read() for _ in range(4)), drivers["a"].write("y", 7))
     assert [request[1] for request in script.requests[:2]] == [3, 6]
 
@@ -113,18 +122,18 @@ async def test_a_dead_unit_does_not_silence_its_bus_and_is_heard_when_it_returns
             await asyncio.sleep(0.08)
         return succeeded
 
-    async with scripted(BUS, respond, folder) as (_, drivers):
+    async with bus(respond, folder) as (_, drivers):
         calls = [drivers["b"].read, drivers["a"].read, lambda: drivers["a"].write("y", 7)]
         alive, dead, _ = await asyncio.gather(*map(keep_calling, calls))
     assert len([time for time in alive if time < 30]) > 0.9 * 300
-    assert max(later - earlier for earlier, later in zip(alive, alive[1:], strict=False)) < 0.5
+    assert max(later - earlier for earlier, later in itertools.pairwise(alive)) < 0.5
     assert 30 < dead[0] < 36
 
 
 @virtual_time
 async def test_a_silent_socket_is_given_up_for_a_new_one(folder):
     text = "\n".join(line for line in BUS.splitlines() if '"b"' not in line and ".b " not in line)
-    async with scripted(text, folder=folder) as (script, drivers):
+    async with bus(silence, folder, text) as (script, drivers):
         first = script.transport
         for _ in range(8):
             with pytest.raises(LinkError):
@@ -136,7 +145,7 @@ async def test_a_silent_socket_is_given_up_for_a_new_one(folder):
 
 @virtual_time
 async def test_a_bus_that_never_falls_silent_is_an_error_and_no_hang(folder):
-    async with scripted(BUS, folder=folder) as (script, drivers):
+    async with bus(silence, folder) as (script, drivers):
         for n in range(1000):
             script.send(b"\x55", n * 0.001)
         await asyncio.sleep(0.01)

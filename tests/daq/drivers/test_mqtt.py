@@ -15,7 +15,8 @@ from tests.support.mosquitto import Mosquitto
 
 
 def rig_text(url):
-    return f"""devices.d = {{ profile = "mqtt", address = "{url}", rate = "20 Hz", timeout = "30 s" }}
+    return f"""
+    devices.d = {{ profile = "mqtt", address = "{url}", rate = "20 Hz", timeout = "30 s" }}
     channels.dial = {{ device = "d", point = "lab/dial", unit = "mm" }}
     channels.load = {{ device = "d", point = "lab/cell", field = "data.load", unit = "kN" }}"""
 
