@@ -1,6 +1,5 @@
 """Reads TOML settings into checked models, with one plain message for what is wrong."""
 
-import codecs
 import copy
 import re
 import tomllib
@@ -13,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from daq import quantities as q
+from daq.encodings import encoding_of
 from daq.errors import InputError, suggest
 from daq.units import mentions_ton, mentions_us_length, parse_amount
 
@@ -69,15 +69,9 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: larger than the {MAX_BYTES // 10**6} MB a settings file can be")
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ["utf-16"] if is_utf16 else ["utf-8-sig", "cp949", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: not a text file; save it as UTF-8")
+    if not (encoding := encoding_of(data)):
+        raise InputError(f"{path}: not a text file; save it as UTF-8")
+    return data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def parse_toml(text: str, source: str, overrides: Sequence[str] = ()) -> dict[str, Any]:

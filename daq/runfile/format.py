@@ -47,6 +47,8 @@ class Header:
     details: Mapping[str, str] = field(default_factory=dict)  # project, specimen, operator
     simulated: bool = False
     origin: Literal["live", "import"] = "live"
+    timed: bool = True  # false if an imported table had no times, and its rows are only counted
+    dated: bool = True  # false if it had no date, and `started_ns` is the file's
     software: str = field(default_factory=lambda: f"georig {version('georig')}")
 
     def utc(self, time: float = 0.0) -> datetime:

@@ -5,12 +5,14 @@ from daq.quantities import Quantity
 from daq.units import parse_amount
 
 
-def flag_amount(flag: str, written: str | None, quantity: Quantity) -> float | None:
+def flag_amount(
+    flag: str, written: str | None, quantity: Quantity, *, zero_too: bool = False
+) -> float | None:
     """In SI, and more than zero."""
     if written is None:
         return None
     try:
-        if (value := parse_amount(written, quantity)) <= 0:
+        if (value := parse_amount(written, quantity)) < 0 or not (value or zero_too):
             raise InputError("must be more than zero")
     except InputError as error:
         raise InputError(f"{flag}: {error}") from None

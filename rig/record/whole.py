@@ -71,7 +71,7 @@ def record_of(run: Path, overrides: Sequence[str], progress: Callable[[float], N
         facts=_facts(replay, summary),
         warnings=warnings,
         findings=findings,
-        time_figures=[figure for figure in figures if figure.traces],
+        time_figures=[figure for figure in figures if figure.traces and header.timed],
         procedure=procedure_tables(events, kind.controls, summary.duration),
         equipment=equipment_tables(replay.rig, header.utc().date()),
         log=[gaps.table(), log_table(events)],
@@ -93,8 +93,8 @@ def _facts(replay: Replay, summary: Summary) -> list[Value]:
     return [
         *facts,
         Value(Text("Rig"), header.rig),
-        Value(Text("Started"), started),
-        Value(Text("Duration"), elapsed(summary.duration)),
+        Value(Text("Started"), started if header.dated else "–"),
+        Value(Text("Duration"), elapsed(summary.duration) if header.timed else "–"),
         Value(Text("Outcome"), outcome, reason),
     ]
 

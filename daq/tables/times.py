@@ -1,0 +1,87 @@
+"""Clock times and dates, as seconds."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.rows import Floats
+from daq.tables.table import Cell
+
+DateOrder = Literal["dmy", "mdy"]
+
+DAY = 86400.0
+_CLOCK = re.compile(
+    r"(오전|오후)?\s*(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([ap]m)?", re.IGNORECASE
+)
+_DATE = re.compile(r"(\d{1,4})\s?[-/.년]\s?(\d{1,2})\s?[-/.월]\s?(\d{1,4})[.일]?[\sT,]*(.*)")
+_EPOCH = datetime.datetime(1970, 1, 1)
+
+
+def date_order(cells: Iterable[Cell], source: str) -> DateOrder | None:
+    """None if no date needs one. Reads only as far as it must."""
+    example = None
+    for cell in cells:
+        match = _DATE.fullmatch(cell.strip()) if isinstance(cell, str) else None
+        if not isinstance(cell, str) or (match and len(match[1]) == 4):
+            return None
+        if match and max(int(match[1]), int(match[2])) > 12:
+            return "dmy" if int(match[1]) > 12 else "mdy"
+        example = example or (match and cell)
+    if example:
+        raise InputError(
+            f'{source}: "{example}" may be day or month first; give --dates dmy or --dates mdy'
+        )
+    return None
+
+
+class Stamps:
+    """A date gives seconds since 1970 on its own clock; a time of day, seconds since midnight."""
+
+    def __init__(self, order: DateOrder | None, minutes_first: bool = False) -> None:
+        self._order, self._minutes_first = order, minutes_first
+        self.dated = self.in_utc = False
+
+    def seconds(self, cells: Sequence[Cell]) -> Floats:
+        """NaN where a cell is neither."""
+        return np.array([self._seconds(cell) for cell in cells], float)
+
+    def moment(self, seconds: float) -> datetime.datetime:
+        moment = _EPOCH + datetime.timedelta(seconds=seconds)
+        return moment.replace(tzinfo=datetime.UTC) if self.in_utc else moment
+
+    def _seconds(self, cell: Cell) -> float:
+        if isinstance(cell, datetime.timedelta):
+            return cell.total_seconds()
+        text = str(cell).strip()
+        if not (date := _DATE.fullmatch(text)):
+            return self._clock(text)
+        first, second, third = map(int, date.groups()[:3])
+        if len(date[1]) < 4:
+            year = third if third > 99 else third + 2000
+            first, second, third = (
+                (year, second, first) if self._order == "dmy" else (year, first, second)
+            )
+        try:
+            midnight, self.dated = datetime.datetime(first, second, third), True
+            if date[4] and not _CLOCK.fullmatch(date[4]):  # with a zone
+                zoned = datetime.datetime.fromisoformat(f"{midnight:%Y-%m-%d}T{date[4]}")
+                self.in_utc = zoned.tzinfo is not None
+                return zoned.timestamp() if self.in_utc else math.nan
+        except (ValueError, OverflowError):
+            return math.nan
+        return (midnight - _EPOCH).total_seconds() + (self._clock(date[4]) if date[4] else 0.0)
+
+    def _clock(self, text: str) -> float:
+        if not (match := _CLOCK.fullmatch(text)):
+            return math.nan
+        hours, minutes, half = int(match[2]), int(match[3]), (match[1] or match[5] or "").lower()
+        if self._minutes_first and not match[4]:
+            return hours * 60.0 + minutes
+        if half:
+            hours = hours % 12 + 12 * (half in ("pm", "오후"))
+        return hours * 3600.0 + minutes * 60 + float((match[4] or "0").replace(",", "."))

@@ -1,0 +1,1 @@
+"""Writes tables, a part at a time, as CSV, Parquet and Excel files."""

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from georig.cli import options as o
+
+
+def export(
+    run: o.RunArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help=".csv, .xlsx or .parquet [RUN.csv]"),
+    ] = None,
+    data: o.DataOption = o.DEFAULT_DATA,
+    units: o.UnitsOption = o.Units.si,
+) -> None:
+    """Write every reading of a run, with units and quality flags."""
+    from daq.runfile import find_run
+    from georig.cli.output import console, progress_bar
+    from rig.export import export_run
+
+    path = find_run(run, data)
+    output = output or Path(f"{path.stem}.csv")
+    with progress_bar("Exporting") as progress:
+        if damage := export_run(path, output, units.value, progress):
+            console(stderr=True).print(f"Warning: {path}: {damage}", soft_wrap=True)
+    print(f"Wrote {output}")

@@ -1,0 +1,40 @@
+"""The flags that say how to read a table."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from rig.importing import ImportOptions
+
+
+class Decimal(StrEnum):
+    point = "point"
+    comma = "comma"
+
+
+class Dates(StrEnum):
+    dmy = "dmy"
+    mdy = "mdy"
+
+
+ColumnOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="MEANING=COLUMN[:UNIT]",
+        help="time, load, settlement, pressure or ignore; by number or heading: load=2:kN.",
+    ),
+]
+DecimalOption = Annotated[Decimal | None, typer.Option(help="The decimal mark.")]
+DatesOption = Annotated[Dates | None, typer.Option(help="Day first or month first.")]
+SheetOption = Annotated[str | None, typer.Option(help="A workbook's sheet, or a TDMS group.")]
+
+
+def import_options(**given: object) -> "ImportOptions":
+    from daq.settings import validate
+    from rig.importing import ImportOptions
+
+    plain = {k: v.value if isinstance(v, StrEnum) else v for k, v in given.items() if v is not None}
+    return validate(ImportOptions, plain, "")

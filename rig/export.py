@@ -1,0 +1,163 @@
+"""A run as one table: calibrated and derived values, then the raw readings with their flags."""
+
+import json
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.flags import Flag
+from daq.quantities import UnitSystem
+from daq.rows import Block, Column, Event
+from rig import events
+from rig.pipeline.stage import Frame
+from rig.replay import Replay, describe
+
+TIME, RECORD = "time (s)", "georig record"
+ENDINGS = (".csv", ".xlsx", ".parquet")
+
+Part = dict[str, np.ndarray[Any, Any]]
+_FLAG_NAMES = np.array([flag.label if flag else None for flag in Flag], object)
+
+
+def raw_heading(column: Column) -> str:
+    return _heading(f"{column.name} raw", column.unit)
+
+
+def flag_heading(column: Column) -> str:
+    return f"{column.name} raw flag"
+
+
+def export_run(
+    run: Path,
+    output: Path,
+    units: UnitSystem = "si",
+    progress: Callable[[float], None] = lambda share: None,
+) -> str | None:
+    """Returns what is lost from a damaged run. An older file stays until the new one is whole."""
+    if (ending := output.suffix.lower()) not in ENDINGS:
+        raise InputError(f"{output}: end the name in {', '.join(ENDINGS)}")
+    replay, unfinished = Replay(run), output.with_name(f"{output.name}.part")
+    parts = _parts(replay, units, progress)
+    try:
+        if ending == ".xlsx":
+            from daq.writers.excel import write_workbook
+
+            write_workbook(unfinished, _sheets(replay, parts, units))
+        else:
+            from daq.writers.arrow import write_csv, write_parquet
+
+            (write_csv if ending == ".csv" else write_parquet)(unfinished, parts)
+        unfinished.replace(output)
+    except OSError as error:
+        raise InputError(f"{output}: {error.strerror or error}") from None
+    finally:
+        if unfinished.is_file():
+            unfinished.unlink()
+    return replay.reader.damage
+
+
+def _heading(name: str, unit: str) -> str:
+    """In plain letters where it can be, since Excel opens a CSV file in the computer's code page."""
+    plain = {"µε": "microstrain", "°": "deg", "Ω": "ohm"}.get(
+        unit, unicodedata.normalize("NFKC", unit)
+    )
+    return f"{name} ({plain})" if unit else name
+
+
+def _parts(replay: Replay, units: UnitSystem, progress: Callable[[float], None]) -> Iterator[Part]:
+    duration = replay.reader.totals()[2] or 1.0
+    first: dict[str, Any] = {"header": replay.header.to_json()}
+    waiting: tuple[Block, Frame, list[Event]] | None = None  # events may follow the last row
+    for block, frame, happened in replay.frames():
+        if waiting and not len(block):
+            waiting[2].extend(happened)
+        elif len(block):
+            if waiting:
+                yield _part(replay, units, *waiting, first)
+                first = {}
+            waiting = (block, frame, happened)
+            progress(block.times[-1] / duration)
+    if waiting is None:
+        raise InputError(f"{replay.reader.path}: has no readings")
+    yield _part(replay, units, *waiting, first)
+
+
+def _part(
+    replay: Replay,
+    units: UnitSystem,
+    block: Block,
+    frame: Frame,
+    happened: Sequence[Event],
+    first: dict[str, Any],
+) -> Part:
+    header = replay.header
+    part: Part = {TIME: block.times}
+    if header.dated:
+        part["utc"] = (
+            header.started_ns // 1000 + np.rint(block.times * 1e6).astype(np.int64)
+        ).astype("M8[us]")
+    for name, series in replay.pipeline.series.items():
+        unit = series.quantity.unit(units)
+        part[_heading(name, unit.symbol)] = frame.values[name] / unit.size
+        if name in frame.flags:
+            part[f"{name} flag"] = _FLAG_NAMES[frame.flags[name]]
+    for place, column in enumerate(header.columns):
+        part[raw_heading(column)] = block.values[:, place]
+        part[flag_heading(column)] = _FLAG_NAMES[block.flags[:, place]]
+    records: dict[int, dict[str, Any]] = {0: {**first, "events": []}} if first else {}
+    for event in happened:
+        row = min(int(np.searchsorted(block.times, event.time)), len(block) - 1)
+        records.setdefault(row, {"events": []})["events"].append(vars(event))
+    part[RECORD] = np.full(len(block), None)
+    for row, record in records.items():
+        part[RECORD][row] = json.dumps(record)
+    return part
+
+
+def _sheets(
+    replay: Replay, parts: Iterator[Part], units: UnitSystem
+) -> dict[str, Iterator[Sequence[object]]]:
+    def readings() -> Iterator[Sequence[object]]:
+        for count, part in enumerate(parts):
+            del part[RECORD]
+            if not count:
+                yield list(part)
+            yield from zip(*(column.tolist() for column in part.values()), strict=True)
+
+    def steps() -> Iterator[Sequence[object]]:
+        unit = replay.rig.kind.controls.unit(units)
+        yield ["step", TIME, _heading("target", unit.symbol), "description"]
+        for event in replay.reader.events():
+            if event.kind == events.STEP:
+                target = event.data.get("target")
+                yield [
+                    event.data["index"],
+                    event.time,
+                    target and target / unit.size,
+                    event.message,
+                ]
+
+    def log() -> Iterator[Sequence[object]]:
+        yield [TIME, "event", "message", "by"]
+        yield from ([e.time, e.kind, e.message, e.data.get("by")] for e in replay.reader.events())
+
+    def metadata() -> Iterator[Sequence[object]]:
+        facts, header = describe(replay.reader.path), replay.header
+        facts = {
+            **facts.pop("details"),
+            **facts,
+            "run": replay.reader.path.name,
+            "software": header.software,
+        }
+        yield ["item", "value"]
+        yield from (
+            [key, str(value) if isinstance(value, bool) else value] for key, value in facts.items()
+        )
+        yield from (["--set", override] for override in header.overrides)
+        yield from (["rig file", line] for line in header.rig_text.splitlines() if line)
+
+    return {"Readings": readings(), "Steps": steps(), "Events": log(), "Metadata": metadata()}

@@ -1,0 +1,197 @@
+"""Recognises what each column is, from its heading in English or Korean, or from the flags."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from daq.errors import InputError, suggest
+from daq.quantities import FORCE, MOVEMENT, PRESSURE, TIME
+from daq.tables import Table
+from daq.tables.numbers import is_missing, is_number, is_value
+from daq.units import mentions_ton, mentions_us_length, unit_size
+
+QUANTITIES = {"time": TIME, "load": FORCE, "settlement": MOVEMENT, "pressure": PRESSURE}
+_EXAMPLE_UNITS = {"time": "min", "load": "kN", "settlement": "mm", "pressure": "kPa"}
+
+_NOT_A_READING = r"\b(no|number|step|stage|cycle|target|planned|design|increments?|incr|rate|ratio)\b|단계|번호|증분|속도|목표|설계"
+# By meaning: what its heading has, and what it must not have. The first that fits is taken.
+_HEADINGS = {
+    "time": (r"\b(time|timestamp|datetime|date|elapsed|clock|x value|zeit)\b|^t$|시간|시각|일시|날짜|일자", r"\b(hold|stage|step)\b|유지"),
+    "settlement": (
+        r"\b(settlements?|settl|sett|displacements?|disp|movements?|deflection|dials?|lvdt|dg|setzung)\b|^(s|w|δ|gauge|gage) ?\d*$|침하|변위|다이얼",
+        _NOT_A_READING + r"|\b(net|residual|elastic|plastic|creep|rebound|reaction|beam|toe|tip|lateral|predicted|telltale)\b|잔류|탄성|순침하|반력|선단|수평",
+    ),
+    "load": (r"\b(loads?|force|last)\b|^[qpf]$|하중", _NOT_A_READING + r"|\b(shaft|base|toe|tip|predicted)\b|선단|주면"),
+    "pressure": (r"\b(injection|grout|grouting)\b.*\bpressure\b|^(pressure|압력)$|주입 ?압", _NOT_A_READING),
+}  # fmt: skip
+_MEAN = re.compile(r"\b(mean|average|avg|ave)\b|평균")
+_TRIAXIAL = re.compile(r"deviator|back pressure|cell pressure|radial pressure|축차|배압")
+_SPELLINGS = {
+    **{
+        "sec": "s",
+        "secs": "s",
+        "mins": "min",
+        "hr": "h",
+        "hrs": "h",
+        "초": "s",
+        "분": "min",
+        "시간": "h",
+    },
+    **{
+        "일": "day",
+        "톤": "tf",
+        "volts": "V",
+        "newtons": "N",
+        "inches": "in",
+        "in.": "in",
+        "lbs": "lbf",
+    },
+}
+_KNOWN_WITHOUT_UNITS = {"time since start of test": "s"}  # GDSLAB
+
+
+@dataclass(frozen=True)
+class Mapped:
+    column: int
+    heading: str
+    unit: str
+    meaning: str | None  # None for a plain channel
+    clocked: bool = False  # holds dates or times of day
+
+
+def spelled(unit: str) -> str:
+    return _SPELLINGS.get(unit.strip().lower(), unit.strip())
+
+
+class Columns:
+    """`all` holds the columns that have values and are not ignored."""
+
+    def __init__(self, table: Table, flags: Sequence[str]) -> None:
+        self.table, self.notes = table, list(table.notes)
+        sample, given = table.sample(), _given(table, flags)
+        names = [_plain_words(heading) for heading in table.headings]
+        self._triaxial = any(map(_TRIAXIAL.search, names))
+        self._flagged = {meaning for meaning, _ in given.values()}
+        self.all: list[Mapped] = []
+        for column, (name, cells) in enumerate(zip(names, sample.columns, strict=True)):
+            meaning, unit = given.get(column, (None, ""))
+            unit = spelled(unit or table.units[column] or _KNOWN_WITHOUT_UNITS.get(name, ""))
+            filled = [cell for cell in cells if not is_missing(cell)]
+            values = [cell for cell in filled if is_value(cell)]
+            clocked = 2 * sum(not is_number(cell) for cell in values) > len(values)
+            meaning = meaning or self._recognise(name, unit, clocked)
+            if meaning == "ignore" or not values or (2 * len(values) < len(filled) and not meaning):
+                if filled:
+                    self.notes.append(
+                        f'column {column + 1} ("{table.headings[column]}") is not read'
+                    )
+            else:
+                self.all.append(Mapped(column, table.headings[column], unit, meaning, clocked))
+
+    def meaning(self, meaning: str) -> list[Mapped]:
+        found = [mapped for mapped in self.all if mapped.meaning == meaning]
+        dials = [mapped for mapped in found if not _MEAN.search(_plain_words(mapped.heading))]
+        return dials if dials and meaning not in self._flagged else found
+
+    def has(self, meanings: Collection[str]) -> bool:
+        return all(map(self.meaning, meanings))
+
+    def demand(self, meaning: str, several: bool = False) -> list[Mapped]:
+        found, source = self.meaning(meaning), self.table.source
+        if not found:
+            headings = ", ".join(
+                f'{n} "{heading}"' for n, heading in enumerate(self.table.headings[:12], 1)
+            )
+            flag = f"--column {meaning}=NUMBER:{_EXAMPLE_UNITS[meaning]}"
+            raise InputError(
+                f"{source}: no column is recognised as {meaning}; give {flag}. It has {headings}"
+            )
+        if len(found) > 1 and not several:
+            first, second = found[:2]
+            raise InputError(
+                f'{source}: "{first.heading}" and "{second.heading}" could both be the {meaning}; '
+                f"choose with --column {meaning}={first.column + 1}"
+            )
+        return found
+
+    def size(self, mapped: Mapped) -> float:
+        """Of its unit, in SI."""
+        meaning = str(mapped.meaning)
+        place = f'{self.table.source}: column {mapped.column + 1} ("{mapped.heading}")'
+        flag = f"--column {meaning}={mapped.column + 1}:{_EXAMPLE_UNITS[meaning]}"
+        if not mapped.unit:
+            raise InputError(f"{place} has no unit; give it, as in {flag}")
+        if mentions_ton(mapped.unit) and any(mentions_us_length(other.unit) for other in self.all):
+            flag = flag.replace("kN", "tf")
+            raise InputError(
+                f'{place}: beside inches or feet, "{mapped.unit}" is ambiguous; give {flag}, or :short_ton'
+            )
+        try:
+            return _size(mapped.unit, meaning)
+        except InputError as error:
+            raise InputError(f"{place}: {error}; give the unit, as in {flag}") from None
+
+    def _recognise(self, name: str, unit: str, clocked: bool) -> str | None:
+        for meaning, (has, lacks) in _HEADINGS.items():
+            if meaning in self._flagged or (self._triaxial and meaning != "time"):
+                continue
+            if clocked:
+                return "time" if meaning == "time" and not re.search(lacks, name) else "ignore"
+            if re.search(has, name) and not re.search(lacks, name) and not _is_other(unit, meaning):
+                return meaning
+        return "ignore" if clocked else None
+
+
+def describe(mapped: Mapped, taken_as: str) -> str:
+    unit = f" in {mapped.unit}" if mapped.unit and not mapped.clocked else ""
+    return f'column {mapped.column + 1} ("{mapped.heading}") is {taken_as}{unit}'
+
+
+def _size(unit: str, meaning: str) -> float:
+    if unit == "short_ton":
+        return 2 * _size("kip", meaning)
+    # Headings come in any case, and no column holds mega-anything but newtons and pascals.
+    return unit_size("N" if unit in ("n", "N") else unit.lower(), QUANTITIES[meaning])
+
+
+def _is_other(unit: str, meaning: str) -> bool:
+    """Whether the unit is clearly that of something else, as in "Load (%)"."""
+
+    def fits(other: str) -> bool:
+        try:
+            return bool(_size(unit, other))
+        except InputError:
+            return False
+
+    return not fits(meaning) and (
+        unit.lower() in ("%", "v", "mv", "mv/v", "ma") or any(map(fits, QUANTITIES))
+    )
+
+
+def _plain_words(heading: str) -> str:
+    spaced = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=[a-zA-Z])(?=\d)", " ", unicodedata.normalize("NFKC", heading)
+    )
+    return " ".join(re.sub(r"[\W_]+", " ", spaced).lower().split())
+
+
+def _given(table: Table, flags: Sequence[str]) -> dict[int, tuple[str, str]]:
+    given, meanings = {}, [*QUANTITIES, "ignore"]
+    places = {
+        heading.lower(): place for place, heading in reversed(list(enumerate(table.headings)))
+    }
+    places |= {str(place + 1): place for place in range(len(table.headings))}
+    for flag in flags:
+        meaning, _, rest = (part.strip() for part in flag.partition("="))
+        column, unit = (rest, "") if rest.lower() in places else rest.partition(":")[::2]
+        if meaning not in meanings:
+            raise InputError(
+                f"--column {flag}: write MEANING=COLUMN or MEANING=COLUMN:UNIT; {suggest(meaning, meanings)}"
+            )
+        if (name := column.strip().lower()) not in places:
+            raise InputError(
+                f"--column {flag}: {table.source} has no such column; {suggest(name, places)}"
+            )
+        given[places[name]] = (meaning, unit.strip())
+    return given

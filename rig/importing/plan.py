@@ -1,0 +1,116 @@
+"""Decides a table's test kind and channels, and writes the rig file that its run keeps."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import tomlkit
+
+from daq.calibration.amounts import read_unit
+from daq.errors import InputError
+from daq.tables.numbers import to_numbers
+from daq.tables.table import Notes
+from rig import kinds
+from rig.importing.meanings import QUANTITIES, Columns, Mapped, describe
+from rig.importing.timing import Timing
+from rig.kind import Imports
+from rig.settings import RigSettings
+
+# What a rig or case file says about its equipment and programme is not true of an imported table.
+_NOT_THE_SPECIMEN = {
+    *RigSettings.model_fields.keys() - {"details", "display"},
+    *["jack", "gauges", "limits", "programme", "strain_levels", "telltales"],
+}
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    mapped: Mapped
+    unit: str  # as the rig file has it
+    size: float  # takes the file's number to SI
+
+
+class Plan:
+    def __init__(self, columns: Columns, timing: Timing, kind: str | None) -> None:
+        self._columns = columns
+        self.kind = kind or self._recognised_kind()
+        wanted: Imports = kinds.load(self.kind, "kind").KIND.imports
+        self.channels: list[Channel] = []
+        for meaning, name in wanted.channels.items():
+            for number, mapped in enumerate(columns.demand(meaning, several="{n}" in name), 1):
+                unit = QUANTITIES[meaning].si.symbol
+                self.channels.append(
+                    Channel(name.format(n=number), mapped, unit, columns.size(mapped))
+                )
+        taken = [*timing.used, *(channel.mapped for channel in self.channels)]
+        for mapped in columns.all:
+            if mapped not in taken and not mapped.clocked and mapped.heading != "X_Value":
+                self.channels.append(self._plain(mapped))
+        if not self.channels:
+            raise InputError(f"{columns.table.source}: has no column of readings")
+        self.mapping = [*timing.mapping, *(describe(c.mapped, c.name) for c in self.channels)]
+
+    def turn_falling_gauges(self) -> list[str]:
+        """Makes settlement positive. It takes a pass over the file, whose start may tell nothing."""
+        table = self._columns.table
+        gauges = [
+            n
+            for n, c in enumerate(self.channels)
+            if c.mapped.meaning == "settlement" and c.unit == "mm"
+        ]
+        if self.kind == "plain" or not gauges:
+            return []
+        firsts, sums = dict.fromkeys(gauges, np.nan), dict.fromkeys(gauges, 0.0)
+        for chunk in table.chunks(Notes()):
+            for gauge in gauges:
+                values = to_numbers(
+                    chunk.columns[self.channels[gauge].mapped.column], table.decimal
+                )
+                if np.isnan(firsts[gauge]):
+                    firsts[gauge] = values[np.isfinite(values).argmax()]
+                sums[gauge] += np.nansum(values - firsts[gauge])
+        turned = [gauge for gauge in gauges if sums[gauge] < 0]
+        for gauge in turned:
+            old = self.channels[gauge]
+            self.channels[gauge] = Channel(old.name, old.mapped, old.unit, -old.size)
+        return [
+            f'"{self.channels[g].mapped.heading}" falls under load, so its sign is turned'
+            for g in turned
+        ]
+
+    def rig_text(self, specimen: Mapping[str, Any]) -> str:
+        channels = {
+            c.name: {"label": c.mapped.heading[:100], "unit": c.unit} for c in self.channels
+        }
+        kept = {key: value for key, value in specimen.items() if key not in _NOT_THE_SPECIMEN}
+        return tomlkit.dumps({"kind": self.kind, "name": "Imported", **kept, "channels": channels})
+
+    def _recognised_kind(self) -> str:
+        needs = {name: kinds.load(name, "kind").KIND.imports.needs for name in kinds.names("kind")}
+        fitting = [name for name in needs if needs[name] and self._columns.has(needs[name])]
+        return max(fitting, key=lambda name: len(needs[name]), default="plain")
+
+    def _plain(self, mapped: Mapped) -> Channel:
+        letters = unicodedata.normalize("NFKD", mapped.heading).encode("ascii", "ignore").decode()
+        name = re.sub(r"^[\d_]+", "", re.sub(r"\W+", "_", letters.lower()))[:30].strip("_")
+        # In a test, a name of the kind's own would give the column a meaning that it may not have.
+        name = f"other_{name}".strip("_") if self.kind != "plain" else name
+        if name in {
+            "",
+            "time",
+            "set_point",
+            "step",
+            "rig",
+            "run",
+            "kind",
+            *(c.name for c in self.channels),
+        }:
+            name = f"{name or 'column'}_{mapped.column + 1}_".rstrip("_")
+        while name in {channel.name for channel in self.channels}:
+            name += "_"
+        unit = mapped.unit[:40]
+        return Channel(name, mapped, unit, read_unit(unit)[1])
