@@ -1,0 +1,103 @@
+"""Who may look, who may command, and which operator holds control."""
+
+import hmac
+import ipaddress
+import os
+import socket
+import time
+from dataclasses import dataclass, field
+from typing import Literal
+
+from daq.errors import InputError
+
+Role = Literal["viewer", "operator"]
+_TOKEN_VARIABLES: dict[Role, str] = {
+    "operator": "GEORIG_OPERATOR_TOKEN",
+    "viewer": "GEORIG_VIEW_TOKEN",
+}
+_SHORTEST_TOKEN = 16
+_CONTROL_LAPSES = 30.0  # seconds without a sign of life
+
+
+def is_loopback(host: str) -> bool:
+    address = _address(host)
+    return host == "localhost" or bool(address and address.is_loopback)
+
+
+def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
+        return None
+
+
+@dataclass(frozen=True)
+class Access:
+    tokens: dict[Role, str] = field(default_factory=dict, repr=False)
+    loopback: bool = True
+    names: frozenset[str] = frozenset()  # by which this computer may be called
+
+    @classmethod
+    def from_environment(cls, *, loopback: bool) -> "Access":
+        tokens = {
+            role: token
+            for role, name in _TOKEN_VARIABLES.items()
+            if (token := os.environ.get(name))
+        }
+        if (tokens or not loopback) and "operator" not in tokens:
+            raise InputError(
+                "set GEORIG_OPERATOR_TOKEN to a secret of your own: serving beyond this computer, "
+                "or with a view token, needs one"
+            )
+        for role, token in tokens.items():
+            if len(token) < _SHORTEST_TOKEN or not all("!" <= letter <= "~" for letter in token):
+                raise InputError(
+                    f"{_TOKEN_VARIABLES[role]} must be at least {_SHORTEST_TOKEN} letters, digits "
+                    "or signs, with no spaces"
+                )
+        if len(set(tokens.values())) < len(tokens):
+            raise InputError("GEORIG_VIEW_TOKEN must differ from GEORIG_OPERATOR_TOKEN")
+        names = os.environ.get("GEORIG_HOSTS", "").replace(",", " ").split()
+        if not loopback:
+            names += [socket.gethostname(), f"{socket.gethostname()}.local"]
+        return cls(tokens, loopback, frozenset(name.lower() for name in names))
+
+    def role(self, token: str) -> Role | None:
+        if not self.tokens:
+            return "operator"
+        given = token.encode(errors="replace")
+        return next(
+            (r for r, t in self.tokens.items() if hmac.compare_digest(given, t.encode())), None
+        )
+
+    def knows_host(self, host: str) -> bool:
+        """Another site can point its own name at this computer, but not a bare address."""
+        return is_loopback(host) or host in self.names or bool(not self.loopback and _address(host))
+
+
+@dataclass(frozen=True)
+class Operator:
+    client: str  # one for each open page or program
+    name: str
+
+
+class Control:
+    """Used on the web server's event loop only."""
+
+    def __init__(self) -> None:
+        self._holder: Operator | None = None
+        self._seen = 0.0
+
+    @property
+    def holder(self) -> Operator | None:
+        return self._holder if time.monotonic() - self._seen < _CONTROL_LAPSES else None
+
+    def held_by(self, client: str) -> bool:
+        return self.holder is not None and self.holder.client == client
+
+    def take(self, operator: Operator) -> None:
+        self._holder, self._seen = operator, time.monotonic()
+
+    def keep(self, client: str) -> None:
+        if self.held_by(client):
+            self._seen = time.monotonic()

@@ -1,0 +1,1 @@
+"""Version 1 of the HTTP API. docs/api.md describes it."""

@@ -1,0 +1,81 @@
+"""What the routes share, and how each gets its caller, language and units."""
+
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, cast, get_args
+from urllib.parse import unquote
+
+from anyio import CapacityLimiter
+from fastapi import Depends, Header, HTTPException
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from starlette.requests import HTTPConnection
+
+from daq.quantities import UnitSystem
+from dashboards.access import Access, Control, Operator, Role
+from dashboards.replays import Replays
+from rig.live.service import Service
+from rig.text import Display, Language
+
+
+class Context:
+    def __init__(self, folder: Path, service: Service | None, access: Access) -> None:
+        self.folder, self.service, self.access = folder, service, access
+        self.control, self.replays = Control(), Replays()
+        # Commands have threads of their own, so that a stop never waits behind a replay or a report.
+        self.command_threads, self.slow_threads = CapacityLimiter(32), CapacityLimiter(2)
+        self._scratch = tempfile.TemporaryDirectory(prefix="georig-", ignore_cleanup_errors=True)
+        self.scratch = Path(self._scratch.name)
+
+    def close(self) -> None:
+        self.replays.close()
+        self._scratch.cleanup()
+
+
+async def _context(connection: HTTPConnection) -> Context:
+    return cast(Context, connection.app.state.context)
+
+
+Shared = Annotated[Context, Depends(_context)]
+_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+
+
+async def viewer(context: Shared, bearer: _Bearer) -> Role:
+    if role := context.access.role(bearer.credentials if bearer else ""):
+        return role
+    raise HTTPException(401, "A token is needed.", {"WWW-Authenticate": "Bearer"})
+
+
+async def operator(
+    role: Annotated[Role, Depends(viewer)],
+    connection: HTTPConnection,
+    x_georig_client: Annotated[str, Header(max_length=100)] = "",
+    x_georig_name: Annotated[str, Header(max_length=1800)] = "",
+) -> Operator:
+    if role != "operator":
+        raise HTTPException(403, "This token may only look.")
+    address = connection.client.host if connection.client else ""
+    name = unquote(x_georig_name).strip()[:200]
+    return Operator(x_georig_client or address, f"{name} ({address})" if name else address)
+
+
+async def _service(context: Shared) -> Service:
+    if context.service is None:
+        raise HTTPException(404, "No rig is connected: this georig only replays.")
+    return context.service
+
+
+async def _display(language: Language = "en", units: UnitSystem = "si") -> Display:
+    return Display(language, units)
+
+
+def display_of(asked: Mapping[str, str]) -> Display:
+    """For where FastAPI has not checked the values."""
+    language = next((n for n in get_args(Language) if n == asked.get("language")), "en")
+    units = next((n for n in get_args(UnitSystem) if n == asked.get("units")), "si")
+    return Display(cast(Language, language), cast(UnitSystem, units))
+
+
+Caller = Annotated[Operator, Depends(operator)]
+LiveRig = Annotated[Service, Depends(_service)]
+Shown = Annotated[Display, Depends(_display)]

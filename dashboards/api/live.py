@@ -1,0 +1,125 @@
+"""Looking at the live rig. Nothing here moves it."""
+
+import asyncio
+import contextlib
+import math
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Header, WebSocket, WebSocketDisconnect
+from pydantic import BaseModel, Field, ValidationError
+
+from dashboards.api import models, presenting
+from dashboards.api.context import LiveRig, Shared, Shown, display_of, viewer
+from rig.findings import Findings
+from rig.pipeline.chain import Pipeline, live_columns
+
+_LOOK_EVERY, _SEND_AT_LEAST_EVERY, _ANSWER_WITHIN = 0.04, 0.4, 60.0
+
+router = APIRouter()
+looking = APIRouter(dependencies=[Depends(viewer)])
+
+
+@looking.get("/rig")
+def rig(service: LiveRig, shown: Shown) -> models.Rig:
+    """What the rig is, and what its page shows."""
+    kind, settings = service.rig.kind, service.rig.settings
+    return models.Rig(
+        name=settings.name,
+        kind=settings.kind,
+        simulated=settings.simulated,
+        speed=min(service.clock.speed, 1e6),
+        safe_state=shown.say(kind.safe_state),
+        layout=presenting.layout(kind, Pipeline(kind, live_columns(kind)).series, shown),
+        details=settings.details.model_dump(),
+        form=presenting.fields(kind.form(), shown, service.rig.written),
+        jogs=[
+            models.Action(name=j.name, label=shown.say(j.label), relieves=j.relieves)
+            for j in kind.jogs()
+        ],
+        typed_channels=[name for name, channel in settings.channels.items() if not channel.device],
+    )
+
+
+@looking.get("/status")
+async def status(
+    service: LiveRig, context: Shared, shown: Shown, x_georig_client: Annotated[str, Header()] = ""
+) -> models.Status:
+    """The state, the newest values and the alarms."""
+    return presenting.status(service, context.control, x_georig_client, shown)
+
+
+@looking.get("/actions")
+async def actions(service: LiveRig, shown: Shown) -> list[models.Action]:
+    """What the procedure offers now, for the command `act`."""
+    return [
+        models.Action(
+            name=a.name, label=shown.say(a.label), fields=presenting.fields(a.fields, shown)
+        )
+        for a in service.status.actions
+    ]
+
+
+@looking.get("/checklist")
+def checklist(service: LiveRig, shown: Shown) -> list[models.Check]:
+    """What is looked at before a test."""
+    return [
+        models.Check(
+            name=check.name,
+            label=shown.say(check.label),
+            problem=check.problem and shown.say(check.problem),
+            blocks=check.blocks,
+        )
+        for check in service.checklist()
+    ]
+
+
+@looking.get("/record")
+def record(service: LiveRig, shown: Shown) -> models.Record:
+    """The findings and events of the run under way, or else the last."""
+    run = service.status.run
+    return models.Record(
+        findings=presenting.findings(run.monitor.findings if run else Findings(), shown),
+        events=presenting.events(run.monitor.events.copy() if run else [], shown),
+    )
+
+
+@looking.get("/history")
+def history(service: LiveRig, window: presenting.Window) -> dict[str, models.Line]:
+    """That run against time: its samples, or where they are many, their extremes."""
+    run = service.status.run
+    return window(run.monitor.history) if run else {}
+
+
+class _Hello(BaseModel):
+    token: str = Field("", max_length=1000)
+    client: str = Field("", max_length=100)
+
+
+@router.websocket("/live")
+async def live(socket: WebSocket, context: Shared) -> None:
+    """Each status is sent only when the last was answered, so a stalled page queues nothing."""
+    await socket.accept()
+    shown, service, loop = (
+        display_of(socket.query_params),
+        context.service,
+        asyncio.get_running_loop(),
+    )
+    with contextlib.suppress(
+        WebSocketDisconnect, TimeoutError, ValidationError, KeyError, RuntimeError
+    ):
+        hello = _Hello.model_validate_json(await asyncio.wait_for(socket.receive_text(), 10))
+        if service is None or not context.access.role(hello.token):
+            await socket.close(1008)
+            return
+        sent, sent_at = None, -math.inf
+        while True:
+            if service.status is not sent or loop.time() - sent_at >= _SEND_AT_LEAST_EVERY:
+                sent, sent_at = service.status, loop.time()
+                context.control.keep(hello.client)
+                news = presenting.status(service, context.control, hello.client, shown)
+                await socket.send_text(news.model_dump_json())
+                await asyncio.wait_for(socket.receive_text(), _ANSWER_WITHIN)
+            await asyncio.sleep(_LOOK_EVERY)
+
+
+router.include_router(looking)

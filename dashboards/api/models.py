@@ -1,0 +1,204 @@
+"""The API's answers. Numbers are in SI; words and tables are in the language and units asked for."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from daq.quantities import UnitSystem
+from dashboards.access import Role
+from rig.text import Language
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+class Session(BaseModel):
+    role: Role
+    live: bool  # a rig is connected
+    language: Language  # the rig file's choices
+    units: UnitSystem
+
+
+class Series(BaseModel):
+    label: str
+    unit: str
+    size: float  # of that unit, in SI
+    predicted: bool
+
+
+class TimePlot(BaseModel):
+    key: str
+    title: str
+    series: list[str]
+    downward: bool
+
+
+class Spot(BaseModel):
+    series: str
+    x: float
+    y: float
+
+
+class Field(BaseModel):
+    key: str
+    label: str
+    value: str
+    example: str
+    choices: dict[str, str] | None
+
+
+class Action(BaseModel):
+    name: str
+    label: str
+    fields: list[Field] = []
+    relieves: bool = False  # of a jog: allowed after a trip
+
+
+class Layout(BaseModel):
+    title: str
+    series: dict[str, Series]
+    channels: list[str]
+    tiles: list[str]
+    plots: list[TimePlot]
+    shapes: str  # SVG
+    spots: list[Spot]
+
+
+class Rig(BaseModel):
+    name: str
+    kind: str
+    simulated: bool
+    speed: float
+    safe_state: str
+    layout: Layout
+    details: dict[str, str]
+    form: list[Field]
+    jogs: list[Action]
+    typed_channels: list[str]
+
+
+class Alarm(BaseModel):
+    name: str
+    time_s: float
+    severity: str
+    message: str
+    advice: str
+    present: bool
+    acknowledged: bool
+
+
+class Outlet(BaseModel):
+    ok: bool
+    message: str
+
+
+class Status(BaseModel):
+    unix_time_s: float  # when the newest row was taken
+    fresh: bool  # false if the control loop has stopped giving rows
+    state: str
+    state_label: str
+    allowed: list[str]
+    run: str | None  # the one under way, or else the last
+    recording: bool
+    outcome: str | None
+    time_s: float
+    step: int
+    step_label: str | None
+    remaining_s: float | None
+    prompt: str | None
+    values: dict[str, float | None]
+    flags: dict[str, str]
+    alarms: list[Alarm]
+    actions: dict[str, str]
+    outlets: list[Outlet]
+    control: str | None  # who holds it
+    in_control: bool  # whether that is the caller
+
+
+class Table(BaseModel):
+    title: str
+    headings: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    remark: str
+
+
+class Findings(BaseModel):
+    results: dict[str, Any]
+    values: list[list[str]]  # label, value, remark
+    tables: list[Table]
+    figures: list[dict[str, Any]]  # for plotly.js
+    warnings: list[str]
+
+
+class Event(BaseModel):
+    time_s: float
+    kind: str
+    message: str
+    mark: str  # a short sign for the plots; empty if it has none
+
+
+class Record(BaseModel):
+    findings: Findings
+    events: list[Event]
+
+
+class Check(BaseModel):
+    name: str
+    label: str
+    problem: str | None
+    blocks: bool
+
+
+class Preview(BaseModel):
+    programme: Table
+    prediction: Findings
+
+
+class Line(BaseModel):
+    time_s: list[float]
+    values: list[float | None]  # null is a gap
+
+
+class Run(BaseModel):
+    name: str
+    kind: str
+    rig: str
+    details: dict[str, str]
+    simulated: bool
+    origin: str
+    started: str
+    duration_s: float
+    outcome: str
+    reason: str | None
+    rows: int
+    samples: int
+
+
+class Runs(BaseModel):
+    runs: list[Run]
+    unreadable: list[str]
+
+
+class Analysis(Record):
+    run: Run
+    layout: Layout
+    parameters: list[Field]
+
+
+class Upload(BaseModel):
+    upload: str
+
+
+class ImportPreview(BaseModel):
+    kind: str
+    mapping: list[str]
+    headings: list[str]
+    rows: list[list[str]]
+    problem: str | None  # what must be settled first
+
+
+class Imported(BaseModel):
+    run: str
+    notes: list[str]

@@ -1,0 +1,170 @@
+"""Turns what `rig` knows into the API's answers."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated
+
+from fastapi import Depends, Query
+
+from daq.history import History
+from daq.rows import Event
+from dashboards.access import Control
+from dashboards.api import models
+from dashboards.plots import plotly_figure
+from rig import events as kinds_of_event
+from rig.control.procedure import Field
+from rig.control.quality import FLAG_LABELS
+from rig.control.states import LABELS
+from rig.findings import Findings, Table, jsonable
+from rig.kind import Kind
+from rig.live.service import Service
+from rig.pipeline.stage import Series
+from rig.text import Display
+
+MOST_EVENTS = 2000
+_UNLISTED = {kinds_of_event.STATE, kinds_of_event.ZEROING, "reading"}
+_MARKS = {kinds_of_event.ALARM: "⚠", kinds_of_event.NOTE: "✎", kinds_of_event.GAP: "…"}
+
+
+def layout(kind: Kind, series: Mapping[str, Series], shown: Display) -> models.Layout:
+    declared = kind.layout()
+    plots = [(plot, [name for name in plot.series if name in series]) for plot in declared.plots]
+    return models.Layout(
+        title=shown.say(kind.title),
+        series={
+            name: models.Series(
+                label=shown.say(entry.label),
+                unit=shown.symbol(entry.quantity),
+                size=entry.quantity.unit(shown.units).size,
+                predicted=entry.predicted,
+            )
+            for name, entry in series.items()
+        },
+        channels=list(kind.settings.channels),
+        tiles=[name for name in declared.tiles if name in series],
+        plots=[
+            models.TimePlot(key=p.key, title=shown.say(p.title), series=names, downward=p.downward)
+            for p, names in plots
+            if names
+        ],
+        shapes=declared.drawing.shapes if declared.drawing else "",
+        spots=[
+            models.Spot(**vars(s)) for s in (declared.drawing.spots if declared.drawing else ())
+        ],
+    )
+
+
+def fields(
+    entries: Iterable[Field], shown: Display, written: Callable[[str], str] = lambda key: ""
+) -> list[models.Field]:
+    return [
+        models.Field(
+            key=entry.key,
+            label=shown.say(entry.label),
+            value=written(entry.key),
+            example=entry.example,
+            choices=entry.choices and {key: shown.say(text) for key, text in entry.choices.items()},
+        )
+        for entry in entries
+    ]
+
+
+def status(service: Service, control: Control, client: str, shown: Display) -> models.Status:
+    now = service.status
+    run, progress = now.run, now.progress
+    period = 1 / service.rig.settings.rate / service.clock.speed
+    return models.Status(
+        unix_time_s=now.taken_at,
+        fresh=time.time() - now.taken_at < 1.0 + 2 * period,
+        state=now.state.value,
+        state_label=shown.say(LABELS[now.state]),
+        allowed=sorted(now.allowed),
+        run=run.header.name if run else None,
+        recording=now.recording,
+        outcome=run.end.data["outcome"] if run and run.end else None,
+        time_s=run.end.time if run and run.end else now.time,
+        step=now.step,
+        step_label=shown.say(progress.label) if progress else None,
+        remaining_s=jsonable(progress.remaining) if progress else None,
+        prompt=shown.say(progress.prompt) if progress and progress.prompt else None,
+        values=jsonable(now.values),
+        flags={name: shown.say(FLAG_LABELS[flag]) for name, flag in now.flags.items()},
+        alarms=[
+            models.Alarm(
+                name=alarm.name,
+                time_s=alarm.time,
+                severity=alarm.condition.severity,
+                message=shown.say(alarm.condition.text),
+                advice=shown.say(alarm.condition.advice),
+                present=alarm.present,
+                acknowledged=alarm.acknowledged,
+            )
+            for alarm in now.alarms
+        ],
+        actions={action.name: shown.say(action.label) for action in now.actions},
+        outlets=[
+            models.Outlet(ok=ok, message=shown.say(text))
+            for ok, text in (outlet.report() for outlet in service.outlets)
+        ],
+        control=control.holder.name if control.holder else None,
+        in_control=control.held_by(client),
+    )
+
+
+def table(entry: Table, shown: Display) -> models.Table:
+    return models.Table(
+        title=shown.say(entry.title),
+        headings=entry.headings(shown),
+        numeric=[quantity is not None for _, quantity in entry.columns],
+        rows=entry.cells(shown),
+        remark=shown.say(entry.remark or ""),
+    )
+
+
+def findings(found: Findings, shown: Display) -> models.Findings:
+    return models.Findings(
+        results=jsonable(found.results),
+        values=[
+            [shown.say(part or "") for part in (v.label, v.value, v.remark)] for v in found.values
+        ],
+        tables=[table(entry, shown) for entry in found.tables],
+        figures=[plotly_figure(figure, shown) for figure in found.figures],
+        warnings=[shown.say(warning) for warning in found.warnings],
+    )
+
+
+def events(recorded: Iterable[Event], shown: Display) -> list[models.Event]:
+    return [
+        models.Event(
+            time_s=event.time,
+            kind=event.kind,
+            message=shown.say(kinds_of_event.text_of(event)),
+            mark=str(event.data["index"]) if event.kind == "step" else _MARKS.get(event.kind, ""),
+        )
+        for event in [event for event in recorded if event.kind not in _UNLISTED][-MOST_EVENTS:]
+    ]
+
+
+async def _window(
+    series: Annotated[list[str], Query(max_length=100)] = [],  # noqa: B006
+    start: Annotated[float, Query(allow_inf_nan=False)] = 0.0,
+    end: Annotated[float, Query(allow_inf_nan=False)] = 1e12,
+    points: Annotated[int, Query(ge=2, le=5000)] = 500,
+) -> Callable[[History], dict[str, models.Line]]:
+    def lines(history: History) -> dict[str, models.Line]:
+        names = [name for name in series or history.names if name in history.names]
+        return {
+            name: models.Line.model_construct(
+                time_s=times.tolist(),
+                values=[v if math.isfinite(v) else None for v in values.tolist()],
+            )
+            for name, (times, values) in history.window(
+                names, start, max(start, end), points
+            ).items()
+        }
+
+    return lines
+
+
+Window = Annotated[Callable[[History], dict[str, models.Line]], Depends(_window)]

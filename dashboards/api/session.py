@@ -1,0 +1,29 @@
+"""What a page asks first."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import APIRouter, Depends
+
+from dashboards.access import Role
+from dashboards.api import models
+from dashboards.api.context import Shared, Shown, viewer
+from rig.settings import DisplaySettings
+
+router = APIRouter()
+
+
+@router.get("/session")
+async def session(context: Shared, role: Annotated[Role, Depends(viewer)]) -> models.Session:
+    """The caller's role, and the rig's usual language and units."""
+    usual = context.service.rig.settings.display if context.service else DisplaySettings()
+    live = context.service is not None
+    return models.Session(role=role, live=live, language=usual.language, units=usual.units)
+
+
+@router.get("/words", include_in_schema=False)
+def words(shown: Shown) -> dict[str, str]:
+    """The page's own words. The sign-in form needs them, so they need no token."""
+    path = Path(__file__).parents[1] / f"{shown.language}.toml"
+    return tomllib.loads(path.read_text(encoding="utf-8")) if path.exists() else {}

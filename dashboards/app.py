@@ -1,0 +1,72 @@
+"""Puts the page and the API together."""
+
+import contextlib
+import mimetypes
+from collections.abc import AsyncIterator
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from daq.errors import InputError
+from dashboards.access import Access
+from dashboards.api import commands, imports, live, runs, session
+from dashboards.api.context import Context, display_of
+from dashboards.api.models import Problem
+from dashboards.guard import Guard
+from dashboards.plots import plotly_script
+from rig.control.procedure import Refused
+from rig.live.service import Service
+
+_STATIC = Path(__file__).with_name("static")
+_PROBLEMS = {
+    400: "Bad input",
+    401: "No valid token",
+    403: "Not allowed",
+    404: "No such thing",
+    409: "Not possible now",
+    413: "Too large",
+    422: "A malformed request",
+}
+
+
+def create_app(folder: Path, service: Service | None, access: Access) -> FastAPI:
+    mimetypes.add_type("text/javascript", ".js")  # Windows' registry may say otherwise
+
+    @contextlib.asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with contextlib.closing(Context(folder, service, access)) as app.state.context:
+            yield
+
+    app = FastAPI(
+        title="georig",
+        version=version("georig"),
+        lifespan=lifespan,
+        openapi_url="/api/v1/openapi.json",
+        docs_url=None,  # these would load scripts from other hosts
+        redoc_url=None,
+        responses={code: {"model": Problem, "description": why} for code, why in _PROBLEMS.items()},
+    )
+    for module in (session, live, commands, runs, imports):
+        app.include_router(module.router, prefix="/api/v1")
+    app.add_middleware(Guard, access=access)
+    for error in (InputError, Refused, RequestValidationError):
+        app.add_exception_handler(error, _explain)
+    app.add_route("/", lambda _: FileResponse(_STATIC / "index.html"))
+    app.add_route("/plotly.js", lambda _: FileResponse(plotly_script()))
+    app.mount("/static", StaticFiles(directory=_STATIC))
+    return app
+
+
+async def _explain(request: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, Refused):
+        return JSONResponse({"detail": display_of(request.query_params).say(error.why)}, 409)
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        detail, status = f"{'.'.join(map(str, first['loc']))}: {first['msg']}", 422
+    else:
+        detail, status = str(error), 400
+    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)
