@@ -23,7 +23,11 @@ class Case(Ground):
 
 def predict(data: dict[str, Any], source: str, progress: Callable[[float], None]) -> Findings:
     case = validate(Case, data, source)
-    model, curve = case.build(), case.predicted_curve(progress)
+    return describe(case, case.predicted_curve(progress))
+
+
+def describe(case: Ground, curve: HeadCurve) -> Findings:
+    model = case.build()
     points = zip(curve.load, curve.settlement, curve.shaft, curve.base, strict=True)
     results = {
         "model": case.model,
@@ -40,7 +44,7 @@ def predict(data: dict[str, Any], source: str, progress: Callable[[float], None]
     return Findings(results, _values(case, model), [_curve_table(curve)], figures, case.warnings())
 
 
-def _values(case: Case, model: PileModel) -> list[Value]:
+def _values(case: Ground, model: PileModel) -> list[Value]:
     def origin(stated: float | None, spt_n: float | None) -> Text | None:
         if stated is not None or spt_n is None:
             return None

@@ -1,0 +1,85 @@
+"""Where a load test stands, from its events alone: live, after a crash and in a replay alike."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from rig import events
+from rig.jack.steps import Hold, LoadStep
+
+# The jack's own events. Its PLAN also has `programme`, its STEP `movement`.
+HOLD = "hold"  # the step's load was reached
+HOLD_RESUMED = "hold_resumed"  # lost: the load is back after a break of so many seconds
+READING = "reading"  # movement: a line of the reading table is the row before this
+HOLD_ENDED = "hold_ended"  # ending
+BY_PRESSURE = "by_pressure"  # from here on the load is the jack pressure's, not the load cell's
+
+
+def programme_json(steps: Sequence[LoadStep]) -> list[dict[str, Any]]:
+    return [asdict(step) for step in steps]
+
+
+@cache
+def _programme() -> TypeAdapter[list[LoadStep]]:
+    return TypeAdapter(list[LoadStep])
+
+
+@dataclass
+class Course:
+    steps: list[LoadStep] = field(default_factory=list)
+    index: int = 0  # from 1
+    start_movement: float = math.nan  # as the step began
+    hold: Hold | None = None
+    ended: bool = False  # the step is over, and the next has not begun
+    last_read: float = -math.inf  # in the run
+    zeroed_after: int = -1  # the index of the step after which the gauges were last zeroed
+    set_aside: set[str] = field(default_factory=set)
+    by_pressure: bool = False
+
+    @property
+    def step(self) -> LoadStep:
+        return self.steps[self.index - 1]
+
+    @property
+    def load_before(self) -> float:
+        return self.steps[self.index - 2].load if self.index > 1 else 0.0
+
+    def apply(self, time: float, kind: str, data: Mapping[str, Any]) -> None:
+        if kind == events.PLAN:
+            self.steps = _programme().validate_python(data["programme"])
+            if self.hold:
+                self.hold.step = self.step
+        elif kind == events.STEP:
+            self.index, self.hold, self.ended = data["index"], None, False
+            self.start_movement = _number(data["movement"])
+        elif kind == events.ZEROED:
+            self.zeroed_after = self.index
+        elif kind == events.RESEATING:
+            self.set_aside.add(data["channel"])
+        elif kind == events.RESEATED:
+            self.set_aside.discard(data["channel"])
+        elif kind == BY_PRESSURE:
+            self.by_pressure = True
+        else:
+            self._apply_to_hold(time, kind, data)
+
+    def _apply_to_hold(self, time: float, kind: str, data: Mapping[str, Any]) -> None:
+        if kind == HOLD:
+            self.hold = Hold(self.step, time)
+        elif kind == HOLD_ENDED:
+            self.ended = True
+        elif kind == HOLD_RESUMED and self.hold:
+            self.hold.lost += data["lost"]
+            self.hold.unbroken_from = time - self.hold.began
+        elif kind == READING and self.hold:
+            self.last_read = time
+            self.hold.times.append(time - self.hold.began)
+            self.hold.movements.append(_number(data["movement"]))
+
+
+def _number(value: float | None) -> float:
+    return math.nan if value is None else value

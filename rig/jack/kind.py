@@ -1,0 +1,157 @@
+"""The part of a test kind that comes with the jack."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar
+
+from daq.errors import InputError
+from daq.quantities import FORCE
+from rig.control.interlocks import Interlock
+from rig.control.procedure import Field, Procedure
+from rig.jack.interlocks import jack_interlocks
+from rig.jack.measurer import APPLIED_LOAD, BEAM, JACK_LOAD, REACTION, TILT, JackMeasurer
+from rig.jack.programme import Programme
+from rig.jack.schedule import References, Schedule, find_procedure, read_schedule, shipped_names
+from rig.jack.settings import JACK_PRESSURE, LOAD, PUMP, VALVE, JackSettings
+from rig.kind import Jog, Kind, TimePlot
+from rig.pipeline.stage import SET_POINT, Series, Stage
+from rig.text import Amount, Text
+
+_JOG = 0.5  # of full flow
+
+
+class JackKind(Kind):
+    controls = FORCE
+    safe_state = Text("The pump is stopped and the valve is shut, so the load is held.")
+    resumable = True
+    labels: ClassVar = {
+        LOAD: Text("Load cell"),
+        JACK_PRESSURE: Text("Jack pressure"),
+        PUMP: Text("Pump"),
+        VALVE: Text("Lowering valve"),
+    }
+
+    movement_label: ClassVar[Text]
+    runaway: ClassVar[tuple[str, Text]]  # the name of the trip for failure, and its advice
+    procedures: ClassVar[Path]  # the folder of those that are shipped
+    settings: JackSettings
+
+    @abstractmethod
+    def references(self) -> References:
+        """The loads and sizes that a procedure file may name."""
+
+    def measurer(self) -> Stage:
+        return JackMeasurer(self.settings, self.movement_label)
+
+    def schedule(self, folder: Path) -> Schedule:
+        programme = self.settings.programme
+        path = find_procedure(programme.procedure, folder, self.procedures)
+        return read_schedule(path, self.references(), programme.hold)
+
+    def procedure(self, folder: Path) -> Procedure:
+        self._check_equipment()
+        schedule = self.schedule(folder)
+        self._check_schedule(schedule)
+        labels = {name: self.channel(name).label for name in self.settings.head_gauges}
+        return Programme(self.settings, schedule, labels)
+
+    def interlocks(self) -> Sequence[Interlock]:
+        return jack_interlocks(self.settings, self.measured(), self.runaway)
+
+    def jogs(self) -> Sequence[Jog]:
+        outputs = self.settings.outputs
+        flow = {name: 1.0 if output.on_off else _JOG for name, output in outputs.items()}
+        jogs = [
+            Jog("raise", Text("Raise the load"), {PUMP: flow.get(PUMP, 0.0)}),
+            Jog("lower", Text("Lower the load"), {VALVE: flow.get(VALVE, 0.0)}, relieves=True),
+        ]
+        return [jog for jog in jogs if jog.outputs.keys() <= outputs.keys()]
+
+    def steadiness(self) -> dict[str, float]:
+        steady = dict.fromkeys(self.settings.head_gauges, 2e-5)
+        return steady | {LOAD: 2 * self.settings.jack.band(0.0)}
+
+    def remarks(self) -> Sequence[Text]:
+        settings, remarks = self.settings, []
+        if not {LOAD, JACK_PRESSURE} <= settings.channels.keys():
+            remarks.append(Text("The load has one measure only, so nothing cross-checks it."))
+        if settings.gauges.travel is None:
+            remarks.append(Text("Without gauges.travel, a gauge can run out unnoticed."))
+        return remarks
+
+    def label(self, name: str, written: str | None) -> Text:
+        stem, _, number = name.rpartition("_")
+        if written or not number.isdigit():
+            return super().label(name, written)
+        numbered = {
+            self.settings.movement: Text("Gauge {number}", number=number),
+            REACTION: Text("Reaction {number}", number=number),
+            BEAM: Text("Beam {number}", number=number),
+        }
+        return numbered.get(stem) or super().label(name, written)
+
+    def channel(self, name: str) -> Series:
+        channel = self.settings.channels[name]
+        return Series(name, self.label(name, channel.label), channel.quantity)
+
+    def measured(self) -> dict[str, Series]:
+        return {series.name: series for series in self.measurer().series}
+
+    def tabled(self) -> list[Series]:
+        """The columns of the reading table."""
+        measured = self.measured()
+        gauges = [self.channel(name) for name in self.settings.head_gauges]
+        columns = [APPLIED_LOAD, JACK_LOAD, *gauges, self.settings.movement, REACTION, BEAM]
+        found = [measured.get(c) if isinstance(c, str) else c for c in columns]
+        return [series for series in found if series]
+
+    def time_plots(self) -> list[TimePlot]:
+        measured, movement = self.measured(), self.settings.movement
+        loads = [name for name in (APPLIED_LOAD, JACK_LOAD) if name in measured]
+        gauges = self.settings.head_gauges if len(self.settings.head_gauges) > 1 else []
+        return [
+            TimePlot("load", Text("Load"), [*loads, SET_POINT]),
+            TimePlot(movement, self.movement_label, [movement, *gauges], downward=True),
+        ]
+
+    def tiles(self) -> list[str]:
+        wanted = (APPLIED_LOAD, self.settings.movement, JACK_LOAD, TILT, REACTION)
+        return [name for name in wanted if name in self.measured()]
+
+    def procedure_field(self) -> Field:
+        """For the start form: the shipped procedures, and the rig's own."""
+        names = dict.fromkeys([self.settings.programme.procedure, *shipped_names(self.procedures)])
+        choices = {name: Text("{words}", words=name) for name in names if name}
+        return Field("programme.procedure", Text("Procedure"), choices)
+
+    def _check_equipment(self) -> None:
+        settings = self.settings
+        measure = settings.channels.get(LOAD) or settings.channels.get(JACK_PRESSURE)
+        if not settings.jack.capacity:
+            raise InputError("jack.capacity: is missing")
+        if measure is None:
+            raise InputError(f"channels.{LOAD}: is missing; a test needs it or {JACK_PRESSURE}")
+        if not settings.head_gauges:
+            raise InputError(f"channels.{settings.movement}_1: is missing")
+        if settings.programme.control == "automatic" and PUMP not in settings.outputs:
+            raise InputError(f'outputs.{PUMP}: is missing; or set programme.control = "hand"')
+        if settings.by_hand:
+            return
+        if VALVE not in settings.outputs:
+            raise InputError(f"outputs.{VALVE}: is missing; without it the load cannot come off")
+        if measure.device is None:
+            raise InputError(
+                'programme.control: a pump cannot be run on a typed load; set it to "hand"'
+            )
+
+    def _check_schedule(self, schedule: Schedule) -> None:
+        settings = self.settings
+        peak = max(step.load for step in schedule.steps)
+        if peak + settings.jack.band(peak) > settings.most_load:
+            key = "limits.load" if settings.limits.load else "jack.capacity"
+            needed = Text("{words}", words=Amount(peak + settings.jack.band(peak), FORCE))
+            raise InputError(f"{key}: is below the programme's peak with its tolerance, {needed}")
+        speed = any(step.speed for step in schedule.steps)
+        if speed and settings.typed_gauges and not settings.by_hand:
+            raise InputError("programme.procedure: a constant speed cannot be run on typed dials")

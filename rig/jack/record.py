@@ -1,0 +1,95 @@
+"""The holds and readings of a run. Events say when; the values come from the rows."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from daq.quantities import MOVEMENT_RATE
+from daq.rows import Event
+from rig import events
+from rig.jack.course import HOLD, HOLD_ENDED, HOLD_RESUMED, READING, Course
+from rig.jack.measurer import APPLIED_LOAD
+from rig.jack.steps import Ending, Hold
+from rig.pipeline.stage import SET_POINT, Frame, Series, Stage
+from rig.text import Text
+
+MOVEMENT_RATE_SERIES = "movement_rate"
+
+
+@dataclass
+class HeldStep:
+    index: int
+    hold: Hold
+    rows: list[dict[str, float]] = field(default_factory=list)  # one for each of hold.times
+    ending: Ending | None = None
+    worst_error: float = math.nan  # of the load from its target, while it was kept up
+
+
+class Record(Stage):
+    """A part of a kind's analysis."""
+
+    series = (Series(MOVEMENT_RATE_SERIES, Text("Rate of movement"), MOVEMENT_RATE),)
+
+    def __init__(self, movement: str, kept: Sequence[str], runaway: str) -> None:
+        """Each reading keeps the load, the movement and `kept`. `runaway` names that trip."""
+        self.movement, self._kept = movement, [APPLIED_LOAD, movement, *kept]
+        self.course = Course()
+        self.held: list[HeldStep] = []
+        self.procedure: Mapping[str, str] = {}  # title, source, unverified
+        self.latest = dict.fromkeys(self._kept, math.nan)
+        self._runaway = runaway
+        self._ran_away: dict[int, dict[str, float]] = {}  # by the count of holds before it
+        self._open: HeldStep | None = None
+        self._kept_up = False
+
+    def process(self, frame: Frame) -> None:
+        self.latest = {name: frame.get(name).item(-1) for name in self._kept}
+        held = self._open
+        rate = held.hold.rate() if held and held.rows else math.nan
+        frame.values[MOVEMENT_RATE_SERIES] = np.full(len(frame), rate)
+        if held and self._kept_up and not held.hold.step.speed:
+            driven = np.isfinite(frame.get(SET_POINT))
+            errors = np.abs(frame.get(APPLIED_LOAD)[driven] - held.hold.step.load)
+            held.worst_error = float(np.fmax.reduce(errors, initial=held.worst_error))
+
+    def apply(self, event: Event) -> None:
+        data = event.data
+        if event.kind == READING:
+            data = {"movement": self.latest[self.movement]}  # by today's calibration
+        self.course.apply(event.time, event.kind, data)
+        if event.kind == events.PLAN:
+            self.procedure = data["procedure"]
+        elif event.kind == events.ZEROED:
+            self._count_from_here()
+        elif event.kind == events.ALARM and data["alarm"] == self._runaway:
+            self._ran_away[len(self.held)] = self.latest
+        elif event.kind == HOLD and self.course.hold:
+            self._open, self._kept_up = HeldStep(self.course.index, self.course.hold), True
+            self.held.append(self._open)
+        elif event.kind == READING and self._open:
+            self._open.rows.append(self.latest)
+        elif event.kind in (HOLD_ENDED, events.STEP) and self._open:
+            self._open.ending, self._open = data.get("ending", "left"), None
+        elif event.kind == HOLD_RESUMED:
+            self._kept_up = True
+        elif event.kind == events.STATE and data["state"] in ("tripped", "holding"):
+            self._kept_up = False
+
+    def curve(self, *, unfinished: bool = True) -> list[dict[str, float]]:
+        """Each hold's last reading, every reading at a constant speed, and where it ran away."""
+        rows = [self._ran_away[0]] if 0 in self._ran_away else []
+        for count, held in enumerate(self.held, 1):
+            if held.ending or unfinished:
+                rows += held.rows if held.hold.step.speed else held.rows[-1:]
+            if count in self._ran_away:
+                rows.append(self._ran_away[count])
+        return [row for row in rows if math.isfinite(row[APPLIED_LOAD] + row[self.movement])]
+
+    def _count_from_here(self) -> None:
+        """Readings from before a zeroing are put on the new zero, so that the curve has no step."""
+        shift = self.latest[self.movement]
+        for held in self.held:
+            held.hold.movements = [movement - shift for movement in held.hold.movements]
+            held.rows = [row | {self.movement: row[self.movement] - shift} for row in held.rows]

@@ -1,0 +1,124 @@
+"""The rig-file keys of a jack and its gauges. Channels and outputs are known by name."""
+
+import math
+import re
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from daq.quantities import FORCE, MOVEMENT, PERCENT, PRESSURE, Quantity
+from daq.settings import Angle, Area, Duration, Force, Movement, Section, Share, in_units
+from rig.settings import RigSettings
+
+LOAD, JACK_PRESSURE = "load", "jack_pressure"
+PUMP, VALVE = "pump", "valve"
+MAX_FORCE = 1e9
+
+LoadingRate = Annotated[float, in_units(FORCE, per_second=True)]
+
+
+class JackSection(Section):
+    capacity: Force | None = Field(None, gt=0, le=MAX_FORCE)
+    ram_area: Area | None = Field(None, gt=0)
+    loading_rate: LoadingRate | None = Field(None, gt=0)
+    tolerance: Share = Field(0.01, ge=0.001, le=0.1)
+    deadband: Force | None = Field(None, gt=0)
+
+    @property
+    def rating(self) -> float:
+        return self.capacity or math.nan
+
+    @property
+    def unloaded(self) -> float:
+        """The load below which the jack counts as slack."""
+        return max(0.0025 * self.rating, self.band(0.0))
+
+    def band(self, load: float) -> float:
+        """How far the load may be from its target."""
+        return max(self.tolerance * load, self.deadband or 0.0005 * self.rating)
+
+
+class GaugeSection(Section):
+    spacing: Movement | None = Field(None, ge=0.01)  # across the head, between opposite gauges
+    travel: Movement | None = None  # the reading at which a gauge runs out
+
+
+class LimitSection(Section):
+    load: Force | None = Field(None, gt=0, le=MAX_FORCE)
+    movement: Movement | None = Field(None, gt=0)
+    runaway: Movement = Field(0.01, gt=0)
+    tilt: Angle = Field(math.radians(0.5), gt=0)
+    reaction: Movement = Field(0.015, gt=0)
+    beam: Movement = Field(0.00025, gt=0)
+    disagreement: Share = Field(0.05, gt=0, le=1)
+    leak: Share = Field(0.1, gt=0, le=1)
+    pumping: Duration = Field(60.0, gt=0)
+
+
+class ProgrammeSection(Section):
+    procedure: str = Field("", max_length=260)  # a shipped one's name, or a file beside the rig's
+    control: Literal["automatic", "hand"] | None = None  # by default, automatic if there is a pump
+    hold: Duration | None = Field(None, ge=0)  # in place of the procedure's default hold
+
+
+class JackSettings(RigSettings):
+    """All is optional here, for imported runs; `rig.jack.kind` demands what a live test needs."""
+
+    movement: ClassVar[str] = "movement"  # the mean's name, and the stem of its gauges' names
+
+    jack: JackSection = JackSection()
+    gauges: GaugeSection = GaugeSection()
+    limits: LimitSection = LimitSection()
+    programme: ProgrammeSection = ProgrammeSection()
+
+    def numbered(self, stem: str) -> list[str]:
+        """The channels stem_1, stem_2 and so on, in order."""
+        names = [name for name in self.channels if re.fullmatch(rf"{stem}_[0-9]+", name)]
+        return sorted(names, key=lambda name: (len(name), name))
+
+    @property
+    def head_gauges(self) -> list[str]:
+        return self.numbered(self.movement)
+
+    @property
+    def typed_gauges(self) -> list[str]:
+        return [name for name in self.head_gauges if self.channels[name].device is None]
+
+    @property
+    def gauge_spacing(self) -> float | None:
+        return self.gauges.spacing
+
+    @property
+    def by_hand(self) -> bool:
+        return self.programme.control == "hand" or PUMP not in self.outputs
+
+    @property
+    def most_load(self) -> float:
+        return self.limits.load or self.jack.rating
+
+    def known_channels(self) -> dict[str, Quantity]:
+        """Those that are zeroed at the start, with what each must measure."""
+        gauges = [*self.head_gauges, *self.numbered("reaction"), *self.numbered("beam")]
+        known = {LOAD: FORCE, JACK_PRESSURE: PRESSURE} | dict.fromkeys(gauges, MOVEMENT)
+        return {name: quantity for name, quantity in known.items() if name in self.channels}
+
+    @model_validator(mode="after")
+    def _check_jack(self) -> Self:
+        if self.movement in self.channels:
+            raise ValueError(
+                f"channels.{self.movement}: that is the gauges' mean; call it {self.movement}_1"
+            )
+        for name, quantity in self.known_channels().items():
+            if self.channels[name].quantity.base != quantity.base:
+                raise ValueError(f"channels.{name}: must be in a unit such as {quantity.si.symbol}")
+        for name in {PUMP, VALVE} & self.outputs.keys():
+            output = self.outputs[name]
+            if output.safe_value != 0 or not (output.on_off or output.quantity == PERCENT):
+                raise ValueError(
+                    f'outputs.{name}.safe: must be "0 %" or false, so that the load is held'
+                )
+        if JACK_PRESSURE in self.channels and not self.jack.ram_area:
+            raise ValueError("jack.ram_area: is missing; it turns jack_pressure into a load")
+        if self.most_load > self.jack.rating:
+            raise ValueError("limits.load: is above jack.capacity")
+        return self

@@ -1,0 +1,162 @@
+"""A step of a load programme, and the rules that end its hold."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+Ending = Literal["time", "rate", "longest", "movement", "load", "operator", "left"]
+
+SLACK = 1e-3  # seconds, so that rounding does not put a reading off by a scan
+_WINDOW_SLACK = 0.1  # a typed reading comes a little late
+
+
+@dataclass(frozen=True)
+class RateRule:
+    """The hold may end once the movement is slower than a limit."""
+
+    limit: float
+    window: float
+    share: float = 0.0  # of the total movement, per second, where that allows more
+    ceiling: float | None = None  # on what the share allows
+    falling: bool = False
+
+    def limit_at(self, movement: float) -> float:
+        return max(self.limit, min(self.share * abs(movement), self.ceiling or math.inf))
+
+
+@dataclass(frozen=True)
+class CreepRule:
+    """The hold becomes `hold` long if the movement from `start` to `end` is over `limit`."""
+
+    start: float
+    end: float
+    limit: float
+    hold: float
+
+
+@dataclass(frozen=True)
+class LoadStep:
+    load: float  # the target; at a constant speed, the most
+    hold: float = 0.0
+    readings: tuple[tuple[float, float | None], ...] = ()  # each: every so long, until when
+    longest_hold: float | None = None
+    rate: RateRule | None = None
+    creep: CreepRule | None = None
+    loading_rate: float | None = None
+    speed: float | None = None  # a constant rate of movement, in place of a hold
+    until_movement: float | None = None  # within the step: ends it
+    failure_movement: float | None = None  # in all: goes to the final unloading
+    zero: bool = False  # the gauges are zeroed after the hold
+    confirm: bool = False  # the step waits for the operator's word
+    prompt: str = ""
+    name: str = ""  # by which a kind finds the step in the record
+
+    def scheduled_after(self, elapsed: float) -> float:
+        """The time of the next scheduled reading; infinite if there is none."""
+        elapsed += SLACK
+        for every, until in self.readings:
+            due = (math.floor(elapsed / every) + 1) * every
+            if until is None or due <= until + SLACK:
+                return due
+        return math.inf
+
+
+@dataclass
+class Hold:
+    """Times count from when the load was reached."""
+
+    step: LoadStep
+    began: float  # in the run
+    times: list[float] = field(default_factory=list)
+    movements: list[float] = field(default_factory=list)
+    lost: float = 0.0  # while the load was not kept up; it does not count towards the hold
+    unbroken_from: float = 0.0
+
+    def movement_between(self, start: float, end: float) -> float:
+        """NaN unless both readings were taken about on time."""
+        return self._movement_at(end) - self._movement_at(start)
+
+    def rate(self, last: int = -1) -> float:
+        """Up to a reading: over the rule's window, or with no rule since the reading before."""
+        last %= len(self.times)
+        first = self._window_start(last)
+        if first is None:
+            return math.nan
+        moved = self.movements[last] - self.movements[first]
+        return abs(moved) / (self.times[last] - self.times[first])
+
+    @property
+    def shortest(self) -> float:
+        """As far as the readings tell. Where one that the creep rule needs was missed, longer."""
+        step, rule = self.step, self.step.creep
+        if rule and self.times and self.times[-1] >= rule.end - SLACK:
+            crept = abs(self.movement_between(rule.start, rule.end))
+            if not crept <= rule.limit:
+                return max(step.hold, rule.hold) + self.lost
+        return step.hold + self.lost
+
+    def ending(self) -> Ending | None:
+        """Why the hold may end at its last reading, if it may."""
+        step = self.step
+        if step.speed or not self.times or self.times[-1] < self.shortest - SLACK:
+            return None
+        if step.rate is None:
+            return "time"
+        if self._slow_enough(step.rate):
+            return "rate"
+        longest = (step.longest_hold or math.inf) + self.lost
+        return "longest" if self.times[-1] >= longest - SLACK else None
+
+    def next_reading(self) -> float:
+        if not self.times or self.times[-1] < self.unbroken_from:
+            return self.unbroken_from
+        step, last = self.step, self.times[-1]
+        marks = [self.shortest, (step.longest_hold or 0.0) + self.lost]
+        if step.creep:
+            marks += [step.creep.start, step.creep.end]
+        if step.rate:
+            marks.append((math.floor((last + SLACK) / step.rate.window) + 1) * step.rate.window)
+        return min([step.scheduled_after(last), *(mark for mark in marks if mark > last + SLACK)])
+
+    def _slow_enough(self, rule: RateRule) -> bool:
+        rate, limit = self.rate(), rule.limit_at(self.movements[-1])
+        before = self._window_start(len(self.times) - 1)
+        if before is None or not rate <= limit:
+            return False
+        # Far below the limit, the gauges' last digit decides whether a rate rises or falls.
+        return not rule.falling or rate <= limit / 5 or rate <= self._rate_before(before)
+
+    def _rate_before(self, last: int) -> float:
+        """Early in a hold there is no whole window before this one, so a shorter one serves."""
+        if math.isfinite(rate := self.rate(last)):
+            return rate
+        first = next(i for i, time in enumerate(self.times) if time >= self.unbroken_from)
+        if first >= last:
+            return math.nan
+        moved = self.movements[last] - self.movements[first]
+        return abs(moved) / (self.times[last] - self.times[first])
+
+    def _window_start(self, last: int) -> int | None:
+        window = self.step.rate.window * (1 - _WINDOW_SLACK) if self.step.rate else SLACK
+        for first in reversed(range(last)):
+            if self.times[first] < self.unbroken_from <= self.times[last]:
+                break
+            if self.times[last] - self.times[first] >= window:
+                return first
+        return None
+
+    def _movement_at(self, elapsed: float) -> float:
+        late = max(_WINDOW_SLACK * elapsed, 30.0)
+        off = [abs(time - elapsed) for time in self.times]
+        return self.movements[off.index(min(off))] if off and min(off) <= late else math.nan
+
+
+def final_unloading(steps: Sequence[LoadStep]) -> int:
+    """The place of the first of the steps, at the programme's end, that only take load off."""
+    place = len(steps)
+    while place > 1 and steps[place - 1].load <= steps[place - 2].load:
+        place -= 1
+    while place < len(steps) and steps[place].load == steps[place - 1].load:
+        place += 1
+    return place

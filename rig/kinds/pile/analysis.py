@@ -1,0 +1,186 @@
+"""What a pile test shows so far: its curve beside the prediction, capacities, and tables."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from analysis.arrays import Floats
+from daq.quantities import MOVEMENT, PRESSURE, STRESS
+from daq.rows import Event
+from daq.runfile import END
+from rig import events
+from rig.findings import Findings, Trace, Value
+from rig.jack import charts
+from rig.jack.logged import ThinnedRows, hold_ends
+from rig.jack.measurer import APPLIED_LOAD
+from rig.jack.record import Record
+from rig.kinds.pile.comparison import Comparison
+from rig.kinds.pile.depth import WithDepth
+from rig.kinds.pile.interpretation import interpret
+from rig.kinds.pile.settings import PileSettings
+from rig.pipeline.stage import Analysis, Frame, Series
+from rig.text import Amount, Text
+
+SETTLEMENT, PREDICTED = "settlement", "predicted_settlement"
+PLUNGE = "plunge"
+
+_STILL_LOADING = 0.97  # of the highest load so far
+_HEADLINE = 2  # the refit's values that are shown live: c and Eb
+
+Row = Mapping[str, float]
+
+
+class PileAnalysis(Analysis):
+    def __init__(self, settings: PileSettings, tabled: Sequence[Series]) -> None:
+        self._pile, self._asked = settings.pile.geometry, settings.interpretation
+        self._comparison = Comparison.of(settings.ground) if settings.ground else None
+        self._depth, self._tabled = WithDepth(settings), tabled
+        self._logged_names = [APPLIED_LOAD, SETTLEMENT, *(s.name for s in self._depth.series)]
+        self._record = Record(SETTLEMENT, [*(s.name for s in tabled), *self._logged_names], PLUNGE)
+        self._logged: ThinnedRows | None = ThinnedRows(len(self._logged_names))
+        self._highest, self._under_way = 0.0, False
+        predicted = Series(PREDICTED, Text("Predicted settlement"), MOVEMENT, predicted=True)
+        self.series = [*self._depth.series, *self._record.series]
+        self.series += [predicted] if self._comparison else []
+
+    def apply(self, event: Event) -> None:
+        if event.kind == events.PLAN and "programme" in event.data:
+            self._logged = None  # the events tell where the holds are
+        if self._logged is None:
+            if event.kind in (END, events.STATE):
+                self._under_way = event.kind != END
+            self._depth.apply(event)
+            self._record.apply(event)
+
+    def process(self, frame: Frame) -> None:
+        self._depth.process(frame)
+        self._record.process(frame)
+        load = frame.get(APPLIED_LOAD)
+        if self._logged:
+            rows = np.column_stack([frame.get(name) for name in self._logged_names])
+            self._logged.add(rows[np.isfinite(rows[:, :2]).all(axis=1)])
+        if self._comparison:
+            highest = np.fmax.accumulate(np.append(self._highest, load))[1:]
+            self._highest = float(highest[-1])
+            predicted = self._comparison.settlement_under(highest)
+            frame.values[PREDICTED] = np.where(load >= _STILL_LOADING * highest, predicted, np.nan)
+
+    def findings(self, *, fit: bool = False) -> Findings:
+        curve, points, settled = self._points()
+        read = interpret(
+            *points,
+            self._pile,
+            stated_settlement=self._asked.stated_settlement,
+            forecast_at=self._asked.forecast_at,
+            fit_from=self._asked.fit_from,
+            next_load=self._next_load(),
+            extra_traces=self._overlays(),
+        )
+        model, refit = self._prediction(), self._refit(settled, fit)
+        steps, depth = self._steps(), self._depth.findings(curve)
+        parts = [read, model, refit, steps, depth]
+        results = {
+            "curve": [{"load_n": r[APPLIED_LOAD], "settlement_m": r[SETTLEMENT]} for r in curve],
+            "pile": {
+                "diameter_m": self._pile.diameter,
+                "length_m": self._pile.length,
+                "axial_stiffness_n": self._pile.axial_stiffness,
+            },
+        }
+        # The methods' own plots are for the report; they would crowd a live page.
+        constructions = [] if self._under_way else read.figures[1:]
+        return Findings(
+            results | {key: value for part in parts for key, value in part.results.items()},
+            [value for part in parts for value in part.values],
+            [*read.tables, *steps.tables[:1], *depth.tables, *steps.tables[1:]],
+            [read.figures[0], *steps.figures, *depth.figures, *refit.figures, *constructions],
+            [warning for part in parts for warning in part.warnings],
+        )
+
+    def _points(self) -> tuple[Sequence[Row], tuple[Floats, Floats], tuple[Floats, Floats]]:
+        """The ends of the holds; the points to interpret; and those that will change no more."""
+        if self._logged:
+            rows = self._logged.rows
+            points = rows[:, 0], rows[:, 1]
+            ends = rows[hold_ends(*points)].tolist()
+            return [dict(zip(self._logged_names, row, strict=True)) for row in ends], points, points
+        curve = self._record.curve()
+        settled = self._record.curve(unfinished=not self._under_way)
+        return curve, _from_origin(curve), _from_origin(settled)
+
+    def _next_load(self) -> float | None:
+        """That of the next step that loads the pile further than before."""
+        course = self._record.course
+        if not (self._under_way and course.index):
+            return None
+        reached = course.index - (not (course.hold and course.hold.times))
+        most = max((step.load for step in course.steps[:reached]), default=0.0)
+        following = course.steps[reached : reached + 1]
+        return next((s.load for s in following if s.load > most and not s.speed), None)
+
+    def _overlays(self) -> list[Trace]:
+        traces = []
+        if self._comparison:
+            curve = self._comparison.predicted
+            traces.append(Trace(Text("Predicted"), curve.load, curve.settlement, "predicted"))
+        now = self._record.latest
+        if self._under_way and self._record.course.index:
+            traces.append(Trace(Text("Now"), [now[APPLIED_LOAD]], [now[SETTLEMENT]], "points"))
+        return traces
+
+    def _prediction(self) -> Findings:
+        if not self._comparison:
+            return Findings()
+        ground = self._comparison.ground
+        model = ground.build()
+        results = {
+            "model": ground.model,
+            "adhesion_pa": model.adhesion,
+            "base_modulus_pa": model.base.modulus,
+        }
+        values = [
+            Value(Text("Predicted adhesion c"), Amount(model.adhesion, PRESSURE)),
+            Value(Text("Predicted base modulus Eb"), Amount(model.base.modulus, STRESS)),
+        ]
+        return Findings({"prediction": results}, values, warnings=ground.warnings())
+
+    def _refit(self, points: tuple[Floats, Floats], in_full: bool) -> Findings:
+        if not self._comparison:
+            needs = Text("c and Eb cannot be fitted: the run does not describe the ground.")
+            return Findings(warnings=[needs] if in_full else [])
+        refit = self._comparison.refit(*points)
+        if not in_full:
+            return Findings(refit.results, refit.values[:_HEADLINE], warnings=refit.warnings)
+        return refit if refit.results else Findings(warnings=[Text("Too few points to fit.")])
+
+    def _steps(self) -> Findings:
+        record = self._record
+        if self._logged:
+            return Findings()
+        last = [held for held in record.held if held.rows][-1:]
+        unloaded = any(h.hold.step.load == 0 and h.ending and len(record.held) > 1 for h in last)
+        permanent = last[0].hold.movements[-1] if unloaded else math.nan
+        values = charts.procedure_values(record)
+        if unloaded:
+            values.insert(0, Value(Text("Permanent set"), Amount(permanent, MOVEMENT)))
+        warnings = []
+        if record.course.by_pressure:
+            warnings.append(
+                Text("Part of this test's load is from the jack pressure, which includes friction.")
+            )
+        return Findings(
+            {"permanent_set_m": permanent, "steps": charts.step_results(record)},
+            values,
+            [
+                charts.step_table(record, Text("Settlement")),
+                charts.reading_table(record, self._tabled),
+            ],
+            [charts.creep_figure(record), charts.rate_figure(record)],
+            warnings,
+        )
+
+
+def _from_origin(curve: Sequence[Row]) -> tuple[Floats, Floats]:
+    load, settlement = ([0.0, *(row[name] for row in curve)] for name in (APPLIED_LOAD, SETTLEMENT))
+    return np.array(load), np.array(settlement)

@@ -1,0 +1,51 @@
+"""The prediction and the refit of c and Eb. Both are slow, so each is worked out once."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.pile.model import HeadCurve
+from rig.findings import Findings
+from rig.kinds.pile.ground import Ground
+from rig.kinds.pile.interpretation import back_analyse
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Equal for equal grounds, so that the copies that the live page works on share the results."""
+
+    key: str
+    ground: Ground = field(compare=False)
+
+    @classmethod
+    def of(cls, ground: Ground) -> "Comparison":
+        return cls(ground.model_dump_json(), ground)
+
+    @property
+    def predicted(self) -> HeadCurve:
+        return _predicted(self)
+
+    def settlement_under(self, load: Floats) -> Floats:
+        """On first loading; NaN beyond the predicted curve."""
+        curve = self.predicted
+        rising = np.append(True, curve.load[1:] > np.maximum.accumulate(curve.load)[:-1])
+        return np.asarray(
+            np.interp(load, curve.load[rising], curve.settlement[rising], right=np.nan)
+        )
+
+    def refit(self, load: Floats, settlement: Floats) -> Findings:
+        return _refit(self, tuple(load.tolist()), tuple(settlement.tolist()))
+
+
+@lru_cache(maxsize=8)
+def _predicted(comparison: Comparison) -> HeadCurve:
+    return comparison.ground.predicted_curve()
+
+
+@lru_cache(maxsize=8)
+def _refit(
+    comparison: Comparison, load: tuple[float, ...], settlement: tuple[float, ...]
+) -> Findings:
+    return back_analyse(comparison.ground.build(), load, settlement)

@@ -1,0 +1,39 @@
+"""The pile under its reaction beam, for the page."""
+
+from collections.abc import Collection
+
+from rig.kind import Drawing, Spot
+
+_SHAPES = """
+<rect class="soil" x="0" y="190" width="480" height="130"/>
+<rect class="rock" x="0" y="320" width="480" height="80"/>
+<rect class="concrete" x="212" y="160" width="56" height="215"/>
+<rect class="concrete" x="34" y="176" width="32" height="180"/>
+<rect class="concrete" x="414" y="176" width="32" height="180"/>
+<rect class="steel" x="24" y="22" width="432" height="30"/>
+<rect class="steel" x="47" y="14" width="6" height="162"/>
+<rect class="steel" x="427" y="14" width="6" height="162"/>
+<rect class="sensor" x="222" y="52" width="36" height="22"/>
+<rect class="steel" x="230" y="74" width="20" height="24"/>
+<rect class="steel" x="220" y="98" width="40" height="54"/>
+<rect class="steel" x="190" y="152" width="100" height="8"/>
+<path class="outline" fill="none" d="M110 190V132H196M370 190V132H284M196 132V152M284 132V152"/>
+<circle class="sensor" cx="196" cy="128" r="8"/>
+<circle class="sensor" cx="284" cy="128" r="8"/>
+"""
+
+# Each with the line that leads to it.
+_SPOTS = [
+    (Spot("applied_load", 334, 70), "M258 63L292 70"),
+    (Spot("jack_load", 146, 76), "M220 106L188 80"),
+    (Spot("settlement", 344, 106), "M290 122L302 112"),
+    (Spot("tilt", 150, 172), "M200 160L192 168"),
+    (Spot("reaction", 116, 222), "M66 184L84 211"),
+    (Spot("telltale_1_settlement", 334, 360), "M268 368L292 362"),
+]
+
+
+def drawing(series: Collection[str]) -> Drawing:
+    shown = [(spot, path) for spot, path in _SPOTS if spot.series in series]
+    leaders = "".join(f'<path class="leader" d="{path}"/>' for _, path in shown)
+    return Drawing(_SHAPES + leaders, [spot for spot, _ in shown])

@@ -1,0 +1,100 @@
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import ClassVar
+
+from daq.quantities import FORCE, MOVEMENT
+from rig.control.procedure import Field
+from rig.findings import Findings
+from rig.jack.kind import JackKind
+from rig.jack.record import MOVEMENT_RATE_SERIES
+from rig.jack.schedule import References
+from rig.kind import Imports, Layout, TimePlot
+from rig.kinds.pile.analysis import PLUNGE, PREDICTED, SETTLEMENT, PileAnalysis
+from rig.kinds.pile.case import describe
+from rig.kinds.pile.comparison import Comparison
+from rig.kinds.pile.depth import WithDepth
+from rig.kinds.pile.drawing import drawing
+from rig.kinds.pile.settings import PileSettings
+from rig.pipeline.stage import Analysis
+from rig.text import Text
+
+
+class PileTest(JackKind):
+    title = Text("Pile load test")
+    Settings = PileSettings
+    demo_speed = 60.0
+    imports = Imports({"load": "load", "settlement": "settlement_{n}"}, ("load", "settlement"))
+    movement_label = Text("Settlement")
+    runaway: ClassVar = (
+        PLUNGE,
+        Text("The pile is plunging. Reset, then go to the final unloading or stop."),
+    )
+    procedures = Path(__file__).with_name("procedures")
+    settings: PileSettings
+
+    def references(self) -> References:
+        programme = self.settings.programme
+        return {
+            "test_load": (FORCE, programme.test_load),
+            "design_load": (FORCE, programme.design_load),
+            "working_load": (FORCE, programme.working_load),
+            "diameter": (MOVEMENT, self.settings.pile.diameter),
+        }
+
+    def analysis(self) -> Analysis:
+        return PileAnalysis(self.settings, self.tabled())
+
+    def layout(self) -> Layout:
+        depth, (load, settlement) = WithDepth(self.settings), self.time_plots()
+        if self.settings.ground:
+            settlement = replace(settlement, series=[SETTLEMENT, PREDICTED])
+        plots, tiles = [load, settlement], self.tiles()
+        if depth.loads:
+            plots.append(TimePlot("levels", Text("Load with depth"), [s.name for s in depth.loads]))
+        if self.settings.jack.capacity:
+            tiles.insert(2, MOVEMENT_RATE_SERIES)
+        return Layout(tiles, plots, drawing([*self.measured(), *(s.name for s in depth.series)]))
+
+    def prediction(self) -> Findings:
+        if not (ground := self.settings.ground):
+            return Findings()
+        return describe(ground, Comparison.of(ground).predicted)
+
+    def form(self) -> Sequence[Field]:
+        return [
+            self.procedure_field(),
+            Field("programme.test_load", Text("Test load"), example="1200 kN"),
+            Field("programme.design_load", Text("Design load"), example="600 kN"),
+            Field("programme.working_load", Text("Working load"), example="500 kN"),
+            Field("pile.diameter", Text("Pile diameter"), example="400 mm"),
+            Field("pile.length", Text("Pile length"), example="10 m"),
+        ]
+
+    def parameters(self) -> Sequence[Field]:
+        stiffness = Field("pile.modulus", Text("Pile modulus"), example="25 GPa")
+        if self.settings.pile.axial_stiffness:
+            stiffness = Field("pile.axial_stiffness", Text("Axial stiffness EA"), example="3000 MN")
+        fields = [
+            Field("pile.diameter", Text("Pile diameter"), example="400 mm"),
+            Field("pile.length", Text("Pile length"), example="10 m"),
+            stiffness,
+            Field("interpretation.stated_settlement", Text("Stated settlement"), example="25 mm"),
+            Field("interpretation.forecast_at", Text("Forecast at"), example="40 mm"),
+        ]
+        if ground := self.settings.ground:
+            socket = f"layers.{ground.build().socket_index + 1}.cohesion"
+            fields[:0] = [
+                Field(socket, Text("Socket adhesion c"), example="50 kPa"),
+                Field("base.modulus", Text("Base modulus Eb"), example="60 MPa"),
+            ]
+        return fields
+
+    def remarks(self) -> Sequence[Text]:
+        remarks = list(super().remarks())
+        if len(self.settings.head_gauges) == 1:
+            remarks.append(Text("One settlement gauge cannot tell settlement from tilt."))
+        return [*remarks, *(self.settings.ground.warnings() if self.settings.ground else ())]
+
+
+KIND = PileTest

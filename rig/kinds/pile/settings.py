@@ -1,0 +1,126 @@
+"""The tables of a pile rig's file. The pile and its ground are as in a case file."""
+
+import math
+from typing import Any, ClassVar, Self
+
+from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
+
+from daq.errors import suggest
+from daq.quantities import MOVEMENT, STRAIN, Quantity
+from daq.settings import Force, Length, Movement, Pressure, Section
+from rig.jack.settings import MAX_FORCE, JackSettings, ProgrammeSection
+from rig.kinds.pile.ground import Ground
+from rig.kinds.pile.interpretation import Geometry
+
+MAX_LEVELS = 30
+
+
+class KnownPile(Section):
+    """As much as is known. A prediction needs all of it."""
+
+    diameter: Movement | None = Field(None, ge=0.01, le=15)
+    length: Length | None = Field(None, ge=0.1, le=200)
+    modulus: Pressure | None = Field(None, gt=0)
+    axial_stiffness: Force | None = Field(None, gt=0)
+    poisson: float = 0.2
+
+    @property
+    def geometry(self) -> Geometry:
+        stiffness = self.axial_stiffness
+        if self.modulus and self.diameter:
+            stiffness = self.modulus * math.pi * self.diameter**2 / 4
+        return Geometry(self.diameter, self.length, stiffness)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.modulus and self.axial_stiffness:
+            raise ValueError("give either modulus or axial_stiffness (EA)")
+        return self
+
+
+class PileProgramme(ProgrammeSection):
+    test_load: Force | None = Field(None, gt=0, le=MAX_FORCE)
+    design_load: Force | None = Field(None, gt=0, le=MAX_FORCE)
+    working_load: Force | None = Field(None, gt=0, le=MAX_FORCE)
+
+
+class InterpretationSection(Section):
+    stated_settlement: Movement | None = Field(None, gt=0, le=2)
+    forecast_at: Movement | None = Field(None, gt=0, le=2)
+    fit_from: Force | None = Field(None, ge=0)
+
+
+class StrainLevel(Section):
+    depth: Length = Field(gt=0)
+    channels: list[str] = Field(min_length=1, max_length=8)
+    axial_stiffness: Force | None = Field(None, gt=0)  # where it is not the pile's
+
+
+class Telltale(Section):
+    """Its channel reads the pile's shortening between the head and the rod's foot."""
+
+    depth: Length = Field(gt=0)
+    channel: str
+
+
+class PileSettings(JackSettings):
+    movement: ClassVar[str] = "settlement"
+
+    pile: KnownPile = KnownPile()
+    programme: PileProgramme = PileProgramme()
+    interpretation: InterpretationSection = InterpretationSection()
+    strain_levels: list[StrainLevel] = Field(default_factory=list, max_length=MAX_LEVELS)
+    telltales: list[Telltale] = Field(default_factory=list, max_length=MAX_LEVELS)
+
+    # Checked together, as `ground`.
+    model: Any = None
+    max_settlement: Any = None
+    water_depth: Any = None
+    layers: Any = None
+    base: Any = None
+    interface: Any = None
+    _ground: Ground | None = PrivateAttr(None)
+
+    @property
+    def ground(self) -> Ground | None:
+        return self._ground
+
+    @property
+    def gauge_spacing(self) -> float | None:
+        return self.gauges.spacing or self.pile.diameter
+
+    def known_channels(self) -> dict[str, Quantity]:
+        embedded = {name: STRAIN for level in self.strain_levels for name in level.channels}
+        embedded |= {telltale.channel: MOVEMENT for telltale in self.telltales}
+        return super().known_channels() | {n: q for n, q in embedded.items() if n in self.channels}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_ground(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        settings = handler(data)
+        if isinstance(data, dict) and (data.keys() & Ground.model_fields.keys()) - {"pile"}:
+            keys = data.keys() & Ground.model_fields.keys()
+            settings._ground = Ground.model_validate({key: data[key] for key in keys})
+        return settings
+
+    @model_validator(mode="after")
+    def _check_embedded(self) -> Self:
+        places = {
+            "strain_levels": [(level.depth, level.channels) for level in self.strain_levels],
+            "telltales": [(telltale.depth, [telltale.channel]) for telltale in self.telltales],
+        }
+        for table, entries in places.items():
+            above = 0.0
+            for number, (depth, names) in enumerate(entries, 1):
+                if not above < depth <= (self.pile.length or math.inf):
+                    raise ValueError(
+                        f"{table}.{number}.depth: must be below the one before, and within the pile"
+                    )
+                above = depth
+                for name in set(names) - self.channels.keys():
+                    hint = suggest(name, self.channels)
+                    raise ValueError(f"{table}.{number}: there is no channel {name}; {hint}")
+        geometry = self.pile.geometry
+        if self.strain_levels and not (geometry.diameter and geometry.axial_stiffness):
+            raise ValueError("strain_levels: need the pile's diameter, and its modulus or EA")
+        return self

@@ -1,0 +1,1 @@
+"""A hydraulic jack with its pump, valve and gauges, around any specimen."""

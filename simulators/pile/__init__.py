@@ -1,0 +1,1 @@
+"""A socketed pile that creeps, keeps a permanent set and can plunge."""
