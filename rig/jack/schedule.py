@@ -82,7 +82,7 @@ class _Creep(Section):
 class _Keys(Section):
     hold: HoldTime = 0.0
     longest_hold: HoldTime | None = None
-    readings: Annotated[list[Reading], Field(max_length=100), AfterValidator(_in_order)] = []
+    readings: Annotated[list[Reading], AfterValidator(_in_order)] = Field([], max_length=100)
     rate: _Rate | None = None
     creep: _Creep | None = None
     load_per_minute: str | None = None
