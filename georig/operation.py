@@ -52,12 +52,23 @@ def operate(operation: Operation) -> LiveRun | None:
     """Returns the last run, closed, when the test or the service has ended."""
     logging.basicConfig(format="georig: %(message)s")
     sys.setswitchinterval(_SWITCH_INTERVAL)
-    rig = operation.rig
-    Controller(rig).begin()  # so that a bad procedure is refused before a device is touched
+    _check_procedure(operation)
     clock = SimulatedClock(operation.simulation.speed) if operation.simulation else Clock()
     with contextlib.ExitStack() as afterwards:
         service = clock.run(_serve(operation, clock, afterwards))
     return service.status.run
+
+
+def _check_procedure(operation: Operation) -> None:
+    """Before a device is touched."""
+    rig = operation.rig
+    Controller(rig)
+    try:
+        procedure = rig.kind.procedure(rig.folder)
+    except InputError as error:
+        raise InputError(f"{rig.source}: {error}") from None
+    if procedure.needs_the_page and not operation.attended:
+        raise InputError(f"{rig.source}: this test needs answers on the page; use georig serve")
 
 
 async def _serve(operation: Operation, clock: Clock, afterwards: contextlib.ExitStack) -> Service:

@@ -100,6 +100,14 @@ class Comparison:
     tolerance: float  # the relative difference beyond which the line is a miss
     remark: str = ""
 
+    @property
+    def difference(self) -> float:
+        return self.ours / self.published - 1
+
+    @property
+    def is_miss(self) -> bool:
+        return not abs(self.difference) <= self.tolerance
+
 
 def jsonable(value: Any) -> Any:
     """`value` in plain JSON types, with null for NaN and infinity."""

@@ -1,8 +1,13 @@
+import json
 import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
+
+from tests.support.cli import georig_process
+from tests.support.rigs import demo
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -24,3 +29,21 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"No test may be skipped in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def demo_run(tmp_path_factory):
+    """Gives what a short demo of a kind printed. Each is run once, for all the workers."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if os.environ.get("PYTEST_XDIST_WORKER") else shared
+
+    def run(kind):
+        printed = shared / f"{kind}.json"
+        with FileLock(shared / f"{kind}.lock"):
+            if not printed.exists():
+                result = georig_process(*demo(kind, shared / kind))
+                assert result.status == 0, result.err
+                printed.write_text(result.out)
+        return json.loads(printed.read_text())
+
+    return run

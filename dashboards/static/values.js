@@ -11,12 +11,12 @@ function svg(tag, attributes) {
 function tile(name, series) {
   const value = h("b");
   const unit = h("span.unit");
-  const label = series.predicted ? t("{label} (model)", series) : series.label;
-  const element = h("div.card.tile", { "data-series": name }, h("p.soft", {}, label), value, unit);
+  const under = series.predicted ? `${series.unit} · ${t("model")}` : series.unit;
+  const element = h("div.card.tile", { "data-series": name }, h("p.soft", {}, series.label), value, unit);
   element.classList.toggle("predicted", series.predicted);
   const show = (text, flag) => {
     setText(value, text);
-    setText(unit, flag ? `⚠ ${flag}` : series.unit);
+    setText(unit, flag ? `⚠ ${flag}` : under);
     element.classList.toggle("bad", Boolean(flag));
   };
   return { name, element, show };
@@ -26,7 +26,7 @@ function spot({ series: name, x, y }, series) {
   const element = svg("g", { class: "spot", transform: `translate(${x} ${y})` });
   const [title, text] = [svg("title", {}), svg("text", {})];
   title.textContent = series.label;
-  element.append(title, svg("rect", { x: -45, y: -12, width: 90, height: 24, rx: 4 }), text);
+  element.append(title, svg("rect", { x: -50, y: -12, width: 100, height: 24, rx: 4 }), text);
   const show = (value, flag) => {
     setText(text, flag ? "⚠ –" : `${value} ${series.unit}`);
     element.classList.toggle("bad", Boolean(flag));

@@ -1,26 +1,43 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from georig.cli.options import JsonOption, PlotOption, SetOption, Units, UnitsOption
+from georig.cli import options as o
 
 
 def predict(
-    case: Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case file.")],
-    overrides: SetOption = None,
-    plot: PlotOption = None,
-    units: UnitsOption = Units.si,
-    as_json: JsonOption = False,
+    case: Annotated[
+        str, typer.Argument(metavar="CASE.toml", help="The case file, or such as example:grout.")
+    ],
+    overrides: o.SetOption = None,
+    sweep: Annotated[
+        str | None, typer.Option(metavar="KEY=VALUES", help='Such as "1 m,2 m" or "1..3 m:5".')
+    ] = None,
+    show: Annotated[bool, typer.Option("--show", help="Print the case file, to copy it.")] = False,
+    plot: o.PlotOption = None,
+    units: o.UnitsOption = o.Units.si,
+    as_json: o.JsonOption = False,
 ) -> None:
     """Predict a test from a case file, without a rig."""
     from daq.settings import parse_toml, read_text
     from georig.cli.output import present, progress_bar
     from rig import kinds
+    from rig.examples import PREFIX, example_path
+    from rig.findings import Findings
+    from rig.sweep import sweep as swept
 
-    data = parse_toml(read_text(case), str(case), overrides or [])
+    path = example_path(case.removeprefix(PREFIX)) if case.startswith(PREFIX) else Path(case)
+    if show:
+        print(read_text(path), end="")
+        return
+    data = parse_toml(read_text(path), case, overrides or [])
     with progress_bar("Solving") as progress:
-        findings = kinds.load(data.get("kind"), "case", str(case)).predict(
-            data, str(case), progress
-        )
-    present(findings, f"Prediction for {case.name}", units=units, as_json=as_json, plot=plot)
+
+        def solve(tables: dict[str, Any]) -> Findings:
+            module = kinds.load(tables.get("kind"), "case", case)
+            found: Findings = module.predict(tables, case, (lambda _: None) if sweep else progress)
+            return found
+
+        findings = swept(data, sweep, solve, progress) if sweep else solve(data)
+    present(findings, f"Prediction for {path.name}", units=units, as_json=as_json, plot=plot)

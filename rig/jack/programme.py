@@ -55,6 +55,8 @@ class Programme(Procedure):
         self._longest_silence = max(3 / settings.rate, 5.0)
         self._aimed = self._paused = self._stopping = False
         self._plan: list[Step] = []
+        typed = any(channel.device is None for channel in settings.channels.values())
+        self.needs_the_page = typed or any(step.confirm for step in schedule.steps)
         self._changes: list[Action] = []
         self._refresh()
 

@@ -2,7 +2,7 @@
 
 import math
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -27,14 +27,14 @@ class Check:
 @dataclass(frozen=True)
 class Observed:
     silent_devices: Sequence[str]
-    armed: Mapping[str, bool]  # by device that has outputs
+    unguarded_outputs: Sequence[str]
     recent: Sequence[Values]  # the rows of the last few seconds
     today: date
 
 
 def checklist(rig: Rig, folder: Path, observed: Observed) -> list[Check]:
     silent = ", ".join(observed.silent_devices)
-    unarmed = ", ".join(name for name, armed in observed.armed.items() if not armed)
+    unarmed = ", ".join(observed.unguarded_outputs)
     no_reply = Text("No reply from {names}.", names=silent) if silent else None
     no_watchdog = Text("No watchdog guards {names}.", names=unarmed) if unarmed else None
     return [

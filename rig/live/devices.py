@@ -8,6 +8,7 @@ from collections.abc import AsyncIterator, Iterator, Mapping
 from daq.clock import Clock
 from daq.drivers import build_drivers
 from daq.drivers.contract import Driver, LinkError
+from daq.drivers.wiring import wire_up
 from daq.errors import InputError
 from daq.locks import hold_endpoints
 from daq.scanner import OnRow, Scanner
@@ -21,11 +22,20 @@ log = logging.getLogger(__name__)
 
 
 class Devices:
-    def __init__(self, settings: RigSettings, drivers: Mapping[str, Driver], clock: Clock) -> None:
+    def __init__(self, settings: RigSettings, rig: Rig, clock: Clock) -> None:
+        self.drivers = drivers = build_drivers(settings, rig.folder, rig.source, clock)
+        self._wirings = wire_up(settings, rig.folder, rig.source)
         rates = {name: settings.device_rate(name) for name in drivers}
         self.scanner = Scanner(list(settings.channels), drivers, rates, settings.rate, clock)
         driven = dict.fromkeys(output.device for output in settings.outputs.values())
         self.writers = [OutputWriter(name, drivers[name], settings, clock) for name in driven]
+
+    def unguarded_outputs(self) -> list[str]:
+        """Those that no armed watchdog would make safe."""
+        wirings = [(writer.armed, self._wirings[writer.name]) for writer in self.writers]
+        return [
+            o for armed, each in wirings for o in each.outputs if not (armed and each.guards(o))
+        ]
 
     async def run(self, on_row: OnRow) -> None:
         async with asyncio.TaskGroup() as tasks:
@@ -57,11 +67,10 @@ async def connect(rig: Rig, wiring: RigSettings, clock: Clock) -> AsyncIterator[
 
     `wiring` is the rig's settings with the addresses to use.
     """
-    drivers = build_drivers(wiring, rig.folder, rig.source, clock)
-    devices = Devices(wiring, drivers, clock)
+    devices = Devices(wiring, rig, clock)
     async with contextlib.AsyncExitStack() as opened:
         opened.enter_context(hold_endpoints(device.endpoint for device in wiring.devices.values()))
-        for name, driver in drivers.items():
+        for name, driver in devices.drivers.items():
             opened.push_async_callback(_close, driver)
             with _named(rig, wiring, name):
                 await driver.open()

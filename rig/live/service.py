@@ -67,7 +67,7 @@ class Service:
         devices = self._control.devices
         observed = Observed(
             silent_devices=list(devices.scanner.problems),
-            armed={writer.name: writer.armed for writer in devices.writers},
+            unguarded_outputs=devices.unguarded_outputs(),
             recent=self._control.recent.copy(),
             today=datetime.fromtimestamp(self.clock.utc()).date(),
         )

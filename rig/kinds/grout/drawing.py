@@ -6,7 +6,7 @@ from rig.kind import Drawing, Spot
 from rig.kinds.grout.settings import TRANSDUCER, GroutSettings
 
 _X, _Y = 240, 200
-_RADII = {"inner": 58, "outer": 128}  # not to scale, to leave room for the values
+_RADII = {"inner": 62, "outer": 132}  # not to scale, to leave room for the values
 _SHAPES = f"""
 <circle class="steel" cx="{_X}" cy="{_Y}" r="196"/>
 <circle class="soil" cx="{_X}" cy="{_Y}" r="188"/>
@@ -24,6 +24,6 @@ def drawing(settings: GroutSettings) -> Drawing:
             across, up = math.sin(angle), math.cos(angle)
             x, y = _X + radius * across, _Y - radius * up
             shapes.append(f'<circle class="sensor" cx="{x:.0f}" cy="{y:.0f}" r="6"/>')
-            beside = 52 * across if name == "inner" else 22 * across
+            beside = 58 * across if name == "inner" else 8 * across
             spots.append(Spot(gauge, x + beside, y - (21 if name == "inner" else 29) * up))
     return Drawing("".join(shapes), spots)

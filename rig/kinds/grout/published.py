@@ -1,7 +1,6 @@
 """The grout paper's figures, and the reference solution's, beside ours."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -9,7 +8,8 @@ from analysis.grout import paper
 from analysis.grout.kleyner import Consolidation, roots
 from analysis.grout.modulus import fit_modulus
 from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
-from daq.settings import parse_toml, read_text, validate
+from daq.settings import validate
+from rig.examples import example
 from rig.findings import Comparison
 from rig.kinds.grout.case import Case
 from rig.kinds.grout.model import Model
@@ -34,8 +34,7 @@ def comparisons(progress: Callable[[float], None]) -> list[Comparison]:
 
 
 def _model(bore: float = 115) -> Model:
-    text = read_text(Path(__file__).with_name("examples") / "grout.toml")
-    return validate(Case, parse_toml(text, "", [f"cylinder.bore_diameter={bore} mm"]), "").build()
+    return validate(Case, example("grout", f"cylinder.bore_diameter={bore} mm"), "").build()
 
 
 def _reference_case() -> Iterator[Comparison]:

@@ -1,0 +1,10 @@
+FROM python:3.11.7-slim-bookworm
+COPY . /source
+RUN pip install --no-cache-dir /source && rm -r /source \
+    && useradd --create-home georig && mkdir /rig /runs && chown georig /rig /runs
+USER georig
+# A rig file to begin with. Mount a folder of your own over /rig to replace it.
+RUN georig init grout /rig
+ENV GEORIG_DATA=/runs
+WORKDIR /rig
+ENTRYPOINT ["georig"]

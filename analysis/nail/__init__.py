@@ -1,0 +1,1 @@
+"""Pretensioned soil nails: one nail, and a nailed wall stage by stage."""

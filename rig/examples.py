@@ -1,0 +1,21 @@
+"""The case files that ship with each test kind."""
+
+from pathlib import Path
+from typing import Any
+
+from daq.errors import InputError, suggest
+from daq.settings import parse_toml, read_text
+from rig import kinds
+
+PREFIX = "example:"
+
+
+def example_path(name: str) -> Path:
+    paths = {path.stem: path for path in Path(kinds.__file__).parent.glob("*/examples/*.toml")}
+    if name not in paths:
+        raise InputError(f"{PREFIX}{name}: there is no such example; {suggest(name, paths)}")
+    return paths[name]
+
+
+def example(name: str, *overrides: str) -> dict[str, Any]:
+    return parse_toml(read_text(example_path(name)), name, overrides)

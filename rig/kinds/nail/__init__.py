@@ -1,0 +1,1 @@
+"""Soil nails: their design, and their tests."""

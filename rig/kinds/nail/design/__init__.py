@@ -1,0 +1,1 @@
+"""The design of one nail and of a nailed wall, from a case file."""

@@ -1,0 +1,78 @@
+"""The tables that describe a nail and its ground."""
+
+import math
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from analysis.nail.single import Design, Ground, Nail, design, facing_thickness
+from daq.settings import Angle, Force, Length, Movement, Pressure, Section, UnitWeight
+from rig.text import Text
+
+_THICKEST_BAR = 0.0351
+
+
+class SoilSection(Section):
+    unit_weight: UnitWeight = Field(gt=0, le=5e4)
+    friction_angle: Angle
+    dilation_angle: Angle = 0.0
+    cohesion: Pressure = Field(ge=0, le=1e8)
+    poisson: float = Field(ge=0, lt=0.5)
+
+    def build(self) -> Ground:
+        return Ground(self.friction_angle, self.dilation_angle, self.cohesion, self.poisson)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 0 <= self.friction_angle <= math.radians(60):
+            raise ValueError("friction_angle must be from 0 to 60 deg")
+        if not 0 <= self.dilation_angle <= self.friction_angle:
+            raise ValueError("dilation_angle must be from 0 to friction_angle")
+        if not (self.friction_angle or self.cohesion):
+            raise ValueError("friction_angle and cohesion are both zero, so it has no strength")
+        return self
+
+
+class NailSection(Section):
+    hole_diameter: Movement = Field(gt=0, le=1)
+    influence_radius: Length = Field(gt=0, le=100)
+    inclination: Angle
+    spacing: Length = Field(1.0, gt=0, le=100)  # along the wall
+    bar_diameter: Movement = Field(ge=1e-3)
+    yield_strength: Pressure = Field(gt=0, le=1e10)
+    grout_strength: Pressure = Field(gt=0, le=1e9)
+
+    def build(self) -> Nail:
+        return Nail(**{key: getattr(self, key) for key in Nail.__dataclass_fields__})
+
+    def warnings(self) -> list[Text]:
+        thick = Text("The bond formula for bar and grout holds for bars up to 35 mm.")
+        return [thick] if self.bar_diameter > _THICKEST_BAR else []
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.bar_diameter >= self.hole_diameter:
+            raise ValueError("bar_diameter must be less than hole_diameter")
+        if self.influence_radius <= self.hole_diameter / 2:
+            raise ValueError("influence_radius must be more than the hole's radius")
+        if not 0 <= self.inclination < math.radians(45):
+            raise ValueError("inclination must be from 0 to less than 45 deg")
+        return self
+
+
+class PlacedNail(NailSection):
+    depth: Length = Field(gt=0, le=500)  # of the middle of its effective length
+    effective_length: Length = Field(gt=0, le=200)
+
+    def design_in(self, soil: SoilSection, safety_factor: float) -> Design:
+        overburden = soil.unit_weight * self.depth
+        return design(self.build(), soil.build(), overburden, self.effective_length, safety_factor)
+
+
+class FacingSection(Section):
+    plate_width: Movement = Field(gt=0, le=10)
+    allowed_shear: Pressure = Field(gt=0)
+    earth_load: Force = Field(ge=0)
+
+    def thickness(self, pretension: float) -> float:
+        return facing_thickness(pretension + self.earth_load, self.plate_width, self.allowed_shear)

@@ -1,0 +1,109 @@
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar
+
+from daq.errors import InputError
+from daq.quantities import FORCE
+from rig.control.interlocks import Interlock, Limit
+from rig.control.procedure import Field, Procedure
+from rig.findings import Findings
+from rig.jack.kind import JackKind
+from rig.jack.measurer import APPLIED_LOAD
+from rig.jack.record import MOVEMENT_RATE_SERIES
+from rig.jack.schedule import References
+from rig.kind import Imports, Layout
+from rig.kinds.nail.design.one_nail import describe
+from rig.kinds.nail.testing.analysis import PULL_OUT, NailAnalysis
+from rig.kinds.nail.testing.drawing import drawing
+from rig.kinds.nail.testing.settings import NailSettings
+from rig.pipeline.stage import Analysis
+from rig.text import Amount, Text
+
+_OF_YIELD, _OF_THE_JACK = 0.9, 0.8  # the most that a test may use, by FHWA GEC-7
+
+
+class NailTest(JackKind):
+    title = Text("Soil nail test")
+    Settings = NailSettings
+    demo_speed = 60.0
+    imports = Imports({"load": "load", "settlement": "movement_{n}"})  # only when asked for
+    movement_label = Text("Movement")
+    runaway: ClassVar = (PULL_OUT, Text("The nail is pulling out. Reset, then stop the test."))
+    procedures = Path(__file__).with_name("procedures")
+    settings: NailSettings
+
+    def references(self) -> References:
+        loads = self.settings.loads
+        return {name: (FORCE, None if math.isnan(load) else load) for name, load in loads.items()}
+
+    def analysis(self) -> Analysis:
+        return NailAnalysis(self.settings, self.tabled())
+
+    def layout(self) -> Layout:
+        tiles = self.tiles()
+        if self.settings.jack.capacity:
+            tiles.insert(2, MOVEMENT_RATE_SERIES)
+        return Layout(tiles, self.time_plots(), drawing(self.measured()))
+
+    def procedure(self, folder: Path) -> Procedure:
+        settings = self.settings
+        if not (settings.nail and settings.bar):
+            raise InputError(f"{'bar' if settings.nail else 'nail'}: is missing")
+        procedure = super().procedure(folder)
+        peak = max(step.target for step in procedure.plan())
+        for key, most, what in (
+            ("nail.yield_strength", self.most_in_bar, "90 % of the bar's yield load"),
+            ("jack.capacity", _OF_THE_JACK * settings.jack.rating, "80 % of the jack's capacity"),
+        ):
+            if peak > most:
+                load = Text("{words}", words=Amount(peak, FORCE))
+                raise InputError(f"{key}: the programme's peak, {load}, is more than {what}")
+        return procedure
+
+    @property
+    def most_in_bar(self) -> float:
+        return _OF_YIELD * self.settings.nail.build().yield_load if self.settings.nail else math.inf
+
+    def interlocks(self) -> Sequence[Interlock]:
+        advice, load = (
+            Text("Keep out of the bar's line. Lower the load by hand."),
+            self.measured()[APPLIED_LOAD],
+        )
+        bar = Limit(name="bar_yield", advice=advice, series=load, above=1.02 * self.most_in_bar)
+        return [*super().interlocks(), bar]
+
+    def prediction(self) -> Findings:
+        settings = self.settings
+        if not (settings.soil and settings.nail):
+            return Findings()
+        return describe(settings.soil, settings.nail, settings.safety_factor, settings.facing)
+
+    def form(self) -> Sequence[Field]:
+        return [
+            self.procedure_field(),
+            Field("programme.bond_strength", Text("Bond strength"), example="100 kPa"),
+            Field("programme.pretension", Text("Pretension"), example="30 kN"),
+            *self._lengths(),
+        ]
+
+    def parameters(self) -> Sequence[Field]:
+        soil = [
+            Field("soil.friction_angle", Text("Friction angle"), example="28 deg"),
+            Field("soil.cohesion", Text("Cohesion"), example="5 kPa"),
+        ]
+        settings = self.settings
+        return [
+            *(soil if settings.soil else []),
+            *(self._lengths() if settings.nail and settings.bar else []),
+        ]
+
+    def _lengths(self) -> list[Field]:
+        return [
+            Field("nail.effective_length", Text("Bonded length"), example="3 m"),
+            Field("bar.free_length", Text("Free length"), example="3 m"),
+            Field("nail.depth", Text("Depth"), example="2 m"),
+        ]
+
+
+KIND = NailTest

@@ -1,0 +1,1 @@
+"""The live nail test: its settings, criteria and analysis."""

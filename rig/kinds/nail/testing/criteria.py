@@ -1,0 +1,119 @@
+"""The acceptance criteria of a nail test. Each passes or fails as soon as the readings allow."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from daq.quantities import MOVEMENT, PERCENT
+from rig.jack.steps import Hold
+from rig.kinds.nail.testing.settings import Acceptance
+from rig.kinds.nail.testing.stressing import Stressing
+from rig.text import Amount, Text
+
+# `open` while the test may still settle it; `not_tested` once it cannot.
+Status = Literal["pass", "fail", "open", "not_tested", "superseded"]
+
+STATUS_LABELS: dict[Status, Text] = {
+    "pass": Text("PASS"),
+    "fail": Text("FAIL"),
+    "open": Text("not yet known"),
+    "not_tested": Text("not tested"),
+    "superseded": Text("exceeded, so the 60 min hold decides"),
+}
+_MINUTE = 60.0
+_RATE_MARKS = (1, 10, 30, 60)  # minutes
+
+
+@dataclass(frozen=True)
+class Criterion:
+    key: str
+    label: Text
+    status: Status
+    measured: Amount | None = None
+    limit: Amount | None = None
+
+
+def criteria(test: Stressing, limits: Acceptance, stretch_per_load: float) -> list[Criterion]:
+    """`stretch_per_load` is that of the free length: L / EA."""
+    found = [_no_pull_out(test), _enough_movement(test, limits, stretch_per_load)]
+    if step := test.planned("creep"):
+        found += _creep(test.hold_of("creep"), limits, extends=step.creep is not None)
+    if test.planned("lift-off"):
+        found.append(_lift_off(test, limits))
+    if test.under_way:
+        return found
+    return [
+        Criterion(c.key, c.label, "not_tested", None, c.limit) if c.status == "open" else c
+        for c in found
+    ]
+
+
+def verdict(found: Sequence[Criterion]) -> Status:
+    statuses = {criterion.status for criterion in found}
+    order: list[Status] = ["fail", "open", "not_tested", "pass"]
+    return next((status for status in order if status in statuses), "not_tested")
+
+
+def _judge(measured: float, passes: bool) -> Status:
+    return "open" if math.isnan(measured) else "pass" if passes else "fail"
+
+
+def _no_pull_out(test: Stressing) -> Criterion:
+    status: Status = "fail" if test.pulled_out else "pass" if test.at_peak else "open"
+    return Criterion("no_pull_out", Text("No pull-out before the peak load is held"), status)
+
+
+def _enough_movement(test: Stressing, limits: Acceptance, stretch_per_load: float) -> Criterion:
+    """Too little shows that the free length is not free, and so the bond was not tested."""
+    load, movement = test.at_peak or (test.planned_peak, math.nan)
+    least = limits.least_stretch * (load - test.alignment_load) * stretch_per_load
+    return Criterion(
+        "elastic_movement",
+        Text("Movement at the peak, at least"),
+        _judge(movement + least, movement > least),
+        Amount(movement, MOVEMENT),
+        Amount(least, MOVEMENT),
+    )
+
+
+def _creep(hold: Hold | None, limits: Acceptance, extends: bool) -> Iterator[Criterion]:
+    """Where the hold `extends` itself, as in a proof test, the long one is a second chance."""
+
+    def crept(start: float, end: float) -> float:
+        if hold is None or max(hold.times, default=0.0) < end * _MINUTE - 1 or hold.lost:
+            return math.nan
+        return hold.movement_between(start * _MINUTE, end * _MINUTE)
+
+    def criterion(key: str, label: Text, status: Status, value: float, limit: float) -> Criterion:
+        return Criterion(key, label, status, Amount(value, MOVEMENT), Amount(limit, MOVEMENT))
+
+    short, long = crept(1, 10), crept(6, 60)
+    status = _judge(short, short < limits.creep_1_to_10)
+    status = "superseded" if extends and status == "fail" else status
+    label = Text("Creep from 1 to 10 min, less than")
+    yield criterion("creep_1_to_10", label, status, short, limits.creep_1_to_10)
+    if not extends or status == "superseded":
+        label, status = (
+            Text("Creep from 6 to 60 min, less than"),
+            _judge(long, long < limits.creep_6_to_60),
+        )
+        yield criterion("creep_6_to_60", label, status, long, limits.creep_6_to_60)
+    if not extends:
+        spans = [(crept(start, end), end - start) for start, end in pairwise(_RATE_MARKS)]
+        gains = [moved - before / then * now for (before, then), (moved, now) in pairwise(spans)]
+        known = math.nan if math.isnan(sum(gains)) else max(gains)
+        status = _judge(known, known <= limits.resolution)
+        yield Criterion("creep_rate", Text("The rate of creep does not rise"), status)
+
+
+def _lift_off(test: Stressing, limits: Acceptance) -> Criterion:
+    off = abs(test.lift_off_load / test.lock_off_load - 1)
+    return Criterion(
+        "lift_off",
+        Text("Lift-off differs from lock-off by at most"),
+        _judge(off, off <= limits.lift_off),
+        Amount(off, PERCENT),
+        Amount(limits.lift_off, PERCENT),
+    )

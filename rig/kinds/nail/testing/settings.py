@@ -1,0 +1,86 @@
+"""The tables of a nail rig's file. The soil and the nail are as in a case file."""
+
+import math
+from dataclasses import dataclass
+
+from pydantic import Field
+
+from daq.settings import Force, Length, Movement, Pressure, Section, Share
+from rig.jack.settings import MAX_FORCE, JackSettings, ProgrammeSection
+from rig.kinds.nail.design.tables import FacingSection, PlacedNail, SoilSection
+
+_PROOF_SHARE = 0.75
+
+
+class BarSection(Section):
+    free_length: Length = Field(gt=0, le=200)  # unbonded, in the ground
+    jack_length: Length = Field(0.0, ge=0, le=20)  # through the jack, to the gauges
+    modulus: Pressure = Field(200e9, gt=0)
+
+
+class NailProgramme(ProgrammeSection):
+    bond_strength: Pressure | None = Field(None, gt=0)  # the predicted one, unless given
+    pretension: Force | None = Field(None, gt=0, le=MAX_FORCE)  # the designed one, unless given
+
+
+class Acceptance(Section):
+    least_stretch: Share = Field(0.8, gt=0, le=1)  # of the free length's
+    creep_1_to_10: Movement = Field(1e-3, gt=0)
+    creep_6_to_60: Movement = Field(2e-3, gt=0)
+    resolution: Movement = Field(2.5e-5, gt=0)  # of the gauges
+    stretching_bond: Share = Field(0.5, ge=0, le=1)  # of the bonded length, at most
+    lift_off: Share = Field(0.05, gt=0, le=1)
+
+
+@dataclass(frozen=True)
+class TestedNail:
+    """NaN for what the rig file does not give."""
+
+    free_length: float
+    jack_length: float
+    bonded_length: float
+    bond_area: float
+    stiffness: float  # EA
+    predicted_bond: float
+    designed_pretension: float
+
+    def apparent_length_range(self, limits: Acceptance) -> tuple[float, float]:
+        low = limits.least_stretch * self.free_length
+        high = self.free_length + limits.stretching_bond * self.bonded_length
+        return low + self.jack_length, high + self.jack_length
+
+
+class NailSettings(JackSettings):
+    safety_factor: float = Field(1.5, ge=1, le=10)
+    soil: SoilSection | None = None
+    nail: PlacedNail | None = None  # its effective length is the bonded length of the test
+    facing: FacingSection | None = None
+    bar: BarSection | None = None
+    programme: NailProgramme = NailProgramme()
+    acceptance: Acceptance = Acceptance()
+
+    @property
+    def test_nail(self) -> TestedNail:
+        nail, bar, soil, nan = self.nail, self.bar, self.soil, math.nan
+        return TestedNail(
+            free_length=bar.free_length if bar else nan,
+            jack_length=bar.jack_length if bar else nan,
+            bonded_length=nail.effective_length if nail else nan,
+            bond_area=math.pi * nail.hole_diameter * nail.effective_length if nail else nan,
+            stiffness=bar.modulus * nail.build().bar_area if bar and nail else nan,
+            predicted_bond=float(nail.design_in(soil, 1.0).shear) if nail and soil else nan,
+            designed_pretension=float(nail.design_in(soil, self.safety_factor).pretension)
+            if nail and soil
+            else nan,
+        )
+
+    @property
+    def loads(self) -> dict[str, float]:
+        """Those that a procedure may name."""
+        nail, programme = self.test_nail, self.programme
+        verification = (programme.bond_strength or nail.predicted_bond) * nail.bond_area
+        return {
+            "verification_load": verification,
+            "proof_load": _PROOF_SHARE * verification,
+            "pretension": programme.pretension or nail.designed_pretension,
+        }

@@ -1,0 +1,87 @@
+"""Reads the landmarks of a nail test from its record: peak, recovery, lock-off and lift-off."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.nail.lift_off import lift_off_load
+from rig.jack.measurer import APPLIED_LOAD
+from rig.jack.record import HeldStep, Record
+from rig.jack.steps import Hold, LoadStep
+
+_HELD_IN_FULL = ("time", "rate", "longest")
+
+
+@dataclass(frozen=True)
+class Stressing:
+    record: Record
+    programme: list[LoadStep]  # as first planned: a stop in mid-test must not lower the bar
+    under_way: bool
+    pull_out_load: float  # NaN unless the nail ran away
+
+    def planned(self, name: str) -> LoadStep | None:
+        return next((step for step in self.programme if step.name == name), None)
+
+    def hold_of(self, name: str) -> Hold | None:
+        """The last attempt, if it had to begin again."""
+        return next((held.hold for held in reversed(self._named(name))), None)
+
+    @property
+    def alignment_load(self) -> float:
+        return next((step.load for step in self.programme if step.zero), 0.0)
+
+    @property
+    def planned_peak(self) -> float:
+        return max((s.load for s in self.programme if s.name != "lift-off"), default=math.nan)
+
+    @property
+    def at_peak(self) -> tuple[float, float] | None:
+        """Load and movement, once the planned peak has been held in full."""
+        return self._last_reading(self._peak) if self._peak else None
+
+    @property
+    def pulled_out(self) -> bool:
+        """Loading on to failure after the planned peak was held is no failure of the test."""
+        return not math.isnan(self.pull_out_load) and not self._peak
+
+    @property
+    def recovery(self) -> tuple[float, float]:
+        """The load taken off after the peak, and the movement that came back with it."""
+        if self._peak and not self.planned("lock-off"):
+            after = [h for h in self.record.held if h.index >= self._peak.index and h.rows]
+            low = [h for h in after if h.ending and h.hold.step.load <= 0.1 * self.planned_peak]
+            if low:
+                top = max(
+                    (h for h in after if h.index < low[0].index), key=lambda h: h.hold.step.load
+                )
+                (load, moved), (rest, stayed) = map(self._last_reading, (top, low[0]))
+                return load - rest, moved - stayed
+        return math.nan, math.nan
+
+    @property
+    def lock_off_load(self) -> float:
+        done = [held for held in self._named("lock-off") if held.ending and held.rows]
+        return self._last_reading(done[-1])[0] if done else math.nan
+
+    @property
+    def lift_off_load(self) -> float:
+        done = [held for held in self._named("lift-off") if held.ending and held.rows]
+        if len(done) < sum(step.name == "lift-off" for step in self.programme) or not done:
+            return math.nan
+        return lift_off_load(*np.array([self._last_reading(held) for held in done]).T)
+
+    @property
+    def _peak(self) -> HeldStep | None:
+        for held in self.record.held:
+            step = held.hold.step
+            whole = held.ending in _HELD_IN_FULL or (held.ending and held.hold.ending())
+            if whole and held.rows and step.load >= 0.99 * self.planned_peak:
+                return held
+        return None
+
+    def _named(self, name: str) -> list[HeldStep]:
+        return [held for held in self.record.held if held.hold.step.name == name]
+
+    def _last_reading(self, held: HeldStep) -> tuple[float, float]:
+        return held.rows[-1][APPLIED_LOAD], held.hold.movements[-1]

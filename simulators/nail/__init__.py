@@ -1,0 +1,1 @@
+"""A grouted nail under a jack."""

@@ -1,0 +1,135 @@
+"""The command line on a live rig: in processes of their own where signals matter."""
+
+import contextlib
+import random
+import signal
+import socket
+import subprocess
+import time
+
+import numpy as np
+import pytest
+
+from daq.runfile import RunReader, run_paths
+from rig.file import load_rig
+from tests.support.cli import COMMAND, free_port, georig
+from tests.support.devices import served_in_background
+from tests.support.influx import wait_until
+from tests.support.rigs import bench, demo
+from tests.support.runs import read_block
+
+# These run in real time, on a machine that may be busy.
+PATIENT = ["--set", 'devices.t7.timeout="5 s"', "--set", 'rate="10 Hz"']
+
+
+@pytest.fixture
+def rig_file(tmp_path):
+    assert georig("init", "grout", tmp_path).status == 0
+    path = tmp_path / "rig.toml"
+    path.write_text(path.read_text().replace("5020", str(free_port())))
+    return path
+
+
+@contextlib.contextmanager
+def injecting(rig_file):
+    """Yields the process, the simulated supply and the flags, once the cylinder is under pressure."""
+    plant = bench("grout").plant
+    with served_in_background(load_rig(rig_file).settings, plant) as served:
+        flags = [
+            *PATIENT,
+            "--set",
+            f"devices.t7.address={served.devices['t7'].address}",
+            "--data",
+            rig_file.parent,
+        ]
+        with subprocess.Popen(
+            [*COMMAND, "run", rig_file, *flags], stderr=subprocess.DEVNULL
+        ) as process:
+            try:
+                wait_until(lambda: plant.supply.pressure > 1e5)
+                yield process, plant.supply, flags
+            finally:
+                process.kill()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_vents_the_rig_and_a_second_georig_cannot_take_it(rig_file, number):
+    with injecting(rig_file) as (process, supply, flags):
+        second = georig("run", rig_file, *flags)
+        assert (second.status, "in use by another georig" in second.err) == (2, True)
+        assert not supply.vent_open
+        process.send_signal(number)
+        assert process.wait(60) == 3
+        assert (supply.vent_open, supply.command) == (True, 0)
+    (path,) = run_paths(rig_file.parent)
+    assert RunReader(path).summary().outcome == "aborted"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_after_sigkill_the_watchdog_vents_and_the_run_is_whole(rig_file, seed):
+    with injecting(rig_file) as (process, supply, _):
+        time.sleep(random.Random(seed).random())  # so that the kill falls anywhere in a sync
+        process.kill()
+        killed = time.time()
+        wait_until(lambda: supply.vent_open and supply.command == 0)
+    reader = RunReader(run_paths(rig_file.parent)[0])
+    block, summary = read_block(reader), reader.summary()
+    assert (summary.outcome, reader.damage, len(block)) == ("interrupted", None, summary.rows)
+    assert killed - reader.header.utc(summary.duration).timestamp() < 1
+    assert georig("replay", reader.path, "--json").json["results"]["peak_pressure_pa"] > 0
+
+
+def test_init_simulate_check_and_run_work_as_they_stand(rig_file):
+    assert "is `georig simulate` running" in georig("run", rig_file, "--data", rig_file.parent).err
+    assert not run_paths(rig_file.parent)
+    with subprocess.Popen(
+        [*COMMAND, "simulate", rig_file], stdout=subprocess.PIPE, text=True
+    ) as simulator:
+        try:
+            assert any(line.startswith("Ready") for line in simulator.stdout)
+            assert "cannot serve on port" in georig("simulate", rig_file).err
+            assert "Inner gauge 1" in georig("check", rig_file).out
+            short = [*PATIENT, "--set", "injection.duration=1 s", "--specimen", "시료 1"]
+            found = georig("run", rig_file, *short, "--data", rig_file.parent, "--json").json
+        finally:
+            simulator.terminate()
+    assert (found["outcome"], found["details"]["specimen"], simulator.returncode) == (
+        "completed",
+        "시료 1",
+        0,
+    )
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "has_gaps"),
+    [
+        ("link-drop", 3, True),
+        ("late-reply", 0, True),
+        ("bad-crc", 0, True),
+        ("hydrofracture", 3, False),
+    ],
+)
+def test_faults_end_as_the_manual_says(tmp_path, fault, status, has_gaps):
+    result = georig(*demo("grout", tmp_path, "--fault", fault, "--set", "injection.duration=40 s"))
+    assert (result.status, result.json["outcome"]) == (
+        status,
+        "tripped" if status else "completed",
+    ), result.err
+    pressure = read_block(RunReader(run_paths(tmp_path)[0])).values[:, 0]
+    assert np.isnan(pressure).any() == has_gaps
+
+
+def test_a_busy_port_and_a_wrong_fault_are_named_before_anything_moves(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        result = georig("demo", "grout", "--port", port, "--no-browser", "--data", tmp_path)
+    assert (result.status, f"port {port}: address already in use" in result.err) == (2, True)
+    assert (
+        "did you mean hydrofracture"
+        in georig(*demo("grout", tmp_path, "--fault", "hydro-fracture")).err
+    )
+    assert not list(tmp_path.iterdir())
+
+
+def test_speed_is_refused_for_real_devices(rig_file):
+    assert "--simulate" in georig("run", rig_file, "--speed", "10").err

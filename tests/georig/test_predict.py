@@ -1,0 +1,101 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from rig.text import Display
+from rig.verify import verify
+from tests.support.cli import georig
+from tests.support.rigs import flags
+
+
+def predicted(name, *overrides):
+    return georig("predict", f"example:{name}", "--json", *flags(overrides)).json
+
+
+def test_the_grout_reference_values():
+    expected = {
+        "critical_pressure_pa": 17856,
+        "limit_pressure_pa": 487110,
+        "biot_number": 0.32914,
+        "wall_pressure_pa": 22986,
+        "consolidation": 0.93645,
+        "scale_factor": 0.8207,
+        "plastic_radius_m": 0.15902,
+        "expansion_m": 1.3769e-3,
+    }
+    found = predicted("grout")
+    assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("setting", ["soil.cohesion=0 kPa", "soil.friction_angle=0 deg"])
+def test_sand_and_clay_compute_with_the_plastic_zone_at_the_wall(setting):
+    found = predicted("grout", setting, "injection.pressure=8 kg/cm2")
+    assert (found["regime"], found["unconfined_expansion_m"]) == ("plastic", None)
+    assert found["plastic_radius_m"] == 0.25 > found["expansion_m"] > 0
+
+
+def test_the_nail_reference_values_and_what_governs():
+    found = predicted("nail")
+    keys = [
+        "normal_stress_pa",
+        "pretension_n",
+        "mobilised_shear_pa",
+        "bonded_length_m",
+        "pullout_resistance_n",
+    ]
+    assert [found[key] for key in keys] == pytest.approx(
+        [32058, 27582, 87472, 1.0037, 50549], rel=1e-4
+    )
+    thin = predicted("nail", "nail.bar_diameter=8 mm")
+    assert (found["governs"]["pretension"], thin["governs"]["pretension"]) == (
+        "soil_bond",
+        "bar_yield",
+    )
+    assert thin["pretension_n"] == pytest.approx(20106, rel=1e-4)
+
+
+def test_pretension_helps_at_every_stage_of_the_wall():
+    stages = predicted("nail-wall")["stages"]
+    assert [len(stage["nails"]) for stage in stages] == list(range(1, 11))
+    assert all(s["safety_factor"] >= s["safety_factor_without_pretension"] > 1 for s in stages)
+
+
+@pytest.mark.parametrize(
+    "values", ["0.5 m,1 m,1.5 m", "0.5,1,1.5 m", "50 cm; 1 m; 1,5 m", "0.5..1.5 m:3"]
+)
+def test_a_sweep_in_any_of_its_forms(values, tmp_path):
+    plot = tmp_path / "sweep.html"
+    result = georig(
+        "predict",
+        "example:nail",
+        "--sweep",
+        f"nail.influence_radius={values}",
+        "--json",
+        "--plot",
+        plot,
+    )
+    assert [case["bonded_length_m"] for case in result.json["sweep"]] == pytest.approx(
+        [1.464, 1.0037, 0.7827], rel=1e-3
+    )
+    assert "Bonded length" in plot.read_text()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp949"])
+def test_a_case_file_as_notepad_saves_it(tmp_path, encoding):
+    text = "# 화강풍화토\n" + georig("predict", "example:grout", "--show").out
+    (tmp_path / "case.toml").write_text(text, encoding, newline="\r\n")
+    assert georig("predict", tmp_path / "case.toml", "--json").json == predicted("grout")
+
+
+def test_verify_agrees_with_every_reference_and_its_page_is_current():
+    findings = verify(lambda share: None)
+    lines = findings.results["comparisons"]
+    assert not [
+        line for line in lines if line["miss"] and "reference" in line["table"] + line["what"]
+    ]
+    page = (Path(__file__).parents[2] / "docs" / "verification.md").read_text(encoding="utf-8")
+    rows = [row for table in findings.tables for row in table.cells(Display())]
+    assert re.findall(r"^\| (?!Item)(.*) \|$", page, re.MULTILINE) == [
+        " | ".join(row) for row in rows
+    ]
