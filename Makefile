@@ -42,5 +42,5 @@ $(BIN)/uv:
 .venv-bench/peers: pyproject.toml | $(BIN)/uv
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-bench
 	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv-bench/bin/python \
-		--editable . qcodes pymeasure psutil pytest
+		--editable '.[dev]' qcodes pymeasure psutil
 	@touch $@

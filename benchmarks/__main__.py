@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import influx, polling, recording, viewing
+from benchmarks import influx, live, polling, recording, viewing
 
 BENCHMARKS = [
     recording.blocks,
@@ -12,7 +12,10 @@ BENCHMARKS = [
     polling.polls,
     influx.encoding,
     influx.draining,
+    live.replaying,
     viewing.zooming,
+    live.latency,
+    live.tripping,
     viewing.starting,
 ]
 

@@ -61,7 +61,7 @@ def export_run(
 
 
 def _heading(name: str, unit: str) -> str:
-    """In plain letters where it can be, since Excel opens a CSV file in the computer's code page."""
+    """In plain letters, since Excel opens a CSV file in the computer's code page."""
     plain = {"µε": "microstrain", "°": "deg", "Ω": "ohm"}.get(
         unit, unicodedata.normalize("NFKC", unit)
     )

@@ -39,7 +39,7 @@ def sweep(
     found = [{v.label: v.value for v in findings.values} for findings in each]
     varying = [label for label in found[0] if len({str(row.get(label)) for row in found}) > 1]
     quantities = {
-        label: value.quantity for label in varying if isinstance(value := found[0][label], Amount)
+        label: first.quantity for label in varying if isinstance(first := found[0][label], Amount)
     }
 
     def cell(row: Mapping[Text, Cell], label: Text) -> Cell:

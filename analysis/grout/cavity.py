@@ -45,7 +45,9 @@ class Cavity:
             step /= 2
             low = low + step * self._yields_at(r0 * np.exp(low + step), pressure)
         return np.where(
-            low > widest - 1e-12, min(r0 * math.exp(widest), self.wall_radius), r0 * np.exp(low)
+            low > widest - 1e-12,
+            self.wall_radius if math.isfinite(self.wall_radius) else r0 * math.exp(widest),
+            r0 * np.exp(low),
         )
 
     def expansion(self, pressure: ArrayLike) -> Floats:
@@ -115,4 +117,6 @@ class CavityTable:
         return self._look_up(pressure, self._ring_pressures)
 
     def _look_up(self, pressure: ArrayLike, values: Floats) -> Floats:
-        return np.interp(np.asarray(pressure, float), self._pressures, values, right=math.nan)
+        return np.asarray(
+            np.interp(np.asarray(pressure, float), self._pressures, values, right=math.nan)
+        )

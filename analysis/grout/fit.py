@@ -106,7 +106,7 @@ class _Problem:
 
     def model(self, x: Floats) -> Floats:
         wall = self._wall(Consolidation(math.exp(x[0]), 1.0, 1.0), math.exp(x[1]))
-        return x.item(2) * wall + x.item(3) * self._age
+        return np.asarray(x.item(2) * wall + x.item(3) * self._age)
 
     def residuals(self, x: Floats) -> Floats:
         misfit = self._weights * (self.model(x) - self._measured) / self._noise
@@ -122,7 +122,7 @@ class _Problem:
 
     def _wall(self, grout: Consolidation, first_rate: float) -> Floats:
         rates = grout.rates * (first_rate / grout.rates[0])
-        return self._lags.weights(rates, grout.wall_shares) @ self._states
+        return np.asarray(self._lags.weights(rates, grout.wall_shares) @ self._states)
 
     def _misfit(self, wall: Floats) -> float:
         return float(np.sum((self._weights * (wall - self._measured)) ** 2))

@@ -62,7 +62,7 @@ class Lags:
 
         self._states = states[:, -1].copy()
         self._time, self._pressure = times.item(-1), pressures.item(-1)
-        return states[:, 1:]
+        return np.asarray(states[:, 1:])
 
 
 def combine(weights: Floats, states: Floats) -> Floats:

@@ -49,8 +49,8 @@ def _search(wall: Wall, height: float, circles: bool) -> Failure:
     box = limits
     for counts in ((41, 9), (9, 7), (9, 7)):
         axes = (
-            np.linspace(*box[0], counts[0]),
-            np.linspace(*box[1], counts[1]) if circles else [0.0],
+            np.linspace(box[0, 0], box[0, 1], counts[0]),
+            np.linspace(box[1, 0], box[1, 1], counts[1]) if circles else [0.0],
         )
         chords, bulges = (grid.ravel() for grid in np.meshgrid(*axes))
         surfaces = _Surfaces(

@@ -87,7 +87,8 @@ def _words(cells: Sequence[Cell]) -> list[str]:
 
 
 def _filled(cells: Sequence[Cell]) -> int:
-    return sum(1 for cell in cells if str(cell).strip())
+    """A ruled line counts as empty."""
+    return sum(1 for cell in cells if str(cell).strip(" \t-=_:"))
 
 
 def _values(cells: Sequence[Cell]) -> int:
@@ -96,14 +97,9 @@ def _values(cells: Sequence[Cell]) -> int:
 
 def _heading_rows(rows: Sequence[Row], usual: int) -> tuple[int, int]:
     """The places of the first heading row and of the first row of data."""
-    full = [
-        _values(cells) >= min(usual, max(2, 0.6 * usual)) and _is_data(cells) for _, cells in rows
-    ]
-    wordy = [
-        _filled(cells) - _values(cells) >= max(min(2, usual), 0.5 * usual) and not is_full
-        and not all(is_missing(cell) or is_value(cell) for cell in cells)
-        for (_, cells), is_full in zip(rows, full, strict=True)
-    ]  # fmt: skip
+    least = min(usual, max(2, 0.6 * usual))
+    full = [_values(cells) >= least and _is_data(cells) for _, cells in rows]
+    wordy = [_is_wordy(cells, usual) and not f for (_, cells), f in zip(rows, full, strict=True)]
     if True not in full:
         return 0, next(place for place, (_, cells) in enumerate(rows) if _values(cells))
     # A title may hold numbers too, but the data go on for longer.
@@ -122,10 +118,16 @@ def _heading_rows(rows: Sequence[Row], usual: int) -> tuple[int, int]:
     return top, last + 1 + (last + 1 < data and _is_units(rows[last + 1][1]))
 
 
+def _is_wordy(cells: Sequence[Cell], usual: int) -> bool:
+    words = sum(not (is_missing(cell) or is_value(cell)) for cell in cells)
+    return words >= max(min(2, usual), 0.5 * usual)
+
+
 def _is_units(cells: Sequence[Cell]) -> bool:
     words = [word for word in _words(cells) if word]
     known = sum(
-        bool(_COMMON_UNITS.fullmatch(w) or _BRACKETED.fullmatch(w) and w[0] in "([") or _is_unit(w)
+        bool(_COMMON_UNITS.fullmatch(w) or (_BRACKETED.fullmatch(w) and w[0] in "(["))
+        or _is_unit(w)
         for w in words
     )
     return 2 * known > len(words)

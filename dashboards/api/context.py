@@ -22,7 +22,7 @@ class Context:
     def __init__(self, folder: Path, service: Service | None, access: Access) -> None:
         self.folder, self.service, self.access = folder, service, access
         self.control, self.replays = Control(), Replays()
-        # Commands have threads of their own, so that a stop never waits behind a replay or a report.
+        # Commands have their own threads, so that a stop never waits behind a report.
         self.command_threads, self.slow_threads = CapacityLimiter(32), CapacityLimiter(2)
         self._scratch = tempfile.TemporaryDirectory(prefix="georig-", ignore_cleanup_errors=True)
         self.scratch = Path(self._scratch.name)

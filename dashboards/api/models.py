@@ -1,4 +1,4 @@
-"""The API's answers. Numbers are in SI; words and tables are in the language and units asked for."""
+"""The API's answers. Numbers are in SI; words are in the language and units asked for."""
 
 from typing import Any
 

@@ -37,7 +37,7 @@ def read_load_curve(path: Path, options: ImportOptions) -> tuple[Floats, Floats,
             )
             notes.add(f"{place} {what}, so the row is left out")
             if not (bad or is_missing(cell)):
-                bad = f"{table.source}: {place} {what}; mend it, or empty the cell to leave the row out"
+                bad = f"{table.source}: {place} {what}; mend the cell, or empty it"
                 if whole[row:].any():
                     raise InputError(bad)
         parts.append(values[whole])

@@ -14,17 +14,29 @@ from daq.units import mentions_ton, mentions_us_length, unit_size
 QUANTITIES = {"time": TIME, "load": FORCE, "settlement": MOVEMENT, "pressure": PRESSURE}
 _EXAMPLE_UNITS = {"time": "min", "load": "kN", "settlement": "mm", "pressure": "kPa"}
 
-_NOT_A_READING = r"\b(no|number|step|stage|cycle|target|planned|design|increments?|incr|rate|ratio)\b|단계|번호|증분|속도|목표|설계"
+_NOT_A_READING = (
+    r"\b(no|number|step|stage|cycle|target|planned|design|increments?|incr|rate|ratio|predicted)\b"
+    r"|단계|번호|증분|속도|목표|설계"
+)
+_NOT_AT_THE_HEAD = r"|\b(shaft|base|toe|tip|reaction|beam|lateral|telltale)\b|선단|주면|반력|수평"
+_NOT_THE_TOTAL = r"|\b(net|residual|elastic|plastic|creep|rebound)\b|잔류|탄성|순침하"
 # By meaning: what its heading has, and what it must not have. The first that fits is taken.
 _HEADINGS = {
-    "time": (r"\b(time|timestamp|datetime|date|elapsed|clock|x value|zeit)\b|^t$|시간|시각|일시|날짜|일자", r"\b(hold|stage|step)\b|유지"),
-    "settlement": (
-        r"\b(settlements?|settl|sett|displacements?|disp|movements?|deflection|dials?|lvdt|dg|setzung)\b|^(s|w|δ|gauge|gage) ?\d*$|침하|변위|다이얼",
-        _NOT_A_READING + r"|\b(net|residual|elastic|plastic|creep|rebound|reaction|beam|toe|tip|lateral|predicted|telltale)\b|잔류|탄성|순침하|반력|선단|수평",
+    "time": (
+        r"\b(time|timestamp|datetime|date|elapsed|clock|x value)\b|^t$|시간|시각|일시|날짜|일자",
+        r"\b(hold|stage|step)\b|유지",
     ),
-    "load": (r"\b(loads?|force|last)\b|^[qpf]$|하중", _NOT_A_READING + r"|\b(shaft|base|toe|tip|predicted)\b|선단|주면"),
-    "pressure": (r"\b(injection|grout|grouting)\b.*\bpressure\b|^(pressure|압력)$|주입 ?압", _NOT_A_READING),
-}  # fmt: skip
+    "settlement": (
+        r"\b(settlements?|settl|sett|displacements?|disp|movements?|deflection|dials?|lvdt|dg)\b"
+        r"|^(s|w|δ|gauge|gage) ?\d*$|침하|변위|다이얼",
+        _NOT_A_READING + _NOT_AT_THE_HEAD + _NOT_THE_TOTAL,
+    ),
+    "load": (r"\b(loads?|force)\b|^[qpf]$|하중", _NOT_A_READING + _NOT_AT_THE_HEAD),
+    "pressure": (
+        r"\b(injection|grout|grouting)\b.*\bpressure\b|^(pressure|압력)$|주입 ?압",
+        _NOT_A_READING,
+    ),
+}
 _MEAN = re.compile(r"\b(mean|average|avg|ave)\b|평균")
 _TRIAXIAL = re.compile(r"deviator|back pressure|cell pressure|radial pressure|축차|배압")
 _SPELLINGS = {
@@ -125,7 +137,8 @@ class Columns:
         if mentions_ton(mapped.unit) and any(mentions_us_length(other.unit) for other in self.all):
             flag = flag.replace("kN", "tf")
             raise InputError(
-                f'{place}: beside inches or feet, "{mapped.unit}" is ambiguous; give {flag}, or :short_ton'
+                f'{place}: beside inches or feet, "{mapped.unit}" is ambiguous; '
+                f"give {flag}, or :short_ton"
             )
         try:
             return _size(mapped.unit, meaning)
@@ -138,7 +151,9 @@ class Columns:
                 continue
             if clocked:
                 return "time" if meaning == "time" and not re.search(lacks, name) else "ignore"
-            if re.search(has, name) and not re.search(lacks, name) and not _is_other(unit, meaning):
+            # One letter means something only with a unit that fits: T may be a temperature.
+            other = _is_other(unit, meaning) or (len(name) == 1 and not _fits(unit, meaning))
+            if re.search(has, name) and not re.search(lacks, name) and not other:
                 return meaning
         return "ignore" if clocked else None
 
@@ -155,18 +170,17 @@ def _size(unit: str, meaning: str) -> float:
     return unit_size("N" if unit in ("n", "N") else unit.lower(), QUANTITIES[meaning])
 
 
+def _fits(unit: str, meaning: str) -> bool:
+    try:
+        return bool(_size(unit, meaning))
+    except InputError:
+        return False
+
+
 def _is_other(unit: str, meaning: str) -> bool:
     """Whether the unit is clearly that of something else, as in "Load (%)"."""
-
-    def fits(other: str) -> bool:
-        try:
-            return bool(_size(unit, other))
-        except InputError:
-            return False
-
-    return not fits(meaning) and (
-        unit.lower() in ("%", "v", "mv", "mv/v", "ma") or any(map(fits, QUANTITIES))
-    )
+    signal = unit.lower() in ("%", "v", "mv", "mv/v", "ma")
+    return not _fits(unit, meaning) and (signal or any(_fits(unit, other) for other in QUANTITIES))
 
 
 def _plain_words(heading: str) -> str:
@@ -187,7 +201,7 @@ def _given(table: Table, flags: Sequence[str]) -> dict[int, tuple[str, str]]:
         column, unit = (rest, "") if rest.lower() in places else rest.partition(":")[::2]
         if meaning not in meanings:
             raise InputError(
-                f"--column {flag}: write MEANING=COLUMN or MEANING=COLUMN:UNIT; {suggest(meaning, meanings)}"
+                f"--column {flag}: write MEANING=COLUMN[:UNIT]; {suggest(meaning, meanings)}"
             )
         if (name := column.strip().lower()) not in places:
             raise InputError(

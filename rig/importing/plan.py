@@ -55,7 +55,7 @@ class Plan:
         self.mapping = [*timing.mapping, *(describe(c.mapped, c.name) for c in self.channels)]
 
     def turn_falling_gauges(self) -> list[str]:
-        """Makes settlement positive. It takes a pass over the file, whose start may tell nothing."""
+        """Makes settlement positive. It reads the whole file, whose start may tell nothing."""
         table = self._columns.table
         gauges = [
             n

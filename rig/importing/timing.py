@@ -71,7 +71,7 @@ class Timing:
         """Strictly rising, from the first row; NaN for a row whose time cannot be read."""
         read = self._read(chunk)
         good = np.isfinite(read) & (np.abs(read) < 5e9)
-        for row in np.flatnonzero(~good):
+        for row in np.flatnonzero(~good).tolist():
             notes.add(f"{self._place(chunk, row)} holds no time, so the row is left out")
         if not good.any():
             return np.full(len(read), np.nan)
@@ -103,7 +103,7 @@ class Timing:
     def _read(self, chunk: Chunk) -> Floats:
         first, self._count = self._count, self._count + len(chunk.numbers)
         if not self.used:
-            return np.arange(first, self._count) * (self._table.interval or 1.0)
+            return np.arange(first, self._count, dtype=np.float64) * (self._table.interval or 1.0)
         cells = [chunk.columns[mapped.column] for mapped in self.used]
         if self._size is not None:
             return to_numbers(cells[0], self._table.decimal) * self._size

@@ -51,7 +51,7 @@ def test_tons_beside_feet_are_refused():
         parse_toml('load = "100 ton"\nlength = "30 ft"', "case")
 
 
-WORDS = "kg cm 2 / ^ * ( ) - % ° degC dB nan e 1e999 , . t Pa µ ε ² in lambda None".split()
+WORDS = [*"2/^*()-%°e,.tµε²", "kg", "cm", "degC", "dB", "nan", "1e999", "Pa", "in", "None"]
 
 
 @settings(max_examples=600)

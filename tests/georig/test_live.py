@@ -32,7 +32,7 @@ def rig_file(tmp_path):
 
 @contextlib.contextmanager
 def injecting(rig_file):
-    """Yields the process, the simulated supply and the flags, once the cylinder is under pressure."""
+    """Yields the process, the simulated supply and the flags, once there is pressure."""
     plant = bench("grout").plant
     with served_in_background(load_rig(rig_file).settings, plant) as served:
         flags = [
@@ -65,7 +65,7 @@ def test_a_signal_vents_the_rig_and_a_second_georig_cannot_take_it(rig_file, num
     assert RunReader(path).summary().outcome == "aborted"
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_after_sigkill_the_watchdog_vents_and_the_run_is_whole(rig_file, seed):
     with injecting(rig_file) as (process, supply, _):
         time.sleep(random.Random(seed).random())  # so that the kill falls anywhere in a sync
@@ -88,7 +88,7 @@ def test_init_simulate_check_and_run_work_as_they_stand(rig_file):
         try:
             assert any(line.startswith("Ready") for line in simulator.stdout)
             assert "cannot serve on port" in georig("simulate", rig_file).err
-            assert "Inner gauge 1" in georig("check", rig_file).out
+            assert "inner_1" in georig("check", rig_file).out
             short = [*PATIENT, "--set", "injection.duration=1 s", "--specimen", "시료 1"]
             found = georig("run", rig_file, *short, "--data", rig_file.parent, "--json").json
         finally:

@@ -30,9 +30,9 @@ def test_the_grout_reference_values():
 
 @pytest.mark.parametrize("setting", ["soil.cohesion=0 kPa", "soil.friction_angle=0 deg"])
 def test_sand_and_clay_compute_with_the_plastic_zone_at_the_wall(setting):
-    found = predicted("grout", setting, "injection.pressure=8 kg/cm2")
+    found = predicted("grout", setting, "injection.pressure=8 kg/cm2", "cylinder.diameter=250 mm")
     assert (found["regime"], found["unconfined_expansion_m"]) == ("plastic", None)
-    assert found["plastic_radius_m"] == 0.25 > found["expansion_m"] > 0
+    assert found["plastic_radius_m"] == 0.125 > found["expansion_m"] > 0
 
 
 def test_the_nail_reference_values_and_what_governs():

@@ -1,5 +1,6 @@
 """The shipped rigs, on a bench and as recorded runs."""
 
+import re
 from importlib import import_module
 
 from rig.file import parse_rig, template
@@ -12,10 +13,12 @@ SHORT = {
 }
 
 
-def bench(kind, *overrides, fault=None, seed=0, attended=False):
-    rig = parse_rig(template(kind), "rig.toml", overrides=overrides)
+def bench(kind, *overrides, fault=None, seed=0, without=None):
+    """`without` is a pattern for tables to leave out."""
+    text = re.sub(rf"\[{without}\]\n.*?\n\n", "", template(kind), flags=re.DOTALL)
+    rig = parse_rig(text, "rig.toml", overrides=overrides)
     plant = import_module(f"georig.simulated.{kind}").build_plant(rig.settings, fault, seed)
-    return Bench(rig, plant, attended)
+    return Bench(rig, plant)
 
 
 def flags(overrides):

@@ -47,7 +47,9 @@ _AFTERWARDS = {
 class GroutAnalysis(Analysis):
     def __init__(self, settings: GroutSettings) -> None:
         self.model, outer = settings.build(), settings.gauged_rings().get("outer")
-        self._online = self.model and online.OnlineModels(self.model, outer and outer.radius)
+        self._online = self.model and online.OnlineModels(
+            self.model, outer.radius if outer else None
+        )
         self.series = online.SERIES if self.model else []
         self._peaks: dict[str, float] = {}
         self._latest: dict[str, float] = {}  # of the last row of the injection

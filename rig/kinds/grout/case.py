@@ -7,8 +7,9 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from analysis.arrays import Floats
 from analysis.grout import paper
-from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TIME
+from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TIME, Quantity
 from daq.settings import Section, validate
 from rig.findings import Axis, Figure, Findings, Table, Trace, Value
 from rig.kinds.grout.model import REGIMES, Model
@@ -99,7 +100,7 @@ def _papers_forms(model: Model, injection: InjectionSection) -> tuple[dict[str, 
     constant = len(injection.programme) == 1
     share, degree = paper.one_term(grout.biot, factor if constant else math.nan)
     arguments = (model.soil, grout.bore_radius, peak)
-    forms = [
+    forms: list[tuple[str, Text, Floats | float, Quantity]] = [
         ("wall_pressure_pa", Text("Wall pressure, eq. 5 corrected"), share * peak, PRESSURE),
         ("consolidation", Text("Consolidation, one term"), degree, PERCENT),
         (

@@ -20,7 +20,7 @@ _SERIES = {
     0.33: ([0.962161, 0.875009, 0.678703, 0.272445], [0.006434, 0.060593, 0.263849, 0.704485]),
     5: ([0.602207, 0.255748, 0.047695, 0.000126], [0.071193, 0.402603, 0.879545, 0.999683]),
 }
-# Bore (mm), pressure (kg/cm²), measured and reference expansion (mm), reference leave-one-out error.
+# Bore (mm), pressure (kg/cm²), measured and reference expansion (mm), and leave-one-out error.
 _TABLE_4 = [
     (115, 4, 6.0, 1.377, -0.15),
     (115, 6, 7.8, 2.144, 0.08),

@@ -1,4 +1,4 @@
-"""A series of tests: bulb diameters measured afterwards, and the soil modulus that they call for."""
+"""A series of tests: their measured bulbs, and the soil modulus that those call for."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -38,7 +38,7 @@ def imported(folder, text, **options):
         (CLEAN, "utf-16-le"),
         (CLEAN.upper().replace("\n", "\r"), "utf-8"),
         (
-            "정재하시험\n\n시간(분),하중(kN),침하량(㎜)\n0,0,0\n4,500,1.27\n8,1250,5.08\n비고: 끝\n",
+            "재하\n\n시간(분),하중(kN),침하량(㎜)\n0,0,0\n4,500,1.27\n8,1250,5.08\n비고: 끝\n",
             "cp949",
         ),
         ("Prüfung 7\nLoad [kN];Settlement [mm]\n0;0\n500;1,27\n1.250;5,08\n", "cp1252"),
@@ -51,12 +51,14 @@ def imported(folder, text, **options):
         ("Load (kip)  Settlement (mm)\n  0  0\n112.404472   1.27\n281.011179 5.08\n", "utf-8"),
         ("Load (kN) Settlement (mm)\n0 0\n500 1,27\n1250 5,08\n", "utf-8"),
         (
-            "Step,Load (%),Load (kN),Dial 1 (mm),Dial 2 (mm),Mean (mm)\n1,0,0,0,0,0\n2,40,500,1.2,1.34,9\n3,100,1250,5,5.16,9\nMax,100,1250,5,5.16,9\n",
+            "Step,Load (%),Load (kN),Dial 1 (mm),Dial 2 (mm),Mean (mm)\n"
+            "1,0,0,0,0,0\n2,40,500,1.2,1.34,9\n3,100,1250,5,5.16,9\nMax,100,1250,5,5.16,9\n",
             "utf-8",
         ),
         ("Load (kN),Settlement (mm),\n,A,B\n0,0,0\n500,1.2,1.34\n1250,5,5.16\n", "utf-8"),
         (
-            "| Load (kN) | Settlement (mm) |\n|---|---|\n| 0 | 0 |\n| 500 | 1.27 |\n| 1 250 | 5.08 |\n",
+            "| Load (kN) | Settlement (mm) |\n|---|---|\n"
+            "| 0 | 0 |\n| 500 | 1.27 |\n| 1 250 | 5.08 |\n",
             "utf-8",
         ),
     ],
@@ -196,18 +198,8 @@ def test_every_real_pile_test_is_read_and_interpreted(public_data):
         )
 
 
-PIECES = [
-    *'Load (kN)|Settlement (mm)|Time|TOA5|LabVIEW Measurement|X_Value|1|2.5|-3,1|1e999|10:00|1/2/24|nan|"|\0'.split(
-        "|"
-    ),
-    ",",
-    ",",
-    ";",
-    "\t",
-    " ",
-    "\n",
-    "\n",
-]
+PIECES = ["Load (kN)", "Settlement (mm)", "Time", "TOA5", "LabVIEW Measurement", "X_Value", "1"]
+PIECES += ["2.5", "-3,1", "1e999", "10:00", "1/2/24", "nan", *'"\0,,;\t \n\n']
 
 
 @settings(max_examples=400)

@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from daq.quantities import FORCE, LENGTH, MOVEMENT, PRESSURE
+from analysis.arrays import Floats
+from daq.quantities import FORCE, LENGTH, MOVEMENT, PRESSURE, Quantity
 from daq.settings import Section
 from rig.findings import Axis, Figure, Findings, Trace, Value
 from rig.kinds.nail.design.tables import FacingSection, PlacedNail, SoilSection
@@ -41,7 +42,7 @@ def describe(
         "pullout_resistance": "bar_yield" if found.pullout_resistance > bar else "soil_bond",
         "facing_thickness": "punching",
     }
-    entries = [
+    entries: list[tuple[str, Text, Floats | float, Quantity]] = [
         ("normal_stress_pa", Text("Normal stress"), found.normal_stress, PRESSURE),
         ("shear_pa", Text("Shear without pretension"), found.shear, PRESSURE),
         ("pretension_n", Text("Pretension"), found.pretension, FORCE),

@@ -1,4 +1,4 @@
-"""What a nail test shows so far: its criteria, its free length, and its bond beside the prediction."""
+"""What a nail test shows so far: its criteria, its free length and its bond."""
 
 import math
 from collections.abc import Sequence

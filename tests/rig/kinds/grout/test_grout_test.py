@@ -62,7 +62,9 @@ def test_a_hundred_seeded_runs_give_no_alarm_and_under_three_percent_overshoot(f
     for seed in range(first, first + 25):
         steps = [(1 + seed % 9, 14), ([9, 5, 0.7][seed % 3], 12)]  # up, and for some, down
         listed = ",".join(f'{{pressure="{p} kg/cm2",duration="{t} s"}}' for p, t in steps)
-        test = bench("grout", SLOW, f"injection={{steps=[{listed}]}}", seed=seed)
+        test = bench(
+            "grout", SLOW, f"injection={{steps=[{listed}]}}", seed=seed, without=r"channels.\w+_\d"
+        )
         highest = dict.fromkeys(range(4), 0.0)
         while test.run(0.05).controller.procedure:
             step = test.controller.procedure.step
@@ -84,7 +86,7 @@ def test_a_hundred_seeded_runs_give_no_alarm_and_under_three_percent_overshoot(f
 def test_a_trip_vents_the_rig_and_latches(fault, setting, trip):
     test = bench("grout", setting, fault=fault).run(60)
     assert (test.outcome, test.controller.state) == ("tripped", State.TRIPPED)
-    assert [e.data["alarm"] for e in test.events if e.data.get("severity") == "trip"][0] == trip
+    assert next(e.data["alarm"] for e in test.events if e.data.get("severity") == "trip") == trip
     assert (test.plant.supply.vent_open, test.plant.supply.command) == (True, 0)
     assert test.plant.supply.pressure < 1e3
 

@@ -17,7 +17,7 @@ def judged(test):
 
 
 def test_a_sound_nail_passes_verification_criterion_by_criterion():
-    test = run("fhwa-verification").run(65 * 60)
+    test = run("fhwa-verification").run(80 * 60)
     results, statuses = judged(test)
     assert (results["verdict"], statuses["creep_1_to_10"], statuses["creep_6_to_60"]) == (
         "open",

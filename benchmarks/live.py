@@ -1,0 +1,174 @@
+"""The grout rig at speed: replaying it, watching it from ten pages, and tripping it under load."""
+
+import contextlib
+import json
+import random
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import httpx
+import numpy as np
+from websockets.sync.client import connect
+
+from benchmarks.common import Result, medians, seconds
+from daq.rows import Block
+from daq.runfile import Header, RunWriter
+from rig.file import FILE_NAME, load_rig, template
+from rig.replay import Replay
+from simulators.plant import Plant
+from tests.support.devices import served_in_background
+from tests.support.influx import wait_until
+from tests.support.page import served
+from tests.support.rigs import bench
+
+HOUR, VIEWERS, WATCHED_FOR, TRIPS = 3600, 10, 20.0, 30
+
+
+def _long_run(folder: Path) -> Path:
+    """An hour at 100 Hz: 30 s of a simulated injection, with its last second repeated."""
+    test = bench("grout", "rate=100 Hz").run(30)
+    start = test.block()
+    second = start[-100:]
+    later = [replace(second, times=second.times + n) for n in range(1, HOUR - 29)]
+    header = Header(
+        "long", "grout", "bench", time.time_ns(), test.controller.columns, test.rig.text
+    )
+    with RunWriter.create(folder / "long.georig", header) as writer:
+        writer.append(Block.join([start, *later]), test.events)
+    return writer.path
+
+
+def replaying(folder: Path) -> Result:
+    run = _long_run(folder)
+    (taken,) = medians(lambda: seconds(lambda: Replay(run).findings()))
+    ratio = HOUR / taken
+    figure = f"{ratio:,.0f}×"
+    return Result(
+        "Replay grout at 100 Hz",
+        f"{taken:.2f} s",
+        "real time: 1 h",
+        figure,
+        "≥ 2,000×",
+        ratio >= 2000,
+    )
+
+
+@contextlib.contextmanager
+def _service(folder: Path, plant: Plant, rate: int) -> Iterator[httpx.Client]:
+    """georig in a process of its own and in real time, with its devices in this one."""
+    (folder / FILE_NAME).write_text(template("grout"), encoding="utf-8")
+    with served_in_background(load_rig(folder).settings, plant) as devices:
+        flags = [
+            "--set",
+            f"devices.t7.address={devices.devices['t7'].address}",
+            "--set",
+            f"rate={rate} Hz",
+        ]
+        with (
+            served("serve", folder, "--data", folder, *flags) as (url, _),
+            httpx.Client(base_url=f"{url}api/v1", trust_env=False, timeout=600) as client,
+        ):
+            yield client
+
+
+def _over_and_over(work: Callable[[], object], done: threading.Event, pause: float) -> None:
+    while not done.wait(pause):
+        work()
+
+
+def latency(folder: Path) -> Result:
+    """Each status is timed from the first sample that it is the first to show."""
+
+    def watch(client: httpx.Client) -> list[float]:
+        delays, shown, until = [], None, time.time() + WATCHED_FOR
+        with connect(str(client.base_url).replace("http", "ws") + "live", proxy=None) as socket:
+            while time.time() < until:
+                socket.send("{}")
+                taken = json.loads(socket.recv())["unix_time_s"]
+                delays += [time.time() - shown] if shown else []
+                shown = taken
+        return delays
+
+    done = threading.Event()
+    with (
+        _service(folder, bench("grout").plant, 100) as client,
+        ThreadPoolExecutor(2 * VIEWERS) as pages,
+    ):
+        client.post("start", json={}).raise_for_status()
+        plotted = [
+            name for plot in client.get("rig").json()["layout"]["plots"] for name in plot["series"]
+        ]
+        for _ in range(VIEWERS):
+            pages.submit(
+                _over_and_over, lambda: client.get("history", params={"series": plotted}), done, 0.5
+            )
+        delays = np.concatenate(list(pages.map(watch, [client] * VIEWERS)))
+        done.set()
+    median, worst = 1e3 * np.percentile(delays, [50, 99])
+    return Result(
+        "Sample to viewer, 99th percentile",
+        f"median {median:.0f} ms",
+        "",
+        f"{worst:.0f} ms",
+        "< 150 ms",
+        worst < 150,
+    )
+
+
+class _Overpressure:
+    """A plant that times the vent's opening from when it was told to read too high."""
+
+    def __init__(self) -> None:
+        self.crossed = self.opened = 0.0
+
+    def read(self, channel: str, now: float) -> float:
+        pressure = 1.2e6 if self.crossed else 1e4
+        return random.gauss(pressure, 500) if channel == "injection_pressure" else 0.0
+
+    def write(self, output: str, value: float, now: float) -> None:
+        if output == "vent":
+            self.opened = (self.opened or time.perf_counter()) if value else 0.0
+
+
+def tripping(folder: Path) -> Result:
+    plant, done, delays = _Overpressure(), threading.Event(), []
+    _long_run(folder)
+    with _service(folder, plant, 50) as client, ThreadPoolExecutor(2) as users:
+
+        def fit() -> None:
+            changed = {"fit": True, "set": f"soil.modulus={random.uniform(20, 40)} MPa"}
+            client.get("runs/long", params=changed).raise_for_status()
+
+        busy = [
+            users.submit(_over_and_over, work, done, 0)
+            for work in (fit, lambda: client.get("runs/long/export").raise_for_status())
+        ]
+        try:
+            for _ in range(TRIPS):
+                client.post("commands/jog", json={"jog": "pressurise"}).raise_for_status()
+                wait_until(lambda: not plant.opened)
+                time.sleep(random.uniform(0.05, 0.15))
+                plant.crossed = time.perf_counter()
+                delays.append(wait_until(lambda: plant.opened) - plant.crossed)
+                plant.crossed = 0.0
+                wait_until(lambda: client.post("commands/reset").is_success)
+        finally:
+            done.set()
+        for work in busy:
+            work.result()
+    ours, periods = (
+        f"worst {1e3 * max(delays):.0f} ms, median {1e3 * np.median(delays):.0f}",
+        max(delays) * 50,
+    )
+    return Result(
+        "Limit to output, under load",
+        ours,
+        "period: 20 ms",
+        f"{periods:.1f} periods",
+        "≤ 2",
+        periods <= 2,
+    )

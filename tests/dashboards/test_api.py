@@ -1,0 +1,121 @@
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import httpx
+import pytest
+from websockets.exceptions import ConnectionClosed, InvalidStatus
+from websockets.sync.client import connect
+
+from daq.runfile import RunReader, run_paths
+from tests.support.cli import georig
+from tests.support.influx import wait_until
+from tests.support.page import served
+
+OPERATOR, VIEWER = "operator-token-for-tests", "view-token-for-the-tests"
+
+
+@pytest.fixture
+def rig(tmp_path):
+    georig("init", "grout", tmp_path)
+    tokens = {"GEORIG_OPERATOR_TOKEN": OPERATOR, "GEORIG_VIEW_TOKEN": VIEWER}
+    with (
+        served("serve", tmp_path, "--simulate", "--data", tmp_path, **tokens) as (url, _),
+        httpx.Client(base_url=f"{url}api/v1", trust_env=False, timeout=60) as client,
+    ):
+        yield client
+
+
+def as_(token, name=""):
+    return {"Authorization": f"Bearer {token}", "X-Georig-Client": name, "X-Georig-Name": name}
+
+
+def socket(rig, **options):
+    return connect(str(rig.base_url).replace("http", "ws") + "live", proxy=None, **options)
+
+
+def test_tokens_origins_and_control(rig, tmp_path):
+    def command(name, headers):
+        return rig.post(f"commands/{name}", headers=headers).status_code
+
+    first, second = as_(OPERATOR, "first"), as_(OPERATOR, "second")
+    assert [rig.get("status", headers=h).status_code for h in ({}, as_("wrong"), as_(VIEWER))] == [
+        401,
+        401,
+        200,
+    ]
+    assert command("emergency_stop", as_(VIEWER)) == 403
+    for foreign in (
+        {"Origin": "http://other.example"},
+        {"Origin": "null"},
+        {"Host": "other.example"},
+    ):
+        assert rig.post("start", json={}, headers=first | foreign).status_code == 403
+    with pytest.raises(InvalidStatus), socket(rig, origin="http://other.example"):
+        pass
+    with socket(rig) as stranger:
+        stranger.send("{}")
+        with pytest.raises(ConnectionClosed):
+            stranger.recv()
+    assert rig.post("commands/note", json={"text": "x" * 70_000}, headers=first).status_code == 413
+    raised = {"form": {"cylinder.rated_pressure": "99 MPa"}}
+    assert "cannot be changed" in rig.post("start", json=raised, headers=first).text
+
+    assert rig.post("start", json={}, headers=first).json()["state"] == "running"
+    assert [command(name, second) for name in ("pause", "take_control", "pause")] == [409, 200, 200]
+    assert [command(name, first) for name in ("resume", "emergency_stop")] == [409, 200]
+    assert command("reset", second) == 200
+    reader = RunReader(run_paths(tmp_path)[0])
+    wait_until(lambda: not reader.is_recording(reader.path))
+    logged = [
+        (e.data["command"], e.data["by"].split()[0]) for e in reader.events() if e.kind == "command"
+    ]
+    assert logged == [
+        *[("start", "first"), ("take_control", "second"), ("pause", "second")],
+        *[("emergency_stop", "first"), ("reset", "second")],
+    ]
+    assert OPERATOR.encode() not in reader.path.read_bytes()
+
+
+def test_a_jog_ends_when_its_page_goes_away_but_a_test_does_not(rig):
+    def status():
+        return rig.get("status", headers=as_(VIEWER)).json()
+
+    def jog():
+        return rig.post("commands/jog", json={"jog": "pressurise"}, headers=as_(OPERATOR)).json()
+
+    wait_until(lambda: jog()["values"]["vent"] == 0)
+    wait_until(lambda: status()["values"]["vent"] == 1)
+    with socket(rig) as page:
+        page.send(json.dumps({"token": OPERATOR}))
+        assert json.loads(page.recv())["state"] == "idle"
+        rig.post("start", json={}, headers=as_(OPERATOR))
+        wait_until(lambda: status()["time_s"] > 1)
+        with pytest.raises(TimeoutError):  # nothing is sent to a page that has not answered
+            page.recv(0)
+    wait_until(lambda: status()["values"]["injection_pressure"] > 1e5)
+
+
+def test_serving_beyond_loopback_needs_a_token(tmp_path):
+    georig("init", "grout", tmp_path)
+    result = georig("serve", tmp_path, "--simulate", "--host", "0.0.0.0")
+    assert (result.status, "GEORIG_OPERATOR_TOKEN" in result.err) == (2, True)
+
+
+def test_the_openapi_description_passes_schemathesis(rig, tmp_path):
+    shutil.copy(Path(__file__).parents[1] / "formats" / "1-grout.georig", tmp_path)
+    command = [Path(sys.executable).with_name("schemathesis"), "run", f"{rig.base_url}openapi.json"]
+    command += [
+        "--header",
+        f"Authorization: Bearer {OPERATOR}",
+        "--seed",
+        "1",
+        "--max-examples",
+        "8",
+    ]
+    # A schema cannot say that an amount needs its unit, so what fits it may still be refused.
+    command += ["--exclude-checks", "positive_data_acceptance", "--phases", "coverage,fuzzing"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout

@@ -1,0 +1,164 @@
+"""The three jobs, in Chromium, from the start form to the report."""
+
+import re
+import shutil
+
+from playwright.sync_api import expect
+
+from tests.support.cli import georig
+from tests.support.page import assert_usable, browser_page, downloaded, press, served
+from tests.support.rigs import SHORT, flags
+
+X_RANGE = "document.querySelector('[data-plot=pressure]').layout.xaxis.range"
+LAST_TIME = "document.querySelector('[data-plot=pressure]')?.data?.[0]?.x.at(-1)"
+
+
+def serving(kind, folder, speed, *more):
+    georig("init", kind, folder)
+    return served(
+        "serve",
+        folder,
+        "--simulate",
+        "--speed",
+        speed,
+        "--data",
+        folder,
+        *flags(SHORT[kind]),
+        *more,
+    )
+
+
+def until(page, condition):
+    page.wait_for_function(f"() => {condition}")
+
+
+def test_a_grout_test(tmp_path):
+    with serving("grout", tmp_path, 4) as (url, process), browser_page() as page:
+        page.goto(url)
+        state, pressure = page.locator(".state"), page.locator("[data-series=injection_pressure] b")
+        page.get_by_label("Specimen").fill("<b>시료</b>")
+        page.excused.append("400")
+        page.get_by_label("Injection pressure").fill("12 kg/cm2")
+        page.keyboard.press("Enter")
+        expect(page.get_by_text("above the cylinder's rating")).to_be_visible()
+        page.get_by_label("Injection pressure").fill("3 kg/cm2")
+        page.get_by_label("Injection time").fill("1 h")
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("cell", name="Inject at 3 kg/cm² for 3600 s")).to_be_visible()
+        expect(page.locator(".checks li", has_text="✓")).to_have_count(5)
+        assert_usable(page)
+        page.get_by_role("button", name="Start", exact=True).press("Enter")
+        expect(pressure).to_have_text(re.compile(r"2\.9\d|3\.0\d"))
+        expect(page.locator(".spot")).to_have_count(9)
+        page.get_by_label("Note").fill("<img src=x> crack")
+        press(page, "Add")
+        expect(page.locator(".log")).to_contain_text("<img src=x> crack")
+        press(page, "Pause")
+        expect(state).to_have_text("Paused")
+
+        page.reload()
+        until(page, f"{LAST_TIME} > 5")
+        assert page.evaluate("document.querySelector('[data-plot=pressure]').data[0].x[0]") < 1
+        press(page, "Zoom in")
+        until(page, f"{X_RANGE}[0] > 0")
+        zoom = page.evaluate(X_RANGE)
+        for _ in range(2):
+            with page.expect_response(re.compile("/history")):
+                pass
+        assert page.evaluate(X_RANGE) == zoom
+        press(page, "Resume")
+
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.mouse.wheel(0, 1500)
+        expect(page.get_by_role("button", name="Emergency stop")).to_be_in_viewport(ratio=1)
+        press(page, "Emergency stop")
+        expect(page.locator(".alarm")).to_contain_text("TRIP: The emergency stop was pressed")
+        expect(pressure).to_have_text(re.compile(r"0\.0\d"))
+        assert_usable(page)
+        press(page, "Acknowledge")
+        press(page, "Reset")
+        expect(state).to_have_text("Ready")
+        report = downloaded(page, "Report")
+        assert "&lt;b&gt;시료&lt;/b&gt;" in report
+        assert "&lt;img src=x&gt; crack" in report
+
+        page.excused += ["WebSocket", "ERR_"]
+        process.kill()
+        expect(page.get_by_text("No connection to the rig")).to_be_visible()
+        expect(pressure).to_have_css("text-decoration-line", "line-through")
+
+
+def test_a_pile_test_in_korean_tonnes_and_the_dark_on_a_tablet(tmp_path):
+    korean = flags(["display.language=ko", "display.units=kgf"])
+    with serving("pile", tmp_path, 40, *korean) as (url, _), browser_page(820, 1180) as page:
+        page.emulate_media(color_scheme="dark")
+        page.goto(url)
+        load = page.locator("[data-series=applied_load]")
+        page.get_by_label("시험하중").fill("120 tf")
+        press(page, "시작")
+        expect(load).to_contain_text(re.compile(r"[3-9]\d\.\d\d\s*tf"))
+        expect(page.locator("main")).to_contain_text("Davisson")
+        assert_usable(page)
+        press(page, "정지")
+        press(page, "확인")
+        assert "모의 데이터" in downloaded(page, "보고서")
+
+        press(page, "새 시험")
+        jog = page.locator(".jog").first
+        jog.hover()
+        page.mouse.down()
+        expect(load).to_contain_text(re.compile(r"[1-9]\d*\.\d\d\s*tf"))
+        with page.expect_request(
+            lambda request: "/jog" in request.url and request.post_data == "{}"
+        ):
+            page.mouse.up()
+
+
+def test_a_replay_and_an_import(demo_run, tmp_path):
+    for name in ("first", "second"):
+        shutil.copy(demo_run("grout")["run"], tmp_path / f"{name}.georig")
+    with (
+        served("replay", tmp_path / "first.georig", "--serve") as (url, _),
+        browser_page(1920, 1080) as page,
+    ):
+        posts = []
+        page.on("request", lambda request: request.method != "GET" and posts.append(request.url))
+        page.goto(url)
+        expect(page.get_by_text("REPLAY of first: not a live test")).to_be_visible()
+        page.get_by_role("slider").fill("500")
+        expect(page.locator("[data-series=injection_pressure] b")).to_have_text(
+            re.compile(r"3\.[89]\d|4\.0\d")
+        )
+        until(page, f"{LAST_TIME} < 15")
+        press(page, "Play")
+        until(page, f"{LAST_TIME} > 26")
+        expansion = page.get_by_role("row", name="Predicted expansion").get_by_role("cell")
+        before = float(expansion.inner_text().split()[0])
+        page.get_by_label("Soil modulus").fill("35 kg/cm2")
+        page.keyboard.press("Enter")
+        expect(expansion).to_contain_text(f"{10 * before:.4g} mm")
+        page.get_by_label("Overlay a run").select_option("second")
+        expect(page.locator("[data-plot=pressure]")).to_contain_text("Injection pressure, second")
+        press(page, "Back-analyse")
+        expect(page.get_by_role("heading", name="Residuals of the fit")).to_be_visible()
+        assert_usable(page)
+        assert "soil.modulus=35 kg/cm2" in downloaded(page, "Report")
+        assert downloaded(page, "CSV").startswith('"time (s)"')
+        assert not posts
+
+        page.get_by_role("link", name="Runs").click()
+        page.get_by_label("Search").fill("seco")
+        expect(page.locator(".runs tbody tr")).to_have_count(1)
+        table = {
+            "name": "말뚝.csv",
+            "mimeType": "text/csv",
+            "buffer": "하중,침하량(mm)\n0,0\n9,1\n".encode("cp949"),
+        }
+        page.locator("input[type=file]").set_input_files(table)
+        expect(page.get_by_text("has no unit")).to_be_visible()
+        page.get_by_label("Columns, if not recognised").fill("load=1:tf")
+        page.keyboard.press("Tab")
+        assert_usable(page)
+        press(page, "Import")
+        page.get_by_role("link", name="Open").click()
+        expect(page.locator("[data-series=applied_load]")).to_contain_text("88.3")
