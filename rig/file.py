@@ -62,3 +62,9 @@ def template(kind: str) -> str:
     if not path.is_file():
         raise InputError(f"the kind {kind} has no simulated rig")
     return path.read_text(encoding="utf-8")
+
+
+def shipped_procedures(kind: str) -> list[Path]:
+    """The procedure files that a kind ships, for a user to copy and change."""
+    folder = Path(str(kinds.load(kind, "kind").__file__)).with_name("procedures")
+    return sorted(folder.glob("*.toml"))

@@ -12,7 +12,7 @@ def init(
 ) -> None:
     """Write a commented rig file that works against the simulator."""
     from daq.errors import InputError
-    from rig.file import FILE_NAME, template
+    from rig.file import FILE_NAME, shipped_procedures, template
 
     text, path = template(kind), folder / FILE_NAME
     if path.exists():
@@ -20,6 +20,11 @@ def init(
     try:
         folder.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
+        for procedure in shipped_procedures(kind):
+            copy = folder / procedure.parent.name / procedure.name
+            copy.parent.mkdir(exist_ok=True)
+            if not copy.exists():
+                copy.write_bytes(procedure.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     print(f"Wrote {path}. Try it, in two terminals:")

@@ -29,7 +29,9 @@ class GaugeGroup:
         self._forget()
 
     def apply(self, event: Event) -> None:
-        if event.kind == events.ZEROED:
+        if event.kind == events.ZEROING:  # a new zero takes in any re-seating before it
+            self._shifts[np.isin(self._names, event.data["channels"])] = 0.0
+        elif event.kind == events.ZEROED:
             self._forget()
         elif event.kind == events.RESEATING and event.data["channel"] in self._names:
             self._set_aside[self._names.index(event.data["channel"])] = True
