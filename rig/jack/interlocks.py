@@ -67,6 +67,8 @@ class Leak(_SinceProgress):
 
     def condition(self, time: float, values: Values) -> Text | None:
         load, movement = values[APPLIED_LOAD], values[self.movement]
+        if math.isfinite(reaction := values.get(REACTION, math.nan)):
+            movement += reaction  # a reaction that gives way takes oil too, and has its own trip
         (then, before), self._last = self._last, (time, load)
         if values[PUMP] > 0:
             self._pumped += time - then

@@ -100,11 +100,10 @@ class JackKind(Kind):
 
     def tabled(self) -> list[Series]:
         """The columns of the reading table."""
-        measured = self.measured()
-        gauges = [self.channel(name) for name in self.settings.head_gauges]
+        gauges = self.settings.head_gauges
+        series = self.measured() | {name: self.channel(name) for name in gauges}
         columns = [APPLIED_LOAD, JACK_LOAD, *gauges, self.settings.movement, REACTION, BEAM]
-        found = [measured.get(c) if isinstance(c, str) else c for c in columns]
-        return [series for series in found if series]
+        return [series[name] for name in columns if name in series]
 
     def time_plots(self) -> list[TimePlot]:
         measured, movement = self.measured(), self.settings.movement

@@ -7,6 +7,7 @@ from rig.jack.settings import PUMP, VALVE, JackSettings
 
 _FULL_PUMP_TIME = 30.0  # a first guess, on the fast side: seconds from no load to capacity
 _CLOSING = (0.2, 0.35, 0.5)  # the share of the error to close in a beat: least, aim, most
+_AT_REST = (-math.inf, math.nan, math.nan)  # a mark: time, error and progress
 _OPEN_FOR_ZERO = 60.0  # seconds with the valve wide open, after which no load is left
 
 
@@ -17,31 +18,33 @@ class _Drive:
         self._beat, self._on_off = beat, on_off
         self._gain = _CLOSING[1] * _FULL_PUMP_TIME / (capacity * beat)
         self.stroke = 0.0  # of an on/off output: how far the last scan moved the load
-        self.rest()
-
-    def rest(self) -> None:
-        self._mark = (-math.inf, math.nan, math.nan)
-        self._last = math.nan
+        self._mark = _AT_REST
 
     def command(self, time: float, error: float, progress: float) -> float:
         """`progress` is the load, signed so that this drive raises it."""
         if self._on_off:
-            self.follow(progress)
-            self._last = progress
+            self._mark = (time, error, progress)
             return 1.0
-        then, error_then, progress_then = self._mark
-        if time - then >= 0.99 * self._beat:
-            closed = (progress - progress_then) / error_then
-            if closed > _CLOSING[2]:
-                self._gain *= max(_CLOSING[1] / closed, 0.25)
-            elif closed < _CLOSING[0] and self._gain * error < 1:
+        if time - self._mark[0] >= 0.99 * self._beat:
+            if self._ease_off(progress) < _CLOSING[0] and self._gain * error < 1:
                 self._gain *= 1.25
             self._mark = (time, error, progress)
         return min(self._gain * error, 1.0)
 
-    def follow(self, progress: float) -> None:
-        if not math.isnan(self._last):
-            self.stroke = max(progress - self._last, 0.0)
+    def finish(self, progress: float) -> None:
+        """The last stroke counts too: one that overshoots at once is the only sign of it."""
+        if self._on_off:
+            self.stroke = max(progress - self._mark[2], 0.0)
+        else:
+            self._ease_off(progress)
+        self._mark = _AT_REST
+
+    def _ease_off(self, progress: float) -> float:
+        """Returns the share of the error that was closed since the mark."""
+        _, error, before = self._mark
+        if (closed := (progress - before) / error) > _CLOSING[2]:
+            self._gain *= max(_CLOSING[1] / closed, 0.1)
+        return closed
 
 
 class LoadHolder:
@@ -71,7 +74,8 @@ class LoadHolder:
 
     def arrived(self, time: float, load: float) -> bool:
         if self._target > 0:
-            self._arrived |= self._way * (self._target - load) <= self._jack.band(self._target) / 2
+            # Close, or the last of the increment would be read as creep.
+            self._arrived |= self._way * (self._target - load) <= self._jack.band(self._target) / 10
         else:
             open_for_long = self.reference(time - _OPEN_FOR_ZERO) <= 0
             self._arrived |= load <= self._jack.band(0.0) or open_for_long
@@ -83,9 +87,7 @@ class LoadHolder:
             return {VALVE: 1.0}
         error, band = reference - load, self._jack.band(reference)
         if self._working and self._working * error <= 0:
-            drive = self._drives[self._working][1]
-            drive.follow(self._working * load)
-            drive.rest()
+            self._drives[self._working][1].finish(self._working * load)
             self._working = 0
         elif not self._working:
             self._working = self._needed(error, band, reference != self._target)

@@ -61,7 +61,7 @@ class Record(Stage):
         self.course.apply(event.time, event.kind, data)
         if event.kind == events.PLAN:
             self.procedure = data["procedure"]
-        elif event.kind == events.ZEROED:
+        elif event.kind == events.ZEROING:
             self._count_from_here()
         elif event.kind == events.ALARM and data["alarm"] == self._runaway:
             self._ran_away[len(self.held)] = self.latest
