@@ -1,87 +1,112 @@
-"""Repeats a prediction over several values of one key."""
+"""Repeats a prediction over several values of one or two keys."""
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from daq.calibration.amounts import read_unit
 from daq.errors import InputError
-from daq.quantities import NUMBER, plain
+from daq.quantities import NUMBER, Quantity, plain
 from daq.settings import with_overrides
 from daq.units import split_amount
-from rig.findings import Axis, Cell, Figure, Findings, Table, Trace
+from rig.findings import Axis, Cell, Figure, Findings, Table, Trace, jsonable
 from rig.text import Amount, Text
 
 MOST_VALUES, _USUAL_COUNT = 200, 9
+_BARE = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 _RANGE = re.compile(r"(.+?)\s*(?:\.\.|:)\s*(.+?)(?:\s*:\s*([0-9]{1,6}))?")
 
 Predict = Callable[[dict[str, Any]], Findings]
 
 
+@dataclass(frozen=True)
+class _Column:
+    label: Text
+    quantity: Quantity | None
+    cells: Sequence[Cell]
+
+
 def sweep(
-    data: Mapping[str, Any], written: str, predict: Predict, progress: Callable[[float], None]
+    data: Mapping[str, Any],
+    written: Sequence[str],
+    predict: Predict,
+    progress: Callable[[float], None],
 ) -> Findings:
-    """`written` is KEY=A,B,C or KEY=FROM..TO[:COUNT]. One unit at the end serves for all."""
+    """Each of `written` is KEY=A,B,C or KEY=FROM..TO[:COUNT]. A second gives a family of curves."""
+    swept = dict(map(_read, written))
+    if not len(swept) == len(written) <= 2:
+        raise InputError("--sweep: give one key, or two different ones")
+    if (count := math.prod(map(len, swept.values()))) > MOST_VALUES:
+        raise InputError(f"--sweep: that makes {count} cases, and the most is {MOST_VALUES}")
+    cases = [dict(zip(swept, values, strict=True)) for values in product(*swept.values())]
+    each = []
+    for case in cases:
+        each.append(predict(with_overrides(data, [f"{k}={v}" for k, v in case.items()])))
+        progress(len(each) / count)
+    varying = _varying(each)
+    table = Table(
+        Text("Sweep"),
+        [*((_words(key), None) for key in swept), *((c.label, c.quantity) for c in varying)],
+        [[*case.values(), *(c.cells[n] for c in varying)] for n, case in enumerate(cases)],
+    )
+    figures = [_figure(n, swept, c, c.quantity) for n, c in enumerate(varying) if c.quantity]
+    warnings = list(dict.fromkeys(warning for findings in each for warning in findings.warnings))
+    if all(jsonable(findings.results) == jsonable(each[0].results) for findings in each):
+        warnings.append(Text("No result changes with {key}.", key=", ".join(swept)))
+    results = [{"set": case, **found.results} for case, found in zip(cases, each, strict=True)]
+    return Findings({"sweep": results}, tables=[table], figures=figures, warnings=warnings)
+
+
+def _varying(each: Sequence[Findings]) -> list[_Column]:
+    found = [{value.label: value.value for value in findings.values} for findings in each]
+    columns = []
+    for label in dict.fromkeys(label for row in found for label in row):
+        values = [row.get(label) for row in found]
+        if len(set(map(str, values))) > 1:
+            quantity = next((v.quantity for v in values if isinstance(v, Amount)), None)
+            cells = [float(v.value) if isinstance(v, Amount) else v for v in values]
+            columns.append(_Column(label, quantity, cells))
+    return columns
+
+
+def _figure(
+    number: int, swept: Mapping[str, list[str]], column: _Column, quantity: Quantity
+) -> Figure:
+    (key, values), *second = swept.items()
+    x, axis = _axis(_words(key), values)
+    y = [cell if isinstance(cell, float) else math.nan for cell in column.cells]
+    labels = [_words(f"{k} = {v}") for k, others in second for v in others] or [column.label]
+    traces = [Trace(label, x, y[n :: len(labels)], "measured") for n, label in enumerate(labels)]
+    return Figure(f"sweep-{number}", column.label, axis, Axis(column.label, quantity), traces)
+
+
+def _words(words: str) -> Text:
+    return Text("{words}", words=words)
+
+
+def _read(written: str) -> tuple[str, list[str]]:
     key, _, listed = (part.strip() for part in written.partition("="))
     try:
-        values = _values(listed)
+        if not key:
+            raise InputError("the key is missing")
+        return key, _values(listed)
     except InputError as error:
         raise InputError(
             f'--sweep {written}: {error}; write KEY="1 m,2 m" or KEY="1..3 m:5"'
         ) from None
-    each = []
-    for value in values:
-        each.append(predict(with_overrides(data, [f"{key}={value}"])))
-        progress(len(each) / len(values))
-    found = [{v.label: v.value for v in findings.values} for findings in each]
-    varying = [label for label in found[0] if len({str(row.get(label)) for row in found}) > 1]
-    quantities = {
-        label: first.quantity for label in varying if isinstance(first := found[0][label], Amount)
-    }
-
-    def cell(row: Mapping[Text, Cell], label: Text) -> Cell:
-        return (
-            value.value
-            if isinstance(value := row.get(label), Amount) and label in quantities
-            else value
-        )
-
-    name = Text("{words}", words=key)
-    rows = [
-        [value, *(cell(row, label) for label in varying)]
-        for value, row in zip(values, found, strict=True)
-    ]
-    table = Table(
-        Text("Sweep"), [(name, None), *((label, quantities.get(label)) for label in varying)], rows
-    )
-    x, axis = _axis(name, values)
-    figures = [
-        Figure(
-            f"sweep-{n}",
-            label,
-            axis,
-            Axis(label, quantity),
-            [Trace(label, x, _numbers(found, label), "measured")],
-        )
-        for n, (label, quantity) in enumerate(quantities.items())
-    ]
-    warnings = list(dict.fromkeys(warning for findings in each for warning in findings.warnings))
-    warnings += [] if varying else [Text("No result changes with {key}.", key=key)]
-    cases = [
-        {"value": value, **findings.results} for value, findings in zip(values, each, strict=True)
-    ]
-    return Findings(
-        {"key": key, "sweep": cases}, tables=[table], figures=figures, warnings=warnings
-    )
 
 
 def _values(listed: str) -> list[str]:
     listed = listed.strip("[]\"' ")
     if span := _RANGE.fullmatch(listed):
         (low, unit), (high, last_unit) = split_amount(span[1]), split_amount(span[2])
+        if ":" in last_unit:
+            raise InputError("a range ends in the count of its values, with no unit")
         if unit not in ("", last_unit) or not math.isfinite(high - low):
             raise InputError("a range needs two numbers in one unit")
         count = min(int(span[3] or _USUAL_COUNT), MOST_VALUES + 1)
@@ -89,9 +114,10 @@ def _values(listed: str) -> list[str]:
     else:
         values = [value.strip("\"' ") for value in listed.split(";" if ";" in listed else ",")]
         unit = re.sub(r"^[-+\d.eE]*\d\.?\s*|^\D.*", "", values[-1])
-        values = [
-            f"{v} {unit}".strip() if re.fullmatch(r"[-+]?[\d.]+(e-?\d+)?", v) else v for v in values
-        ]
+        bare = [bool(_BARE.fullmatch(value)) for value in values[:-1]]
+        if unit and ";" not in listed and any(bare) and not all(bare):
+            raise InputError('a comma may be inside a number: put ";" between the values')
+        values = [f"{v} {unit}".strip() if _BARE.fullmatch(v) else v for v in values]
     if not (2 <= len(values) <= MOST_VALUES and all(values)):
         raise InputError(f"needs from 2 to {MOST_VALUES} values")
     return values
@@ -107,7 +133,3 @@ def _axis(name: Text, values: list[str]) -> tuple[list[float], Axis]:
     return [n * read_unit(unit)[1] / read_unit(first)[1] for n, unit in amounts], Axis(
         name, plain(first)
     )
-
-
-def _numbers(found: list[dict[Text, Any]], label: Text) -> list[float]:
-    return [row[label].value if isinstance(row.get(label), Amount) else math.nan for row in found]

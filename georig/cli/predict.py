@@ -12,7 +12,8 @@ def predict(
     ],
     overrides: o.SetOption = None,
     sweep: Annotated[
-        str | None, typer.Option(metavar="KEY=VALUES", help='Such as "1 m,2 m" or "1..3 m:5".')
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUES", help='Such as "1 m,2 m" or "1..3 m:5"; up to two keys.'),
     ] = None,
     show: Annotated[bool, typer.Option("--show", help="Print the case file, to copy it.")] = False,
     plot: o.PlotOption = None,

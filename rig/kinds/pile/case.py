@@ -41,7 +41,8 @@ def describe(case: Ground, curve: HeadCurve) -> Findings:
     figures = [_curve_figure(curve)]
     if case.model == "load-transfer":
         figures.append(_depth_figure(model, case.max_settlement))
-    return Findings(results, _values(case, model), [_curve_table(curve)], figures, case.warnings())
+    values = [*_values(case, model), *_at_the_peak(curve)]
+    return Findings(results, values, [_curve_table(curve)], figures, case.warnings())
 
 
 def _values(case: Ground, model: PileModel) -> list[Value]:
@@ -64,6 +65,16 @@ def _values(case: Ground, model: PileModel) -> list[Value]:
         ),
         Value(Text("Base modulus Eb"), base, base_origin),
         Value(Text("Axial stiffness EA"), Amount(model.pile.axial_stiffness, FORCE)),
+    ]
+
+
+def _at_the_peak(curve: HeadCurve) -> list[Value]:
+    peak = int(np.argmax(curve.load))
+    load, base = float(curve.load[peak]), float(curve.base[peak])
+    where = Text("at {settlement}", settlement=Amount(curve.settlement[peak], MOVEMENT))
+    return [
+        Value(Text("Largest load"), Amount(load, FORCE), where),
+        Value(Text("Share on the base"), Amount(base / load if load else np.nan, PERCENT), where),
     ]
 
 

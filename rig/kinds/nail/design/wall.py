@@ -43,7 +43,13 @@ class RowSection(Section):
 class WallSection(Section):
     stages: list[Depth] = Field(min_length=1, max_length=50)  # the depth dug to at each
     surcharge: Pressure = Field(0.0, ge=0, le=1e7)
-    batter: Angle = Field(0.0, ge=0, le=math.radians(60))
+    batter: Angle = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 0 <= self.batter <= math.radians(60):
+            raise ValueError("batter must be from 0 to 60 deg")
+        return self
 
 
 class WallCase(Section):
@@ -96,6 +102,8 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
             Text("at stage {number}", number=worst + 1),
         ),
         Value(Text("Without pretension"), Amount(min(without), NUMBER)),
+        Value(Text("Longest bonded length"), Amount(_largest(stages, "bonded_length_m"), LENGTH)),
+        Value(Text("Thickest facing"), Amount(_largest(stages, "facing_thickness_m"), MOVEMENT)),
     ]
     shapes = {"circle": Text("circle"), "plane": Text("plane")}
     stage_table = Table(
@@ -139,6 +147,11 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
         "stages": stages,
     }
     return Findings(results, values, [stage_table, nail_table], [figure, trend], warnings)
+
+
+def _largest(stages: list[dict[str, Any]], key: str) -> float:
+    found = (nail[key] for stage in stages for nail in stage["nails"])
+    return max((float(value) for value in found if not math.isnan(value)), default=math.nan)
 
 
 def _stage(case: WallCase, height: float, found: Failure, plain: Failure) -> dict[str, Any]:
