@@ -17,6 +17,7 @@ from daq.errors import InputError, suggest
 from daq.units import mentions_ton, mentions_us_length, parse_amount
 
 MAX_BYTES = 1_000_000
+MAX_NESTING = 32
 
 
 def in_units(quantity: q.Quantity, *, per_second: bool = False) -> BeforeValidator:
@@ -85,7 +86,8 @@ def parse_toml(text: str, source: str, overrides: Sequence[str] = ()) -> dict[st
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: {error}") from None
+        raise InputError(f"{source}: {error}{_syntax_hint(text, str(error))}") from None
+    _refuse_deep_nesting(data, source)
     data = with_overrides(data, overrides)
     _refuse_ambiguous_tons(data, source)
     return data
@@ -99,11 +101,14 @@ def with_overrides(data: Mapping[str, Any], overrides: Sequence[str]) -> dict[st
         if not (key and equals):
             raise InputError(f'--set {override}: write KEY=VALUE, as in soil.modulus="90 kg/cm2"')
         *parents, last = key.replace("[", ".").replace("]", "").split(".")
+        if not all([*parents, last]):
+            raise InputError(f"--set {key}: a name is missing beside a dot")
         table: Any = changed
         for name in parents:
             slot = _slot(table, name, key)
             table = table.setdefault(slot, {}) if isinstance(table, dict) else table[slot]
         table[_slot(table, last, key)] = _toml_value(written)
+    _refuse_deep_nesting(changed, "--set")
     return changed
 
 
@@ -115,6 +120,28 @@ def validate(model: type[Model], data: Any, source: str, at: str = "") -> Model:
         first = error.errors()[0]
         key = ".".join(filter(None, [at, *_key_path(first, data)]))
         raise InputError(": ".join(filter(None, [source, key, _cause(first)]))) from None
+
+
+def _syntax_hint(text: str, error: str) -> str:
+    """tomllib says where it stopped, but not what a person typed or pasted there."""
+    lines, place = text.split("\n"), re.search(r"at line (\d+)", error)
+    line = lines[int(place[1]) - 1 if place else -1][:200].partition("#")[0]
+    if re.search(r"[“”‘’]", line):
+        return '; use straight quotes ("), not curly ones'
+    if re.search(r"[^\S \t\r]", line):
+        return "; the line has a special space, as pasted text may: type its spaces again"
+    if bare := re.search(r"=\s*([-+.\d][\d.,eE+-]* *[^\d\s.,eE\"'][^\"'=]*)$", line):
+        return f'; put a number with its unit in quotes: "{bare[1].strip()}"'
+    return ""
+
+
+def _refuse_deep_nesting(data: Mapping[str, Any], source: str) -> None:
+    level: list[Any] = [data]
+    for _ in range(MAX_NESTING + 1):
+        tables = (each for each in level if isinstance(each, dict | list))
+        level = [item for t in tables for item in (t.values() if isinstance(t, dict) else t)]
+    if level:
+        raise InputError(f"{source}: keys can be nested at most {MAX_NESTING} deep")
 
 
 def _slot(table: object, name: str, key: str) -> str | int:

@@ -16,6 +16,7 @@ _FACTOR = re.compile(r"([^\W\d_]+|%|°)(?:\^?(-?[1-4]))?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+\.\d*|[+-]?[1-9]\d{0,2}(,\d{3}){2,}")
 _DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d{1,2}|\d{4,}))([eE][+-]?\d+)?")
 _TON = re.compile(r"(?<![a-z])tons?(?![a-z])", re.IGNORECASE)
+_T_PER = re.compile(r"\s*t\s*/", re.IGNORECASE)  # t/ft2 is a short ton to most who write it
 _US_LENGTH = re.compile(r"(?<![a-z])(in|inch|inches|ft|foot|feet)(?![a-z])", re.IGNORECASE)
 
 # Spellings, in lower case, that pint lacks or would take for something else.
@@ -23,20 +24,25 @@ _SPELLINGS = {
     **dict.fromkeys(["t", "ton", "tons", "tonne", "tonnes"], "metric_ton"),
     **dict.fromkeys(["tf", "tonf"], "force_metric_ton"),
     **dict.fromkeys(["με", "ue", "ustrain", "microstrain"], "ppm"),
-    **dict.fromkeys(["°", "deg", "degrees"], "degree"),
+    **dict.fromkeys(["°", "deg", "degrees", "도"], "degree"),
     **dict.fromkeys(["ohm", "ω"], "ohm"),
     **dict.fromkeys(["kip", "kips"], "kip"),
     **{name.lower(): name for name in ["kN", "Pa", "kPa", "MPa", "GPa", "Hz", "kHz", "V", "mV"]},
     **{name: name for name in ["kg", "kgf", "cm", "mm", "psi", "ksi", "bar", "min", "in", "ft"]},
+    **{name: name for name in ["m", "s", "sec", "hr", "inch"]},
+    "n": "N",
     "mn": "MN",  # nothing on a rig is measured in millinewtons
     "ma": "mA",
     "h": "hour",
     "strain": "m/m",
     "%": "percent",
+    "ksc": "kgf/cm**2",
     "psf": "lbf/ft**2",
     "ksf": "kip/ft**2",
     "pcf": "lbf/ft**3",
 }
+# What keyboards and word processors give for the degree sign.
+_DEGREE_SIGNS = str.maketrans("\N{MASCULINE ORDINAL INDICATOR}\N{RING ABOVE}", "°°")
 
 
 def parse_amount(text: object, quantity: Quantity, *, per_second: bool = False) -> float:
@@ -44,6 +50,8 @@ def parse_amount(text: object, quantity: Quantity, *, per_second: bool = False) 
     example = quantity.si.symbol + ("/s" if per_second else "")
     if isinstance(text, bool) or not isinstance(text, str | int | float):
         raise InputError(f'expected a number with its unit, such as "1 {example}"')
+    if isinstance(text, int) and abs(text) >= 10**MAX_CHARACTERS:  # str() may refuse it
+        raise InputError("the number is too large")
     number, unit = split_amount(str(text))
     if not unit and (quantity.si.symbol or per_second):
         raise InputError(f'{text} needs a unit, such as "{text} {example}"')
@@ -75,7 +83,7 @@ def unit_size(unit: str, quantity: Quantity, *, per_second: bool = False) -> flo
     """One `unit` in SI. A mass stands for its weight where the quantity calls for a force."""
     if unit == quantity.base and not per_second:
         return 1.0
-    if mentions_ton(unit) and mentions_us_length(unit):
+    if (mentions_ton(unit) or _T_PER.match(unit)) and mentions_us_length(unit):
         raise InputError(f'"{unit}" could mean short tons or tonnes: write kip, ksf or tf')
     given, wanted = _in_base_units(unit), _in_base_units(quantity.base)
     if per_second:
@@ -104,7 +112,8 @@ def _in_base_units(unit: str) -> Any:
     unknown = InputError(f'"{unit}" is not a unit that georig knows')
     if len(unit) > MAX_CHARACTERS:
         raise unknown
-    text = unicodedata.normalize("NFKC", unit).replace("**", "^").replace("\N{DIVISION SLASH}", "/")
+    text = unicodedata.normalize("NFKC", unit.translate(_DEGREE_SIGNS)).replace("**", "^")
+    text = text.replace("\N{DIVISION SLASH}", "/").replace("\N{MINUS SIGN}", "-")
     amount = _registry().Quantity(1.0)
     for position, part in enumerate(text.split("/")):
         words = re.findall(r"[^\s*·]+", part)
