@@ -8,7 +8,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dashboards.access import Access
 
-MOST_BODY_BYTES = 64_000
+MOST_BODY_BYTES = 1_000_000
 MOST_UPLOAD_BYTES = 4_000_000_000
 UPLOADS = "/api/v1/uploads"
 

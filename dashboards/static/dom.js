@@ -8,6 +8,7 @@ export function h(selector, properties = {}, ...children) {
   element.classList.add(...classes);
   for (const [key, value] of Object.entries(properties)) {
     if (key.includes("-") || key === "role") element.setAttribute(key, value);
+    else if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
     else element[key] = value;
   }
   fill(element, ...children);

@@ -22,7 +22,11 @@ export function startView(view, { rig, feed, operator }, values, signal) {
   const filling = form("form.stack", submit,
     h("div.fields", {}, [...details, ...rig.form].map(field)), problem, h("h2", {}, t("Before anything moves")), checks, operator && start);
   // Enter in a field only updates the preview: a test starts from its button alone.
-  filling.onkeydown = (event) => event.key === "Enter" && event.target.matches("input") && (event.preventDefault(), preview());
+  filling.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches("input")) return;
+    event.preventDefault();
+    preview();
+  });
 
   let asked = 0;
   async function preview() {
@@ -37,7 +41,7 @@ export function startView(view, { rig, feed, operator }, values, signal) {
   const showChecks = whenChanged((list) => fill(checks, list.map((check) =>
     h(check.problem ? "li.warning" : "li", {}, check.problem ? "✗ " : "✓ ", check.label, check.problem && `: ${check.problem}`))));
 
-  filling.onchange = preview;
+  filling.addEventListener("change", preview);
   fill(view, values.tiles, h("div.columns", {},
     h("div.stack", {}, h("div.grid", {}, card(t("New test"), filling), card(t("Programme"), programme)), prediction.warnings, prediction.lead),
     h("div.stack", {}, values.rig, prediction.results)));

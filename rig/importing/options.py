@@ -1,7 +1,7 @@
 """What settles a file that is ambiguous."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -14,7 +14,9 @@ _MARKS = {"point": ".", "comma": ",", None: None}
 
 class ImportOptions(Section):
     kind: str | None = Field(None, max_length=40)
-    columns: list[str] = Field(default_factory=list, max_length=100)  # MEANING=COLUMN[:UNIT]
+    columns: list[Annotated[str, Field(max_length=300)]] = Field(
+        default_factory=list, max_length=100
+    )
     dates: DateOrder | None = None
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = Field(None, max_length=200)

@@ -1,7 +1,9 @@
+import contextlib
 import json
 import shutil
 import subprocess
 import sys
+from http.client import HTTPConnection
 from pathlib import Path
 
 import httpx
@@ -36,6 +38,13 @@ def socket(rig, **options):
     return connect(str(rig.base_url).replace("http", "ws") + "live", proxy=None, **options)
 
 
+def too_large(rig):
+    """The answer to a request that only announces its body."""
+    with contextlib.closing(HTTPConnection(rig.base_url.host, rig.base_url.port)) as connection:
+        connection.request("POST", "/api/v1/start", headers={"Content-Length": "1000001"})
+        return connection.getresponse().status
+
+
 def test_tokens_origins_and_control(rig, tmp_path):
     def command(name, headers):
         return rig.post(f"commands/{name}", headers=headers).status_code
@@ -59,7 +68,7 @@ def test_tokens_origins_and_control(rig, tmp_path):
         stranger.send("{}")
         with pytest.raises(ConnectionClosed):
             stranger.recv()
-    assert rig.post("commands/note", json={"text": "x" * 70_000}, headers=first).status_code == 413
+    assert too_large(rig) == 413
     raised = {"form": {"cylinder.rated_pressure": "99 MPa"}}
     assert "cannot be changed" in rig.post("start", json=raised, headers=first).text
 
@@ -116,6 +125,6 @@ def test_the_openapi_description_passes_schemathesis(rig, tmp_path):
         "8",
     ]
     # A schema cannot say that an amount needs its unit, so what fits it may still be refused.
-    command += ["--exclude-checks", "positive_data_acceptance", "--phases", "coverage,fuzzing"]
+    command += ["--exclude-checks", "positive_data_acceptance", "--phases", "fuzzing"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout

@@ -28,11 +28,14 @@ def test_the_grout_reference_values():
     assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("setting", ["soil.cohesion=0 kPa", "soil.friction_angle=0 deg"])
-def test_sand_and_clay_compute_with_the_plastic_zone_at_the_wall(setting):
-    found = predicted("grout", setting, "injection.pressure=8 kg/cm2", "cylinder.diameter=250 mm")
-    assert (found["regime"], found["unconfined_expansion_m"]) == ("plastic", None)
-    assert found["plastic_radius_m"] == 0.125 > found["expansion_m"] > 0
+def test_sand_and_clay_compute_even_with_the_plastic_zone_at_the_wall():
+    sand, clay = (
+        predicted("grout", setting, "injection.pressure=8 kg/cm2")
+        for setting in ("soil.cohesion=0 kPa", "soil.friction_angle=0 deg")
+    )
+    assert 0 < sand["expansion_m"] < clay["expansion_m"]
+    assert sand["plastic_radius_m"] < clay["plastic_radius_m"] == 0.25
+    assert (clay["regime"], clay["unconfined_expansion_m"]) == ("plastic", None)
 
 
 def test_the_nail_reference_values_and_what_governs():

@@ -37,7 +37,7 @@ def browser_page(width=1400, height=900):
     """Fails on a console error, or a request to another host. Append to `page.excused` first."""
     if not (chromium := shutil.which("chromium")):
         pytest.skip("chromium is not installed")
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=40_000)
     problems = []
     with (
         sync_playwright() as playwright,

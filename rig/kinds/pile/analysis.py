@@ -143,7 +143,11 @@ class PileAnalysis(Analysis):
             Value(Text("Predicted adhesion c"), Amount(model.adhesion, PRESSURE)),
             Value(Text("Predicted base modulus Eb"), Amount(model.base.modulus, STRESS)),
         ]
-        return Findings({"prediction": results}, values, warnings=ground.warnings())
+        return Findings(
+            {"prediction": results},
+            values,
+            warnings=[*ground.warnings(), *ground.convergence_warnings()],
+        )
 
     def _refit(self, points: tuple[Floats, Floats], in_full: bool) -> Findings:
         if not self._comparison:

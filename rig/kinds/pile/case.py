@@ -1,16 +1,18 @@
 """`georig predict` for a pile."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.pile.load_transfer import LoadTransfer
 from analysis.pile.model import HeadCurve, PileModel
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PERCENT, PRESSURE, STRESS
 from daq.settings import validate
 from rig.findings import Axis, Figure, Findings, Table, Trace, Value
 from rig.kinds.pile.ground import Ground
+from rig.kinds.pile.yielded import yielded_zone
 from rig.text import Amount, Text
 
 _TABLE_SHARES = np.array([0.025, 0.05, 0.1, 0.15, 0.25, 0.375, 0.5, 0.75, 1])
@@ -29,7 +31,7 @@ def predict(data: dict[str, Any], source: str, progress: Callable[[float], None]
 def describe(case: Ground, curve: HeadCurve) -> Findings:
     model = case.build()
     points = zip(curve.load, curve.settlement, curve.shaft, curve.base, strict=True)
-    results = {
+    results: dict[str, Any] = {
         "model": case.model,
         "adhesion_pa": model.adhesion,
         "base_modulus_pa": model.base.modulus,
@@ -38,11 +40,13 @@ def describe(case: Ground, curve: HeadCurve) -> Findings:
             for load, settlement, shaft, base in points
         ],
     }
-    figures = [_curve_figure(curve)]
-    if case.model == "load-transfer":
-        figures.append(_depth_figure(model, case.max_settlement))
+    figures, solution = [_curve_figure(curve), _depth_figure(case)], case.finite_elements()
+    if solution:
+        results["not_converged_at_m"] = solution.failed_at
+        figures.append(yielded_zone(model, solution))
     values = [*_values(case, model), *_at_the_peak(curve)]
-    return Findings(results, values, [_curve_table(curve)], figures, case.warnings())
+    warnings = [*case.warnings(), *case.convergence_warnings()]
+    return Findings(results, values, [_curve_table(curve)], figures, warnings)
 
 
 def _values(case: Ground, model: PileModel) -> list[Value]:
@@ -110,12 +114,25 @@ def _curve_figure(curve: HeadCurve) -> Figure:
     )
 
 
-def _depth_figure(model: PileModel, max_settlement: float) -> Figure:
-    solver, traces = LoadTransfer(model), []
-    for share in _PROFILE_SHARES:
-        profile = solver.profile(share * max_settlement)
-        label = Text("At {settlement}", settlement=Amount(share * max_settlement, MOVEMENT))
-        traces.append(Trace(label, profile.load, profile.depth))
+def _profiles(case: Ground) -> Iterator[tuple[float, Floats, Floats]]:
+    """Settlements, each with its loads and their depths."""
+    settlements = np.array(_PROFILE_SHARES) * case.max_settlement
+    if solution := case.finite_elements():
+        steps = solution.curve.settlement
+        for step in np.unique(np.abs(steps - settlements[:, None]).argmin(axis=1)):
+            yield steps[step], solution.loads_with_depth[step], solution.depths
+        return
+    solver = LoadTransfer(case.build())
+    for settlement in settlements:
+        profile = solver.profile(settlement)
+        yield settlement, profile.load, profile.depth
+
+
+def _depth_figure(case: Ground) -> Figure:
+    traces = [
+        Trace(Text("At {settlement}", settlement=Amount(settlement, MOVEMENT)), load, depth)
+        for settlement, load, depth in _profiles(case)
+    ]
     return Figure(
         "predicted-load-with-depth",
         Text("Predicted load with depth"),

@@ -1,6 +1,7 @@
 """The pile and its ground as a case file or a rig file states them, and their predicted curve."""
 
 import math
+import threading
 from collections.abc import Callable
 from typing import Annotated, Literal, Self
 
@@ -8,14 +9,19 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from analysis.pile import correlations
+from analysis.pile.axisymmetric.solution import Solution, solve
 from analysis.pile.load_transfer import LoadTransfer
 from analysis.pile.model import Base, HeadCurve, Interface, Layer, Pile, PileModel
-from daq.quantities import NUMBER
+from daq.quantities import MOVEMENT, NUMBER
 from daq.settings import Angle, Force, Length, Movement, Pressure, Section, Share, UnitWeight
 from rig.text import Amount, Text
 
 MAX_LAYERS = 50
 CURVE_POINTS = 161
+_MOST_KEPT = 8
+
+_solved: dict[tuple[PileModel, float], Solution] = {}
+_solving = threading.Lock()
 
 SptCount = Annotated[float, Field(ge=0, le=2000, strict=True)]
 Poisson = Annotated[float, Field(ge=0, le=0.5, strict=True)]
@@ -162,7 +168,30 @@ class Ground(Section):
 
     def predicted_curve(self, progress: Callable[[float], None] = lambda share: None) -> HeadCurve:
         """The head curve up to `max_settlement`, by the chosen model."""
+        if solution := self.finite_elements(progress):
+            return solution.curve
         return LoadTransfer(self.build()).curve(np.linspace(0, self.max_settlement, CURVE_POINTS))
+
+    def finite_elements(
+        self, progress: Callable[[float], None] = lambda share: None
+    ) -> Solution | None:
+        """None for the other model. It takes seconds, so the last few are kept."""
+        if self.model != "axisymmetric":
+            return None
+        key = (self.build(), self.max_settlement)
+        with _solving:
+            if key not in _solved:
+                _solved[key] = solve(*key, progress)
+            if len(_solved) > _MOST_KEPT:
+                del _solved[next(iter(_solved))]
+            return _solved[key]
+
+    def convergence_warnings(self) -> list[Text]:
+        """Solves the model, if that has not been done."""
+        if not ((solution := self.finite_elements()) and solution.failed_at):
+            return []
+        at = Amount(solution.failed_at, MOVEMENT)
+        return [Text("The model did not converge at {at}, so its curve ends before that.", at=at)]
 
     def warnings(self) -> list[Text]:
         """Where a correlation is used outside the counts that it was drawn from."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from analysis.nail.stability import Failure, critical_surface
+from analysis.nail.stability import HIGHEST_FACTOR, LOWEST_FACTOR, Failure, critical_surface
 from analysis.nail.wall import Layer, Row, Wall
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER
 from daq.settings import Angle, Length, Pressure, Section
@@ -54,6 +54,7 @@ class WallSection(Section):
 
 class WallCase(Section):
     kind: Literal["nail"]
+    caveat: str = Field("", max_length=500)  # shown with every result
     wall: WallSection
     layers: list[LayerSection] = Field(min_length=1, max_length=50)
     rows: list[RowSection] = Field(default_factory=list, max_length=50)
@@ -137,7 +138,11 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
             Trace(Text("Without pretension"), list(numbers), without, "measured"),
         ],
     )
-    warnings = case.nail.warnings()
+    warnings = case.nail.warnings() + [Text("{words}", words=case.caveat)] * bool(case.caveat)
+    if not all(1.01 * LOWEST_FACTOR < f < 0.99 * HIGHEST_FACTOR for f in [*factors, *without]):
+        warnings.append(
+            Text("A factor of 0.01 or 100 is the end of the search: read it as beyond.")
+        )
     if min(factors) < 1:
         warnings.append(Text("The cut does not stand at stage {number}.", number=worst + 1))
     figure = section(wall, [layer.name for layer in case.layers], case.wall.stages, surfaces)
@@ -159,10 +164,9 @@ def _stage(case: WallCase, height: float, found: Failure, plain: Failure) -> dic
     for place, (row, force) in enumerate(zip(case.rows, found.forces, strict=False)):
         pretension = found.nails.pretension[place] if row.pretensioned else 0.0
         bonded = found.nails.bonded_length[place] if row.pretensioned else math.nan
+        facing = case.facing.thickness(pretension if row.pretensioned else force)
         cells = [place + 1, row.depth, found.effective_lengths[place], force, pretension, bonded]
-        nails.append(
-            dict(zip(_NAIL_COLUMNS, [*cells, case.facing.thickness(pretension)], strict=True))
-        )
+        nails.append(dict(zip(_NAIL_COLUMNS, [*cells, facing], strict=True)))
     shape = "circle" if found.is_circle else "plane"
     return {
         "depth_m": height,

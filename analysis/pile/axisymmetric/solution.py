@@ -1,0 +1,64 @@
+"""Pushes the pile's head down, step by step."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats, Indices
+from analysis.ground.equilibrium import Equilibrium
+from analysis.pile.axisymmetric.contacts import Shaft, Toe
+from analysis.pile.axisymmetric.section import Section
+from analysis.pile.model import HeadCurve, PileModel
+
+STEPS = 24
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Of the steps that converged, and no others."""
+
+    curve: HeadCurve
+    depths: Floats
+    loads_with_depth: Floats  # by point of the curve, then depth
+    yielded: Floats  # at the last step: by element, then corner, the radius and depth
+    failed_at: float | None  # the settlement that could not be reached
+
+
+def solve(
+    model: PileModel,
+    max_settlement: float,
+    progress: Callable[[float], None] = lambda share: None,
+    refinement: int = 1,
+) -> Solution:
+    section = Section(model, refinement)
+    shaft, toe, ground = Shaft(section), Toe(section), section.continuum
+    head = 2 * section.nodes(pile=True, depth=0.0) + 1
+    imposed = np.zeros(ground.nodes.size)
+    imposed[head] = 1.0
+    held = np.concatenate([head, _supports(section)])
+    equilibrium = Equilibrium([ground, shaft, toe], ground.nodes, held, imposed=imposed)
+    depths = np.append(0.0, shaft.depths[:, -1])
+    settlements, profiles, failed_at = [0.0], [np.zeros(len(depths))], None
+    yielding = ground.yielding
+    # Close together at first, where the interface slips.
+    for step, settlement in enumerate(max_settlement * np.linspace(0, 1, STEPS + 1)[1:] ** 2, 1):
+        if not equilibrium.advance(settlement):
+            failed_at = float(settlement)
+            break
+        by_element = shaft.carried.reshape(-1, 3).sum(axis=1)
+        profiles.append(np.cumsum(np.append(by_element, toe.carried.sum())[::-1])[::-1])
+        settlements.append(settlement)
+        yielding = ground.yielding
+        progress(step / STEPS)
+    loads = np.array(profiles)
+    curve = HeadCurve(loads[:, 0], np.array(settlements), loads[:, 0] - loads[:, -1], loads[:, -1])
+    return Solution(curve, depths, loads, section.corners[yielding.mean(axis=1) >= 0.5], failed_at)
+
+
+def _supports(section: Section) -> Indices:
+    """Rollers on the axis and at the side, and a fixed bottom."""
+    x, y = section.continuum.nodes.T
+    bottom = np.isclose(y, section.depths[-1])
+    sides = np.isclose(x, 0.0) | np.isclose(x, section.radii[-1])
+    return np.concatenate([2 * np.flatnonzero(sides | bottom), 2 * np.flatnonzero(bottom) + 1])

@@ -1,0 +1,31 @@
+"""The picture of the ground that the axisymmetric model finds to have yielded."""
+
+import numpy as np
+
+from analysis.pile.axisymmetric.solution import Solution
+from analysis.pile.model import PileModel
+from daq.quantities import LENGTH
+from rig.findings import Axis, Figure, Trace
+from rig.text import Text
+
+_SHOWN_AROUND = 6  # diameters
+
+
+def yielded_zone(model: PileModel, solution: Solution) -> Figure:
+    """About the toe, and mirrored in the axis."""
+    radius, length = model.pile.diameter / 2, model.pile.length
+    reach = _SHOWN_AROUND * model.pile.diameter
+    top = max(length - reach, 0.0)
+    cells = solution.yielded[solution.yielded[..., 1].max(axis=1, initial=0.0) > top]
+    cells = np.concatenate([cells, cells * [-1, 1]])
+    x, y = (
+        np.concatenate([cells, cells[:, :1], np.full((len(cells), 1, 2), np.nan)], 1)
+        .reshape(-1, 2)
+        .T
+    )
+    traces = [
+        Trace(Text("Pile"), np.array([-1, -1, 1, 1]) * radius, [top, length, length, top], "area"),
+        Trace(Text("Yielded ground"), x, np.maximum(y, top), "area"),
+    ]
+    axes = Axis(Text("Radius"), LENGTH), Axis(Text("Depth"), LENGTH, downward=True)
+    return Figure("yielded", Text("Yielded zone about the toe"), *axes, traces, to_scale=True)
