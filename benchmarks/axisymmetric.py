@@ -1,4 +1,4 @@
-"""The axisymmetric model: its time, the effect of halving its mesh, and both models side by side."""
+"""The axisymmetric model: its time, its mesh halved, and both models side by side."""
 
 import time
 
@@ -11,7 +11,7 @@ from rig.kinds.pile.case import Case
 
 if __name__ == "__main__":
     print(
-        "| Pile | At 10 mm | At 25 mm | At 40 mm | Base at 40 mm | Time (s) |\n|---|---|---|---|---|---|"
+        "| Pile | At 10 mm | At 25 mm | At 40 mm | Base at 40 mm | Time (s) |\n" + "|---" * 6 + "|"
     )
     for number in range(2, 7):
         case = validate(Case, example(f"pile-{number}"), "")

@@ -92,7 +92,7 @@ def _axis(axis: Axis, shown: Display) -> dict[str, Any]:
         "title": {"text": _plain(shown.heading(axis.label, axis.quantity))},
         "type": "log" if axis.log else "linear",
         "autorange": "reversed" if axis.downward else True,
-        **({"dtick": "D2", "tickformat": "~g"} if axis.log else {}),
+        **({"minorloglabels": "complete"} if axis.log else {}),
         "automargin": True,
         "exponentformat": "none",
         "showline": True,

@@ -53,7 +53,8 @@ def test_a_wheel_has_every_file_and_runs_each_demo_and_report(tmp_path):
     )
     for kind, setting in short.items():
         shell(
-            f"georig demo {kind} --headless --speed 1e6 --set {setting}; georig report last -o {kind}.html"
+            f"georig demo {kind} --headless --speed 1e6 --set {setting}; "
+            f"georig report last -o {kind}.html"
         )
         assert "SIMULATED DATA" in (tmp_path / f"{kind}.html").read_text(encoding="utf-8")
 

@@ -89,7 +89,7 @@ class Equilibrium:
                 return True
             matrices = [part.stiffness(damping) for part in self._parts]
             direction = self._system.solve(matrices, load - forces)
-            slope = direction @ (load - forces)
+            slope = float(direction @ (load - forces))
             if not slope > 0:
                 damping = min(damping * 10, 1)
                 continue
@@ -111,7 +111,7 @@ class Equilibrium:
         for _ in range(8):
             used = length
             forces = self._internal(step + length * direction)
-            now = direction @ (load - forces)
+            now = float(direction @ (load - forces))
             if abs(now) < 0.5 * slope or (now > 0 and length >= 4):
                 break
             if now > 0:

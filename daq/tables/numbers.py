@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ _MISSING = {"", "-", "--", "—", "nan", "na", "n/a", "#n/a", "null", "none"}
 _CLOCK_OR_DATE = re.compile(
     r"\d{1,4}\s?[-/.년]\s?\d{1,2}\s?[-/.월]\s?\d{1,4}(?![\d,]).*"
     r"|\d{1,4}:\d\d(:\d\d)?\b.*|(오전|오후) \d.*"
+    r"|(\d\d?[ -][A-Za-z]{3,9}\.?[ -]|[A-Za-z]{3,9}\.? \d\d?,? )\d{2,4}\b.*"
 )
 
 
@@ -31,7 +33,7 @@ _NUMBER = {".": _pattern(".", ", '"), ",": _pattern(",", ". '")}
 
 
 def _text(cell: Cell) -> str:
-    text = str(cell).translate(_SIGNS).strip().lstrip("'")
+    text = unicodedata.normalize("NFKC", str(cell)).translate(_SIGNS).strip().lstrip("'")
     return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
 
 

@@ -19,7 +19,20 @@ _CLOCK = re.compile(
     r"(오전|오후)?\s*(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([ap]m)?", re.IGNORECASE
 )
 _DATE = re.compile(r"(\d{1,4})\s?[-/.년]\s?(\d{1,2})\s?[-/.월]\s?(\d{1,4})[.일]?[\sT,]*(.*)")
+_NAMED_MONTH = re.compile(
+    r"(?:(\d\d?)[ -])?([A-Za-z]{3,9})\.?[ -](?:(\d\d?),? (?=\d{4}))?(\d{2,4})(.*)"
+)
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _EPOCH = datetime.datetime(1970, 1, 1)
+
+
+def _with_month_number(text: str) -> str:
+    """Turns 21 Mar 2024 and March 21, 2024 into 2024-3-21."""
+    match = _NAMED_MONTH.fullmatch(text)
+    if not match or (month := match[2][:3].lower()) not in _MONTHS:
+        return text
+    year = int(match[4]) + 2000 * (len(match[4]) == 2)
+    return f"{year}-{_MONTHS.index(month) + 1}-{match[1] or match[3]}{match[5]}"
 
 
 def date_order(cells: Iterable[Cell], source: str) -> DateOrder | None:
@@ -57,7 +70,7 @@ class Stamps:
     def _seconds(self, cell: Cell) -> float:
         if isinstance(cell, datetime.timedelta):
             return cell.total_seconds()
-        text = str(cell).strip()
+        text = _with_month_number(str(cell).strip())
         if not (date := _DATE.fullmatch(text)):
             return self._clock(text)
         first, second, third = map(int, date.groups()[:3])

@@ -78,6 +78,7 @@ def record(service: LiveRig, shown: Shown) -> models.Record:
     """The findings and events of the run under way, or else the last."""
     run = service.status.run
     return models.Record(
+        findings_time_s=run.monitor.findings_time if run else None,
         findings=presenting.findings(run.monitor.findings if run else Findings(), shown),
         events=presenting.events(run.monitor.events.copy() if run else [], shown),
     )

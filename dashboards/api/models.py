@@ -141,6 +141,7 @@ class Event(BaseModel):
 
 class Record(BaseModel):
     findings: Findings
+    findings_time_s: float | None = None  # live: of the last row that they take in
     events: list[Event]
 
 

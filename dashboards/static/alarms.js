@@ -20,7 +20,7 @@ function item(alarm, rig) {
   const trip = alarm.severity === "trip";
   const marks = [!alarm.present && !trip && t("now clear"), alarm.acknowledged && t("acknowledged")].filter(Boolean);
   return h(`li.alarm.${alarm.severity}`, {},
-    h("strong", {}, trip ? `⛔ ${t("TRIP")}: ` : `⚠ ${t("Warning")}: `, alarm.message),
+    h("strong", {}, trip ? `✖ ${t("TRIP")}: ` : `⚠ ${t("Warning")}: `, alarm.message),
     h("span", {}, trip && `${t("Safe state commanded:")} ${rig.safe_state} `, alarm.advice, marks.length > 0 && ` (${marks.join(", ")})`));
 }
 

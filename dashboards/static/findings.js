@@ -46,11 +46,11 @@ function tableView({ title }) {
   return { element: card(title, body, remark), show };
 }
 
-export function findingsViews() {
-  const [warnings, values] = [h("div.stack"), h("tbody")];
+export function findingsViews(title = t("Results")) {
+  const [warnings, values, asOf] = [h("div.stack"), h("tbody"), h("small")];
   const [lead, figures, tables] = [h("div.stack"), h("div.grid"), h("div.stack")];
   const [showLead, showFigures, showTables] = [keyed(lead, figureView), keyed(figures, figureView), keyed(tables, tableView)];
-  const results = card(t("Results"), scroll(t("Results"), h("table.results", {}, values)));
+  const results = card(title, asOf, scroll(title, h("table.results", {}, values)));
   const showValues = whenChanged((rows) => {
     results.hidden = !rows.length;
     fill(values, rows.map(([label, value, remark]) => h("tr", {}, h("th", { scope: "row" }, label), h("td", {}, value, h("small", {}, remark)))));
@@ -59,7 +59,8 @@ export function findingsViews() {
   showValues([]);
   return {
     warnings, results, lead, figures, tables,
-    show(findings) {
+    show(findings, time = null) {
+      fill(asOf, time !== null && t("As of {time}", { time: clock(time) }));
       showWarnings(findings.warnings);
       showValues(findings.values);
       showLead(findings.figures.slice(0, 1), (figure) => figure.key);

@@ -51,7 +51,7 @@ export function drawHeader(header, { rig, feed, operator }) {
   return (view, run) => {
     shown = view;
     replay.hidden = view !== "replay";
-    fill(replay, h("span", {}, "⏮ " + t("REPLAY of {run}: not a live test", { run })));
+    fill(replay, h("span", {}, t("REPLAY of {run}: not a live test", { run })));
     menu.classList.remove("open");
     toggle.setAttribute("aria-expanded", false);
     document.title = view === "replay" ? `${t("Replay")} ${run}` : `${rig?.name ?? t("Runs")} · georig`;

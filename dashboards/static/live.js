@@ -23,7 +23,7 @@ function testView(view, { rig, feed, operator }, values, signal) {
   repeat(async () => {
     const record = await get("record");
     if (signal.aborted) return;
-    findings.show(record.findings);
+    findings.show(record.findings, record.findings_time_s);
     log.show((plots.events = record.events));
   }, 1000, signal);
 }
@@ -37,6 +37,7 @@ export function liveView(view, app, signal) {
     leaving.abort();
     leaving = new AbortController();
     body.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
+    scrollTo(0, 0);
     (run ? testView : startView)(body, app, values, leaving.signal);
   });
   signal.addEventListener("abort", () => leaving.abort());

@@ -7,7 +7,7 @@ import { remember, settings, t } from "./settings.js";
 const split = ({ project, specimen, operator, ...rest }) => ({ details: { project, specimen, operator }, form: rest });
 
 export function startView(view, { rig, feed, operator }, values, signal) {
-  const [checks, programme, prediction] = [h("ul.checks"), h("div.stack"), findingsViews()];
+  const [checks, programme, prediction] = [h("ul.checks"), h("div.stack"), findingsViews(t("Prediction"))];
   const problem = h("p.warning", { role: "alert", hidden: true });
   const start = h("button.primary", { disabled: true }, t("Start"));
   const details = [
@@ -19,8 +19,9 @@ export function startView(view, { rig, feed, operator }, values, signal) {
     remember("name", filled.operator);
     await post("start", split(filled));
   };
-  const filling = form("form.stack", submit,
-    h("div.fields", {}, [...details, ...rig.form].map(field)), problem, h("h2", {}, t("Before anything moves")), checks, operator && start);
+  const filling = form("form.grid", submit,
+    card(t("New test"), h("div.stack", {}, h("div.fields", {}, [...details, ...rig.form].map(field)), problem)),
+    card(t("Before anything moves"), h("div.stack", {}, checks, operator && start)));
   // Enter in a field only updates the preview: a test starts from its button alone.
   filling.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !event.target.matches("input")) return;
@@ -43,7 +44,7 @@ export function startView(view, { rig, feed, operator }, values, signal) {
 
   filling.addEventListener("change", preview);
   fill(view, values.tiles, h("div.columns", {},
-    h("div.stack", {}, h("div.grid", {}, card(t("New test"), filling), card(t("Programme"), programme)), prediction.warnings, prediction.lead),
+    h("div.stack", {}, filling, prediction.warnings, h("div.grid", {}, card(t("Programme"), programme), prediction.lead)),
     h("div.stack", {}, values.rig, prediction.results)));
   preview();
   repeat(async () => {

@@ -93,6 +93,11 @@ class Columns:
             values = [cell for cell in filled if is_value(cell)]
             clocked = 2 * sum(not is_number(cell) for cell in values) > len(values)
             meaning = meaning or self._recognise(name, unit, clocked)
+            if meaning == "time" and filled and not values:
+                raise InputError(
+                    f'{table.source}: {table.place(sample.numbers[0], column)}: "{filled[0]}" is '
+                    f"no time; write a number or a date, or give --column ignore={column + 1}"
+                )
             if meaning == "ignore" or not values or (2 * len(values) < len(filled) and not meaning):
                 if filled:
                     self.notes.append(

@@ -45,7 +45,7 @@ class Monitor:
         self.history = History(plotted_series(kind))
         self.events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self.latest: tuple[float, Mapping[str, float]] = (-math.inf, {})  # a row's time and values
-        self.findings = Findings()
+        self.findings, self.findings_time = Findings(), 0.0
         self.failure: str | None = None
         self._recorder, self._watching = recorder, watching
         self._buffer = RowBuffer(len(recorder.header.columns), BUFFER_BYTES)
@@ -85,6 +85,7 @@ class Monitor:
             for thread in self._threads[1:]:
                 thread.join()
             self.findings, self.failure = self._pipeline.findings(), None
+            self.findings_time = max(self.latest[0], 0.0)
         except Exception as error:
             self._fail(error)
 
@@ -120,7 +121,8 @@ class Monitor:
             try:
                 with self._feeding:
                     analysis = copy.deepcopy(self._pipeline.analysis)
-                self.findings = analysis.findings()
+                    until = max(self.latest[0], 0.0)
+                self.findings, self.findings_time = analysis.findings(), until
             except Exception as error:
                 self.findings = Findings()
                 self._fail(error)

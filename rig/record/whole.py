@@ -13,9 +13,9 @@ from daq.rows import Event
 from daq.runfile import Summary
 from rig.control.states import OUTCOME_LABELS
 from rig.events import text_of
-from rig.findings import Axis, Figure, Findings, Table, Trace, Value
+from rig.findings import Axis, Figure, Findings, Table, Trace, TraceStyle, Value
 from rig.kind import TimePlot
-from rig.pipeline.stage import Series
+from rig.pipeline.stage import SET_POINT, Series
 from rig.record.course import Gaps, elapsed, log_table, procedure_tables
 from rig.record.equipment import equipment_tables
 from rig.replay import Replay
@@ -112,12 +112,16 @@ def _integrity(replay: Replay, summary: Summary, verdict: Mapping[str, str]) -> 
     ]
 
 
+def _style(series: Series) -> TraceStyle:
+    return "predicted" if series.predicted else "limit" if series.name == SET_POINT else "line"
+
+
 def _time_figure(
     plot: TimePlot, series: Mapping[str, Series], history: History, duration: float
 ) -> Figure:
     names = [name for name in plot.series if name in series]
     traces = [
-        Trace(series[name].label, times, values, "predicted" if series[name].predicted else "line")
+        Trace(series[name].label, times, values, _style(series[name]))
         for name, (times, values) in history.window(names, -math.inf, math.inf, 800).items()
         if not all(map(math.isnan, values))
     ]

@@ -1,6 +1,7 @@
 """Springs between facing nodes of pile and ground: along the shaft, and under the toe."""
 
 import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _SIMPSON = np.array([1.0, 4.0, 1.0]) / 6
 _RELATIVE = np.array([[1.0, 0, -1, 0], [0, 1, 0, -1]])  # the pile's movement less the ground's
 
 
-class _Springs:
+class _Springs(ABC):
     """Three to an element's edge. Subclasses give the stresses, outward and downward."""
 
     def __init__(self, section: Section, pile: Indices, ground: Indices) -> None:
@@ -32,20 +33,20 @@ class _Springs:
     def forces(self, step: Floats) -> Floats:
         self._trial = self.relative + step[self.dofs] @ _RELATIVE.T
         self._stress = self._stresses(*self._trial.T)
-        return self.areas[:, None] * self._stress @ _RELATIVE
+        return np.asarray(self.areas[:, None] * self._stress @ _RELATIVE)
 
     def stiffness(self, damping: float) -> Floats:
-        slopes = self._slopes(*self._trial.T, damping)
+        slopes = self._slopes(*self._trial.T)
         return np.asarray(_RELATIVE.T @ (self.areas[:, None, None] * slopes) @ _RELATIVE)
 
     def commit(self) -> None:
         self.relative, self.carried = self._trial, self.areas * self._stress[:, 1]
 
-    def _stresses(self, outward: Floats, downward: Floats) -> Floats:
-        raise NotImplementedError
+    @abstractmethod
+    def _stresses(self, outward: Floats, downward: Floats) -> Floats: ...
 
-    def _slopes(self, outward: Floats, downward: Floats, damping: float) -> Floats:
-        raise NotImplementedError
+    @abstractmethod
+    def _slopes(self, outward: Floats, downward: Floats) -> Floats: ...
 
 
 class Shaft(_Springs):
@@ -88,21 +89,20 @@ class Shaft(_Springs):
     def _normal_stress(self, closure: Floats, slip: Floats) -> Floats:
         risen = self._rise * (self._slid(slip) - self._slid(self.relative[:, 1]))
         closed = closure - self.relative[:, 0]
-        return self._normal + self._stiffness * closed + self._after * risen
+        return np.asarray(self._normal + self._stiffness * closed + self._after * risen)
 
     def _shares(self, slip: Floats) -> Floats:
         """How much of the peak strength and of the final one acts."""
         final = self._slid(slip) / self._span
-        return np.sign(slip) * np.array(
-            [np.minimum(np.abs(slip) / self._law.peak_slip, 1) - final, final]
-        )
+        peak = np.minimum(np.abs(slip) / self._law.peak_slip, 1) - final
+        return np.asarray(np.sign(slip) * np.array([peak, final]))
 
     def _stresses(self, outward: Floats, downward: Floats) -> Floats:
         normal = np.maximum(self._normal_stress(outward, downward), 0)
         shear = (self._shares(downward) * (self._adhesion + self._friction * normal)).sum(axis=0)
         return np.column_stack([normal - self._at_rest, shear])
 
-    def _slopes(self, outward: Floats, downward: Floats, damping: float) -> Floats:
+    def _slopes(self, outward: Floats, downward: Floats) -> Floats:
         normal, slip = self._normal_stress(outward, downward), np.abs(downward)
         peak, final = self._adhesion + self._friction * np.maximum(normal, 0)
         stuck = slip <= self._law.peak_slip
@@ -141,7 +141,7 @@ class Toe(_Springs):
         crushing = self._crushed * np.maximum(downward - self._travel, 0)
         return np.column_stack([self._sideways * outward, self._soft * downward + crushing])
 
-    def _slopes(self, outward: Floats, downward: Floats, damping: float) -> Floats:
+    def _slopes(self, outward: Floats, downward: Floats) -> Floats:
         slopes = np.zeros((len(downward), 2, 2))
         slopes[:, 0, 0] = self._sideways
         slopes[:, 1, 1] = self._soft + self._crushed * (downward > self._travel)

@@ -26,6 +26,7 @@ SETTLEMENT, PREDICTED = "settlement", "predicted_settlement"
 PLUNGE = "plunge"
 
 _STILL_LOADING = 0.97  # of the highest load so far
+_LIVE_REACH = 4.0  # times the settlement so far
 _HEADLINE = 2  # the refit's values that are shown live: c and Eb
 
 Row = Mapping[str, float]
@@ -72,7 +73,7 @@ class PileAnalysis(Analysis):
             *points,
             self._pile,
             stated_settlement=self._asked.stated_settlement,
-            forecast_at=self._asked.forecast_at,
+            forecast_at=self._forecast_at(points[1]),
             fit_from=self._asked.fit_from,
             next_load=self._next_load(),
             extra_traces=self._overlays(),
@@ -89,7 +90,13 @@ class PileAnalysis(Analysis):
             },
         }
         # The methods' own plots are for the report; they would crowd a live page.
-        constructions = [] if self._under_way else read.figures[1:]
+        capacities = read.results["capacity"]
+        gave_a_load = [key for key in capacities if capacities[key]["load_n"] is not None]
+        constructions = [
+            figure
+            for figure in read.figures[1:]
+            if not self._under_way and figure.key.replace("-", "_") in gave_a_load
+        ]
         return Findings(
             results | {key: value for part in parts for key, value in part.results.items()},
             [value for part in parts for value in part.values],
@@ -108,6 +115,11 @@ class PileAnalysis(Analysis):
         curve = self._record.curve()
         settled = self._record.curve(unfinished=not self._under_way)
         return curve, _from_origin(curve), _from_origin(settled)
+
+    def _forecast_at(self, settlements: Floats) -> float | None:
+        """Early in a test, a band that reached the settlement asked for would dwarf the curve."""
+        asked, reach = self._asked.forecast_at, _LIVE_REACH * settlements.max(initial=0.0)
+        return (min(asked, reach) or None) if asked and self._under_way else asked
 
     def _next_load(self) -> float | None:
         """That of the next step that loads the pile further than before."""

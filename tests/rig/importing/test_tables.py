@@ -116,6 +116,7 @@ def test_flags_settle_it_and_the_mapping_is_printed(tmp_path):
     ("heading", "cells", "options"),
     [
         ("Time (min)", ["10", "11", "13"], {}),
+        ("Date", ["21 Mar 2024 23:59", "22-Mar-24 00:00", '"March 22, 2024 00:02"'], {}),
         ("Time", ["23:59", "00:00", "00:02"], {}),
         ("Time", ["11:59:00 PM", "12:00:00 AM", "12:02:00 AM"], {}),
         ("Time (mm:ss)", ["0:00", "1:00", "3:00"], {}),
