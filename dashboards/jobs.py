@@ -21,4 +21,4 @@ async def in_child_process(work: Callable[[], Result], limiter: CapacityLimiter)
 
 def _give_way() -> None:
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(3)

@@ -1,7 +1,7 @@
 """What a test kind declares. Its folder's `kind.py` names its subclass `KIND`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar
@@ -25,7 +25,7 @@ class TimePlot:
 
 @dataclass(frozen=True)
 class Spot:
-    """Where the drawing shows a series' value: the middle of a label about 84 by 22."""
+    """Where the drawing shows a series' value: the middle of a label 100 by 24."""
 
     series: str
     x: float
@@ -42,6 +42,15 @@ class Drawing:
 
     shapes: str
     spots: Sequence[Spot]
+
+    @classmethod
+    def with_leaders(
+        cls, shapes: str, led: Sequence[tuple[Spot, str]], series: Collection[str]
+    ) -> "Drawing":
+        """Each spot whose series the rig has, with the SVG path that leads to it."""
+        shown = [(spot, path) for spot, path in led if spot.series in series]
+        leaders = "".join(f'<path class="leader" d="{path}"/>' for _, path in shown)
+        return cls(shapes + leaders, [spot for spot, _ in shown])
 
 
 @dataclass(frozen=True)

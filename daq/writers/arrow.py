@@ -13,17 +13,17 @@ Part = Mapping[str, np.ndarray[Any, Any]]  # columns by heading
 
 
 def write_csv(path: Path, parts: Iterator[Part]) -> None:
-    tables = map(_table, parts)
-    first = next(tables)
-    with path.open("wb") as file, csv.CSVWriter(file, first.schema) as writer:
-        for table in chain([first], tables):
-            writer.write_table(table)
+    _write(csv.CSVWriter, path, parts)
 
 
 def write_parquet(path: Path, parts: Iterator[Part]) -> None:
+    _write(parquet.ParquetWriter, path, parts)
+
+
+def _write(writer_type: Any, path: Path, parts: Iterator[Part]) -> None:
     tables = map(_table, parts)
     first = next(tables)
-    with path.open("wb") as file, parquet.ParquetWriter(file, first.schema) as writer:
+    with path.open("wb") as file, writer_type(file, first.schema) as writer:
         for table in chain([first], tables):
             writer.write_table(table)
 

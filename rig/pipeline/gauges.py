@@ -30,6 +30,7 @@ class GaugeGroup:
         self._forget()
 
     def apply(self, event: Event) -> None:
+        self._disturbed = True
         if event.kind == events.ZEROING:  # a new zero takes in any re-seating before it
             self._shifts[np.isin(self._names, event.data["channels"])] = 0.0
         elif event.kind == events.ZEROED:

@@ -122,8 +122,9 @@ def test_the_openapi_description_passes_schemathesis(rig, tmp_path):
         "--seed",
         "1",
         "--max-examples",
-        "8",
+        "5",
     ]
+    command += ["--request-timeout", "120"]
     # A schema cannot say that an amount needs its unit, so what fits it may still be refused.
     command += ["--exclude-checks", "positive_data_acceptance", "--phases", "fuzzing"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)

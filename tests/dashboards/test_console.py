@@ -61,7 +61,7 @@ def test_a_grout_test(tmp_path):
 
         page.reload()
         until(page, f"{LAST_TIME} > 5")
-        assert page.evaluate("document.querySelector('[data-plot=pressure]').data[0].x[0]") < 1
+        assert page.evaluate("document.querySelector('[data-plot=pressure]').data[0].y[0]") < 0.1
         press(page, "Zoom in")
         until(page, f"{X_RANGE}[0] > 0")
         zoom = page.evaluate(X_RANGE)

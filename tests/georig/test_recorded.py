@@ -139,6 +139,6 @@ def test_a_run_file_of_format_1_still_opens_whole(kind, tmp_path):
     path = shutil.copy(Path(__file__).parents[1] / "formats" / f"1-{kind}.georig", tmp_path)
     found = georig("replay", path, "--json").json
     assert (found["kind"], found["checksum"]["status"]) == (kind, "matches")
-    key, expected = ("peak_pressure_pa", 392266) if kind == "grout" else ("max_load_n", 2e4)
+    key, expected = ("set_pressure_pa", 392266) if kind == "grout" else ("max_load_n", 2e4)
     assert found["results"][key] == pytest.approx(expected, rel=0.03)
     assert georig("report", path, "-o", tmp_path / "report.html").status == 0

@@ -1,13 +1,11 @@
 """The soil, cylinder, grout and injection tables, which a case file and a rig file share."""
 
-import math
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from daq.quantities import PRESSURE
 from daq.settings import (
-    Angle,
     Diffusivity,
     Duration,
     Movement,
@@ -15,36 +13,21 @@ from daq.settings import (
     Pressure,
     Section,
     Share,
-    UnitWeight,
     in_units,
 )
+from rig.soil import MohrCoulombSoil
 from rig.text import Amount, Display
 
 KG_CM2 = PRESSURE.kgf.size
 _LONGEST = 30 * 86400.0
 
 
-class SoilSection(Section):
-    unit_weight: UnitWeight = Field(gt=0, le=5e4)
-    friction_angle: Angle
-    dilation_angle: Angle = 0.0
-    cohesion: Pressure = Field(ge=0, le=1e8)
+class SoilSection(MohrCoulombSoil):
     modulus: Pressure = Field(gt=0, le=1e12)
-    poisson: float = Field(ge=0, lt=0.5)
     permeability: Permeability = Field(gt=0, le=1)
     k0: float | None = Field(None, gt=0, le=10)  # 1 - sin φ unless given
     surcharge: Pressure = Field(0.0, ge=0, le=1e8)
     volume_strain: Share = Field(0.0, ge=0, lt=1)  # Vesic's Δ
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if not 0 <= self.friction_angle <= math.radians(60):
-            raise ValueError("friction_angle must be from 0 to 60 deg")
-        if not 0 <= self.dilation_angle <= self.friction_angle:
-            raise ValueError("dilation_angle must be from 0 to friction_angle")
-        if not (self.friction_angle or self.cohesion):
-            raise ValueError("friction_angle and cohesion are both zero, so it has no strength")
-        return self
 
 
 class CylinderSection(Section):

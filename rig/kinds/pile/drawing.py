@@ -34,6 +34,4 @@ _SPOTS = [
 
 
 def drawing(series: Collection[str]) -> Drawing:
-    shown = [(spot, path) for spot, path in _SPOTS if spot.series in series]
-    leaders = "".join(f'<path class="leader" d="{path}"/>' for _, path in shown)
-    return Drawing(_SHAPES + leaders, [spot for spot, _ in shown])
+    return Drawing.with_leaders(_SHAPES, _SPOTS, series)

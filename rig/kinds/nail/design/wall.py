@@ -104,7 +104,10 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
         ),
         Value(Text("Without pretension"), Amount(min(without), NUMBER)),
         Value(Text("Longest bonded length"), Amount(_largest(stages, "bonded_length_m"), LENGTH)),
-        Value(Text("Thickest facing"), Amount(_largest(stages, "facing_thickness_m"), MOVEMENT)),
+        Value(
+            Text("Thickest facing, pretensioned"),
+            Amount(_largest(stages, "facing_thickness_m"), MOVEMENT),
+        ),
     ]
     shapes = {"circle": Text("circle"), "plane": Text("plane")}
     stage_table = Table(
@@ -155,7 +158,7 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
 
 
 def _largest(stages: list[dict[str, Any]], key: str) -> float:
-    found = (nail[key] for stage in stages for nail in stage["nails"])
+    found = (nail[key] for stage in stages for nail in stage["nails"] if nail["pretension_n"])
     return max((float(value) for value in found if not math.isnan(value)), default=math.nan)
 
 
