@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import influx, live, polling, recording, viewing
+from georig.operation import SWITCH_INTERVAL
 
 BENCHMARKS = [
     recording.blocks,
@@ -20,6 +21,7 @@ BENCHMARKS = [
 ]
 
 if __name__ == "__main__":
+    sys.setswitchinterval(SWITCH_INTERVAL)  # as in a live georig
     print("| Work | georig | Beside | Figure | Target | |\n|---|---|---|---|---|---|")
     missed = 0
     for benchmark in BENCHMARKS:

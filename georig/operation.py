@@ -22,7 +22,7 @@ from rig.live.run import LiveRun, reopen_run, unfinished_run
 from rig.live.service import Service
 
 TERMINAL = "the terminal"  # who gave a command, in the run's log
-_SWITCH_INTERVAL = 0.0005  # seconds that a busy thread may keep the control loop waiting
+SWITCH_INTERVAL = 0.0005  # seconds that a busy thread may keep the control loop waiting
 
 # Something that works beside the service, such as the page. It is entered before the first scan,
 # and left once the rig is safe and the run is closed.
@@ -51,7 +51,7 @@ class Operation:
 def operate(operation: Operation) -> LiveRun | None:
     """Returns the last run, closed, when the test or the service has ended."""
     logging.basicConfig(format="georig: %(message)s")
-    sys.setswitchinterval(_SWITCH_INTERVAL)
+    sys.setswitchinterval(SWITCH_INTERVAL)
     _check_procedure(operation)
     clock = SimulatedClock(operation.simulation.speed) if operation.simulation else Clock()
     with contextlib.ExitStack() as afterwards:

@@ -52,11 +52,12 @@ class Lags:
         # z[k] - decay[k] z[k-1] = gain[k] Δp[k] is a banded system, which BLAS solves sample by
         # sample: so no digit depends on where a block was cut. Rungs lie end to end in it.
         states = np.empty((len(self.rates), len(times) + 1))
-        band = np.zeros((*states.shape, 2))
-        band[:, :-1, 1] = (lost - 1).take(which, axis=1)
+        bands = np.zeros((len(self.rates), len(spans) + 1, 2))
+        bands[:, :-1, 1] = lost - 1
+        band = bands.take(np.append(which, len(spans)), axis=1, mode="clip")
         states[:, 0] = self._states
         rises = np.diff(pressures, prepend=self._pressure)
-        np.multiply((lost / ages).take(which, axis=1), rises, out=states[:, 1:])
+        np.multiply((lost / ages).take(which, axis=1, mode="clip"), rises, out=states[:, 1:])
         solved = dtbsv(1, band.reshape(-1, 2).T, states.ravel(), lower=1, diag=1, overwrite_x=1)
         states = solved.reshape(states.shape)
 

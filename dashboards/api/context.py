@@ -13,6 +13,7 @@ from starlette.requests import HTTPConnection
 
 from daq.quantities import UnitSystem
 from dashboards.access import Access, Control, Operator, Role
+from dashboards.api.sharing import SharedAnswers
 from dashboards.replays import Replays
 from rig.live.service import Service
 from rig.text import Display, Language
@@ -22,6 +23,8 @@ class Context:
     def __init__(self, folder: Path, service: Service | None, access: Access) -> None:
         self.folder, self.service, self.access = folder, service, access
         self.control, self.replays = Control(), Replays()
+        self.statuses, self.histories = SharedAnswers(0.2), SharedAnswers(0.45)
+        self.records = SharedAnswers(0.9)
         # Commands have their own threads, so that a stop never waits behind a report.
         self.command_threads, self.slow_threads = CapacityLimiter(32), CapacityLimiter(2)
         self._scratch = tempfile.TemporaryDirectory(prefix="georig-", ignore_cleanup_errors=True)

@@ -3,9 +3,10 @@
 import asyncio
 import contextlib
 import math
+from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Header, WebSocket, WebSocketDisconnect
+from fastapi import APIRouter, Depends, Header, Request, Response, WebSocket, WebSocketDisconnect
 from pydantic import BaseModel, Field, ValidationError
 
 from dashboards.api import models, presenting
@@ -14,6 +15,7 @@ from rig.findings import Findings
 from rig.pipeline.chain import Pipeline, live_columns
 
 _LOOK_EVERY, _SEND_AT_LEAST_EVERY, _ANSWER_WITHIN = 0.04, 0.4, 60.0
+_JSON = "application/json"
 
 router = APIRouter()
 looking = APIRouter(dependencies=[Depends(viewer)])
@@ -73,22 +75,30 @@ def checklist(service: LiveRig, shown: Shown) -> list[models.Check]:
     ]
 
 
-@looking.get("/record")
-def record(service: LiveRig, shown: Shown) -> models.Record:
+@looking.get("/record", response_model=models.Record)
+def record(service: LiveRig, context: Shared, shown: Shown) -> Response:
     """The findings and events of the run under way, or else the last."""
     run = service.status.run
-    return models.Record(
-        findings_time_s=run.monitor.findings_time if run else None,
-        findings=presenting.findings(run.monitor.findings if run else Findings(), shown),
-        events=presenting.events(run.monitor.events.copy() if run else [], shown),
-    )
+
+    def answer() -> models.Record:
+        return models.Record(
+            findings_time_s=run.monitor.findings_time if run else None,
+            findings=presenting.findings(run.monitor.findings if run else Findings(), shown),
+            events=presenting.events(run.monitor.events.copy() if run else [], shown),
+        )
+
+    return Response(context.records.json((run and run.path, shown), answer), media_type=_JSON)
 
 
-@looking.get("/history")
-def history(service: LiveRig, window: presenting.Window) -> dict[str, models.Line]:
+@looking.get("/history", response_model=dict[str, models.Line])
+def history(
+    service: LiveRig, context: Shared, request: Request, window: presenting.Window
+) -> Response:
     """That run against time: its samples, or where they are many, their extremes."""
     run = service.status.run
-    return window(run.monitor.history) if run else {}
+    key = (run and run.path, request.url.query)
+    lines = context.histories.json(key, lambda: window(run.monitor.history) if run else {})
+    return Response(lines, media_type=_JSON)
 
 
 class _Hello(BaseModel):
@@ -117,10 +127,11 @@ async def live(socket: WebSocket, context: Shared) -> None:
             if service.status is not sent or loop.time() - sent_at >= _SEND_AT_LEAST_EVERY:
                 sent, sent_at = service.status, loop.time()
                 context.control.keep(hello.client)
-                news = presenting.status(service, context.control, hello.client, shown)
-                await socket.send_text(news.model_dump_json())
+                key = (sent.taken_at, shown, context.control.held_by(hello.client))
+                news = partial(presenting.status, service, context.control, hello.client, shown)
+                await socket.send_text(context.statuses.json(key, news).decode())
                 await asyncio.wait_for(socket.receive_text(), _ANSWER_WITHIN)
-            await asyncio.sleep(_LOOK_EVERY)
+            await asyncio.sleep(_LOOK_EVERY - loop.time() % _LOOK_EVERY)  # all pages together
 
 
 router.include_router(looking)

@@ -50,9 +50,8 @@ class OnlineModels:
         if good.any():
             states = self.lags.advance(frame.times[good], pressure[good])
             wall[good], mean[good] = combine(self._wall, states), combine(self._mean, states)
-            self.record.add(
-                frame.times[compared], np.vstack([states, ring[good]])[:, compared[good]]
-            )
+            kept = states if compared.all() else states[:, compared[good]]
+            self.record.add(frame.times[compared], kept, ring[compared])
         wall = np.maximum(wall, 0.0)
         residual = np.where(compared, ring - wall, np.nan)
         # The bore does not close again on venting.
