@@ -4,7 +4,6 @@ import contextlib
 import io
 import os
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,8 +18,7 @@ from benchmarks.common import (
     rows,
     seconds,
 )
-from daq.rows import Block
-from daq.runfile import Recorder, RunReader, RunWriter
+from daq.runfile import Recorder, RunReader
 from rig.file import parse_rig
 from rig.pipeline.chain import Measurement
 
@@ -34,19 +32,13 @@ def blocks(folder: Path) -> Result:
 
     def ours() -> None:
         measurement, synced = Measurement(kind, COLUMNS), time.perf_counter()
-
-        def write(writer: RunWriter, block: Block) -> None:
-            nonlocal synced
-            writer.append(block)
-            if time.perf_counter() - synced >= 1:
-                synced = time.perf_counter()
-                writer.sync()
-
-        # As in a live run, the file is written by a thread of its own.
-        with new_writer(folder) as writer, ThreadPoolExecutor(1) as disk:
+        with new_writer(folder) as writer:
             for block in parts:
                 measurement.feed(block)
-                disk.submit(write, writer, block)
+                writer.append(block)
+                if time.perf_counter() - synced >= 1:
+                    synced = time.perf_counter()
+                    writer.sync()
         assert RunReader(writer.path).totals()[0] == BLOCK_ROWS
 
     def plain() -> None:

@@ -1,6 +1,5 @@
 """The run file: one SQLite file a run, which is only ever added to. See docs/files.md."""
 
-from daq.runfile.checksum import Checksum
 from daq.runfile.folder import SUFFIX, find_run, new_run_path, run_paths
 from daq.runfile.format import END, Header
 from daq.runfile.reader import Cursor, RunReader, Summary
@@ -10,7 +9,6 @@ from daq.runfile.writer import RunWriter, add_event
 __all__ = [
     "END",
     "SUFFIX",
-    "Checksum",
     "Cursor",
     "Header",
     "Recorder",

@@ -1,9 +1,9 @@
-"""Adds to a run file. Every call here waits for the disk; the control loop uses a Recorder."""
+"""Adds to a run file. Calls here wait for the disk; the control loop uses a Recorder."""
 
 import contextlib
 import sqlite3
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Self
 
@@ -12,30 +12,26 @@ from filelock import BaseFileLock, Timeout
 from daq.errors import InputError
 from daq.rows import Block, Event
 from daq.runfile import format as stored
-from daq.runfile.checksum import Checksum
-from daq.runfile.format import END, Header
+from daq.runfile.batch import Batch
+from daq.runfile.format import Header
 from daq.runfile.reader import RunReader
 
-_MOST_ROWS_A_BLOCK = 4096  # what one damaged spot can cost
+_BULK_BYTES = 4_000_000  # SQLite reuses a log this short, which is quicker than growing one
 _ADD_EVENT = "INSERT INTO events (crc, body) VALUES (?, ?)"
-
-
-@dataclass
-class _Totals:
-    rows: int
-    samples: int
-    checksum: Checksum
-
-    def copy(self) -> "_Totals":
-        return replace(self, checksum=self.checksum.copy())
+_ADD_BLOCK = "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?)"
 
 
 class RunWriter:
-    """If `append` or `sync` fails, all since the last sync is undone and can be appended again."""
+    """If the `sync` after one `append` fails, that is undone and can be appended again.
 
-    def __init__(self, path: Path, header: Header, lock: BaseFileLock, totals: _Totals) -> None:
+    When appends pile up without a `sync`, they are stored while the caller makes the next ones.
+    """
+
+    def __init__(self, path: Path, header: Header, lock: BaseFileLock, so_far: Batch) -> None:
         self.path, self.header, self._lock = path, header, lock
-        self._totals, self._synced = totals, totals.copy()
+        self._stored, self._waiting = so_far, so_far.following()
+        self._disk = ThreadPoolExecutor(1, "disk")
+        self._storing: Future[None] | None = None
         self._db = sqlite3.connect(path, check_same_thread=False)
         self._db.executescript(
             "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
@@ -46,7 +42,7 @@ class RunWriter:
         with _as_input_error(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(exist_ok=False)
-            writer = cls(path, header, _take_lock(path), _Totals(0, 0, Checksum()))
+            writer = cls(path, header, _take_lock(path), Batch(header.columns))
             try:
                 writer._write_header()
             except sqlite3.Error:
@@ -58,35 +54,27 @@ class RunWriter:
     def reopen(cls, path: Path) -> Self:
         """Carry on an unfinished run."""
         reader = RunReader(path)
-        totals = _Totals(0, 0, Checksum())
+        so_far = Batch(reader.header.columns)
         for block, _ in reader.batches():
-            totals.rows += len(block)
-            totals.samples += block.samples(reader.header.columns)
-            totals.checksum.add(stored.encode_block(block))
+            so_far.add_rows(block)
+            so_far = so_far.following()
         if reader.damage:
             raise InputError(f"{path}: {reader.damage}, so nothing is added to it")
         with _as_input_error(path):
-            return cls(path, reader.header, _take_lock(path), totals)
+            return cls(path, reader.header, _take_lock(path), so_far)
 
     def append(self, block: Block | None = None, events: Sequence[Event] = ()) -> None:
-        """An END event is given the checksum of the rows so far, unless it brings its own."""
-        with self._undone_on_error():
-            if block is not None:
-                for first in range(0, len(block), _MOST_ROWS_A_BLOCK):
-                    self._add_block(block[first : first + _MOST_ROWS_A_BLOCK])
-            for event in events:
-                if event.kind == END:
-                    checksum = self._totals.checksum.hexdigest()
-                    event = replace(event, data={"sha256": checksum, **event.data})
-                self._db.execute(_ADD_EVENT, stored.encode_record(event))
+        if self._waiting.size >= _BULK_BYTES:
+            with self._undone_on_error():
+                self._storing = self._disk.submit(self._store, self._next_to_store())
+        if block is not None:
+            self._waiting.add_rows(block)
+        for event in events:
+            self._waiting.add_event(event)
 
     def sync(self) -> None:
         with self._undone_on_error():
-            self._db.commit()
-        self._synced = self._totals.copy()
-        # So that the file is whole without its -wal companion, which people forget to copy.
-        with contextlib.suppress(sqlite3.Error):
-            self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+            self._store(self._next_to_store())
 
     def close(self) -> None:
         try:
@@ -113,19 +101,26 @@ class RunWriter:
             f"PRAGMA user_version = {stored.FORMAT_VERSION}; {stored.SCHEMA}"
         )
         self._db.execute("INSERT INTO header VALUES (1, ?, ?)", stored.encode_record(self.header))
-        self.sync()
+        self._store(self._next_to_store())
 
-    def _add_block(self, block: Block) -> None:
-        encoded, totals = stored.encode_block(block), self._totals
-        totals.rows += len(block)
-        totals.samples += block.samples(self.header.columns)
-        totals.checksum.add(encoded)
-        self._db.execute(
-            "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?)",
-            (stored.crc(*encoded), totals.rows, totals.samples, *encoded),
-        )
+    def _next_to_store(self) -> Batch:
+        storing, self._storing = self._storing, None
+        if storing:
+            storing.result()
+        batch, self._waiting = self._waiting, self._waiting.following()
+        return batch
+
+    def _store(self, batch: Batch) -> None:
+        with self._db:
+            self._db.executemany(_ADD_BLOCK, batch.blocks)
+            self._db.executemany(_ADD_EVENT, batch.events)
+        self._stored = batch.following()
+        # So that the file is whole without its -wal companion, which people forget to copy.
+        with contextlib.suppress(sqlite3.Error):
+            self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
     def _release(self) -> None:
+        self._disk.shutdown()
         self._db.close()
         self._lock.release()
         with contextlib.suppress(OSError):
@@ -136,8 +131,7 @@ class RunWriter:
         try:
             yield
         except sqlite3.Error as error:
-            self._db.rollback()
-            self._totals = self._synced.copy()
+            self._waiting = self._stored.following()
             raise OSError(f"{self.path}: {error}") from error
 
 

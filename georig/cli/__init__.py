@@ -6,7 +6,6 @@ Command modules import heavy packages inside the function, so that `--help` stay
 import io
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -45,8 +44,7 @@ def _options(
 
 for _name in COMMANDS:
     _identifier = "import_" if _name == "import" else _name
-    if find_spec(f"{__name__}.{_identifier}"):
-        app.command(_name)(getattr(import_module(f"{__name__}.{_identifier}"), _identifier))
+    app.command(_name)(getattr(import_module(f"{__name__}.{_identifier}"), _identifier))
 
 
 def main() -> None:

@@ -137,7 +137,6 @@ def _write(
     try:
         for block, events in parts:
             writer.append(block, events)
-            writer.sync()
         writer.close()
     except BaseException as error:
         writer.discard()

@@ -3,7 +3,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, nullcontext
 from datetime import datetime
 
 import numpy as np
@@ -64,6 +64,21 @@ def test_the_main_file_alone_holds_what_was_synced(tmp_path):
         copy = "import shutil, sys; shutil.copy(*sys.argv[1:])"
         subprocess.run([sys.executable, "-c", copy, writer.path, tmp_path / "b.georig"], check=True)
     assert_same_rows(read_block(RunReader(tmp_path / "b.georig")), block)
+
+
+@pytest.mark.parametrize("pages", [10_000, 400])
+def test_appends_that_pile_up_are_stored_in_order_or_fail_aloud(tmp_path, pages):
+    block, full = random_block(600_000), pages < 1000
+    expectation = pytest.raises(OSError, match="full") if full else nullcontext()
+    with expectation, RunWriter.create(tmp_path / "a.georig", header()) as writer:
+        writer._db.execute(f"PRAGMA max_page_count = {pages}")
+        for first in range(0, len(block), 5000):
+            writer.append(block[first : first + 5000])
+    reader = RunReader(writer.path)
+    found = read_block(reader)
+    assert reader.totals()[0] == len(found)
+    assert 0 < len(found) < len(block) if full else len(found) == len(block)
+    assert_same_rows(found, block[: len(found)])
 
 
 @pytest.fixture(scope="module")
