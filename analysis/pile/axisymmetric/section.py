@@ -16,6 +16,7 @@ from analysis.pile.model import Layer, PileModel
 
 # In pile radii.
 SLEEVE = 0.5  # of elastic ground round the shaft, so that slip follows the interface's law
+_SLEEVE_ABOVE_TOE = 0.5  # or the toe's edge would hang on ground that cannot yield
 _CORNER_CELL = 0.03
 _HEAD_CELL = 2.0
 _BASE_ZONE = 4.0
@@ -29,6 +30,7 @@ class Section:
     def __init__(self, model: PileModel, refinement: int = 1) -> None:
         self.model = model
         self.radius, self.length = model.pile.diameter / 2, model.pile.length
+        self._sleeve_end = max(self.length - _SLEEVE_ABOVE_TOE * self.radius, self.length / 2)
         self.radii, self.depths = self._grid(refinement)
         mesh, self._in_pile = self._mesh()
         self.corners: Floats = mesh.p[:, mesh.t].T  # by element, then corner
@@ -73,7 +75,7 @@ class Section:
         corner = _CORNER_CELL * radius
         radii = graded([0, radius, (1 + SLEEVE) * radius, extent], {radius: corner}, _GROWTH, split)
         fixed = [0.0, length, length + extent]
-        for depth in [*self.model.boundaries[1:-1], self._base_zone_bottom()]:
+        for depth in [*self.model.boundaries[1:-1], self._sleeve_end, self._base_zone_bottom()]:
             if depth < length + extent and min(abs(depth - each) for each in fixed) > _SAME_DEPTH:
                 fixed.append(depth)
         # Along the shaft, cells stay short enough to follow the slip as it spreads down.
@@ -101,13 +103,15 @@ class Section:
         modulus = self.of_layers(lambda layer: layer.modulus, depth)
         if base.contact != "void":
             modulus[(depth > self.length) & (depth < self._base_zone_bottom())] = base.modulus
-        elastic = self._in_pile | (radius < (1 + SLEEVE) * self.radius) & (depth < self.length)
+        sleeve = (radius < (1 + SLEEVE) * self.radius) & (depth < self._sleeve_end)
         return Material(
             np.where(self._in_pile, pile.modulus, modulus),
             np.where(
                 self._in_pile, pile.poisson, self.of_layers(lambda layer: layer.poisson, depth)
             ),
-            np.where(elastic, np.inf, self.of_layers(lambda layer: layer.cohesion, depth)),
+            np.where(
+                self._in_pile | sleeve, np.inf, self.of_layers(lambda layer: layer.cohesion, depth)
+            ),
             self.of_layers(lambda layer: layer.friction_angle, depth),
             self.of_layers(lambda layer: layer.dilation_angle, depth),
         )

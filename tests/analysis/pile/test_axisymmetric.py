@@ -3,8 +3,12 @@ import math
 import pytest
 
 from analysis.ground import equilibrium
+from analysis.pile.axisymmetric import solution
 from analysis.pile.axisymmetric.solution import solve
 from analysis.pile.model import Base, Interface, Layer, Pile, PileModel
+from daq.settings import validate
+from rig.examples import example
+from rig.kinds.pile.case import Case
 from tests.support.cli import georig
 from tests.support.rigs import flags
 
@@ -30,6 +34,24 @@ def test_the_elastic_range_is_randolph_and_wroths(length):
     assert curve.load[-1] / (shear * radius * 1e-4) == pytest.approx(expected, rel=0.1)
 
 
+def test_a_deep_base_in_clay_bears_skemptons_nine_times_its_strength():
+    diameter, strength = 0.4, 5e4
+    clay = Layer(100.0, 1.9e4, 900 * strength, 0.5, 0.0, 0.0, strength)
+    model = PileModel(Pile(diameter, 10.0, 25e9), (clay,), Base(clay.modulus), Interface())
+    curve = solve(model, diameter / 10).curve
+    assert curve.base[-1] / (math.pi * diameter**2 / 4) == pytest.approx(9 * strength, rel=0.1)
+
+
+def test_halving_the_mesh_changes_the_curve_by_under_3_percent(monkeypatch):
+    # To 4 mm, when the toe has begun to yield. The benchmark goes on to 40 mm, which takes minutes.
+    monkeypatch.setattr(solution, "STEPS", 4)
+    model = validate(Case, example("pile-4"), "").build()
+    coarse, fine = (solve(model, 0.004, refinement=split) for split in (1, 2))
+    assert (coarse.failed_at, fine.failed_at) == (None, None)
+    assert coarse.curve.load == pytest.approx(fine.curve.load, rel=0.03)
+    assert coarse.curve.base[-1] == pytest.approx(fine.curve.base[-1], rel=0.03)
+
+
 def test_predict_gives_the_curve_its_shares_and_the_yielded_zone(tmp_path):
     changes = flags(["model=axisymmetric", "max_settlement=10 mm"])
     found = georig(
@@ -38,7 +60,8 @@ def test_predict_gives_the_curve_its_shares_and_the_yielded_zone(tmp_path):
     last = found["curve"][-1]
     assert (found["not_converged_at_m"], last["settlement_m"]) == (None, pytest.approx(0.01))
     other = georig("predict", "example:pile-4", *changes[2:], "--json").json["curve"][-1]
-    assert last == pytest.approx(other, rel=0.25)
+    assert last["shaft_n"] == pytest.approx(other["shaft_n"], rel=0.25)
+    assert 0 < last["base_n"] < other["base_n"]  # only here can the ground under the toe yield
     assert "Yielded ground" in (tmp_path / "a.html").read_text(encoding="utf-8")
 
 
