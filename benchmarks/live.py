@@ -22,10 +22,25 @@ from rig.replay import Replay
 from simulators.plant import Plant
 from tests.support.devices import served_in_background
 from tests.support.influx import wait_until
-from tests.support.page import served
+from tests.support.page import browser_page, served
 from tests.support.rigs import bench
 
 HOUR, VIEWERS, WATCHED_FOR, TRIPS = 3600, 10, 20.0, 30
+# Until the frame that shows the status begins to be drawn.
+_TIME_EACH_STATUS = """
+window.delays = [];
+window.WebSocket = class extends WebSocket {
+  constructor(url) {
+    super(url);
+    let shown;
+    this.addEventListener("message", ({ data }) => {
+      const since = shown;
+      shown = JSON.parse(data).unix_time_s;
+      if (since) requestAnimationFrame(() => delays.push(Date.now() / 1000 - since));
+    });
+  }
+};
+"""
 
 
 def _long_run(folder: Path) -> Path:
@@ -80,13 +95,27 @@ def _over_and_over(work: Callable[[], object], done: threading.Event, pause: flo
         work()
 
 
+def _in_chromium(url: str) -> list[float]:
+    with browser_page() as page:
+        page.add_init_script(_TIME_EACH_STATUS)
+        page.goto(url)
+        page.wait_for_selector("[data-plot=pressure] .scatterlayer .trace")
+        page.wait_for_timeout(2000)
+        page.evaluate("delays.length = 0")
+        page.wait_for_timeout(1000 * WATCHED_FOR)
+        return page.evaluate("delays")
+
+
 def latency(folder: Path) -> Result:
-    """Each status is timed from the first sample that it is the first to show."""
+    """Each status is timed from the first sample that it is the first to show.
+
+    One viewer is the console in Chromium. The others ask for the same, and draw nothing.
+    """
 
     def watch(client: httpx.Client) -> list[float]:
-        delays, shown, until = [], None, time.time() + WATCHED_FOR
+        delays, shown = [], None
         with connect(str(client.base_url).replace("http", "ws") + "live", proxy=None) as socket:
-            while time.time() < until:
+            while not done.is_set():
                 socket.send("{}")
                 taken = json.loads(socket.recv())["unix_time_s"]
                 delays += [time.time() - shown] if shown else []
@@ -102,17 +131,22 @@ def latency(folder: Path) -> Result:
         plotted = [
             name for plot in client.get("rig").json()["layout"]["plots"] for name in plot["series"]
         ]
-        for _ in range(VIEWERS):
+        for _ in range(VIEWERS - 1):
             pages.submit(
                 _over_and_over, lambda: client.get("history", params={"series": plotted}), done, 0.5
             )
-        delays = np.concatenate(list(pages.map(watch, [client] * VIEWERS)))
-        done.set()
-    median, worst = 1e3 * np.percentile(delays, [50, 99])
+        others = pages.map(watch, [client] * (VIEWERS - 1))
+        try:
+            in_browser = _in_chromium(str(client.base_url).removesuffix("api/v1/"))
+        finally:
+            done.set()
+        of_others = 1e3 * np.percentile(np.concatenate(list(others)), 99)
+    median, worst = 1e3 * np.percentile(in_browser, [50, 99])
+    worst = max(worst, of_others)
     return Result(
-        "Sample to viewer, 99th percentile",
+        "Sample to browser, 99th percentile",
         f"median {median:.0f} ms",
-        "",
+        f"without drawing: {of_others:.0f} ms",
         f"{worst:.0f} ms",
         "< 150 ms",
         worst < 150,

@@ -18,6 +18,7 @@ from tests.support.page import served
 from tests.support.rigs import demo, flags
 
 MOST_MEMORY = 300e6
+MOST_GROWTH = 1.05  # the last fifth's peak over the first three fifths'
 _THREE_DAYS = """
 title = "Three days"
 [[steps]]
@@ -68,7 +69,7 @@ def soak(influx: Influx, folder: Path, kind: str, planned: float, rate: float, *
         f"no scan missed and all in InfluxDB: {whole}; "
         f"MB in each fifth: {' '.join(f'{mb:.0f}' for mb in fifths)}"
     )
-    return whole and max(memory) < MOST_MEMORY
+    return whole and max(memory) < MOST_MEMORY and fifths[-1] < MOST_GROWTH * max(fifths[:3])
 
 
 def eight_rigs(influx: Influx, folder: Path) -> bool:

@@ -83,6 +83,11 @@ class History:
         starts = np.linspace(0, len(spans), min(points, len(spans)), endpoint=False).astype(int)
         return {name: _line(spans, self.names.index(name), starts) for name in names}
 
+    def clear(self) -> None:
+        with self._lock:
+            for file in [self._rows, *self._levels]:
+                file.count = 0
+
     def close(self) -> None:
         with self._lock:
             self._closed = True

@@ -93,6 +93,7 @@ def _axis(axis: Axis, shown: Display) -> dict[str, Any]:
         "type": "log" if axis.log else "linear",
         "autorange": "reversed" if axis.downward else True,
         **({"minorloglabels": "complete"} if axis.log else {}),
+        "rangemode": "tozero" if axis.from_zero else "normal",
         "automargin": True,
         "exponentformat": "none",
         "showline": True,

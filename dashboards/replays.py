@@ -5,10 +5,9 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from pathlib import Path
 
-from daq.history import History
 from daq.rows import Event
 from rig.findings import Findings
-from rig.live.monitor import plotted_series
+from rig.plotted import Plotted
 from rig.replay import Replay
 
 _MOST_OPEN = 10
@@ -17,7 +16,7 @@ _MOST_OPEN = 10
 class OpenReplay:
     def __init__(self, path: Path, overrides: Sequence[str]) -> None:
         self.replay = Replay(path, overrides)
-        self.history = History(plotted_series(self.replay.rig.kind))
+        self.history = Plotted(self.replay.rig.kind)
         self.events: list[Event] = []
         self._lock = threading.RLock()
 
@@ -25,7 +24,7 @@ class OpenReplay:
         """The run may still be growing."""
         with self._lock:
             for _, frame, events in self.replay.frames():
-                self.history.append(frame.times, frame.values)
+                self.history.add(frame, events)
                 self.events += events
 
     def findings(self, fit: bool) -> Findings:

@@ -59,6 +59,7 @@ class Axis:
     quantity: Quantity
     log: bool = False
     downward: bool = False
+    from_zero: bool = False
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ class Continuum:
         self.nodes: Floats = self.basis.doflocs[:, ::2].T  # node n moves by dofs 2n and 2n + 1
         x, y = np.asarray(self.basis.global_coordinates())
         self.points: Floats = np.stack([x, y], axis=-1)  # by element, then Gauss point
+        self.yielded = np.zeros(x.shape, bool)  # at any step so far
         self._law = MohrCoulomb(material, len(self.dofs), POINTS)
         self._strains = self._strain_matrices(x)
         self._weighted = self._strains * (self.basis.dx * self._width(x)).reshape(-1, 1, 1)
@@ -66,8 +67,7 @@ class Continuum:
 
     def commit(self) -> None:
         self.stress = self._trial.stress
-        self.yielding = np.zeros(self.points.shape[:2], bool)
-        self.yielding.flat[self._trial.yielding] = True
+        self.yielded.flat[self._trial.yielding] = True
 
     def pressure_load(self, where: Callable[[Floats], object]) -> Floats:
         """Nodal forces of a unit pressure on the outer edges whose midpoints pass `where`."""

@@ -1,6 +1,6 @@
 // The list of runs, and importing a file.
 import { get, post } from "./api.js";
-import { attempt, card, entries, field, fill, form, h, scroll } from "./dom.js";
+import { attempt, card, entries, field, fill, form, h, repeat, scroll } from "./dom.js";
 import { table } from "./findings.js";
 import { clock, outcomeLabel, settings, t } from "./settings.js";
 
@@ -46,7 +46,7 @@ function importer() {
 }
 
 export async function runsView(view, { operator }, signal) {
-  const { runs, unreadable } = await get("runs");
+  let { runs, unreadable } = await get("runs");
   if (signal.aborted) return;
   const headings = [t("Run"), t("Kind"), t("Project"), t("Specimen"), t("Operator"), t("Started"), t("Duration"), t("Outcome")];
   const list = scroll(t("Runs"));
@@ -59,4 +59,9 @@ export async function runsView(view, { operator }, signal) {
   const search = h("label", {}, t("Search"), h("input", { type: "search", oninput: (event) => show(event.target.value) }));
   show("");
   fill(view, card(t("Runs"), h("div.stack.runs", {}, search, unreadable.map((why) => h("p.warning", {}, `⚠ ${why}`)), list)), operator && importer());
+  repeat(async () => {
+    if (!runs.some((run) => run.outcome === "recording") || list.contains(document.activeElement)) return;
+    ({ runs } = await get("runs"));
+    show(search.querySelector("input").value);
+  }, 3000, signal);
 }

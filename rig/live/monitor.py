@@ -10,13 +10,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from daq.history import History
 from daq.row_buffer import RowBuffer
 from daq.rows import Block, Event
 from daq.runfile import Cursor, Recorder, RunReader
 from rig.findings import Findings
 from rig.kind import Kind
 from rig.pipeline.chain import Pipeline
+from rig.plotted import Plotted
 
 BUFFER_BYTES = 16_000_000
 MOST_EVENTS = 10_000  # kept for the page; the run file has them all
@@ -24,13 +24,6 @@ _BATCH_EVERY = 0.04  # real seconds
 _FINDINGS_EVERY = 1.0
 
 log = logging.getLogger(__name__)
-
-
-def plotted_series(kind: Kind) -> list[str]:
-    layout = kind.layout()
-    plotted = [name for plot in layout.plots for name in plot.series]
-    spots = [spot.series for spot in layout.drawing.spots] if layout.drawing else []
-    return [*plotted, *layout.tiles, *spots, *kind.settings.channels]
 
 
 class Monitor:
@@ -42,7 +35,7 @@ class Monitor:
     def __init__(self, kind: Kind, recorder: Recorder, earlier_events: int, watching: bool) -> None:
         self._pipeline = Pipeline(kind, recorder.header.columns)
         self.series = self._pipeline.series
-        self.history = History(plotted_series(kind))
+        self.history = Plotted(kind)
         self.events: deque[Event] = deque(maxlen=MOST_EVENTS)
         self.latest: tuple[float, Mapping[str, float]] = (-math.inf, {})  # a row's time and values
         self.findings, self.findings_time = Findings(), 0.0
@@ -111,8 +104,8 @@ class Monitor:
         self.events.extend(events)
         if len(frame):
             self.latest = (float(frame.times[-1]), frame.last())
-            if self._watching:
-                self.history.append(frame.times, frame.values)
+        if self._watching:
+            self.history.add(frame, events)
 
     def _refresh(self) -> None:
         rest = 0.0

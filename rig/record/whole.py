@@ -16,6 +16,7 @@ from rig.events import text_of
 from rig.findings import Axis, Figure, Findings, Table, Trace, TraceStyle, Value
 from rig.kind import TimePlot
 from rig.pipeline.stage import SET_POINT, Series
+from rig.plotted import Plotted
 from rig.record.course import Gaps, elapsed, log_table, procedure_tables
 from rig.record.equipment import equipment_tables
 from rig.replay import Replay
@@ -49,11 +50,11 @@ def record_of(run: Path, overrides: Sequence[str], progress: Callable[[float], N
     series, plots = replay.pipeline.series, kind.layout().plots
     gaps = Gaps([series[column.name] for column in header.columns if column.role == "reading"])
     events: list[Event] = []
-    with contextlib.closing(History([name for plot in plots for name in plot.series])) as history:
+    with contextlib.closing(Plotted(kind)) as history:
         for _, frame, batch_events in replay.frames():
             events += batch_events
+            history.add(frame, batch_events)
             if len(frame):
-                history.append(frame.times, frame.values)
                 gaps.add(frame)
                 progress(frame.times[-1] / (summary.duration or 1.0))
         figures = [_time_figure(plot, series, history, summary.duration) for plot in plots]

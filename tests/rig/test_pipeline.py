@@ -1,3 +1,4 @@
+from contextlib import closing
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,8 @@ from rig.file import parse_rig
 from rig.pipeline.chain import Pipeline
 from rig.pipeline.gauges import GaugeGroup
 from rig.pipeline.stage import Frame
+from rig.plotted import Plotted
+from tests.support.rigs import bench
 from tests.support.runs import COLUMNS, RIG, random_block
 
 NAN = np.nan
@@ -104,3 +107,22 @@ def test_a_reseated_gauge_carries_on_from_where_the_others_went():
     group.apply(Event(0, events.RESEATED, "", {"channel": "b"}))
     mean, frame = group_mean(group, a=[13, 14], b=[0, 2])
     assert (mean, frame.values["b"].tolist()) == ([14, 15.5], [15, 17])
+
+
+@pytest.mark.parametrize("rows", [1, 1000])
+def test_plots_begin_at_the_zero_and_not_at_the_dials_own_reading(rows):
+    test = bench("nail").run(20)
+    block, kind = test.block(), test.rig.kind
+    whole = Pipeline(kind, test.controller.columns).feed(block, test.events)
+    assert whole.values["movement"][0] > 1e-3
+    pipeline, waiting = Pipeline(kind, test.controller.columns), list(test.events)
+    with closing(Plotted(kind)) as plotted:
+        for first in range(0, len(block), rows):
+            part = block[first : first + rows]
+            due = [event for event in waiting if event.time < part.times[-1]]
+            del waiting[: len(due)]
+            plotted.add(pipeline.feed(part, due), due)
+        times, movement = plotted.window(["movement"], 0, 20)["movement"]
+    zeroed = next(event.time for event in test.events if event.kind == "zeroed")
+    np.testing.assert_array_equal(times, block.times[block.times > zeroed])
+    assert np.abs(movement).max() < 2e-4

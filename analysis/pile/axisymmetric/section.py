@@ -62,6 +62,14 @@ class Section:
         stated = self.of_layers(lambda layer: layer.at_rest, within) * vertical
         return np.clip(stated, (vertical - strength) / ratio, vertical * ratio + strength)
 
+    def yielded_quarters(self) -> Floats:
+        """The corners of the quarter of a cell about each Gauss point that has yielded."""
+        cells, points = np.nonzero(self.continuum.yielded)
+        corners = self.corners[cells]
+        distances = np.linalg.norm(corners - self.continuum.points[cells, points, None], axis=2)
+        nearest = corners[np.arange(len(cells)), distances.argmin(axis=1)]
+        return np.asarray((corners + nearest[:, None]) / 2)
+
     def _at_rest(self, _radius: Floats, depth: Floats) -> Floats:
         horizontal, vertical = (
             self.horizontal_stress(depth, depth),

@@ -21,7 +21,7 @@ class Solution:
     curve: HeadCurve
     depths: Floats
     loads_with_depth: Floats  # by point of the curve, then depth
-    yielded: Floats  # at the last step: by element, then corner, the radius and depth
+    yielded: Floats  # rectangles of ground: by corner, the radius and depth
     failed_at: float | None  # the settlement that could not be reached
 
 
@@ -40,7 +40,6 @@ def solve(
     equilibrium = Equilibrium([ground, shaft, toe], ground.nodes, held, imposed=imposed)
     depths = np.append(0.0, shaft.depths[:, -1])
     settlements, profiles, failed_at = [0.0], [np.zeros(len(depths))], None
-    yielding = ground.yielding
     # Close together at first, where the interface slips.
     for step, settlement in enumerate(max_settlement * np.linspace(0, 1, STEPS + 1)[1:] ** 2, 1):
         if not equilibrium.advance(settlement):
@@ -49,11 +48,10 @@ def solve(
         by_element = shaft.carried.reshape(-1, 3).sum(axis=1)
         profiles.append(np.cumsum(np.append(by_element, toe.carried.sum())[::-1])[::-1])
         settlements.append(settlement)
-        yielding = ground.yielding
         progress(step / STEPS)
     loads = np.array(profiles)
     curve = HeadCurve(loads[:, 0], np.array(settlements), loads[:, 0] - loads[:, -1], loads[:, -1])
-    return Solution(curve, depths, loads, section.corners[yielding.mean(axis=1) >= 0.5], failed_at)
+    return Solution(curve, depths, loads, section.yielded_quarters(), failed_at)
 
 
 def _supports(section: Section) -> Indices:

@@ -136,7 +136,7 @@ def _depth_figure(case: Ground) -> Figure:
     return Figure(
         "predicted-load-with-depth",
         Text("Predicted load with depth"),
-        Axis(Text("Load"), FORCE),
+        Axis(Text("Load"), FORCE, from_zero=True),
         Axis(Text("Depth"), LENGTH, downward=True),
         traces,
     )

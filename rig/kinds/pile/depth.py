@@ -114,7 +114,8 @@ class WithDepth(Stage):
             Trace(_under(row), self._profile(row), self._depths, "measured")
             for row in rows[::-every][::-1]
         ]
-        return Figure("depth", Text("Load with depth"), Axis(Text("Load"), FORCE), _DEPTH, traces)
+        load = Axis(Text("Load"), FORCE, from_zero=True)
+        return Figure("depth", Text("Load with depth"), load, _DEPTH, traces)
 
     def _friction_figure(self, rows: Sequence[Row]) -> Figure:
         settlement, frictions = [row["settlement"] for row in rows], list(map(self._friction, rows))

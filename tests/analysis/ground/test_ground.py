@@ -57,4 +57,4 @@ def test_the_grout_cylinders_confined_cavity():
     expanded = Equilibrium([ground], ground.nodes, held, load=load, tolerance=1e-6)
     assert all(map(expanded.advance, np.linspace(0, 4 * KG_CM2 - at_rest, 9)[1:]))
     assert expanded.movement[2 * x.argmin()] == pytest.approx(1.3769e-3, rel=0.005)
-    assert ground.points[ground.yielding][:, 0].max() == pytest.approx(0.15902, rel=0.025)
+    assert ground.points[ground.yielded][:, 0].max() == pytest.approx(0.15902, rel=0.025)

@@ -1,0 +1,32 @@
+"""What the plots against time are drawn from: live, in a replay and in a report."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from daq.history import History
+from daq.rows import Event
+from rig import events
+from rig.kind import Kind
+from rig.pipeline.stage import Frame
+
+
+class Plotted(History):
+    """Starts again at the zeroing before the first step: raw dials would dwarf a settlement."""
+
+    def __init__(self, kind: Kind) -> None:
+        layout = kind.layout()
+        plotted = [name for plot in layout.plots for name in plot.series]
+        spots = [spot.series for spot in layout.drawing.spots] if layout.drawing else []
+        super().__init__([*plotted, *layout.tiles, *spots, *kind.settings.channels])
+        self._begun = False
+
+    def add(self, frame: Frame, among_its_rows: Sequence[Event]) -> None:
+        first = 0
+        for event in among_its_rows:
+            if event.kind == events.ZEROED and not self._begun:
+                self.clear()
+                first = int(np.searchsorted(frame.times, event.time, side="right"))
+            self._begun |= event.kind in (events.ZEROED, events.STEP)
+        if first < len(frame):
+            self.append(frame.times[first:], {n: v[first:] for n, v in frame.values.items()})
