@@ -16,10 +16,9 @@ MARGIN = 0.05
 _ANY_RAW = (-1e100, 1e100)
 
 
-class Linear(BaseCalibration):
-    type: Literal["linear"]
-    raw: Pair
-    value: Pair
+class _ThroughPoints(BaseCalibration):
+    raw: Points
+    value: Points
 
     @property
     def quantity(self) -> Quantity:
@@ -32,6 +31,12 @@ class Linear(BaseCalibration):
     @property
     def span(self) -> tuple[float, float]:
         return self.value.span
+
+
+class Linear(_ThroughPoints):
+    type: Literal["linear"]
+    raw: Pair
+    value: Pair
 
     @cached_property
     def slope(self) -> float:
@@ -51,22 +56,8 @@ class Linear(BaseCalibration):
         return self
 
 
-class Table(BaseCalibration):
+class Table(_ThroughPoints):
     type: Literal["table"]
-    raw: Points
-    value: Points
-
-    @property
-    def quantity(self) -> Quantity:
-        return self.value.quantity
-
-    @property
-    def raw_quantity(self) -> Quantity:
-        return self.raw.quantity
-
-    @property
-    def span(self) -> tuple[float, float]:
-        return self.value.span
 
     @cached_property
     def _knots(self) -> tuple[Floats, Floats]:

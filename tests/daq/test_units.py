@@ -10,6 +10,8 @@ from daq.errors import InputError
 from daq.settings import parse_toml
 from daq.units import parse_amount
 
+QUANTITIES = [each for each in vars(q).values() if isinstance(each, q.Quantity)]
+
 
 @pytest.mark.parametrize(
     ("written", "quantity", "expected"),
@@ -25,6 +27,17 @@ from daq.units import parse_amount
         ("0,25 mm/h", q.MOVEMENT_RATE, 0.25e-3 / 3600),
         ("90°", q.ANGLE, math.pi / 2),
         ("100 µε", q.STRAIN, 1e-4),
+        ("6 M", q.LENGTH, 6),
+        ("1 INCH", q.LENGTH, 0.0254),
+        ("19 KN/M3", q.UNIT_WEIGHT, 19e3),
+        ("2 T/M3", q.UNIT_WEIGHT, 19613.3),
+        ("400 n/mm2", q.PRESSURE, 400e6),
+        ("5 kN m⁻²", q.PRESSURE, 5e3),
+        ("210 ksc", q.PRESSURE, 210 * 98066.5),
+        ("300 SEC", q.TIME, 300),
+        ("30\N{MASCULINE ORDINAL INDICATOR}", q.ANGLE, math.pi / 6),
+        ("30\N{RING ABOVE}", q.ANGLE, math.pi / 6),
+        ("30도", q.ANGLE, math.pi / 6),
     ],
 )
 def test_amounts_as_engineers_write_them(written, quantity, expected):
@@ -38,6 +51,7 @@ def test_amounts_as_engineers_write_them(written, quantity, expected):
         ("4 m", "not a unit of pressure"),
         ("1,250 kPa", "ambiguous"),
         ("1 ton/ft2", "short tons"),
+        ("2 t/ft2", "short tons or tonnes"),
         ("9**9**9 Pa", "not a unit"),
     ],
 )
@@ -49,6 +63,30 @@ def test_what_is_not_plain_is_refused(written, message):
 def test_tons_beside_feet_are_refused():
     with pytest.raises(InputError, match="load: beside inches or feet"):
         parse_toml('load = "100 ton"\nlength = "30 ft"', "case")
+
+
+def test_a_number_too_long_to_print_is_refused():
+    with pytest.raises(InputError, match="too large"):
+        parse_amount(16**5000, q.LENGTH)
+
+
+@pytest.mark.parametrize("system", ["si", "kgf", "us"])
+def test_every_unit_that_is_shown_can_be_typed_back(system):
+    for quantity in QUANTITIES:
+        unit = quantity.unit(system)
+        assert parse_amount(f"3 {unit.symbol}", quantity) == pytest.approx(3 * unit.size)
+
+
+NAMES = ["kg", "t", "ton", "m", "M", "Ym", "ym", "ft", "s", "N", "Pa", "degC", "dB", "pi", "nan"]
+PIECES = [*NAMES, "-1", "**", *"24²⁻/*^·%°(,.e"]
+UNITS = st.lists(st.sampled_from([*PIECES, " "]), max_size=12).map("".join) | st.text(max_size=12)
+
+
+@settings(max_examples=500)
+@given(st.floats() | st.integers(), UNITS, st.sampled_from(QUANTITIES), st.booleans())
+def test_any_quantity_or_rate_gives_a_number_or_an_input_error(number, unit, quantity, rate):
+    with contextlib.suppress(InputError):
+        assert math.isfinite(parse_amount(f"{number} {unit}", quantity, per_second=rate))
 
 
 WORDS = [*"2/^*()-%°e,.tµε²", "kg", "cm", "degC", "dB", "nan", "1e999", "Pa", "in", "None"]
