@@ -13,6 +13,7 @@ from daq.addresses import Address, parse_address
 from daq.calibration import Calibration
 from daq.calibration.amounts import Pair, describe, read_amount, read_unit
 from daq.calibration.base import ANY_NUMBER, keep_within
+from daq.calibration.curves import Linear
 from daq.errors import suggest
 from daq.flags import Flag
 from daq.quantities import NUMBER, Quantity
@@ -120,6 +121,13 @@ class Channel(_Point):
 
     def to_raw(self, value: float) -> float:
         return self.calibration.to_raw(value) if self.calibration else value
+
+    @property
+    def highest(self) -> float:
+        """The top of what it can read. A line carries on beyond its two points."""
+        bounded = self.calibration and not isinstance(self.calibration, Linear)
+        spans = [part.span for part in (self.range, self.calibration if bounded else None) if part]
+        return min((high for _, high in spans), default=math.inf)
 
     @cached_property
     def _valid(self) -> tuple[float, float]:

@@ -2,13 +2,16 @@
 
 import contextlib
 import hashlib
-import tempfile
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from daq.errors import InputError
+
+# Not the temporary folder, which may differ from one user or service to the next.
+_FOLDER = Path(os.environ.get("PROGRAMDATA", "C:/ProgramData") if os.name == "nt" else "/tmp")
 
 
 @contextlib.contextmanager
@@ -17,7 +20,7 @@ def hold_endpoints(endpoints: Iterable[str]) -> Iterator[None]:
     with contextlib.ExitStack() as held:
         for endpoint in sorted({name for name in endpoints if not name.startswith("mqtt")}):
             digest = hashlib.sha256(endpoint.encode()).hexdigest()[:24]
-            lock = FileLock(Path(tempfile.gettempdir()) / f"georig-{digest}.lock", mode=0o666)
+            lock = FileLock(_FOLDER / f"georig-{digest}.lock", mode=0o666)
             try:
                 held.enter_context(lock.acquire(timeout=0))
             except (Timeout, PermissionError):

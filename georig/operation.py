@@ -11,8 +11,10 @@ from typing import Literal
 
 from daq.clock import Clock, SimulatedClock
 from daq.errors import InputError
+from daq.runfile import add_event
 from georig.signals import on_stop_signals
 from georig.simulated.rig import simulated_rig
+from rig.control.alarms import Alarms
 from rig.control.controller import Controller
 from rig.control.procedure import Refused
 from rig.file import Rig
@@ -48,15 +50,14 @@ class Operation:
     companions: Sequence[Companion] = ()
 
 
-def operate(operation: Operation) -> LiveRun | None:
-    """Returns the last run, closed, when the test or the service has ended."""
+def operate(operation: Operation) -> Service:
+    """Returns when the test or the service has ended, with its last run closed."""
     logging.basicConfig(format="georig: %(message)s")
     sys.setswitchinterval(SWITCH_INTERVAL)
     _check_procedure(operation)
     clock = SimulatedClock(operation.simulation.speed) if operation.simulation else Clock()
     with contextlib.ExitStack() as afterwards:
-        service = clock.run(_serve(operation, clock, afterwards))
-    return service.status.run
+        return clock.run(_serve(operation, clock, afterwards))
 
 
 def _check_procedure(operation: Operation) -> None:
@@ -123,3 +124,7 @@ def _begin(operation: Operation, service: Service, reopened: LiveRun | None) -> 
 def _close_last_run(service: Service) -> None:
     if run := service.status.run:
         run.close()
+        for name, condition in service.left_unsafe.items():
+            notice = Alarms().add(name, 0.0, condition)
+            with contextlib.suppress(InputError):  # it has been said in the terminal
+                add_event(run.path, notice.at(run.end.time if run.end else run.controller.time))

@@ -18,6 +18,7 @@ COMMAND = "command"  # command, by, arguments
 NOTE = "note"  # by
 ALARM = "alarm"  # alarm, severity, advice
 CLEARED = "cleared"  # alarm
+CHECKLIST = "checklist"  # check: it had failed when the test was started
 GAP = "gap"  # seconds
 CLOCK_STEP = "clock_step"  # seconds
 

@@ -98,6 +98,7 @@ class Kind(ABC):
     controls: ClassVar[Quantity] = NUMBER  # the quantity of the set point
     safe_state: ClassVar[Text]  # a sentence, such as "The cylinder is vented."
     resumable: ClassVar[bool] = False  # whether a run can go on after a trip or a crash
+    vital_channels: ClassVar[Sequence[str]] = ()  # out of range or open, these trip at once
     demo_speed: ClassVar[float] = 1.0
     imports: ClassVar[Imports] = Imports()
     labels: ClassVar[Mapping[str, Text]] = {}  # of the channels and outputs it knows by name

@@ -13,6 +13,7 @@ from analysis.grout.lags import Lags
 FEWEST_BINS = 12
 GAIN_DOUBT = 0.05  # one standard deviation of the ring's scale, before the fit
 DRIFT_DOUBT = 0.01  # and of its drift over the record, as a share of the highest reading
+ZERO_DOUBT = 0.002  # and of its zero, likewise
 WIDEST_FACTOR = 1.5  # an estimate that could be out by more than this is not given
 _LEAST_NOISE = 2e-4  # of the highest reading: the ladder of rates is no more exact
 _FULL_BIN = 16  # samples; beyond this a bin's error is no longer noise that averages out
@@ -54,7 +55,7 @@ def fit_consolidation(
         return None
     problem = _Problem(lags, counts, times, states, measured)
     x = problem.best_start()
-    low, high = [*_LOWEST, 0.0, -np.inf], [*_HIGHEST, np.inf, np.inf]
+    low, high = [*_LOWEST, 0.0, -np.inf, -np.inf], [*_HIGHEST, np.inf, np.inf, np.inf]
     for _ in range(3):  # the noise decides how much the doubts count, and is known only from a fit
         problem.take_noise_from(x)
         solution = least_squares(
@@ -85,7 +86,7 @@ def fit_consolidation(
 
 
 class _Problem:
-    """The unknowns: ln B, ln of the first rate, the ring's gain, and its drift."""
+    """The unknowns: ln B, ln of the first rate, and the ring's gain, drift and zero."""
 
     def __init__(
         self, lags: Lags, counts: Floats, times: Floats, states: Floats, measured: Floats
@@ -102,15 +103,15 @@ class _Problem:
             for grout in (Consolidation(biot, 1.0, 1.0) for biot in (0.03, 0.3, 3.0, 30.0))
             for rate in np.geomspace(3e-5, 3.0, 11)
         )
-        return np.array([*min(trials)[1:], 1.0, 0.0])
+        return np.array([*min(trials)[1:], 1.0, 0.0, 0.0])
 
     def model(self, x: Floats) -> Floats:
         wall = self._wall(Consolidation(math.exp(x[0]), 1.0, 1.0), math.exp(x[1]))
-        return np.asarray(x.item(2) * wall + x.item(3) * self._age)
+        return np.asarray(x.item(2) * wall + x.item(3) * self._age + x.item(4))
 
     def residuals(self, x: Floats) -> Floats:
         misfit = self._weights * (self.model(x) - self._measured) / self._noise
-        return np.concatenate([misfit, [(x[2] - 1) / GAIN_DOUBT, x[3] / DRIFT_DOUBT]])
+        return np.concatenate([misfit, (x[2:] - [1, 0, 0]) / [GAIN_DOUBT, DRIFT_DOUBT, ZERO_DOUBT]])
 
     def take_noise_from(self, x: Floats) -> None:
         """Residuals that follow one another count as fewer, independent ones."""

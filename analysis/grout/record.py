@@ -18,8 +18,8 @@ class RootTimeRecord:
         self._bins = np.zeros(0)  # the number of each bin that has samples
         self._totals = np.zeros((width + 2, 1))  # count, time and values, summed to each bin's end
 
-    def add(self, times: Floats, values: Floats, last: Floats) -> None:
-        """`values` is quantities by samples, and `last` one quantity more."""
+    def add(self, times: Floats, values: Floats, more: Floats) -> None:
+        """Both are quantities by samples. After a NaN, that quantity's means are NaN."""
         if not len(times):
             return
         if math.isnan(self._start):
@@ -31,7 +31,8 @@ class RootTimeRecord:
 
         terms = np.empty((len(self._totals), len(times) + 1))
         terms[:, 0] = self._totals[:, -1]
-        terms[0, 1:], terms[1, 1:], terms[2:-1, 1:], terms[-1, 1:] = 1.0, times, values, last
+        terms[0, 1:], terms[1, 1:] = 1.0, times
+        terms[2 : -len(more), 1:], terms[-len(more) :, 1:] = values, more
         np.cumsum(terms, axis=1, out=terms)
 
         bins = np.concatenate([self._bins, roots // self._bin_width])

@@ -47,7 +47,10 @@ class Driver(Protocol):
         """Set an output and confirm it. Goes ahead of any read that waits for the same bus."""
 
     async def arm_watchdog(self, safe: Mapping[str, float]) -> None:
-        """Have the device set these outputs by itself when it is no longer fed, if it can."""
+        """Have the device set these outputs by itself when it is no longer fed, if it can.
+
+        Called again every few seconds, so it must leave a watchdog that is armed as it is.
+        """
 
     async def feed_watchdog(self) -> None: ...
 

@@ -14,13 +14,14 @@ from daq.drivers.inputs_only import Inbox, InputsOnly
 from daq.drivers.link import BackOff
 from daq.drivers.wiring import Wiring
 from daq.flags import Flag
+from daq.quantities import NUMBER
 
 MAX_MESSAGE_BYTES = 65_536
 _KEEP_ALIVE = 5  # seconds
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
-def parse_message(payload: bytes, field: str | None) -> tuple[float, Flag]:
+def parse_message(payload: bytes, field: str | None, on_off: bool = False) -> tuple[float, Flag]:
     """The number in a message: all of it, or the JSON `field`, such as "data.values.0"."""
     try:
         if len(payload) > MAX_MESSAGE_BYTES:
@@ -29,7 +30,7 @@ def parse_message(payload: bytes, field: str | None) -> tuple[float, Flag]:
         item: object = _descend(json.loads(found), field) if field else found
         if isinstance(item, str) and _NUMBER.fullmatch(item.strip()):
             item = float(item)
-        if item is None:
+        if item is None or (isinstance(item, bool) and not on_off):
             return math.nan, Flag.DEVICE_ERROR
         if not isinstance(item, int | float):
             raise ValueError
@@ -129,6 +130,7 @@ class MqttDriver(InputsOnly):
         values, flags = [math.nan] * len(self._wires), [Flag.NOT_SAMPLED] * len(self._wires)
         for slot, wire in enumerate(self._wires):
             if wire.use.point == topic:
-                number, flags[slot] = parse_message(payload, wire.use.field)
+                on_off = wire.use.quantity == NUMBER
+                number, flags[slot] = parse_message(payload, wire.use.field, on_off)
                 values[slot] = wire.to_si(number)
         self._inbox.put(Reading(values, flags))

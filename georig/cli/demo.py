@@ -39,9 +39,9 @@ def demo(
             companions.append(
                 stack.enter_context(live.page(o.LOOPBACK, port, data, browser=browser))
             )
-        run = operate(
+        service = operate(
             Operation(
                 rig, data, not headless, start=True, simulation=simulation, companions=companions
             )
         )
-    live.conclude(run, units, as_json)
+    live.conclude(service, units, as_json)

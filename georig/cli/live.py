@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +14,6 @@ from georig.cli.output import console, display
 from georig.cli.progress import terminal_progress
 from georig.cli.recorded import announce, print_run
 from georig.operation import Companion, Simulation
-from rig.live.run import LiveRun
 from rig.live.service import Service
 from rig.replay import Replay
 
@@ -50,13 +50,21 @@ def page(host: str, port: int, folder: Path, *, browser: bool) -> Iterator[Compa
         yield serving
 
 
-def conclude(run: LiveRun | None, units: Units, as_json: bool) -> None:
+def fail_if_left_unsafe(service: Service) -> None:
+    if service.left_unsafe:
+        raise typer.Exit(1)
+
+
+def conclude(service: Service, units: Units, as_json: bool) -> None:
     """Print the run's figures, and leave with the status that its outcome calls for."""
-    if run is None:
+    if (run := service.status.run) is None:
         return
     if rest := run.recorder.rescued_to:
         console(stderr=True).print(f"What did not fit on the disk is in {rest}", soft_wrap=True)
     findings = run.monitor.findings if run.monitor.wait() else Replay(run.path).findings()
+    unsafe = [condition.text for condition in service.left_unsafe.values()]
+    findings = replace(findings, warnings=[*findings.warnings, *unsafe])
     print_run(run.path, findings, units, as_json, {})
     if not run.end or run.end.data["outcome"] != "completed":
         raise typer.Exit(TRIPPED_OR_ABORTED)
+    fail_if_left_unsafe(service)

@@ -67,7 +67,8 @@ def _line(event: Event, shown: Display) -> str:
     words = shown.say(events.text_of(event))
     if event.kind == events.ALARM:
         sign = "TRIP" if event.data["severity"] == "trip" else "WARNING"
-        words = f"{sign}: {words} {shown.say(Text.from_json(event.data['advice']))}"
+        advice = shown.say(Text.from_json(event.data["advice"]))
+        words = f"{sign}: {words.removesuffix('.')}. {advice}"
     return f"{_clock(event.time)}  {words}"
 
 

@@ -6,9 +6,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from daq.runfile import RunReader
 from georig.cli.options import LOOPBACK, Units
 from georig.cli.output import console, display, print_findings, print_json, print_warnings
 from georig.signals import on_stop_signals
+from rig.events import text_of
 from rig.file import Rig
 from rig.findings import Findings
 from rig.replay import describe
@@ -28,8 +30,8 @@ def print_run(
     else:
         mark = " (simulated)" if facts["simulated"] else ""
         console().print(f"{facts['name']}{mark}: {facts['outcome']}", style="bold")
-        if facts["outcome"] != "completed" and facts["reason"]:
-            console().print(facts["reason"])
+        if facts["outcome"] != "completed" and (end := RunReader(path).summary().end):
+            console().print(display(units).say(text_of(end)))
         print_findings(findings, display(units))
         console().print(f"{facts['samples']:,} readings are in {path}", soft_wrap=True)
         if checksum := extra.get("checksum"):

@@ -42,4 +42,4 @@ def serve(
             simulation=simulation,
             companions=[*outlets(rig, influx, mqtt), live.progress(units_of(rig, units)), page],
         )
-        operate(operation)
+        live.fail_if_left_unsafe(operate(operation))

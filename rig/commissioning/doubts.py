@@ -1,16 +1,19 @@
 """What is allowed in a rig file, but may well be a mistake."""
 
 import datetime
+import math
 from collections.abc import Iterator, Mapping
 
 from daq.calibration.curves import Linear
 from daq.drivers.wiring import Wiring
-from daq.quantities import CURRENT, FREQUENCY
+from daq.quantities import CURRENT, FREQUENCY, TIME, VOLTAGE
 from rig.file import Rig
+from rig.settings import RigSettings
 from rig.text import Amount, Text
 
 _MOST_BUS_LOAD = 0.9
 _LEAST_LIVE_ZERO = 3e-3  # A
+_LONGEST_WATCHDOG = 30.0  # seconds
 
 
 def doubts_in_file(rig: Rig, wirings: Mapping[str, Wiring], today: datetime.date) -> Iterator[Text]:
@@ -25,17 +28,38 @@ def doubts_in_file(rig: Rig, wirings: Mapping[str, Wiring], today: datetime.date
                 "No watchdog guards the output {name}: if this computer dies, it stays as it was.",
                 name=name,
             )
+    yield from _doubtful_channels(settings)
+    yield from _doubtful_watchdogs(settings, wirings)
+    yield from rig.kind.remarks()
+
+
+def _doubtful_channels(settings: RigSettings) -> Iterator[Text]:
+    places: dict[tuple[str | None, ...], str] = {}
     for name, channel in settings.channels.items():
-        line = channel.calibration
-        if channel.raw_quantity != CURRENT or not isinstance(line, Linear):
+        place = (channel.device, channel.point, channel.field)
+        if channel.device and (first := places.setdefault(place, name)) != name:
+            yield Text("{name} and {other} read the same input.", name=first, other=name)
+        if not isinstance(line := channel.calibration, Linear):
             continue
-        if line.raw.span[0] > _LEAST_LIVE_ZERO:
+        low, high = line.raw.span
+        across_a_resistor = channel.raw_quantity == VOLTAGE and math.isclose(high, 5 * low)
+        if across_a_resistor or (channel.raw_quantity == CURRENT and low > _LEAST_LIVE_ZERO):
             yield Text(
                 "{name} looks like a 4-20 mA sensor. With a current-loop calibration a broken "
                 "wire would be flagged.",
                 name=name,
             )
-    yield from rig.kind.remarks()
+
+
+def _doubtful_watchdogs(settings: RigSettings, wirings: Mapping[str, Wiring]) -> Iterator[Text]:
+    for name, wiring in wirings.items():
+        if not (watchdog := wiring.device.watchdog):
+            continue
+        if watchdog > max(_LONGEST_WATCHDOG, 10 / settings.rate):
+            span = Amount(watchdog, TIME)
+            yield Text("The watchdog of {name} would wait {span} to act.", name=name, span=span)
+        if wiring.timeout > 0.75 * watchdog:  # it is fed at a quarter of its time
+            yield Text("One lost reply from {name} would outlast its watchdog.", name=name)
 
 
 def overloaded_links(

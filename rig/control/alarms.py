@@ -45,6 +45,8 @@ class Alarms:
             if alarm := self.shown.get(name):
                 self.shown[name] = replace(alarm, present=False)
                 text = Text("Cleared: {alarm}", alarm=alarm.condition.text)
+                if alarm.condition.severity == "trip":
+                    text = Text("Clear, but still latched: {alarm}", alarm=alarm.condition.text)
                 notices.append(Notice(events.CLEARED, text, {"alarm": name}))
                 self._drop_finished()
         return notices

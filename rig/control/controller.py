@@ -43,7 +43,6 @@ class Controller:
         self.outputs = self.safe
         self.tripping: list[Text] = []  # the trip conditions that are present now
         series = self.measurement.series
-        self._channels = [series[name] for name in rig.settings.channels]
         self._interlocks = [
             *rig.kind.interlocks(),
             *configured_interlocks(rig.settings.interlocks, series, rig.source),
@@ -92,7 +91,7 @@ class Controller:
         block = Block(np.array([time]), np.array([values]), np.array([flags], np.uint8))
         self.frame = self.measurement.feed(block)
         self.values = self.frame.last()
-        self._watch({**outside, **channel_faults(self.frame, self._channels)})
+        self._watch({**channel_faults(self.frame, self.rig.kind), **outside})
         self._decide()
 
     def take_gap(self, time: float) -> None:

@@ -75,6 +75,7 @@ class Procedure(ABC):
         self.step = 0
         self.done = False  # ends the run
         self.fulfilled = False  # counts as completed although the operator stopped it
+        self.open_ended = False  # it moves nothing, and Ctrl-C is a proper way to end it
         self.needs_the_page = False  # it waits for typed readings, or for a word to go on
         self.notices: list[Notice] = []  # taken by the controller after each call
 

@@ -1,10 +1,11 @@
 """Names the quality flags for people, and reports a channel that has gone bad."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from daq.flags import Flag
 from rig.control.alarms import Condition
-from rig.pipeline.stage import Frame, Series
+from rig.kind import Kind
+from rig.pipeline.stage import Frame
 from rig.text import Text
 
 FLAG_LABELS = {
@@ -22,17 +23,33 @@ FLAG_LABELS = {
     Flag.NO_INPUT: Text("no value yet"),
 }
 
+# The device answers, so there is no lost reply to wait for.
+_SENSOR_FAULTS = {Flag.OVERLOAD, Flag.OUT_OF_RANGE, Flag.OPEN_CIRCUIT}
 # A lost link is reported once for its device, not for each of its channels.
-_FAULTS = {Flag.DEVICE_ERROR, Flag.OVERLOAD, Flag.OUT_OF_RANGE, Flag.OPEN_CIRCUIT, Flag.STALE}
+_FAULTS = {Flag.DEVICE_ERROR, Flag.STALE, *_SENSOR_FAULTS}
 
 
-def channel_faults(frame: Frame, channels: Sequence[Series]) -> Mapping[str, Condition]:
+def channel_faults(frame: Frame, kind: Kind) -> Mapping[str, Condition]:
     """Those of the frame's last row."""
-    return {
-        f"channel_{channel.name}": Condition(
-            Text("{what} has failed: {flag}.", what=channel.label, flag=FLAG_LABELS[Flag(flag)]),
-            Text("Its readings are left out. Check the sensor and its wiring."),
-        )
-        for channel in channels
-        if (flag := frame.flags[channel.name].item(-1)) in _FAULTS
-    }
+    channels = kind.settings.channels
+    flags = {name: frame.flags[name].item(-1) for name in channels}
+    found = {}
+    for name, flag in flags.items():
+        if flag not in _FAULTS:
+            continue
+        device = channels[name].device
+        beside = [flags[other] for other in channels if channels[other].device == device]
+        if device and len(beside) > 1 and set(beside) == {Flag.STALE}:
+            found[f"device_{device}"] = Condition(
+                Text("{device} gives no new readings.", device=device),
+                Text("Check its power and cable. georig keeps trying, and records the gap."),
+            )
+            continue
+        label = kind.label(name, channels[name].label)
+        text = Text("{what} has failed: {flag}.", what=label, flag=FLAG_LABELS[Flag(flag)])
+        advice = Text("Its readings are left out. Check the sensor and its wiring.")
+        if name in kind.vital_channels and flag in _SENSOR_FAULTS:
+            found[f"{name}_failed"] = Condition(text, advice, "trip")
+        else:
+            found[f"channel_{name}"] = Condition(text, advice)
+    return found

@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import logging
-from collections.abc import AsyncIterator, Iterator, Mapping
+from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 
 from daq.clock import Clock
 from daq.drivers import build_drivers
@@ -29,6 +29,7 @@ class Devices:
         self.scanner = Scanner(list(settings.channels), drivers, rates, settings.rate, clock)
         driven = dict.fromkeys(output.device for output in settings.outputs.values())
         self.writers = [OutputWriter(name, drivers[name], settings, clock) for name in driven]
+        self.left_unsafe: dict[str, Condition] = {}  # by alarm name, once disconnected
 
     def unguarded_outputs(self) -> list[str]:
         """Those that no armed watchdog would make safe."""
@@ -70,13 +71,28 @@ async def connect(rig: Rig, wiring: RigSettings, clock: Clock) -> AsyncIterator[
     devices = Devices(wiring, rig, clock)
     async with contextlib.AsyncExitStack() as opened:
         opened.enter_context(hold_endpoints(device.endpoint for device in wiring.devices.values()))
-        for name, driver in devices.drivers.items():
+        for driver in devices.drivers.values():
             opened.push_async_callback(_close, driver)
+        reached: list[OutputWriter] = []
+        opened.push_async_callback(_make_safe, devices, reached)
+        # A crash may have left the rig under pressure, so no other device may stand in the way.
+        failures = []
+        for writer in devices.writers:
+            try:
+                with _named(rig, wiring, writer.name):
+                    await devices.drivers[writer.name].open()
+                    reached.append(writer)
+                    await writer.write_changes()
+            except InputError as error:
+                failures.append(error)
+        if failures:
+            raise failures[0]
+        for name, driver in devices.drivers.items():
             with _named(rig, wiring, name):
-                await driver.open()
+                if all(writer.name != name for writer in reached):
+                    await driver.open()
                 if driver.inputs and not driver.streaming:
                     await driver.read()
-        opened.push_async_callback(_make_safe, devices)
         for writer in devices.writers:
             with _named(rig, wiring, writer.name):
                 await writer.start()
@@ -93,11 +109,17 @@ def _named(rig: Rig, wiring: RigSettings, name: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}{hint}") from None
 
 
-async def _make_safe(devices: Devices) -> None:
-    confirmed = await asyncio.gather(*(writer.make_safe() for writer in devices.writers))
-    for writer, safe in zip(devices.writers, confirmed, strict=True):
+async def _make_safe(devices: Devices, writers: Sequence[OutputWriter]) -> None:
+    confirmed = await asyncio.gather(*(writer.make_safe() for writer in writers))
+    for writer, safe in zip(writers, confirmed, strict=True):
         if not safe:
-            log.error("%s did not confirm its safe state: CHECK THE RIG BY HAND", writer.name)
+            condition = Condition(
+                Text("{device} did not confirm its safe state.", device=writer.name),
+                Text("CHECK THE RIG BY HAND."),
+                "trip",
+            )
+            devices.left_unsafe[f"outputs_{writer.name}_unconfirmed"] = condition
+            log.error("%s %s", condition.text, condition.advice)
 
 
 async def _close(driver: Driver) -> None:

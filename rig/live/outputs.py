@@ -11,7 +11,7 @@ from rig.control.alarms import Condition
 from rig.settings import RigSettings
 from rig.text import Text
 
-REWRITE_EVERY = 5.0  # seconds; a module that lost power has forgotten its outputs
+REWRITE_EVERY = 5.0  # seconds; a module that lost power has forgotten its outputs and watchdog
 TRIP_AFTER = 1.0  # seconds of failed writes, while an output is not known to be safe
 SAFE_WITHIN = 3.0  # seconds allowed for each step of shutting down
 
@@ -30,6 +30,7 @@ class OutputWriter:
         self._maybe_unsafe = False
         self._failure: tuple[float, str] | None = None
         self._fed = self._rewritten = -math.inf
+        self._waiting = False  # for the device's answer
         self._wake = asyncio.Event()
 
     def want(self, outputs: Mapping[str, float]) -> None:
@@ -37,6 +38,13 @@ class OutputWriter:
         self._wake.set()
 
     def condition(self) -> Condition | None:
+        unfed = self._clock.now() - self._fed
+        if self._watchdog and self._waiting and self._maybe_unsafe and unfed >= self._watchdog:
+            return Condition(
+                Text("{device} has not answered within its watchdog's time.", device=self.name),
+                Text("Make the rig safe by hand. Then check the device's power and cable."),
+                "trip",
+            )
         if not self._failure or self._clock.now() - self._failure[0] < TRIP_AFTER:
             return None
         text = Text(
@@ -55,6 +63,7 @@ class OutputWriter:
         while True:
             await self._wake.wait()
             self._wake.clear()
+            self._waiting = True
             try:
                 await self._serve()
                 self._failure = None
@@ -65,6 +74,7 @@ class OutputWriter:
                 )
                 self._written.clear()
                 self.armed = False
+            self._waiting = False
 
     async def make_safe(self) -> bool:
         """For shutting down. If that fails the watchdog stays armed, and does it instead."""
@@ -74,7 +84,7 @@ class OutputWriter:
             async with asyncio.timeout(SAFE_WITHIN):
                 while self._written != self._safe:
                     try:
-                        await self._write_changes()
+                        await self.write_changes()
                     except LinkError:
                         await asyncio.sleep(0.1)
         if self._written != self._safe:
@@ -86,19 +96,21 @@ class OutputWriter:
         return True
 
     async def _serve(self) -> None:
-        if self._clock.now() - self._rewritten >= REWRITE_EVERY:
+        if rewriting := self._clock.now() - self._rewritten >= REWRITE_EVERY:
             self._rewritten = self._clock.now()
             self._written.clear()
-        await self._write_changes()
-        if self._watchdog and not self.armed:
+        await self.write_changes()
+        if not self._watchdog:
+            return
+        if arming := rewriting or not self.armed:
             safe = {name: self._outputs[name].to_raw(value) for name, value in self._safe.items()}
             await self._driver.arm_watchdog(safe)
-            self.armed, self._fed = True, -math.inf
-        if self._watchdog and self._clock.now() - self._fed >= self._watchdog / 4:
+            self.armed = True
+        if arming or self._clock.now() - self._fed >= self._watchdog / 4:
             await self._driver.feed_watchdog()
             self._fed = self._clock.now()
 
-    async def _write_changes(self) -> None:
+    async def write_changes(self) -> None:
         """Those that go to their safe state first. One that fails does not keep back the rest."""
         failure = None
         for name in sorted(self._safe, key=lambda name: self._wanted[name] != self._safe[name]):

@@ -12,7 +12,11 @@ from typing import Protocol
 from daq.clock import Clock
 from daq.errors import InputError
 from daq.settings import validate
+from rig import events
+from rig.control.alarms import Condition
 from rig.control.procedure import Refused
+from rig.control.states import State
+from rig.events import Notice
 from rig.file import Rig
 from rig.live.checklist import Check, Observed, checklist
 from rig.live.commands import Command, carry_out, check_allowed
@@ -54,6 +58,11 @@ class Service:
     @property
     def status(self) -> Status:
         return self._control.status
+
+    @property
+    def left_unsafe(self) -> Mapping[str, Condition]:
+        """The devices that did not confirm their safe state as the service ended."""
+        return self._control.devices.left_unsafe
 
     def with_form(self, form: Mapping[str, str]) -> Rig:
         """The rig with the start form's values, which may touch only the keys its kind offers."""
@@ -97,10 +106,16 @@ class Service:
         check_allowed("start", self._control.controller)
         validate(Details, dict(details), "")
         rig = self.with_form(form)
-        for check in self.checklist(rig):
-            if check.blocks and check.problem:
-                raise Refused(check.problem)
-        return new_run(rig, details, self.folder, self.clock, self._attended)
+        failed = [(check, check.problem) for check in self.checklist(rig) if check.problem]
+        for check, problem in failed:
+            if check.blocks:
+                raise Refused(problem)
+        run = new_run(rig, details, self.folder, self.clock, self._attended)
+        for check, problem in failed:
+            if check.name != "gauges" or self._control.recent:  # `run` starts before any scan
+                text = Text("Started despite the checklist: {problem}", problem=problem)
+                run.controller.tell(Notice(events.CHECKLIST, text, {"check": check.name}))
+        return run
 
     # On the loop.
 
@@ -149,7 +164,11 @@ class Service:
         controller = self._control.controller
         if controller.procedure is None:
             return False
-        controller.halt("shut_down", why, self.rig.kind.safe_state)
+        running = controller.state is State.RUNNING
+        if controller.procedure.open_ended and self._closing.is_set() and running:
+            controller.stop(why)
+        else:
+            controller.halt("shut_down", why, Text("See for yourself that the rig is safe."))
         self._control.pass_on()
         return True
 

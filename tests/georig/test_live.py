@@ -1,21 +1,26 @@
 """The command line on a live rig: in processes of their own where signals matter."""
 
 import contextlib
+import json
 import random
 import signal
 import socket
 import subprocess
+import tempfile
 import time
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from daq.runfile import RunReader, run_paths
 from rig.file import load_rig
+from rig.live.outputs import OutputWriter
+from tests.support import tank
 from tests.support.cli import COMMAND, free_port, georig
 from tests.support.devices import served_in_background
 from tests.support.influx import wait_until
-from tests.support.rigs import bench, demo
+from tests.support.rigs import bench, demo, flags
 from tests.support.runs import read_block
 
 # These run in real time, on a machine that may be busy.
@@ -35,7 +40,7 @@ def injecting(rig_file):
     """Yields the process, the simulated supply and the flags, once there is pressure."""
     plant = bench("grout").plant
     with served_in_background(load_rig(rig_file).settings, plant) as served:
-        flags = [
+        options = [
             *PATIENT,
             "--set",
             f"devices.t7.address={served.devices['t7'].address}",
@@ -43,19 +48,20 @@ def injecting(rig_file):
             rig_file.parent,
         ]
         with subprocess.Popen(
-            [*COMMAND, "run", rig_file, *flags], stderr=subprocess.DEVNULL
+            [*COMMAND, "run", rig_file, *options], stderr=subprocess.DEVNULL
         ) as process:
             try:
                 wait_until(lambda: plant.supply.pressure > 1e5)
-                yield process, plant.supply, flags
+                yield process, plant.supply, options
             finally:
                 process.kill()
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_vents_the_rig_and_a_second_georig_cannot_take_it(rig_file, number):
-    with injecting(rig_file) as (process, supply, flags):
-        second = georig("run", rig_file, *flags)
+def test_a_signal_vents_the_rig_and_a_second_georig_cannot_take_it(rig_file, number, monkeypatch):
+    with injecting(rig_file) as (process, supply, options):
+        monkeypatch.setattr(tempfile, "tempdir", str(rig_file.parent))  # as another user's may be
+        second = georig("run", rig_file, *options)
         assert (second.status, "in use by another georig" in second.err) == (2, True)
         assert not supply.vent_open
         process.send_signal(number)
@@ -77,6 +83,42 @@ def test_after_sigkill_the_watchdog_vents_and_the_run_is_whole(rig_file, seed):
     assert (summary.outcome, reader.damage, len(block)) == ("interrupted", None, summary.rows)
     assert killed - reader.header.utc(summary.duration).timestamp() < 1
     assert georig("replay", reader.path, "--json").json["results"]["peak_pressure_pa"] > 0
+
+
+def test_a_rig_left_under_pressure_is_vented_even_if_another_device_is_missing(rig_file):
+    plant = bench("grout").plant
+    with served_in_background(load_rig(rig_file).settings, plant) as served:
+        plant.supply.vent_open, plant.supply.command = False, 4e5
+        missing = f'devices.a={{profile="mitutoyo-dmx",address="socket://127.0.0.1:{free_port()}"}}'
+        dial = 'channels.dial={device="a",point="CH1",unit="mm"}'
+        changes = flags([f"devices.t7.address={served.devices['t7'].address}", missing, dial])
+        result = georig("run", rig_file, *changes, "--data", rig_file.parent)
+        assert (result.status, "devices.a at" in result.err) == (2, True)
+        assert (plant.supply.vent_open, plant.supply.command) == (True, 0)
+
+
+def test_a_safe_state_that_is_not_confirmed_is_recorded(tmp_path, monkeypatch):
+    monkeypatch.setattr(OutputWriter, "make_safe", mock.AsyncMock(return_value=False))
+    overdue = "channels.inner_1.calibration.due=2020-01-01"
+    result = georig(*demo("grout", tmp_path, *flags(["injection.duration=5 s", overdue])))
+    assert (result.status, result.json["outcome"]) == (1, "completed")
+    assert result.json["warnings"] == ["t7 did not confirm its safe state."]
+    events = RunReader(run_paths(tmp_path)[0]).events()
+    assert events[-1].data["alarm"] == "outputs_t7_unconfirmed"
+    assert "Started despite the checklist: Overdue: inner_1." in result.err
+
+
+def test_a_plain_rig_is_simulated_and_ends_in_order_on_a_signal(tmp_path):
+    (tmp_path / "rig.toml").write_text(tank.RIG.replace('[channels.dial]\nunit = "mm"', ""))
+    arguments = ["run", tmp_path, "--simulate", "--data", tmp_path, "--json"]
+    arguments += flags(['interlocks.1.above="900 kPa"'])
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*COMMAND, *arguments], **pipes) as process:
+        assert any("Record until stopped" in line for line in process.stderr)
+        process.terminate()
+        found = json.loads(process.communicate(timeout=60)[0])
+    assert (process.returncode, found["outcome"]) == (0, "completed")
+    assert 2.4e5 < found["results"]["channels"]["pressure"]["max"] < 7.6e5
 
 
 def test_init_simulate_check_and_run_work_as_they_stand(rig_file):

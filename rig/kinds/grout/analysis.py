@@ -1,11 +1,14 @@
 """What a grout test shows so far, beside its prediction."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from daq.flags import Flag
 from daq.quantities import MOVEMENT, PERCENT, PRESSURE, STRAIN, TENSION, TIME, Quantity
 from daq.rows import Event
+from rig import events
 from rig.findings import Findings, Value
 from rig.kinds.grout import online
 from rig.kinds.grout.estimate import estimate
@@ -17,6 +20,8 @@ from rig.text import Amount, Text
 
 SPECIMEN = "specimen"  # an event with what was measured after the test: the keys of _AFTERWARDS
 _STILL_INJECTING = 0.8  # of the highest pressure so far, where no set point tells
+_REACHED = 0.9  # of the planned pressure
+_OFF_THE_SCALE = [Flag.OVERLOAD, Flag.OUT_OF_RANGE]
 
 # By series: the result's key, label and quantity.
 Shown = dict[str, tuple[str, Text, Quantity]]
@@ -46,19 +51,21 @@ _AFTERWARDS = {
 
 class GroutAnalysis(Analysis):
     def __init__(self, settings: GroutSettings) -> None:
-        self.model, outer = settings.build(), settings.gauged_rings().get("outer")
-        self._online = self.model and online.OnlineModels(
-            self.model, outer.radius if outer else None
-        )
+        self.model = settings.build()
+        self._online = self.model and online.OnlineModels(self.model, settings.gauged_rings())
         self.series = online.SERIES if self.model else []
         self._peaks: dict[str, float] = {}
         self._latest: dict[str, float] = {}  # of the last row of the injection
         self._began = self._ended = self._highest_set_point = math.nan
+        self._planned, self._vented, self._over_range = 0.0, False, False
         self._afterwards: dict[str, float] = {}
 
     def apply(self, event: Event) -> None:
         if event.kind == SPECIMEN:
             self._afterwards |= {k: v for k, v in event.data.items() if k in _AFTERWARDS}
+        elif event.kind == events.STEP:
+            self._planned = max(self._planned, event.data["target"])
+            self._vented = not event.data["target"]
 
     def process(self, frame: Frame) -> None:
         pressure = frame.get(TRANSDUCER)
@@ -68,6 +75,7 @@ class GroutAnalysis(Analysis):
         else:
             highest = np.fmax.accumulate(np.append(self._peaks.get(TRANSDUCER, 0.0), pressure))[1:]
             injecting = (pressure > VENTED) & (pressure >= _STILL_INJECTING * highest)
+        self._over_range |= bool(np.isin(frame.flag(TRANSDUCER), _OFF_THE_SCALE).any())
         if self._online:
             self._online.process(frame, injecting)
         for name in _PEAKS.keys() & frame.values.keys():
@@ -100,14 +108,25 @@ class GroutAnalysis(Analysis):
                 values.append(Value(label, Amount(self._afterwards[key], quantity)))
         if not (self.model and self._online):
             why = Text("No prediction: the run lacks the soil, cylinder, grout or injection table.")
-            return Findings(results, values, warnings=[why])
+            return Findings(results, values, warnings=[*self._warnings(peak), why])
         fitted = estimate(self._online, self.model, fit)
         results |= {**self.model.results(), **fitted.results}
         if regime := self.model.regime_name(peak):
             values.insert(0, Value(Text("Regime"), REGIMES[regime], Text("at the peak pressure")))
         results["regime"] = regime
         values = [*values[:1], *fitted.values, *values[1:], *self.model.values()]
-        return Findings(results, values, figures=fitted.figures, warnings=self.model.warnings(peak))
+        warnings = [*self._warnings(peak), *self.model.warnings(peak)]
+        return Findings(results, values, figures=fitted.figures, warnings=warnings)
+
+    def _warnings(self, peak: float) -> Iterator[Text]:
+        if self._over_range:
+            yield Text("The transducer left its range, so the true peak may be higher.")
+        if self._vented and peak < _REACHED * self._planned:
+            yield Text(
+                "The pressure reached only {peak} of the {planned} that was asked for.",
+                peak=Amount(peak, PRESSURE),
+                planned=Amount(self._planned, PRESSURE),
+            )
 
 
 def _highest(values: np.ndarray, before: float) -> float:

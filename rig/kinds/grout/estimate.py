@@ -15,8 +15,7 @@ _UNKNOWN = Estimate(math.nan, math.nan, math.nan)
 
 
 def estimate(online: OnlineModels, model: Model, in_full: bool) -> Findings:
-    counts, times, means = online.record.means()
-    states, ring = means[:-1], means[-1]
+    counts, times, states, ring = online.to_fit()
     fit = fit_consolidation(online.lags, model.grout.bore_radius, counts, times, states, ring)
     separated = bool(fit and fit.separated)
     biot, coefficient = (fit.biot, fit.coefficient) if fit and separated else (_UNKNOWN, _UNKNOWN)

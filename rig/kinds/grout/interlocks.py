@@ -9,10 +9,12 @@ from rig.control.interlocks import Interlock, Limit, NoResponse, Stale
 from rig.control.procedure import Values
 from rig.kinds.grout.injection import VENTED
 from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutSettings
-from rig.pipeline.stage import SET_POINT, Series
+from rig.pipeline.stage import SET_POINT, STEP, Series
 from rig.text import Amount, Text
 
 _FALL = (0.15, 10e3)  # a share of the pressure reached, and Pa
+_RISE = (0.2, 30e3)  # of the set point, and Pa
+_MOST_BLIND = 2.0  # seconds
 
 
 @dataclass(kw_only=True)
@@ -38,6 +40,39 @@ class Hydrofracture(Interlock):
 
 
 @dataclass(kw_only=True)
+class Runaway(Interlock):
+    """After a step down, the limit follows the pressure down, so that its lag does not count."""
+
+    _allowed: float = field(default=0.0, init=False)
+
+    def condition(self, time: float, values: Values) -> Text | None:
+        pressure, set_point = values[TRANSDUCER], values[SET_POINT]
+        if not set_point > 0:
+            self._allowed = 0.0
+        if not set_point > 0 or math.isnan(pressure):
+            return None
+        self._allowed = max(min(self._allowed, pressure), set_point)
+        if pressure <= (1 + _RISE[0]) * self._allowed + _RISE[1]:
+            return None
+        return Text(
+            "The pressure is {pressure}, far above its set point of {set_point}.",
+            pressure=Amount(pressure, PRESSURE),
+            set_point=Amount(set_point, PRESSURE),
+        )
+
+
+@dataclass(kw_only=True)
+class OffZero(Interlock):
+    """The gauges would never be zeroed."""
+
+    def condition(self, time: float, values: Values) -> Text | None:
+        if values[STEP] or not values[TRANSDUCER] <= -VENTED:
+            return None
+        pressure = Amount(values[TRANSDUCER], PRESSURE)
+        return Text("The transducer reads {pressure} before any injection.", pressure=pressure)
+
+
+@dataclass(kw_only=True)
 class NotVenting(Interlock):
     def condition(self, time: float, values: Values) -> Text | None:
         if not (values[VENT] and values[TRANSDUCER] >= VENTED):
@@ -58,12 +93,19 @@ def interlocks(settings: GroutSettings, series: Mapping[str, Series]) -> Iterato
     )
     # Longer than one time-out, so that a single lost reply does not end a test.
     device = settings.devices.get(settings.channels[TRANSDUCER].device or "")
+    timeout = device.timeout if device and device.timeout else 0.5
     yield Stale(
         name="transducer_stale",
         advice=Text("Read the pressure on a dial gauge. Check the transducer and its wiring."),
         series=transducer,
-        after=max(3 * scan, 1.5 * (device.timeout if device and device.timeout else 0.5)),
+        after=max(3 * scan, min(1.5 * timeout, _MOST_BLIND)),
     )
+    yield Runaway(
+        name="runaway",
+        advice=Text("Shut the supply off by hand, and check the regulator."),
+        after=0.2,
+    )
+    yield OffZero(name="transducer_offset", advice=Text("Calibrate the transducer."), after=5.0)
     yield Hydrofracture(
         name="hydrofracture",
         advice=Text(

@@ -28,6 +28,7 @@ class GroutTest(Kind):
     Settings = GroutSettings
     controls = PRESSURE
     safe_state = Text("The regulator is shut and the cylinder is vented.")
+    vital_channels = (TRANSDUCER,)
     imports = Imports({"pressure": TRANSDUCER}, ("pressure",))
     labels: ClassVar = {
         TRANSDUCER: Text("Injection pressure"),
@@ -77,6 +78,10 @@ class GroutTest(Kind):
         for name, section in settings.rings:
             if settings.gauges(name) and not section:
                 raise InputError(f"rings.{name}: is missing, so its gauges mean nothing")
+            if section and not settings.gauges(name):
+                raise InputError(f"rings.{name}: has no gauges; name them {name}_1, {name}_2, ...")
+        if settings.injection.peak >= settings.channels[TRANSDUCER].highest:
+            raise InputError(f"injection: its peak is beyond the range of channels.{TRANSDUCER}")
         gauges = [*settings.gauges("inner"), *settings.gauges("outer")]
         return Injection(settings.injection, gauges, settings.cylinder.rated_pressure)
 
@@ -135,6 +140,9 @@ class GroutTest(Kind):
         injection, cylinder = settings.injection, settings.cylinder
         if injection and cylinder and injection.peak > 0.97 * cylinder.rated_pressure:
             remarks.append(Text("The peak pressure is so near the rating that noise may trip it."))
+        transducer = settings.channels.get(TRANSDUCER)
+        if transducer and cylinder and transducer.highest < cylinder.rated_pressure:
+            remarks.append(Text("The transducer's range ends below the cylinder's rating."))
         return remarks
 
     def calibration_groups(self) -> Sequence[CalibrationGroup]:

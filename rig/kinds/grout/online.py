@@ -1,5 +1,7 @@
 """The Kleyner and cavity models, sample by sample, driven by the measured pressure."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from analysis.grout.cavity import CavityTable
@@ -8,7 +10,7 @@ from analysis.grout.record import RootTimeRecord
 from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.rows import Floats
 from rig.kinds.grout.model import Model
-from rig.kinds.grout.settings import TRANSDUCER
+from rig.kinds.grout.settings import TRANSDUCER, Ring
 from rig.pipeline.stage import Frame, Series
 from rig.text import Text
 
@@ -30,10 +32,13 @@ _LEAST_PRESSURE = 10e3  # Pa, below which a degree of consolidation is noise ove
 
 
 class OnlineModels:
-    def __init__(self, model: Model, outer_radius: float | None) -> None:
+    def __init__(self, model: Model, rings: Mapping[str, Ring]) -> None:
+        outer_radius = rings["outer"].radius if "outer" in rings else None
+        self._inner = rings.get("inner")
+        self._gauges = self._inner.gauges if self._inner else []
         self._model, grout = model, model.grout
         self.lags = Lags(grout.rates.item(0))
-        self.record = RootTimeRecord(len(self.lags.rates) + 1)  # the states, then the ring
+        self._record = RootTimeRecord(len(self.lags.rates) + 1 + len(self._gauges))
         self._wall = self.lags.weights(grout.rates, grout.wall_shares)
         self._mean = self.lags.weights(grout.rates, grout.mean_shares)
         self._has_outer_ring = outer_radius is not None
@@ -51,7 +56,8 @@ class OnlineModels:
             states = self.lags.advance(frame.times[good], pressure[good])
             wall[good], mean[good] = combine(self._wall, states), combine(self._mean, states)
             kept = states if compared.all() else states[:, compared[good]]
-            self.record.add(frame.times[compared], kept, ring[compared])
+            gauges = [frame.get(name)[compared] for name in self._gauges]
+            self._record.add(frame.times[compared], kept, np.array([ring[compared], *gauges]))
         wall = np.maximum(wall, 0.0)
         residual = np.where(compared, ring - wall, np.nan)
         # The bore does not close again on venting.
@@ -76,6 +82,19 @@ class OnlineModels:
             if self._has_outer_ring
             else np.full_like(outer, np.nan),
         }
+
+    def to_fit(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """By bin: its count of samples, its time, the lags' states and the ring's pressure.
+
+        The fit is so sensitive that a failed gauge's stand-in would bias it, so the pressure is
+        that of the gauges which never failed.
+        """
+        counts, times, means = self._record.means()
+        states, (ring,), gauges = np.split(means, len(self.lags.rates) + np.arange(2))
+        sound = np.isfinite(gauges).all(axis=1)
+        if self._inner and sound.any() and not sound.all():
+            ring = gauges[sound].mean(axis=0) * self._inner.pressure_per_strain
+        return counts, times, states, ring
 
     def _running_rmse(self, residual: Floats, compared: np.ndarray) -> Floats:
         squares = np.cumsum(np.append(self._squares, np.where(compared, residual**2, 0.0)))[1:]

@@ -48,6 +48,10 @@ class _Ranges(Analysis):
 
 
 class _UntilStopped(Procedure):
+    def __init__(self) -> None:
+        super().__init__()
+        self.open_ended = True
+
     def plan(self) -> Sequence[Step]:
         return [Step(Text("Record until stopped"))]
 

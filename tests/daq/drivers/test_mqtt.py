@@ -43,7 +43,7 @@ async def next_of(driver, slot):
         (b" -1.5e2\n", None, -150),
         (b'{"a": {"b": [1, 2.5]}}', "a.b.1", 2.5),
         (b'{"a.b": "7"}', "a.b", 7),
-        (b'{"a": true}', "a", 1),
+        (b'{"a": false}', "a", Flag.DEVICE_ERROR),
         (b'{"a": null}', "a", Flag.DEVICE_ERROR),
         (b'{"a": NaN}', "a", Flag.DEVICE_ERROR),
         (b"1e999", None, Flag.DEVICE_ERROR),

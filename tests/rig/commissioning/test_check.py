@@ -6,8 +6,10 @@ import subprocess
 
 import pytest
 
+from daq.drivers.wiring import wire_up
 from daq.locks import hold_endpoints
 from rig.commissioning.check import check_rig, watch_rig
+from rig.commissioning.doubts import doubts_in_file
 from rig.commissioning.sampling import open_sampler
 from rig.file import parse_rig
 from rig.text import Display
@@ -170,3 +172,22 @@ async def test_warns_of_a_loop_that_cannot_tell_a_broken_wire():
     calibration = {{ type = "linear", raw = ["4 mA", "20 mA"], value = ["0 N", "9 N"] }}"""
     (warning,) = await warnings_of(text, Dials(x=1))
     assert warning.startswith("x looks like a 4-20 mA sensor")
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        ('channels.again={device="t7",point="AIN0",unit="V"}', "read the same input"),
+        ('channels.pressure.calibration.raw=["1 V","5 V"]', "looks like a 4-20 mA sensor"),
+        ("devices.t7.watchdog=30 min", "would wait 1800 s"),
+        ("devices.t7.timeout=3 s", "would outlast its watchdog"),
+    ],
+)
+def test_warns_of_other_slips_in_the_file(tmp_path, change, warning):
+    def doubts(*changes):
+        rig = parse_rig(RIG, "rig.toml", overrides=changes)
+        wirings = wire_up(rig.settings, tmp_path, "")
+        return list(map(str, doubts_in_file(rig, wirings, datetime.date.today())))
+
+    (found,) = doubts(change)
+    assert (warning in found, doubts()) == (True, [])

@@ -14,6 +14,8 @@ from rig.text import Text
 from tests.support.rigs import bench
 
 SLOW = 'rate="10 Hz"'
+RANGE = "channels.injection_pressure.range"
+NO_RINGS = r"(channels.\w+_\d|rings.\w+)"
 
 
 def alarms(test):
@@ -62,9 +64,7 @@ def test_a_hundred_seeded_runs_give_no_alarm_and_under_three_percent_overshoot(f
     for seed in range(first, first + 25):
         steps = [(1 + seed % 9, 14), ([9, 5, 0.7][seed % 3], 12)]  # up, and for some, down
         listed = ",".join(f'{{pressure="{p} kg/cm2",duration="{t} s"}}' for p, t in steps)
-        test = bench(
-            "grout", SLOW, f"injection={{steps=[{listed}]}}", seed=seed, without=r"channels.\w+_\d"
-        )
+        test = bench("grout", SLOW, f"injection={{steps=[{listed}]}}", seed=seed, without=NO_RINGS)
         highest = dict.fromkeys(range(4), 0.0)
         while test.run(0.05).controller.procedure:
             step = test.controller.procedure.step
@@ -77,7 +77,9 @@ def test_a_hundred_seeded_runs_give_no_alarm_and_under_three_percent_overshoot(f
 @pytest.mark.parametrize(
     ("fault", "setting", "trip"),
     [
-        ("regulator-stuck", SLOW, "overpressure"),
+        ("regulator-stuck", 'injection.pressure="9 kg/cm2"', "overpressure"),
+        ("regulator-stuck", 'injection.pressure="1 kg/cm2"', "runaway"),
+        ("regulator-stuck", f'{RANGE}=["-1 bar","4.2 bar"]', "injection_pressure_failed"),
         ("hydrofracture", SLOW, "hydrofracture"),
         ("transducer-frozen", SLOW, "transducer_stale"),
         (None, 'rings.inner.strength="40 MPa"', "inner_overstress"),
@@ -98,6 +100,43 @@ def test_an_open_gauge_is_reported_and_leaves_its_ring_without_a_step():
     pressure = frame.values["inner_pressure"][lost - 10 : lost + 10]
     assert (test.outcome, alarms(test)) == ("completed", ["channel_inner_1"])
     assert np.abs(np.diff(pressure)).max() < 0.015 * pressure.mean()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_failed_gauge_does_not_bias_the_fit(seed):
+    test = bench("grout", SLOW, fault="gauge-open", seed=seed).run()
+    biot = test.analyse()[0].findings().results["fit"]["biot_number"]
+    assert biot["low"] < test.plant.biot < biot["high"] < 1.2 * biot["low"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "fault", "warning"),
+    [
+        (['injection.ramp="0.01 kg/cm2/s"', "injection.duration=9 s"], None, "reached only"),
+        ([f'{RANGE}=["-1 bar","4.2 bar"]'], "regulator-stuck", "true peak may be higher"),
+    ],
+)
+def test_a_peak_that_is_not_what_it_seems_is_warned_of(whole, settings, fault, warning):
+    def warnings(test):
+        return " ".join(map(str, test.analyse()[0].findings().warnings))
+
+    assert warning in warnings(bench("grout", SLOW, *settings, fault=fault).run())
+    assert warning not in warnings(whole)
+
+
+def test_a_transducer_that_reads_below_zero_is_named_and_not_waited_for():
+    line = '{type="linear",raw=["0 V","5 V"],value=["0 bar","16 bar"]}'
+    test = bench("grout", SLOW, f"channels.injection_pressure.calibration={line}")
+    read = test.plant.read
+    test.plant.read = lambda name, now: read(name, now) - 21e3 * (name == "injection_pressure")
+    assert (test.run(20).outcome, alarms(test)) == ("tripped", ["transducer_offset"])
+
+
+def test_a_ring_without_gauges_or_a_test_beyond_the_transducer_cannot_start():
+    with pytest.raises(InputError, match=r"rings\.inner: has no gauges"):
+        bench("grout", without=r"channels.inner_\d").run(1)
+    with pytest.raises(InputError, match=r"beyond the range of channels\.injection_pressure"):
+        bench("grout", f'{RANGE}=["-1 bar","3 bar"]').run(1)
 
 
 def test_pause_holds_the_pressure_and_the_clock_and_a_set_point_can_be_changed():
