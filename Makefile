@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# As the georig command sets it.
+export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: demo test lint bench soak system-packages
 

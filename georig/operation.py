@@ -69,7 +69,10 @@ def _check_procedure(operation: Operation) -> None:
     except InputError as error:
         raise InputError(f"{rig.source}: {error}") from None
     if procedure.needs_the_page and not operation.attended:
-        raise InputError(f"{rig.source}: this test needs answers on the page; use georig serve")
+        raise InputError(
+            f"{rig.source}: this test needs answers on the page; "
+            "leave out --headless, or use georig serve"
+        )
 
 
 async def _serve(operation: Operation, clock: Clock, afterwards: contextlib.ExitStack) -> Service:

@@ -13,6 +13,7 @@ ZEROING = "zeroing"  # channels: their mean from here to ZEROED becomes their ze
 ZEROED = "zeroed"
 RESEATING = "reseating"  # channel: it is set aside until RESEATED, and then carries on
 RESEATED = "reseated"
+CORRECTED = "corrected"  # the last reading takes the typed values of the row before this
 STATE = "state"  # state
 COMMAND = "command"  # command, by, arguments
 NOTE = "note"  # by

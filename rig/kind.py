@@ -84,10 +84,11 @@ class CalibrationGroup:
 class Imports:
     """How a logger's table becomes a run of this kind."""
 
-    # By meaning (pressure, load, settlement, strain): the channel's name, in which {n} counts
+    # By meaning (pressure, load, settlement, ...): the channel's name, in which {n} counts
     # several columns from 1. A table is of this kind if it has every meaning in `needs`.
     channels: Mapping[str, str] = field(default_factory=dict)
     needs: Sequence[str] = ()
+    optional: Mapping[str, str] = field(default_factory=dict)  # like `channels`
 
 
 class Kind(ABC):

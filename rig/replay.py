@@ -14,6 +14,8 @@ from rig.pipeline.chain import Pipeline
 from rig.pipeline.stage import Frame
 from rig.text import Text
 
+SIMULATED = Text("These data are simulated, and from no real test.")
+
 
 class Replay:
     """`overrides` change the analysis, never the recording."""

@@ -46,7 +46,11 @@ def sweep(
     cases = [dict(zip(swept, values, strict=True)) for values in product(*swept.values())]
     each = []
     for case in cases:
-        each.append(predict(with_overrides(data, [f"{k}={v}" for k, v in case.items()])))
+        changes = [f"{key}={value}" for key, value in case.items()]
+        try:
+            each.append(predict(with_overrides(data, changes)))
+        except InputError as error:
+            raise InputError(f"{error} (in the sweep, at {', '.join(changes)})") from None
         progress(len(each) / count)
     varying = _varying(each)
     table = Table(

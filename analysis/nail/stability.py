@@ -31,6 +31,7 @@ class Failure:
     effective_lengths: Floats
     forces: Floats
     nails: Design
+    is_steepest: bool = False  # of those searched, so the bound sets the factor
 
 
 def critical_surface(wall: Wall, height: float, *, circles: bool = True) -> Failure:
@@ -62,7 +63,7 @@ def _search(wall: Wall, height: float, circles: bool) -> Failure:
         box = np.clip(
             np.array([[chords[best]], [bulges[best]]]) + reach, limits[:, :1], limits[:, 1:]
         )
-    return surfaces.failure(best, factors)
+    return replace(surfaces.failure(best, factors), is_steepest=chords[best] > limits[0, 1] - 1e-6)
 
 
 class _Surfaces:

@@ -15,6 +15,9 @@ SAME_LOAD = 0.015  # a hold is kept to about 1 %
 _NO_LOAD = 0.002  # of the largest
 _LEAST_INCREMENT = 0.003
 _PLUNGE_MOVEMENT, _PLUNGE_SHARE = 2.5e-3, 0.2  # more than both at the peak load is not creep
+_SPIKE = 1.5  # times its neighbours
+_SEATING = 0.2  # of the largest load: below it, a spike may be noise, and does no harm
+_FAR_OFF, _LEAST_OFFSET = 5.0, 2e-3  # times the settlement under the first load; metres
 _THINNING = 1.03  # the least ratio between settlements kept during a plunge
 
 
@@ -53,22 +56,50 @@ class Readings:
     zero: float  # the settlement reading before loading, which has been taken off
     curve: VirginCurve
     out_of_order: int  # first-loading points left out for settling less than earlier ones
+    spikes: int  # readings left out as slips of the pen
 
 
 def reduce_readings(load: Floats, settlement: Floats) -> Readings:
     known = np.isfinite(load) & np.isfinite(settlement)
     load, settlement = load[known], settlement[known]
     if not load.any():
-        return Readings(load, settlement, 0.0, VirginCurve(load[:0], settlement[:0]), 0)
-    peak = int(np.argmax(np.abs(load)))
-    load = load * np.sign(load[peak]) + 0.0
-    zero = float(settlement[0]) if load[0] <= _NO_LOAD * load[peak] else 0.0
-    settlement = (settlement - zero) * (-1 if settlement[peak] < zero else 1) + 0.0
+        return Readings(load, settlement, 0.0, VirginCurve(load[:0], settlement[:0]), 0, 0)
+    load = load * np.sign(load[np.argmax(np.abs(load))]) + 0.0
+    slips = _spikes(load, np.abs(settlement - settlement[0]))
+    load, settlement = load[~slips], settlement[~slips]
+    start, zero = _before_loading(load, settlement)
+    load, settlement = load[start:], settlement[start:] - zero
+    settlement = settlement * (-1 if settlement[np.argmax(load)] < 0 else 1) + 0.0
     rows = _first_loading(load, settlement)
     rows = rows[settlement[rows] > 0]
     ordered = rows[_longest_rise(settlement[rows])]
     curve = VirginCurve(load[ordered], settlement[ordered])
-    return Readings(load, settlement, zero, curve, len(rows) - len(ordered))
+    return Readings(load, settlement, zero, curve, len(rows) - len(ordered), int(slips.sum()))
+
+
+def _spikes(load: Floats, moved: Floats) -> NDArray[np.bool_]:
+    """Lone readings that the next ones take back, as a slip of the pen gives."""
+    spikes = np.zeros(len(load), bool)
+    before, this, after, later = load[:-3], load[1:-2], load[2:-1], load[3:]
+    rising = (before < after) & (after < later) & (moved[2:-1] > moved[1:-2])
+    spikes[1:-2] = rising & (this > _SPIKE * after) & (this >= _SPIKE * later)
+    spikes[1:-2] &= this > _SEATING * load.max()
+    unloading = (load[1:-1] < load[:-2]) & (load[2:] <= load[1:-1])
+    beside = np.maximum(np.maximum.accumulate(moved)[:-2], moved[2:])
+    spikes[1:-1] |= unloading & (moved[1:-1] > 2 * _SPIKE * beside + _PLUNGE_MOVEMENT)
+    return spikes
+
+
+def _before_loading(load: Floats, settlement: Floats) -> tuple[int, float]:
+    """The last row with no load, since dials may be zeroed until then, and the zero."""
+    if loaded := int(np.argmax(load > _NO_LOAD * load.max())):
+        return loaded - 1, float(settlement[loaded - 1])
+    # The table begins under load. Its dials were not zeroed if it points far from the origin.
+    if not (following := int(np.argmax(load > _SPIKE * load[0]))):
+        return 0, 0.0
+    rise = (settlement[following] - settlement[0]) * load[0] / (load[following] - load[0])
+    zero = float(settlement[0] - rise)
+    return 0, zero if abs(zero) > max(_FAR_OFF * abs(rise), _LEAST_OFFSET) else 0.0
 
 
 def _first_loading(load: Floats, settlement: Floats) -> Rows:

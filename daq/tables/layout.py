@@ -48,8 +48,8 @@ def find_table(grid: Grid, source: str, delimiter: str, decimal: str | None) -> 
     headings, units = _headings([cells for _, cells in rows[top:first]], rows[first:])
     heading_rows = [_words(cells) for _, cells in rows[top:first]]
     data = data_rows(grid, source, rows[first][0], headings, heading_rows)
-    cells = (cell for _, row in rows[first:] for cell in row)
-    return Table(source, headings, units, data, decimal or decimal_mark(cells, delimiter, source))
+    sample = [row for _, row in rows[first:]]
+    return Table(source, headings, units, data, decimal or decimal_mark(sample, delimiter, source))
 
 
 def data_rows(
@@ -59,22 +59,40 @@ def data_rows(
         raise InputError(f"{source}: has more than {MOST_COLUMNS} columns")
 
     def rows(progress: Progress, notes: Notes) -> Iterator[Row]:
+        labelled: bool | None = None  # whether the first column holds words
+        last = first
         for number, cells in grid(progress):
             if number < first or not cells:
                 continue
+            if labelled is None:
+                labelled = not (is_value(cells[0]) or is_missing(cells[0]))
             if any(map(is_value, cells[len(headings) :])) and is_value(cells[0]):
                 raise InputError(
                     f"{source}: row {number} has more numbers than there are headings; "
                     "is a comma both its decimal mark and its delimiter?"
                 )
             lead = cells[0]
-            if (isinstance(lead, str) and lead.replace(".", "", 1).isdecimal()) or _is_data(cells):
+            plain_number = isinstance(lead, str) and lead.replace(".", "", 1).isdecimal()
+            if plain_number or _goes_on(cells, labelled, after_a_gap=number > last + 1):
+                last = number
                 yield number, cells
-            elif _filled(cells) and _words(cells) not in heading_rows:
+            elif _words(cells) in heading_rows:
+                if len(notes.repeated_headings) < SAMPLE_ROWS:
+                    notes.repeated_headings.append(number)
+            elif _filled(cells):
                 words = " ".join(_words(cells)).strip()[:60]
                 notes.add(f'row {number} is not a reading, and is left out: "{words}"')
 
     return rows
+
+
+def _goes_on(cells: Sequence[Cell], labelled: bool, after_a_gap: bool) -> bool:
+    """Whether a row below the first reading is a reading too."""
+    lead = str(cells[0]).strip()
+    if labelled:  # a stage may well be called "Max"
+        return _is_data(cells[1:] if lead.lower().startswith("max") and not after_a_gap else cells)
+    is_a_word = not (is_missing(lead) or any(map(str.isdigit, lead)))
+    return _is_data(cells) and not (is_a_word and after_a_gap)
 
 
 def _is_data(cells: Sequence[Cell]) -> bool:
@@ -105,6 +123,9 @@ def _heading_rows(rows: Sequence[Row], usual: int) -> tuple[int, int]:
     # A title may hold numbers too, but the data go on for longer.
     runs = [place for place in range(len(rows)) if full[place] and all(full[place : place + 2])]
     headed = [place for place in runs if any(wordy[:place])]
+    bare = [place for place in headed if 2 * _values(rows[place][1]) > _filled(rows[place][1])]
+    if bare and any(wordy[headed[0] : bare[0]]):  # the first were a title's labels and values
+        headed = bare
     data = (headed or runs or [full.index(True)])[0]
     if not any(wordy[:data]):
         return data, data
@@ -112,7 +133,8 @@ def _heading_rows(rows: Sequence[Row], usual: int) -> tuple[int, int]:
     top = last - (last > 0 and wordy[last - 1] and _is_units(rows[last][1]))
     words = _words(rows[top][1])
     unnamed = any(
-        is_value(cell) and not "".join(words[n : n + 1]) for n, cell in enumerate(rows[data][1])
+        is_value(cell) and not split_heading("".join(words[n : n + 1]))[0]
+        for n, cell in enumerate(rows[data][1])
     )
     top -= top > 0 and unnamed and _filled(rows[top - 1][1]) > 1
     return top, last + 1 + (last + 1 < data and _is_units(rows[last + 1][1]))

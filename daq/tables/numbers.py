@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -53,10 +54,10 @@ def is_value(cell: Cell) -> bool:
     )
 
 
-def decimal_mark(cells: Iterable[Cell], delimiter: str, source: str) -> str:
+def decimal_mark(rows: Sequence[Sequence[Cell]], delimiter: str, source: str) -> str:
     """From the numbers that can be read in only one way."""
     votes, doubtful = {".": 0, ",": 0}, ""
-    for text in (_text(cell) for cell in cells if isinstance(cell, str)):
+    for text in (_text(cell) for row in rows for cell in row if isinstance(cell, str)):
         fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
         if len(fits) == 1:
             votes[fits[0]] += 1
@@ -64,12 +65,18 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str, source: str) -> str:
             doubtful = doubtful or text
     if votes["."] or votes[","] or not doubtful:
         return "," if votes[","] > votes["."] else "."
-    if delimiter == "," or ("." in doubtful and delimiter != ";"):
+    if delimiter == "," or ("." in doubtful and delimiter != ";" and not _has_thousands(rows)):
         return "."
     raise InputError(
         f'{source}: "{doubtful}" may have a decimal mark or a thousands separator; '
         "give --decimal point or --decimal comma"
     )
+
+
+def _has_thousands(rows: Sequence[Sequence[Cell]]) -> bool:
+    """Whether a column goes on from whole hundreds to such as 1.250."""
+    columns = ("\n".join(map(_text, column)) for column in zip_longest(*rows, fillvalue=""))
+    return any(re.search(r"^\d{3}\n[1-9]\.\d{3}$", column, re.MULTILINE) for column in columns)
 
 
 def to_numbers(cells: Sequence[Cell], decimal: str) -> Floats:

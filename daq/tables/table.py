@@ -27,6 +27,7 @@ class Notes:
 
     lines: list[str] = field(default_factory=list)
     more: int = 0
+    repeated_headings: list[int] = field(default_factory=list)  # the first such rows' numbers
 
     def add(self, line: str) -> None:
         if len(self.lines) < _MOST_NOTES:
@@ -48,17 +49,32 @@ class Table:
     started: datetime.datetime | None = None
     interval: float | None = None  # seconds between rows, where the file states it
     notes: list[str] = field(default_factory=list)
+    carried: set[int] = field(default_factory=set)  # columns whose empty cells repeat the last
 
     def chunks(self, notes: Notes, progress: Progress = lambda share: None) -> Iterator[Chunk]:
-        rows = self.rows(progress, notes)
+        rows = self._rows(progress, notes)
         while part := list(islice(rows, _CELLS_A_CHUNK // len(self.headings))):
             yield self._chunk(part)
 
     def sample(self) -> Chunk:
-        return self._chunk(list(islice(self.rows(lambda share: None, Notes()), SAMPLE_ROWS)))
+        return self._chunk(list(islice(self._rows(lambda share: None, Notes()), SAMPLE_ROWS)))
 
     def place(self, row: int, column: int) -> str:
         return f'row {row}, column {column + 1} ("{self.headings[column]}")'
+
+    def _rows(self, progress: Progress, notes: Notes) -> Iterator[Row]:
+        rows = self.rows(progress, notes)
+        return self._carried_down(rows) if self.carried else rows
+
+    def _carried_down(self, rows: Iterator[Row]) -> Iterator[Row]:
+        above: dict[int, Cell] = dict.fromkeys(self.carried, "")
+        for number, written in rows:
+            cells = [*written, *[""] * (len(self.headings) - len(written))]
+            for column in self.carried:
+                if str(cells[column]).strip():
+                    above[column] = cells[column]
+                cells[column] = above[column]
+            yield number, cells
 
     def _chunk(self, rows: list[Row]) -> Chunk:
         full = zip_longest(self.headings, *(cells for _, cells in rows), fillvalue="")

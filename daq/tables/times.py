@@ -12,12 +12,13 @@ from daq.errors import InputError
 from daq.rows import Floats
 from daq.tables.table import Cell
 
-DateOrder = Literal["dmy", "mdy"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
 
 DAY = 86400.0
 _CLOCK = re.compile(
     r"(오전|오후)?\s*(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*([ap]m)?", re.IGNORECASE
 )
+_STOPWATCH = re.compile(r"(\d{1,4}):([0-5]\d[.,]\d+)")
 _DATE = re.compile(r"(\d{1,4})\s?[-/.년]\s?(\d{1,2})\s?[-/.월]\s?(\d{1,4})[.일]?[\sT,]*(.*)")
 _NAMED_MONTH = re.compile(
     r"(?:(\d\d?)[ -])?([A-Za-z]{3,9})\.?[ -](?:(\d\d?),? (?=\d{4}))?(\d{2,4})(.*)"
@@ -35,21 +36,35 @@ def _with_month_number(text: str) -> str:
     return f"{year}-{_MONTHS.index(month) + 1}-{match[1] or match[3]}{match[5]}"
 
 
-def date_order(cells: Iterable[Cell], source: str) -> DateOrder | None:
+def is_whole_day(cell: Cell) -> bool:
+    """A date with no time of day."""
+    date = _DATE.fullmatch(_with_month_number(str(cell).strip()))
+    return bool(date and date[4] in ("", "00:00:00"))
+
+
+def date_order(cells: Iterable[Cell], source: str, heading: str) -> DateOrder | None:
     """None if no date needs one. Reads only as far as it must."""
-    example = None
+    first: re.Match[str] | None = None
+    order: DateOrder | None = None
     for cell in cells:
         match = _DATE.fullmatch(cell.strip()) if isinstance(cell, str) else None
         if not isinstance(cell, str) or (match and len(match[1]) == 4):
             return None
-        if match and max(int(match[1]), int(match[2])) > 12:
-            return "dmy" if int(match[1]) > 12 else "mdy"
-        example = example or (match and cell)
-    if example:
+        if not match:
+            continue
+        first, short_year = first or match, len(match[3]) <= 2
+        only_the_last_differs = match.groups()[:2] == first.groups()[:2] and match[3] != first[3]
+        if short_year and (only_the_last_differs or re.search("[가-힣]", heading)):
+            return "ymd"
+        if not order and max(int(match[1]), int(match[2])) > 12:
+            order = "dmy" if int(match[1]) > 12 else "mdy"
+        if order and (not short_year or match.groups()[:3] != first.groups()[:3]):
+            break
+    if first and not order:
         raise InputError(
-            f'{source}: "{example}" may be day or month first; give --dates dmy or --dates mdy'
+            f'{source}: "{first[0]}" may be day or month first; give --dates dmy or --dates mdy'
         )
-    return None
+    return order
 
 
 class Stamps:
@@ -58,6 +73,7 @@ class Stamps:
     def __init__(self, order: DateOrder | None, minutes_first: bool = False) -> None:
         self._order, self._minutes_first = order, minutes_first
         self.dated = self.in_utc = False
+        self.period = DAY  # after which an undated clock begins again
 
     def seconds(self, cells: Sequence[Cell]) -> Floats:
         """NaN where a cell is neither."""
@@ -70,11 +86,16 @@ class Stamps:
     def _seconds(self, cell: Cell) -> float:
         if isinstance(cell, datetime.timedelta):
             return cell.total_seconds()
+        if isinstance(cell, datetime.date) and cell.year <= 1900:  # Excel's time past midnight
+            moment = datetime.datetime.fromisoformat(cell.isoformat())
+            return (moment - datetime.datetime(1899, 12, 31)).total_seconds()
         text = _with_month_number(str(cell).strip())
         if not (date := _DATE.fullmatch(text)):
             return self._clock(text)
         first, second, third = map(int, date.groups()[:3])
-        if len(date[1]) < 4:
+        if len(date[1]) < 4 and self._order == "ymd":
+            first += 2000
+        elif len(date[1]) < 4:
             year = third if third > 99 else third + 2000
             first, second, third = (
                 (year, second, first) if self._order == "dmy" else (year, first, second)
@@ -90,6 +111,9 @@ class Stamps:
         return (midnight - _EPOCH).total_seconds() + (self._clock(date[4]) if date[4] else 0.0)
 
     def _clock(self, text: str) -> float:
+        if match := _STOPWATCH.fullmatch(text):
+            self.period = 3600.0
+            return int(match[1]) * 60 + float(match[2].replace(",", "."))
         if not (match := _CLOCK.fullmatch(text)):
             return math.nan
         hours, minutes, half = int(match[2]), int(match[3]), (match[1] or match[5] or "").lower()

@@ -9,7 +9,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from daq.errors import InputError, suggest
 from daq.tables.layout import find_table
-from daq.tables.table import Progress, Row, Table
+from daq.tables.numbers import is_value
+from daq.tables.table import Cell, Progress, Row, Table
 
 MOST_BYTES, MOST_UNPACKED_BYTES = 100_000_000, 600_000_000
 
@@ -24,16 +25,22 @@ def workbook(path: Path, sheet: str | None, decimal: str | None) -> Table:
         book = CalamineWorkbook.from_filelike(file)
     if sheet and sheet not in book.sheet_names:
         raise InputError(f"--sheet {sheet}: not in {path.name}; {suggest(sheet, book.sheet_names)}")
-    tables, problems = {}, []
+    if not sheet and {"Readings", "Steps", "Events", "Metadata"} <= set(book.sheet_names):
+        raise InputError(
+            f"{path.name}: is georig's own workbook, which does not hold the whole run; export the "
+            "run as CSV to import it, or give --sheet Readings"
+        )
+    tables, heights, problems = {}, {}, []
     for name in [sheet] if sheet else book.sheet_names:
         try:
-            grid = partial(_rows, book.get_sheet_by_name(name))
-            tables[name] = find_table(grid, path.name, ",", decimal)
+            cells = book.get_sheet_by_name(name)
+            tables[name] = find_table(partial(_rows, cells), path.name, ",", decimal)
+            heights[name] = cells.height
         except InputError as problem:
             problems.append(problem)
     if not tables:
         raise problems[0] if problems else InputError(f"{path.name}: has no sheets")
-    chosen = max(tables, key=lambda name: len(tables[name].sample().numbers))
+    chosen = max(tables, key=lambda name: (len(tables[name].sample().numbers), heights[name]))
     others = ", ".join(f'"{name}"' for name in tables if name != chosen)
     if others:
         tables[chosen].notes.append(f'the sheet "{chosen}" is read; for {others}, give --sheet')
@@ -51,7 +58,16 @@ def _rows(sheet: CalamineSheet, progress: Progress) -> Iterator[Row]:
     if sheet.start is None:
         return
     margin = [""] * sheet.start[1]
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        if not number % 5000:
-            progress(number / (sheet.total_height + 1))
-        yield number, [*margin, *cells]
+    # A cell that is merged over several rows, such as a hold's load, holds for each of them.
+    last_rows = {first: last[0] for first, last in sheet.merged_cell_ranges or ()}
+    merged: dict[int, tuple[int, Cell]] = {}  # by column: to which row, and its value
+    for row, written in enumerate(sheet.iter_rows()):
+        if not (row + 1) % 5000:
+            progress(row / (sheet.total_height + 1))
+        cells: list[Cell] = [*margin, *written]
+        for column, cell in enumerate(cells) if last_rows else ():
+            if (row, column) in last_rows and is_value(cell):
+                merged[column] = (last_rows[row, column], cell)
+            elif column in merged and row <= merged[column][0]:
+                cells[column] = merged[column][1]
+        yield row + 1, cells

@@ -3,7 +3,7 @@ import { settings } from "./settings.js";
 
 const COLOURS = ["#2f6690", "#3a9188", "#7b68a6", "#7d8590", "#8a7b4f", "#56a0c8", "#5f8a4e", "#a5689a"];
 const LIGHTER = ["#74b0e0", "#62c7bb", "#b3a1e0", "#aab3bd", "#c7b681", "#8fd0f0", "#96c483", "#dba0d0"];
-const CONFIG = { responsive: true, displaylogo: false, showTips: false, modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d", "sendChartToCloud"] };
+const CONFIG = { displaylogo: false, showTips: false, modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d", "sendChartToCloud"] };
 
 export const colour = (index) => COLOURS[index % COLOURS.length];
 export const themed = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
@@ -15,8 +15,15 @@ function inTheme(trace) {
   return { ...trace, line: { ...trace.line, color }, marker: { ...trace.marker, color } };
 }
 
+// A plot's card also changes width when another is put beside it.
+const sizes = new ResizeObserver((entries) => entries.forEach(({ target }) => {
+  if (!target.isConnected) sizes.unobserve(target);
+  else if (target.data && target.offsetParent) Plotly.Plots.resize(target);
+}));
+
 export function draw(element, data, layout, config = {}) {
   if (!element.isConnected || element._dragging) return Promise.resolve();
+  sizes.observe(element);
   const axis = { gridcolor: themed("--page"), linecolor: themed("--edge"), tickcolor: themed("--edge") };
   return Plotly.react(element, data.map(inTheme), {
     ...layout,

@@ -17,6 +17,8 @@ function importer() {
   const options = (values) => ({
     kind: values.kind || null,
     dates: values.dates || null,
+    decimal: values.decimal || null,
+    sheet: values.sheet.trim() || null,
     columns: values.columns.split(";").map((entry) => entry.trim()).filter(Boolean),
   });
   const preview = async () => {
@@ -39,7 +41,9 @@ function importer() {
   const go = h("button.primary", { disabled: true }, t("Import"));
   const settling = form("form.row", submit,
     field({ key: "kind", label: t("Kind"), choices: { "": t("From the headings"), grout: "grout", pile: "pile", nail: "nail", plain: "plain" } }),
-    field({ key: "dates", label: t("Dates"), choices: { "": t("From the file"), dmy: t("Day first"), mdy: t("Month first") } }),
+    field({ key: "dates", label: t("Dates"), choices: { "": t("From the file"), dmy: t("Day first"), mdy: t("Month first"), ymd: t("Year first") } }),
+    field({ key: "decimal", label: t("Decimal mark"), choices: { "": t("From the file"), point: "1.5", comma: "1,5" } }),
+    field({ key: "sheet", label: t("Sheet, if not the longest") }),
     field({ key: "columns", label: t("Columns, if not recognised"), example: "load=2:kN; settlement=Dial A:mm" }), go);
   settling.onchange = () => attempt(preview);
   return card(t("Import a file"), h("div.stack", {}, h("label", {}, t("CSV, text, Excel, TOA5, LVM or TDMS"), h("input", { type: "file", onchange: choose })), settling, result));

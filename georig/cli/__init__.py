@@ -4,6 +4,7 @@ Command modules import heavy packages inside the function, so that `--help` stay
 """
 
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -48,6 +49,8 @@ for _name in COMMANDS:
 
 
 def main() -> None:
+    # The matrices are small, and idle BLAS threads spin on the core that the control loop needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack µ or Korean

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,6 +9,7 @@ from georig.cli import table_options as t
 
 if TYPE_CHECKING:
     from rig.importing import ImportOptions
+    from rig.kinds.pile.settings import PileSettings
 
 
 def interpret(
@@ -34,52 +36,59 @@ def interpret(
     from georig.cli.amounts import flag_amount
     from georig.cli.output import present
     from rig.kinds.pile import interpretation
+    from rig.replay import SIMULATED
 
     given = {
-        "diameter_m": flag_amount("--diameter", diameter, MOVEMENT),
-        "length_m": flag_amount("--length", length, LENGTH),
-        "axial_stiffness_n": flag_amount("--axial-stiffness", axial_stiffness, FORCE),
+        "diameter": flag_amount("--diameter", diameter, MOVEMENT),
+        "length": flag_amount("--length", length, LENGTH),
+        "axial_stiffness": flag_amount("--axial-stiffness", axial_stiffness, FORCE),
     }
     stated = flag_amount("--stated-settlement", stated_settlement, MOVEMENT)
     forecast = flag_amount("--forecast-at", forecast_at, MOVEMENT)
     least = flag_amount("--fit-from", fit_from, FORCE, zero_too=True)
     following = flag_amount("--next-load", next_load, FORCE)
     options = t.import_options(columns=columns, decimal=decimal, sheet=sheet)
-    load, settlement, pile = _read(file, data, options)
+    load, settlement, known, simulated = _read(file, data, options)
+    pile, asked = vars(known.pile.geometry), known.interpretation
     findings = interpretation.interpret(
         load,
         settlement,
-        interpretation.Geometry(*(value or pile.get(key) for key, value in given.items())),
-        stated_settlement=stated,
-        forecast_at=forecast,
-        fit_from=least,
+        interpretation.Geometry(**{key: value or pile[key] for key, value in given.items()}),
+        stated_settlement=stated or asked.stated_settlement,
+        forecast_at=forecast or asked.forecast_at,
+        fit_from=asked.fit_from if least is None else least,
         next_load=following,
     )
+    if simulated:
+        findings = replace(findings, warnings=[SIMULATED, *findings.warnings])
     title = f"Interpretation of {Path(file).name}"
     present(findings, title, units=units, as_json=as_json, plot=plot)
 
 
-def _read(file: str, data: Path, options: "ImportOptions") -> tuple[Any, Any, dict[str, float]]:
-    """Loads, settlements, and what a run knows of its pile."""
+def _read(file: str, data: Path, options: "ImportOptions") -> tuple[Any, Any, "PileSettings", bool]:
+    """Loads, settlements, a run's settings, and whether it was simulated."""
     import tempfile
 
     from daq.errors import InputError
     from daq.runfile import SUFFIX, find_run
     from georig.cli.output import console
     from rig.importing import import_file, is_export, read_load_curve
+    from rig.kinds.pile.settings import PileSettings
     from rig.replay import Replay
 
     path = find_run(file, data)
     if path.suffix != SUFFIX and not is_export(path):
         load, settlement, notes = read_load_curve(path, options)
         console(stderr=True).print("\n".join(notes), soft_wrap=True)
-        return load, settlement, {}
+        return load, settlement, PileSettings(kind="pile", name="table"), False
     with tempfile.TemporaryDirectory() as scratch:
         run = path if path.suffix == SUFFIX else import_file(path, Path(scratch), options)[0]
-        results = Replay(run).findings().results
-    if "pile" not in results or not results["curve"]:
+        replay = Replay(run)
+        results, settings = replay.findings().results, replay.rig.settings
+    if not isinstance(settings, PileSettings) or not results["curve"]:
         raise InputError(f"{path}: is not a pile test with readings")
     # An imported table has its own first point; a live test starts from its zeroing.
     origin = [0.0] if "steps" in results else []
     loads = origin + [point["load_n"] for point in results["curve"]]
-    return loads, origin + [point["settlement_m"] for point in results["curve"]], results["pile"]
+    settlements = origin + [point["settlement_m"] for point in results["curve"]]
+    return loads, settlements, settings, replay.header.simulated

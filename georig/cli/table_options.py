@@ -17,6 +17,7 @@ class Decimal(StrEnum):
 class Dates(StrEnum):
     dmy = "dmy"
     mdy = "mdy"
+    ymd = "ymd"
 
 
 ColumnOption = Annotated[
@@ -24,11 +25,11 @@ ColumnOption = Annotated[
     typer.Option(
         "--column",
         metavar="MEANING=COLUMN[:UNIT]",
-        help="time, load, settlement, pressure or ignore; by number or heading: load=2:kN.",
+        help="time, load, settlement, pressure, inner, outer or ignore: load=2:kN.",
     ),
 ]
 DecimalOption = Annotated[Decimal | None, typer.Option(help="The decimal mark.")]
-DatesOption = Annotated[Dates | None, typer.Option(help="Day first or month first.")]
+DatesOption = Annotated[Dates | None, typer.Option(help="Day, month or year first.")]
 SheetOption = Annotated[str | None, typer.Option(help="A workbook's sheet, or a TDMS group.")]
 
 

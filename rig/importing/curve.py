@@ -1,14 +1,17 @@
 """A load-settlement curve from a table."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from daq.errors import InputError
 from daq.rows import Floats
-from daq.tables.numbers import is_missing, to_numbers
+from daq.tables import Chunk, Table
+from daq.tables.numbers import is_missing
 from daq.tables.table import Notes
-from rig.importing.meanings import Columns, describe
+from rig.importing.dials import Dials
+from rig.importing.meanings import Columns, Mapped, describe, describe_bad
 from rig.importing.options import ImportOptions
 
 MOST_ROWS = 20_000_000
@@ -22,40 +25,57 @@ def read_load_curve(path: Path, options: ImportOptions) -> tuple[Floats, Floats,
     table = options.open(path)
     columns, notes = Columns(table, options.columns), Notes()
     used = [*columns.demand("load"), *columns.demand("settlement", several=True)]
-    sizes = np.array([columns.size(mapped) for mapped in used])
-    parts, bad, rows = [], "", 0  # a bad cell after the last reading is only a note
+    numbers, values = _whole_rows(columns, used, notes)
+    if len(values) < 2:
+        raise InputError(f"{table.source}: has fewer than two rows with a load and a settlement")
+    _refuse_a_second_test(table, numbers, values, notes)
+    dials = Dials([mapped.heading for mapped in used[1:]])
+    dials.add(values[:, 0], values[:, 1:])
+    signs, said = dials.verdict()
+    lines = [*(describe(mapped, str(mapped.meaning)) for mapped in used), *said]
+    if (count := np.count_nonzero(signs)) > 1:
+        lines.append(f"the {count} settlement columns are averaged")
+    settlement = values[:, 1:] @ signs / count + 0.0
+    return values[:, 0], settlement, [*lines, *table.notes, *notes.all()]
+
+
+def _whole_rows(columns: Columns, used: Sequence[Mapped], notes: Notes) -> tuple[Floats, Floats]:
+    """Their numbers in the file, and their values in SI."""
+    table, sizes = columns.table, np.array([columns.size(mapped) for mapped in used])
+    parts, bad, rows = [np.empty((0, len(used) + 1))], "", 0
     for chunk in table.chunks(notes):
-        cells = [chunk.columns[mapped.column] for mapped in used]
-        values = np.column_stack([to_numbers(column, table.decimal) for column in cells]) * sizes
+        values = np.column_stack([columns.numbers(chunk, mapped) for mapped in used]) * sizes
         whole = np.isfinite(values).all(axis=1)
         if bad and whole.any():
             raise InputError(bad)
         for row, which in np.argwhere(~np.isfinite(values)):
-            cell, place = cells[which][row], table.place(chunk.numbers[row], used[which].column)
-            what = (
-                "is empty" if is_missing(cell) else f'holds "{str(cell)[:40]}", which is no number'
-            )
-            notes.add(f"{place} {what}, so the row is left out")
+            cell = chunk.columns[used[which].column][row]
+            what = describe_bad(table, chunk, row, used[which])
+            notes.add(f"{what}, so the row is left out")
             if not (bad or is_missing(cell)):
-                bad = f"{table.source}: {place} {what}; mend the cell, or empty it"
-                if whole[row:].any():
+                bad = f"{table.source}: {what}; mend the cell, or empty it"
+                if whole[row:].any() or _is_a_reading(chunk, row, used[0]):
                     raise InputError(bad)
-        parts.append(values[whole])
+        parts.append(np.column_stack([chunk.numbers, values])[whole])
         if (rows := rows + len(values)) > MOST_ROWS:
             raise InputError(
                 f"{table.source}: has over {MOST_ROWS:,} rows; import it, and interpret the run"
             )
-    values = np.concatenate(parts) if parts else np.empty((0, 2))
-    if len(values) < 2:
-        raise InputError(f"{table.source}: has fewer than two rows with a load and a settlement")
-    lines = [describe(mapped, str(mapped.meaning)) for mapped in used]
-    dials = values[:, 1:]
-    turned = (dials - dials[0]).sum(axis=0) < 0
-    lines += [
-        f'"{m.heading}" falls under load, so its sign is turned'
-        for m, t in zip(used[1:], turned, strict=True)
-        if t
-    ]
-    lines += [f"the {len(used) - 1} settlement columns are averaged"] if len(used) > 2 else []
-    settlement = np.where(turned, -dials, dials).mean(axis=1) + 0.0
-    return values[:, 0], settlement, [*lines, *table.notes, *notes.all()]
+    joined = np.concatenate(parts)
+    return joined[:, 0], joined[:, 1:]
+
+
+def _is_a_reading(chunk: Chunk, row: int, load: Mapped) -> bool:
+    """And not a note after the readings."""
+    follows = row > 0 and chunk.numbers[row] == chunk.numbers[row - 1] + 1
+    return follows and str(chunk.columns[load.column][row]).lstrip(" +-")[:1].isdigit()
+
+
+def _refuse_a_second_test(table: Table, numbers: Floats, values: Floats, notes: Notes) -> None:
+    """Headings also come again at the top of each printed page, but there the curve goes on."""
+    for number in notes.repeated_headings:
+        row = int(np.searchsorted(numbers, number))
+        if 1 < row < len(values) and (values[row] == values[0]).all():
+            raise InputError(
+                f"{table.source}: row {number} begins a second test; save each in a file of its own"
+            )

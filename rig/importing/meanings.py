@@ -3,20 +3,30 @@
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from daq.errors import InputError, suggest
-from daq.quantities import FORCE, MOVEMENT, PRESSURE, TIME
-from daq.tables import Table
-from daq.tables.numbers import is_missing, is_number, is_value
+from daq.quantities import FORCE, MOVEMENT, PRESSURE, STRAIN, TIME
+from daq.rows import Floats
+from daq.tables import Chunk, Table
+from daq.tables.numbers import is_missing, is_number, is_value, to_numbers
+from daq.tables.table import Cell
+from daq.tables.times import is_whole_day
 from daq.units import mentions_ton, mentions_us_length, unit_size
 
 QUANTITIES = {"time": TIME, "load": FORCE, "settlement": MOVEMENT, "pressure": PRESSURE}
+QUANTITIES |= {"inner": STRAIN, "outer": STRAIN}
 _EXAMPLE_UNITS = {"time": "min", "load": "kN", "settlement": "mm", "pressure": "kPa"}
+_EXAMPLE_UNITS |= {"inner": "microstrain", "outer": "microstrain"}
+_ERROR_CODES = (6999, 7999, 9999, 99999)  # what loggers write where they have no reading
+_SCALED = re.compile(r"[x×]? ?(?:(0[.,]0*1)|1/(10+)|10\^?-(\d)) ?(\D+)")  # as in 0.01 mm
 
 _NOT_A_READING = (
-    r"\b(no|number|step|stage|cycle|target|planned|design|increments?|incr|rate|ratio|predicted)\b"
-    r"|단계|번호|증분|속도|목표|설계"
+    r"\b(no(?! \d)|number|step|stage|cycle|target|planned|design|increment(s|al)?|incr|rate|ratio"
+    r"|predicted|allowable|allowed|limit|delta|diff|difference)\b"
+    r"|단계|번호|증분|속도|목표|설계|구간|허용"
 )
 _NOT_AT_THE_HEAD = r"|\b(shaft|base|toe|tip|reaction|beam|lateral|telltale)\b|선단|주면|반력|수평"
 _NOT_THE_TOTAL = r"|\b(net|residual|elastic|plastic|creep|rebound)\b|잔류|탄성|순침하"
@@ -36,6 +46,8 @@ _HEADINGS = {
         r"\b(injection|grout|grouting)\b.*\bpressure\b|^(pressure|압력)$|주입 ?압",
         _NOT_A_READING,
     ),
+    "inner": (r"\binner\b|내부 ?링|내측", r"spread|편차"),
+    "outer": (r"\bouter\b|외부 ?링|외측", r"spread|편차"),
 }
 _MEAN = re.compile(r"\b(mean|average|avg|ave)\b|평균")
 _TRIAXIAL = re.compile(r"deviator|back pressure|cell pressure|radial pressure|축차|배압")
@@ -105,6 +117,15 @@ class Columns:
                     )
             else:
                 self.all.append(Mapped(column, table.headings[column], unit, meaning, clocked))
+                self._carry_down(self.all[-1], cells)
+        if self.meaning("settlement"):  # beside dials, a bare "pressure" is a jack's
+            self.all = [replace(m, meaning=None) if self._is_bare(m) else m for m in self.all]
+
+    def numbers(self, chunk: Chunk, mapped: Mapped) -> Floats:
+        """In the file's unit; NaN where a cell holds no reading."""
+        values = to_numbers(chunk.columns[mapped.column], self.table.decimal)
+        size = np.abs(values) if mapped.meaning == "settlement" else -values
+        return np.where(np.isin(size, _ERROR_CODES), np.nan, values)
 
     def meaning(self, meaning: str) -> list[Mapped]:
         found = [mapped for mapped in self.all if mapped.meaning == meaning]
@@ -123,6 +144,7 @@ class Columns:
             flag = f"--column {meaning}=NUMBER:{_EXAMPLE_UNITS[meaning]}"
             raise InputError(
                 f"{source}: no column is recognised as {meaning}; give {flag}. It has {headings}"
+                + "".join(f"; {note}" for note in self.table.notes)
             )
         if len(found) > 1 and not several:
             first, second = found[:2]
@@ -150,6 +172,21 @@ class Columns:
         except InputError as error:
             raise InputError(f"{place}: {error}; give the unit, as in {flag}") from None
 
+    def _is_bare(self, mapped: Mapped) -> bool:
+        bare = _plain_words(mapped.heading) in ("pressure", "압력")
+        return bare and mapped.meaning == "pressure" and "pressure" not in self._flagged
+
+    def _carry_down(self, mapped: Mapped, cells: Sequence[Cell]) -> None:
+        """A field sheet has the load once for each hold, and the date once for each day."""
+        blanks = sum(not str(cell).strip() for cell in cells)
+        is_date = mapped.clocked and is_whole_day(cells[0]) and blanks > 0
+        is_load = mapped.meaning == "load" and blanks > max(1, len(cells) / 3)
+        if str(cells[0]).strip() and (is_date or is_load):
+            self.table.carried.add(mapped.column)
+            note = f'an empty cell in "{mapped.heading}" is read as the one above it'
+            self.table.notes.append(note)
+            self.notes.append(note)
+
     def _recognise(self, name: str, unit: str, clocked: bool) -> str | None:
         for meaning, (has, lacks) in _HEADINGS.items():
             if meaning in self._flagged or (self._triaxial and meaning != "time"):
@@ -157,7 +194,8 @@ class Columns:
             if clocked:
                 return "time" if meaning == "time" and not re.search(lacks, name) else "ignore"
             # One letter means something only with a unit that fits: T may be a temperature.
-            other = _is_other(unit, meaning) or (len(name) == 1 and not _fits(unit, meaning))
+            vague = len(name) == 1 or QUANTITIES[meaning] == STRAIN
+            other = _is_other(unit, meaning) or (vague and not _fits(unit, meaning))
             if re.search(has, name) and not re.search(lacks, name) and not other:
                 return meaning
         return "ignore" if clocked else None
@@ -168,7 +206,19 @@ def describe(mapped: Mapped, taken_as: str) -> str:
     return f'column {mapped.column + 1} ("{mapped.heading}") is {taken_as}{unit}'
 
 
+def describe_bad(table: Table, chunk: Chunk, row: int, mapped: Mapped) -> str:
+    cell, place = chunk.columns[mapped.column][row], table.place(chunk.numbers[row], mapped.column)
+    if is_missing(cell):
+        return f"{place} has no value"
+    what = "a logger's code for no reading" if is_number(cell) else "no number"
+    return f'{place} holds "{str(cell)[:40]}", which is {what}'
+
+
 def _size(unit: str, meaning: str) -> float:
+    if scaled := _SCALED.fullmatch(unicodedata.normalize("NFKC", unit)):
+        share, over, power, rest = scaled.groups()
+        factor = float(share.replace(",", ".")) if share else 1 / int(over or 10 ** int(power))
+        return factor * _size(rest, meaning)
     if unit == "short_ton":
         return 2 * _size("kip", meaning)
     # Headings come in any case, and no column holds mega-anything but newtons and pascals.
@@ -177,7 +227,7 @@ def _size(unit: str, meaning: str) -> float:
 
 def _fits(unit: str, meaning: str) -> bool:
     try:
-        return bool(_size(unit, meaning))
+        return bool(unit and _size(unit, meaning))
     except InputError:
         return False
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,9 @@ import tomlkit
 
 from daq.calibration.amounts import read_unit
 from daq.errors import InputError
-from daq.tables.numbers import to_numbers
 from daq.tables.table import Notes
 from rig import kinds
+from rig.importing.dials import Dials
 from rig.importing.meanings import QUANTITIES, Columns, Mapped, describe
 from rig.importing.timing import Timing
 from rig.kind import Imports
@@ -40,7 +40,8 @@ class Plan:
         self.kind = kind or self._recognised_kind()
         wanted: Imports = kinds.load(self.kind, "kind").KIND.imports
         self.channels: list[Channel] = []
-        for meaning, name in wanted.channels.items():
+        there = {m: name for m, name in wanted.optional.items() if columns.meaning(m)}
+        for meaning, name in {**wanted.channels, **there}.items():
             for number, mapped in enumerate(columns.demand(meaning, several="{n}" in name), 1):
                 unit = QUANTITIES[meaning].si.symbol
                 self.channels.append(
@@ -52,35 +53,34 @@ class Plan:
                 self.channels.append(self._plain(mapped))
         if not self.channels:
             raise InputError(f"{columns.table.source}: has no column of readings")
-        self.mapping = [*timing.mapping, *(describe(c.mapped, c.name) for c in self.channels)]
+        self._timing = timing
 
-    def turn_falling_gauges(self) -> list[str]:
-        """Makes settlement positive. It reads the whole file, whose start may tell nothing."""
-        table = self._columns.table
-        gauges = [
-            n
-            for n, c in enumerate(self.channels)
-            if c.mapped.meaning == "settlement" and c.unit == "mm"
-        ]
-        if self.kind == "plain" or not gauges:
+    @property
+    def mapping(self) -> list[str]:
+        return [*self._timing.mapping, *(describe(c.mapped, c.name) for c in self.channels)]
+
+    def judge_dials(self) -> list[str]:
+        """Makes settlement positive, and takes a dead dial out of the mean.
+
+        It reads the whole file, whose start may tell nothing.
+        """
+        columns = self._columns
+        loads, gauges = (
+            [channel for channel in self.channels if channel.mapped.meaning == meaning]
+            for meaning in ("load", "settlement")
+        )
+        if self.kind == "plain" or not (loads and gauges):
             return []
-        firsts, sums = dict.fromkeys(gauges, np.nan), dict.fromkeys(gauges, 0.0)
-        for chunk in table.chunks(Notes()):
-            for gauge in gauges:
-                values = to_numbers(
-                    chunk.columns[self.channels[gauge].mapped.column], table.decimal
-                )
-                if np.isnan(firsts[gauge]):
-                    firsts[gauge] = values[np.isfinite(values).argmax()]
-                sums[gauge] += np.nansum(values - firsts[gauge])
-        turned = [gauge for gauge in gauges if sums[gauge] < 0]
-        for gauge in turned:
-            old = self.channels[gauge]
-            self.channels[gauge] = Channel(old.name, old.mapped, old.unit, -old.size)
-        return [
-            f'"{self.channels[g].mapped.heading}" falls under load, so its sign is turned'
-            for g in turned
-        ]
+        dials = Dials([gauge.mapped.heading for gauge in gauges])
+        for chunk in columns.table.chunks(Notes()):
+            load, *read = (columns.numbers(chunk, c.mapped) * c.size for c in [loads[0], *gauges])
+            dials.add(load, np.column_stack(read))
+        signs, notes = dials.verdict()
+        for gauge, sign in zip(gauges, signs.tolist(), strict=True):
+            name = gauge.name if sign else f"unused_{gauge.name}"
+            turned = replace(gauge, name=name, size=gauge.size * (sign or 1))
+            self.channels[self.channels.index(gauge)] = turned
+        return notes
 
     def rig_text(self, specimen: Mapping[str, Any]) -> str:
         channels = {

@@ -13,13 +13,11 @@ from daq.errors import InputError
 from daq.flags import Flag
 from daq.rows import Block, Column, Event
 from daq.runfile import END, Header, RunWriter, new_run_path
-from daq.tables import Table
-from daq.tables.numbers import is_missing, to_numbers
 from daq.tables.table import Notes, Progress
 from rig.events import NOTE, Notice
 from rig.file import parse_rig
 from rig.importing.exported import is_export, read_export
-from rig.importing.meanings import Columns
+from rig.importing.meanings import Columns, describe_bad
 from rig.importing.options import ImportOptions
 from rig.importing.plan import Plan
 from rig.importing.timing import Timing
@@ -64,6 +62,11 @@ def import_file(
 ) -> tuple[Path, list[str]]:
     """The new run, and how the file was read. `specimen` holds a rig or case file's tables."""
     if is_export(path):
+        if specimen or options.kind or options.columns:
+            raise InputError(
+                f"{path.name}: is georig's own export, with its own kind, columns and specimen; "
+                "import it without flags, and change those with georig replay --set"
+            )
         header, parts = read_export(path, progress)
         parse_rig(header.rig_text, path.name, overrides=header.overrides)
         run = _write(folder, replace(header, origin="import"), path.stem, parts)
@@ -72,11 +75,11 @@ def import_file(
     columns, notes = Columns(table, options.columns), Notes()
     timing = Timing(columns, options.dates)
     plan = Plan(columns, timing, options.kind or specimen.get("kind"))
-    turned = plan.turn_falling_gauges()
+    turned = plan.judge_dials()
     rig = parse_rig(plan.rig_text(specimen), path.name)
-    blocks = _blocks(table, plan, timing, notes, progress)
+    blocks = _blocks(columns, plan, timing, notes, progress)
     if (first := next(blocks, None)) is None:
-        raise InputError(f"{path.name}: has no readings")
+        raise InputError("; ".join([f"{path.name}: has no readings", *notes.all()[:1]]))
     started = timing.started or datetime.datetime.fromtimestamp(path.stat().st_mtime)
     if not 1971 < started.year < 2200:
         started = datetime.datetime.now()
@@ -97,7 +100,7 @@ def import_file(
     def parts_with_notes() -> Iterator[tuple[Block | None, Sequence[Event]]]:
         for block in chain([first], blocks):
             yield block, ()
-        lines.extend(notes.all())
+        lines.extend([*notes.all(), *timing.summary(float(block.times[-1]))])
         said = [Notice(NOTE, Text("{words}", words=line), {"by": "import"}) for line in lines[1:]]
         end = Notice(END, Text("Imported from {file}.", file=path.name), {"outcome": "completed"})
         yield None, [notice.at(float(block.times[-1])) for notice in [*said, end]]
@@ -106,25 +109,16 @@ def import_file(
 
 
 def _blocks(
-    table: Table, plan: Plan, timing: Timing, notes: Notes, progress: Progress
+    columns: Columns, plan: Plan, timing: Timing, notes: Notes, progress: Progress
 ) -> Iterator[Block]:
-    for chunk in table.chunks(notes, progress):
+    for chunk in columns.table.chunks(notes, progress):
         times = timing.times(chunk, notes)
-        cells = [chunk.columns[channel.mapped.column] for channel in plan.channels]
-        values = np.column_stack([to_numbers(column, table.decimal) for column in cells])
+        values = np.column_stack([columns.numbers(chunk, c.mapped) for c in plan.channels])
         values = values * [channel.size for channel in plan.channels] + 0.0
         flags, kept = np.zeros(values.shape, np.uint8), np.isfinite(times)
         for row, which in np.argwhere(np.isnan(values) & kept[:, None]):
-            cell, place = (
-                cells[which][row],
-                table.place(chunk.numbers[row], plan.channels[which].mapped.column),
-            )
             flags[row, which] = Flag.UNREADABLE
-            notes.add(
-                f"{place} is empty"
-                if is_missing(cell)
-                else f'{place} holds "{str(cell)[:40]}", which is no number'
-            )
+            notes.add(describe_bad(columns.table, chunk, row, plan.channels[which].mapped))
         if kept.any():
             yield Block(times[kept], values[kept], flags[kept])
 

@@ -65,6 +65,8 @@ def changed(course: Course, name: str, arguments: Mapping[str, str], most_load: 
         del steps[number - 1]
         return steps, Text("Step {number} was removed.", number=number)
     load, hold = _load(arguments["load"], most_load), _time(arguments, "hold")
+    if load and number >= len(steps) + (name == "add_step"):
+        raise Refused(Text("The last step takes the load off, so it stays."))
     amounts = {"load": Amount(load, FORCE), "hold": Amount(hold, MINUTES)}
     if name == "change_step":
         steps[number - 1] = _with_hold(replace(steps[number - 1], load=load), hold)

@@ -16,7 +16,7 @@ from rig.text import Amount, Text
 
 _CREEP_CURVES = 6
 _CUSTOMARY_RATE = 0.25e-3 / 3600
-_SLOWEST_DRAWN = 1e-6 / 3600
+_SLOWEST_DRAWN = 1e-5 / 3600  # below this, a rate is the gauges' last digit
 
 
 def step_results(record: Record) -> list[dict[str, Any]]:
@@ -85,6 +85,12 @@ def reading_table(record: Record, series: Sequence[Series]) -> Table:
         for time, row in zip(held.hold.times, held.rows, strict=True)
     ]
     return Table(Text("Readings"), [*columns, *((s.label, s.quantity) for s in series)], rows)
+
+
+def curve_table(points: Sequence[tuple[float, float]], movement_label: Text) -> Table:
+    """The readings of a run that has no steps: the end of each hold."""
+    rows = [[_rounded(load, 10.0), _rounded(moved, 1e-6)] for load, moved in points]
+    return Table(Text("Readings"), [(Text("Load"), FORCE), (movement_label, MOVEMENT)], rows)
 
 
 def creep_figure(record: Record) -> Figure:

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from rig import events
 from rig.jack.steps import Hold, LoadStep
 
-# The jack's own events. Its PLAN also has `programme`, its STEP `movement`.
+# The jack's own events. Its PLAN also has `programme`, its STEP and CORRECTED `movement`.
 HOLD = "hold"  # the step's load was reached
 HOLD_RESUMED = "hold_resumed"  # lost: the load is back after a break of so many seconds
 READING = "reading"  # movement: a line of the reading table is the row before this
@@ -79,6 +79,8 @@ class Course:
             self.last_read = time
             self.hold.times.append(time - self.hold.began)
             self.hold.movements.append(_number(data["movement"]))
+        elif kind == events.CORRECTED and self.hold and self.hold.movements:
+            self.hold.movements[-1] = _number(data["movement"])
 
 
 def _number(value: float | None) -> float:

@@ -1,13 +1,21 @@
 """What stops the pump. Each trip can be cleared, so that a test can go on or be wound down."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from daq.quantities import FORCE, MOVEMENT, TIME
 from rig.control.interlocks import Interlock, Limit, Stale
 from rig.control.procedure import Values
-from rig.jack.measurer import APPLIED_LOAD, BEAM, JACK_LOAD, REACTION, TILT, TRAVEL_LEFT
+from rig.jack.measurer import (
+    APPLIED_LOAD,
+    BEAM,
+    JACK_LOAD,
+    REACTION,
+    TILT,
+    TRAVEL_LEFT,
+    stands_still,
+)
 from rig.jack.settings import JACK_PRESSURE, LOAD, PUMP, VALVE, JackSection, JackSettings
 from rig.pipeline.stage import SET_POINT, STEP, Series
 from rig.text import Amount, Text
@@ -16,6 +24,7 @@ _GAIN = 0.02  # the share by which a load must rise to count as rising
 _MOVED = 1e-4  # metres
 _RUNAWAY_WITHIN, _LEAK_WITHIN = 600.0, 300.0
 _TRAVEL_WARNING, _TRAVEL_TRIP = 5e-3, 1e-3
+_BACKWARDS = 1e-3  # metres
 _TYPING = 120.0  # seconds in which some dials may be newer than others
 
 
@@ -126,6 +135,33 @@ class InTest(Limit):
 
 
 @dataclass(kw_only=True)
+class WrongWay(Interlock):
+    """A gauge that counts down would hide a plunge from every other trip."""
+
+    gauges: Sequence[str]
+    slack: float
+
+    def condition(self, time: float, values: Values) -> Text | None:
+        if values[STEP] and values[APPLIED_LOAD] > self.slack:
+            for name in self.gauges:
+                if values[name] < -_BACKWARDS:
+                    moved = Amount(values[name], MOVEMENT)
+                    return Text("{gauge} reads {moved} under load.", gauge=name, moved=moved)
+        return None
+
+
+@dataclass(kw_only=True)
+class StillGauge(Interlock):
+    gauges: Sequence[str]
+
+    def condition(self, time: float, values: Values) -> Text | None:
+        loaded = values[STEP] and values[SET_POINT] != 0
+        if loaded and stands_still([values[name] for name in self.gauges]):
+            return Text("One gauge does not move with the others.")
+        return None
+
+
+@dataclass(kw_only=True)
 class CrossCheck(Interlock):
     share: float
     floor: float
@@ -197,6 +233,21 @@ def _of_the_gauges(settings: JackSettings, series: Mapping[str, Series]) -> Iter
     if not settings.typed_gauges:
         advice = Text("The pump does not run without a gauge. Check their wiring.")
         yield Stale(name="no_movement", advice=advice, series=movement, after=300.0)
+    after = _TYPING if settings.typed_gauges else 2.0
+    yield WrongWay(
+        name="gauge_backwards",
+        advice=Text("Take the load off. A gauge must count up: turn it, or its calibration."),
+        gauges=settings.head_gauges,
+        slack=settings.jack.unloaded,
+        after=after,
+    )
+    yield StillGauge(
+        name="gauge_still",
+        advice=Text("The mean is too small. See that each gauge is free, and touches the head."),
+        gauges=settings.head_gauges,
+        severity="warn",
+        after=after,
+    )
     if limit := settings.limits.movement:
         advice = Text("Take the load off by hand. Then end the run, or reset and stop.")
         slack = settings.jack.unloaded

@@ -1,6 +1,7 @@
 """The load, the mean movement and the rig's own movements, on every row."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from rig.text import Text
 
 APPLIED_LOAD, JACK_LOAD, TILT = "applied_load", "jack_load", "tilt"
 REACTION, BEAM, TRAVEL_LEFT, DIAL_AGE = "reaction", "beam", "travel_left", "dial_age"
+_CLEARLY_MOVED, _HARDLY = 5e-4, 0.05  # metres; a share of that
 
 
 class JackMeasurer(Stage):
@@ -83,6 +85,12 @@ class JackMeasurer(Stage):
             if name not in self._set_aside:
                 furthest = np.fmax(furthest, frame.get(name) + frame.zeros.get(name, 0.0))
         return furthest
+
+
+def stands_still(gauges: Sequence[float]) -> bool:
+    """Whether one of the head's gauges has hardly moved, although another has."""
+    moved = [abs(gauge) for gauge in gauges if math.isfinite(gauge)] or [0.0]
+    return max(moved) > _CLEARLY_MOVED and min(moved) < _HARDLY * max(moved)
 
 
 def _tilt_weights(count: int, spacing: float | None) -> np.ndarray | None:

@@ -129,10 +129,13 @@ class Programme(Procedure):
             return []
         actions = []
         if not course.ended:
-            label = Text("Done: go on") if course.step.confirm else Text("Go to the next step")
+            waits = course.step.confirm and course.hold
+            label = Text("Done: go on") if waits else Text("Go to the next step")
             actions += [Action("next_step", label), *self._changes]
         if course.index <= final_unloading(course.steps) < len(course.steps):
             actions.append(Action("unload", Text("Go to the final unloading")))
+        if self._settings.typed_gauges and math.isfinite(course.last_read):
+            actions.append(Action("correct", Text("Correct the last reading, as now typed")))
         for name, label, aside in (
             ("reseat", Text("Re-seat a gauge"), False),
             ("reseated", Text("The gauge is re-seated"), True),
@@ -157,6 +160,10 @@ class Programme(Procedure):
                 raise Refused(Text("The jack pressure has no good reading."))
             self.tell(BY_PRESSURE, Text("From here on, the load is taken from the jack pressure."))
             self._aimed = False
+        elif name == "correct":
+            moved = Amount(self._movement, MOVEMENT)
+            text = Text("The last reading was corrected to {moved}.", moved=moved)
+            self.tell(events.CORRECTED, text, movement=self._movement)
         elif name == "next_step":
             self._read_once_more()
             self._finish("operator")
@@ -201,7 +208,10 @@ class Programme(Procedure):
             self.tell(events.ZEROING, Text("Zeroing the gauges"), channels=channels)
         elif self._time - self._zeroing_since >= _ZEROING:
             self._zeroing_since = math.nan
-            self.tell(events.ZEROED, Text("The gauges were zeroed."))
+            text = Text("The gauges were zeroed.")
+            if self._load_on():
+                text = Text("The gauges were zeroed under {load}.", load=Amount(self._load, FORCE))
+            self.tell(events.ZEROED, text)
 
     def _begin_step(self, index: int) -> None:
         step, label = self._course.steps[index - 1], self._plan[index - 1].label

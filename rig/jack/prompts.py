@@ -79,7 +79,8 @@ def _prompt(now: Situation, hold: Hold | None) -> Text | None:
         return Text("Re-seat the gauge, then confirm it. The programme waits.")
     if hold and (reading := _reading_prompt(now, hold)):
         return reading
-    if step.prompt and (hold or not now.by_hand):
+    # A step that waits for a word may want hands on the rig, so the load must first be there.
+    if step.prompt and (hold or not (now.by_hand or step.confirm)):
         return Text("{words}", words=step.prompt)
     if hold and step.confirm and hold.ending():
         return Text("Confirm when this step is done.")

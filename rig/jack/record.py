@@ -63,6 +63,8 @@ class Record(Stage):
             self.procedure = data["procedure"]
         elif event.kind == events.ZEROING:
             self._count_from_here()
+        elif event.kind == events.CORRECTED:
+            self._correct_last_reading()
         elif event.kind == events.ALARM and data["alarm"] == self._runaway:
             self._ran_away[len(self.held)] = self.latest
         elif event.kind == HOLD and self.course.hold:
@@ -86,6 +88,12 @@ class Record(Stage):
             if count in self._ran_away:
                 rows.append(self._ran_away[count])
         return [row for row in rows if math.isfinite(row[APPLIED_LOAD] + row[self.movement])]
+
+    def _correct_last_reading(self) -> None:
+        dials = {name: v for name, v in self.latest.items() if name.startswith(self.movement)}
+        for held in [held for held in self.held if held.rows][-1:]:
+            held.rows[-1] = held.rows[-1] | dials
+            held.hold.movements[-1] = dials[self.movement]
 
     def _count_from_here(self) -> None:
         """Readings from before a zeroing are put on the new zero, so that the curve has no step."""

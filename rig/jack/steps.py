@@ -92,7 +92,8 @@ class Hold:
         step, rule = self.step, self.step.creep
         if rule and self.times and self.times[-1] >= rule.end - SLACK:
             crept = abs(self.movement_between(rule.start, rule.end))
-            if not crept <= rule.limit:
+            # After an early break, the long hold's last tenfold of time is still whole.
+            if not crept <= rule.limit or rule.start < self.unbroken_from <= rule.hold / 10:
                 return max(step.hold, rule.hold) + self.lost
         return step.hold + self.lost
 

@@ -24,6 +24,8 @@ _LOG_LABELS = {
     events.GAP: Text("Gap"),
     events.CLOCK_STEP: Text("Clock"),
     events.RESEATED: Text("Gauge"),
+    events.CHECKLIST: Text("Warning"),
+    events.CORRECTED: Text("Gauge"),
 }
 _SEVERITIES = {"trip": Text("TRIP"), "warn": Text("Warning")}
 
@@ -44,7 +46,10 @@ def procedure_tables(recorded: Sequence[Event], controls: Quantity, duration: fl
     head = [(Text("Step"), NUMBER), (Text("Description"), None), (Text("Target"), controls)]
     head += [(Text("Planned hold"), NUMBER)]
     began = [event for event in recorded if event.kind == events.STEP]
-    ends = [event.time for event in began[1:]] + [duration]
+    # A trip from which the test never went on ends its last step.
+    states = [event for event in recorded if event.kind == events.STATE][-1:]
+    tripped = [event.time for event in states if event.data["state"] == "tripped"]
+    ends = [event.time for event in began[1:]] + (tripped or [duration])
     last = _planned(plans[-1])
     as_run: list[list[Cell]] = []
     for event, end in zip(began, ends, strict=False):

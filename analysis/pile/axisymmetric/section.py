@@ -109,8 +109,7 @@ class Section:
     def _material(self, radius: Floats, depth: Floats) -> Material:
         pile, base = self.model.pile, self.model.base
         modulus = self.of_layers(lambda layer: layer.modulus, depth)
-        if base.contact != "void":
-            modulus[(depth > self.length) & (depth < self._base_zone_bottom())] = base.modulus
+        modulus[(depth > self.length) & (depth < self._base_zone_bottom())] = base.modulus
         sleeve = (radius < (1 + SLEEVE) * self.radius) & (depth < self._sleeve_end)
         return Material(
             np.where(self._in_pile, pile.modulus, modulus),

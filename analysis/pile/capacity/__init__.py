@@ -28,6 +28,8 @@ __all__ = [
 ]
 
 _STILL_CLIMBING = 0.4  # log-log slope; a hyperbola has it at 60 % of its asymptote
+_LEVEL = 0.15  # log-log slope
+_MOST_OF = 0.75
 _LEAST_SETTLEMENT = 0.02  # of the diameter, where that is less than Davisson's 3.81 mm
 
 
@@ -36,7 +38,13 @@ def nears_failure(curve: VirginCurve, pile: Geometry) -> bool:
     least = min(limits.DAVISSON_QUAKE, _LEAST_SETTLEMENT * (pile.diameter or np.inf))
     if len(curve) < asymptotes.MIN_POINTS or curve.settlement[-1] < least:
         return False
-    return log_slope(curve) < _STILL_CLIMBING
+    slope = log_slope(curve)
+    if pile.diameter and pile.compliance and slope >= _LEVEL:
+        # A socketed pile bends like this as its shaft slips, and then its base takes over.
+        beyond_elastic = curve.settlement[-1] - pile.compliance * curve.load[-1]
+        if beyond_elastic < _MOST_OF * limits.davisson_offset(pile.diameter):
+            return False
+    return slope < _STILL_CLIMBING
 
 
 def capacities(

@@ -14,12 +14,14 @@ from rig.kinds.grout import online
 from rig.kinds.grout.estimate import estimate
 from rig.kinds.grout.injection import VENTED
 from rig.kinds.grout.model import REGIMES
+from rig.kinds.grout.readings import ReadingTable
 from rig.kinds.grout.settings import TRANSDUCER, GroutSettings
 from rig.pipeline.stage import SET_POINT, Analysis, Frame
 from rig.text import Amount, Text
 
-SPECIMEN = "specimen"  # an event with what was measured after the test: the keys of _AFTERWARDS
+SPECIMEN = "specimen"  # an event with what was measured after the test: the keys of AFTERWARDS
 _STILL_INJECTING = 0.8  # of the highest pressure so far, where no set point tells
+_VENTING = 0.002  # of the same, lost from one row to the next
 _REACHED = 0.9  # of the planned pressure
 _OFF_THE_SCALE = [Flag.OVERLOAD, Flag.OUT_OF_RANGE]
 
@@ -42,7 +44,7 @@ _LATEST: Shown = {
     "field_diameter": ("field_diameter_m", Text("Predicted diameter in the field"), MOVEMENT),
     "unconfined_expansion": ("unconfined_expansion_m", Text("Unconfined expansion"), MOVEMENT),
 }
-_AFTERWARDS = {
+AFTERWARDS = {
     "bulb_diameter_m": (Text("Measured bulb diameter"), MOVEMENT),
     "water_content_before": (Text("Water content before"), PERCENT),
     "water_content_after": (Text("Water content after"), PERCENT),
@@ -56,13 +58,14 @@ class GroutAnalysis(Analysis):
         self.series = online.SERIES if self.model else []
         self._peaks: dict[str, float] = {}
         self._latest: dict[str, float] = {}  # of the last row of the injection
-        self._began = self._ended = self._highest_set_point = math.nan
+        self._began = self._ended = self._highest_set_point = self._pressure = math.nan
+        self._table = ReadingTable()
         self._planned, self._vented, self._over_range = 0.0, False, False
         self._afterwards: dict[str, float] = {}
 
     def apply(self, event: Event) -> None:
         if event.kind == SPECIMEN:
-            self._afterwards |= {k: v for k, v in event.data.items() if k in _AFTERWARDS}
+            self._afterwards |= {k: v for k, v in event.data.items() if k in AFTERWARDS}
         elif event.kind == events.STEP:
             self._planned = max(self._planned, event.data["target"])
             self._vented = not event.data["target"]
@@ -71,17 +74,21 @@ class GroutAnalysis(Analysis):
         pressure = frame.get(TRANSDUCER)
         if SET_POINT in frame.values:
             injecting = frame.values[SET_POINT] > 0
+            falling = np.zeros_like(injecting)
             self._highest_set_point = _highest(frame.values[SET_POINT], self._highest_set_point)
         else:
             highest = np.fmax.accumulate(np.append(self._peaks.get(TRANSDUCER, 0.0), pressure))[1:]
             injecting = (pressure > VENTED) & (pressure >= _STILL_INJECTING * highest)
+            falling = np.diff(pressure, prepend=self._pressure) < -_VENTING * highest
+            self._pressure = pressure.item(-1)
         self._over_range |= bool(np.isin(frame.flag(TRANSDUCER), _OFF_THE_SCALE).any())
         if self._online:
             self._online.process(frame, injecting)
         for name in _PEAKS.keys() & frame.values.keys():
             values = pressure if name == TRANSDUCER else frame.values[name][injecting]
             self._peaks[name] = _highest(values, self._peaks.get(name, math.nan))
-        if len(rows := np.flatnonzero(injecting & np.isfinite(pressure))):
+        self._table.add(frame, injecting & ~falling)
+        if len(rows := np.flatnonzero(injecting & np.isfinite(pressure) & ~falling)):
             self._began = float(np.fmin(self._began, frame.times[rows[0]]))
             self._ended = frame.times.item(rows[-1])
             self._latest = {n: frame.values[n].item(rows[-1]) for n in _LATEST if n in frame.values}
@@ -102,13 +109,15 @@ class GroutAnalysis(Analysis):
                 results[key] = found.get(name, math.nan)
                 if name in found:
                     values.append(Value(label, Amount(found[name], quantity), remark))
-        for key, (label, quantity) in _AFTERWARDS.items():
+        for key, (label, quantity) in AFTERWARDS.items():
             results[key] = self._afterwards.get(key, math.nan)
             if key in self._afterwards:
                 values.append(Value(label, Amount(self._afterwards[key], quantity)))
         if not (self.model and self._online):
             why = Text("No prediction: the run lacks the soil, cylinder, grout or injection table.")
-            return Findings(results, values, warnings=[*self._warnings(peak), why])
+            return Findings(
+                results, values, self._table.tables(), warnings=[*self._warnings(peak), why]
+            )
         fitted = estimate(self._online, self.model, fit)
         results |= {**self.model.results(), **fitted.results}
         if regime := self.model.regime_name(peak):
@@ -116,7 +125,7 @@ class GroutAnalysis(Analysis):
         results["regime"] = regime
         values = [*values[:1], *fitted.values, *values[1:], *self.model.values()]
         warnings = [*self._warnings(peak), *self.model.warnings(peak)]
-        return Findings(results, values, figures=fitted.figures, warnings=warnings)
+        return Findings(results, values, self._table.tables(), fitted.figures, warnings)
 
     def _warnings(self, peak: float) -> Iterator[Text]:
         if self._over_range:

@@ -29,7 +29,9 @@ class GroutTest(Kind):
     controls = PRESSURE
     safe_state = Text("The regulator is shut and the cylinder is vented.")
     vital_channels = (TRANSDUCER,)
-    imports = Imports({"pressure": TRANSDUCER}, ("pressure",))
+    imports = Imports(
+        {"pressure": TRANSDUCER}, ("pressure",), {"inner": "inner_{n}", "outer": "outer_{n}"}
+    )
     labels: ClassVar = {
         TRANSDUCER: Text("Injection pressure"),
         REGULATOR: Text("Regulator"),

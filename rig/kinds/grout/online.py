@@ -35,6 +35,7 @@ class OnlineModels:
     def __init__(self, model: Model, rings: Mapping[str, Ring]) -> None:
         outer_radius = rings["outer"].radius if "outer" in rings else None
         self._inner = rings.get("inner")
+        self.has_inner_ring = self._inner is not None
         self._gauges = self._inner.gauges if self._inner else []
         self._model, grout = model, model.grout
         self.lags = Lags(grout.rates.item(0))

@@ -5,7 +5,8 @@ import numpy as np
 from daq.quantities import PRESSURE, STRAIN, STRESS, TENSION
 from daq.rows import Event, Floats
 from rig import events
-from rig.kinds.grout.settings import GroutSettings, Ring
+from rig.kinds.grout.injection import VENTED
+from rig.kinds.grout.settings import TRANSDUCER, GroutSettings, Ring
 from rig.pipeline.gauges import GaugeGroup
 from rig.pipeline.stage import Frame, Series, Stage
 from rig.text import Text
@@ -29,16 +30,18 @@ _SERIES = {
 
 
 class RingMeasurer(Stage):
-    """Until a test has zeroed them, live gauges count from their first reading.
+    """Until a test has zeroed them, gauges count from their first reading.
 
-    georig vents the rig before it reads, so the rings are guarded in manual mode too.
+    georig vents the rig before it reads, so the rings are guarded in manual mode too. An imported
+    log that begins under pressure is taken as zeroed.
     """
 
     def __init__(self, settings: GroutSettings) -> None:
         self._rings = list(settings.gauged_rings().values())
         self._groups = [GaugeGroup(ring.gauges, _RATIOS_HOLD_ABOVE) for ring in self._rings]
-        live = [g for ring in self._rings for g in ring.gauges if settings.channels[g].device]
-        self._first_readings = dict.fromkeys(live, np.nan)
+        gauges = [gauge for ring in self._rings for gauge in ring.gauges]
+        self._first_readings = dict.fromkeys(gauges, np.nan)
+        self._import_begins = not any(settings.channels[gauge].device for gauge in gauges)
         self.series = [series for ring in self._rings for series in _SERIES[ring.name]]
 
     def apply(self, event: Event) -> None:
@@ -48,6 +51,9 @@ class RingMeasurer(Stage):
             group.apply(event)
 
     def process(self, frame: Frame) -> None:
+        if self._import_begins and not frame.get(TRANSDUCER)[0] < VENTED:
+            self._first_readings = {}
+        self._import_begins = False
         gauges = self._from_first_readings(frame) if self._first_readings else frame
         for ring, group in zip(self._rings, self._groups, strict=True):
             _derive(ring, group.process(gauges), gauges, frame.values)

@@ -13,10 +13,10 @@ from daq.quantities import MOVEMENT, PERCENT, PRESSURE, STRESS
 from daq.runfile import add_event
 from rig.events import Notice
 from rig.findings import Axis, Figure, Findings, Table, Trace, Value
-from rig.kinds.grout.analysis import SPECIMEN
+from rig.kinds.grout.analysis import AFTERWARDS, SPECIMEN
 from rig.kinds.grout.model import Model
 from rig.kinds.grout.settings import GroutSettings
-from rig.replay import Replay
+from rig.replay import SIMULATED, Replay
 from rig.text import Amount, Text
 
 
@@ -26,6 +26,8 @@ class _Test:
     model: Model
     pressure: float
     bulb: float
+    simulated: bool
+    checksum: str
 
     @property
     def expansion(self) -> float:
@@ -46,13 +48,16 @@ def add_measurements(path: Path, measured: Mapping[str, float]) -> None:
         raise InputError("--bulb-diameter: must lie between the bore's and the cylinder's")
     if not all(0 <= value <= 10 for value in measured.values()):
         raise InputError("a measurement is negative, or far too large")
-    notice = Notice(SPECIMEN, Text("Measurements of the specimen were added."), dict(measured))
-    add_event(path, notice.at(replay.reader.summary().duration))
+    for key, value in measured.items():
+        label, quantity = AFTERWARDS[key]
+        text = Text("{what}: {value}", what=label, value=Amount(value, quantity))
+        add_event(path, Notice(SPECIMEN, text, {key: value}).at(replay.reader.summary().duration))
 
 
 def compare(paths: Sequence[Path]) -> Findings:
     found = {path.stem: _test(path) for path in paths}
-    tests = [test for test in found.values() if test]
+    # A run and its imported export are one test.
+    tests = list({(test.checksum, test.bulb): test for test in found.values() if test}.values())
     if not tests:
         raise InputError(
             "none of these runs is a grout test with its soil and a bulb diameter; "
@@ -86,6 +91,9 @@ def compare(paths: Sequence[Path]) -> Findings:
     }
     remark = Text("a fit to these tests, not a prediction")
     left_out = [name for name, test in found.items() if not test]
+    warnings = [SIMULATED] * any(test.simulated for test in tests) + [
+        Text("{run} is left out: it has no bulb diameter or soil.", run=run) for run in left_out
+    ]
     return Findings(
         {
             "modulus_pa": fit.modulus,
@@ -94,7 +102,7 @@ def compare(paths: Sequence[Path]) -> Findings:
         [Value(Text("Fitted soil modulus"), Amount(fit.modulus, STRESS), remark)],
         [Table(Text("Tests"), list(columns.values()), rows)],
         [_figure(tests, fit.modulus)],
-        [Text("{run} is left out: it has no bulb diameter or soil.", run=run) for run in left_out],
+        warnings,
     )
 
 
@@ -107,7 +115,8 @@ def _test(path: Path) -> _Test | None:
     pressure = float(np.fmin(results["set_pressure_pa"], results["peak_pressure_pa"]))
     if math.isnan(results["bulb_diameter_m"]) or not model.cavity.expansion(pressure) > 0:
         return None
-    return _Test(path.stem, model, pressure, results["bulb_diameter_m"])
+    bulb, simulated = results["bulb_diameter_m"], replay.header.simulated
+    return _Test(path.stem, model, pressure, bulb, simulated, replay.reader.checksum())
 
 
 def _figure(tests: Sequence[_Test], modulus: float) -> Figure:

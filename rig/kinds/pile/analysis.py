@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from analysis.arrays import Floats
-from daq.quantities import MOVEMENT, PRESSURE, STRESS
+from daq.quantities import FORCE, MOVEMENT, PRESSURE, STRESS
 from daq.rows import Event
 from daq.runfile import END
 from rig import events
 from rig.findings import Findings, Trace, Value
 from rig.jack import charts
+from rig.jack.doubts import record_warnings
 from rig.jack.logged import ThinnedRows, hold_ends
 from rig.jack.measurer import APPLIED_LOAD
 from rig.jack.record import Record
@@ -78,8 +81,8 @@ class PileAnalysis(Analysis):
             next_load=self._next_load(),
             extra_traces=self._overlays(),
         )
-        model, refit = self._prediction(), self._refit(settled, fit)
-        steps, depth = self._steps(), self._depth.findings(curve)
+        model, refit = self._prediction(settled), self._refit(settled, fit)
+        steps, depth = self._steps(curve), self._depth.findings(curve)
         parts = [read, model, refit, steps, depth]
         results = {
             "curve": [{"load_n": r[APPLIED_LOAD], "settlement_m": r[SETTLEMENT]} for r in curve],
@@ -141,17 +144,24 @@ class PileAnalysis(Analysis):
             traces.append(Trace(Text("Now"), [now[APPLIED_LOAD]], [now[SETTLEMENT]], "points"))
         return traces
 
-    def _prediction(self) -> Findings:
+    def _prediction(self, points: tuple[Floats, Floats]) -> Findings:
         if not self._comparison:
             return Findings()
         ground = self._comparison.ground
         model = ground.build()
-        results = {
+        results: dict[str, Any] = {
             "model": ground.model,
             "adhesion_pa": model.adhesion,
             "base_modulus_pa": model.base.modulus,
+            "rms_n": self._comparison.misfit(*points),
         }
         values = [
+            Value(Text("Model"), ground.model),
+            Value(
+                Text("Measured against predicted load"),
+                Amount(results["rms_n"], FORCE),
+                Text("root mean square"),
+            ),
             Value(Text("Predicted adhesion c"), Amount(model.adhesion, PRESSURE)),
             Value(Text("Predicted base modulus Eb"), Amount(model.base.modulus, STRESS)),
         ]
@@ -166,25 +176,24 @@ class PileAnalysis(Analysis):
             needs = Text("c and Eb cannot be fitted: the run does not describe the ground.")
             return Findings(warnings=[needs] if in_full else [])
         refit = self._comparison.refit(*points)
+        if refit.results and self._comparison.ground.model != "load-transfer":
+            other = Text("c and Eb are fitted with the load-transfer model, not the one chosen.")
+            refit = replace(refit, warnings=[*refit.warnings, other])
         if not in_full:
             return Findings(refit.results, refit.values[:_HEADLINE], warnings=refit.warnings)
         return refit if refit.results else Findings(warnings=[Text("Too few points to fit.")])
 
-    def _steps(self) -> Findings:
+    def _steps(self, curve: Sequence[Row]) -> Findings:
         record = self._record
         if self._logged:
-            return Findings()
+            points = [(row[APPLIED_LOAD], row[SETTLEMENT]) for row in curve]
+            return Findings(tables=[charts.curve_table(points, Text("Settlement"))])
         last = [held for held in record.held if held.rows][-1:]
         unloaded = any(h.hold.step.load == 0 and h.ending and len(record.held) > 1 for h in last)
         permanent = last[0].hold.movements[-1] if unloaded else math.nan
         values = charts.procedure_values(record)
         if unloaded:
             values.insert(0, Value(Text("Permanent set"), Amount(permanent, MOVEMENT)))
-        warnings = []
-        if record.course.by_pressure:
-            warnings.append(
-                Text("Part of this test's load is from the jack pressure, which includes friction.")
-            )
         return Findings(
             {"permanent_set_m": permanent, "steps": charts.step_results(record)},
             values,
@@ -193,7 +202,7 @@ class PileAnalysis(Analysis):
                 charts.reading_table(record, self._tabled),
             ],
             [charts.creep_figure(record), charts.rate_figure(record)],
-            warnings,
+            list(record_warnings(record, self._under_way)),
         )
 
 

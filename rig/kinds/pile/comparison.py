@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.pile.measured import reduce_readings
 from analysis.pile.model import HeadCurve
 from rig.findings import Findings
 from rig.kinds.pile.ground import Ground
@@ -34,6 +35,13 @@ class Comparison:
         return np.asarray(
             np.interp(load, curve.load[rising], curve.settlement[rising], right=np.nan)
         )
+
+    def misfit(self, load: Floats, settlement: Floats) -> float:
+        """Of the predicted load on first loading, as far as it goes: the root mean square."""
+        measured, curve = reduce_readings(load, settlement).curve, self.predicted
+        errors = np.interp(measured.settlement, curve.settlement, curve.load, right=np.nan)
+        errors = (errors - measured.load)[np.isfinite(errors)]
+        return float(np.sqrt(np.mean(errors**2))) if len(errors) else np.nan
 
     def refit(self, load: Floats, settlement: Floats) -> Findings:
         return _refit(self, tuple(load.tolist()), tuple(settlement.tolist()))

@@ -194,7 +194,7 @@ class Ground(Section):
         return [Text("The model did not converge at {at}, so its curve ends before that.", at=at)]
 
     def warnings(self) -> list[Text]:
-        """Where a correlation is used outside the counts that it was drawn from."""
+        """Of a key that has no effect, and of a correlation used outside its range."""
         beside = self.layers[: self.build().socket_index + 1]
         used = [
             (layer.name or f"layers.{number}", layer.spt_n, correlations.SHAFT_RANGE)
@@ -203,7 +203,8 @@ class Ground(Section):
         ]
         if self.base.modulus is None and self.base.contact != "void":
             used.append(("base", self.base.spt_n, correlations.BASE_RANGE))
-        return [
+        unused = self.model == "axisymmetric" and self.base.bearing_limit is not None
+        return [Text("This model does not use base.bearing_limit.")] * unused + [
             Text(
                 "{where}: N = {count} is outside {low} to {high}, the range of the one site that "
                 "the SPT correlation comes from.",

@@ -45,7 +45,7 @@ class PileProgramme(ProgrammeSection):
 
 
 class InterpretationSection(Section):
-    stated_settlement: Movement | None = Field(None, gt=0, le=2)
+    stated_settlement: Movement = Field(0.025, gt=0, le=2)
     forecast_at: Movement | None = Field(None, gt=0, le=2)
     fit_from: Force | None = Field(None, ge=0)
 

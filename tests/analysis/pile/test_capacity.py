@@ -133,3 +133,10 @@ def test_real_tests_cut_at_half_their_load_get_no_capacity(public_data):
         early = slice(np.argmax(load > load.max() / 2))
         results = capacities(reduce_readings(load[early], settlement[early]).curve, pile)
         assert {result.load for result in results.values()} == {None}, row["file"]
+
+
+def test_the_bend_of_a_slipping_shaft_is_not_taken_for_failure():
+    load = np.array([0, 60, 180, 300, 420, 480, 540]) * 1e3
+    settlement = np.array([0, 0.33, 1.0, 1.68, 2.39, 3.48, 5.64]) * 1e-3
+    found = capacities(reduce_readings(load, settlement).curve, Geometry(0.4, 10.0, 3.14e9))
+    assert [method for method, capacity in found.items() if capacity.load] == []

@@ -41,6 +41,18 @@ def test_a_mistyped_settlement_costs_only_itself(wild):
     assert reduced([*STEPS[:3], (250, wild), *STEPS[3:]]) == STEPS[1:]
 
 
+def test_a_mistyped_load_or_rebound_costs_only_itself():
+    assert reduced([*STEPS[:3], (2500, 3.5), *STEPS[3:]]) == STEPS[1:]
+    assert reduced([*STEPS, (300, 9.5), (200, 85), (0, 6)]) == STEPS[1:]
+
+
+def test_the_zero_is_the_last_reading_before_loading_or_else_found_from_the_first():
+    assert reduced([(0, 2.5), (0, 2.5), *STEPS]) == STEPS[1:]
+    straight = [(50, 0.5), (100, 1), (200, 2.5)]
+    assert reduced([(load, moved + 10) for load, moved in straight]) == straight
+    assert reduced(STEPS[2:]) == STEPS[2:]
+
+
 def test_a_logged_staircase_gives_the_ends_of_its_holds():
     rng, rows = np.random.default_rng(1), []
     for (load, start), (target, end) in pairwise(STEPS):

@@ -2,6 +2,7 @@ import contextlib
 import csv
 import datetime
 import tempfile
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from daq.errors import InputError
 from daq.flags import Flag
 from rig.importing import ImportOptions, import_file, preview, read_load_curve
 from tests.support.cli import georig
+from tests.support.rigs import bench
 
 CLEAN = "Load (kN),Settlement (mm)\n0,0\n500,1.27\n1250,5.08\n"
 LOADS, SETTLEMENTS = [0, 5e5, 1.25e6], [0, 1.27e-3, 5.08e-3]
@@ -68,6 +70,57 @@ def test_files_as_people_save_them_give_the_clean_result(tmp_path, text, encodin
     np.testing.assert_allclose([load, settlement], [LOADS, SETTLEMENTS], rtol=1e-7)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Load (kN),Dial No.1 (0.01mm),Dial No.2 (1/100 mm)|0,0,0|500,127,127|1250,508,508",
+        "Load (kN),Dial 1 (mm),Dial 2 (mm)|0,0,0|500,1.27,0|1250,5.08,0",
+        "Load (kN),Dial 1 (mm),Dial 2 (mm)|0,12.4,0|0,0,0|500,1.27,-1.27|1250,5.08,-5.08",
+        "Load (kN),s (mm),Incremental settlement (mm),허용 침하량 (mm)"
+        "|0,0,0,25|500,1.27,1.27,25|1250,5.08,3.81,25",
+        "하중,침하량(mm),,|(kN),1,2,평균|0,0,0,0|500,1.27,1.27,1.27|1250,5.08,5.08,5.08",
+        "Load (kN),s (mm)|0,0|,0|500,1|,1.27|1250,4|,5.08",
+        "Stage,Load (kN),s (mm)|Zero,0,0|Half,500,1.27|Max,1250,5.08",
+        "t (min),Load (kN),s (mm)|0,0,0|4,500,1.27|8,1250,5.08||Ultimate,2800,25",
+        "Site,Port|D (mm),600,L (m),20|Design,1500,Test,3000||" + CLEAN.replace("\n", "|"),
+    ],
+)
+def test_field_sheets_give_the_clean_curve_by_either_command(tmp_path, text):
+    path = saved(tmp_path, text.replace("|", "\n"))
+    for source in (path, import_file(path, tmp_path, ImportOptions())[0]):
+        curve = georig("interpret", source, "--json").json["virgin_curve"]
+        np.testing.assert_allclose(
+            [list(point.values()) for point in curve], np.c_[LOADS, SETTLEMENTS][1:]
+        )
+
+
+def test_merged_cells_and_a_clock_past_midnight_in_a_workbook(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet, clock = book.add_worksheet(), book.add_format({"num_format": "h:mm"})
+        sheet.write_row(1, 1, ["Time", "Load (kN)", "Settlement (mm)"])
+        sheet.write_column(2, 1, [hour / 24 for hour in range(22, 27)], clock)
+        sheet.write_column(2, 2, [0, 500, None, 900, 1250])
+        sheet.merge_range(3, 2, 4, 2, 500)
+        sheet.write_column(2, 3, [0, 1, 1.27, 3, 5.08])
+    run = package.open_run(import_file(tmp_path / "a.xlsx", tmp_path, ImportOptions())[0])
+    assert (run.time / 3600).tolist() == [0, 1, 2, 3, 4]
+    assert (run["applied_load"] / 1e3).tolist() == [0, 500, 500, 900, 1250]
+
+
+def test_a_grout_loggers_file_gives_the_live_runs_figures(tmp_path):
+    test = bench("grout", 'rate="10 Hz"', "injection.duration=60 s").run()
+    pipeline, frame = test.analyse()
+    gauges = [frame.values[f"inner_{n}"] * 1e6 for n in (1, 2, 3, 4)]
+    rows = np.column_stack([frame.times, frame.values["injection_pressure"], *gauges])[21:]
+    headings = "시간(s),주입압(Pa)," + ",".join(f"Inner {n} (µε)" for n in (1, 2, 3, 4))
+    np.savetxt(tmp_path / "a.csv", rows, "%.3f", ",", header=headings, encoding="utf-8")
+    specimen = tomllib.loads(test.rig.text)
+    run = import_file(tmp_path / "a.csv", tmp_path, ImportOptions(), specimen)[0]
+    found, live = package.open_run(run).results, pipeline.findings().results
+    for key in ("consolidation", "wall_pressure_pa", "inner_ring_pressure_pa"):
+        assert found[key] == pytest.approx(live[key], rel=0.02)
+
+
 def test_a_workbook_with_a_cover_sheet_dates_and_a_margin(tmp_path):
     with xlsxwriter.Workbook(
         tmp_path / "a.xlsx", {"default_date_format": "yyyy-mm-dd hh:mm"}
@@ -93,6 +146,10 @@ def test_a_workbook_with_a_cover_sheet_dates_and_a_margin(tmp_path):
         ("Load (kN),Jack load (kN),s (mm)\n0,0,0\n5,5,1\n", "choose with --column load=1"),
         (CLEAN.replace("1.27", "1.2o"), r'row 3, column 2 \("Settlement"\) holds "1.2o"'),
         (CLEAN.replace(".", ","), "row 3 has more numbers than there are headings"),
+        (CLEAN.replace("5.08", "5.08*"), r'row 4.*holds "5.08\*"'),
+        (CLEAN.replace("1.27", "-9999"), "row 3.*a logger's code for no reading"),
+        (CLEAN + "\n" + CLEAN, "row 6 begins a second test"),
+        ("Load (kN)\ts (mm)\n0\t0\n500\t1\n1.250\t5\n", "--decimal"),
         ("", "no rows of numbers"),
     ],
 )
@@ -127,6 +184,11 @@ def test_flags_settle_it_and_the_mapping_is_printed(tmp_path):
             {},
         ),
         ("When", ["2024-02-29T23:59:00Z", "2024-03-01T09:00:00+09:00", "2024-03-01T00:02:00Z"], {}),
+        ("Date,Time", ["2024-02-29,23:59", "2024-03-01,00:00", ",00:02"], {}),
+        ("Date,Elapsed (min)", ["2024-02-29,0", "2024-02-29,1", "2024-02-29,3"], {}),
+        ("Date", ["24.03.21 23:59", "24.03.22 00:00", "24.03.22 00:02"], {}),
+        ("Time", ["58:30.5", "59:30.5", "01:30.5"], {}),
+        ("Time", ["00:00", "01:00", "03:00"], {"columns": ["time=1:mm:ss"]}),
         ("Date", ["29.02.2024 23:59", "01.03.2024 00:00", "01.03.2024 00:02"], {}),
         ("Date", ["03/01/24 23:59", "03/02/24 00:00", "03/02/24 00:02"], {"dates": "mdy"}),
     ],
@@ -144,6 +206,9 @@ def test_times_in_their_many_forms(tmp_path, heading, cells, options):
     [
         ("Date,a\n03/01/24 10:00,1\n03/02/24 10:00,2", "--dates dmy"),
         ("t (s),a\n0,1\n2,1\n1,1", "row 4.*backwards"),
+        ("Time,a\n12:00,1\n12:30,1\n1:00,1", "row 4.*backwards"),
+        ("Time,a\n11:00,1\n12:00,1\n10:30,1", "row 4.*backwards"),
+        ("Time,a\n00:00,1\n05:00,1", "time=1:mm:ss"),
     ],
 )
 def test_doubtful_times_are_refused_and_leave_no_run(tmp_path, rows, message):

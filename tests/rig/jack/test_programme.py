@@ -153,6 +153,13 @@ def test_typed_dials_are_waited_for(short):
     assert (bench.controller.procedure.step, bench.of_kind("reading")) == (1, [])
     while bench.run(600, lambda _: "Read the dials now" in bench.prompt).controller.procedure:
         type_in()
+        if bench.controller.procedure and not bench.of_kind("corrected"):
+            right = bench.steps()[-1]["settlement_m"]
+            dial = bench.plant.read("settlement_1", bench.time) + 2e-4
+            bench.command("reading", channel="settlement_1", value=f"{dial * 1e3:.2f} mm")
+            bench.scan()
+            bench.act("correct")
+            assert bench.steps()[-1]["settlement_m"] == pytest.approx(right + 1e-4, abs=2e-5)
     steps = bench.steps()
     assert (kilonewtons(steps), bench.trips()) == ([250, 500, 750, 375, 0], [])
     assert steps[-1]["settlement_m"] == pytest.approx(bench.plant._movement, abs=2e-5)

@@ -16,7 +16,7 @@ from rig.text import Amount, Text
 _LIMITS = {
     "soil_bond": Text("governed by the bond of grout and soil"),
     "bar_bond": Text("governed by the bond of bar and grout"),
-    "bar_yield": Text("governed by the bar's yield"),
+    "bar_yield": Text("by the bond; but the bar's yield governs"),
     "punching": Text("governed by punching"),
 }
 

@@ -25,7 +25,10 @@ def section(
             [head, head + row.length * math.cos(dip)],
             [row.depth, row.depth + row.length * math.sin(dip)],
         )
-        traces.append(Trace(Text("Pretensioned nail") if row.pretensioned else Text("Nail"), x, y))
+        if row.pretensioned:
+            traces.append(Trace(Text("Pretensioned nail"), x, y, "measured"))
+        else:
+            traces.append(Trace(Text("Nail"), x, y))
     for depth, surface in zip(stages, surfaces, strict=True):
         x_y = surface.x + (height - depth) * lean, depth - surface.y
         if depth == height:

@@ -146,8 +146,15 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
         warnings.append(
             Text("A factor of 0.01 or 100 is the end of the search: read it as beyond.")
         )
-    if min(factors) < 1:
-        warnings.append(Text("The cut does not stand at stage {number}.", number=worst + 1))
+    if bounded := ", ".join(str(n) for n, s in enumerate(surfaces, 1) if s.is_steepest):
+        steepest = Text(
+            "At stages {stages} the critical surface is the steepest that is searched: a sliver "
+            "behind the face, which the facing must hold.",
+            stages=bounded,
+        )
+        warnings.append(steepest)
+    if fallen := [number for number, factor in enumerate(factors, 1) if factor < 1]:
+        warnings.append(Text("The cut does not stand at stage {number}.", number=fallen[0]))
     figure = section(wall, [layer.name for layer in case.layers], case.wall.stages, surfaces)
     results = {
         "safety_factor": min(factors),

@@ -11,6 +11,7 @@ from daq.runfile import END
 from rig import events
 from rig.findings import Axis, Figure, Findings, Table, Trace, Value
 from rig.jack import charts
+from rig.jack.doubts import record_warnings
 from rig.jack.logged import ThinnedRows, hold_ends
 from rig.jack.measurer import APPLIED_LOAD
 from rig.jack.record import Record
@@ -56,6 +57,7 @@ class NailAnalysis(Analysis):
         parts = [self._acceptance(test), self._bond(curve), self._free_length(test), _locking(test)]
         results = {"curve": [{"load_n": load, "movement_m": moved} for load, moved in curve]}
         values = [value for part in parts for value in part.values]
+        warnings = [warning for part in parts for warning in part.warnings]
         tables, figures = [*parts[0].tables], [self._figure(curve, test)]
         if self._programme:
             results["steps"] = charts.step_results(record)
@@ -63,8 +65,10 @@ class NailAnalysis(Analysis):
             tables += [charts.step_table(record, Text("Movement"))]
             tables += [charts.reading_table(record, self._tabled)]
             figures.append(charts.creep_figure(record))
+            warnings += [*test.doubts(), *record_warnings(record, self._under_way)]
+        else:
+            tables += [charts.curve_table(curve, Text("Movement"))]
         merged = {key: value for part in parts for key, value in part.results.items()}
-        warnings = [warning for part in parts for warning in part.warnings]
         return Findings(merged | results, values, tables, figures, warnings)
 
     def _curve(self) -> list[tuple[float, float]]:

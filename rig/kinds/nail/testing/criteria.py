@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
 from daq.quantities import MOVEMENT, PERCENT
+from rig.jack.doubts import has_a_still_gauge
 from rig.jack.steps import Hold
 from rig.kinds.nail.testing.settings import Acceptance
 from rig.kinds.nail.testing.stressing import Stressing
@@ -20,7 +21,7 @@ STATUS_LABELS: dict[Status, Text] = {
     "fail": Text("FAIL"),
     "open": Text("not yet known"),
     "not_tested": Text("not tested"),
-    "superseded": Text("exceeded, so the 60 min hold decides"),
+    "superseded": Text("the 60 min hold decides"),
 }
 _MINUTE = 60.0
 _RATE_MARKS = (1, 10, 30, 60)  # minutes
@@ -42,6 +43,8 @@ def criteria(test: Stressing, limits: Acceptance, stretch_per_load: float) -> li
         found += _creep(test.hold_of("creep"), limits, extends=step.creep is not None)
     if test.planned("lift-off"):
         found.append(_lift_off(test, limits))
+    if has_a_still_gauge(test.record):  # half a movement must not pass for a small one
+        found[1:] = [replace(c, status="open") if c.status == "pass" else c for c in found[1:]]
     if test.under_way:
         return found
     return [
@@ -82,7 +85,9 @@ def _creep(hold: Hold | None, limits: Acceptance, extends: bool) -> Iterator[Cri
     """Where the hold `extends` itself, as in a proof test, the long one is a second chance."""
 
     def crept(start: float, end: float) -> float:
-        if hold is None or max(hold.times, default=0.0) < end * _MINUTE - 1 or hold.lost:
+        if hold is None or max(hold.times, default=0.0) < end * _MINUTE - 1:
+            return math.nan
+        if hold.unbroken_from > start * _MINUTE:
             return math.nan
         return hold.movement_between(start * _MINUTE, end * _MINUTE)
 
@@ -91,7 +96,8 @@ def _creep(hold: Hold | None, limits: Acceptance, extends: bool) -> Iterator[Cri
 
     short, long = crept(1, 10), crept(6, 60)
     status = _judge(short, short < limits.creep_1_to_10)
-    status = "superseded" if extends and status == "fail" else status
+    broken = bool(hold and hold.unbroken_from > _MINUTE and not math.isnan(long))
+    status = "superseded" if extends and (status == "fail" or broken) else status
     label = Text("Creep from 1 to 10 min, less than")
     yield criterion("creep_1_to_10", label, status, short, limits.creep_1_to_10)
     if not extends or status == "superseded":

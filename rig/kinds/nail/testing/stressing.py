@@ -1,6 +1,7 @@
 """Reads the landmarks of a nail test from its record: peak, recovery, lock-off and lift-off."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,10 @@ from analysis.nail.lift_off import lift_off_load
 from rig.jack.measurer import APPLIED_LOAD
 from rig.jack.record import HeldStep, Record
 from rig.jack.steps import Hold, LoadStep
+from rig.text import Text
 
 _HELD_IN_FULL = ("time", "rate", "longest")
+_AS_PLANNED = 0.99
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,17 @@ class Stressing:
         return next((step for step in self.programme if step.name == name), None)
 
     def hold_of(self, name: str) -> Hold | None:
-        """The last attempt, if it had to begin again."""
-        return next((held.hold for held in reversed(self._named(name))), None)
+        """The last attempt, if it had to begin again. One at less than the planned load is none."""
+        least = _AS_PLANNED * planned.load if (planned := self.planned(name)) else 0.0
+        holds = (held.hold for held in reversed(self._named(name)))
+        return next((hold for hold in holds if hold.step.load >= least), None)
+
+    def doubts(self) -> Iterator[Text]:
+        hold = self.hold_of("creep")
+        if self._named("creep") and not hold:
+            yield Text("The creep step was held at less than its planned load, so is not judged.")
+        if hold and hold.lost:
+            yield Text("The creep hold had a break. Only what came after it is judged.")
 
     @property
     def alignment_load(self) -> float:
@@ -69,14 +81,17 @@ class Stressing:
         done = [held for held in self._named("lift-off") if held.ending and held.rows]
         if len(done) < sum(step.name == "lift-off" for step in self.programme) or not done:
             return math.nan
-        return lift_off_load(*np.array([self._last_reading(held) for held in done]).T)
+        load, movement = np.array([self._last_reading(held) for held in done]).T
+        stressed = [held for held in self._named("lock-off") if held.rows]
+        locked, moved = self._last_reading(stressed[-1]) if stressed else (math.nan, math.nan)
+        return lift_off_load(load, movement, moved / (locked - self.alignment_load))
 
     @property
     def _peak(self) -> HeldStep | None:
         for held in self.record.held:
             step = held.hold.step
             whole = held.ending in _HELD_IN_FULL or (held.ending and held.hold.ending())
-            if whole and held.rows and step.load >= 0.99 * self.planned_peak:
+            if whole and held.rows and step.load >= _AS_PLANNED * self.planned_peak:
                 return held
         return None
 

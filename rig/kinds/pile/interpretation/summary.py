@@ -16,6 +16,8 @@ from rig.kinds.pile.interpretation.outlook import forecast_traces, look_ahead
 from rig.kinds.pile.interpretation.words import METHODS, REASONS, STATUSES
 from rig.text import Amount, Text
 
+_LEAST_SHARE = 0.02
+
 
 def interpret(
     load: Floats | Sequence[float],
@@ -63,7 +65,8 @@ def interpret(
     overlays = [*extra_traces, *forecast_traces(curve, forecast_at)]
     drawn = [figures.load_settlement(readings, found, overlays), *figures.constructions(found)]
     table = _capacity_table(found, max_load)
-    return Findings(results, values, [table], drawn, [*_warnings(readings), *ahead.warnings])
+    warnings = [*_warnings(readings, pile), *ahead.warnings]
+    return Findings(results, values, [table], drawn, warnings)
 
 
 def _result(capacity: Capacity) -> dict[str, Any]:
@@ -113,6 +116,8 @@ def _remark(capacity: Capacity) -> Text | None:
         return REASONS[capacity.reason]
     if capacity.parameters:
         shaft, base = (Amount(capacity.parameters[key], FORCE) for key in ("shaft_n", "base_n"))
+        if min(shaft.value, base.value) < _LEAST_SHARE * max(shaft.value, base.value):
+            return Text("shaft and base cannot be told apart")
         return Text("roughly {shaft} shaft, {base} base", shaft=shaft, base=base)
     if capacity.settlement is None:
         return None
@@ -131,7 +136,7 @@ def _verdict(found: Mapping[str, Capacity], max_load: float) -> Text | None:
     )
 
 
-def _warnings(readings: Readings) -> list[Text]:
+def _warnings(readings: Readings, pile: Geometry) -> list[Text]:
     warnings = []
     if abs(readings.zero) > 0.01 * readings.settlement.max(initial=0):
         warnings.append(
@@ -140,6 +145,15 @@ def _warnings(readings: Readings) -> list[Text]:
                 zero=Amount(readings.zero, MOVEMENT),
             )
         )
+    if readings.spikes:
+        warnings.append(
+            Text(
+                "Readings left out as far off their neighbours: {count}. Look for a typing slip.",
+                count=readings.spikes,
+            )
+        )
+    if pile.diameter and pile.length and pile.length < pile.diameter:
+        warnings.append(Text("The pile is shorter than it is wide: check the units."))
     if readings.out_of_order:
         warnings.append(
             Text(

@@ -51,6 +51,14 @@ def test_the_result_does_not_depend_on_where_blocks_are_cut(whole):
     np.testing.assert_equal(copy.deepcopy(pieces).findings().results, pipeline.findings().results)
 
 
+def test_the_reading_table_has_the_rows_at_round_times(whole):
+    pipeline, frame = whole.analyse()
+    (table,) = pipeline.findings().tables
+    began = np.argmax(frame.values["set_point"] > 0)
+    assert [row[0] for row in table.rows] == list(range(0, 300, 10))
+    assert table.rows[3][1] == frame.values["injection_pressure"][began + 300]
+
+
 def test_hoop_tension_is_e_strain_t_and_pressure_is_that_over_r(whole):
     values = {name: column[500] for name, column in whole.analyse()[1].values.items()}
     strains = [values[f"outer_{n}"] for n in (1, 2, 3, 4)]

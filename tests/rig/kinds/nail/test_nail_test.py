@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from daq.errors import InputError
@@ -58,13 +60,47 @@ def test_a_pull_out_trips_fails_and_measures_the_bond():
 
 
 def test_lock_off_waits_for_the_operator_and_lift_off_finds_what_the_nut_holds():
-    test = run("pretension").run(1500)
+    test = run("pretension")
+    test.run(1500, lambda c: "Tighten the nut" in str(c.procedure.progress(test.time).prompt))
+    assert test.plant.jack.load == pytest.approx(27582, rel=0.01)  # and no longer being stressed
+    test.run(900)
     assert "Tighten the nut" in str(test.controller.procedure.progress(test.time).prompt)
     test.controller.act("next_step", {})
     results, statuses = judged(test.run())
     assert results["lock_off_load_n"] == pytest.approx(27582, rel=0.01)
     assert results["lift_off_load_n"] == pytest.approx(0.97 * 27582, rel=0.02)
     assert statuses["lift_off"] == "pass"
+
+
+def test_a_nut_that_was_never_tightened_fails_lift_off():
+    test = run("pretension").run(1500)
+    test.plant.jack.specimen.lock_off = math.inf
+    test.controller.act("next_step", {})
+    assert judged(test.run())[1]["lift_off"] == "fail"
+
+
+def test_creep_at_less_than_the_planned_load_is_not_judged():
+    test = run("fhwa-creep").run(600)
+    names = [each.name for each in test.controller.procedure._course.steps]
+    step = str(names.index("creep") + 1)
+    test.controller.act("change_step", {"step": step, "load": "18 kN", "hold": "60 min"})
+    assert judged(test.run())[1]["creep_6_to_60"] == "not_tested"
+
+
+def test_a_gauge_that_stands_still_is_an_alarm_and_no_pass():
+    test = run("fhwa-proof")
+    read = test.plant.read
+    test.plant.read = lambda name, now: 0.003 if name == "movement_2" else read(name, now)
+    assert judged(test.run())[1]["creep_1_to_10"] == "not_tested"
+    assert "gauge_still" in [event.data.get("alarm") for event in test.events]
+
+
+def test_after_a_break_in_a_proof_hold_the_hour_decides():
+    test = run("fhwa-proof")
+    test.run(until=lambda c: (hold := c.procedure._course.hold) and hold.step.name == "creep")
+    test.run(130).time += 40
+    results, statuses = judged(test.run())
+    assert (results["verdict"], statuses["creep_6_to_60"]) == ("pass", "pass")
 
 
 def test_a_programme_that_would_yield_the_bar_is_refused():

@@ -106,7 +106,8 @@ def test_an_imported_table_is_its_own_curve():
     results = imported(load, settlement, "pile.diameter=250 mm")
     assert [list(point.values()) for point in results["curve"]] == np.c_[load, settlement].tolist()
     assert results["pile"] == {"diameter_m": 0.25, "length_m": None, "axial_stiffness_n": None}
-    assert results["capacity"] == interpret(load, settlement, Geometry(0.25)).results["capacity"]
+    direct = interpret(load, settlement, Geometry(0.25), stated_settlement=0.025)
+    assert results["capacity"] == direct.results["capacity"]
 
 
 def test_the_holds_of_an_imported_log_are_found(quick, found):

@@ -75,3 +75,23 @@ def test_a_dead_pump_trips():
     bench = PileBench(pile_rig())
     bench.plant.jack.ram_speed = 0.0
     assert bench.until_trip().trips() == ["jack_leak"]
+
+
+def test_gauges_that_count_down_trip_before_they_can_hide_a_plunge():
+    bench = PileBench(pile_rig("programme.hold=1 min"), "plunge")
+    read = bench.plant.read
+    bench.plant.read = lambda name, now: (
+        0.04 - read(name, now) if name.startswith("settlement") else read(name, now)
+    )
+    assert bench.until_trip().trips() == ["gauge_backwards"]
+    assert bench.plant._movement < 2e-3
+
+
+def test_the_last_step_cannot_be_made_to_leave_the_load_on():
+    bench = PileBench(pile_rig("programme.hold=1 min")).until_hold(3)
+    last = str(len(bench.controller.procedure.plan()))
+    with pytest.raises(Refused, match="takes the load off"):
+        bench.act("change_step", step=last, load="900 kN", hold="1 min")
+    bench.command("emergency_stop")
+    bench.command("end")
+    assert "still on the jack" in str(bench.analyse()[0].findings().warnings)
