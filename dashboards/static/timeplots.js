@@ -5,6 +5,7 @@ import { t } from "./settings.js";
 
 const AXIS = { automargin: true, showline: true, ticks: "outside", zeroline: false, exponentformat: "none" };
 const MOST_MARKS = 60;
+const BREATH = 40; // ms between plots, in which new values are shown
 
 export class TimePlots {
   zoom = null; // seconds
@@ -43,6 +44,7 @@ export class TimePlots {
       await this.#draw(plot);
       if (!plot.listening && plot.element.on) plot.element.on("plotly_relayout", (change) => this.#zoomed(change, plot));
       plot.listening = Boolean(plot.element.on);
+      await new Promise((wake) => setTimeout(wake, BREATH));
     }
   }
 
