@@ -36,6 +36,10 @@ def _with_month_number(text: str) -> str:
     return f"{year}-{_MONTHS.index(month) + 1}-{match[1] or match[3]}{match[5]}"
 
 
+def has_date(cell: Cell) -> bool:
+    return bool(_DATE.fullmatch(_with_month_number(str(cell).strip())))
+
+
 def is_whole_day(cell: Cell) -> bool:
     """A date with no time of day."""
     date = _DATE.fullmatch(_with_month_number(str(cell).strip()))

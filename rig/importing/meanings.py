@@ -85,7 +85,8 @@ class Mapped:
 
 
 def spelled(unit: str) -> str:
-    return _SPELLINGS.get(unit.strip().lower(), unit.strip())
+    unit = re.sub(r"^([kmg]) (n|pa)$", r"\1\2", unit.strip(), flags=re.IGNORECASE)
+    return _SPELLINGS.get(unit.lower(), unit)
 
 
 class Columns:

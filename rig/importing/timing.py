@@ -10,7 +10,7 @@ from daq.rows import Floats
 from daq.tables import Chunk
 from daq.tables.numbers import to_numbers
 from daq.tables.table import Cell, Notes
-from daq.tables.times import DAY, DateOrder, Stamps, date_order, is_whole_day
+from daq.tables.times import DAY, DateOrder, Stamps, date_order, has_date, is_whole_day
 from rig.importing.meanings import Columns, Mapped, describe
 
 _LONGEST_NIGHT = 0.75  # of a day: a clock that falls by less than the rest has not passed midnight
@@ -24,6 +24,7 @@ class Timing:
         self._table = table = columns.table
         found, sample = columns.meaning("time"), table.sample().columns
         clocks = [mapped for mapped in found if mapped.clocked]
+        clocks.sort(key=lambda mapped: not has_date(sample[mapped.column][0]))
         elapsed = [mapped for mapped in found if not mapped.clocked and (mapped.unit or not clocks)]
         if elapsed and all(all(map(is_whole_day, sample[m.column])) for m in clocks):
             clocks = []  # a date alone cannot tell the rows apart
