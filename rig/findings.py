@@ -37,6 +37,7 @@ class Table:
     columns: Sequence[tuple[Text, Quantity | None]]
     rows: Sequence[Sequence[Cell]]
     remark: Text | None = None
+    long: bool = False  # for the page and the report; it would flood a terminal
 
     def headings(self, shown: Display) -> list[str]:
         return [shown.heading(label, quantity) for label, quantity in self.columns]

@@ -59,7 +59,8 @@ def print_findings(findings: Findings, shown: Display) -> None:
         grid.add_row(shown.say(value.label), shown.say(value.value), shown.say(value.remark or ""))
     console().print(grid)
     for table in findings.tables:
-        print_table(table, shown)
+        if not table.long:
+            print_table(table, shown)
 
 
 def draw_table(table: Table, shown: Display) -> rich.table.Table:

@@ -84,13 +84,15 @@ def reading_table(record: Record, series: Sequence[Series]) -> Table:
         for held in record.held
         for time, row in zip(held.hold.times, held.rows, strict=True)
     ]
-    return Table(Text("Readings"), [*columns, *((s.label, s.quantity) for s in series)], rows)
+    headings = [*columns, *((s.label, s.quantity) for s in series)]
+    return Table(Text("Readings"), headings, rows, long=True)
 
 
 def curve_table(points: Sequence[tuple[float, float]], movement_label: Text) -> Table:
     """The readings of a run that has no steps: the end of each hold."""
     rows = [[_rounded(load, 10.0), _rounded(moved, 1e-6)] for load, moved in points]
-    return Table(Text("Readings"), [(Text("Load"), FORCE), (movement_label, MOVEMENT)], rows)
+    columns = [(Text("Load"), FORCE), (movement_label, MOVEMENT)]
+    return Table(Text("Readings"), columns, rows, long=True)
 
 
 def creep_figure(record: Record) -> Figure:

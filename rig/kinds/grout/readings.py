@@ -13,6 +13,7 @@ from rig.text import Text
 # Seconds. Each divides the next, so that a table can be thinned as the test goes on.
 _INTERVALS = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 21_600, 86_400)
 _MOST_ROWS = 32
+_GRAINS = {PRESSURE: 100.0, TENSION: 10.0, PERCENT: 1e-3}  # so that noise has no four digits
 _COLUMNS = {
     TRANSDUCER: (Text("Injection pressure"), PRESSURE),
     "inner_tension": (Text("Inner ring tension"), TENSION),
@@ -45,5 +46,6 @@ class ReadingTable:
 
     def tables(self) -> list[Table]:
         columns = [(Text("Injection time"), TIME), *(_COLUMNS[name] for name in self._names)]
-        rows = [row for _, row in self._rows]
-        return [Table(Text("Readings"), columns, rows)] if rows else []
+        grains = [0.01, *(_GRAINS[quantity] for _, quantity in columns[1:])]
+        rows = [(np.round(np.divide(row, grains)) * grains).tolist() for _, row in self._rows]
+        return [Table(Text("Readings"), columns, rows, long=True)] if rows else []

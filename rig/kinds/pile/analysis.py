@@ -176,7 +176,7 @@ class PileAnalysis(Analysis):
             needs = Text("c and Eb cannot be fitted: the run does not describe the ground.")
             return Findings(warnings=[needs] if in_full else [])
         refit = self._comparison.refit(*points)
-        if refit.results and self._comparison.ground.model != "load-transfer":
+        if in_full and refit.results and self._comparison.ground.model != "load-transfer":
             other = Text("c and Eb are fitted with the load-transfer model, not the one chosen.")
             refit = replace(refit, warnings=[*refit.warnings, other])
         if not in_full:
