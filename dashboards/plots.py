@@ -22,7 +22,12 @@ _STYLES: dict[str, dict[str, Any]] = {
     "points": {"mode": "markers", "line": {}},
     "predicted": {"mode": "lines", "line": {"width": 2, "dash": "dash"}},
     "limit": {"mode": "lines", "line": {"width": 1.25, "dash": "dot"}},
-    "area": {"mode": "lines", "line": {"width": 0}, "fill": "toself", "hoveron": "fills"},
+    "area": {
+        "mode": "lines",
+        "line": {"width": 0, "simplify": False},
+        "fill": "toself",
+        "hoveron": "fills",
+    },
 }
 
 templates = Environment(

@@ -8,20 +8,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.errors import InputError, suggest
-from daq.quantities import FORCE, MOVEMENT, PRESSURE, STRAIN, TIME
+from daq.quantities import STRAIN
 from daq.rows import Floats
 from daq.tables import Chunk, Table
 from daq.tables.numbers import is_missing, is_number, is_value, to_numbers
 from daq.tables.table import Cell
 from daq.tables.times import is_whole_day
-from daq.units import mentions_ton, mentions_us_length, unit_size
+from daq.units import mentions_ton, mentions_us_length
+from rig.importing.units import QUANTITIES, fits, is_other, size_of, spelled
 
-QUANTITIES = {"time": TIME, "load": FORCE, "settlement": MOVEMENT, "pressure": PRESSURE}
-QUANTITIES |= {"inner": STRAIN, "outer": STRAIN}
 _EXAMPLE_UNITS = {"time": "min", "load": "kN", "settlement": "mm", "pressure": "kPa"}
 _EXAMPLE_UNITS |= {"inner": "microstrain", "outer": "microstrain"}
 _ERROR_CODES = (6999, 7999, 9999, 99999)  # what loggers write where they have no reading
-_SCALED = re.compile(r"[x×]? ?(?:(0[.,]0*1)|1/(10+)|10\^?-(\d)) ?(\D+)")  # as in 0.01 mm
 
 _NOT_A_READING = (
     r"\b(no(?! \d)|number|step|stage|cycle|target|planned|design|increment(s|al)?|incr|rate|ratio"
@@ -51,27 +49,6 @@ _HEADINGS = {
 }
 _MEAN = re.compile(r"\b(mean|average|avg|ave)\b|평균")
 _TRIAXIAL = re.compile(r"deviator|back pressure|cell pressure|radial pressure|축차|배압")
-_SPELLINGS = {
-    **{
-        "sec": "s",
-        "secs": "s",
-        "mins": "min",
-        "hr": "h",
-        "hrs": "h",
-        "초": "s",
-        "분": "min",
-        "시간": "h",
-    },
-    **{
-        "일": "day",
-        "톤": "tf",
-        "volts": "V",
-        "newtons": "N",
-        "inches": "in",
-        "in.": "in",
-        "lbs": "lbf",
-    },
-}
 _KNOWN_WITHOUT_UNITS = {"time since start of test": "s"}  # GDSLAB
 
 
@@ -82,11 +59,6 @@ class Mapped:
     unit: str
     meaning: str | None  # None for a plain channel
     clocked: bool = False  # holds dates or times of day
-
-
-def spelled(unit: str) -> str:
-    unit = re.sub(r"^([kmg]) (n|pa)$", r"\1\2", unit.strip(), flags=re.IGNORECASE)
-    return _SPELLINGS.get(unit.lower(), unit)
 
 
 class Columns:
@@ -169,7 +141,7 @@ class Columns:
                 f"give {flag}, or :short_ton"
             )
         try:
-            return _size(mapped.unit, meaning)
+            return size_of(mapped.unit, meaning)
         except InputError as error:
             raise InputError(f"{place}: {error}; give the unit, as in {flag}") from None
 
@@ -196,7 +168,7 @@ class Columns:
                 return "time" if meaning == "time" and not re.search(lacks, name) else "ignore"
             # One letter means something only with a unit that fits: T may be a temperature.
             vague = len(name) == 1 or QUANTITIES[meaning] == STRAIN
-            other = _is_other(unit, meaning) or (vague and not _fits(unit, meaning))
+            other = is_other(unit, meaning) or (vague and not fits(unit, meaning))
             if re.search(has, name) and not re.search(lacks, name) and not other:
                 return meaning
         return "ignore" if clocked else None
@@ -213,30 +185,6 @@ def describe_bad(table: Table, chunk: Chunk, row: int, mapped: Mapped) -> str:
         return f"{place} has no value"
     what = "a logger's code for no reading" if is_number(cell) else "no number"
     return f'{place} holds "{str(cell)[:40]}", which is {what}'
-
-
-def _size(unit: str, meaning: str) -> float:
-    if scaled := _SCALED.fullmatch(unicodedata.normalize("NFKC", unit)):
-        share, over, power, rest = scaled.groups()
-        factor = float(share.replace(",", ".")) if share else 1 / int(over or 10 ** int(power))
-        return factor * _size(rest, meaning)
-    if unit == "short_ton":
-        return 2 * _size("kip", meaning)
-    # Headings come in any case, and no column holds mega-anything but newtons and pascals.
-    return unit_size("N" if unit in ("n", "N") else unit.lower(), QUANTITIES[meaning])
-
-
-def _fits(unit: str, meaning: str) -> bool:
-    try:
-        return bool(unit and _size(unit, meaning))
-    except InputError:
-        return False
-
-
-def _is_other(unit: str, meaning: str) -> bool:
-    """Whether the unit is clearly that of something else, as in "Load (%)"."""
-    signal = unit.lower() in ("%", "v", "mv", "mv/v", "ma")
-    return not _fits(unit, meaning) and (signal or any(_fits(unit, other) for other in QUANTITIES))
 
 
 def _plain_words(heading: str) -> str:

@@ -14,8 +14,9 @@ from daq.errors import InputError
 from daq.tables.table import Notes
 from rig import kinds
 from rig.importing.dials import Dials
-from rig.importing.meanings import QUANTITIES, Columns, Mapped, describe
+from rig.importing.meanings import Columns, Mapped, describe
 from rig.importing.timing import Timing
+from rig.importing.units import QUANTITIES
 from rig.kind import Imports
 from rig.settings import RigSettings
 

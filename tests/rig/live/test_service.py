@@ -87,6 +87,28 @@ def test_a_frozen_control_loop_starves_the_watchdog_and_trips_on_waking(tmp_path
     assert np.count_nonzero(read_block(run).flags[:, 0] == Flag.NO_REPLY) == 1
 
 
+def test_a_device_that_keeps_a_command_waiting_beyond_its_watchdog_trips(tmp_path):
+    async def story(operator):
+        operator.service._control.devices.drivers["t7"].feed_watchdog = lambda: asyncio.sleep(60)
+        await asyncio.sleep(WATCHDOG + 2 * PERIOD)
+        assert (operator.pump, operator.alarms) == (0, ["outputs_t7_trip"])
+
+    operate_tank(tmp_path, story)
+
+
+def test_a_watchdog_that_was_switched_off_is_armed_again(tmp_path):
+    async def story(operator):
+        devices = operator.service._control.devices
+        await devices.drivers["t7"].disarm_watchdog()
+        await asyncio.sleep(6)
+        healthy, devices.scanner._on_row = devices.scanner._on_row, lambda *_: None
+        await asyncio.sleep(WATCHDOG + PERIOD)
+        assert operator.pump == 0
+        devices.scanner._on_row = healthy
+
+    operate_tank(tmp_path, story)
+
+
 def test_a_lost_link_is_a_gap_and_a_trip_while_the_pump_runs(tmp_path):
     async def story(operator):
         await asyncio.sleep(30)
