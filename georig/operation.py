@@ -14,7 +14,6 @@ from daq.errors import InputError
 from daq.runfile import add_event
 from georig.signals import on_stop_signals
 from georig.simulated.rig import simulated_rig
-from rig.control.alarms import Alarms
 from rig.control.controller import Controller
 from rig.control.procedure import Refused
 from rig.file import Rig
@@ -127,7 +126,7 @@ def _begin(operation: Operation, service: Service, reopened: LiveRun | None) -> 
 def _close_last_run(service: Service) -> None:
     if run := service.status.run:
         run.close()
+        ended = run.end.time if run.end else run.controller.time
         for name, condition in service.left_unsafe.items():
-            notice = Alarms().add(name, 0.0, condition)
             with contextlib.suppress(InputError):  # it has been said in the terminal
-                add_event(run.path, notice.at(run.end.time if run.end else run.controller.time))
+                add_event(run.path, condition.notice(name).at(ended))

@@ -11,6 +11,7 @@ from daq.quantities import UnitSystem
 from daq.settings import Frequency, Section
 from rig.text import Language
 
+FED_EVERY = 0.25  # of a watchdog's time, so it may fire after a silence of the rest
 _RESERVED_NAMES = {"time", "set_point", "step", "rig", "run", "kind"}
 
 

@@ -17,6 +17,7 @@ _LEAST_INCREMENT = 0.003
 _PLUNGE_MOVEMENT, _PLUNGE_SHARE = 2.5e-3, 0.2  # more than both at the peak load is not creep
 _SPIKE = 1.5  # times its neighbours
 _SEATING = 0.2  # of the largest load: below it, a spike may be noise, and does no harm
+_CLEARLY_HIGHER = 1.5  # times the first load, to take a slope from
 _FAR_OFF, _LEAST_OFFSET = 5.0, 2e-3  # times the settlement under the first load; metres
 _THINNING = 1.03  # the least ratio between settlements kept during a plunge
 
@@ -95,7 +96,7 @@ def _before_loading(load: Floats, settlement: Floats) -> tuple[int, float]:
     if loaded := int(np.argmax(load > _NO_LOAD * load.max())):
         return loaded - 1, float(settlement[loaded - 1])
     # The table begins under load. Its dials were not zeroed if it points far from the origin.
-    if not (following := int(np.argmax(load > _SPIKE * load[0]))):
+    if not (following := int(np.argmax(load > _CLEARLY_HIGHER * load[0]))):
         return 0, 0.0
     rise = (settlement[following] - settlement[0]) * load[0] / (load[following] - load[0])
     zero = float(settlement[0] - rise)

@@ -36,13 +36,17 @@ def _with_month_number(text: str) -> str:
     return f"{year}-{_MONTHS.index(month) + 1}-{match[1] or match[3]}{match[5]}"
 
 
+def _date_in(cell: Cell) -> re.Match[str] | None:
+    return _DATE.fullmatch(_with_month_number(str(cell).strip()))
+
+
 def has_date(cell: Cell) -> bool:
-    return bool(_DATE.fullmatch(_with_month_number(str(cell).strip())))
+    return bool(_date_in(cell))
 
 
 def is_whole_day(cell: Cell) -> bool:
     """A date with no time of day."""
-    date = _DATE.fullmatch(_with_month_number(str(cell).strip()))
+    date = _date_in(cell)
     return bool(date and date[4] in ("", "00:00:00"))
 
 

@@ -8,7 +8,7 @@ from daq.calibration.curves import Linear
 from daq.drivers.wiring import Wiring
 from daq.quantities import CURRENT, FREQUENCY, TIME, VOLTAGE
 from rig.file import Rig
-from rig.settings import RigSettings
+from rig.settings import FED_EVERY, RigSettings
 from rig.text import Amount, Text
 
 _MOST_BUS_LOAD = 0.9
@@ -58,7 +58,7 @@ def _doubtful_watchdogs(settings: RigSettings, wirings: Mapping[str, Wiring]) ->
         if watchdog > max(_LONGEST_WATCHDOG, 10 / settings.rate):
             span = Amount(watchdog, TIME)
             yield Text("The watchdog of {name} would wait {span} to act.", name=name, span=span)
-        if wiring.timeout > 0.75 * watchdog:  # it is fed at a quarter of its time
+        if wiring.timeout > (1 - FED_EVERY) * watchdog:
             yield Text("One lost reply from {name} would outlast its watchdog.", name=name)
 
 

@@ -17,6 +17,10 @@ class Condition:
     advice: Text  # what to do
     severity: Severity = "warn"
 
+    def notice(self, name: str) -> Notice:
+        data = {"alarm": name, "severity": self.severity, "advice": self.advice.to_json()}
+        return Notice(events.ALARM, self.text, data)
+
 
 @dataclass(frozen=True)
 class Alarm:
@@ -53,8 +57,7 @@ class Alarms:
 
     def add(self, name: str, time: float, condition: Condition, present: bool = True) -> Notice:
         self.shown[name] = Alarm(name, time, condition, present)
-        data = {"alarm": name, "severity": condition.severity, "advice": condition.advice.to_json()}
-        return Notice(events.ALARM, condition.text, data)
+        return condition.notice(name)
 
     def acknowledge(self) -> None:
         self.shown = {name: replace(a, acknowledged=True) for name, a in self.shown.items()}

@@ -20,6 +20,7 @@ from rig.live.devices import Devices
 from rig.live.run import LiveRun
 from rig.live.status import take_status
 from rig.live.timeline import Timeline
+from rig.settings import FED_EVERY
 from rig.text import Amount, Text
 
 _STATUS_EVERY = 0.015  # real seconds
@@ -36,8 +37,7 @@ class ControlLoop:
         self._timeline = Timeline(clock, clock.utc())
         period = 1 / rig.settings.rate
         self._longest_silence = max(5 * period, 1.0)
-        # The watchdog is fed at a quarter of its time, so it may have fired after the rest.
-        self._watchdog_may_fire = 0.75 * rig.settings.shortest_watchdog
+        self._watchdog_may_fire = (1 - FED_EVERY) * rig.settings.shortest_watchdog
         self._models_valid_for = 2 * period + 2 * clock.speed
         self._last_scan = math.nan
         self.status = take_status(self.controller, None, 0.0)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from daq.clock import Clock
 from daq.drivers.contract import Driver, LinkError
 from rig.control.alarms import Condition
-from rig.settings import RigSettings
+from rig.settings import FED_EVERY, RigSettings
 from rig.text import Text
 
 REWRITE_EVERY = 5.0  # seconds; a module that lost power has forgotten its outputs and watchdog
@@ -106,7 +106,7 @@ class OutputWriter:
             safe = {name: self._outputs[name].to_raw(value) for name, value in self._safe.items()}
             await self._driver.arm_watchdog(safe)
             self.armed = True
-        if arming or self._clock.now() - self._fed >= self._watchdog / 4:
+        if arming or self._clock.now() - self._fed >= FED_EVERY * self._watchdog:
             await self._driver.feed_watchdog()
             self._fed = self._clock.now()
 

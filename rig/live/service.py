@@ -147,7 +147,7 @@ class Service:
             async with asyncio.TaskGroup() as tasks:
                 scanning = tasks.create_task(self._control.devices.run(on_row))
                 await self._closing.wait()
-                if self._halt(Text("georig was shut down during the test.")):
+                if self._wind_up(Text("georig was shut down during the test.")):
                     await asyncio.sleep(_RECORD_WHILE_CLOSING)
                 scanning.cancel()
             self._close_run()
@@ -160,15 +160,20 @@ class Service:
                 self._close_run()
             raise cause from None
 
+    def _wind_up(self, why: Text) -> bool:
+        controller = self._control.controller
+        open_ended = controller.procedure and controller.procedure.open_ended
+        if not (open_ended and controller.state is State.RUNNING):
+            return self._halt(why)
+        controller.stop(why)
+        self._control.pass_on()
+        return True
+
     def _halt(self, why: Text) -> bool:
         controller = self._control.controller
         if controller.procedure is None:
             return False
-        running = controller.state is State.RUNNING
-        if controller.procedure.open_ended and self._closing.is_set() and running:
-            controller.stop(why)
-        else:
-            controller.halt("shut_down", why, Text("See for yourself that the rig is safe."))
+        controller.halt("shut_down", why, Text("See for yourself that the rig is safe."))
         self._control.pass_on()
         return True
 

@@ -29,7 +29,7 @@ __all__ = [
 
 _STILL_CLIMBING = 0.4  # log-log slope; a hyperbola has it at 60 % of its asymptote
 _LEVEL = 0.15  # log-log slope
-_MOST_OF = 0.75
+_MOST_OF = 0.75  # of Davisson's offset
 _LEAST_SETTLEMENT = 0.02  # of the diameter, where that is less than Davisson's 3.81 mm
 
 

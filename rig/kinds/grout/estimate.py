@@ -28,7 +28,7 @@ def estimate(online: OnlineModels, model: Model, in_full: bool) -> Findings:
         "ring_gain": fit.gain if fit and separated else math.nan,
     }
     not_yet = Text("the data cannot yet tell B and cv apart")
-    if not online.has_inner_ring:
+    if not online.inner_ring:
         not_yet = Text("the run has no inner ring")
     values = [
         _value(Text("Fitted B"), biot, NUMBER, not_yet),

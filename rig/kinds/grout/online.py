@@ -34,9 +34,8 @@ _LEAST_PRESSURE = 10e3  # Pa, below which a degree of consolidation is noise ove
 class OnlineModels:
     def __init__(self, model: Model, rings: Mapping[str, Ring]) -> None:
         outer_radius = rings["outer"].radius if "outer" in rings else None
-        self._inner = rings.get("inner")
-        self.has_inner_ring = self._inner is not None
-        self._gauges = self._inner.gauges if self._inner else []
+        self.inner_ring = rings.get("inner")
+        self._gauges = self.inner_ring.gauges if self.inner_ring else []
         self._model, grout = model, model.grout
         self.lags = Lags(grout.rates.item(0))
         self._record = RootTimeRecord(len(self.lags.rates) + 1 + len(self._gauges))
@@ -93,8 +92,8 @@ class OnlineModels:
         counts, times, means = self._record.means()
         states, (ring,), gauges = np.split(means, len(self.lags.rates) + np.arange(2))
         sound = np.isfinite(gauges).all(axis=1)
-        if self._inner and sound.any() and not sound.all():
-            ring = gauges[sound].mean(axis=0) * self._inner.pressure_per_strain
+        if self.inner_ring and sound.any() and not sound.all():
+            ring = gauges[sound].mean(axis=0) * self.inner_ring.pressure_per_strain
         return counts, times, states, ring
 
     def _running_rmse(self, residual: Floats, compared: np.ndarray) -> Floats:

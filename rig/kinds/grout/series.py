@@ -48,10 +48,11 @@ def add_measurements(path: Path, measured: Mapping[str, float]) -> None:
         raise InputError("--bulb-diameter: must lie between the bore's and the cylinder's")
     if not all(0 <= value <= 10 for value in measured.values()):
         raise InputError("a measurement is negative, or far too large")
+    ended = replay.reader.summary().duration
     for key, value in measured.items():
         label, quantity = AFTERWARDS[key]
         text = Text("{what}: {value}", what=label, value=Amount(value, quantity))
-        add_event(path, Notice(SPECIMEN, text, {key: value}).at(replay.reader.summary().duration))
+        add_event(path, Notice(SPECIMEN, text, {key: value}).at(ended))
 
 
 def compare(paths: Sequence[Path]) -> Findings:

@@ -176,12 +176,14 @@ class PileAnalysis(Analysis):
             needs = Text("c and Eb cannot be fitted: the run does not describe the ground.")
             return Findings(warnings=[needs] if in_full else [])
         refit = self._comparison.refit(*points)
-        if in_full and refit.results and self._comparison.ground.model != "load-transfer":
-            other = Text("c and Eb are fitted with the load-transfer model, not the one chosen.")
-            refit = replace(refit, warnings=[*refit.warnings, other])
         if not in_full:
             return Findings(refit.results, refit.values[:_HEADLINE], warnings=refit.warnings)
-        return refit if refit.results else Findings(warnings=[Text("Too few points to fit.")])
+        if not refit.results:
+            return Findings(warnings=[Text("Too few points to fit.")])
+        if self._comparison.ground.model == "load-transfer":
+            return refit
+        other = Text("c and Eb are fitted with the load-transfer model, not the one chosen.")
+        return replace(refit, warnings=[*refit.warnings, other])
 
     def _steps(self, curve: Sequence[Row]) -> Findings:
         record = self._record
