@@ -60,17 +60,21 @@ def date_order(cells: Iterable[Cell], source: str, heading: str) -> DateOrder | 
             return None
         if not match:
             continue
-        first, short_year = first or match, len(match[3]) <= 2
-        only_the_last_differs = match.groups()[:2] == first.groups()[:2] and match[3] != first[3]
-        if short_year and (only_the_last_differs or re.search("[가-힣]", heading)):
+        first = first or match
+        short_year, changed = len(match[3]) <= 2, match.groups()[:3] != first.groups()[:3]
+        if short_year and changed and match.groups()[:2] == first.groups()[:2]:
             return "ymd"
         if not order and max(int(match[1]), int(match[2])) > 12:
             order = "dmy" if int(match[1]) > 12 else "mdy"
-        if order and (not short_year or match.groups()[:3] != first.groups()[:3]):
-            break
+        if order and (changed or not short_year):
+            return order
     if first and not order:
         raise InputError(
             f'{source}: "{first[0]}" may be day or month first; give --dates dmy or --dates mdy'
+        )
+    if first and order == "dmy" and re.search("[가-힣]", heading):  # Korean puts the year first
+        raise InputError(
+            f'{source}: "{first[0]}" may be year or day first; give --dates ymd or --dates dmy'
         )
     return order
 

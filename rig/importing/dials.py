@@ -21,7 +21,7 @@ class Dials:
     def add(self, load: Floats, dials: Floats) -> None:
         """`dials` is rows by columns."""
         rows = np.column_stack([np.abs(load), dials])
-        rows = rows[np.isfinite(rows).all(axis=1)]
+        rows = rows[np.isfinite(load) & np.isfinite(dials).any(axis=1)]
         for row in rows[rows[:, 0] == np.maximum.accumulate(rows[:, 0])]:
             if not self._rows or row[0] > _HIGHER * self._rows[-1][0]:
                 self._rows.append(row.copy())
@@ -33,21 +33,29 @@ class Dials:
         if len(self._rows) < 2:
             return signs, notes
         rows = np.array(self._rows)
-        # Not from the first rows, which may be from before the dials were zeroed.
-        loaded = rows[min(int(np.argmax(rows[:, 0] > _SEATED * rows[-1, 0])), len(rows) - 2) :, 1:]
-        moved = loaded[-1] - loaded[0]
-        votes, most = np.sign(np.diff(loaded, axis=0)).sum(axis=0), np.abs(moved).max()
-        for place, heading in enumerate(self._headings):
-            if np.ptp(loaded[:, place]) < _HARDLY * most:
+        paths = [_under_load(rows[:, 0], dial) for dial in rows[:, 1:].T]
+        most = max((abs(path[-1] - path[0]) for path in paths if len(path)), default=0.0)
+        for place, (heading, path) in enumerate(zip(self._headings, paths, strict=True)):
+            if len(path) < 2:
+                continue
+            moved = path[-1] - path[0]
+            if np.ptp(path) < _HARDLY * most:
                 signs[place] = 0
                 notes.append(f'"{heading}" does not move under load, so it is not averaged')
                 continue
-            if (votes[place] or moved[place]) < 0:
+            if (np.sign(np.diff(path)).sum() or moved) < 0:
                 signs[place] = -1
                 notes.append(f'"{heading}" falls under load, so its sign is turned')
-            if abs(moved[place]) < _FAR_LESS * most:
+            if abs(moved) < _FAR_LESS * most:
                 notes.append(
                     f'WARNING: "{heading}" moves far less than another; if it is no dial on the '
                     "head, leave it out with --column ignore=NUMBER"
                 )
         return signs, notes
+
+
+def _under_load(load: Floats, dial: Floats) -> Floats:
+    """Its readings, but for the first ones, which may be from before it was zeroed."""
+    read = np.isfinite(dial)
+    seated = np.count_nonzero(load[read] <= _SEATED * load[-1])
+    return dial[read][max(min(seated, np.count_nonzero(read) - 2), 0) :]

@@ -94,6 +94,11 @@ def test_field_sheets_give_the_clean_curve_by_either_command(tmp_path, text):
         )
 
 
+def test_one_dials_gaps_do_not_keep_anothers_sign_from_being_turned(tmp_path):
+    run, _ = imported(tmp_path, "Load (kN),Dial 1 (mm),Dial 2 (mm)\n0,0,0\n500,-1,\n900,-3,\n")
+    assert run["settlement_1"].tolist() == [0, 1e-3, 3e-3]
+
+
 def test_merged_cells_and_a_clock_past_midnight_in_a_workbook(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         sheet, clock = book.add_worksheet(), book.add_format({"num_format": "h:mm"})
@@ -188,6 +193,7 @@ def test_flags_settle_it_and_the_mapping_is_printed(tmp_path):
         ("Time,Date", ["23:59,2024-02-29", "00:00,2024-03-01", "00:02,2024-03-01"], {}),
         ("Date,Elapsed (min)", ["2024-02-29,0", "2024-02-29,1", "2024-02-29,3"], {}),
         ("Date", ["24.03.21 23:59", "24.03.22 00:00", "24.03.22 00:02"], {}),
+        ("일시", ["03/21/24 23:59", "03/22/24 00:00", "03/22/24 00:02"], {}),
         ("Time", ["58:30.5", "59:30.5", "01:30.5"], {}),
         ("Time", ["00:00", "01:00", "03:00"], {"columns": ["time=1:mm:ss"]}),
         ("Date", ["29.02.2024 23:59", "01.03.2024 00:00", "01.03.2024 00:02"], {}),
@@ -209,6 +215,8 @@ def test_times_in_their_many_forms(tmp_path, heading, cells, options):
         ("t (s),a\n0,1\n2,1\n1,1", "row 4.*backwards"),
         ("Time,a\n12:00,1\n12:30,1\n1:00,1", "row 4.*backwards"),
         ("Time,a\n11:00,1\n12:00,1\n10:30,1", "row 4.*backwards"),
+        ("일시,a\n03/01/24 10:00,1\n03/01/24 11:00,2", "--dates dmy"),
+        ("일시,a\n24.03.21 10:00,1\n24.03.21 11:00,2", "--dates ymd"),
         ("Time,a\n00:00,1\n05:00,1", "time=1:mm:ss"),
     ],
 )

@@ -168,11 +168,12 @@ class NailAnalysis(Analysis):
 
 def _locking(test: Stressing) -> Findings:
     locked, lifted = test.lock_off_load, test.lift_off_load
+    how = Text("the knee of the reloading curve")
+    if lifted <= test.first_reloading_load:
+        how = Text("at most: it had lifted off by the first reloading step")
     values = [
         Value(Text("Lock-off load"), Amount(locked, FORCE)),
-        Value(
-            Text("Lift-off load"), Amount(lifted, FORCE), Text("the knee of the reloading curve")
-        ),
+        Value(Text("Lift-off load"), Amount(lifted, FORCE), how),
     ]
     results = {"lock_off_load_n": locked, "lift_off_load_n": lifted}
     return Findings(results, values if test.planned("lock-off") else [])

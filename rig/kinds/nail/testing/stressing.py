@@ -77,6 +77,11 @@ class Stressing:
         return self._last_reading(done[-1])[0] if done else math.nan
 
     @property
+    def first_reloading_load(self) -> float:
+        done = (held for held in self._named("lift-off") if held.ending and held.rows)
+        return next((self._last_reading(held)[0] for held in done), math.nan)
+
+    @property
     def lift_off_load(self) -> float:
         done = [held for held in self._named("lift-off") if held.ending and held.rows]
         if len(done) < sum(step.name == "lift-off" for step in self.programme) or not done:
