@@ -50,6 +50,7 @@ class Frame:
     flags: dict[str, Flags] = field(default_factory=dict)  # of the channels
     zeros: dict[str, float] = field(default_factory=dict)  # what was taken off each channel
     slips: Sequence[Slip] = ()  # that have come to light since the frame before
+    ranges: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)  # see `bounds`
 
     def __len__(self) -> int:
         return len(self.times)
@@ -57,6 +58,10 @@ class Frame:
     def get(self, name: str) -> Floats:
         """All NaN if the run does not have it."""
         return self.values[name] if name in self.values else np.full(len(self), np.nan)
+
+    def bounds(self, name: str) -> tuple[Floats, Floats]:
+        """The least and the most that the true value may be: wider than it only where suspect."""
+        return self.ranges.get(name) or (self.get(name), self.get(name))
 
     def flag(self, name: str) -> Flags:
         if name in self.flags:
@@ -77,7 +82,13 @@ class Frame:
             {name: np.concatenate([f.flags[name] for f in frames]) for name in last.flags},
             last.zeros,
             [slip for frame in frames for slip in frame.slips],
+            {name: _joined_bounds(frames, name) for frame in frames for name in frame.ranges},
         )
+
+
+def _joined_bounds(frames: Sequence[Frame], name: str) -> tuple[Floats, Floats]:
+    lows, highs = zip(*(frame.bounds(name) for frame in frames), strict=True)
+    return np.concatenate(lows), np.concatenate(highs)
 
 
 class Stage(ABC):
