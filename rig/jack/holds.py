@@ -14,7 +14,7 @@ from rig.jack.measurer import APPLIED_LOAD, JACK_LOAD, TILT
 from rig.jack.position import HOLD, HOLD_ENDED, HOLD_RESUMED, READING, Position
 from rig.jack.runaways import Runaway, Runaways
 from rig.jack.settings import JackSettings
-from rig.jack.steps import SLACK, Ending, Hold, LoadStep
+from rig.jack.steps import SLACK, Ending, HoldTimer, LoadStep
 from rig.pipeline.stage import SET_POINT, Frame, Series, Slip, Stage
 
 MOVEMENT_RATE_SERIES = "movement_rate"
@@ -23,7 +23,7 @@ MOVEMENT_RATE_SERIES = "movement_rate"
 @dataclass
 class HeldStep:
     index: int
-    hold: Hold
+    hold: HoldTimer
     rows: list[dict[str, float]] = field(default_factory=list)  # one for each of hold.times
     ending: Ending | None = None
     worst_error: float = math.nan  # of the load from its target, while it was kept up

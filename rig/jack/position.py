@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from rig.control.states import State
 from rig.core import events
-from rig.jack.steps import Hold, LoadStep
+from rig.jack.steps import HoldTimer, LoadStep
 
 # The jack's own events. Its PLAN also has `programme`, its STEP and CORRECTED `movement`.
 # Where a CORRECTED has a `load`, the typed load is corrected as well.
@@ -35,7 +35,7 @@ class Position:
     steps: list[LoadStep] = field(default_factory=list)
     index: int = 0  # from 1
     start_movement: float | None = None  # as the step began
-    hold: Hold | None = None
+    hold: HoldTimer | None = None
     ended: bool = False  # the step is over, and the next has not begun
     last_read: float | None = None  # in the run
     last_read_step: int = 0
@@ -97,7 +97,7 @@ class Position:
 
     def _apply_to_hold(self, time: float, kind: str, data: Mapping[str, Any]) -> None:
         if kind == HOLD:
-            self.hold = Hold(self.step, time)
+            self.hold = HoldTimer(self.step, time)
         elif kind == HOLD_ENDED:
             self.ended = True
         elif kind == HOLD_RESUMED and self.hold:

@@ -8,7 +8,7 @@ from rig.control.procedure import Progress
 from rig.core import events
 from rig.core.text import Amount, Text
 from rig.jack.position import Position
-from rig.jack.steps import Ending, Hold, LoadStep
+from rig.jack.steps import Ending, HoldTimer, LoadStep
 
 _READ_NOW_FOR = 5.0  # seconds that the call to read stays up, where no typed reading ends it
 
@@ -31,6 +31,7 @@ class Situation:
     time: float
     load: float | None
     band: float
+    sagged: bool  # below the tolerance within which a verdict counts the load as held
     by_hand: bool
     typed: bool
     holding: bool  # False on the way to the load, in a break and after the hold
@@ -67,7 +68,7 @@ def reseating(begins: bool, gauge: Text) -> tuple[str, Text]:
     return events.RESEATED, Text("{gauge} was re-seated, and carries on.", gauge=gauge)
 
 
-def _hold_label(hold: Hold) -> Text:
+def _hold_label(hold: HoldTimer) -> Text:
     load, rule = Amount(hold.step.load, FORCE), hold.step.rate
     if not (rule and hold.times):
         time = Amount(hold.shortest, MINUTES)
@@ -76,7 +77,7 @@ def _hold_label(hold: Hold) -> Text:
     return Text("Hold {load} until slower than {limit}", load=load, limit=limit)
 
 
-def _prompt(now: Situation, hold: Hold | None) -> Text | None:
+def _prompt(now: Situation, hold: HoldTimer | None) -> Text | None:
     step = now.position.step
     if now.position.set_aside:
         if now.typed:
@@ -97,7 +98,7 @@ def _prompt(now: Situation, hold: Hold | None) -> Text | None:
     return None
 
 
-def _reading_prompt(now: Situation, hold: Hold) -> Text | None:
+def _reading_prompt(now: Situation, hold: HoldTimer) -> Text | None:
     if now.typed:
         due = now.time >= hold.began + hold.next_reading()
         over = hold.ending() and not hold.step.confirm
@@ -107,7 +108,7 @@ def _reading_prompt(now: Situation, hold: Hold) -> Text | None:
     return Text("Read any dials now.") if now.by_hand and just_due else None
 
 
-def _pump_prompt(now: Situation, hold: Hold | None) -> Text | None:
+def _pump_prompt(now: Situation, hold: HoldTimer | None) -> Text | None:
     step = now.position.step
     if now.wanted_movement is not None:
         wanted = Amount(now.wanted_movement, MOVEMENT)
@@ -115,7 +116,7 @@ def _pump_prompt(now: Situation, hold: Hold | None) -> Text | None:
     if step.speed or now.load is None:
         return None
     load, short = Amount(step.load, FORCE), step.load - now.load
-    if abs(short) <= now.band / 2:
+    if abs(short) <= now.band / 2 and not now.sagged:
         return None if hold else Text("Keep the load there.")
     if short < 0:
         return Text("Lower the load to {load}.", load=load)

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from analysis.loadtest.tolerance import LoadTolerance
 from daq.quantities import FORCE, MOVEMENT, PERCENT, PRESSURE, Quantity
 from daq.settings import Angle, Area, Duration, Force, Movement, Section, Share, in_units
 from rig.core.settings import RigSettings
@@ -43,7 +44,12 @@ class JackSection(Section):
 
     def band(self, load: float) -> float:
         """How far the load may be from its target."""
-        return max(self.tolerance * load, self.deadband or 0.0005 * self.rating)
+        return self.load_tolerance.band(load)
+
+    @property
+    def load_tolerance(self) -> LoadTolerance:
+        """The programme keeps a load within it, and a verdict counts a load as held within it."""
+        return LoadTolerance(self.tolerance, self.deadband or 0.0005 * (self.capacity or 0.0))
 
 
 class GaugeSection(Section):

@@ -77,8 +77,8 @@ class LoadStep:
 
 
 @dataclass
-class Hold:
-    """Times count from when the load was reached."""
+class HoldTimer:
+    """Decides when a live hold is read and when it may end. Times count from its beginning."""
 
     step: LoadStep
     began: float  # in the run

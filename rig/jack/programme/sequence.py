@@ -79,11 +79,13 @@ class Programme(Procedure):
             waits = untyped and self._settings.typed_gauges and not position.index
             prompt = Text("Type in each dial's first reading.") if waits else None
             return Progress(Text("Zeroing the gauges"), prompt=prompt)
+        tolerance = self._settings.jack.load_tolerance
         situation = prompts.Situation(
             position=position,
             time=time,
             load=self._load,
             band=Watcher(self._settings).band(position.step.load),
+            sagged=not tolerance.reaches(max(self._load or 0.0, 0.0), position.step.load),
             by_hand=self._settings.by_hand,
             typed=bool(self._settings.typed_gauges),
             holding=self.phase is Phase.HOLDING,

@@ -17,7 +17,7 @@ from rig.jack.programme.pumping import SpeedHolder
 from rig.jack.programme.zeros import Zeros
 from rig.jack.ripple import Ripple
 from rig.jack.settings import PUMP, JackSettings
-from rig.jack.steps import SLACK, Ending, Hold, LoadStep, final_unloading
+from rig.jack.steps import SLACK, Ending, HoldTimer, LoadStep, final_unloading
 
 _TYPED_EARLY = 10.0  # seconds
 
@@ -206,7 +206,7 @@ class Stepper:
         off = abs(load - step.load) - settings.jack.unloaded
         return not step.speed and off > settings.limits.hold_survives * step.load
 
-    def _hold(self, hold: Hold, readings: Readings, load: float) -> None:
+    def _hold(self, hold: HoldTimer, readings: Readings, load: float) -> None:
         if not hold.step.speed and self._driver.has_left(load):
             self._finish("left")
             return

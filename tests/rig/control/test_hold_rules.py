@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from rig.jack.steps import CreepRule, Hold, LoadStep, RateRule, final_unloading
+from rig.jack.steps import CreepRule, HoldTimer, LoadStep, RateRule, final_unloading
 
 RATE = RateRule(limit=1.0, window=100)
 FALLING = RateRule(limit=1.0, window=100, falling=True)
@@ -13,7 +13,7 @@ CREEP = {"hold": 600, "creep": CreepRule(60, 600, 1.0, 3600)}
 
 def hold(readings, /, lost=0.0, unbroken_from=0.0, **keys):
     times, movements = list(readings), list(readings.values())
-    return Hold(LoadStep(1.0, **keys), 50.0, times, movements, lost, unbroken_from)
+    return HoldTimer(LoadStep(1.0, **keys), 50.0, times, movements, lost, unbroken_from)
 
 
 @pytest.mark.parametrize(

@@ -544,6 +544,7 @@ def test_by_hand():
     run = loading(**HAND)
     assert (run.procedure.set_point, run.outputs) == (400e3, {})
     assert run.progress()[1] == "Go on: pump to 400 kN."
+    assert loading(**HAND).feed(5, load=395.5).progress()[1] == "Go on: pump to 400 kN."
     assert run.feed(5, load=396).progress()[1] == "Keep the load there."
     assert run.feed().procedure.phase is Phase.HOLDING
     run.feed(load=600).feed(load=601).feed(46, load=700)

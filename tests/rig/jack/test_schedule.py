@@ -3,7 +3,7 @@ import math
 import pytest
 
 from daq.errors import InputError
-from rig.jack.steps import CreepRule, Hold, LoadStep, RateRule
+from rig.jack.steps import CreepRule, HoldTimer, LoadStep, RateRule
 from tests.support.cli import georig
 from tests.support.pile import SHORT, pile_rig
 
@@ -89,7 +89,7 @@ def test_init_writes_procedures_to_copy(tmp_path):
 
 
 def held(step, movement):
-    hold = Hold(step, 0.0)
+    hold = HoldTimer(step, 0.0)
     while not hold.ending():
         hold.times.append(time := hold.next_reading())
         hold.movements.append(movement(time))

@@ -9,7 +9,7 @@ import pytest
 from daq.errors import InputError
 from rig.jack.position import Position
 from rig.jack.programme.limits import Reached, limit_reached
-from rig.jack.steps import Hold, LoadStep, StopRule
+from rig.jack.steps import HoldTimer, LoadStep, StopRule
 from tests.rig.jack.test_schedule import held, minutes_read, shipped
 from tests.support.pile import SHORT, PileBench, pile_rig
 
@@ -63,7 +63,9 @@ def test_jgj_106_is_stable_only_twice_running(half_hours, minutes):
 def test_a_repeated_rate_sets_its_own_readings_and_starts_again_after_a_break():
     step = replace(shipped("jgj-106")[0], readings=(), hold=0.0)
     assert held(step, rising()) == (90, "rate")
-    hold = Hold(step, 0.0, [0.0, 1800.0, 3600.0, 5400.0, 7200.0], [0.0] * 5, unbroken_from=3600.0)
+    hold = HoldTimer(
+        step, 0.0, [0.0, 1800.0, 3600.0, 5400.0, 7200.0], [0.0] * 5, unbroken_from=3600.0
+    )
     assert hold.ending() is None
 
 
@@ -106,10 +108,10 @@ def test_failure_is_a_share_of_the_diameter(name):
 
 def test_the_time_without_stability_leaves_out_a_break_and_has_its_own_reading():
     step = replace(shipped("jgj-106")[0], stop=(StopRule(2, unstable_after=7000.0),))
-    hold = Hold(step, 0.0, [0.0, 3600.0, 5400.0, 7200.0], [0, 1e-3, 2e-3, 3e-3], lost=300.0)
+    hold = HoldTimer(step, 0.0, [0.0, 3600.0, 5400.0, 7200.0], [0, 1e-3, 2e-3, 3e-3], lost=300.0)
     assert (hold.unstable_for(), hold.next_reading()) == (6900, 7300)
     assert replace(hold, movements=[0.0] * 4).unstable_for() == 0
-    assert Hold(step, 0.0).unstable_for() == 0
+    assert HoldTimer(step, 0.0).unstable_for() == 0
 
 
 def after(loads, movements):

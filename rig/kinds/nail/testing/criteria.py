@@ -9,7 +9,7 @@ from typing import Literal
 from daq.quantities import MOVEMENT, NUMBER, PERCENT
 from rig.core.text import Amount, Text
 from rig.jack.acceptance.checks import Check
-from rig.jack.steps import Hold
+from rig.jack.steps import HoldTimer
 from rig.jack.warnings import has_a_still_gauge
 from rig.kinds.nail.testing.settings import FhwaLimits, TestedNail
 from rig.kinds.nail.testing.stressing import Stressing
@@ -100,7 +100,7 @@ def _enough_movement(test: Stressing, limits: FhwaLimits, nail: TestedNail) -> C
     )
 
 
-def _creep(hold: Hold | None, limits: FhwaLimits, extends: bool) -> Iterator[Criterion]:
+def _creep(hold: HoldTimer | None, limits: FhwaLimits, extends: bool) -> Iterator[Criterion]:
     """Where the hold `extends` itself, as in a proof test, the long one is a second chance."""
 
     def crept(start: float, end: float) -> float:

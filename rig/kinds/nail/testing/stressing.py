@@ -10,7 +10,7 @@ from analysis.nail.lift_off import lift_off_load
 from rig.core.text import Text
 from rig.jack.holds import HeldStep, HoldLog
 from rig.jack.measurer import APPLIED_LOAD
-from rig.jack.steps import Hold, LoadStep
+from rig.jack.steps import HoldTimer, LoadStep
 
 _AS_PLANNED = 0.99
 
@@ -29,7 +29,7 @@ class Stressing:
     def planned(self, name: str) -> LoadStep | None:
         return next((step for step in self.programme if step.name == name), None)
 
-    def hold_of(self, name: str) -> Hold | None:
+    def hold_of(self, name: str) -> HoldTimer | None:
         """The last attempt, if it had to begin again. One at less than the planned load is none."""
         least = _AS_PLANNED * planned.load if (planned := self.planned(name)) else 0.0
         holds = (held.hold for held in reversed(self._named(name)))
