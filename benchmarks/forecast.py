@@ -15,6 +15,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from analysis.arrays import Floats
+from analysis.loadtest.history import History
 from analysis.pile.forecast import (
     FITTED,
     MIN_POINTS,
@@ -24,7 +25,7 @@ from analysis.pile.forecast import (
     plunge_chance,
     plunge_settlement,
 )
-from analysis.pile.measured import VirginCurve, reduce_readings
+from analysis.pile.measured import VirginCurve, virgin_curve
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def read_tests(folder: Path) -> dict[str, Floats]:
 def cuts(tests: dict[str, Floats], least_rows: int) -> Iterator[list[Trial]]:
     for pile, rows in tests.items():
         for count in range(least_rows, len(rows)):
-            curve = reduce_readings(*rows[:count].T).curve
+            curve = virgin_curve(History.from_rows(None, *rows[:count].T))
             yield [Trial(pile, rows[:count], curve, *later) for later in rows[count:]]
 
 

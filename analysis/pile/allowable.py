@@ -1,5 +1,6 @@
 """The load that four codes allow on a tested pile. docs/acceptance.md says what is unverified."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -7,17 +8,20 @@ from typing import Literal
 
 import numpy as np
 
+from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
 from analysis.pile.capacity import Capacity, Reason, Status
 from analysis.pile.capacity.limits import crossing
+from analysis.pile.capacity.shapes import butler_hoy
 from analysis.pile.measured import VirginCurve
 from analysis.pile.plunge import Plunge
 
 # What a term's load is: that at a settlement, that of a criterion, or one of these.
 Source = Literal["settlement", "criterion", "before_plunge", "before_drop", "before_unstable"]
 
-_HALF, _THIRD = Fraction(1, 2), Fraction(1, 3)
+_WHOLE, _HALF, _THIRD = Fraction(1), Fraction(1, 2), Fraction(1, 3)
 _INCH = 0.0254
 _LEAST_STEEP = 1e-3  # metres in a step: five times less than this is within the gauges' noise
+_MISSING_INPUT = (Reason.needs_diameter, Reason.needs_geometry, Reason.needs_stiffness)
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class Term:
     source: Source
     settlement: float | None = None
     criterion: str = ""
-    reached: bool = True  # if not, `load` is the largest held, and the true one is greater
+    reached: bool = True  # if not, `load` is a lower bound
 
     @property
     def value(self) -> float:
@@ -51,10 +55,35 @@ class Allowable:
 
     terms: Sequence[Term]
     transient: Term | None = None  # where the code allows more under wind or earthquake
+    suspect: bool = False  # it is the least that suspect sensors leave possible
 
     @property
     def governing(self) -> Term:
         return min(self.terms, key=lambda term: (term.value, not term.reached))
+
+    @property
+    def is_lower_bound(self) -> bool:
+        return self.suspect or not self.governing.reached
+
+    @property
+    def at_most(self) -> float:
+        """Infinite unless one of its terms was measured by sound sensors."""
+        measured = (term.value for term in self.terms if term.reached and not self.suspect)
+        return min(measured, default=math.inf)
+
+
+def ultimate(test: Tested) -> Allowable | Reason:
+    """As Eurocode 7 takes it: failure, or else the load at a tenth of the diameter.
+
+    For tension it names no movement, so the offset limit stands in. Without the pile's size, the
+    curve may have passed that limit unnoticed.
+    """
+    method = "tension_offset" if test.tension else "tenth_of_diameter"
+    limit = test.capacities[method]
+    if limit.reason in _MISSING_INPUT or not (test.carried or limit.load):
+        return limit.reason or Reason.too_few_points
+    term = Term(_WHOLE, float(limit.load or 0.0), "criterion", None, method, bool(limit.load))
+    return Allowable([_bounded(test, term)])
 
 
 def is_2911(test: Tested) -> Allowable | Reason:
@@ -68,35 +97,34 @@ def jgj_106(test: Tested) -> Allowable | Reason:
     if test.diameter is None:
         return Reason.needs_diameter
     gentle = _at(test, _HALF, 0.05 * test.diameter if test.diameter >= 0.8 else 0.04)
-    load, settlement = test.curve.from_origin()
+    load, settlement = test.curve.step_ends().from_origin()
     moved = np.diff(settlement)
     for step in range(1, len(moved)):
         ratio, before = moved[step] / moved[step - 1], float(load[step])
         if ratio > 5 and settlement[step + 1] > 0.04:
-            return Allowable([Term(_HALF, before, "before_drop")])
-        if ratio > 2 and np.isclose(test.unstable, load[step + 1], rtol=0.025).any():
+            return _least_found([gentle, Term(_HALF, before, "before_drop")], gentle)
+        if ratio > 2 and DEFAULT_TOLERANCE.same(load[step + 1], np.array(test.unstable)).any():
             return _least_found([gentle, Term(_HALF, before, "before_unstable")], gentle)
     if test.plunge:
         return _least_found([gentle, Term(_HALF, test.plunge.held_load, "before_plunge")], gentle)
     return Allowable([gentle])
 
 
-def korea(test: Tested) -> Allowable:
-    ultimate = _at(test, _THIRD, _INCH)
-    return Allowable([*_by_criteria(test, ["de_beer", "davisson"]).terms, ultimate])
+def korea(test: Tested) -> Allowable | Reason:
+    return _by_criteria(test, ["de_beer", "davisson"], _at(test, _THIRD, _INCH))
 
 
-def ibc(test: Tested) -> Allowable:
+def ibc(test: Tested) -> Allowable | Reason:
     return _by_criteria(test, ["davisson", "brinch_hansen_90", "butler_hoy"])
 
 
-def is_2911_uplift(test: Tested) -> Allowable:
+def is_2911_uplift(test: Tested) -> Allowable | Reason:
     """The curve's clear break is its log-log corner, or a pull-out."""
-    return Allowable([_at(test, Fraction(2, 3), 0.012), *_by_criteria(test, ["de_beer"]).terms])
+    return _by_criteria(test, ["de_beer"], _at(test, Fraction(2, 3), 0.012))
 
 
 def jgj_106_uplift(test: Tested) -> Allowable:
-    load, uplift = test.curve.from_origin()
+    load, uplift = test.curve.step_ends().from_origin()
     moved, terms = np.diff(uplift), [gentle := _at(test, _HALF, 0.1)]
     steep = np.flatnonzero(moved[1:] > np.maximum(5 * moved[:-1], _LEAST_STEEP))
     terms += [_bounded(test, Term(_HALF, float(load[s + 1]), "before_drop")) for s in steep[:1]]
@@ -104,9 +132,9 @@ def jgj_106_uplift(test: Tested) -> Allowable:
 
 
 def ibc_uplift(test: Tested) -> Allowable | Reason:
-    if test.capacities["tension_offset"].reason is Reason.needs_stiffness:
-        return Reason.needs_stiffness
     found = _by_criteria(test, ["tension_offset", "brinch_hansen_90"])
+    if isinstance(found, Reason):
+        return found
     return replace(found, transient=replace(found.governing, share=Fraction(2, 3)))
 
 
@@ -131,14 +159,31 @@ def _at(test: Tested, share: Fraction, settlement: float) -> Term:
     return _bounded(test, Term(share, load or 0.0, "settlement", settlement, reached=bool(load)))
 
 
-def _by_criteria(test: Tested, criteria: Sequence[str]) -> Allowable:
+def _by_criteria(test: Tested, criteria: Sequence[str], *others: Term) -> Allowable | Reason:
+    """Half of the least. A criterion that cannot be worked out might have been that least."""
     found = {name: test.capacities[name] for name in criteria}
+    for reason in (each.reason for each in found.values() if each.reason in _MISSING_INPUT):
+        return reason or Reason.needs_geometry
     terms = [
         _bounded(test, Term(_HALF, float(each.load or 0.0), "criterion", criterion=name))
         for name, each in found.items()
         if each.status is Status.measured
     ]
-    return _least_found(terms, _bounded(test, Term(_HALF, 0.0, "criterion", reached=False)))
+    terms = terms or [_bounded(test, Term(_HALF, 0.0, "criterion", reached=False))]
+    if "butler_hoy" in found and found["butler_hoy"].load is None:
+        least = min(term.load for term in terms)
+        terms += [term for term in _butler_hoy_bound(test.curve) if term.load < least]
+    return Allowable(list(dict.fromkeys([*others, *terms])))
+
+
+def _butler_hoy_bound(curve: VirginCurve) -> list[Term]:
+    """Its load is below the one at failure, and least if the next step plunges."""
+    if not len(curve):
+        return []
+    load, settlement = curve.load, curve.settlement
+    plunging = VirginCurve(np.append(load, load[-1]), np.append(settlement, 2 * settlement[-1]))
+    least = butler_hoy(plunging).load
+    return [Term(_HALF, float(least), "criterion", None, "butler_hoy", False)] if least else []
 
 
 def _least_found(terms: Sequence[Term], otherwise: Term) -> Allowable:

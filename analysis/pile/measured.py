@@ -1,24 +1,22 @@
-"""Reduces a load test's readings to the curve of first loading, one point a hold."""
+"""Reduces a load test's history to the curve of first loading, one point a hold."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
-from itertools import groupby
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Indices
+from analysis.loadtest.cleaning import NO_LOAD
+from analysis.loadtest.history import History
+from analysis.loadtest.hold import Hold, HoldState
+from analysis.loadtest.tolerance import DEFAULT_TOLERANCE, LoadTolerance
 
-Rows = NDArray[np.intp]
+# Where sensors are suspect: as they read, or the worst or the best that the truth may be.
+Case = Literal["as_read", "worst", "best"]
 
-SAME_LOAD = 0.015  # a hold is kept to about 1 %
-_NO_LOAD = 0.002  # of the largest
-_LEAST_INCREMENT = 0.003
+_LEAST_INCREMENT, _FEW_ROWS = 0.003, 5
 _PLUNGE_MOVEMENT, _PLUNGE_SHARE = 2.5e-3, 0.2  # more than both at the peak load is not creep
-_SPIKE = 1.5  # times its neighbours
-_SEATING = 0.2  # of the largest load: below it, a spike may be noise, and does no harm
-_CLEARLY_HIGHER = 1.5  # times the first load, to take a slope from
-_FAR_OFF, _LEAST_OFFSET = 5.0, 2e-3  # times the settlement under the first load; metres
 _THINNING = 1.03  # the least ratio between settlements kept during a plunge
 
 
@@ -28,6 +26,7 @@ class VirginCurve:
 
     load: Floats
     settlement: Floats
+    out_of_order: int = 0  # points left out for settling less than earlier ones
 
     def __len__(self) -> int:
         return len(self.load)
@@ -42,112 +41,79 @@ class VirginCurve:
         load, measured = self.from_origin()
         return np.asarray(np.interp(settlement, measured, load))
 
+    def step_ends(self) -> "VirginCurve":
+        """With only the last point at each load."""
+        is_last = np.append(~DEFAULT_TOLERANCE.same(self.load[1:], self.load[:-1]), True)
+        return VirginCurve(self.load[is_last], self.settlement[is_last]) if len(self) else self
+
     def up_to_peak(self) -> "VirginCurve":
         """Without the softening after the peak, if there is any."""
-        near_peak = np.flatnonzero(self.load >= self.load.max(initial=0) * (1 - SAME_LOAD))
+        near_peak = np.flatnonzero(DEFAULT_TOLERANCE.reaches(self.load, self.load.max(initial=0)))
         return self[: near_peak.max(initial=-1) + 1]
 
 
-@dataclass(frozen=True)
-class Readings:
-    """Every reading that is a number, with loading and settlement positive, from zero."""
-
-    load: Floats
-    settlement: Floats
-    zero: float  # the settlement reading before loading, which has been taken off
-    curve: VirginCurve
-    out_of_order: int  # first-loading points left out for settling less than earlier ones
-    spikes: int  # readings left out as slips of the pen
-    rows: Rows  # the places of these readings among those given
-
-
-def reduce_readings(load: Floats, settlement: Floats) -> Readings:
-    kept = np.flatnonzero(np.isfinite(load) & np.isfinite(settlement))
-    load, settlement = load[kept], settlement[kept]
-    if not load.any():
-        return Readings(load, settlement, 0.0, VirginCurve(load[:0], settlement[:0]), 0, 0, kept)
-    load = load * np.sign(load[np.argmax(np.abs(load))]) + 0.0
-    slips = _spikes(load, np.abs(settlement - settlement[0]))
-    load, settlement = load[~slips], settlement[~slips]
-    start, zero = _before_loading(load, settlement)
-    load, settlement = load[start:], settlement[start:] - zero
-    settlement = settlement * (-1 if settlement[np.argmax(load)] < 0 else 1) + 0.0
-    rows = _first_loading(load, settlement)
+def virgin_curve(history: History, case: Case = "as_read") -> VirginCurve:
+    """A reading that has no bound on the side asked for is left out."""
+    parts = [_candidates(hold, case) for hold in history.holds]
+    level, load, settlement = np.concatenate([np.empty((3, 0)), *parts], axis=1)
+    known = np.isfinite(load) & np.isfinite(settlement) & (load > 0)
+    if not known.any():
+        return VirginCurve(load[:0], settlement[:0])
+    level, load, settlement = level[known], load[known], settlement[known]
+    rows = _first_loading(level, load, settlement, history.tolerance)
     rows = rows[settlement[rows] > 0]
     ordered = rows[_longest_rise(settlement[rows])]
-    curve = VirginCurve(load[ordered], settlement[ordered])
-    left_out = len(rows) - len(ordered), int(slips.sum())
-    return Readings(load, settlement, zero, curve, *left_out, kept[~slips][start:])
+    return VirginCurve(load[ordered], settlement[ordered], len(rows) - len(ordered))
 
 
-def _spikes(load: Floats, moved: Floats) -> NDArray[np.bool_]:
-    """Lone readings that the next ones take back, as a slip of the pen gives."""
-    spikes = np.zeros(len(load), bool)
-    before, this, after, later = load[:-3], load[1:-2], load[2:-1], load[3:]
-    rising = (before < after) & (after < later) & (moved[2:-1] > moved[1:-2])
-    spikes[1:-2] = rising & (this > _SPIKE * after) & (this >= _SPIKE * later)
-    spikes[1:-2] &= this > _SEATING * load.max()
-    unloading = (load[1:-1] < load[:-2]) & (load[2:] <= load[1:-1])
-    beside = np.maximum(np.maximum.accumulate(moved)[:-2], moved[2:])
-    spikes[1:-1] |= unloading & (moved[1:-1] > 2 * _SPIKE * beside + _PLUNGE_MOVEMENT)
-    return spikes
+def _candidates(hold: Hold, case: Case) -> Floats:
+    """The level of load, the load and the settlement of each reading that may be on the curve."""
+    load, moved = hold.readings.load, hold.readings.movement
+    pair = {
+        "as_read": (load.value, moved.value),
+        "worst": (load.low, moved.high),
+        "best": (load.high, moved.low),
+    }[case]
+    # A table's last increments before failure can be smaller than the tolerance of a hold.
+    rises = 1 < len(load.value) < _FEW_ROWS and _rises(load.value) and not hold.number
+    is_curve = rises or hold.state is HoldState.MOVING
+    rows = np.array([load.value if is_curve else np.full(len(load.value), hold.load), *pair])
+    # In a programme, a plunge is recorded by its trip.
+    return rows if is_curve or (_plunges(moved.value) and not hold.number) else rows[:, -1:]
 
 
-def _before_loading(load: Floats, settlement: Floats) -> tuple[int, float]:
-    """The last row with no load, since dials may be zeroed until then, and the zero."""
-    if loaded := int(np.argmax(load > _NO_LOAD * load.max())):
-        return loaded - 1, float(settlement[loaded - 1])
-    # The table begins under load. Its dials were not zeroed if it points far from the origin.
-    if not (following := int(np.argmax(load > _CLEARLY_HIGHER * load[0]))):
-        return 0, 0.0
-    rise = (settlement[following] - settlement[0]) * load[0] / (load[following] - load[0])
-    zero = float(settlement[0] - rise)
-    return 0, zero if abs(zero) > max(_FAR_OFF * abs(rise), _LEAST_OFFSET) else 0.0
+def _rises(load: Floats) -> bool:
+    return bool(np.all(load[1:] > load[:-1] * (1 + _LEAST_INCREMENT)))
 
 
-def _first_loading(load: Floats, settlement: Floats) -> Rows:
-    highest = np.maximum.accumulate(load)
-    rows = np.flatnonzero((load >= highest * (1 - SAME_LOAD)) & (load > _NO_LOAD * highest[-1]))
-    *earlier, last = _without_ramps(_at_same_load(rows, highest[rows]), load)
-    kept = [_ends(group, load, settlement) for group in earlier]
-    crept = np.ptp(settlement[last])
-    if crept > max(_PLUNGE_MOVEMENT, _PLUNGE_SHARE * settlement[last[0]]):
-        kept.append(_thinned(last, settlement))
-    else:
-        kept.append(_ends(last, load, settlement))
-    return np.concatenate([*kept, _softening(kept[-1][-1], load, settlement)])
+def _plunges(settlement: Floats) -> bool:
+    return bool(np.ptp(settlement) > max(_PLUNGE_MOVEMENT, _PLUNGE_SHARE * settlement[0]))
 
 
-def _at_same_load(rows: Rows, highest: Floats) -> list[Rows]:
+def _first_loading(
+    level: Floats, load: Floats, settlement: Floats, tolerance: LoadTolerance
+) -> Indices:
+    highest = np.maximum.accumulate(np.abs(level))
+    rows = np.flatnonzero(tolerance.reaches(level, highest) & (level > NO_LOAD * highest[-1]))
     groups, start = [], 0
     while start < len(rows):
-        end = int(np.searchsorted(highest, highest[start] * (1 + SAME_LOAD), side="right"))
+        first = float(highest[rows[start]])
+        end = int(np.searchsorted(highest[rows], first + tolerance.band(first), side="right"))
         groups.append(rows[start:end])
         start = end
-    return groups
+    if not groups:
+        return rows
+
+    def ends(group: Indices) -> Indices:
+        is_few = len(group) < _FEW_ROWS and _rises(level[group])
+        return group if is_few else group[[np.argmax(settlement[group])]]
+
+    *kept, last = groups
+    last = _thinned(last, settlement) if _plunges(settlement[last]) else ends(last)
+    return np.concatenate([*map(ends, kept), last, _softening(last[-1], load, settlement)])
 
 
-def _without_ramps(groups: list[Rows], load: Floats) -> list[Rows]:
-    """A logger also records the way from one hold to the next, which is not on the curve."""
-    least = max(5, 4 * np.median([len(group) for group in groups]))
-    runs = [(held, list(run)) for held, run in groupby(groups, lambda group: len(group) >= least)]
-    holds = [np.concatenate(run) for held, run in runs if held and len(run) <= 2]
-    if len(holds) < 3 or sum(map(len, holds)) < sum(map(len, groups)) / 2:
-        return groups
-    later = [group for group in groups if group[0] > holds[-1][-1]]
-    return [
-        hold[load[hold] <= np.median(load[hold]) * (1 + SAME_LOAD / 3)] for hold in holds
-    ] + later
-
-
-def _ends(group: Rows, load: Floats, settlement: Floats) -> Rows:
-    """The end of a hold; or every row, where the group is a few small increments."""
-    if len(group) < 5 and np.all(load[group[1:]] > load[group[:-1]] * (1 + _LEAST_INCREMENT)):
-        return group
-    return group[[np.argmax(settlement[group])]]
-
-
-def _softening(peak: int, load: Floats, settlement: Floats) -> Rows:
+def _softening(peak: int, load: Floats, settlement: Floats) -> Indices:
     """Rows after the peak where the pile goes on down as the load falls, unlike in unloading."""
     rows = np.arange(peak, len(load))
     fall = 1 - load[rows] / load[peak]
@@ -156,7 +122,7 @@ def _softening(peak: int, load: Floats, settlement: Floats) -> Rows:
     return _thinned(rows[sinking], settlement)[1:]
 
 
-def _thinned(rows: Rows, settlement: Floats) -> Rows:
+def _thinned(rows: Indices, settlement: Floats) -> Indices:
     furthest = np.maximum.accumulate(settlement[rows])
     kept = [0]
     while True:
@@ -170,7 +136,7 @@ def _thinned(rows: Rows, settlement: Floats) -> Rows:
     return rows[kept]
 
 
-def _longest_rise(values: Floats) -> Rows:
+def _longest_rise(values: Floats) -> Indices:
     """The longest strictly rising subsequence, so that one wild reading costs only itself."""
     ends: list[int] = []
     before = []

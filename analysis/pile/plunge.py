@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
 from analysis.pile.capacity.limits import failure_offset
 from analysis.pile.capacity.result import Geometry
-from analysis.pile.measured import SAME_LOAD, VirginCurve
+from analysis.pile.measured import VirginCurve
 
 _LEAST_MOVEMENT = 0.01  # metres
 _LEVEL_SHARE = 0.5  # of the settlement until the peak load
@@ -27,7 +28,7 @@ def find_plunge(curve: VirginCurve, pile: Geometry) -> Plunge | None:
         return None
     load, settlement = curve.from_origin()
     peak, end = float(load.max()), float(settlement[-1])
-    top = int(np.argmax(load >= peak * (1 - SAME_LOAD)))
+    top = int(np.argmax(DEFAULT_TOLERANCE.reaches(load, peak)))
     if end - settlement[top] >= max(_LEAST_MOVEMENT, _LEVEL_SHARE * settlement[top]):
         return Plunge(peak, float(load[top - 1]))
     if top < 3:

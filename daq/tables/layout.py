@@ -33,7 +33,7 @@ Grid = Callable[[Progress], Iterator[Row]]
 
 MOST_PREAMBLE_ROWS = 50_000
 _ENOUGH_READINGS, _ENOUGH_LABELLED = 300, 3000
-_MOST_ROWS_ACROSS = 30
+_MOST_ROWS_ACROSS = _TITLE_ROWS = 30
 _DATE_LINE = re.compile(
     r"(?:(?:date|날짜|일자|日付|日期|дата)\W*?(?:\((\w+)\))?\W*)?(\d[\d./-]{5,9})", re.IGNORECASE
 )
@@ -99,9 +99,8 @@ def find_table(
     mark = decimal or decimal_mark(data, delimiter, source)
     above = [line for line in lines if line[0] < found.first]
     started, interval = stated_start(between), stated_interval(above)
-    return Table(
-        source, names, units, body.chunks, mark, started, interval, notes, zone_words(above)
-    )
+    zone, titles = zone_words(above), [" ".join(cells).strip() for _, cells in above[:_TITLE_ROWS]]
+    return Table(source, names, units, body.chunks, mark, started, interval, notes, zone, titles)
 
 
 def _turned(lines: Sequence[Line], rows: Sequence[Row]) -> list[Row]:

@@ -92,6 +92,7 @@ class Table:
     interval: float | None = None  # seconds between rows, where the file states it
     notes: list[str] = field(default_factory=list)
     zone: str = ""  # what the rows above the table say of its time zone
+    titles: list[str] = field(default_factory=list)  # the first of those rows
     typed: bool = False  # whether a cell can be a real date, as a workbook's can
     hides_errors: bool = False  # whether a spreadsheet's error looks like an empty cell
 

@@ -68,7 +68,8 @@ def import_(
         raise InputError("the --merge- flags are for a second file; give it with --merge FILE")
     second = SecondFile(merge, for_second, merge_shift) if merge else None
     with progress_bar("Importing") as progress:
-        run, notes = import_file(file, data, options, read_case(case), progress, second)
+        beside = case.parent if case else None
+        run, notes = import_file(file, data, options, read_case(case), progress, second, beside)
     console(stderr=as_json).print("\n".join(notes), soft_wrap=True)
     facts = describe(run)
     if as_json:

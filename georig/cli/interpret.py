@@ -10,12 +10,11 @@ from georig.cli import options as o
 from georig.cli import table_options as t
 
 if TYPE_CHECKING:
-    from analysis.arrays import Floats
+    from analysis.loadtest.history import History
     from rig.importing import ImportOptions
-    from rig.jack.record import Record
 
-    # The readings, a run's own rig file, and whether it was simulated.
-    _Test = tuple[tuple[Floats, Floats, Record], dict[str, Any], bool]
+    # The test, a run's own rig file, and whether it was simulated.
+    _Test = tuple[History, dict[str, Any], bool]
 
 
 def _flag(help_: str, panel: str) -> Any:
@@ -111,9 +110,11 @@ def interpret(
     )
     breadth = flag_amount("--diameter", diameter or width, MOVEMENT)
     source = find_run(file, data)
-    readings, own, simulated = _read(source, options, needs_times(specified), breadth)
+    history, own, simulated = _read(source, options, needs_times(specified), breadth)
     settings = settings_from([own, specified, given], accept.name if accept else "")
-    findings = assess(settings, *readings, next_load=following)
+    if "test_load" in specified.get("programme", {}):  # it overrides the run's own plan
+        history = replace(history, test_load=settings.programme.test_load)
+    findings = assess(settings, history, next_load=following)
     if simulated:
         findings = replace(findings, warnings=[SIMULATED, *findings.warnings])
     title = f"Interpretation of {source.name}"
@@ -128,12 +129,9 @@ def _read(
 ) -> "_Test":
     import tempfile
 
-    import numpy as np
-
+    from analysis.loadtest.history import History
     from daq.runfile import SUFFIX
     from georig.cli.output import console
-    from rig.jack.logged import ThinnedRows
-    from rig.jack.record import record_of_table
 
     if path.suffix == SUFFIX:
         return _replayed(path, path)
@@ -144,10 +142,7 @@ def _read(
         load, settlement, notes, direction = read_load_curve(path, options(), breadth)
         console(stderr=True).print("\n".join(notes), soft_wrap=True)
         if not with_times:
-            thinned = ThinnedRows(2)
-            thinned.add(np.column_stack([load, settlement]))
-            record = record_of_table(thinned.rows[:, 0], thinned.rows[:, 1])
-            return (load, settlement, record), {"direction": direction}, False
+            return History.from_rows(None, load, settlement), {"direction": direction}, False
     with tempfile.TemporaryDirectory() as scratch:
         return _replayed(import_file(path, Path(scratch), options())[0], path)
 
@@ -162,6 +157,6 @@ def _replayed(run: Path, path: Path) -> "_Test":
     for _ in replay.frames():
         pass
     rig, analysis = replay.rig, replay.pipeline.analysis
-    if not isinstance(analysis, PileAnalysis) or not (readings := analysis.readings())[0].any():
+    if not isinstance(analysis, PileAnalysis) or not (history := analysis.history()).steps:
         raise InputError(f"{path}: is not a pile test with readings")
-    return readings, rig.tables(), replay.header.simulated
+    return history, rig.tables(), replay.header.simulated

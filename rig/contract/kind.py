@@ -86,6 +86,7 @@ class Imports:
     channels: Mapping[str, str] = field(default_factory=dict)
     needs: Sequence[str] = ()
     optional: Mapping[str, str] = field(default_factory=dict)  # like `channels`
+    procedures: Path | None = None  # its shipped ones, if a case file's procedure judges an import
 
 
 class Kind(ABC):

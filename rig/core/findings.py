@@ -35,12 +35,14 @@ VERDICTS: Mapping[Verdict, Text] = {
 # Where a report puts a value, a table or a figure. The terminal and the page take no notice.
 Part = Literal[
     "answer",  # page one: a few key values, and each limit beside its measured value
+    "identity",  # page one too, and with the specimen: its size, and the loads of its design
     "main",  # the one figure that has a page to itself, and that a project summary overlays
     "summary",  # straight after it: the summary by cycle
     "results",
     "ground",
     "specimen",
     "procedure",
+    "unverified",  # a rule that has not been checked against its code's own text
     "readings",  # the appendix
     "screen",  # of use while the test runs, and left out of a report
 ]
@@ -114,6 +116,7 @@ class Trace:
     x: Floats | Sequence[float]
     y: Floats | Sequence[float]  # NaN is drawn as a gap
     style: TraceStyle = "line"
+    is_evidence: bool = False  # of the verdict: page one plots these traces of the main figure
 
 
 @dataclass(frozen=True)

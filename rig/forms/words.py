@@ -164,6 +164,7 @@ _KEYS = {
     "prompt": Text("Prompt"),
     "max_movement": Text("Largest movement"),
     "max_creep_rate": Text("Largest creep rate"),
+    "cycle": Text("Cycle"),
     "over": Text("Taken over"),
     "least_stretch": Text("Least stretch"),
     "creep_1_to_10": Text("Creep from 1 to 10 min"),

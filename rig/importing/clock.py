@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from daq.tables.numbers import to_numbers
 from daq.tables.table import unwatched
 from daq.tables.times import DAY
 from daq.tables.zones import LocalClock, named_zone, stated_zone
-from rig.importing.holds import Holds
+from rig.importing.holds import RunningClock, hold_time_column
 from rig.importing.meanings import PLAIN, Columns, Mapped
 from rig.importing.options import ImportOptions
 from rig.importing.stamps import EXCEL, Stamps, form_of
@@ -46,6 +47,10 @@ class Clock:
         self._fraction = self._find_fraction()
         stamps, elapsed = self._sorted_out()
         self._stamps = self._adding_up(stamps)
+        self.hold_time = hold_time = hold_time_column(columns)
+        if hold_time:  # it gives the time only where no column runs on through the test
+            self.hold_time = replace(hold_time, meaning="time")
+            elapsed = [mapped for mapped in elapsed if mapped != hold_time] or [self.hold_time]
         self._fraction = self._fraction if self._stamps else None
         self.dated = any(each.has_dates for each in self._stamps)
         if self.dated and self._stamps[0].form != EXCEL:
@@ -55,7 +60,8 @@ class Clock:
         if self._elapsed and all(each.only_dates for each in self._stamps):
             self._stamps, self.dated = [], False  # a date alone does not say when the test began
         self._refuse_a_doubtful_stopwatch()
-        self._holds = self._elapsed and Holds.timed_apart(columns, self._elapsed.mapped)
+        restarts = self._elapsed and self._elapsed.mapped == self.hold_time
+        self._holds = RunningClock(columns) if restarts else None
         if self._holds:
             self.notes.append(
                 note("the time begins again at each load, so the holds are put end to end")
@@ -111,7 +117,7 @@ class Clock:
         first, self._count = self._count, self._count + len(chunk.numbers)
         if self._elapsed:
             times = self._elapsed.read(chunk)
-            times = self._holds.running_on(times, chunk) if self._holds else times
+            times = self._holds.times(times, chunk) if self._holds else times
             if self.dated and not first and np.isfinite(times).any():
                 self._first = self._in_utc(chunk)[np.isfinite(times)][0]
             return times

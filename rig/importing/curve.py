@@ -17,6 +17,7 @@ from rig.importing.dials import Dials, sign_of_load, slips
 from rig.importing.direction import direction_of
 from rig.importing.meanings import Columns
 from rig.importing.options import ImportOptions
+from rig.importing.other_tests import refuse_other_tests
 from rig.importing.values import Values
 
 MOST_ROWS = 20_000_000
@@ -33,6 +34,7 @@ def read_load_curve(path: Path, options: ImportOptions, diameter: float | None =
     """A bad cell among the readings is refused, since one point can decide a capacity."""
     table = options.open(path)
     columns, notes = Columns(table, options.columns), Notes()
+    refuse_other_tests(columns)
     used = [*columns.demand("load"), *columns.demand("settlement", several=True)]
     numbers, values = _whole_rows(table, [Values(columns, mapped) for mapped in used], notes)
     if len(values) < 2:

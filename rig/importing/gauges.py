@@ -116,6 +116,20 @@ class Gauges:
                 keys_of["calibration"] = keys_of["calibration"] | {"temperature": name}
         return tables, notes
 
+    def unused_calibrations(self, channels: Collection[str]) -> list[str]:
+        """A warning that names each of the case's calibrations that has no column of its own."""
+        unused = [
+            key
+            for key, described in self._parsed.channels.items()
+            if described.calibration and not (key in self.all and self.all[key].name in channels)
+        ]
+        said = note(
+            "the case file's calibration is not applied to {names}: only the gauges of its strain "
+            "levels and telltales are calibrated, and other columns are taken as they stand",
+            names=", ".join(f'"{key}"' for key in unused),
+        )
+        return [warning(said)] * bool(unused)
+
     def _keys(self, table: str) -> list[str]:
         places: list[_Place] = getattr(self._parsed, table)
         return [key for place in places for key in [*place.channels, place.channel] if key]

@@ -19,6 +19,7 @@ from rig.importing.gauges import Gauges
 from rig.importing.meanings import Columns
 from rig.importing.merging import Merge, SecondFile, in_the_second_file
 from rig.importing.options import ImportOptions
+from rig.importing.other_tests import refuse_other_tests
 from rig.importing.reading import Reading
 from rig.kinds.pile.direction import stated_direction
 from rig.rigfile.rig import Rig, parse_rig
@@ -28,7 +29,18 @@ _NOT_THE_SPECIMEN = {
     *RigSettings.model_fields.keys() - {"details", "display"},
     *["jack", "gauges", "limits", "programme", "strain_levels", "telltales", "direction"],
 }
-_DESIGN = ("test_load", "design_load", "working_load", "bond_strength", "pretension")
+# Except for these keys, which say what the test was meant to do.
+_OF_THE_TEST = {
+    "programme": (
+        "test_load",
+        "design_load",
+        "working_load",
+        "bond_strength",
+        "pretension",
+        "hold",
+    ),
+    "jack": ("tolerance",),
+}
 
 
 def read_case(path: Path | None) -> dict[str, Any] | None:
@@ -66,7 +78,11 @@ class Importer:
             for gauge in filter(None, (mapped.gauge for mapped in self.columns[1].all)):
                 left.pop(gauge.key, None)
         self.columns[0] = Columns(table, options.columns, left)
-        self.first = Reading(self.columns[0], options, options.kind or self._case.get("kind"))
+        kind = options.kind or self._case.get("kind")
+        if kind in (None, "pile", "nail"):
+            looks_like_one = all(map(self.columns[0].meaning, ("load", "settlement")))
+            refuse_other_tests(self.columns[0], as_load_test=bool(kind or looks_like_one))
+        self.first = Reading(self.columns[0], options, kind)
         self.readings = [self.first]
         if self.first.plan.kind == "pile":
             self._take_direction(options.direction or stated_direction(self._case))
@@ -99,12 +115,14 @@ class Importer:
             for channel in reading.plan.channels
         }
         placed, self._said = self.gauges.placed(channels)
+        self._said += self.gauges.unused_calibrations(channels)
         kept = {key: value for key, value in self._case.items() if key not in _NOT_THE_SPECIMEN}
         if "strain_levels" not in placed:
             kept.pop("strain", None)
-        programme = self._case.get("programme")
-        if isinstance(programme, dict) and programme.keys() & set(_DESIGN):
-            kept["programme"] = {key: programme[key] for key in _DESIGN if key in programme}
+        for table, keys in _OF_THE_TEST.items():
+            given = self._case.get(table)
+            if isinstance(given, dict) and given.keys() & set(keys) and self.first.has_dials:
+                kept[table] = {key: given[key] for key in keys if key in given}
         tables = {"name": "Imported", **self._direction, **kept, **placed, "channels": channels}
         text = tomlkit.dumps({"kind": self.first.plan.kind, **tables})
         return parse_rig(text, self.first.table.source)

@@ -2,14 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
+from analysis.loadtest.history import HOLD_TIME
 from daq.errors import InputError
 from daq.notes import note
 from rig.contract.kind import Imports
 from rig.core.settings import RESERVED_NAMES
+from rig.importing.clock import Clock
 from rig.importing.meanings import PLAIN, Columns, Mapped
 from rig.importing.units import QUANTITIES, plain_unit
 from rig.importing.values import Values
@@ -28,24 +29,27 @@ class Channel:
 
 
 class Plan:
-    def __init__(
-        self, columns: Columns, times: Collection[Mapped], kind: str | None, prefix: str
-    ) -> None:
-        """`times` are the columns that are no channels. `prefix` begins a plain channel's name."""
+    def __init__(self, columns: Columns, clock: Clock, kind: str | None, prefix: str) -> None:
+        """`prefix` begins a plain channel's name."""
         self._columns = columns
         self.kind = kind or self._recognised_kind()
         # In a test, a name of the kind's own would give the column a meaning that it may not have.
         self._prefix = prefix or "other" * (self.kind != "plain")
         wanted: Imports = discovery.load(self.kind, "kind").KIND.imports
+        self.procedures = wanted.procedures
         self.channels: list[Channel] = []
         there = {m: name for m, name in wanted.optional.items() if columns.meaning(m)}
         for meaning, name in {**wanted.channels, **there}.items():
             for number, mapped in enumerate(columns.demand(meaning, several="{n}" in name), 1):
                 keys = {"unit": QUANTITIES[meaning].si.symbol}
                 self.channels.append(Channel(name.format(n=number), Values(columns, mapped), keys))
-        taken = [*times, *(channel.mapped for channel in self.channels)]
+        if clock.hold_time and self.places("load"):
+            self.channels.append(
+                Channel(HOLD_TIME, Values(columns, clock.hold_time), {"unit": "min"})
+            )
+        taken = [*clock.used, *clock.unused, *(channel.mapped for channel in self.channels)]
         for mapped in columns.all:
-            if mapped not in taken:
+            if mapped.column not in {each.column for each in taken}:
                 self.channels.append(self._plain(replace(mapped, meaning=PLAIN)))
         if not self.channels:
             raise InputError(f"{columns.table.source}: has no column of readings")

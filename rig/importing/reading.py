@@ -23,8 +23,7 @@ class Reading:
     ) -> None:
         self.columns = columns
         self.timing = Timing(columns, options)
-        times = [*self.timing.clock.used, *self.timing.clock.unused]
-        self.plan = plan = Plan(columns, times, kind, prefix)
+        self.plan = plan = Plan(columns, self.timing.clock, kind, prefix)
         self._loads, self._gauges = plan.places("load"), plan.places("settlement")
         self._headings = [plan.channels[n].mapped.heading for n in self._gauges]
         self._dials, self._slips = Dials(self._headings), list[str]()

@@ -22,6 +22,7 @@ from rig.importing.exported import open_export
 from rig.importing.importer import Importer
 from rig.importing.merging import SecondFile
 from rig.importing.options import ImportOptions
+from rig.importing.procedure import procedure_events
 from rig.importing.reading import Reading
 from rig.importing.wording import as_text
 from rig.rigfile.rig import Rig, parse_rig
@@ -37,6 +38,7 @@ def import_file(
     specimen: Mapping[str, Any] | None = None,
     progress: Progress = unwatched,
     second: SecondFile | None = None,
+    case_folder: Path | None = None,
 ) -> tuple[Path, list[str]]:
     """The new run, and how the file was read. `specimen` holds a rig or case file's tables."""
     if not options.sheet and (export := open_export(path, progress)):
@@ -50,6 +52,7 @@ def import_file(
         return run, export.notes
     importer = Importer(specimen)
     importer.open(options.open(path), options, (second.open(), second) if second else None)
+    procedure = procedure_events(specimen or {}, case_folder, importer.first.plan.procedures)
     with _scratch(folder) as spool, _scratch(folder) as overflow:
         notes = Notes(lambda line: overflow.write(f"{line}\n".encode(errors="replace")))
         blocks = importer.blocks(notes, progress)
@@ -57,6 +60,7 @@ def import_file(
         first, rig, lines = next(blocks), importer.rig(), list[str]()
 
         def parts() -> Parts:
+            yield None, procedure
             for block in chain([first], blocks):
                 yield importer.finished(block), ()
             lines.extend(importer.account(rig, notes))

@@ -1,4 +1,4 @@
-"""The tables and figures of a record that every load test shows."""
+"""The tables and figures that every load test shows, whether it was run or imported."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,126 +6,106 @@ from typing import Any
 
 import numpy as np
 
+from analysis.loadtest.cleaning import NO_LOAD
+from analysis.loadtest.creep import final_creep_rate
+from analysis.loadtest.history import History, points_of
+from analysis.loadtest.hold import Hold, HoldState
 from daq.quantities import FORCE, MINUTES, MOVEMENT, MOVEMENT_RATE, PERCENT
-from rig.core.findings import Axis, Cell, Figure, Table, Trace, Value
+from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value
 from rig.core.text import Amount, Text
-from rig.jack.holds import HeldStep, HoldLog
+from rig.jack.holds import HoldLog
 from rig.jack.measurer import APPLIED_LOAD
 from rig.jack.prompts import ENDINGS
+from rig.jack.steps import SLACK
+from rig.jack.warnings import hold_warnings
 from rig.pipeline.stage import Series
 
 _CREEP_CURVES = 6
 _CUSTOMARY_RATE = 0.25e-3 / 3600
 _SLOWEST_DRAWN = 1e-5 / 3600  # below this, a rate is the gauges' last digit
+_MOST_MARKED, _MOST_DRAWN = 200, 4000  # readings in a plot
+# The minutes of a hold at which a logger's rows are listed.
+_LISTED_MINUTES = np.array([0, 1, 2, 5, 10, 20, 30, *range(60, 720, 60), *range(720, 6000, 120)])
+
+_ENDINGS = {str(ending): text for ending, text in ENDINGS.items()}
+_STATES = {
+    HoldState.CUT_SHORT: Text("much shorter than the holds before"),
+    HoldState.END_NOT_READ: Text("its end was not read"),
+}
 
 
-def step_results(log: HoldLog) -> list[dict[str, Any]]:
+def step_findings(
+    log: HoldLog, history: History, tabled: Sequence[Series], label: Text, downward: bool = True
+) -> Findings:
+    """Its tables are the steps and then the readings. `label` is the word for the movement."""
+    curve = [
+        {"load_n": p.load_read, f"{log.movement}_m": p.movement.value}
+        for p in points_of(history.steps)
+    ]
+    return Findings(
+        {"curve": curve, "steps": step_results(history, log.movement)},
+        procedure_values(log.procedure),
+        [_step_table(history, log.movement, label), _reading_table(history, log.movement, tabled)],
+        [_creep_figure(history, downward)],
+        list(hold_warnings(log, history)),
+    )
+
+
+def step_results(history: History, movement: str) -> list[dict[str, Any]]:
     return [
         {
-            "step": held.index,
-            "target_n": held.hold.step.load,
-            "load_n": held.rows[-1][APPLIED_LOAD],
-            f"{log.movement}_m": held.hold.movements[-1],
-            "held_s": held.hold.times[-1] - held.hold.lost,
-            "creep_m": held.hold.movements[-1] - held.hold.movements[0],
-            "rate_m_s": held.hold.rate(),
-            "load_error_n": held.worst_error,
-            "ended": held.ending,
+            "step": number,
+            "target_n": step.target,
+            "load_n": step.readings.load.value.item(-1),
+            f"{movement}_m": step.movement.value,
+            "held_s": step.duration or (0.0 if step.number else math.nan),
+            "creep_m": step.movement.value - step.readings.movement.value.item(0)
+            if step.number or len(step.readings) > 1
+            else math.nan,
+            "rate_m_s": _end_rate(step),
+            "load_error_n": _load_error(step),
+            "ended": step.ending,
         }
-        for held in _read(log)
+        for number, step in _numbered(history)
     ]
 
 
-def procedure_values(log: HoldLog) -> list[Value]:
-    if not (procedure := log.procedure):
+def procedure_values(procedure: Mapping[str, str]) -> list[Value]:
+    if not procedure:
         return []
-    unverified = procedure["unverified"]
-    remark = Text("Unverified: {what}", what=Text.spelt(unverified)) if unverified else None
-    values = [Value(Text("Procedure"), Text.spelt(procedure["title"]), remark, "procedure")]
+    title = Text.spelt(procedure["title"])
+    values = [Value(Text("Procedure"), title, part="procedure")]
     if source := procedure["source"]:
         values.append(Value(Text("Source of the procedure"), Text.spelt(source), part="procedure"))
+    if unverified := procedure["unverified"]:
+        label = Text("Unverified: {what}", what=title)
+        values.append(Value(label, Text.spelt(unverified), part="unverified"))
     return values
 
 
-def step_table(log: HoldLog, movement_label: Text) -> Table:
-    columns = [
-        (Text("Step"), None),
-        (Text("Load"), FORCE),
-        (Text("Held"), MINUTES),
-        (movement_label, MOVEMENT),
-        (Text("Creep"), MOVEMENT),
-        (Text("Last rate"), MOVEMENT_RATE),
-        (Text("Load held within"), PERCENT),
-        (Text("Ended"), None),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            step["step"],
-            _rounded(step["load_n"], 10.0),
-            step["held_s"],
-            _rounded(step[f"{log.movement}_m"], 1e-6),
-            _rounded(step["creep_m"], 1e-6),
-            _rounded(step["rate_m_s"], 1e-5 / 3600),
-            _rounded(step["load_error_n"] / (step["target_n"] or math.nan), 1e-4),
-            ENDINGS.get(step["ended"]),
-        ]
-        for step in step_results(log)
-    ]
-    return Table(Text("Load steps"), columns, rows)
-
-
-def reading_table(log: HoldLog, series: Sequence[Series]) -> Table:
-    grain: Mapping[str, float] = {"N": 10.0, "m": 1e-6}
-    columns = [(Text("Step"), None), (Text("Test time"), MINUTES), (Text("Hold time"), MINUTES)]
-    rows: list[list[Cell]] = [
-        [
-            held.index,
-            _rounded(held.hold.began + time, 0.6),
-            _rounded(time, 0.6),
-            *(_rounded(row[s.name], grain.get(s.quantity.base, 1e-7)) for s in series),
-        ]
-        for held in log.held
-        for time, row in zip(held.hold.times, held.rows, strict=True)
-    ]
-    headings = [*columns, *((s.label, s.quantity) for s in series)]
-    return Table(Text("Readings"), headings, rows, long=True, part="readings")
-
-
-def curve_table(points: Sequence[tuple[float, float]], movement_label: Text) -> Table:
-    """The readings of a run that has no steps: the end of each hold."""
-    rows = [[_rounded(load, 10.0), _rounded(moved, 1e-6)] for load, moved in points]
-    columns = [(Text("Load"), FORCE), (movement_label, MOVEMENT)]
-    return Table(Text("Readings"), columns, rows, long=True, part="readings")
-
-
-def creep_figure(log: HoldLog) -> Figure:
-    """Of the latest holds at a load that was not lower than the one before."""
-    holds = [held for held in _loading(log) if len(held.rows) > 1]
-    traces = [
-        Trace(
-            Text("{number}: {step}", number=held.index, step=Amount(held.hold.step.load, FORCE)),
-            held.hold.times[1:],
-            np.array(held.hold.movements[1:]) - held.hold.movements[0],
-            "measured",
-        )
-        for held in holds[-_CREEP_CURVES:]
-    ]
-    return Figure(
-        "creep",
-        Text("Creep against log time"),
-        Axis(Text("Hold time"), MINUTES, log=True),
-        Axis(Text("Creep"), MOVEMENT, downward=True),
-        traces,
-    )
+def measured_traces(history: History) -> list[Trace]:
+    """Load as x and movement as y. Of many readings, only the ends of the holds are marked."""
+    rows, label = history.readings, Text("Measured")
+    if history.is_imported and len(rows) <= _MOST_MARKED:
+        return [Trace(label, rows.load.value, rows.movement.value, "measured", is_evidence=True)]
+    points = list(points_of(history.steps))
+    points = [*points[: -1 : len(points) // _MOST_DRAWN + 1], *points[-1:]]
+    load = [history.datum, *(point.load_read for point in points)]
+    moved = [0.0, *(point.movement.value for point in points)]
+    traces = [Trace(label, load, moved, "measured", is_evidence=True)]
+    if history.is_imported:
+        rows = rows[:: len(rows) // _MOST_DRAWN + 1]
+        traces.append(Trace(Text("All readings"), rows.load.value, rows.movement.value))
+    return traces
 
 
 def rate_figure(log: HoldLog) -> Figure:
     times, rates, limits = [], [], []
-    for held in _read(log):
-        hold, rule = held.hold, held.hold.step.rate
-        times += [*(hold.began + time for time in hold.times), math.nan]
-        rates += [*map(hold.rate, range(len(hold.times))), math.nan]
-        limits += [*(rule.limit_at(m) if rule else math.nan for m in hold.movements), math.nan]
+    for timer in (step.timer for step in log.steps if step.rows):
+        rule = timer.step.rate
+        times += [*(timer.began + time for time in timer.times), math.nan]
+        rates += [*map(timer.rate, range(len(timer.times))), math.nan]
+        limits += [*(rule.limit_at(m) if rule else math.nan for m in timer.movements), math.nan]
     traces = [Trace(Text("Rate"), times, np.maximum(rates, _SLOWEST_DRAWN), "measured")]
     if np.isfinite(limits).any():
         traces.append(Trace(Text("Limit"), times, limits, "limit"))
@@ -141,14 +121,127 @@ def rate_figure(log: HoldLog) -> Figure:
     )
 
 
-def _read(log: HoldLog) -> list[HeldStep]:
-    return [held for held in log.held if held.rows]
+def _numbered(history: History) -> list[tuple[int, Hold]]:
+    """A table's steps are counted from its first load."""
+    if not history.is_imported:
+        return [(step.number, step) for step in history.steps if step.number]
+    holds = [step for step in history.steps if step.state is not HoldState.MOVING]
+    starts_idle = (
+        bool(holds) and holds[0] is history.steps[0] and holds[0].load <= NO_LOAD * history.peak
+    )
+    return list(enumerate(holds[starts_idle:], 1))
 
 
-def _loading(log: HoldLog) -> list[HeldStep]:
-    holds = [held for held in _read(log) if not held.hold.step.speed]
-    before = [0.0, *(held.hold.step.load for held in holds)]
-    return [held for held, load in zip(holds, before, strict=False) if held.hold.step.load >= load]
+def _listed_rows(step: Hold) -> list[int]:
+    """Every reading; or of a logger's rows, those at the customary times."""
+    count = len(step.readings)
+    if step.number or count <= len(_LISTED_MINUTES) / 2:
+        return list(range(count))
+    rows = np.searchsorted(step.times, 60.0 * _LISTED_MINUTES - 0.5)
+    return sorted({*rows[rows < count].tolist(), count - 1})
+
+
+def _end_rate(step: Hold) -> float:
+    if step.end_rate is not None:
+        return step.end_rate
+    rate = final_creep_rate(step, None, per_log_cycle=False)
+    return rate.value if rate and rate.low == rate.high else math.nan
+
+
+def _load_error(step: Hold) -> float:
+    if step.load_error is not None:
+        return step.load_error
+    error = float(np.abs(step.readings.load.value - step.load).max())
+    return error or math.nan  # a sheet that only repeats the planned load does not show it
+
+
+def _step_table(history: History, movement: str, label: Text) -> Table:
+    columns = [
+        (Text("Step"), None),
+        (Text("Load"), FORCE),
+        (Text("Held"), MINUTES),
+        (label, MOVEMENT),
+        (Text("Creep"), MOVEMENT),
+        (Text("Last rate"), MOVEMENT_RATE),
+        (Text("Load held within"), PERCENT),
+        (Text("Remark") if history.is_imported else Text("Ended"), None),
+    ]
+    rows: list[list[Cell]] = []
+    for (_, step), found in zip(_numbered(history), step_results(history, movement), strict=True):
+        is_loaded = step.load > NO_LOAD * history.peak
+        rows.append(
+            [
+                found["step"],
+                _rounded(found["load_n"], 10.0),
+                _rounded(found["held_s"], 0.6),
+                _rounded(found[f"{movement}_m"], 1e-6),
+                _rounded(found["creep_m"], 1e-6),
+                _rounded(found["rate_m_s"], 1e-5 / 3600),
+                _rounded(found["load_error_n"] / step.load, 1e-4) if is_loaded else None,
+                _step_remark(step, history) if is_loaded or step.ending else None,
+            ]
+        )
+    tolerance = Amount(history.tolerance.share, PERCENT)
+    remark = Text("A load counts as held while it is within {share} of its value.", share=tolerance)
+    if history.is_imported and history.steps and not history.steps[0].timed:
+        remark = Text(
+            "The readings have no times. Each load's last row is taken as its hold's end."
+        )
+    return Table(Text("Load steps"), columns, rows, remark, long=history.is_imported)
+
+
+def _step_remark(step: Hold, history: History) -> Text | None:
+    ended = _ENDINGS.get(step.ending or "") if step.number else _STATES.get(step.state)
+    is_loaded = step.state is HoldState.COMPLETE and not history.is_unloaded(step.load)
+    if not is_loaded or step.as_read().kept(step.load, history.tolerance):
+        return ended
+    sagged = Text("the load sagged to {load}", load=Amount(step.as_read().least_load, FORCE))
+    return Text("{one}; {other}", one=ended, other=sagged) if ended else sagged
+
+
+def _reading_table(history: History, movement: str, series: Sequence[Series]) -> Table:
+    grain = {"N": 10.0, "m": 1e-6}
+    rows: list[list[Cell]] = []
+    is_thinned = False
+    for number, step in _numbered(history):
+        read, listed = step.readings, _listed_rows(step)
+        is_thinned |= len(listed) < len(read)
+        values = {**read.columns, APPLIED_LOAD: read.load.value, movement: read.movement.value}
+        for row in listed:
+            times = [
+                _rounded(t.item(row), 0.6) if step.timed else None for t in (read.time, step.times)
+            ]
+            cells = [
+                _rounded(values[s.name].item(row), grain.get(s.quantity.base, 1e-7)) for s in series
+            ]
+            rows.append([number, *times, *cells])
+    columns = [(Text("Step"), None), (Text("Test time"), MINUTES), (Text("Hold time"), MINUTES)]
+    headings = [*columns, *((s.label, s.quantity) for s in series)]
+    remark = Text("These are selected from the logger's rows. An export has them all.")
+    return Table(
+        Text("Readings"), headings, rows, remark if is_thinned else None, long=True, part="readings"
+    )
+
+
+def _creep_figure(history: History, downward: bool) -> Figure:
+    """Of the latest holds at a load that was not lower than the one before."""
+    holds = [(n, step) for n, step in _numbered(history) if step.state is not HoldState.MOVING]
+    before = [0.0, *(step.load for _, step in holds)]
+    traces = []
+    for (number, step), earlier in zip(holds, before, strict=False):
+        rows = [row for row in _listed_rows(step) if step.times[row] > SLACK]
+        enough = step.timed and len(rows) > history.is_imported
+        if enough and history.tolerance.reaches(step.load, earlier):
+            moved = step.readings.movement.value
+            label = Text("{number}: {step}", number=number, step=Amount(step.load, FORCE))
+            traces.append(Trace(label, step.times[rows], moved[rows] - moved[0], "measured"))
+    return Figure(
+        "creep",
+        Text("Creep against log time"),
+        Axis(Text("Hold time"), MINUTES, log=True),
+        Axis(Text("Creep"), MOVEMENT, downward=downward),
+        traces[-_CREEP_CURVES:],
+    )
 
 
 def _rounded(value: float, grain: float) -> float:

@@ -1,4 +1,8 @@
-"""The holds and readings of a run. Events say when; the values come from the rows."""
+"""Collects a load test's readings from the pipeline's frames. `record.py` makes a history of them.
+
+In a run that georig controlled, events say when each hold began and was read, and the values come
+from the rows. An imported run has no such events, so all of its rows are kept.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,33 +10,41 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from analysis.loadtest.history import HOLD_TIME
 from daq.quantities import MOVEMENT_RATE
 from daq.rows import Event
+from daq.runfile import END
 from rig.core import events
 from rig.core.text import Text
+from rig.jack.logged import ThinnedRows
 from rig.jack.measurer import APPLIED_LOAD, JACK_LOAD, TILT
 from rig.jack.position import HOLD, HOLD_ENDED, HOLD_RESUMED, READING, Position
-from rig.jack.runaways import Runaway, Runaways
+from rig.jack.runaways import Row, Runaway, Runaways
 from rig.jack.settings import JackSettings
 from rig.jack.steps import SLACK, Ending, HoldTimer, LoadStep
 from rig.pipeline.stage import SET_POINT, Frame, Series, Slip, Stage
 
 MOVEMENT_RATE_SERIES = "movement_rate"
 
+# Keys of a row beside the series' names, none of which can have a space.
+TIME = "test time"
+LOAD_BOUNDS, MOVEMENT_BOUNDS = ("load low", "load high"), ("movement low", "movement high")
+TRACED = (TIME, APPLIED_LOAD, *LOAD_BOUNDS)
+
+_MOST_TRACED = 400  # rows of each step
+
 
 @dataclass
-class HeldStep:
+class StepLog:
+    """What has been collected in one step's hold."""
+
     index: int
-    hold: HoldTimer
-    rows: list[dict[str, float]] = field(default_factory=list)  # one for each of hold.times
+    timer: HoldTimer
+    rows: list[Row] = field(default_factory=list)  # one for each of timer.times
+    trace: ThinnedRows = field(default_factory=lambda: ThinnedRows(len(TRACED), _MOST_TRACED))
+    breaks: list[tuple[float, float]] = field(default_factory=list)  # their starts and ends
     ending: Ending | None = None
     worst_error: float = math.nan  # of the load from its target, while it was kept up
-
-    @property
-    def in_full(self) -> bool:
-        """Whether the load was held as long as the procedure asks."""
-        by_its_rule = self.ending in ("time", "rate", "longest")
-        return bool(self.rows and (by_its_rule or (self.ending and self.hold.ending())))
 
 
 class HoldLog(Stage):
@@ -42,19 +54,21 @@ class HoldLog(Stage):
 
     def __init__(self, settings: JackSettings, kept: Sequence[str], runaway: str) -> None:
         """Each reading keeps the load, the movement and `kept`. `runaway` names that trip."""
-        self.movement, self.gauges = settings.movement, settings.head_gauges
-        self._kept = [APPLIED_LOAD, self.movement, *kept]
-        self.programme: list[LoadStep] = []  # as first planned
+        self.settings, self.movement = settings, settings.movement
+        stated = [HOLD_TIME] * (HOLD_TIME in settings.channels)
+        self.kept = list(dict.fromkeys([APPLIED_LOAD, self.movement, *kept, *stated]))
+        self.latest = dict.fromkeys([TIME, *self.kept, *LOAD_BOUNDS, *MOVEMENT_BOUNDS], math.nan)
+        self.imported = ThinnedRows(len(self.latest))  # its columns are the keys of `latest`
+        self.programme: list[LoadStep] = []  # as first planned; empty in an imported run
         self.position = Position()
-        self.held: list[HeldStep] = []
+        self.steps: list[StepLog] = []
         self.procedure: Mapping[str, str] = {}  # title, source, unverified
-        self.latest = dict.fromkeys(self._kept, math.nan)
+        self.under_way = False
         self._runaway, self._runaways = runaway, Runaways(self.movement, settings.limits.runaway)
-        self._typed_dials, self._load_measures = settings.typed_gauges, [*settings.load_measures()]
         typed = [*settings.typed_gauges, *[APPLIED_LOAD] * settings.typed_load]
         self._typed_at = dict.fromkeys(typed, 0.0)  # when each last changed
         self._read_typed_at, self._slips = dict(self._typed_at), list[Slip]()
-        self._open: HeldStep | None = None
+        self._open: StepLog | None = None
         self._kept_up = False
 
     @property
@@ -62,97 +76,98 @@ class HoldLog(Stage):
         return self._runaways.real
 
     def process(self, frame: Frame) -> None:
-        self._runaways.watch(frame, self._kept)
+        columns = {TIME: frame.times} | {name: frame.get(name) for name in self.kept}
+        columns |= zip(LOAD_BOUNDS, frame.bounds(APPLIED_LOAD), strict=True)
+        columns |= zip(MOVEMENT_BOUNDS, frame.bounds(self.movement), strict=True)
+        load = columns[APPLIED_LOAD]
+        if not self.programme:
+            self.imported.add(np.column_stack([*columns.values()])[np.isfinite(load)])
+        self._runaways.watch(columns)
         for name in self._typed_at:
             changes = np.flatnonzero(np.diff(frame.get(name), prepend=self.latest[name]))
             if len(changes):
                 self._typed_at[name] = float(frame.times[changes[-1]])
         frame.slips, self._slips = [*frame.slips, *self._slips], []
-        self.latest = {name: frame.get(name).item(-1) for name in self._kept}
-        held = self._open
-        rate = held.hold.rate() if held and held.rows else math.nan
+        self.latest = {name: values.item(-1) for name, values in columns.items()}
+        step = self._open
+        rate = step.timer.rate() if step and step.rows else math.nan
         frame.values[MOVEMENT_RATE_SERIES] = np.full(len(frame), rate)
-        if held and self._kept_up and not held.hold.step.speed:
-            driven = np.isfinite(frame.get(SET_POINT))
-            errors = np.abs(frame.get(APPLIED_LOAD)[driven] - held.hold.step.load)
-            held.worst_error = float(np.fmax.reduce(errors, initial=held.worst_error))
+        if step and self._kept_up and not step.timer.step.speed:
+            errors = np.abs(load[np.isfinite(frame.get(SET_POINT))] - step.timer.step.load)
+            step.worst_error = float(np.fmax.reduce(errors, initial=step.worst_error))
+            if APPLIED_LOAD not in self._typed_at:
+                step.trace.add(np.column_stack([columns[n] for n in TRACED])[np.isfinite(load)])
 
     def apply(self, event: Event) -> None:
         data = event.data
         if event.kind == READING:
             data = {"movement": self.latest[self.movement]}  # by today's calibration
         self.position.apply(event.time, event.kind, data)
-        if event.kind == events.STEP:
-            self._runaways.step_began(self.latest, self.position.step.load)
         if event.kind == events.PLAN:
             self.procedure = data["procedure"]
             self.programme = self.programme or list(self.position.steps)
+        elif event.kind in (END, events.STATE):
+            self.under_way = event.kind != END
+            self._kept_up &= data.get("state") not in ("tripped", "holding")
         elif event.kind == events.ZEROED:
             self._count_from_here()
         elif event.kind == events.CORRECTED:
             self._correct_last_reading(event.time, with_load=data.get("load") is not None)
         elif event.kind == events.ALARM and data["alarm"] == self._runaway:
-            self._runaways.tripped(self.latest, len(self.held), holding=bool(self._open))
-        elif event.kind == HOLD and self.position.hold:
-            self._open, self._kept_up = HeldStep(self.position.index, self.position.hold), True
-            self.held.append(self._open)
-        elif event.kind == READING and self._open:
-            self._open.rows.append(self.latest)
+            self._runaways.tripped(self.latest, len(self.steps), holding=bool(self._open))
+        elif event.kind == events.STEP:
+            self._runaways.step_began(self.latest, self.position.step.load)
+        self._apply_to_hold(event)
+
+    def _apply_to_hold(self, event: Event) -> None:
+        step = self._open
+        if event.kind == HOLD and self.position.hold:
+            self._open, self._kept_up = StepLog(self.position.index, self.position.hold), True
+            self.steps.append(self._open)
+        elif step and event.kind == READING:
+            step.rows.append(self.latest | {TIME: event.time})
             self._read_typed_at = dict(self._typed_at)
             self._runaways.was_read()
-        elif event.kind in (HOLD_ENDED, events.STEP) and self._open:
-            self._open.ending, self._open = data.get("ending", "left"), None
-        elif event.kind == HOLD_RESUMED:
+        elif step and event.kind in (HOLD_ENDED, events.STEP):
+            step.ending, self._open = event.data.get("ending", "left"), None
+        elif step and event.kind == HOLD_RESUMED:
+            step.breaks.append((event.time - event.data["lost"], event.time))
             self._kept_up = True
-        elif event.kind == events.STATE and data["state"] in ("tripped", "holding"):
-            self._kept_up = False
-
-    def curve(self, *, unfinished: bool = True) -> list[dict[str, float]]:
-        """Each hold's last reading, every reading at a constant speed, and where it ran away."""
-        rows: list[dict[str, float]] = []
-        for count, held in enumerate([None, *self.held]):
-            if held and (held.ending or unfinished):
-                rows += held.rows if held.hold.step.speed else held.rows[-1:]
-            rows += [
-                row for each in self.runaways if each.holds_before == count for row in each.rows
-            ]
-        return [row for row in rows if math.isfinite(row[APPLIED_LOAD] + row[self.movement])]
 
     def _correct_last_reading(self, time: float, with_load: bool) -> None:
-        for count, held in [each for each in enumerate(self.held, 1) if each[1].rows][-1:]:
-            if self._typed_dials:
-                self._correct_dials(held, count, time)
-            if with_load and held.rows[-1][APPLIED_LOAD] != self.latest[APPLIED_LOAD]:
-                self._correct_load(held, count, time)
+        for count, step in [each for each in enumerate(self.steps, 1) if each[1].rows][-1:]:
+            if self.settings.typed_gauges:
+                self._correct_dials(step, count, time)
+            if with_load and step.rows[-1][APPLIED_LOAD] != self.latest[APPLIED_LOAD]:
+                self._correct_load(step, count, time)
 
-    def _correct_dials(self, held: HeldStep, count: int, time: float) -> None:
-        dials, was = self._now(self.movement, *self.gauges), held.rows[-1]
-        wrong = [self._read_typed_at[n] for n in self._typed_dials if was[n] != dials[n]]
+    def _correct_dials(self, step: StepLog, count: int, time: float) -> None:
+        dials, was = self._now(self.movement, *self.settings.head_gauges), step.rows[-1]
+        wrong = [self._read_typed_at[n] for n in self.settings.typed_gauges if was[n] != dials[n]]
         if not wrong:
             return
         since = min([self.position.last_read or time, *wrong])
         self._slips.append(Slip([*dials, TILT, MOVEMENT_RATE_SERIES], since, time))
+        dials |= self._now(*MOVEMENT_BOUNDS)
         self._runaways.corrected(dials, count)
-        held.rows[-1] = was | dials
-        held.hold.movements[-1] = dials[self.movement]
+        step.rows[-1] = was | dials
+        step.timer.movements[-1] = dials[self.movement]
 
-    def _correct_load(self, held: HeldStep, count: int, time: float) -> None:
+    def _correct_load(self, step: StepLog, count: int, time: float) -> None:
         """A typed load stands until the next, so each reading since it was typed has the slip."""
         loads, since = self._now(APPLIED_LOAD, JACK_LOAD), self._read_typed_at[APPLIED_LOAD]
-        self._slips.append(Slip([*loads, *self._load_measures], since, time))
-        self._runaways.load_corrected(loads, held.rows[-1][APPLIED_LOAD], count)
-        held.rows = [
-            row | loads if held.hold.began + elapsed >= since - SLACK else row
-            for elapsed, row in zip(held.hold.times, held.rows, strict=True)
-        ]
-        held.worst_error = max(abs(row[APPLIED_LOAD] - held.hold.step.load) for row in held.rows)
+        self._slips.append(Slip([*loads, *self.settings.load_measures()], since, time))
+        loads |= self._now(*LOAD_BOUNDS)
+        self._runaways.load_corrected(loads, step.rows[-1][APPLIED_LOAD], count)
+        step.rows = [row | loads if row[TIME] >= since - SLACK else row for row in step.rows]
+        step.worst_error = max(abs(row[APPLIED_LOAD] - step.timer.step.load) for row in step.rows)
 
-    def _now(self, *names: str) -> dict[str, float]:
+    def _now(self, *names: str) -> Row:
         return {name: self.latest[name] for name in names if name in self.latest}
 
     def _count_from_here(self) -> None:
         """Readings from before a zeroing are put on the new zero, so that the curve has no step."""
-        shift = self.latest[self.movement]
-        for held in self.held:
-            held.hold.movements = [movement - shift for movement in held.hold.movements]
-            held.rows = [row | {self.movement: row[self.movement] - shift} for row in held.rows]
+        shift, names = self.latest[self.movement], (self.movement, *MOVEMENT_BOUNDS)
+        for step in self.steps:
+            step.timer.movements = [movement - shift for movement in step.timer.movements]
+            step.rows = [row | {name: row[name] - shift for name in names} for row in step.rows]

@@ -124,9 +124,10 @@ class JackKind(Kind):
 
     def untested_limits(self, folder: Path) -> Sequence[Text] | None:
         specification = self.specification()
-        if not any(entry.load for entry in specification.entries):
+        if not any(entry.load or entry.cycle for entry in specification.entries):
             return None
-        return list(dict.fromkeys(untested_limits(specification, self.schedule(folder).steps)))
+        steps, tolerance = self.schedule(folder).steps, self.settings.jack.load_tolerance
+        return list(dict.fromkeys(untested_limits(specification, steps, tolerance)))
 
     def label(self, name: str, written: str | None) -> Text:
         stem, _, number = name.rpartition("_")

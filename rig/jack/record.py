@@ -1,194 +1,143 @@
-"""A load test as its specification sees it: each load, whether it was held, and what moved.
-
-A live run's holds are marked by its events. A table's are found in its loads.
-"""
+"""Makes a load test's history from what its log has collected."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.pile.measured import SAME_LOAD, reduce_readings
-from rig.jack.holds import HeldStep, HoldLog
-from rig.jack.logged import hold_rows
-from rig.jack.measurer import APPLIED_LOAD
-from rig.jack.warnings import has_a_still_gauge
-
-# `open`: the hold is going on. `passing`: a point on a ramp, or at a constant speed.
-State = Literal["held", "cut_short", "open", "passing", "ran_away"]
-
-_ON_TARGET, _SLACK = 0.025, 0.003  # of the target, as a hand pump keeps it; of the peak load
-_UNLOADED = 0.02  # of the peak load
-_MOST_SEATING = 0.1  # of the peak load
-_CUT_SHORT = 0.5  # of the shortest hold before it, in a record that has no plan
+from analysis.loadtest.history import Failure, History
+from analysis.loadtest.hold import Hold, HoldState
+from analysis.loadtest.readings import LoadReadings, Measured, joined
+from analysis.loadtest.smoothing import median_of
+from analysis.loadtest.tolerance import LoadTolerance
+from daq.rows import Floats
+from rig.jack.holds import LOAD_BOUNDS, MOVEMENT_BOUNDS, TIME, HoldLog, StepLog
+from rig.jack.measurer import APPLIED_LOAD, stands_still
+from rig.jack.runaways import Row
 
 
-@dataclass(frozen=True)
-class Stay:
-    """The readings under one load."""
-
-    load: float
-    movements: Floats
-    state: State
-    times: Floats | None = None  # from when the load was reached
-    lost: float = 0.0  # seconds in which the load was not kept up
-    unbroken_from: float = 0.0
-    never_stable: bool = False  # it ended at a limit of time, and was still moving
-
-    @property
-    def movement(self) -> float:
-        return float(self.movements[-1])
-
-    @property
-    def duration(self) -> float | None:
-        if self.times is None or len(self.times) < 2:
-            return None
-        return float(self.times[-1]) - self.lost
+def history_of(log: HoldLog, timed: bool) -> History:
+    """`timed` is False for an imported table without times."""
+    tolerance = log.settings.jack.load_tolerance
+    if log.programme:
+        return _of_a_programme(log, tolerance)
+    rows = _readings(log, dict(zip(log.latest, log.imported.rows.T, strict=True)))
+    load, movement = rows.load, rows.movement
+    return History.from_rows(
+        rows.time if timed else None,
+        load.value,
+        movement.value,
+        (load.low, load.high),
+        (movement.low, movement.high),
+        rows.columns,
+        tolerance,
+    )
 
 
-@dataclass(frozen=True)
-class Record:
-    stays: Sequence[Stay] = ()
-    datum: float = 0.0  # the load under which the gauges were zeroed
-    planned_peak: float | None = None  # as first planned: a stop must not lower the bar
-    gave_way_at: float | None = None  # the load of a plunge or a pull-out
-    doubtful: bool = False  # a gauge stood still, so the movements are too small
-    under_way: bool = False
-    loads_again: bool = False  # the programme has more loading to come
-    now: tuple[float, float] | None = None  # the load and the movement, while under way
-
-    @property
-    def peak(self) -> float:
-        return max((stay.load for stay in self.stays), default=0.0)
-
-    @property
-    def largest_movement(self) -> float:
-        return max((float(stay.movements.max()) for stay in self.stays), default=0.0)
-
-    @property
-    def carried(self) -> float:
-        """The largest load that was held; in a test that has no holds, the largest of all."""
-        held = [s.load for s in self.stays if s.state == "held" and not self.is_unloaded(s)]
-        return max(held or [s.load for s in self.stays if s.state == "passing"], default=0.0)
-
-    def is_unloaded(self, stay: Stay) -> bool:
-        return stay.load <= self.datum + _UNLOADED * self.peak
-
-    def first_loading(self) -> Iterator[Stay]:
-        """The stays at the highest load so far."""
-        highest = 0.0
-        for stay in self.stays:
-            if stay.load >= highest * (1 - SAME_LOAD):
-                yield stay
-            if stay.state != "passing":
-                highest = max(highest, stay.load)
-
-    def at_rest(self, stays: Sequence[Stay]) -> Stay | None:
-        """The stay that gives the set, if `stays` end with the load taken off."""
-        loaded = [place for place, stay in enumerate(stays) if not self.is_unloaded(stay)]
-        after = stays[loaded[-1] + 1 :] if loaded else []
-        # Below the datum the bar or pile springs back further than it was when zeroed.
-        at_datum = [stay for stay in after if stay.load >= self.datum / 2]
-        return next(reversed(at_datum or after), None)
+def has_a_still_gauge(log: HoldLog) -> bool:
+    """Judged at the largest movement that was read."""
+    ends = [step.rows[-1] for step in log.steps if step.rows]
+    furthest = max(ends, key=lambda row: np.nan_to_num(abs(row[log.movement])), default={})
+    return stands_still([furthest[name] for name in log.settings.head_gauges if name in furthest])
 
 
-def record_of_run(log: HoldLog, under_way: bool) -> Record:
-    position, stays = log.position, list[Stay]()
-    peak = max((step.load for step in log.programme if not step.speed), default=0.0)
-    began, gave_way = 0.0, None
-    for count, held in enumerate([None, *log.held]):
-        for stay in _stays_of(held, log, peak, under_way) if held else ():
-            assert held
-            if stays and _goes_on(stays[-1], stay):
-                stay = _joined(stays.pop(), stay, held.hold.began - began)
-            else:
-                began = held.hold.began
-            stays.append(stay)
-        for runaway in (each for each in log.runaways if each.holds_before == count):
-            load = max([row[APPLIED_LOAD] for row in runaway.rows] + [s.load for s in stays[-1:]])
-            stays.append(Stay(load, np.array([runaway.rows[-1][log.movement]]), "ran_away"))
-    for stay in stays:
-        if stay.state == "ran_away":
-            gave_way = max(gave_way or 0.0, stay.load)
-        elif gave_way and stay.state == "held" and stay.load > gave_way * (1 + 2 * SAME_LOAD):
-            gave_way = None  # it took hold again, as a toe does once a void has closed
-    to_come = [step.load for step in position.steps[max(position.index - 1, 0) :]]
+def _of_a_programme(log: HoldLog, tolerance: LoadTolerance) -> History:
+    if log.settings.by_hand:
+        tolerance = replace(tolerance, sag_factor=log.settings.limits.hand_tolerances)
+    steps: list[Hold] = []
+    failure = None
+    for count, logged in enumerate([None, *log.steps]):
+        for step in _step(log, logged, tolerance) if logged else ():
+            steps.append(step)
+            is_higher = failure and tolerance.exceeds(step.load, failure.load)
+            if is_higher and step.state is HoldState.COMPLETE:
+                failure = None  # it took hold again, as a toe does once a void has closed
+        for runaway in (each for each in log.runaways if each.steps_before == count):
+            rows = _of_rows(log, runaway.rows)
+            held = [step.load for step in steps[-1:] if step.state is not HoldState.MOVING]
+            load = max(rows.load.largest().value, *held, failure.load if failure else 0.0)
+            failure = Failure(load, certain=not rows.is_suspect)
+            steps.append(Hold(rows, load, HoldState.MOVING, rows.time.item(0)))
+    to_come = [step.load for step in log.position.steps[max(log.position.index - 1, 0) :]]
+    rises = bool(steps) and tolerance.exceeds(max(to_come, default=0.0), steps[-1].load)
     now = log.latest[APPLIED_LOAD], log.latest[log.movement]
-    return Record(
-        stays,
+    return History(
+        joined(_of_rows(log, []), *(step.readings for step in steps)),
+        steps,
+        tolerance,
         datum=next((step.load for step in log.programme if step.zero), 0.0),
-        planned_peak=peak or None,
-        gave_way_at=gave_way,
-        doubtful=has_a_still_gauge(log),
-        under_way=under_way,
-        loads_again=under_way and max(to_come, default=0.0) > stays[-1].load if stays else False,
-        now=now if under_way and position.index and math.isfinite(sum(now)) else None,
+        # As first planned: a stop in mid-test must not lower the bar.
+        test_load=max((step.load for step in log.programme if not step.speed), default=0) or None,
+        failure=failure,
+        under_way=log.under_way,
+        loads_again=log.under_way and bool(rises),
+        latest=now if log.under_way and log.position.index and math.isfinite(sum(now)) else None,
     )
 
 
-def record_of_table(load: Floats, movement: Floats, times: Floats | None = None) -> Record:
-    """Where there is one row at a load, it is taken as the end of that hold."""
-    readings = reduce_readings(load, movement)
-    load, movement, stays = readings.load, readings.settlement, list[Stay]()
-    times = None if times is None else times[readings.rows]
-    if not load.any():
-        return Record()
-    highest, shortest = 0.0, math.inf
-    for level, rows, is_hold in hold_rows(load, movement):
-        elapsed = None if times is None else times[rows] - times[rows[0]]
-        state: State = "held" if is_hold else "passing"
-        if is_hold and level > max(highest * (1 + SAME_LOAD), _UNLOADED * load.max()):
-            length = len(rows) - 1 if elapsed is None else elapsed[-1]
-            is_last = level >= load.max() * (1 - 2 * SAME_LOAD)
-            if is_last and length < _CUT_SHORT * shortest < math.inf:
-                state = "cut_short"
-            highest, shortest = level, min(shortest, length)
-        stays.append(Stay(level, movement[rows], state, elapsed))
-    seated = movement[0] == 0 and load[0] <= _MOST_SEATING * load.max()
-    return Record(stays, datum=max(float(load[0]), 0.0) if seated else 0.0)
-
-
-def _stays_of(held: HeldStep, log: HoldLog, peak: float, under_way: bool) -> list[Stay]:
-    hold, loads = held.hold, np.array([row[APPLIED_LOAD] for row in held.rows])
-    movements = np.array([row[log.movement] for row in held.rows])
-    good = np.isfinite(loads + movements)
-    if hold.step.speed:
-        points = zip(loads[good].tolist(), movements[good], strict=True)
-        return [Stay(load, np.array([moved]), "passing") for load, moved in points]
-    if not good.any():
-        return []
-    load, target = float(loads[good][-1]), hold.step.load
-    on_target = abs(load - target) <= max(_ON_TARGET * target, _SLACK * peak)
-    state: State = "open" if under_way and not held.ending else "cut_short"
-    return [
-        Stay(
-            target if on_target else load,
-            movements[good],
-            "held" if held.in_full and good[-1] else state,
-            np.array(hold.times)[good],
-            hold.lost,
-            hold.unbroken_from,
-            held.ending in ("longest", "unstable"),
-        )
-    ]
-
-
-def _goes_on(before: Stay, stay: Stay) -> bool:
-    """As where a procedure reaches its peak in one step, and keeps it for a day in the next."""
-    same = abs(stay.load - before.load) <= _SLACK * before.load
-    return same and before.state == "held" and stay.times is not None
-
-
-def _joined(before: Stay, stay: Stay, later_by: float) -> Stay:
-    assert before.times is not None
-    assert stay.times is not None
-    return replace(
-        stay,
-        movements=np.append(before.movements, stay.movements),
-        times=np.append(before.times, stay.times + later_by),
-        lost=before.lost + stay.lost,
-        unbroken_from=stay.unbroken_from + later_by if stay.unbroken_from else before.unbroken_from,
+def _step(log: HoldLog, logged: StepLog, tolerance: LoadTolerance) -> Iterator[Hold]:
+    """Nothing, if it has no reading."""
+    timer, rows = logged.timer, _of_rows(log, logged.rows)
+    is_read = np.isfinite(rows.load.value + rows.movement.value)
+    if not is_read.any():
+        return
+    rows, planned = rows[is_read], timer.step
+    trace = _trace(logged, rows.time.item(-1))
+    load = median_of((trace or rows).load.value)
+    yield Hold(
+        rows,
+        planned.load if tolerance.same(load, planned.load) else load,
+        _state(logged, log.under_way, bool(is_read[-1])),
+        timer.began,
+        planned_time=planned.hold,
+        name=planned.name,
+        number=logged.index,
+        target=planned.load,
+        ending=logged.ending,
+        end_rate=timer.rate(),
+        load_error=logged.worst_error,
+        lost=timer.lost,
+        unbroken_from=timer.unbroken_from,
+        trace=trace,
     )
+
+
+def _state(logged: StepLog, under_way: bool, end_is_read: bool) -> HoldState:
+    if logged.timer.step.speed:
+        return HoldState.MOVING
+    if under_way and not logged.ending:
+        return HoldState.IN_PROGRESS
+    if not end_is_read:
+        return HoldState.END_NOT_READ
+    by_its_rule = logged.ending in ("time", "rate", "longest")
+    in_full = by_its_rule or (logged.ending and logged.timer.ending())
+    return HoldState.COMPLETE if in_full else HoldState.CUT_SHORT
+
+
+def _trace(logged: StepLog, end: float) -> LoadReadings | None:
+    """The load against the time held, without the breaks."""
+    rows = logged.trace.rows
+    rows = rows[rows[:, 0] <= end]
+    for start, resumed in logged.breaks:
+        rows = rows[(rows[:, 0] <= start) | (rows[:, 0] > resumed)]
+    time, load, low, high = rows.T
+    lost = sum((resumed - start) * (time > resumed) for start, resumed in logged.breaks)
+    held = time - logged.timer.began - lost
+    return LoadReadings(held, Measured.of(load, (low, high)), Measured.of(0 * load)) or None
+
+
+def _of_rows(log: HoldLog, rows: Sequence[Row]) -> LoadReadings:
+    columns = {key: np.array([row[key] for row in rows], float) for key in log.latest}
+    if has_a_still_gauge(log):  # the mean is too small by an unknown amount
+        columns[MOVEMENT_BOUNDS[1]] += math.inf
+    return _readings(log, columns)
+
+
+def _readings(log: HoldLog, columns: Mapping[str, Floats]) -> LoadReadings:
+    def measured(name: str, bounds: tuple[str, str]) -> Measured:
+        return Measured.of(columns[name], (columns[bounds[0]], columns[bounds[1]]))
+
+    load, movement = measured(APPLIED_LOAD, LOAD_BOUNDS), measured(log.movement, MOVEMENT_BOUNDS)
+    others = {name: columns[name] for name in log.kept if name not in (APPLIED_LOAD, log.movement)}
+    return LoadReadings(columns[TIME], load, movement, others)

@@ -27,6 +27,9 @@ from rig.jack.steps import CreepRule, LoadStep, RateRule, StopRule
 MAX_STEPS = 500
 LONGEST_HOLD = 366 * 86400.0
 
+# The event by which an imported run keeps the procedure that its case file named: name, file_text.
+PROCEDURE_FILE = "procedure_file"
+
 # Amounts that a procedure may name, such as design_load; None where the rig file has none.
 References = Mapping[str, tuple[Quantity, float | None]]
 
@@ -144,11 +147,18 @@ def find_procedure(name: str, folder: Path, shipped: Path) -> Path:
 
 def read_schedule(path: Path, references: References, hold: float | None = None) -> Schedule:
     """`hold` takes the place of the file's default hold."""
-    file = validate(ProcedureFile, parse_toml(read_text(path), path.name), path.name)
+    return parse_schedule(read_text(path), path.name, references, hold)
+
+
+def parse_schedule(
+    text: str, name: str, references: References, hold: float | None = None
+) -> Schedule:
+    """`name` is that of the file, for messages."""
+    file = validate(ProcedureFile, parse_toml(text, name), name)
     defaults = dict(file.defaults)
     if hold is not None:
         if "hold" not in file.defaults.model_fields_set:
-            raise InputError(f"programme.hold: {path.name} has no default hold for it to replace")
+            raise InputError(f"programme.hold: {name} has no default hold for it to replace")
         defaults["hold"] = hold
     steps: list[LoadStep] = []
     for number, entry in enumerate(file.steps, 1):
@@ -156,7 +166,7 @@ def read_schedule(path: Path, references: References, hold: float | None = None)
         try:
             _add_steps(steps, entry.model_copy(update=inherited), references)
         except InputError as error:
-            raise InputError(f"{path.name}: steps.{number}.{error}") from None
+            raise InputError(f"{name}: steps.{number}.{error}") from None
     return Schedule(file.title, file.source, file.unverified, tuple(steps), file.direction)
 
 

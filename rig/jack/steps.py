@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from analysis.loadtest.creep import WINDOW_SLACK, reading_at
+from analysis.loadtest.tolerance import ROUNDING
+
 Ending = Literal[
     "time", "rate", "longest", "movement", "load", "steep", "unstable", "operator", "left"
 ]
 
 SLACK = 1e-3  # seconds, so that rounding does not put a reading off by a scan
-_WINDOW_SLACK = 0.1  # a typed reading comes a little late
-EXACTLY = 1 + 1e-9  # a reading on its limit, after units were converted
 
 
 @dataclass(frozen=True)
@@ -87,10 +88,6 @@ class HoldTimer:
     lost: float = 0.0  # while the load was not kept up; it does not count towards the hold
     unbroken_from: float = 0.0
 
-    def movement_between(self, start: float, end: float) -> float:
-        """For showing: NaN unless both readings were taken about on time."""
-        return math.nan if (moved := self._moved(start, end)) is None else moved
-
     def rate(self, last: int = -1) -> float:
         """For showing: NaN until there is one."""
         return math.nan if (rate := self._rate(last % len(self.times))) is None else rate
@@ -144,7 +141,7 @@ class HoldTimer:
         return first is not None and all(self._meets(rule, each) for each in (first, last))
 
     def _meets(self, rule: RateRule, last: int) -> bool:
-        limit = rule.limit_at(self.movements[last]) * EXACTLY
+        limit = rule.limit_at(self.movements[last]) * ROUNDING
         before = self._window_start(last)
         if before is None or (rate := self._rate_between(before, last)) > limit:
             return False
@@ -171,8 +168,10 @@ class HoldTimer:
         return abs(moved) / (self.times[last] - self.times[first])
 
     def _moved(self, start: float, end: float) -> float | None:
-        before, after = self._movement_at(start), self._movement_at(end)
-        return None if before is None or after is None else after - before
+        before, after = reading_at(self.times, start), reading_at(self.times, end)
+        if before is None or after is None:
+            return None
+        return self.movements[after] - self.movements[before]
 
     def _window_start(self, last: int) -> int | None:
         return self._earlier_by(self.step.rate.window if self.step.rate else SLACK, last)
@@ -182,14 +181,9 @@ class HoldTimer:
         for first in reversed(range(last)):
             if self.times[first] < self.unbroken_from <= self.times[last]:
                 break
-            if self.times[last] - self.times[first] >= span * (1 - _WINDOW_SLACK):
+            if self.times[last] - self.times[first] >= span * (1 - WINDOW_SLACK):
                 return first
         return None
-
-    def _movement_at(self, elapsed: float) -> float | None:
-        late = max(_WINDOW_SLACK * elapsed, 30.0)
-        off = [abs(time - elapsed) for time in self.times]
-        return self.movements[off.index(min(off))] if off and min(off) <= late else None
 
 
 def final_unloading(steps: Sequence[LoadStep]) -> int:

@@ -2,28 +2,42 @@
 
 from collections.abc import Iterator
 
-from daq.quantities import FORCE
+from analysis.loadtest.history import History
+from daq.quantities import FORCE, MOVEMENT
 from rig.core.text import Amount, Text
 from rig.jack.holds import HoldLog
-from rig.jack.measurer import APPLIED_LOAD, stands_still
+from rig.jack.measurer import APPLIED_LOAD
+from rig.jack.record import has_a_still_gauge
 
 _STILL_ON = 0.05  # of the highest load
 
 
-def has_a_still_gauge(log: HoldLog) -> bool:
-    """Judged at the largest movement that was read."""
-    rows = log.curve()
-    furthest = max(rows, key=lambda row: abs(row[log.movement]), default={})
-    return stands_still([furthest[name] for name in log.gauges if name in furthest])
+def cleaning_warnings(history: History, movement: Text) -> Iterator[Text]:
+    """What was done to a table's readings. `movement` is the kind's word for it."""
+    if not (cleaning := history.cleaning):
+        return
+    if abs(cleaning.zero) > 0.01 * history.readings.movement.largest().value:
+        yield Text(
+            "{what} is counted from {zero}, the reading before loading.",
+            what=movement,
+            zero=Amount(cleaning.zero, MOVEMENT),
+        )
+    if cleaning.slips:
+        yield Text(
+            "Readings left out as far off their neighbours: {count}. Look for a typing slip.",
+            count=cleaning.slips,
+        )
 
 
-def hold_warnings(log: HoldLog, under_way: bool) -> Iterator[Text]:
+def hold_warnings(log: HoldLog, history: History) -> Iterator[Text]:
+    if not log.programme:
+        return
     if log.position.by_pressure:
         yield Text("Part of this test's load is from the jack pressure, which includes friction.")
     if has_a_still_gauge(log):
         yield Text("One gauge did not move with the others, so the mean movement is too small.")
-    if unread := [str(held.index) for held in log.held if held.ending and not held.rows]:
+    if unread := [str(step.index) for step in log.steps if step.ending and not step.rows]:
         yield Text("These steps ended without a reading: {steps}.", steps=", ".join(unread))
-    load, held = log.latest[APPLIED_LOAD], (row[APPLIED_LOAD] for row in log.curve())
-    if not under_way and load > _STILL_ON * max(held, default=load):
+    load = log.latest[APPLIED_LOAD]
+    if not history.under_way and load > _STILL_ON * (history.peak or load):
         yield Text("The run ended with {load} still on the jack.", load=Amount(load, FORCE))

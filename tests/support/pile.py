@@ -8,6 +8,7 @@ import tomlkit
 from daq.flags import Flag
 from georig.simulated.pile import build_plant
 from rig.control.states import State
+from rig.jack.charts import step_results
 from rig.live.commands import Command, carry_out
 from rig.rigfile.rig import parse_rig, template
 from tests.support.bench import Bench
@@ -115,9 +116,7 @@ class PileBench(Bench):
         return [e.data["alarm"] for e in self.of_kind("alarm") if e.data["severity"] == "trip"]
 
     def steps(self):
-        from rig.jack.charts import step_results
+        return step_results(self.history(), self.rig.settings.movement)
 
-        return step_results(self.record())
-
-    def record(self):
-        return self.analyse()[0].analysis._log
+    def history(self):
+        return self.analyse()[0].analysis.history()

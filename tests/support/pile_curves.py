@@ -4,8 +4,11 @@ import csv
 
 import numpy as np
 
+from analysis.loadtest.history import History
 from analysis.pile.capacity import Geometry
-from analysis.pile.measured import VirginCurve
+from analysis.pile.evaluation import evaluate
+from analysis.pile.measured import VirginCurve, virgin_curve
+from rig.kinds.pile.interpretation import interpret
 
 PILE_4 = """
 kind = "pile"
@@ -63,3 +66,13 @@ def real_tests(public_data):
             diameter = float(row["diameter_m"]) if row["diameter_m"] else None
             pile = Geometry(diameter, float(row["length_m"]), float(row["ea_kN"]) * 1e3)
             yield row, table[:, 0] * 1e3, table[:, 1] / 1e3, pile
+
+
+def curve_of(load, settlement):
+    """The curve of first loading of a table without times."""
+    return virgin_curve(History.from_rows(None, np.asarray(load), np.asarray(settlement)))
+
+
+def interpreted(load, settlement, pile=None, stated_settlement=None, fit_from=None, **asked):
+    history = History.from_rows(None, np.asarray(load, float), np.asarray(settlement, float))
+    return interpret(evaluate(history, pile or Geometry(), stated_settlement, fit_from), **asked)

@@ -58,6 +58,7 @@ class Reason(StrEnum):
     too_few_points = "too_few_points"
     poor_fit = "poor_fit"
     soft_from_start = "soft_from_start"
+    suspect_readings = "suspect_readings"
 
 
 _NOT_REACHED = (
@@ -87,6 +88,7 @@ class Capacity:
     used: VirginCurve | None = None
     construction: Construction | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
+    load_range: tuple[float, float] | None = None  # where suspect sensors leave it in doubt
 
 
 def no_capacity(

@@ -58,6 +58,13 @@ def telltale_forces(depth: Floats, shortening: Floats, stiffness: Stiffness) -> 
     return stiffness.force(np.diff(shortening, prepend=0.0) / np.diff(depth, prepend=0.0))
 
 
+def length_change(depth: Floats, strain: Floats, down_to: float) -> float:
+    """From the head to a depth, with the strain straight between levels and constant below them."""
+    at = np.append(depth[depth < down_to], down_to)
+    strains = np.interp(at, depth, strain)
+    return float(np.diff(at) @ (strains[:-1] + strains[1:]) / 2)
+
+
 def toe_load_range(head_load: float, mean_force: float) -> tuple[float, float]:
     """From the mean force in the whole pile: if friction grows with depth, and if it is uniform."""
     return max(3 * mean_force - 2 * head_load, 0.0), max(2 * mean_force - head_load, 0.0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from daq.quantities import FORCE, MOVEMENT, NUMBER
@@ -29,7 +30,7 @@ def acceptance_findings(checks: Sequence[Check], under_way: bool) -> Findings:
         [
             c.label,
             _amount(c, c.limit),
-            _amount(c, c.measured),
+            _measured(c),
             _amount(c, c.margin) if under_way or c.status != "incomplete" else None,
             status(c.status),
             _remark(c),
@@ -41,11 +42,12 @@ def acceptance_findings(checks: Sequence[Check], under_way: bool) -> Findings:
         values += [_margin(check, status(check.status)) for check in checks]
     # Afterwards the verdict says it; during the test, the operator must not miss it.
     failed = [check for check in checks if check.status == "fail" and under_way]
+    later = [check.later for check in checks if check.later]
     return Findings(
         {"acceptance": {"verdict": verdict, "checks": [_result(check) for check in checks]}},
         values,
         [Table(Text("Acceptance criteria"), columns, rows, part="answer")],
-        warnings=[Text("Failed: {what}", what=check.label) for check in failed],
+        warnings=[Text("Failed: {what}", what=check.label) for check in failed] + later,
         verdict=verdict,
         conclusion=[_sentence(checks, verdict)],
     )
@@ -63,11 +65,16 @@ def limit_traces(checks: Sequence[Check], datum: float = 0.0) -> list[Trace]:
         elif check.key == "residual":
             label = Text("Limit on the set: {limit}", limit=limit)
             traces.append(Trace(label, [datum], [check.limit], "bound"))
-    return traces
+    return [replace(trace, is_evidence=True) for trace in traces]
 
 
 def _amount(check: Check, value: float) -> Amount | None:
     return None if math.isnan(value) else Amount(value, check.quantity)
+
+
+def _measured(check: Check) -> Amount | Text | None:
+    amount = _amount(check, check.measured)
+    return Text("({figure})", figure=amount) if amount and check.is_interpolated else amount
 
 
 def _remark(check: Check) -> Text | None:
@@ -92,15 +99,21 @@ def _margin(check: Check, status: Text) -> Value:
 
 
 def _result(check: Check) -> dict[str, Any]:
+    measured = check.judgement.measured
     return {
         "check": check.key,
         "status": check.status,
         "load_n": check.load,
+        "cycle": check.cycle,
+        "judged_at_n": None if check.status == "incomplete" else check.judgement.load,
         "limit": check.limit,
         "measured": check.measured,
+        "measured_range": measured and [measured.low, measured.high],
+        "interpolated": check.is_interpolated,
         "margin": check.margin,
         "unit": check.quantity.base,
         "remark": check.remark and str(check.remark),
+        "later_cycle": check.later and str(check.later),
     }
 
 
@@ -112,6 +125,7 @@ def _sentence(checks: Sequence[Check], verdict: Verdict) -> Text:
     if verdict == "fail" and first.margin <= 0:
         measured, limit = (Amount(value, first.quantity) for value in (first.measured, first.limit))
         why = Text("{measured} against a limit of {limit}", measured=measured, limit=limit)
+        why = Text("{one}; {other}", one=why, other=first.remark) if first.remark else why
     what = Text("{what}: {why}", what=first.label, why=why)
     if others:
         what = Text("{what}; and {count} more", what=what, count=len(others))

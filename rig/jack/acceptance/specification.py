@@ -11,7 +11,7 @@ from daq.errors import InputError
 from daq.quantities import FORCE, MOVEMENT, MOVEMENT_RATE, Quantity
 from daq.settings import Duration, Section
 from daq.units import parse_amount
-from rig.jack.schedule import resolve
+from rig.jack.schedule import MAX_STEPS, resolve
 
 MAX_ENTRIES = 20
 
@@ -37,6 +37,7 @@ class Entry(Section):
 
     load: Written | None = None
     hold: Duration | None = Field(None, gt=0)  # the least time under that load
+    cycle: int | None = Field(None, ge=1, le=MAX_STEPS)  # without it, on first loading
     max_settlement: Written | None = None
     max_movement: Written | None = None  # the same, in a nail's words
     max_uplift: Written | None = None  # and in those of a pile in tension

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from analysis.loadtest.tolerance import ROUNDING
 from rig.jack.settings import JackSettings
-from rig.jack.steps import EXACTLY, SLACK, Ending, LoadStep, StopRule
+from rig.jack.steps import SLACK, Ending, LoadStep, StopRule
 
 _LEAST_ADVANCE = 1e-4  # metres
 
@@ -39,11 +40,11 @@ def _stops(now: Reached, rule: StopRule) -> bool:
     if now.advances is None:
         return False
     moved, before = now.advances
-    far = rule.beyond is None or now.movement > rule.beyond * EXACTLY
+    far = rule.beyond is None or now.movement > rule.beyond * ROUNDING
     long = rule.unstable_after is None or now.unstable_for >= rule.unstable_after - SLACK
     # With no total or time to wait for, a step after one that hardly moved would stop on noise.
     least = 0.0 if rule.beyond or rule.unstable_after else _LEAST_ADVANCE
-    return far and long and moved > rule.ratio * max(before, least) * EXACTLY
+    return far and long and moved > rule.ratio * max(before, least) * ROUNDING
 
 
 def _steep(now: Reached, settings: JackSettings) -> bool:

@@ -27,14 +27,15 @@ class NailTest(JackKind):
     title = Text("Soil nail test")
     Settings = NailSettings
     demo_speed = 60.0
-    imports = Imports({"load": "load", "settlement": "movement_{n}"})  # only when asked for
+    procedures = Path(__file__).with_name("procedures")
+    # It needs no meaning, so a table is a nail's only when that is asked for.
+    imports = Imports({"load": "load", "settlement": "movement_{n}"}, procedures=procedures)
     movement_label = Text("Movement")
     runaway = (PULL_OUT, Text("The nail is pulling out. Reset, then stop the test."))
-    procedures = Path(__file__).with_name("procedures")
     settings: NailSettings
 
     def references(self) -> References:
-        return {name: (FORCE, load) for name, load in self.specification().loads.items()}
+        return self.settings.references
 
     def specification(self) -> Specification:
         return self.settings.specification

@@ -1,142 +1,190 @@
-"""From a pile's readings to its verdict and conclusion, for a run and for a table alike."""
+"""From a pile test's history to its verdict and conclusion, for a run and for a table alike."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from analysis.arrays import Floats
+from analysis.loadtest.history import History
+from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
+from analysis.pile.allowable import Allowable
+from analysis.pile.evaluation import Evaluation, evaluate
 from daq.quantities import FORCE, MOVEMENT
 from rig.core.findings import Findings, Trace, Value
 from rig.core.text import Amount, Text
-from rig.jack.acceptance.checks import judge
+from rig.jack.acceptance.checks import judge, with_test_load
 from rig.jack.acceptance.showing import acceptance_findings, limit_traces
 from rig.jack.cycles import cycle_findings
-from rig.jack.record import Record
+from rig.kinds.pile.direction import largest_label, movement_label, with_uplift_keys
 from rig.kinds.pile.interpretation import interpret
-from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS
+from rig.kinds.pile.interpretation.allowable import allowed_load
+from rig.kinds.pile.interpretation.words import CODE_NAMES, method_name
 from rig.kinds.pile.settings import PileSettings
-from rig.kinds.pile.tension import DIRECTION, in_tension_terms
 
 _LIVE_REACH = 4.0  # times the settlement so far
+
+_TENSION = Value(
+    Text("Direction"),
+    Text("tension"),
+    Text(
+        "The pull and the uplift are positive. A concrete pile cracks in tension, so its EA falls "
+        "towards that of its steel, and the offset line depends on the EA that is given."
+    ),
+)
 
 
 def assess(
     settings: PileSettings,
-    load: Floats,
-    settlement: Floats,
-    record: Record,
+    history: History,
     *,
     next_load: float | None = None,
     overlays: Sequence[Trace] = (),
 ) -> Findings:
     """The first figure is load against settlement; the chosen criteria's own plots follow."""
-    asked, pile = settings.interpretation, settings.geometry
+    asked, pile, tension = settings.interpretation, settings.geometry, settings.in_tension
     criteria = asked.chosen_criteria(pile)
+    codes = list(CODE_NAMES) if asked.codes is None else asked.codes
+    if history.is_imported:  # the programme of a live run says what was planned
+        history = replace(history, test_load=history.test_load or settings.programme.test_load)
+    evaluation = evaluate(history, pile, asked.stated_settlement, asked.fit_from)
     read = interpret(
-        load,
-        settlement,
-        pile,
-        stated_settlement=asked.stated_settlement,
-        forecast_at=_forecast_at(asked.forecast_at, record),
-        fit_from=asked.fit_from,
+        evaluation,
+        forecast_at=_forecast_at(asked.forecast_at, history),
         next_load=next_load,
         extra_traces=overlays,
         criteria=criteria,
-        codes=list(CODE_NAMES) if asked.codes is None else asked.codes,
-        record=record,
+        codes=codes,
     )
-    if plunge := read.results["plunge"]:
-        record = replace(record, gave_way_at=plunge["load_n"])
-    checks = judge(settings.specification, record, Text("Settlement"))
-    accepted = acceptance_findings(checks, record.under_way)
-    cycles = cycle_findings(record, "settlement", Text("Largest settlement"))
+    history = evaluation.history
+    checks = with_test_load(
+        judge(settings.specification, history, movement_label(tension)), history
+    )
+    accepted = acceptance_findings(checks, history.under_way)
+    cycles = cycle_findings(history, "settlement", largest_label(tension))
     left = next((cycle["set_m"] for cycle in reversed(cycles.results["cycles"])), math.nan)
     results = {**read.results, "permanent_set_m": left, **cycles.results, **accepted.results}
+    results = {"direction": settings.direction, **results}
 
     answers = [value for value in read.values if value.part == "answer"]
     if not math.isnan(left):
-        answers.append(Value(Text("Permanent set"), Amount(left, MOVEMENT), part="answer"))
+        label = Text("Residual uplift") if tension else Text("Permanent set")
+        answers.append(Value(label, Amount(left, MOVEMENT), part="answer"))
     others = [value for value in read.values if value.part != "answer"]
+    others += [*settings.pile.values(), *_loads(settings, history), *[_TENSION] * tension]
     main, *constructions = read.figures
-    main = replace(main, traces=[*main.traces, *limit_traces(checks, record.datum)])
-    found = Findings(
-        {"direction": settings.direction, **results},
-        [*accepted.values, *answers, *others, *settings.pile.values(), *_loads(settings)],
+    main = replace(main, traces=[*main.traces, *limit_traces(checks, history.datum)])
+    comment = _above_allowable(settings, evaluation, codes) if accepted.verdict == "pass" else ()
+    return Findings(
+        with_uplift_keys(results) if tension else results,
+        [*accepted.values, *answers, *others],
         [*accepted.tables, *cycles.tables, *read.tables],
         [main, *constructions],
-        [*accepted.warnings, *read.warnings, *settings.pile.warnings()],
+        [*accepted.warnings, *comment, *read.warnings, *settings.pile.warnings()],
         accepted.verdict,
         [
-            *_what_happened(results, criteria),
+            *_what_happened(results, tension),
+            *_capacity(evaluation, criteria),
             *accepted.conclusion,
-            *_allowed(results, asked.codes or ()),
+            *_allowed(evaluation, asked.codes or ()),
         ],
     )
-    if not pile.tension:
-        return found
-    return in_tension_terms(replace(found, values=[*found.values, DIRECTION]))
 
 
-def _forecast_at(asked: float | None, record: Record) -> float | None:
+def _forecast_at(asked: float | None, history: History) -> float | None:
     """Early in a test, a band that reached the settlement asked for would dwarf the curve."""
-    if asked and record.under_way:
-        return min(asked, _LIVE_REACH * record.largest_movement) or None
+    if asked and history.under_way:
+        return min(asked, _LIVE_REACH * history.readings.movement.largest().value) or None
     return asked
 
 
-def _loads(settings: PileSettings) -> list[Value]:
+def _loads(settings: PileSettings, history: History) -> list[Value]:
     programme = settings.programme
     loads = {
         Text("Working load"): programme.working_load,
         Text("Design load"): programme.design_load,
-        Text("Test load"): programme.test_load,
+        Text("Test load"): history.test_load or programme.test_load,
     }
-    return [Value(name, Amount(q, FORCE), part="specimen") for name, q in loads.items() if q]
+    return [Value(name, Amount(q, FORCE), part="identity") for name, q in loads.items() if q]
 
 
-def _what_happened(results: Mapping[str, Any], criteria: Sequence[str]) -> Iterator[Text]:
+def _what_happened(results: Mapping[str, Any], tension: bool) -> Iterator[Text]:
     if not results["max_load_n"] > 0:
         yield Text("No load was recorded on the pile.")
         return
-    load = Amount(results["max_load_n"], FORCE)
-    moved, left = (
-        Amount(results[key], MOVEMENT) for key in ("max_settlement_m", "permanent_set_m")
+    load, moved = (
+        Amount(results["max_load_n"], FORCE),
+        Amount(results["max_settlement_m"], MOVEMENT),
     )
-    if math.isnan(left.value):
-        yield Text("The pile was loaded to {load} and settled {moved}.", load=load, moved=moved)
-    else:
-        yield Text(
-            "The pile was loaded to {load} and settled {moved}, of which {left} remained after "
-            "unloading.",
-            load=load,
-            moved=moved,
-            left=left,
-        )
+    what = Text("The pile was loaded to {load} and settled {moved}.", load=load, moved=moved)
+    if tension:
+        what = Text("The pile was pulled to {load} and rose {moved}.", load=load, moved=moved)
+    yield what
+    if not math.isnan(left := results["permanent_set_m"]):
+        yield Text("After unloading, {left} remained.", left=Amount(left, MOVEMENT))
     if plunge := results["plunge"]:
-        yield Text(
-            "It plunged at {load}; the last load that it held was {held}.",
-            load=Amount(plunge["load_n"], FORCE),
-            held=Amount(plunge["held_load_n"], FORCE),
+        load, held = Amount(plunge["load_n"], FORCE), Amount(plunge["held_load_n"], FORCE)
+        yield (
+            Text(
+                "It pulled out at {load}; the last load that it held was {held}.",
+                load=load,
+                held=held,
+            )
+            if tension
+            else Text(
+                "It plunged at {load}; the last load that it held was {held}.", load=load, held=held
+            )
         )
-    capacity = results["capacity"]
-    if measured := [key for key in criteria if capacity[key]["status"] == "measured"]:
-        least = min(measured, key=lambda key: capacity[key]["load_n"])
-        yield Text(
-            "Its capacity is {load} by the lowest of the chosen criteria ({method}).",
-            load=Amount(capacity[least]["load_n"], FORCE),
-            method=METHODS[least],
+
+
+def _capacity(evaluation: Evaluation, criteria: Sequence[str]) -> Iterator[Text]:
+    tension, found = evaluation.pile.tension, {key: evaluation.capacities[key] for key in criteria}
+    if measured := {key: each.load for key, each in found.items() if each.status == "measured"}:
+        least = min(measured, key=lambda key: measured[key] or 0.0)
+        load: Amount | Text = Amount(float(measured[least] or 0.0), FORCE)
+        if found[least].load_range:
+            load = Text("at least {low}", low=load)
+        method = method_name(least, tension)
+        yield (
+            Text(
+                "Its uplift capacity is {load} by the lowest of the chosen criteria ({method}).",
+                load=load,
+                method=method,
+            )
+            if tension
+            else Text(
+                "Its capacity is {load} by the lowest of the chosen criteria ({method}).",
+                load=load,
+                method=method,
+            )
         )
-    elif not plunge:
+    elif any(each.reason == "suspect_readings" for each in found.values()):
+        yield Text("No capacity can be given, because the sensors are suspect.")
+    elif len(evaluation.curve) and not evaluation.plunge:
         yield Text("None of the chosen criteria shows failure up to that load.")
 
 
-def _allowed(results: Mapping[str, Any], codes: Sequence[str]) -> Iterator[Text]:
+def _allowed(evaluation: Evaluation, codes: Sequence[str]) -> Iterator[Text]:
     """Only by a code that was asked for, since the four differ."""
     for code in codes[:1]:
-        found, name = results["allowable"][code], CODE_NAMES[code]
-        load = Amount(found["load_n"] or math.nan, FORCE)
-        if found["status"] == "measured":
+        if isinstance(found := evaluation.allowable[code], Allowable):
+            name, load = CODE_NAMES[code], allowed_load(found)
             yield Text("The allowable load by {code} is {load}.", code=name, load=load)
-        elif found["status"] == "lower_bound":
-            yield Text("The allowable load by {code} is at least {load}.", code=name, load=load)
+
+
+def _above_allowable(
+    settings: PileSettings, evaluation: Evaluation, codes: Sequence[str]
+) -> Iterator[Text]:
+    """A contract's limits can be met by a pile that a code would not allow to carry its load."""
+    working = settings.programme.working_load or settings.programme.design_load
+    found = {code: evaluation.allowable[code] for code in codes}
+    most = {code: each.at_most for code, each in found.items() if isinstance(each, Allowable)}
+    code = min(most, key=most.__getitem__, default=None)
+    if working and code and DEFAULT_TOLERANCE.exceeds(working, most[code]):
+        yield Text(
+            "The specified limits are met, but the working load of {working} is above the "
+            "allowable load by {code}, which is no more than {allowable}. The designer should "
+            "review it.",
+            working=Amount(working, FORCE),
+            code=CODE_NAMES[code],
+            allowable=Amount(most[code], FORCE),
+        )

@@ -14,9 +14,8 @@ from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
 from rig.core.text import Amount, Text
 from rig.jack.cases import without_test_tables
 from rig.jack.schedule import Direction
-from rig.kinds.pile.direction import stated_direction
+from rig.kinds.pile.direction import NO_MODEL, stated_direction
 from rig.kinds.pile.ground import Ground
-from rig.kinds.pile.tension import NO_MODEL
 from rig.kinds.pile.yielded import yielded_zone
 
 _TABLE_SHARES = np.array([0.025, 0.05, 0.1, 0.15, 0.25, 0.375, 0.5, 0.75, 1])

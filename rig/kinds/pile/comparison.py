@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.pile.load_transfer import LoadTransfer
-from analysis.pile.measured import reduce_readings
+from analysis.pile.measured import VirginCurve
 from analysis.pile.model import HeadCurve
 from rig.core.findings import Findings
 from rig.kinds.pile.ground import Ground
@@ -50,15 +50,15 @@ class Comparison:
         rising = np.append(True, loads[1:] > np.maximum.accumulate(loads)[:-1])
         return np.asarray(np.interp(load, loads[rising], values[rising], right=np.nan))
 
-    def misfit(self, load: Floats, settlement: Floats) -> float:
+    def misfit(self, measured: VirginCurve) -> float:
         """Of the predicted load on first loading, as far as it goes: the root mean square."""
-        measured, curve = reduce_readings(load, settlement).curve, self.predicted
+        curve = self.predicted
         errors = np.interp(measured.settlement, curve.settlement, curve.load, right=np.nan)
         errors = (errors - measured.load)[np.isfinite(errors)]
         return float(np.sqrt(np.mean(errors**2))) if len(errors) else np.nan
 
-    def refit(self, load: Floats, settlement: Floats) -> Findings:
-        return _refit(self, tuple(load.tolist()), tuple(settlement.tolist()))
+    def refit(self, curve: VirginCurve) -> Findings:
+        return _refit(self, tuple(curve.load.tolist()), tuple(curve.settlement.tolist()))
 
 
 @lru_cache(maxsize=8)
@@ -70,4 +70,6 @@ def _predicted(comparison: Comparison) -> HeadCurve:
 def _refit(
     comparison: Comparison, load: tuple[float, ...], settlement: tuple[float, ...]
 ) -> Findings:
-    return back_analyse(comparison.ground.build(), load, settlement)
+    return back_analyse(
+        comparison.ground.build(), VirginCurve(np.array(load), np.array(settlement))
+    )

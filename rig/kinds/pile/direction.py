@@ -1,14 +1,27 @@
-"""Whether a pile is pushed or pulled."""
+"""Whether a pile is pushed or pulled, and the names that depend on it."""
 
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from daq.quantities import MOVEMENT
 from daq.settings import parse_toml, read_text
+from rig.core.findings import Axis, Findings, Value
+from rig.core.text import Text
 from rig.jack.schedule import shipped_names
 
 PROCEDURES = Path(__file__).with_name("procedures")
+
+# The ground models know only compression.
+NOT_PREDICTED = {
+    "status": "not_applicable",
+    **dict.fromkeys(["model", "adhesion_pa", "base_modulus_pa", "rms_n"]),
+}
+NO_MODEL = Findings(
+    {**NOT_PREDICTED, "direction": "tension", "curve": []},
+    [Value(Text("Model"), Text("not applicable"), Text("for compression only"))],
+)
 
 
 @cache
@@ -27,3 +40,29 @@ def stated_direction(tables: Mapping[str, Any]) -> Any:
     if "direction" in tables or not isinstance(name, str):
         return tables.get("direction")
     return shipped_directions().get(name)
+
+
+def movement_label(tension: bool) -> Text:
+    return Text("Uplift") if tension else Text("Settlement")
+
+
+def largest_label(tension: bool) -> Text:
+    return Text("Largest uplift") if tension else Text("Largest settlement")
+
+
+def movement_axis(tension: bool) -> Axis:
+    """It points the way that the pile moves."""
+    return Axis(movement_label(tension), MOVEMENT, downward=not tension)
+
+
+def with_uplift_keys(results: Any) -> Any:
+    """Each movement under both names, so that a program written for compression still finds it."""
+    if isinstance(results, list):
+        return list(map(with_uplift_keys, results))
+    if not isinstance(results, Mapping):
+        return results
+    both: dict[str, Any] = {}
+    for key, value in results.items():
+        twins = key.replace("settlement_m", "uplift_m"), key.replace("uplift_m", "settlement_m")
+        both |= dict.fromkeys([key, *twins], with_uplift_keys(value))
+    return both

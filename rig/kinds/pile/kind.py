@@ -15,13 +15,12 @@ from rig.jack.schedule import References, Schedule
 from rig.kinds.pile.analysis import PREDICTED, PileAnalysis, runaway_name
 from rig.kinds.pile.case import describe
 from rig.kinds.pile.comparison import Comparison
-from rig.kinds.pile.direction import PROCEDURES, shipped_directions
+from rig.kinds.pile.direction import NO_MODEL, PROCEDURES, movement_label, shipped_directions
 from rig.kinds.pile.drawing import drawing
 from rig.kinds.pile.instrumented.gauges import EmbeddedGauges
 from rig.kinds.pile.instrumented.stiffness import STRAIN_METHODS
-from rig.kinds.pile.interpretation.words import METHODS, methods_for
+from rig.kinds.pile.interpretation.words import method_name, methods_for
 from rig.kinds.pile.settings import PileSettings
-from rig.kinds.pile.tension import NO_MODEL, in_tension_words
 from rig.pipeline.stage import Analysis
 
 
@@ -36,8 +35,14 @@ class PileTest(JackKind):
     def __init__(self, settings: PileSettings) -> None:
         super().__init__(settings)
         advice = Text("The pile is plunging. Reset, then go to the final unloading or stop.")
-        self.title, self.movement_label = self._worded(self.title), self._worded(Text("Settlement"))
-        self.runaway = runaway_name(settings), self._worded(advice)
+        if settings.in_tension:
+            self.title = Text("Pile tension test")
+            advice = Text(
+                "The pile is pulling out. Keep out of the bars' line. Reset, then go to the final"
+                " unloading or stop."
+            )
+        self.movement_label = movement_label(settings.in_tension)
+        self.runaway = runaway_name(settings), advice
 
     def schedule(self, folder: Path) -> Schedule:
         schedule, direction = super().schedule(folder), self.settings.direction
@@ -108,13 +113,13 @@ class PileTest(JackKind):
     def criteria(self) -> Mapping[str, tuple[Text, bool]]:
         pile = self.settings.geometry
         chosen = self.settings.interpretation.chosen_criteria(pile)
-        return {key: (self._worded(METHODS[key]), key in chosen) for key in methods_for(pile)}
+        return {key: (method_name(key, pile.tension), key in chosen) for key in methods_for(pile)}
 
     def parameters(self) -> Sequence[Field]:
         stiffness = Field("pile.modulus", Text("Pile modulus"), example="25 GPa")
         if self.settings.pile.axial_stiffness:
             stiffness = Field("pile.axial_stiffness", Text("Axial stiffness EA"), example="3000 MN")
-        stated = self._worded(Text("Stated settlement"))
+        stated = method_name("stated_settlement", self.settings.in_tension)
         fields = [
             self._size_field(),
             Field("pile.length", Text("Pile length"), example="10 m"),
@@ -142,12 +147,11 @@ class PileTest(JackKind):
         remarks = list(super().remarks())
         if len(self.settings.head_gauges) == 1:
             remarks.append(
-                self._worded(Text("One settlement gauge cannot tell settlement from tilt."))
+                Text("One gauge cannot tell uplift from tilt.")
+                if self.settings.in_tension
+                else Text("One settlement gauge cannot tell settlement from tilt.")
             )
         return [*remarks, *(self.settings.ground.warnings() if self.settings.ground else ())]
-
-    def _worded(self, text: Text) -> Text:
-        return in_tension_words(text) if self.settings.in_tension else text
 
     def _size_field(self) -> Field:
         pile = self.settings.pile

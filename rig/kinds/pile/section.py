@@ -117,8 +117,12 @@ class KnownPile(Section):
             (Text("Perimeter"), outline and outline.perimeter, LENGTH),
             (Text("Axial stiffness EA"), self.stiffness, AXIAL_STIFFNESS),
         ]
-        values = [Value(n, Amount(v, unit), part="specimen") for n, v, unit in known if v]
-        shape = Value(Text("Shape"), SHAPES[self.shape], part="specimen")
+        values = [
+            Value(name, Amount(value, unit), part="identity" if place <= len(sizes) else "specimen")
+            for place, (name, value, unit) in enumerate(known)
+            if value
+        ]
+        shape = Value(Text("Shape"), SHAPES[self.shape], part="identity")
         return [shape, *values] if self.across else values
 
     def warnings(self) -> list[Text]:

@@ -65,7 +65,8 @@ class Record:
         return next((figure for figure in figures if figure.has_points), None)
 
     def values(self, part: Part) -> list[Value]:
-        return [value for value in self.findings.values if value.part == part]
+        parts = (part, "identity") if part == "specimen" else (part,)
+        return [value for value in self.findings.values if value.part in parts]
 
     def tables(self, part: Part) -> list[Table]:
         return [table for table in self.findings.tables if table.part == part]

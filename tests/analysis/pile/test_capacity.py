@@ -6,8 +6,8 @@ import pytest
 from analysis.pile.capacity import Geometry, capacities
 from analysis.pile.capacity.fleming import Fleming
 from analysis.pile.capacity.limits import large_diameter_offset
-from analysis.pile.measured import VirginCurve, reduce_readings
-from tests.support.pile_curves import hyperbola, in_kn_mm, real_tests
+from analysis.pile.measured import VirginCurve
+from tests.support.pile_curves import curve_of, hyperbola, in_kn_mm, real_tests
 
 PILE = Geometry(0.36, 10.0, 2e9)
 BILINEAR = in_kn_mm((250, 1), (500, 2), (750, 3), (1000, 4), (1050, 24), (1100, 44))
@@ -117,7 +117,7 @@ def test_real_tests_give_the_davisson_loads_of_their_index(public_data):
     tests = list(real_tests(public_data))
     assert len(tests) == 29
     for row, load, settlement, pile in tests:
-        results = capacities(reduce_readings(load, settlement).curve, pile)
+        results = capacities(curve_of(load, settlement), pile)
         davisson, expected = results["davisson"], row["davisson_kN"]
         if expected in ("", "not reached"):
             assert davisson.status == ("not_reached" if expected else "not_applicable")
@@ -131,12 +131,12 @@ def test_real_tests_give_the_davisson_loads_of_their_index(public_data):
 def test_real_tests_cut_at_half_their_load_get_no_capacity(public_data):
     for row, load, settlement, pile in real_tests(public_data):
         early = slice(np.argmax(load > load.max() / 2))
-        results = capacities(reduce_readings(load[early], settlement[early]).curve, pile)
+        results = capacities(curve_of(load[early], settlement[early]), pile)
         assert {result.load for result in results.values()} == {None}, row["file"]
 
 
 def test_the_bend_of_a_slipping_shaft_is_not_taken_for_failure():
     load = np.array([0, 60, 180, 300, 420, 480, 540]) * 1e3
     settlement = np.array([0, 0.33, 1.0, 1.68, 2.39, 3.48, 5.64]) * 1e-3
-    found = capacities(reduce_readings(load, settlement).curve, Geometry(0.4, 10.0, 3.14e9))
+    found = capacities(curve_of(load, settlement), Geometry(0.4, 10.0, 3.14e9))
     assert [method for method, capacity in found.items() if capacity.load] == []

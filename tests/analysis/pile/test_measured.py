@@ -3,14 +3,14 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from analysis.pile.measured import reduce_readings
+from tests.support.pile_curves import curve_of
 
 STEPS = [(0, 0), (100, 1), (200, 2.5), (300, 5), (400, 10)]
 
 
 def reduced(rows):
     load, settlement = np.array(rows, float).T
-    curve = reduce_readings(load * 1e3, settlement / 1e3).curve
+    curve = curve_of(load * 1e3, settlement / 1e3)
     return list(
         zip(np.round(curve.load / 1e3, 6), np.round(curve.settlement * 1e3, 6), strict=True)
     )
@@ -66,7 +66,7 @@ def test_a_logged_staircase_gives_the_ends_of_its_holds():
 def test_a_dense_noisy_push_is_thinned_without_losing_its_shape():
     rng, settlement = np.random.default_rng(2), np.linspace(0, 0.05, 200_000)
     load = 2e6 * np.tanh(settlement / 0.008) + rng.normal(0, 1e3, len(settlement))
-    curve = reduce_readings(load, settlement).curve
+    curve = curve_of(load, settlement)
     at = np.array([0.002, 0.008, 0.02, 0.049])
     assert len(curve) < 400
     assert curve.load_at(at) == pytest.approx(2e6 * np.tanh(at / 0.008), rel=0.01)

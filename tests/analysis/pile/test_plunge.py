@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from analysis.pile.capacity import Geometry
-from analysis.pile.measured import VirginCurve, reduce_readings
+from analysis.pile.measured import VirginCurve
 from analysis.pile.plunge import find_plunge
+from tests.support.pile_curves import curve_of
 
 
 def plunge(rows, pile=None):
@@ -24,7 +25,7 @@ def test_no_real_pile_plunges_short_of_its_davisson_load(public_data):
         size = [float(pile[key] or 0) or None for key in ("diameter_m", "length_m")]
         for geometry in (Geometry(), Geometry(*size, float(pile["ea_kN"]) * 1e3)):
             for count in range(2, len(rows) + 1):
-                curve = reduce_readings(rows[:count, 0] * 1e3, rows[:count, 1] / 1e3).curve
+                curve = curve_of(rows[:count, 0] * 1e3, rows[:count, 1] / 1e3)
                 if found := find_plunge(curve, geometry):
                     plunged.add(pile["file"][4:6])
                     assert found.load > float(pile["davisson_kN"]) * 1e3

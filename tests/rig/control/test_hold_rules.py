@@ -85,11 +85,9 @@ def test_the_next_reading(readings, keys, due):
 
 def test_figures_for_showing():
     held = hold({0: 1, 60: 4, 600: 31})
-    assert (held.rate(), held.rate(1), held.movement_between(60, 600)) == (0.05, 0.05, 27)
+    assert (held.rate(), held.rate(1)) == (0.05, 0.05)
     assert hold({0: 0, 10: 1, 20: 5}).rate() == 0.4
     assert math.isnan(held.rate(0))
-    assert math.isnan(held.movement_between(60, 300))
-    assert math.isnan(hold({}).movement_between(0, 0))
 
 
 @pytest.mark.parametrize(

@@ -90,11 +90,12 @@ def test_constant_rate_of_penetration(short):
     bench = PileBench(
         pile_rig("programme.procedure=astm-constant-rate", "programme.test_load=800 kN")
     )
-    record = bench.run().record()
-    hold = record.held[0].hold
-    assert np.polyfit(hold.times, hold.movements, 1)[0] * 6e4 == pytest.approx(0.75, rel=0.05)
+    hold = bench.run().history().steps[0]
+    assert np.polyfit(hold.times, hold.readings.movement.value, 1)[0] * 6e4 == pytest.approx(
+        0.75, rel=0.05
+    )
     assert np.diff(hold.times).max() <= 32
-    assert (record.held[0].ending, bench.outcome) == ("load", "completed")
+    assert (hold.ending, bench.outcome) == ("load", "completed")
 
 
 def test_failure_movement_goes_to_the_unloading(short):

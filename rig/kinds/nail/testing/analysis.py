@@ -1,28 +1,29 @@
 """What a nail test shows so far: its criteria, its free length and its bond."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from analysis.loadtest.history import History
+from analysis.loadtest.limits import Judgement
+from daq.errors import InputError
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PRESSURE
 from daq.rows import Event
-from daq.runfile import END
-from rig.core import events
 from rig.core.findings import Axis, Figure, Findings, Trace, Value, Verdict
 from rig.core.text import Amount, Text
 from rig.jack import charts
-from rig.jack.acceptance.checks import judge
+from rig.jack.acceptance.checks import Check, judge
 from rig.jack.acceptance.showing import acceptance_findings, limit_traces
 from rig.jack.cycles import cycle_findings
 from rig.jack.holds import HoldLog
-from rig.jack.logged import ThinnedRows, hold_ends
-from rig.jack.measurer import APPLIED_LOAD
-from rig.jack.record import Record, record_of_run, record_of_table
-from rig.jack.warnings import hold_warnings
+from rig.jack.record import history_of
+from rig.jack.schedule import PROCEDURE_FILE, parse_schedule
+from rig.jack.steps import LoadStep
+from rig.jack.warnings import cleaning_warnings
 from rig.kinds.nail.testing.conclusion import what_happened
-from rig.kinds.nail.testing.criteria import Criterion, as_checks, criteria
+from rig.kinds.nail.testing.criteria import criteria
 from rig.kinds.nail.testing.settings import NailSettings
 from rig.kinds.nail.testing.stressing import Stressing
 from rig.pipeline.stage import Analysis, Frame, Series
@@ -32,93 +33,91 @@ PULL_OUT, HEAD = "pull_out", "movement"
 
 class NailAnalysis(Analysis):
     def __init__(self, settings: NailSettings, tabled: Sequence[Series]) -> None:
-        self._nail, self._limits, self._tabled = settings.test_nail, settings.fhwa_limits, tabled
-        self._specification = settings.specification
+        self._settings, self._tabled = settings, tabled
+        self._nail, self._limits = settings.test_nail, settings.fhwa_limits
         self._log = HoldLog(settings, [series.name for series in tabled], PULL_OUT)
-        self._logged = ThinnedRows(3)  # of an imported run, whose holds no events mark
-        self._under_way = False
+        self._followed: Sequence[LoadStep] = ()  # by an imported test
+        self._unusable: Text | None = None  # why its procedure cannot be worked out
         self.series = self._log.series
 
     def apply(self, event: Event) -> None:
         self._log.apply(event)
-        if event.kind in (END, events.STATE):
-            self._under_way = event.kind != END
+        if event.kind == PROCEDURE_FILE:
+            self._follow(event.data)
 
     def process(self, frame: Frame) -> None:
         self._log.process(frame)
-        if not self._log.programme:
-            rows = np.column_stack([frame.get(APPLIED_LOAD), frame.get(HEAD), frame.times])
-            self._logged.add(rows[np.isfinite(rows).all(axis=1)])
 
     def findings(self, *, fit: bool = False) -> Findings:
-        log, curve, record = self._log, self._curve(), self._record()
-        test = Stressing(log, self._under_way, record.gave_way_at or math.nan)
-        found = criteria(test, self._limits, self._nail) if log.programme else []
-        checks = [*as_checks(found), *judge(self._specification, record, Text("Movement"))]
-        accepted = acceptance_findings(checks, self._under_way)
+        log, label = self._log, Text("Movement")
+        test = Stressing.of(
+            history_of(log, self.timed), log.programme or self._followed, self._settings
+        )
+        history = test.history
+        fhwa, superseded = criteria(test, self._limits, self._nail) if test.programme else ([], [])
+        if self._unusable:
+            unjudged = Judgement("incomplete")
+            fhwa = [Check("procedure", Text("Procedure"), unjudged, remark=self._unusable)]
+        checks = [*fhwa, *judge(self._settings.specification, history, label)]
+        accepted = acceptance_findings(checks, history.under_way)
+        warnings = [*test.doubts(), *cleaning_warnings(history, label)]
+        if history.is_imported and not fhwa:
+            warnings.append(Text("No procedure was named, so FHWA's criteria are not judged."))
         parts = [
             accepted,
-            self._criteria(found, accepted.verdict),
-            self._bond(curve, record),
+            _criteria_results(fhwa, superseded, accepted.verdict, history.under_way),
+            self._bond(history),
             self._free_length(test),
             _locking(test),
-            cycle_findings(record, HEAD, Text("Largest movement")),
-            self._steps(curve, test),
+            Findings(values=self._identity(history), warnings=warnings),
+            cycle_findings(history, HEAD, Text("Largest movement")),
+            charts.step_findings(log, history, self._tabled, label),
         ]
         whole = Findings.join(parts)
         return replace(
             whole,
-            figures=[self._figure(curve, test, limit_traces(checks, record.datum)), *whole.figures],
+            figures=[self._figure(history, limit_traces(checks, history.datum)), *whole.figures],
             verdict=accepted.verdict,
             conclusion=[*what_happened(whole.results), *accepted.conclusion],
         )
 
-    def _curve(self) -> list[tuple[float, float]]:
-        if self._log.programme:
-            return [(row[APPLIED_LOAD], row[HEAD]) for row in self._log.curve()]
-        rows = self._logged.rows[:, :2]
-        return [(load, moved) for load, moved in rows[hold_ends(*rows.T)].tolist()]
-
-    def _record(self) -> Record:
-        if self._log.programme:
-            return record_of_run(self._log, self._under_way)
-        load, movement, times = self._logged.rows.T
-        return record_of_table(load, movement, times if self.timed else None)
-
-    def _steps(self, curve: Sequence[tuple[float, float]], test: Stressing) -> Findings:
-        log, label = self._log, Text("Movement")
-        results = {"curve": [{"load_n": load, "movement_m": moved} for load, moved in curve]}
-        if not log.programme:
-            unjudged = Text("The run has no programme, so FHWA's criteria cannot be judged.")
-            return Findings(results, tables=[charts.curve_table(curve, label)], warnings=[unjudged])
-        return Findings(
-            results | {"steps": charts.step_results(log)},
-            charts.procedure_values(log),
-            [charts.step_table(log, label), charts.reading_table(log, self._tabled)],
-            [charts.creep_figure(log)],
-            [*test.doubts(), *hold_warnings(log, self._under_way)],
-        )
-
-    def _criteria(self, found: Sequence[Criterion], verdict: Verdict | None) -> Findings:
-        """FHWA's alone, with the finer statuses that these keys have always had."""
-        results = {
-            c.key: {
-                "status": c.status,
-                "measured": c.measured and c.measured.value,
-                "limit": c.limit and c.limit.value,
-            }
-            for c in found
+    def _follow(self, file: Mapping[str, str]) -> None:
+        """Its loads are worked out from the nail as it is now described, amendments included."""
+        settings = self._settings
+        try:
+            found = parse_schedule(
+                file["file_text"], file["name"], settings.references, settings.programme.hold
+            )
+        except InputError as error:
+            self._unusable = Text("{words}", words=str(error))
+            return
+        self._followed = found.steps
+        self._log.procedure = {
+            key: getattr(found, key) for key in ("title", "source", "unverified")
         }
-        unsettled = "open" if self._under_way and verdict else "not_tested"
-        overall = verdict if verdict in ("pass", "fail") else unsettled
-        return Findings({"verdict": overall, "criteria": results})
 
-    def _bond(self, curve: Sequence[tuple[float, float]], record: Record) -> Findings:
-        nail, reached = self._nail, record.gave_way_at is not None
-        load = record.gave_way_at or max((load for load, _ in curve), default=math.nan)
-        moved = record.largest_movement if record.stays else math.nan
-        bond = load / nail.bond_area
-        remark = Text("at pull-out") if reached else Text("at least: no pull-out was recorded")
+    def _identity(self, history: History) -> list[Value]:
+        nail = self._settings.nail
+        known = {
+            Text("Hole diameter"): Amount(nail.hole_diameter if nail else math.nan, MOVEMENT),
+            Text("Bar diameter"): Amount(nail.bar_diameter if nail else math.nan, MOVEMENT),
+            Text("Bonded length"): Amount(self._nail.bonded_length, LENGTH),
+            Text("Free length"): Amount(self._nail.free_length, LENGTH),
+            Text("Test load"): Amount(history.test_load or math.nan, FORCE),
+        }
+        return [
+            Value(name, size, part="identity") for name, size in known.items() if size.value > 0
+        ]
+
+    def _bond(self, history: History) -> Findings:
+        nail, failure = self._nail, history.failure
+        reached = bool(failure and failure.certain)
+        load = failure.load if failure else history.peak or math.nan
+        moved = history.readings.movement.largest().value if history.steps else math.nan
+        # Short of a pull-out, only a load that was certainly on the nail counts.
+        carried = history.carried if history.is_suspect or not failure else load
+        bond = (load if reached else carried or math.nan) / nail.bond_area
+        ratio = bond / nail.predicted_bond
         results = {
             "max_load_n": load,
             "max_movement_m": moved,
@@ -126,20 +125,29 @@ class NailAnalysis(Analysis):
                 "measured_pa": bond,
                 "status": "measured" if reached else "lower_bound",
                 "predicted_pa": nail.predicted_bond,
-                "ratio": bond / nail.predicted_bond,
+                "ratio": ratio,
             },
         }
+
+        def stated(amount: Amount) -> Amount | Text:
+            return amount if reached else Text("at least {low}", low=amount)
+
+        remark = Text("at pull-out") if reached else Text("no pull-out was recorded")
         values = [
             Value(Text("Highest load"), Amount(load, FORCE), part="answer"),
             Value(Text("Largest movement"), Amount(moved, MOVEMENT), part="answer"),
-            Value(Text("Measured bond"), Amount(bond, PRESSURE), remark, "answer"),
-            Value(
-                Text("Predicted bond"), Amount(nail.predicted_bond, PRESSURE), Text("unfactored")
-            ),
-            Value(
-                Text("Measured over predicted"), Amount(bond / nail.predicted_bond, NUMBER), remark
-            ),
         ]
+        if not math.isnan(bond):
+            values.append(
+                Value(Text("Measured bond"), stated(Amount(bond, PRESSURE)), remark, "answer")
+            )
+        if not math.isnan(nail.predicted_bond):
+            predicted = Amount(nail.predicted_bond, PRESSURE)
+            values.append(Value(Text("Predicted bond"), predicted, Text("unfactored")))
+        if not math.isnan(ratio):
+            values.append(
+                Value(Text("Measured over predicted"), stated(Amount(ratio, NUMBER)), remark)
+            )
         return Findings(results, values)
 
     def _free_length(self, test: Stressing) -> Findings:
@@ -150,50 +158,68 @@ class NailAnalysis(Analysis):
         if math.isnan(apparent):
             return Findings(results)
         remark = Text(
-            "expected from {low} to {high}, by an unverified rule for anchors",
-            low=Amount(low, LENGTH),
-            high=Amount(high, LENGTH),
+            "expected from {low} to {high}", low=Amount(low, LENGTH), high=Amount(high, LENGTH)
         )
-        outside = Text("The apparent free length is outside its expected range.")
+        label, outside = (
+            Text("Apparent free length"),
+            Text("The apparent free length is outside its expected range."),
+        )
+        rule = Text("its expected range, which is taken from the practice for ground anchors")
         return Findings(
             results,
-            [Value(Text("Apparent free length"), Amount(apparent, LENGTH), remark)],
+            [
+                Value(label, Amount(apparent, LENGTH), remark),
+                Value(Text("Unverified: {what}", what=label), rule, part="unverified"),
+            ],
             warnings=[] if low <= apparent <= high else [outside],
         )
 
-    def _figure(
-        self, curve: Sequence[tuple[float, float]], test: Stressing, limits: Sequence[Trace]
-    ) -> Figure:
+    def _figure(self, history: History, limits: Sequence[Trace]) -> Figure:
         nail = self._nail
-        traces = [Trace(Text("Measured"), [m for _, m in curve], [p for p, _ in curve], "measured")]
-        traces += [replace(trace, x=trace.y, y=trace.x) for trace in limits]
-        highest = np.fmax.reduce([load for load, _ in curve], initial=test.planned_peak)
-        loads = np.array([test.alignment_load, highest])
+        traces = [replace(t, x=t.y, y=t.x) for t in (*charts.measured_traces(history), *limits)]
+        loads = np.array([history.datum, max(history.peak, history.test_load or 0.0)])
         stretch = (loads - loads[0]) / nail.stiffness
         least, most = nail.apparent_length_range(self._limits)
-        lengths = {
-            Text("Least movement"): least,
-            Text("Free length and half the bond"): most,
-        }
-        traces += [
-            Trace(label, stretch * L, loads, "limit") for label, L in lengths.items() if L > 0
-        ]
-        if curve and (resistance := nail.predicted_bond * nail.bond_area) > 0:
-            span = [0.0, max(moved for _, moved in curve)]
+        if least > 0:
+            label = Text("Free length and half the bond")
+            traces.append(Trace(Text("Least movement"), stretch * least, loads, "limit", True))
+            traces.append(Trace(label, stretch * most, loads, "limit"))
+        if history.steps and (resistance := nail.predicted_bond * nail.bond_area) > 0:
+            span = [0.0, history.readings.movement.largest().value]
             traces.append(Trace(Text("Predicted pull-out"), span, [resistance] * 2, "predicted"))
         movement, load = Axis(Text("Movement"), MOVEMENT), Axis(Text("Load"), FORCE)
         title = Text("Load against movement")
         return Figure("load_movement", title, movement, load, traces, part="main")
 
 
+def _criteria_results(
+    checks: Sequence[Check], superseded: Sequence[Check], verdict: Verdict | None, under_way: bool
+) -> Findings:
+    """FHWA's alone. These keys tell a criterion that is still open from one that never will be."""
+    undecided = "open" if under_way else "not_tested"
+    statuses = {c.key: undecided if c.status == "incomplete" else c.status for c in checks}
+    results = {
+        check.key: {
+            "status": statuses.get(check.key, "superseded"),
+            "measured": None if statuses.get(check.key) == "not_tested" else check.measured,
+            "limit": check.limit,
+        }
+        for check in (*checks, *superseded)
+    }
+    overall = verdict if verdict in ("pass", "fail") else undecided if verdict else "not_tested"
+    return Findings({"verdict": overall, "criteria": results})
+
+
 def _locking(test: Stressing) -> Findings:
     locked, lifted = test.lock_off_load, test.lift_off_load
+    stated: Amount | Text = Amount(lifted, FORCE)
     how = Text("the knee of the reloading curve")
     if lifted <= test.first_reloading_load:
-        how = Text("at most: it had lifted off by the first reloading step")
+        how = Text("it had lifted off by the first reloading step")
+        stated = Text("at most {high}", high=stated)
     values = [
         Value(Text("Lock-off load"), Amount(locked, FORCE), part="answer"),
-        Value(Text("Lift-off load"), Amount(lifted, FORCE), how, "answer"),
+        Value(Text("Lift-off load"), stated, how, "answer"),
     ]
     results = {"lock_off_load_n": locked, "lift_off_load_n": lifted}
     return Findings(results, values if test.planned("lock-off") else [])

@@ -6,8 +6,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from daq.quantities import FORCE
 from daq.settings import Force, Length, Movement, Pressure, Section, Share
 from rig.jack.acceptance.specification import MAX_ENTRIES, Entry, Specification
+from rig.jack.schedule import References
 from rig.jack.settings import MAX_FORCE, JackSettings, ProgrammeSection
 from rig.kinds.nail.design.tables import FacingSection, PlacedNail, SoilSection
 
@@ -94,6 +96,10 @@ class NailSettings(JackSettings):
             self.nail.hole_diameter if self.nail else None,
             None if math.isnan(compliance) else compliance,
         )
+
+    @property
+    def references(self) -> References:
+        return {name: (FORCE, load) for name, load in self.specification.loads.items()}
 
     @model_validator(mode="after")
     def _check_acceptance(self) -> Self:

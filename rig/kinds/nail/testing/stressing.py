@@ -1,108 +1,134 @@
-"""Reads the landmarks of a nail test from its record: peak, recovery, lock-off and lift-off."""
+"""Reads the landmarks of a nail test from its history: peak, recovery, lock-off and lift-off."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.loadtest.history import Failure, History
+from analysis.loadtest.hold import Hold, HoldState
+from analysis.loadtest.limits import Requirement, first_held
+from analysis.loadtest.plan import PlannedStep, following
+from analysis.loadtest.runaway import find_runaway
 from analysis.nail.lift_off import lift_off_load
+from analysis.pile.capacity import Geometry
+from analysis.pile.measured import virgin_curve
+from analysis.pile.plunge import find_plunge
 from rig.core.text import Text
-from rig.jack.holds import HeldStep, HoldLog
-from rig.jack.measurer import APPLIED_LOAD
-from rig.jack.steps import HoldTimer, LoadStep
+from rig.jack.steps import LoadStep
+from rig.kinds.nail.testing.settings import NailSettings
 
-_AS_PLANNED = 0.99
+_UNLOADED = 0.1  # of the peak: the movement recovered by then gives the apparent free length
+_FIRST_READINGS = 10
 
 
 @dataclass(frozen=True)
 class Stressing:
-    log: HoldLog
-    under_way: bool
-    pull_out_load: float  # NaN unless the nail ran away
+    history: History
+    programme: Sequence[LoadStep]  # as first planned: a stop in mid-test must not lower the bar
 
-    @property
-    def programme(self) -> list[LoadStep]:
-        """As first planned: a stop in mid-test must not lower the bar."""
-        return self.log.programme
+    @classmethod
+    def of(
+        cls, history: History, programme: Sequence[LoadStep], settings: NailSettings
+    ) -> "Stressing":
+        """An imported test has its holds matched to the programme, and any pull-out found."""
+        if history.is_imported:
+            history = following(history, [_planned(step) for step in programme])
+            history = replace(history, failure=_pull_out(history, settings))
+        loads = [step.load for step in programme if step.name != "lift-off"]
+        return cls(replace(history, test_load=max(loads, default=None)), programme)
 
     def planned(self, name: str) -> LoadStep | None:
         return next((step for step in self.programme if step.name == name), None)
 
-    def hold_of(self, name: str) -> HoldTimer | None:
-        """The last attempt, if it had to begin again. One at less than the planned load is none."""
-        least = _AS_PLANNED * planned.load if (planned := self.planned(name)) else 0.0
-        holds = (held.hold for held in reversed(self._named(name)))
-        return next((hold for hold in holds if hold.step.load >= least), None)
-
     def doubts(self) -> Iterator[Text]:
-        hold = self.hold_of("creep")
-        if self._named("creep") and not hold:
-            yield Text("The creep step was held at less than its planned load, so is not judged.")
-        if hold and hold.lost:
+        planned, holds = self.planned("creep"), self._named("creep")
+        if planned and holds and not self.history.tolerance.reaches(holds[-1].load, planned.load):
+            yield Text("The creep step was held at less than its planned load.")
+        if holds and holds[-1].lost:
             yield Text("The creep hold had a break. Only what came after it is judged.")
 
     @property
-    def alignment_load(self) -> float:
-        return next((step.load for step in self.programme if step.zero), 0.0)
+    def peak(self) -> Requirement:
+        """The planned peak load, for its planned time."""
+        load = self.history.test_load or math.nan
+        times = (step.hold for step in self.programme if step.load == load)
+        return Requirement(load, next(times, 0.0) or None)
 
     @property
-    def planned_peak(self) -> float:
-        return max((s.load for s in self.programme if s.name != "lift-off"), default=math.nan)
-
-    @property
-    def at_peak(self) -> tuple[float, float] | None:
-        """Load and movement, once the planned peak has been held in full."""
-        return self._last_reading(self._peak) if self._peak else None
-
-    @property
-    def pulled_out(self) -> bool:
-        """Loading on to failure after the planned peak was held is no failure of the test."""
-        return not math.isnan(self.pull_out_load) and not self._peak
+    def at_peak(self) -> Hold | None:
+        """Once the planned peak has been held in full."""
+        held = first_held(self.history, self.peak) if self.programme else None
+        return held.hold if held else None
 
     @property
     def recovery(self) -> tuple[float, float]:
         """The load taken off after the peak, and the movement that came back with it."""
-        if self._peak and not self.planned("lock-off"):
-            after = [h for h in self.log.held if h.index >= self._peak.index and h.rows]
-            low = [h for h in after if h.ending and h.hold.step.load <= 0.1 * self.planned_peak]
-            if low:
-                top = max(
-                    (h for h in after if h.index < low[0].index), key=lambda h: h.hold.step.load
-                )
-                (load, moved), (rest, stayed) = map(self._last_reading, (top, low[0]))
-                return load - rest, moved - stayed
+        points = self.history.points
+        if self.planned("lock-off") or not points or (self.programme and not self.at_peak):
+            return math.nan, math.nan
+        top = max(reversed(points), key=lambda point: point.load.value)
+        for point in points[points.index(top) :]:
+            is_over = point.hold.state is not HoldState.IN_PROGRESS
+            if is_over and point.load.value <= _UNLOADED * top.load.value:
+                return top.load_read - point.load_read, (top.movement - point.movement).value
         return math.nan, math.nan
 
     @property
     def lock_off_load(self) -> float:
-        done = [held for held in self._named("lock-off") if held.ending and held.rows]
-        return self._last_reading(done[-1])[0] if done else math.nan
+        return next((_load_read(hold) for hold in reversed(self._finished("lock-off"))), math.nan)
 
     @property
     def first_reloading_load(self) -> float:
-        done = (held for held in self._named("lift-off") if held.ending and held.rows)
-        return next((self._last_reading(held)[0] for held in done), math.nan)
+        return next(map(_load_read, self._finished("lift-off")), math.nan)
 
     @property
     def lift_off_load(self) -> float:
-        done = [held for held in self._named("lift-off") if held.ending and held.rows]
-        if len(done) < sum(step.name == "lift-off" for step in self.programme) or not done:
+        """NaN until the reloading is over."""
+        done, planned = (
+            self._finished("lift-off"),
+            [s for s in self.programme if s.name == "lift-off"],
+        )
+        if not done or (self.history.under_way and len(done) < len(planned)):
             return math.nan
-        load, movement = np.array([self._last_reading(held) for held in done]).T
-        stressed = [held for held in self._named("lock-off") if held.rows]
-        locked, moved = self._last_reading(stressed[-1]) if stressed else (math.nan, math.nan)
-        return lift_off_load(load, movement, moved / (locked - self.alignment_load))
+        load, movement = np.array([(_load_read(hold), hold.movement.value) for hold in done]).T
+        locked = self._finished("lock-off")
+        free = (
+            locked[-1].movement.value / (self.lock_off_load - self.history.datum)
+            if locked
+            else math.nan
+        )
+        return lift_off_load(load, movement, free)
 
     @property
-    def _peak(self) -> HeldStep | None:
-        for held in self.log.held:
-            if held.in_full and held.hold.step.load >= _AS_PLANNED * self.planned_peak:
-                return held
-        return None
+    def lift_off_is_suspect(self) -> bool:
+        holds = [*self._finished("lock-off"), *self._finished("lift-off")]
+        return any(hold.readings[-1:].is_suspect for hold in holds)
 
-    def _named(self, name: str) -> list[HeldStep]:
-        return [held for held in self.log.held if held.hold.step.name == name]
+    def _named(self, name: str) -> list[Hold]:
+        return [step for step in self.history.steps if step.name == name]
 
-    def _last_reading(self, held: HeldStep) -> tuple[float, float]:
-        return held.rows[-1][APPLIED_LOAD], held.hold.movements[-1]
+    def _finished(self, name: str) -> list[Hold]:
+        return [hold for hold in self._named(name) if hold.state is not HoldState.IN_PROGRESS]
+
+
+def _load_read(hold: Hold) -> float:
+    return hold.readings.load.value.item(-1)
+
+
+def _planned(step: LoadStep) -> PlannedStep:
+    times = [0.0]
+    while len(times) <= _FIRST_READINGS and math.isfinite(due := step.scheduled_after(times[-1])):
+        times.append(due)
+    return PlannedStep(step.load, step.hold, step.name, times[1:], step.zero)
+
+
+def _pull_out(history: History, settings: NailSettings) -> Failure | None:
+    """By the rule that trips a rig; or, on a sheet with one row a load, as one long last step."""
+    if failure := find_runaway(history, settings.limits.runaway):
+        return failure
+    compliance = settings.specification.compliance
+    bar = Geometry(length=compliance, axial_stiffness=1.0, tension=True)
+    plunge = find_plunge(virgin_curve(history), bar)
+    return Failure(plunge.load, certain=not history.is_suspect) if plunge else None

@@ -11,7 +11,6 @@ from rig.core import events
 from rig.core.text import Amount, Text
 from rig.jack.measurer import APPLIED_LOAD
 from rig.kinds.pile.settings import PileSettings
-from rig.kinds.pile.tension import in_tension_words
 from rig.pipeline.gauges import GaugeGroup
 from rig.pipeline.stage import Frame, Series, Stage
 
@@ -42,14 +41,14 @@ class EmbeddedGauges(Stage):
             if settings.strain.method == "constant" and not is_imported
         ]
         feet = [
-            Text("Settlement at {depth}", depth=Amount(telltale.depth, LENGTH))
-            for telltale in self._telltales
+            Text("Uplift at {depth}", depth=depth)
+            if settings.in_tension
+            else Text("Settlement at {depth}", depth=depth)
+            for depth in (Amount(telltale.depth, LENGTH) for telltale in self._telltales)
         ]
         self.movements = [
             Series(f"telltale_{n}_{settings.movement}", label, MOVEMENT)
-            for n, label in enumerate(
-                map(in_tension_words, feet) if settings.in_tension else feet, 1
-            )
+            for n, label in enumerate(feet, 1)
         ]
         self.series = [*self.loads, *self.movements, *self.strains]
 

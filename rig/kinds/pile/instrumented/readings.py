@@ -1,23 +1,22 @@
 """What the embedded gauges read at each new load, counted from their zero."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pile.measured import SAME_LOAD
+from analysis.loadtest.history import History, Point, points_of
+from analysis.loadtest.readings import LoadReadings
 from daq.quantities import FORCE, LENGTH
 from rig.core.findings import Findings, Value
 from rig.core.text import Amount, Text
-from rig.jack.measurer import APPLIED_LOAD
 from rig.kinds.pile.instrumented.settings import StrainLevel
 from rig.kinds.pile.settings import PileSettings
 
-Row = Mapping[str, float]
-
 _NO_LOAD = 0.01  # of the largest
+_END_OF_HOLD, _MOST_AVERAGED = 4, 10  # its last quarter; rows
 _CLEARLY_STRAINED, _APART = 20e-6, 1.0  # the latter is the gauges' range over their mean
 
 
@@ -48,28 +47,29 @@ class Readings:
     zero_load: float
 
     @classmethod
-    def of(cls, settings: PileSettings, curve: Sequence[Row], zero: Row) -> "Readings":
-        """`zero` has each value at the zero; what it lacks was zeroed by the rig."""
-        largest = max((row[APPLIED_LOAD] for row in curve), default=0.0)
-        zero_load = zero.get(APPLIED_LOAD, 0.0)
-        zero_load = zero_load if zero_load > _NO_LOAD * largest else 0.0
-        rows, highest = [], max(zero_load, _NO_LOAD * largest)
-        for row in curve:
-            if row[APPLIED_LOAD] > highest * (1 + SAME_LOAD):
-                rows.append(row)
-                highest = row[APPLIED_LOAD]
+    def of(cls, settings: PileSettings, history: History, zero_load: float) -> "Readings":
+        """`zero_load` is that under which the rig zeroed the gauges. A table has its own."""
+        before = history.cleaning.before_loading if history.cleaning else None
+        zero_load = before.load.value.item(-1) if before else zero_load
+        zero_load = zero_load if zero_load > _NO_LOAD * history.peak else 0.0
+        held, highest = list[LoadReadings](), max(zero_load, _NO_LOAD * history.peak)
+        for point in points_of(history.steps):
+            if history.tolerance.exceeds(point.load.value, highest):
+                held.append(_rows_of(point, history.is_imported))
+                highest = point.load.value
 
         def read(names: Sequence[str]) -> Floats:
-            table = [[row[name] - zero.get(name, 0.0) for name in names] for row in rows]
-            return np.array(table, float).reshape(len(rows), len(names))
+            zeros = [_at_end(before.columns[name]) if before else 0.0 for name in names]
+            table = [[_at_end(rows.columns[name]) for name in names] for rows in held]
+            return np.asarray(np.reshape(table, (len(held), len(names))) - zeros)
 
         levels = settings.strain_levels
         strains = read([f"level_{number}_strain" for number in range(1, len(levels) + 1)])
         # Gauges count tension as positive and many loggers compression; the load shows which.
         sign = math.copysign(1.0, np.nansum(strains))
         return cls(
-            np.array([row[APPLIED_LOAD] - zero_load for row in rows]),
-            read([settings.movement])[:, 0],
+            np.array([_at_end(rows.load.value) - zero_load for rows in held]),
+            np.array([rows.movement.value[-1] for rows in held]),
             [
                 Level(place + 1, level, sign * strains[:, place], sign * read(level.channels))
                 for place, level in enumerate(levels)
@@ -82,7 +82,7 @@ class Readings:
     def working_levels(self) -> list[Level]:
         return [level for level in self.levels if np.isfinite(level.strain).any()]
 
-    def findings(self) -> Findings:
+    def findings(self, tension: bool) -> Findings:
         """The zero, and the state of each level's gauges."""
         which = Text("the reading just before the test's first load")
         if self.zero_load:
@@ -94,6 +94,8 @@ class Readings:
             "Residual load from installation is not included. Where there is any, the shaft's "
             "share is overstated and the base's understated; their sum is right."
         )
+        if tension:
+            residual = Text("Residual load from installation is not included.")
         zero = {"at": "start_of_test", "load_n": self.zero_load, "residual_load_included": False}
         return Findings(
             {"gauge_zero": zero},
@@ -133,3 +135,15 @@ class Readings:
                 "them is faulty.",
                 depth=level.depth,
             )
+
+
+def _rows_of(point: Point, whole_hold: bool) -> LoadReadings:
+    rows = point.hold.readings
+    return rows if whole_hold and point.is_held else rows[point.row : point.row + 1]
+
+
+def _at_end(values: Floats) -> float:
+    """Friction is a small difference of large strains, so a logger's last rows are averaged."""
+    good = values[np.isfinite(values)]
+    count = min(len(good) // _END_OF_HOLD, _MOST_AVERAGED) or 1
+    return float(good[-count:].mean()) if len(good) else math.nan

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
 from analysis.pile.instrumented.stiffness import Fit, Points, Stiffness, secant_fit, tangent_fit
 from daq.quantities import AXIAL_STIFFNESS, FORCE, PERCENT, STRAIN
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
@@ -19,7 +20,6 @@ STRAIN_METHODS: dict[str, Text] = {
     "tangent": Text("Fellenius's tangent method"),
     "secant": Text("Fellenius's secant method"),
 }
-_SAME_LOAD = 0.01
 _UNLIKE, _STIFFENS, _SCATTERED = 0.25, 0.05, 0.02
 _DRAWN_UP_TO = 2.5  # times the initial EA: a level under holding friction plots far above
 
@@ -44,8 +44,9 @@ def find_stiffness(readings: Readings, settings: PileSettings) -> tuple[Stiffnes
     fit = None
     if chosen and asked.method != "constant":
         share = share_of_section(chosen[0], settings)
-        least = asked.fit_from and (asked.fit_from * (1 - _SAME_LOAD) - readings.zero_load) / share
-        most = ((asked.fit_to or math.inf) * (1 + _SAME_LOAD) - readings.zero_load) / share
+        slack = DEFAULT_TOLERANCE.share
+        least = asked.fit_from and (asked.fit_from * (1 - slack) - readings.zero_load) / share
+        most = ((asked.fit_to or math.inf) * (1 + slack) - readings.zero_load) / share
         method = tangent_fit if asked.method == "tangent" else secant_fit
         fit = method([points[level.number] for level in chosen], least, most)
     stiffness = fit.stiffness if fit else Stiffness(stated) if stated else None

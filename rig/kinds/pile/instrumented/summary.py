@@ -1,21 +1,24 @@
 """All that the gauges within a pile show."""
 
-from collections.abc import Sequence
-
+from analysis.loadtest.history import History
 from rig.core.findings import Findings
-from rig.kinds.pile.instrumented.readings import Readings, Row
+from rig.kinds.pile.instrumented.readings import Readings
 from rig.kinds.pile.instrumented.stiffness import find_stiffness
 from rig.kinds.pile.instrumented.telltales import telltale_findings
 from rig.kinds.pile.instrumented.transfer import LoadTransferFindings
 from rig.kinds.pile.settings import PileSettings
 
 
-def embedded_findings(settings: PileSettings, curve: Sequence[Row], zero: Row) -> Findings:
+def embedded_findings(settings: PileSettings, history: History, zero_load: float) -> Findings:
     """From the ends of the holds."""
     fitted = {"load_with_depth": settings.strain_levels, "telltales": settings.telltales}
-    readings = Readings.of(settings, curve, zero)
+    readings = Readings.of(settings, history, zero_load)
     stiffness, how = find_stiffness(readings, settings)
-    parts = [Findings({key: [] for key in fitted if fitted[key]}), readings.findings(), how]
+    parts = [
+        Findings({key: [] for key in fitted if fitted[key]}),
+        readings.findings(settings.in_tension),
+        how,
+    ]
     if stiffness and readings.working_levels:
         parts.append(LoadTransferFindings(readings, stiffness, settings).findings())
     if settings.telltales and len(readings.load):

@@ -1,20 +1,24 @@
 """What the telltales show: settlement with depth, and the mean force between their feet."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.pile.instrumented.stiffness import Stiffness
-from analysis.pile.instrumented.transfer import telltale_forces, toe_load_range
+from analysis.pile.instrumented.transfer import length_change, telltale_forces, toe_load_range
 from daq.quantities import FORCE, LENGTH, MOVEMENT
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
 from rig.core.text import Amount, Text
+from rig.kinds.pile.direction import movement_axis
 from rig.kinds.pile.instrumented.readings import Readings
 from rig.kinds.pile.instrumented.transfer import by_load, span_label
 from rig.kinds.pile.settings import PileSettings
 
 _TO_THE_TOE = 0.9  # of the pile's length
+_APART, _LEAST_APART = 0.15, 1e-4  # of the gauges' figure; metres
 
 
 def telltale_findings(
@@ -44,7 +48,12 @@ def telltale_findings(
 
     feet = [Text("{words}", words=Amount(each, LENGTH)) for each in depth.tolist()]
     places, moved = [Text("Head"), *feet], np.column_stack([readings.settlement, settlement])
-    tables = list(by_load(Text("Settlement by the telltales"), load, places, moved, MOVEMENT))
+    title = (
+        Text("Uplift by the telltales")
+        if settings.in_tension
+        else Text("Settlement by the telltales")
+    )
+    tables = list(by_load(title, load, places, moved, MOVEMENT))
     if stiffness:
         spans = [span_label(*ends) for ends in pairwise([0.0, *depth.tolist()])]
         tables += by_load(Text("Mean force by the telltales"), load, spans, forces, FORCE)
@@ -52,7 +61,7 @@ def telltale_findings(
         "telltales",
         Text("Telltales"),
         Axis(Text("Load"), FORCE, from_zero=True),
-        Axis(Text("Settlement"), MOVEMENT, downward=True),
+        movement_axis(settings.in_tension),
         [Trace(place, load, line, "measured") for place, line in zip(places, moved.T, strict=True)],
     )
     values = [_base_load(float(load[-1]), *toe[-1])] if np.isfinite(toe[-1]).all() else []
@@ -61,7 +70,30 @@ def telltale_findings(
         for foot, column in zip(feet, shortening.T, strict=True)
         if np.isnan(column).all()
     ]
+    warnings += _disagreements(readings, depth, shortening[-1], law) if stiffness else []
     return Findings({"telltales": results}, values, tables, [figure], warnings)
+
+
+def _disagreements(
+    readings: Readings, depths: Floats, by_rods: Floats, stiffness: Stiffness
+) -> Iterator[Text]:
+    """Under the largest load, each rod should show the sum of the strains above its foot."""
+    levels = [level for level in readings.levels if np.isfinite(level.strain[-1])]
+    gauged = np.array([0.0, *(level.settings.depth for level in levels)])
+    strain = np.append(stiffness.strain(readings.load[-1:]), [level.strain[-1] for level in levels])
+    for depth, by_rod in zip(depths.tolist(), by_rods.tolist(), strict=True):
+        by_gauges = length_change(gauged, strain, depth)
+        apart = abs(by_rod - by_gauges) > max(_APART * abs(by_gauges), _LEAST_APART)
+        if gauged[-1] >= _TO_THE_TOE * depth and apart:
+            yield Text(
+                "The telltale to {depth} and the strain gauges disagree: under {load} it shows a "
+                "change in length of {by_rod}, and they show {by_gauges}. Treat the load with "
+                "depth with caution.",
+                depth=Amount(depth, LENGTH),
+                load=Amount(float(readings.load[-1]), FORCE),
+                by_rod=Amount(by_rod, MOVEMENT),
+                by_gauges=Amount(by_gauges, MOVEMENT),
+            )
 
 
 def _base_load(load: float, low: float, high: float) -> Value:

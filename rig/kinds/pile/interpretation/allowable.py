@@ -1,117 +1,129 @@
 """The safe or allowable load by each code, with its arithmetic, and the ultimate resistance."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
-from analysis.pile.allowable import CODES, UPLIFT_CODES, Allowable, Term, Tested
+from analysis.pile.allowable import Allowable, Term
 from analysis.pile.capacity import Reason
-from daq.quantities import FORCE, MOVEMENT
-from rig.core.findings import Cell, Findings, Table
-from rig.core.text import Amount, Text
-from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS, REASONS
-from rig.kinds.pile.tension import in_tension_words
+from analysis.pile.evaluation import Evaluation
+from daq.quantities import FORCE, MOVEMENT, NUMBER
+from rig.core.findings import Cell, Findings, Table, Value
+from rig.core.text import NO_VALUE, Amount, Text
+from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS, REASONS, at_movement
 
-_UNVERIFIED = Text(
-    "These rules are taken from second-hand accounts, and in part from memory: check them against "
-    "the code in force. Unverified: the limits for large piles, the Korean yield and ultimate "
-    "criteria, and IBC's factor of 2."
-)
-_UNVERIFIED_UPLIFT = Text(
-    "These rules are in part from memory: check them against the code in force. "
-    "Unverified: all of IS 2911-4 for tension, where the clear break is taken as the "
-    "log-log corner or a pull-out; and the ultimate load of JGJ 106."
-)
-_BEFORE = {
-    "before_plunge": Text("held before the plunge"),
-    "before_drop": Text("before the steep drop"),
-    "before_unstable": Text("before the step that did not become stable"),
+_UNVERIFIED = {
+    "is-2911": Text("the allowable load, in particular for piles over 600 mm"),
+    "jgj-106": Text("the ultimate load, in particular for piles from 800 mm"),
+    "korea": Text("the criteria for the yield load and the ultimate load"),
+    "ibc": Text("the factor of safety of 2"),
+}
+_UNVERIFIED_UPLIFT = {
+    "is-2911": Text("all of its rules for tension"),
+    "jgj-106": Text("all of its rules for tension"),
+    "ibc": Text("the criteria for the ultimate load"),
 }
 
 
-def allowable_findings(test: Tested, shown: Sequence[str]) -> Findings:
-    rules = UPLIFT_CODES if test.tension else CODES
-    found = {
-        code: rule(test) if test.carried else Reason.too_few_points for code, rule in rules.items()
-    }
+def allowable_findings(evaluation: Evaluation, shown: Sequence[str]) -> Findings:
+    found, tension = evaluation.allowable, evaluation.pile.tension
     results = {
-        "allowable": {code: _result(allowable, test) for code, allowable in found.items()},
-        "ultimate": _ultimate(test),
+        "allowable": {code: _result(allowable, tension) for code, allowable in found.items()},
+        "ultimate": _ultimate(evaluation.ultimate, tension),
     }
-    columns = [(Text("Code"), None), (Text("Allowable load"), FORCE), (Text("Arithmetic"), None)]
-    rows = [row for code in shown for row in _rows(code, found[code])] if test.carried else []
-    table = Table(
-        Text("Allowable load"), columns, rows, _UNVERIFIED_UPLIFT if test.tension else _UNVERIFIED
-    )
-    return Findings(results, tables=[table] if rows else [])
+    title = Text("Allowable uplift load") if tension else Text("Allowable load")
+    columns = [(Text("Code"), None), (title, NUMBER), (Text("Arithmetic"), None)]
+    rows = [row for code in shown for row in _rows(code, found[code], tension)]
+    unverified = _UNVERIFIED_UPLIFT if tension else _UNVERIFIED
+    values = [
+        Value(
+            Text("Unverified: {what}", what=CODE_NAMES[code]), unverified[code], part="unverified"
+        )
+        for code in shown
+        if isinstance(found[code], Allowable)
+    ]
+    is_loaded = len(evaluation.curve) and rows
+    return Findings(results, values, [Table(title, columns, rows)] if is_loaded else [])
 
 
-def _ultimate(test: Tested) -> dict[str, Any]:
-    """As Eurocode 7 takes it: failure, or else the load at a tenth of the diameter.
-
-    For tension it names no movement, so the offset limit stands in.
-    """
-    method = "tension_offset" if test.tension else "tenth_of_diameter"
-    limit = test.capacities[method]
-    if test.plunge and (not limit.load or limit.load > test.plunge.held_load):
-        method = "pull_out" if test.tension else "plunge"
-        return {"load_n": test.plunge.held_load, "status": "measured", "method": method}
-    if limit.load:
-        return {"load_n": float(limit.load), "status": "measured", "method": method}
-    # Without the pile's size, the curve may have passed that limit unnoticed.
-    if test.carried and limit.reason is Reason.stopped_short:
-        return {"load_n": test.carried, "status": "lower_bound", "method": "largest_load"}
-    return {"load_n": None, "status": "not_applicable", "method": "largest_load"}
+def allowed_load(allowable: Allowable) -> Amount | Text:
+    load = Amount(allowable.governing.value, FORCE)
+    return Text("at least {low}", low=load) if allowable.is_lower_bound else load
 
 
-def _result(allowable: Allowable | Reason, test: Tested) -> dict[str, Any]:
-    if isinstance(allowable, Reason):
-        return {"load_n": None, "status": "not_applicable", "arithmetic": []}
-    sums = [_arithmetic(term) for term in dict.fromkeys(allowable.terms)]
+def _ultimate(found: Allowable | Reason, tension: bool) -> dict[str, Any]:
+    if isinstance(found, Reason):
+        return {"load_n": None, "status": "not_applicable", "method": "largest_load"}
+    term = found.governing
+    method = term.criterion or "largest_load"
+    if term.source == "before_plunge":
+        method = "pull_out" if tension else "plunge"
+    return {"load_n": term.value, "status": _status(found), "method": method}
+
+
+def _status(found: Allowable) -> str:
+    return "lower_bound" if found.is_lower_bound else "measured"
+
+
+def _result(found: Allowable | Reason, tension: bool) -> dict[str, Any]:
+    if isinstance(found, Reason):
+        return {"load_n": None, "status": "not_applicable", "reason": found.value, "arithmetic": []}
     return {
-        "load_n": allowable.governing.value,
-        "status": "measured" if allowable.governing.reached else "lower_bound",
-        "arithmetic": [str(in_tension_words(each) if test.tension else each) for each in sums],
-        **({"transient_load_n": allowable.transient.value} if allowable.transient else {}),
+        "load_n": found.governing.value,
+        "status": _status(found),
+        "reason": Reason.suspect_readings.value if found.suspect else None,
+        "arithmetic": [str(_arithmetic(term, tension)) for term in dict.fromkeys(found.terms)],
+        **({"transient_load_n": found.transient.value} if found.transient else {}),
     }
 
 
-def _rows(code: str, allowable: Allowable | Reason) -> list[list[Cell]]:
+def _rows(code: str, found: Allowable | Reason, tension: bool) -> list[list[Cell]]:
     """The term that governs, and then the others."""
-    if isinstance(allowable, Reason):
-        return [[CODE_NAMES[code], math.nan, REASONS[allowable]]]
-    least = allowable.governing
-    others = [term for term in dict.fromkeys(allowable.terms) if term != least]
-    rows: list[list[Cell]] = [[CODE_NAMES[code], least.value, _arithmetic(least)]]
-    for term in others:
-        rows.append([None, None, Text("the other limit: {term}", term=_arithmetic(term))])
-    if more := allowable.transient:
-        rows.append([None, None, Text("for wind or earthquake: {term}", term=_arithmetic(more))])
+    if isinstance(found, Reason):
+        return [[CODE_NAMES[code], NO_VALUE, REASONS[found]]]
+    least = found.governing
+    lines = [
+        Text("another limit: {term}", term=_arithmetic(term, tension))
+        for term in dict.fromkeys(found.terms)
+        if term != least
+    ]
+    if found.transient:
+        lines.append(
+            Text("for wind or earthquake: {term}", term=_arithmetic(found.transient, tension))
+        )
+    if found.suspect:
+        lines.append(Text("the sensors are suspect, so this is for the worst that they allow"))
+    rows: list[list[Cell]] = [[None, None, line] for line in (_arithmetic(least, tension), *lines)]
+    rows[0][:2] = CODE_NAMES[code], allowed_load(found)
     return rows
 
 
-def _arithmetic(term: Term) -> Text:
-    if term.source in _BEFORE:
-        source = _BEFORE[term.source]
-    elif term.settlement is None:
-        source = METHODS[term.criterion] if term.reached else Text("no failure was reached")
-    elif term.reached:
-        source = Text("at {settlement}", settlement=Amount(term.settlement, MOVEMENT))
-    else:
-        source = Text("{load} was not reached", load=Amount(term.settlement, MOVEMENT))
-    share, load, value = str(term.share), Amount(term.load, FORCE), Amount(term.value, FORCE)
-    if term.reached:
-        return Text(
-            "{share} × {load} ({source}) = {value}",
-            share=share,
-            load=load,
-            source=source,
-            value=value,
-        )
-    return Text(
-        "at least {share} × {load} (the largest load held; {source}) = {value}",
-        share=share,
-        load=load,
-        source=source,
-        value=value,
+def _arithmetic(term: Term, tension: bool) -> Text:
+    product = Text(
+        "{share} × {load} ({source}) = {value}",
+        share=str(term.share),
+        load=Amount(term.load, FORCE),
+        source=_source(term, tension),
+        value=Amount(term.value, FORCE),
     )
+    return product if term.reached else Text("at least {low}", low=product)
+
+
+def _source(term: Term, tension: bool) -> Text:
+    """Where the term's load comes from."""
+    before = {
+        "before_plunge": Text("held before it pulled out")
+        if tension
+        else Text("held before the plunge"),
+        "before_drop": Text("before the steep rise") if tension else Text("before the steep drop"),
+        "before_unstable": Text("before the step that did not become stable"),
+    }
+    if term.source in before:
+        return before[term.source]
+    if term.reached:
+        return at_movement(term.settlement, tension) if term.settlement else METHODS[term.criterion]
+    if term.criterion:
+        return Text("{method}, if the next step were to fail", method=METHODS[term.criterion])
+    why = Text("no failure was reached")
+    if term.settlement:
+        why = Text("{load} was not reached", load=Amount(term.settlement, MOVEMENT))
+    return Text("the largest load held; {why}", why=why)

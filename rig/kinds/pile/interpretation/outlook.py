@@ -23,13 +23,18 @@ _DRAWN_REACH = 2.0  # times the last settlement, where no settlement is asked fo
 
 
 def look_ahead(
-    curve: VirginCurve, settlement: float | None, next_load: float | None, barred: Text | None
+    curve: VirginCurve,
+    settlement: float | None,
+    next_load: float | None,
+    barred: Text | None,
+    tension: bool,
 ) -> Findings:
     """`barred` says why nothing may be forecast."""
     why_not = barred or (Text("too few points") if len(curve) < MIN_POINTS else None)
-    at = Findings() if settlement is None else _load_at(curve, settlement, why_not)
-    step = _next_increment(curve, next_load, why_not) if next_load and next_load > 0 else Findings()
-    return Findings.join([at, step])
+    at = Findings() if settlement is None else _load_at(curve, settlement, why_not, tension)
+    if not (next_load and next_load > 0):
+        return at
+    return Findings.join([at, _next_increment(curve, next_load, why_not, tension)])
 
 
 def forecast_traces(curve: VirginCurve, settlement: float | None) -> list[Trace]:
@@ -49,7 +54,9 @@ def forecast_traces(curve: VirginCurve, settlement: float | None) -> list[Trace]
     ]
 
 
-def _load_at(curve: VirginCurve, settlement: float, why_not: Text | None) -> Findings:
+def _load_at(
+    curve: VirginCurve, settlement: float, why_not: Text | None, tension: bool
+) -> Findings:
     warnings: list[Text] = []
     if len(curve) and settlement <= curve.settlement[-1]:
         load = low = high = float(curve.load_at(settlement))
@@ -68,7 +75,10 @@ def _load_at(curve: VirginCurve, settlement: float, why_not: Text | None) -> Fin
         )
         warnings = _doubts(curve, settlement)
     result = {"settlement_m": settlement, "load_n": load, "low_n": low, "high_n": high}
-    label = Text("Load at {settlement}", settlement=Amount(settlement, MOVEMENT))
+    at = Amount(settlement, MOVEMENT)
+    label = Text("Load at {settlement}", settlement=at)
+    if tension:
+        label = Text("Load at an uplift of {settlement}", settlement=at)
     value = Value(label, Amount(load, FORCE), remark)
     return Findings({"forecast": result | {"status": status}}, [value], warnings=warnings)
 
@@ -89,7 +99,9 @@ def _doubts(curve: VirginCurve, settlement: float) -> list[Text]:
     return doubts
 
 
-def _next_increment(curve: VirginCurve, load: float, why_not: Text | None) -> Findings:
+def _next_increment(
+    curve: VirginCurve, load: float, why_not: Text | None, tension: bool
+) -> Findings:
     chance, settlement = math.nan, math.nan
     if not why_not:
         chance, settlement = plunge_chance(curve, load), plunge_settlement(curve)
@@ -102,7 +114,9 @@ def _next_increment(curve: VirginCurve, load: float, why_not: Text | None) -> Fi
     }
     next_load, beyond = Amount(load, FORCE), Amount(settlement, MOVEMENT)
     value = Value(
-        Text("Chance of plunging at {load}", load=next_load),
+        Text("Chance of pulling out at {load}", load=next_load)
+        if tension
+        else Text("Chance of plunging at {load}", load=next_load),
         Amount(float(np.round(chance, 2)), PERCENT),
         why_not or Text("settling beyond {settlement}", settlement=beyond),
     )

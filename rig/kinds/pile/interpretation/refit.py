@@ -1,28 +1,24 @@
 """The back-analysis of c and Eb, as findings."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.arrays import Floats
 from analysis.pile.back_analysis import MIN_POINTS, Estimate, SocketFit, fit_socket
 from analysis.pile.load_transfer import LoadTransfer
-from analysis.pile.measured import reduce_readings
+from analysis.pile.measured import VirginCurve
 from analysis.pile.model import PileModel
 from daq.quantities import FORCE, PERCENT, PRESSURE, STRESS, Quantity
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
 from rig.core.text import Amount, Text
-from rig.kinds.pile.interpretation.figures import LOAD, SETTLEMENT
+from rig.kinds.pile.direction import movement_axis
+from rig.kinds.pile.interpretation.figures import LOAD
 
 POOR_FIT = 0.05  # root mean square misfit, of the largest load
 
 
-def back_analyse(
-    model: PileModel, load: Floats | Sequence[float], settlement: Floats | Sequence[float]
-) -> Findings:
+def back_analyse(model: PileModel, curve: VirginCurve) -> Findings:
     """c and Eb of the load-transfer model that fit the readings; empty while they are too few."""
-    curve = reduce_readings(np.asarray(load, float), np.asarray(settlement, float)).curve
     if len(curve) < MIN_POINTS:
         return Findings()
     fit = fit_socket(model, curve)
@@ -85,7 +81,9 @@ def _figures(model: PileModel, fit: SocketFit) -> list[Figure]:
     ]
     misfit = Text("Measured less fitted load")
     return [
-        Figure("back-analysis", Text("Back-analysis of c and Eb"), LOAD, SETTLEMENT, curves),
+        Figure(
+            "back-analysis", Text("Back-analysis of c and Eb"), LOAD, movement_axis(False), curves
+        ),
         Figure(
             "back-analysis-residuals",
             Text("Residuals of the back-analysis"),

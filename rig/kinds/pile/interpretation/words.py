@@ -1,7 +1,8 @@
 """The names of the methods, and of what they find."""
 
 from analysis.pile.capacity import Geometry, Reason, Status
-from rig.core.text import Text
+from daq.quantities import MOVEMENT
+from rig.core.text import Amount, Text
 
 METHODS = {
     "tension_offset": Text("AASHTO offset"),
@@ -52,7 +53,25 @@ REASONS = {
     Reason.too_few_points: Text("too few points"),
     Reason.poor_fit: Text("its shape does not fit the curve"),
     Reason.soft_from_start: Text("steeper than its slope from the start"),
+    Reason.suspect_readings: Text("the sensors are suspect"),
 }
+
+
+def method_name(method: str, tension: bool) -> Text:
+    return Text("Stated uplift") if tension and method == "stated_settlement" else METHODS[method]
+
+
+def reason_text(reason: Reason, tension: bool) -> Text:
+    if tension and reason is Reason.beyond_plunge:
+        return Text("its asymptote lies above the pull-out load")
+    return REASONS[reason]
+
+
+def at_movement(movement: float, tension: bool) -> Text:
+    amount = Amount(float(movement), MOVEMENT)
+    if tension:
+        return Text("at an uplift of {settlement}", settlement=amount)
+    return Text("at {settlement}", settlement=amount)
 
 
 def methods_for(pile: Geometry) -> list[str]:

@@ -77,8 +77,8 @@ def test_a_nut_that_was_never_tightened_fails_lift_off():
     test.plant.jack.specimen.lock_off = math.inf
     test.controller.act("next_step", {})
     assert judged(test.run())[1]["lift_off"] == "fail"
-    remarks = {str(v.label): str(v.remark) for v in test.analyse()[0].findings().values}
-    assert remarks["Lift-off load"].startswith("at most")
+    values = {str(v.label): str(v.value) for v in test.analyse()[0].findings().values}
+    assert values["Lift-off load"].startswith("at most")
 
 
 def test_creep_at_less_than_the_planned_load_is_not_judged():

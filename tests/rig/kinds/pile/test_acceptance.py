@@ -60,17 +60,30 @@ def test_each_kind_of_limit(interpret, entry, status, limit, measured):
 
 
 @pytest.mark.parametrize(
-    ("entry", "remark"),
+    ("entry", "status", "measured", "remark"),
     [
-        (at("1200 kN", "11 mm"), "at 1500 kN, gave 10 mm, which is within the limit"),
-        (at("1200 kN", "9 mm"), "at 1500 kN, gave 10 mm, which is over the limit"),
-        ({"load": "1800 kN", "max_residual": "9 mm"}, "at 2000 kN, gave 7 mm, which is within"),
+        (at("1200 kN", "11 mm"), "pass", 10, "met at the next higher hold, 1500 kN"),
+        (at("1200 kN", "5.5 mm"), "fail", 5.6, "exceeded at the lower load of 1000 kN"),
+        (at("1200 kN", "9 mm"), "incomplete", 7.36, "7.36 mm is interpolated between 5.6 mm at"),
+        ({"load": "1800 kN", "max_residual": "9 mm"}, "pass", 7, "higher hold, 2000 kN"),
+        ({"load": "1800 kN", "max_residual": "6 mm"}, "incomplete", 5.8, "and 7 mm at 2000 kN"),
+        ({"load": "1800 kN", "max_residual": "0.9 mm"}, "fail", 1, "lower load of 1000 kN"),
     ],
 )
-def test_a_load_between_two_steps_was_not_held(interpret, entry, remark):
+def test_a_load_between_two_steps(interpret, entry, status, measured, remark):
     (check,) = interpret(CYCLIC, limits=[entry]).json["acceptance"]["checks"]
-    assert (check["status"], check["measured"], check["margin"]) == ("incomplete", None, None)
+    assert (check["status"], check["measured"]) == (status, pytest.approx(measured / 1e3))
+    assert (check["interpolated"], check["margin"] is None) == (status == "incomplete",) * 2
     assert remark in check["remark"]
+
+
+def test_a_limit_can_name_its_cycle_and_a_later_cycle_is_not_passed_over(interpret):
+    limits = [at("1000 kN", "5.5 mm"), at("1000 kN", "5.5 mm", cycle=2)]
+    limits += [{"max_residual": "2 mm", "cycle": 1}, at("1000 kN", "9 mm", cycle=3)]
+    done = interpret(CYCLIC, limits=limits)
+    found = [(check["status"], check["measured"]) for check in done.json["acceptance"]["checks"]]
+    assert found == [("pass", 5e-3), ("fail", 5.6e-3), ("pass", 1e-3), ("incomplete", None)]
+    assert "on first loading, but cycle 2 gave 5.6 mm against the limit of 5.5 mm" in done.err
 
 
 def test_a_pile_that_was_left_under_load_has_no_set(interpret):

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from rig.core.findings import jsonable
 from rig.core.text import Display
 from rig.kinds.pile.case import Case
-from rig.kinds.pile.interpretation import Geometry, back_analyse, interpret
-from tests.support.pile_curves import PILE_4, hyperbola
+from rig.kinds.pile.interpretation import Geometry, back_analyse
+from tests.support.pile_curves import PILE_4, curve_of, hyperbola, interpreted
 
 MODEL = Case.model_validate(tomllib.loads(PILE_4)).build()
 ROWS = st.tuples(st.integers(-2, 30), st.integers(-2, 60))
@@ -20,7 +20,7 @@ ROWS = st.tuples(st.integers(-2, 30), st.integers(-2, 60))
 def test_any_readings_give_findings_whose_statuses_match_their_loads(rows, rising, fit_from):
     table = np.array(rows, float).reshape(-1, 2) * [1e5, 1e-3]
     load, settlement = (np.sort(table, axis=0) if rising else table).T
-    found = interpret(
+    found = interpreted(
         load,
         settlement,
         Geometry(0.7, 12.0, 9e9),
@@ -40,7 +40,7 @@ def test_any_readings_give_findings_whose_statuses_match_their_loads(rows, risin
 
 def test_the_first_figure_has_the_davisson_line_and_the_band_under_a_downward_axis():
     curve = hyperbola(up_to=0.02)
-    found = interpret(curve.load, curve.settlement, Geometry(0.36, 10.0, 2e9), forecast_at=0.05)
+    found = interpreted(curve.load, curve.settlement, Geometry(0.36, 10.0, 2e9), forecast_at=0.05)
     figure = found.figures[0]
     traces = {(str(trace.label), trace.style): trace for trace in figure.traces}
     line, band = traces["Davisson", "limit"], traces["Forecast, 90 % band", "area"]
@@ -52,7 +52,7 @@ def test_the_first_figure_has_the_davisson_line_and_the_band_under_a_downward_ax
 
 
 def test_a_forecast_within_the_test_is_the_measured_load():
-    forecast = interpret([0, 1e5, 3e5], [0, 0.001, 0.005], forecast_at=0.003).results["forecast"]
+    forecast = interpreted([0, 1e5, 3e5], [0, 0.001, 0.005], forecast_at=0.003).results["forecast"]
     assert [forecast[key] for key in ("low_n", "load_n", "high_n")] == pytest.approx([2e5] * 3)
     assert forecast["status"] == "measured"
 
@@ -60,17 +60,17 @@ def test_a_forecast_within_the_test_is_the_measured_load():
 @pytest.mark.parametrize(("next_load", "warned"), [(1.7e6, False), (2e6, True)])
 def test_a_likely_plunge_is_a_warning(next_load, warned):
     curve = hyperbola(up_to=0.02)
-    found = interpret(curve.load, curve.settlement, next_load=next_load)
+    found = interpreted(curve.load, curve.settlement, next_load=next_load)
     assert found.results["next_increment"]["plunge_likely"] is warned
     assert any("likely to plunge" in str(warning) for warning in found.warnings) is warned
 
 
 def test_the_back_analysis_waits_for_four_points():
-    assert not back_analyse(MODEL, [0, 1e5, 2e5, 3e5], [0, 1e-3, 2e-3, 3e-3]).results
+    assert not back_analyse(MODEL, curve_of([0, 1e5, 2e5, 3e5], [0, 1e-3, 2e-3, 3e-3])).results
 
 
 def test_a_curve_that_the_model_cannot_follow_is_a_warning():
     curve = hyperbola(ultimate=9e6, half_at=5e-4)
-    found = back_analyse(MODEL, curve.load, curve.settlement)
+    found = back_analyse(MODEL, curve)
     assert "misses the curve" in str(found.warnings[0])
     assert len(found.results["fit"]["residuals"]) == 12

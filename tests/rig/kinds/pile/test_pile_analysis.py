@@ -3,14 +3,16 @@ import math
 import numpy as np
 import pytest
 
+from analysis.loadtest.history import MOST_ROWS
 from daq.rows import Block, Column
 from georig.simulated.pile import HIDDEN_ADHESION, HIDDEN_BASE_MODULUS
 from rig.core.findings import jsonable
-from rig.jack.logged import MOST_ROWS, ThinnedRows
-from rig.kinds.pile.interpretation import Geometry, interpret
+from rig.jack.logged import ThinnedRows
+from rig.kinds.pile.interpretation import Geometry
 from rig.pipeline.stage import Frame
 from rig.rigfile.rig import parse_rig
 from tests.support.pile import PileBench, pile_rig
+from tests.support.pile_curves import interpreted
 
 IMPORTED = """
 kind = "pile"
@@ -105,7 +107,7 @@ def test_an_imported_table_is_its_own_curve():
     results = imported(load, settlement, "pile.diameter=250 mm")
     assert [list(point.values()) for point in results["curve"]] == np.c_[load, settlement].tolist()
     assert results["pile"] == {"diameter_m": 0.25, "length_m": None, "axial_stiffness_n": None}
-    direct = interpret(load, settlement, Geometry(0.25), stated_settlement=0.025)
+    direct = interpreted(load, settlement, Geometry(0.25), stated_settlement=0.025)
     assert results["capacity"] == direct.results["capacity"]
 
 

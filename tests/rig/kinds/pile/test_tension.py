@@ -7,12 +7,10 @@ import pytest
 
 from daq.errors import InputError
 from rig.core.text import Display
-from rig.kinds.pile.tension.words import WORDS
 from rig.live.form import with_form
 from tests.rig.kinds.pile.test_pile_service import FAST, demo
 from tests.support.cli import georig
 from tests.support.pile import PileBench, pile_rig
-from tests.test_translations import templates
 
 TENSION = "programme.procedure=astm-tension"
 PUSHED = re.compile(r"(?i)settle|plung|침하|지지력")
@@ -153,8 +151,3 @@ def test_the_page_draws_uplift_upward_and_a_pull_as_positive():
     ]
     for shown in (Display("en"), Display("ko")):
         assert not PUSHED.search(" ".join(figure.words(shown) for figure in figures.values()))
-
-
-def test_each_replaced_wording_is_still_in_use():
-    used = list(templates())
-    assert [text.template for text in WORDS if used.count(text.template) < 2] == []

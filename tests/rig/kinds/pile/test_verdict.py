@@ -55,7 +55,8 @@ def test_a_peak_that_was_left_early_passes_nothing(tmp_path):
 
 
 def test_a_plunge_is_a_result_with_its_load(tmp_path):
-    test = PileBench(pile_rig(LIMITS, procedure=SHORT, folder=tmp_path), "plunge").until_trip()
+    rig = pile_rig(LIMITS, "interpretation.forecast_at=40 mm", procedure=SHORT, folder=tmp_path)
+    test = PileBench(rig, "plunge").until_trip()
     found = test.analyse()[0].findings()
     plunge = found.results["plunge"]
     assert plunge == {"load_n": pytest.approx(0.57 * 1200e3, rel=0.03), "held_load_n": 500e3}

@@ -1,0 +1,277 @@
+"""A load test's history: its readings, divided into steps, holds and cycles."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.loadtest.cleaning import Cleaning, cleaned
+from analysis.loadtest.cycles import UNLOADED, split_cycles
+from analysis.loadtest.estimate import Estimate, greatest
+from analysis.loadtest.hold import Hold, HoldState
+from analysis.loadtest.readings import Bounds, LoadReadings, Measured, joined
+from analysis.loadtest.segmentation import find_segments
+from analysis.loadtest.smoothing import median_of
+from analysis.loadtest.tolerance import DEFAULT_TOLERANCE, SLOW_SAG, LoadTolerance
+
+HOLD_TIME = "hold_time"  # the column that gives each row's time since its load was reached
+MOST_ROWS = 40_000  # a longer table is thinned evenly
+
+MOST_SEATING = 0.1  # of the peak load
+_CUT_SHORT = 0.5  # of the shortest hold before it, in a record that has no programme
+_UNREAD_END = 0.1  # of a hold's length
+_CLOCK_ROUNDING = 60.0  # seconds: a sheet's clock is written to the minute
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A reading that stands for the test: the last of a hold, or any of a step that is no hold."""
+
+    hold: Hold
+    row: int  # in the readings of that hold
+
+    @property
+    def is_held(self) -> bool:
+        return self.hold.state is not HoldState.MOVING
+
+    @cached_property
+    def load(self) -> Estimate:
+        return self.hold.load_range if self.is_held else self.hold.readings.load.at(self.row)
+
+    @property
+    def load_read(self) -> float:
+        """In this very reading. `load` is that of its whole hold."""
+        return self.hold.readings.load.value.item(self.row)
+
+    @property
+    def movement(self) -> Estimate:
+        return self.hold.readings.movement.at(self.row)
+
+
+@dataclass(frozen=True)
+class Cycle:
+    number: int  # from 1
+    points: Sequence[Point]
+    peak: Point  # the last at its highest load
+    rest: Point | None  # at which its set is read; None if the load was not taken off
+
+    @property
+    def largest_movement(self) -> Estimate:
+        rows = (
+            p.hold.readings.movement.largest() if p.is_held else p.movement for p in self.points
+        )
+        return greatest(*rows)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A plunge or a pull-out."""
+
+    load: float
+    certain: bool = True  # False if it rests on suspect readings
+
+
+@dataclass(frozen=True)
+class History:
+    readings: LoadReadings  # all of them, in order
+    steps: Sequence[Hold] = ()  # as they were run
+    tolerance: LoadTolerance = DEFAULT_TOLERANCE
+    datum: float = 0.0  # the load under which the gauges were zeroed
+    test_load: float | None = None  # the peak that was planned
+    failure: Failure | None = None
+    cleaning: Cleaning | None = None  # of a table
+    under_way: bool = False
+    loads_again: bool = False  # its programme has more loading to come
+    latest: tuple[float, float] | None = None  # the load and the movement now, while under way
+
+    @classmethod
+    def from_rows(
+        cls,
+        times: Floats | None,
+        load: Floats,
+        movement: Floats,
+        load_bounds: Bounds | None = None,
+        movement_bounds: Bounds | None = None,
+        columns: Mapping[str, Floats] | None = None,
+        tolerance: LoadTolerance = DEFAULT_TOLERANCE,
+    ) -> "History":
+        """From a sheet's or a logger's rows, in the order taken. NaN is a missing reading.
+
+        Where a load has a single row, that is taken as the end of its hold. Among `columns`,
+        HOLD_TIME says when each load was reached; without it, that is at its first row.
+        """
+        given = LoadReadings(
+            np.arange(len(load), dtype=float) if times is None else times,
+            Measured.of(load, load_bounds),
+            Measured.of(movement, movement_bounds),
+            columns or {},
+        )
+        given = given[np.isfinite(given.load.value)]
+        if len(given) > MOST_ROWS:
+            given = given[np.linspace(0, len(given) - 1, MOST_ROWS).round().astype(int)]
+        is_read = np.isfinite(given.movement.value)
+        if not given.load.value[is_read].any():
+            return cls(given[is_read])
+        readings, cleaning = cleaned(given[is_read])
+        steps = list(_steps_in(readings, given[~is_read], times is not None, tolerance))
+        first, peak = readings.load.value.item(0), float(readings.load.value.max())
+        seated = readings.movement.value[0] == 0 and first <= MOST_SEATING * peak
+        datum = max(first, 0.0) if seated else 0.0
+        return cls(
+            readings, _with_short_holds(steps, tolerance), tolerance, datum, cleaning=cleaning
+        )
+
+    @cached_property
+    def holds(self) -> list[Hold]:
+        """The steps, with those that go on at the load of the one before joined to it."""
+        holds: list[Hold] = []
+        for step in self.steps:
+            goes_on = holds and holds[-1].state is HoldState.COMPLETE and step.number
+            if goes_on and step.target == holds[-1].target and step.state is not HoldState.MOVING:
+                holds[-1] = _joined(holds[-1], step)
+            else:
+                holds.append(step)
+        return holds
+
+    @cached_property
+    def points(self) -> list[Point]:
+        return list(points_of(self.holds))
+
+    @cached_property
+    def cycles(self) -> list[Cycle]:
+        cycles: list[Cycle] = []
+        for places in split_cycles([point.load.value for point in self.points]):
+            points = self.points[places.start : places.stop]
+            highest = max(point.load.value for point in points)
+            at_peak = [p for p in points if self.tolerance.reaches(p.load.value, highest)]
+            peak = ([point for point in at_peak if point.is_held] or at_peak)[-1]
+            if not self.is_unloaded(highest):
+                cycles.append(Cycle(len(cycles) + 1, points, peak, self._at_rest(points)))
+        return cycles
+
+    @cached_property
+    def peak(self) -> float:
+        return max((point.load.value for point in self.points), default=0.0)
+
+    @cached_property
+    def carried(self) -> float:
+        """The largest load that was certainly held; in a test without holds, the largest of all."""
+        loaded = [p for p in self.first_loading() if not self.is_unloaded(p.load.value)]
+        held = [p.hold for p in loaded if p.hold.state is HoldState.COMPLETE]
+        loads = [hold.sustained_load(self.tolerance) for hold in held]
+        return max([0.0, *(loads or (p.load.low for p in loaded if not p.is_held))])
+
+    @property
+    def is_imported(self) -> bool:
+        """Whether its holds were found from its rows, and not marked by a programme."""
+        return self.cleaning is not None
+
+    @cached_property
+    def largest_load(self) -> float:
+        """Of a table's every row; of a programme's readings, only those that end a hold."""
+        if self.is_imported:
+            return self.readings.load.largest().value
+        return max((point.load_read for point in points_of(self.steps)), default=0.0)
+
+    def is_unloaded(self, load: float) -> bool:
+        return load <= self.datum + UNLOADED * self.peak
+
+    def first_loading(self, points: Sequence[Point] | None = None) -> list[Point]:
+        """Those at the highest load so far. A brief overshoot does not count as that load."""
+        found, highest = [], 0.0
+        for point in self.points if points is None else points:
+            load = point.load.value
+            if self.tolerance.reaches(load, highest):
+                found.append(point)
+            highest = max(highest, load if point.is_held else (1 - SLOW_SAG) * load)
+        return found
+
+    def as_read(self) -> "History":
+        """With every sensor believed."""
+        steps = [step.as_read() for step in self.steps]
+        failure = self.failure and Failure(self.failure.load)
+        return replace(self, readings=self.readings.as_read(), steps=steps, failure=failure)
+
+    @cached_property
+    def is_suspect(self) -> bool:
+        traces = (step.trace for step in self.steps if step.trace)
+        return any(readings.is_suspect for readings in (self.readings, *traces))
+
+    def _at_rest(self, points: Sequence[Point]) -> Point | None:
+        loaded = [n for n, point in enumerate(points) if not self.is_unloaded(point.load.value)]
+        after = points[loaded[-1] + 1 :]
+        # Below the datum the specimen springs back further than it was when zeroed.
+        after = [point for point in after if point.load.value >= self.datum / 2] or after
+        return next(reversed([point for point in after if point.is_held] or after), None)
+
+
+def points_of(holds: Sequence[Hold]) -> Iterator[Point]:
+    for hold in holds:
+        last = len(hold.readings) - 1
+        rows = range(last + 1) if hold.state is HoldState.MOVING else [last]
+        yield from (Point(hold, row) for row in rows)
+
+
+def _joined(before: Hold, after: Hold) -> Hold:
+    """As where a procedure reaches its peak in one step, and keeps it for a day in the next."""
+    later_by, trace = after.began - before.began, None
+    if before.trace and after.trace:
+        times = after.trace.time + later_by - before.lost
+        trace = joined(before.trace, replace(after.trace, time=times))
+    broken = after.unbroken_from + later_by if after.unbroken_from else before.unbroken_from
+    return replace(
+        after,
+        readings=joined(before.readings, after.readings),
+        load=min(before.load, after.load),
+        began=before.began,
+        planned_time=before.planned_time + after.planned_time,
+        name=before.name or after.name,
+        lost=before.lost + after.lost,
+        unbroken_from=broken,
+        trace=trace,
+    )
+
+
+def _steps_in(
+    readings: LoadReadings, unread: LoadReadings, timed: bool, tolerance: LoadTolerance
+) -> Iterator[Hold]:
+    """`unread` are the rows that have a load but no movement."""
+    clock = np.concatenate([readings.time[:1], readings.time, [math.inf]])
+    for segment in find_segments(readings, timed, tolerance):
+        rows = readings[segment.rows.start : segment.rows.stop]
+        load, first, last = median_of(rows.load.value), rows.time.item(0), rows.time.item(-1)
+        if not segment.is_hold:
+            yield Hold(rows, load, HoldState.MOVING, first, timed)
+            continue
+        before, after = clock.item(segment.rows.start), clock.item(segment.rows.stop + 1)
+        began, lead = first, first - before
+        if timed and HOLD_TIME in rows.columns:
+            stated = last - rows.columns[HOLD_TIME].item(-1)
+            earliest = before - _CLOCK_ROUNDING if segment.rows.start else -math.inf
+            if earliest <= stated <= first + _CLOCK_ROUNDING:
+                began, lead = min(stated, first), 0.0
+        goes_on = (unread.time > last + _UNREAD_END * (last - began)) & (unread.time < after)
+        is_unread = tolerance.same(np.abs(unread.load.value[goes_on]), load).any()
+        state = HoldState.END_NOT_READ if is_unread else HoldState.COMPLETE
+        yield Hold(rows, load, state, began, timed, lead)
+
+
+def _with_short_holds(steps: Sequence[Hold], tolerance: LoadTolerance) -> list[Hold]:
+    """With no programme to go by, a new load was cut short if those before were held far longer."""
+    peak, highest, lengths = max((step.load for step in steps), default=0.0), 0.0, {}
+    for place, step in enumerate(steps):
+        is_new = tolerance.exceeds(step.load, max(highest, UNLOADED * peak))
+        if is_new and step.state is not HoldState.MOVING:
+            highest, lengths[place] = step.load, step.times.item(-1)
+    marked, shortest = list(steps), None
+    if not lengths or np.median([*lengths.values()]) == 0:  # one row for each hold
+        return marked
+    for place, length in lengths.items():
+        is_short = length < _CUT_SHORT * shortest if shortest else length == 0
+        if is_short and steps[place].state is HoldState.COMPLETE:
+            marked[place] = replace(steps[place], state=HoldState.CUT_SHORT)
+        shortest = min(shortest or length, length) if length else shortest
+    return marked

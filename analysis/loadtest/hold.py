@@ -1,0 +1,137 @@
+"""One step of a load test: its readings, and how long its load was held."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.loadtest.estimate import Estimate
+from analysis.loadtest.readings import LoadReadings
+from analysis.loadtest.smoothing import median_of, noise_of, running_median
+from analysis.loadtest.tolerance import LoadTolerance
+
+TIME_TOLERANCE = 0.01  # of the time asked for
+_SMOOTHED_FROM = 20  # rows; with fewer, each is a deliberate reading and none is noise
+_NOISE_DEVIATIONS = 4.0
+
+
+class HoldState(Enum):
+    COMPLETE = auto()
+    IN_PROGRESS = auto()
+    CUT_SHORT = auto()
+    END_NOT_READ = auto()  # the load stayed on after the last reading of movement
+    MOVING = auto()  # no hold: a ramp, a constant rate of movement, or a runaway
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Its times count from when its load was reached."""
+
+    readings: LoadReadings
+    load: float  # its target if that was kept to, and otherwise the median load
+    state: HoldState
+    began: float  # on the test's clock
+    timed: bool = True
+    lead: float = 0.0  # the load may have been reached up to this long before `began`
+    planned_time: float = 0.0  # the least that its procedure asks for
+    name: str = ""  # that its procedure gives it
+    # Only a run that georig controlled knows the rest.
+    number: int = 0  # of its step in the programme
+    target: float = math.nan
+    ending: str | None = None
+    end_rate: float | None = None  # of movement, over the window of the step's rate rule
+    load_error: float | None = None  # the furthest that the load was from its target
+    lost: float = 0.0  # seconds in which the rig was not keeping the load up
+    unbroken_from: float = 0.0  # the end of the last such break
+    trace: LoadReadings | None = None  # the load between the readings, against time held
+
+    @property
+    def times(self) -> Floats:
+        return self.readings.time - self.began
+
+    @property
+    def movement(self) -> Estimate:
+        """At its end."""
+        return self.readings.movement.at(-1)
+
+    @property
+    def duration(self) -> float | None:
+        """None where the readings do not show it."""
+        elapsed = self.times.item(-1) - self.lost
+        return elapsed if self.timed and elapsed > 0 else None
+
+    @cached_property
+    def load_range(self) -> Estimate:
+        load = self.readings.load
+        below, above = (median_of(bound - load.value) for bound in (load.low, load.high))
+        return Estimate(self.load, self.load + below, self.load + above)
+
+    @property
+    def least_load(self) -> float:
+        return float(self._load_against_time[1].min())
+
+    def lasted(self, seconds: float, less: float = 0.0) -> bool:
+        """Whether it lasted so long, even with `less` seconds taken off."""
+        slack = TIME_TOLERANCE * seconds
+        held = (self.duration or 0.0) - less + min(self.lead, slack)
+        return self.duration is not None and held >= seconds - slack
+
+    def time_below(self, load: float, tolerance: LoadTolerance, until: float = math.inf) -> float:
+        """For how long the load had sagged below `load`; infinite if it was never kept there.
+
+        The time between two readings counts as a sag if the load was low at either of them.
+        """
+        times, loads = self._load_against_time
+        if (later := np.flatnonzero(times >= until)).size:
+            times, loads = times[: later[0] + 1], loads[: later[0] + 1]
+        low = tolerance.has_sagged(loads + self._noise_allowance, load)
+        if low.all() or not tolerance.reaches(np.median(loads[~low]), load):
+            return math.inf
+        return float(np.diff(times, prepend=0.0)[low | np.append(False, low[:-1])].sum())
+
+    def kept(self, load: float, tolerance: LoadTolerance, seconds: float | None = None) -> bool:
+        """The one rule for whether at least `load` was held.
+
+        It must have been kept within tolerance for `seconds`. If no time is asked for, the hold
+        must be complete, and the load kept for the procedure's time or else throughout.
+        """
+        sagged = self.time_below(load, tolerance)
+        if seconds:
+            is_over = self.state in (HoldState.COMPLETE, HoldState.CUT_SHORT)
+            return is_over and self.lasted(seconds, sagged)
+        whole = self.times.item(-1) - self.lost
+        spare = whole - (1 - TIME_TOLERANCE) * min(self.planned_time or whole, whole)
+        return self.state is HoldState.COMPLETE and sagged <= spare
+
+    def sustained_load(self, tolerance: LoadTolerance) -> float:
+        """The most that it is certain to have held."""
+        load = self.load_range.low
+        if load > 0 and self.kept(load, tolerance):
+            return load
+        return max(min(self.least_load, load), 0.0)
+
+    def as_read(self) -> "Hold":
+        """With every sensor believed."""
+        trace = self.trace.as_read() if self.trace else None
+        return replace(self, readings=self.readings.as_read(), trace=trace)
+
+    @cached_property
+    def _load_against_time(self) -> tuple[Floats, Floats]:
+        """The lower bound of the load against time held, without noise and pump strokes."""
+        times = self.trace.time if self.trace else self.times
+        return times, running_median((self.trace or self.readings).load.low, self._smoothing)
+
+    @cached_property
+    def _noise_allowance(self) -> float:
+        """How far noise may still put the smoothed load below the true one."""
+        loads, rows = (self.trace or self.readings).load.value, 2 * self._smoothing + 1
+        return _NOISE_DEVIATIONS * noise_of(loads) / math.sqrt(rows) if self._smoothing else 0.0
+
+    @property
+    def _smoothing(self) -> int:
+        """The rows on either side of a running median: about a fortieth of the hold."""
+        count = len(self.trace or self.readings)
+        return min(count // 40 + 2, 50) if count >= _SMOOTHED_FROM else 0

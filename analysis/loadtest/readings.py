@@ -1,0 +1,92 @@
+"""The rows of a load test: time, load and movement, with their bounds and any other columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.loadtest.estimate import Estimate
+
+Bounds = tuple[Floats, Floats]
+
+
+@dataclass(frozen=True)
+class Measured:
+    """One quantity on every row. `low` and `high` differ from `value` where it is suspect."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def of(cls, value: Floats, bounds: Bounds | None = None) -> "Measured":
+        """A missing bound (NaN) is taken as no bound at all."""
+        value = np.asarray(value, float)
+        if bounds is None:
+            return cls(value, value, value)
+        low, high = np.minimum(bounds[0], value), np.maximum(bounds[1], value)
+        return cls(
+            value, np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
+        )
+
+    def __getitem__(self, rows: Any) -> "Measured":
+        return Measured(self.value[rows], self.low[rows], self.high[rows])
+
+    def at(self, row: int) -> Estimate:
+        return Estimate(self.value.item(row), self.low.item(row), self.high.item(row))
+
+    def largest(self) -> Estimate:
+        return Estimate(*(float(v.max(initial=0.0)) for v in (self.value, self.low, self.high)))
+
+    def shifted(self, by: float) -> "Measured":
+        return Measured(self.value + by, self.low + by, self.high + by)
+
+    def negated(self) -> "Measured":
+        return Measured(0.0 - self.value, 0.0 - self.high, 0.0 - self.low)
+
+    @property
+    def is_suspect(self) -> bool:
+        return bool((self.low < self.high).any())
+
+
+@dataclass(frozen=True)
+class LoadReadings:
+    time: Floats  # in a table without times, the number of the row
+    load: Measured
+    movement: Measured
+    columns: Mapping[str, Floats] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, rows: Any) -> "LoadReadings":
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return LoadReadings(self.time[rows], self.load[rows], self.movement[rows], columns)
+
+    @property
+    def is_suspect(self) -> bool:
+        return self.load.is_suspect or self.movement.is_suspect
+
+    def counted_from(self, zero: float) -> "LoadReadings":
+        return replace(self, movement=self.movement.shifted(-zero))
+
+    def as_read(self) -> "LoadReadings":
+        """With every sensor believed."""
+        load, movement = Measured.of(self.load.value), Measured.of(self.movement.value)
+        return replace(self, load=load, movement=movement)
+
+
+def joined(*parts: LoadReadings) -> LoadReadings:
+    """One after another. There must be at least one, and all must have the same columns."""
+
+    def whole(each: list[Measured]) -> Measured:
+        return Measured(*np.concatenate([[m.value, m.low, m.high] for m in each], axis=1))
+
+    return LoadReadings(
+        np.concatenate([part.time for part in parts]),
+        whole([part.load for part in parts]),
+        whole([part.movement for part in parts]),
+        {name: np.concatenate([p.columns[name] for p in parts]) for name in parts[0].columns},
+    )

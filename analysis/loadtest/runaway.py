@@ -1,0 +1,20 @@
+"""Finds where an imported test ran away: it moved far with no more load."""
+
+import numpy as np
+
+from analysis.loadtest.history import Failure, History
+from analysis.loadtest.hold import HoldState
+
+
+def find_runaway(history: History, movement: float) -> Failure | None:
+    """None if it held a clearly higher load afterwards."""
+    load, moved = history.readings.load.value, history.readings.movement.value
+    highest = np.maximum.accumulate(load)
+    reached = np.searchsorted(highest, highest * (1 - history.tolerance.share))
+    if not len(ran := np.flatnonzero(moved - moved[reached] >= movement)):
+        return None
+    failed_at = float(highest[ran[-1]])
+    held = (step.load for step in history.steps if step.state is HoldState.COMPLETE)
+    if any(history.tolerance.exceeds(higher, failed_at) for higher in held):
+        return None
+    return Failure(failed_at, certain=not history.readings[reached[ran[-1]] :].is_suspect)

@@ -1,0 +1,24 @@
+"""Robust statistics of a sampled load."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from analysis.arrays import Floats
+
+
+def median_of(values: Floats) -> float:
+    """The lower of the two middle values, so always one that was read."""
+    return float(np.sort(values)[(len(values) - 1) // 2])
+
+
+def running_median(values: Floats, reach: int) -> Floats:
+    """Over `reach` rows on either side."""
+    windows = sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)
+    return np.asarray(np.partition(windows, reach, axis=1)[:, reach])
+
+
+def noise_of(values: Floats) -> float:
+    """Its standard deviation, from second differences, which a steady ramp does not affect."""
+    return float(np.median(np.abs(np.diff(values, 2)))) / (0.6745 * math.sqrt(6))

@@ -1,0 +1,108 @@
+"""What a pile test shows: its curve, any plunge, its capacities and its allowable loads.
+
+Where sensors are suspect, each is worked out for the readings as they are, and for the worst and
+the best that the truth may be. The least load is the one given.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from analysis.loadtest.history import Failure, History
+from analysis.pile.allowable import CODES, UPLIFT_CODES, Allowable, Tested, ultimate
+from analysis.pile.capacity import Capacity, Geometry, Reason, Status, capacities
+from analysis.pile.capacity.result import no_capacity
+from analysis.pile.measured import Case, VirginCurve, virgin_curve
+from analysis.pile.plunge import Plunge, find_plunge
+
+_A_DAY = 24 * 3600.0
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    history: History  # with any failure that the curve shows
+    pile: Geometry
+    curve: VirginCurve  # as read
+    plunge: Plunge | None
+    capacities: Mapping[str, Capacity]
+    allowable: Mapping[str, Allowable | Reason]
+    ultimate: Allowable | Reason  # the resistance for Eurocode 7
+    fit_from: float | None
+
+
+def evaluate(
+    history: History,
+    pile: Geometry,
+    stated_settlement: float | None = None,
+    fit_from: float | None = None,
+) -> Evaluation:
+    """`fit_from` is the least load that fits use, in place of the automatic choice."""
+    cases: list[Case] = ["as_read", "worst", "best"] if history.is_suspect else ["as_read"]
+    tests = [_tested(history, pile, case, stated_settlement, fit_from) for case in cases]
+    read, *bounding = tests
+    if not history.failure and (plunges := [test.plunge.load for test in tests if test.plunge]):
+        history = replace(history, failure=Failure(min(plunges), len(plunges) == len(tests)))
+    found = dict(read.capacities)
+    if bounding:
+        found = {method: _least_capacity(method, *tests) for method in found}
+    loaded = tests[:2]  # the best case gives no lower bound, and may have no curve at all
+    allowable = {
+        code: _least_allowable([rule(t) if t.carried else Reason.too_few_points for t in loaded])
+        for code, rule in (UPLIFT_CODES if pile.tension else CODES).items()
+    }
+    resistance = _least_allowable([ultimate(test) for test in loaded])
+    return Evaluation(
+        history, pile, read.curve, read.plunge, found, allowable, resistance, fit_from
+    )
+
+
+def _tested(
+    history: History,
+    pile: Geometry,
+    case: Case,
+    stated_settlement: float | None,
+    fit_from: float | None,
+) -> Tested:
+    curve, failure = virgin_curve(history, case), history.failure
+    if case == "worst":
+        carried = min(history.carried, float(curve.load.max(initial=0.0)))
+    else:
+        carried = (history.as_read() if history.is_suspect else history).carried
+    plunge = (
+        Plunge(failure.load, min(carried, failure.load)) if failure else find_plunge(curve, pile)
+    )
+    found = capacities(curve, pile, stated_settlement, fit_from, failure.load if failure else None)
+    unstable = [
+        hold.load
+        for hold in history.holds
+        if hold.ending in ("longest", "unstable") and hold.lasted(_A_DAY)
+    ]
+    return Tested(curve, found, pile.diameter, carried, plunge, unstable, pile.tension)
+
+
+def _least_capacity(method: str, read: Tested, worst: Tested, best: Tested) -> Capacity:
+    found = [test.capacities[method] for test in (read, worst, best)]
+    loads = [each.load for each in found]
+    bounded_to = float(worst.curve.settlement.max(initial=0.0))
+    is_bounded = bounded_to >= read.curve.settlement.max(initial=0.0)
+    if not any(loads):
+        is_open = found[0].status is Status.not_reached and not is_bounded
+        return no_capacity(Reason.suspect_readings) if is_open else found[0]
+    if loads[1] is None and not is_bounded:
+        return no_capacity(Reason.suspect_readings)
+    least = min(found, key=lambda each: each.load or math.inf)
+    most = max(load or math.inf for load in loads)
+    return least if most == least.load else replace(least, load_range=(least.load or 0.0, most))
+
+
+def _least_allowable(found: Sequence[Allowable | Reason]) -> Allowable | Reason:
+    """`found` begins with the result as read."""
+    read, *others = found
+    if not isinstance(read, Allowable):
+        return read
+    for other in others:
+        if not isinstance(other, Allowable):
+            return Reason.suspect_readings
+        if other.governing != read.governing:
+            return replace(min(read, other, key=lambda each: each.governing.value), suspect=True)
+    return read

@@ -1,0 +1,32 @@
+"""Keeps with an imported run the procedure that its case file names, to judge it by."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from daq.errors import InputError
+from daq.rows import Event
+from daq.settings import parse_toml, read_text, validate
+from rig.core.events import Notice
+from rig.core.text import Text
+from rig.jack.schedule import PROCEDURE_FILE, ProcedureFile, find_procedure
+
+
+def procedure_events(
+    case: Mapping[str, Any], folder: Path | None, shipped: Path | None
+) -> list[Event]:
+    """`folder` is the case file's, if it has one. `shipped` is None for a kind that needs none."""
+    programme = case.get("programme")
+    name = programme.get("procedure") if isinstance(programme, dict) else None
+    if not (shipped and name):
+        return []
+    if folder is None and str(name).lower().endswith(".toml"):
+        raise InputError(
+            f"programme.procedure: {name} is a file of your own, which the page cannot see; import "
+            "this test with georig import, or name a shipped procedure"
+        )
+    path = find_procedure(str(name), folder or shipped, shipped)
+    text = read_text(path)
+    title = validate(ProcedureFile, parse_toml(text, path.name), path.name).title
+    said = Text("It is judged by the procedure {title}.", title=Text.spelt(title))
+    return [Notice(PROCEDURE_FILE, said, {"name": path.name, "file_text": text}).at(0.0)]
