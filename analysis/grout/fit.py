@@ -48,12 +48,18 @@ class Fit:
 
 
 def fit_consolidation(
-    lags: Lags, bore_radius: float, counts: Floats, times: Floats, states: Floats, measured: Floats
+    lags: Lags,
+    bore_radius: float,
+    counts: Floats,
+    times: Floats,
+    states: Floats,
+    measured: Floats,
+    gain_doubt: float = GAIN_DOUBT,
 ) -> Fit | None:
     """From the bins of a record. None while there is too little to fit."""
     if len(times) < FEWEST_BINS or not measured.max() > 0:
         return None
-    problem = _Problem(lags, counts, times, states, measured)
+    problem = _Problem(lags, counts, times, states, measured, gain_doubt)
     x = problem.best_start()
     low, high = [*_LOWEST, 0.0, -np.inf, -np.inf], [*_HIGHEST, np.inf, np.inf, np.inf]
     for _ in range(3):  # the noise decides how much the doubts count, and is known only from a fit
@@ -89,9 +95,15 @@ class _Problem:
     """The unknowns: ln B, ln of the first rate, and the ring's gain, drift and zero."""
 
     def __init__(
-        self, lags: Lags, counts: Floats, times: Floats, states: Floats, measured: Floats
+        self,
+        lags: Lags,
+        counts: Floats,
+        times: Floats,
+        states: Floats,
+        measured: Floats,
+        gain_doubt: float,
     ) -> None:
-        self._lags = lags
+        self._lags, self._doubts = lags, [gain_doubt, DRIFT_DOUBT, ZERO_DOUBT]
         self._states, self._measured = states / measured.max(), measured / measured.max()
         self._age = (times - times[0]) / (times[-1] - times[0])
         self._weights = np.sqrt(np.minimum(counts, _FULL_BIN) / min(counts.max(), _FULL_BIN))
@@ -111,7 +123,7 @@ class _Problem:
 
     def residuals(self, x: Floats) -> Floats:
         misfit = self._weights * (self.model(x) - self._measured) / self._noise
-        return np.concatenate([misfit, (x[2:] - [1, 0, 0]) / [GAIN_DOUBT, DRIFT_DOUBT, ZERO_DOUBT]])
+        return np.concatenate([misfit, (x[2:] - [1, 0, 0]) / self._doubts])
 
     def take_noise_from(self, x: Floats) -> None:
         """Residuals that follow one another count as fewer, independent ones."""

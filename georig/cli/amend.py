@@ -22,6 +22,8 @@ def amend(
     leave_out: Annotated[str, _option("--leave-out", "CHANNEL", "Leave a gauge out.")] = "",
     start: Annotated[str, _option("--from", "TIME", "From when [the start].")] = "",
     until: Annotated[str, _option("--until", "TIME", "Until when [the end].")] = "",
+    reverse: Annotated[str, _option("--reverse", "CHANNEL", "Turn a sensor's sign.")] = "",
+    accept: Annotated[str, _option("--accept", "CHANNEL", "Overrule the cross-checks.")] = "",
     calibration: Annotated[
         str, _option("--calibration", "CHANNEL", "Replace it: --to is a rig file, or { keys }.")
     ] = "",
@@ -49,7 +51,7 @@ def amend(
 
     path = find_run(run, data)
     offered = {"correct": correct, "strike": strike, "leave_out": leave_out, "set": settings}
-    offered |= {"calibration": calibration}
+    offered |= {"reverse": reverse, "accept": accept, "calibration": calibration}
     actions = [name for name, given in offered.items() if given]
     actions += ["photograph"] * (photo is not None) + ["withdraw"] * (withdraw is not None)
     if len(actions) + bool(readings) > 1:
@@ -62,7 +64,8 @@ def amend(
         if calibration and to and not to.lstrip().startswith("{"):
             to = read_text(Path(to))
         asked: dict[str, object] = {"action": actions[0], "by": by, "why": why, "caption": caption}
-        asked |= {"channel": correct or strike or leave_out or calibration, "at": at, "was": was}
+        channel = correct or strike or leave_out or reverse or accept or calibration
+        asked |= {"channel": channel, "at": at, "was": was}
         asked |= {"to": to, "from": start, "until": until, "number": withdraw or 0}
         _add(path, asked | {"settings": dict(map(_setting, settings or []))}, photo, as_json)
     elif any([at, was, to, start, until, caption, why]):

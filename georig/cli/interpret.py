@@ -11,10 +11,11 @@ from georig.cli import table_options as t
 
 if TYPE_CHECKING:
     from analysis.loadtest.history import History
+    from rig.core.quality import SensorFault
     from rig.importing import ImportOptions
 
-    # The test, a run's own rig file, and whether it was simulated.
-    _Test = tuple[History, dict[str, Any], bool]
+    # The test, its faulty sensors, a run's own rig file, and whether it was simulated.
+    _Test = tuple[History, list[SensorFault], dict[str, Any], bool]
 
 
 def _flag(help_: str, panel: str) -> Any:
@@ -65,6 +66,7 @@ def interpret(
     from daq.runfile import find_run
     from georig.cli.amounts import flag_amount
     from georig.cli.output import present
+    from rig.core.quality import fault_warnings, faults_as_json
     from rig.kinds.pile.assessment import assess
     from rig.kinds.pile.direction import stated_direction
     from rig.kinds.pile.terms import needs_times, read_terms, settings_from
@@ -110,13 +112,16 @@ def interpret(
     )
     breadth = flag_amount("--diameter", diameter or width, MOVEMENT)
     source = find_run(file, data)
-    history, own, simulated = _read(source, options, needs_times(specified), breadth)
+    history, faults, own, simulated = _read(source, options, needs_times(specified), breadth)
     settings = settings_from([own, specified, given], accept.name if accept else "")
     if "test_load" in specified.get("programme", {}):  # it overrides the run's own plan
         history = replace(history, test_load=settings.programme.test_load)
     findings = assess(settings, history, next_load=following)
-    if simulated:
-        findings = replace(findings, warnings=[SIMULATED, *findings.warnings])
+    findings = replace(
+        findings,
+        results={**findings.results, "data_quality": faults_as_json(faults)},
+        warnings=[*[SIMULATED] * simulated, *fault_warnings(faults), *findings.warnings],
+    )
     title = f"Interpretation of {source.name}"
     present(findings, title, units=units, as_json=as_json, plot=plot)
 
@@ -139,10 +144,12 @@ def _read(
     from rig.importing import import_file, is_export, read_load_curve
 
     if not is_export(path):
-        load, settlement, notes, direction = read_load_curve(path, options(), breadth)
-        console(stderr=True).print("\n".join(notes), soft_wrap=True)
+        curve = read_load_curve(path, options(), breadth)
+        console(stderr=True).print("\n".join(curve.notes), soft_wrap=True)
         if not with_times:
-            return History.from_rows(None, load, settlement), {"direction": direction}, False
+            bounds = curve.load_bounds, curve.settlement_bounds
+            history = History.from_rows(None, curve.load, curve.settlement, *bounds)
+            return history, curve.faults, {"direction": curve.direction}, False
     with tempfile.TemporaryDirectory() as scratch:
         return _replayed(import_file(path, Path(scratch), options())[0], path)
 
@@ -159,4 +166,4 @@ def _replayed(run: Path, path: Path) -> "_Test":
     rig, analysis = replay.rig, replay.pipeline.analysis
     if not isinstance(analysis, PileAnalysis) or not (history := analysis.history()).steps:
         raise InputError(f"{path}: is not a pile test with readings")
-    return history, rig.tables(), replay.header.simulated
+    return history, replay.pipeline.cross_checks.faults(), rig.tables(), replay.header.simulated

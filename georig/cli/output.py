@@ -46,7 +46,7 @@ def present(
 
         write_plots(plot, title, findings, Display(units=units))
     if as_json:
-        print_json(findings.results)
+        print_json({**findings.results, "warnings": [str(each) for each in findings.warnings]})
     else:
         console().print(title, style="bold")
         print_findings(findings, Display(units=units))

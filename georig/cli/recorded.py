@@ -13,6 +13,7 @@ from georig.cli.output import console, print_findings, print_json, print_warning
 from georig.signals import on_stop_signals
 from rig.core.events import text_of
 from rig.core.findings import Findings
+from rig.core.quality import faults_as_json
 from rig.core.text import Display
 from rig.review.replay import describe
 
@@ -23,7 +24,8 @@ def print_run(
     facts = describe(path)
     if as_json:
         warnings = [str(warning) for warning in findings.warnings]
-        print_json({**facts, "results": findings.results, "warnings": warnings, **extra})
+        said = {"warnings": warnings, "data_quality": faults_as_json(findings.data_quality)}
+        print_json({**facts, "results": findings.results, **said, **extra})
     else:
         mark = " (simulated)" if facts["simulated"] else ""
         console().print(f"{facts['name']}{mark}: {facts['outcome']}", style="bold")

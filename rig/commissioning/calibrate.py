@@ -142,7 +142,7 @@ class Calibrator:
         above, below = group.reference.si, self.reading_quantity.si
         written = f"{factor * below.size / above.size:.6g} {above.symbol}/{below.symbol}"
         fit = Fit({group.key: written}, fitted)
-        return Result(group.table.split("."), fit.keys, self._findings(fit))
+        return Result(group.table.split("."), {**fit.keys, **group.fixed}, self._findings(fit))
 
     def _findings(self, fit: Fit) -> Findings:
         quantity, references = self.quantity or q.NUMBER, [p.reference for p in self.points]

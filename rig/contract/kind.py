@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from daq.quantities import NUMBER, Quantity
 from daq.rows import Column
@@ -17,6 +17,8 @@ from rig.core.settings import RigSettings
 from rig.core.text import Text
 from rig.pipeline.chain import Measurement, Pipeline
 from rig.pipeline.conditioning import Conditioner
+from rig.pipeline.cross_checks import CrossCheck, CrossChecks
+from rig.pipeline.record import AS_RECORDED, Record
 from rig.pipeline.stage import SET_POINT, STEP, Analysis, Series, Stage
 
 CRITERIA = "interpretation.criteria"
@@ -75,6 +77,7 @@ class CalibrationGroup:
     key: str  # the factor's key in that table
     channels: Sequence[str]
     reference: Quantity
+    fixed: Mapping[str, str] = field(default_factory=dict)  # keys that say what was calibrated
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,19 @@ class Kind(ABC):
 
     def __init__(self, settings: RigSettings) -> None:
         self.settings = settings
+
+    @classmethod
+    def implied_keys(cls, tables: Mapping[str, Any]) -> list[str]:
+        """KEY=VALUE for what a file's unchecked `tables` imply, and no override may change."""
+        return []
+
+    def pre_checks(self) -> Sequence[Stage]:
+        """The stages that prepare the channels for `cross_checks`, such as a first zero."""
+        return ()
+
+    def cross_checks(self) -> Sequence[CrossCheck]:
+        """Which sensors bear on which, in the order in which they are compared."""
+        return ()
 
     @abstractmethod
     def measurer(self) -> Stage:
@@ -158,6 +174,10 @@ class Kind(ABC):
         """Settings that are allowed but doubtful, for `georig check`."""
         return ()
 
+    def unguarded(self) -> Sequence[Text]:
+        """For the start checklist: the sensor faults that this rig could not detect in time."""
+        return ()
+
     def untested_limits(self, folder: Path) -> Sequence[Text] | None:
         """Each acceptance limit that the procedure cannot decide; None where none names a load."""
         return None
@@ -192,14 +212,15 @@ class Kind(ABC):
             for name, series in self.recorded_series().items()
         ]
 
-    def measurement(self, columns: Sequence[Column]) -> Measurement:
-        conditioner = Conditioner(self.settings, columns)
-        return Measurement(conditioner, self._series_of(columns), [self.measurer()])
+    def measurement(self, columns: Sequence[Column], record: Record = AS_RECORDED) -> Measurement:
+        recorded, before, measurer = self._series_of(columns), self.pre_checks(), self.measurer()
+        known = [*recorded, *(series for stage in [*before, measurer] for series in stage.series)]
+        checks = CrossChecks(self.cross_checks(), self.settings, known, record)
+        conditioner = Conditioner(self.settings, columns, record.reversed)
+        return Measurement(conditioner, recorded, [*before, checks, measurer], checks)
 
-    def pipeline(self, columns: Sequence[Column]) -> Pipeline:
-        conditioner = Conditioner(self.settings, columns)
-        series = self._series_of(columns)
-        return Pipeline(conditioner, series, self.measurer(), self.analysis(), self.settings)
+    def pipeline(self, columns: Sequence[Column], record: Record = AS_RECORDED) -> Pipeline:
+        return Pipeline(self.measurement(columns, record), self.analysis(), self.settings, record)
 
     def _series_of(self, columns: Sequence[Column]) -> list[Series]:
         recorded = self.recorded_series()

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from analysis.sensors.diagnosis import Reason
 from daq.flags import Flag
 from rig.control.alarms import Condition
 from rig.control.quality import FLAG_LABELS
@@ -14,6 +15,7 @@ from rig.core.text import Text
 _SENSOR_FAULTS = {Flag.OVERLOAD, Flag.OUT_OF_RANGE, Flag.OPEN_CIRCUIT}
 # A lost link is reported once for its device, not for each of its channels.
 _FAULTS = {Flag.DEVICE_ERROR, Flag.STALE, *_SENSOR_FAULTS}
+_CHECK_SENSORS = Text("Check these sensors and their wiring. The results will carry a warning.")
 
 
 @dataclass
@@ -28,6 +30,9 @@ def watch(setup: Setup, readings: Readings, flags: Mapping[str, int]) -> Seen:
     for name, flag in flags.items():
         if flag in _FAULTS:
             _note_fault(seen, name, setup, readings, flags)
+    for name, fault in setup.measurement.cross_checks.present_faults():
+        if fault.reason is not Reason.NO_READING:  # the channel's flag has raised that alarm
+            seen.conditions[name] = Condition(fault.alarm, _CHECK_SENSORS)
     for interlock in setup.interlocks:
         if text := interlock.check(readings):
             seen.conditions[interlock.name] = Condition(text, interlock.advice, interlock.severity)

@@ -10,6 +10,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from daq.quantities import NUMBER, Quantity
+from rig.core.quality import SensorFault
 from rig.core.text import Amount, Display, Text
 
 # A float takes its column's quantity; an Amount brings its own; None is an empty cell.
@@ -54,6 +55,7 @@ class Value:
     value: Amount | Text | str
     remark: Text | None = None  # its method, status or interval
     part: Part = "results"
+    is_suspect: bool = False  # one of the sensors behind it was not good
 
 
 @dataclass(frozen=True)
@@ -147,6 +149,7 @@ class Findings:
     warnings: Sequence[Text] = ()
     verdict: Verdict | None = None  # None where no limits were specified
     conclusion: Sequence[Text] = ()  # a few whole sentences, for the first page of a report
+    data_quality: Sequence[SensorFault] = ()  # what the cross-checks found
 
     @classmethod
     def join(cls, parts: Sequence["Findings"]) -> "Findings":

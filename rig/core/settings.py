@@ -1,6 +1,8 @@
 """The keys that every rig file has. A test kind adds its own tables."""
 
 import math
+import re
+from collections.abc import Collection
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -87,6 +89,11 @@ class RigSettings(Hardware):
     mqtt: MqttSettings | None = None
     alerts: AlertSettings | None = None
 
+    def numbered(self, stem: str) -> list[str]:
+        """The channels stem_1, stem_2 and so on, in order."""
+        names = [name for name in self.channels if re.fullmatch(rf"{stem}_[0-9]+", name)]
+        return sorted(names, key=lambda name: (len(name), name))
+
     def device_rate(self, device: str) -> float:
         return min(self.devices[device].rate or self.rate, self.rate)
 
@@ -96,6 +103,12 @@ class RigSettings(Hardware):
         if settings.stale_after or settings.device is None:
             return settings.stale_after or math.inf
         return max(3 / self.device_rate(settings.device), 0.5)
+
+    def lag(self, channels: Collection[str]) -> float:
+        """How far apart in time the readings of these channels in one row may be."""
+        if len({self.channels[name].device for name in channels}) < 2:
+            return 0.0
+        return max(self.stale_after(name) for name in channels if self.channels[name].device)
 
     @property
     def shortest_watchdog(self) -> float:

@@ -12,13 +12,16 @@ from daq.rows import Floats
 from daq.tables import Chunk, Notes, Table
 from daq.tables.cells import Sort, is_missing, sort_of
 from daq.tables.table import SAMPLE_ROWS, unwatched
+from rig.core.quality import SensorFault
 from rig.importing.checks import doubts
+from rig.importing.cross_checked import cross_checked
 from rig.importing.dials import Dials, sign_of_load, slips
 from rig.importing.direction import direction_of
 from rig.importing.meanings import Columns
 from rig.importing.options import ImportOptions
 from rig.importing.other_tests import refuse_other_tests
 from rig.importing.values import Values
+from rig.jack.measurer import APPLIED_LOAD
 
 MOST_ROWS = 20_000_000
 
@@ -28,6 +31,9 @@ class LoadCurve(NamedTuple):
     settlement: Floats  # in tension, the uplift
     notes: list[str]  # what the user should know of how they were read
     direction: str
+    settlement_bounds: tuple[Floats, Floats]
+    load_bounds: tuple[Floats, Floats]
+    faults: list[SensorFault]
 
 
 def read_load_curve(path: Path, options: ImportOptions, diameter: float | None = None) -> LoadCurve:
@@ -51,14 +57,18 @@ def read_load_curve(path: Path, options: ImportOptions, diameter: float | None =
         lines.append(note("the {count} {what} columns are averaged", count=int(count), what=moved))
     sign, said = sign_of_load(values[:, 0].min(), values[:, 0].max())
     load = sign * values[:, 0] + 0.0
-    settlement = (values[:, 1:] - verdict.zeros) @ verdict.signs / count + 0.0
+    counted = (values[:, 1:] - verdict.zeros) * verdict.signs + 0.0
+    frame, faults = cross_checked([mapped.heading for mapped in used], load, counted)
+    settlement = frame.values["settlement"]
     first = values[:SAMPLE_ROWS]
     said += slips(headings, numbers[:SAMPLE_ROWS].tolist(), first[:, 0], first[:, 1:])
     lines += [*said, *columns.notes, *notes.all()]
     if others := [m for m in columns.all if m not in used and m.meaning != "time"]:
         lines.append("not used: " + ", ".join(table.name(mapped.column) for mapped in others[:20]))
     largest = {"load": np.abs(load).max(), "settlement": np.abs(settlement).max()}
-    return LoadCurve(load, settlement, [*lines, *doubts(largest, diameter)], direction)
+    bounds = frame.bounds("settlement"), frame.bounds(APPLIED_LOAD)
+    lines += doubts(largest, diameter)
+    return LoadCurve(load, settlement, lines, direction, *bounds, faults)
 
 
 def _whole_rows(table: Table, used: Sequence[Values], notes: Notes) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from daq.rows import Floats
 
 _HIGHER = 1.02
 _SEATED, _UNLOADED = 0.05, 0.005  # of the largest load
-_HARDLY, _FAR_LESS = 0.02, 0.5  # of the movement of the dial that moved most
+_HARDLY = 0.02  # of the movement of the dial that moved most
 _TURNS_BACK = 0.2  # of its own movement
 _SLIP, _LEAST_SLIP, _FEWEST_ROWS = 0.2, 5e-4, 5  # of its movement; in metres; to judge by
 _LEAP = 1.0  # of its movement after the first load
@@ -21,7 +21,7 @@ _SET_OFF = 0.05  # of its own movement: a dial that begins further from zero was
 class Verdict:
     """A dial's settlement is its sign times (its reading less its zero)."""
 
-    signs: Floats  # 1; -1 if it falls under load; or 0 if it is dead
+    signs: Floats  # 1, or -1 if it falls under load
     zeros: Floats
     notes: list[str]
 
@@ -62,14 +62,12 @@ class Dials:
             if len(path) < 2:
                 continue
             moved = path[-1] - path[0]
-            if np.ptp(path) < _HARDLY * most:
-                found.signs[place] = 0
-                found.notes.append(
-                    note(
-                        '"{heading}" does not move under load, so it is not averaged',
-                        heading=heading,
-                    )
+            if np.ptp(path) < _HARDLY * most:  # the cross-checks will leave it out
+                found.zeros[place] = path[0]
+                said = note(
+                    '"{heading}" does not move under load, so it is not averaged', heading=heading
                 )
+                found.notes.append(said)
                 continue
             if (np.sign(np.diff(path)).sum() or moved) < 0:
                 found.signs[place] = -1
@@ -88,34 +86,18 @@ class Dials:
                     )
                 )
             if (found.signs[place] * np.diff(path)).min() < -_TURNS_BACK * np.ptp(path):
-                found.notes.append(
-                    warning(
-                        note(
-                            '"{heading}" goes back as the load rises; was it reset, or '
-                            "does it hold each "
-                            "step's settlement in place of the total?",
-                            heading=heading,
-                        )
-                    )
+                said = note(
+                    '"{heading}" goes back as the load rises; was it reset, or does it hold each '
+                    "step's settlement in place of the total?",
+                    heading=heading,
                 )
-            if abs(moved) < _FAR_LESS * most:
-                found.notes.append(
-                    warning(
-                        note(
-                            '"{heading}" moves far less than another; if it is no dial '
-                            "on the head, "
-                            "leave it out with {flag}",
-                            heading=heading,
-                            flag="--column ignore=NUMBER",
-                        )
-                    )
-                )
+                found.notes.append(warning(said))
         self._zero_by_the_others(found, load, np.array(dials))
         return found
 
     def _zero_by_the_others(self, found: Verdict, load: Floats, dials: Floats) -> None:
         """A dial whose first reading is lost begins at the settlement that the others show."""
-        whole = np.isfinite(dials[:, 0]) & (found.signs != 0)
+        whole = np.isfinite(dials[:, 0])
         if load[0] > _UNLOADED * load[-1] or not whole.any():
             return
         settled = ((dials.T - found.zeros) * found.signs)[:, whole].mean(axis=1)

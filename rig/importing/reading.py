@@ -59,16 +59,13 @@ class Reading:
             raise InputError("; ".join([f"{self.table.source}: has no readings", *notes.all()[:1]]))
 
     def judge_dials(self) -> None:
-        """By the rows so far. A dead one is taken out of the mean."""
+        """Finds each one's sign and zero, by the rows so far."""
         verdict = self._dials.verdict()
         self._said = verdict.notes
         for place in self._loads if self.has_dials else ():
             self._signs[place], said = sign_of_load(self._lowest[place], self._highest[place])
             self._said += said
-        for place, sign, zero in zip(self._gauges, verdict.signs, verdict.zeros, strict=True):
-            self._signs[place], self._zeros[place] = sign or 1, zero
-            if not sign:
-                self.plan.channels[place].name = f"unused_{self.plan.channels[place].name}"
+        self._signs[self._gauges], self._zeros[self._gauges] = verdict.signs, verdict.zeros
 
     def turned(self, block: Block) -> Block:
         """With each dial counting up from zero."""

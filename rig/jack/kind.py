@@ -15,6 +15,7 @@ from rig.control.procedure import Field, Procedure
 from rig.core.text import Amount, Text
 from rig.jack.acceptance.planning import untested_limits
 from rig.jack.acceptance.specification import Specification
+from rig.jack.cross_checks import cross_checks
 from rig.jack.measurer import (
     APPLIED_LOAD,
     BEAM,
@@ -23,9 +24,11 @@ from rig.jack.measurer import (
     TILT,
     TRAVEL_LEFT,
     JackMeasurer,
+    LoadMeasurer,
 )
 from rig.jack.schedule import References, Schedule, find_procedure, read_schedule, shipped_names
 from rig.jack.settings import JACK_PRESSURE, LOAD, PUMP, VALVE, JackSettings
+from rig.pipeline.cross_checks import CrossCheck
 from rig.pipeline.stage import SET_POINT, Series, Stage
 
 _JOG = 0.5  # of full flow
@@ -65,6 +68,12 @@ class JackKind(Kind):
 
     @abstractmethod
     def specification(self) -> Specification: ...
+
+    def pre_checks(self) -> Sequence[Stage]:
+        return [LoadMeasurer(self.settings)]
+
+    def cross_checks(self) -> Sequence[CrossCheck]:
+        return list(cross_checks(self.settings))
 
     def measurer(self) -> Stage:
         return JackMeasurer(self.settings, self.movement_label)
@@ -146,7 +155,8 @@ class JackKind(Kind):
         return Series(name, self.label(name, channel.label), channel.quantity)
 
     def measured(self) -> dict[str, Series]:
-        return {series.name: series for series in self.measurer().series}
+        stages = [LoadMeasurer(self.settings), self.measurer()]
+        return {series.name: series for stage in stages for series in stage.series}
 
     def tabled(self) -> list[Series]:
         """The columns of the reading table."""

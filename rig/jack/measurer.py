@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,45 +13,53 @@ from rig.core import events
 from rig.core.text import Text
 from rig.jack.position import BY_PRESSURE
 from rig.jack.settings import JACK_PRESSURE, LOAD, JackSettings
-from rig.pipeline.gauges import GaugeGroup
 from rig.pipeline.stage import Frame, Series, Stage
 
 APPLIED_LOAD, JACK_LOAD, TILT = "applied_load", "jack_load", "tilt"
 REACTION, BEAM, TRAVEL_LEFT, DIAL_AGE = "reaction", "beam", "travel_left", "dial_age"
-_CLEARLY_MOVED, _HARDLY = 5e-4, 0.05  # metres; a share of that
+
+
+class LoadMeasurer(Stage):
+    """Both measures of the load as forces, for the cross-checks to compare."""
+
+    def __init__(self, settings: JackSettings) -> None:
+        self._ram_area = settings.jack.ram_area or math.nan
+        self._by_pressure = LOAD not in settings.channels
+        measures = tuple(settings.load_measures())
+        self.series = [Series(APPLIED_LOAD, Text("Load"), FORCE, sources=measures[:1])]
+        if JACK_PRESSURE in measures:
+            label = Text("Load by jack pressure")
+            self.series.append(Series(JACK_LOAD, label, FORCE, sources=(JACK_PRESSURE,)))
+
+    def apply(self, event: Event) -> None:
+        self._by_pressure |= event.kind == BY_PRESSURE
+
+    def process(self, frame: Frame) -> None:
+        if JACK_PRESSURE in frame.values:
+            frame.values[JACK_LOAD] = frame.values[JACK_PRESSURE] * self._ram_area
+        frame.values[APPLIED_LOAD] = frame.get(JACK_LOAD if self._by_pressure else LOAD)
 
 
 class JackMeasurer(Stage):
+    """The cross-checks have given the mean movement, from the sound dials."""
+
     def __init__(self, settings: JackSettings, movement_label: Text) -> None:
         self._movement, self._heads = settings.movement, settings.head_gauges
-        self._ram_area = settings.jack.ram_area or math.nan
         self._travel = settings.gauges.travel
-        self._by_pressure = LOAD not in settings.channels
-        self._group = GaugeGroup(self._heads)
         self._others = {stem: settings.numbered(stem) for stem in (REACTION, BEAM)}
-        self._typed_at = dict.fromkeys(settings.typed_gauges if settings.jack.capacity else (), 0.0)
+        self._typed_at = dict.fromkeys(() if settings.is_imported else settings.typed_gauges, 0.0)
         self._tilt_weights = np.array([*tilt_weights(settings).values()])
-        self._set_aside: set[str] = set()
         self.series = list(_derived_series(settings, movement_label))
 
     def apply(self, event: Event) -> None:
-        self._group.apply(event)
-        if event.kind == BY_PRESSURE:
-            self._by_pressure = True
-        elif event.kind == events.RESEATING:
-            self._set_aside.add(event.data["channel"])
-        elif event.kind == events.RESEATED:
-            self._set_aside.discard(event.data["channel"])
-        elif event.kind == events.COMMAND and event.data["command"] == "reading":
+        if event.kind == events.COMMAND and event.data["command"] == "reading":
             name = event.data["arguments"]["channel"].strip()
             if name in self._typed_at:
                 self._typed_at[name] = event.time
 
     def process(self, frame: Frame) -> None:
         values = frame.values
-        if JACK_PRESSURE in values:
-            values[JACK_LOAD] = values[JACK_PRESSURE] * self._ram_area
-        values[APPLIED_LOAD] = frame.get(JACK_LOAD if self._by_pressure else LOAD)
+        values[self._movement] = frame.get(self._movement)
         if self._travel is not None:
             values[TRAVEL_LEFT] = self._travel - self._furthest(frame)
         if self._typed_at:
@@ -59,30 +67,24 @@ class JackMeasurer(Stage):
         for stem, names in self._others.items():
             if names:
                 values[stem] = np.fmax.reduce([np.abs(frame.get(name)) for name in names])
-        if not self._heads:
-            values[self._movement] = frame.get(self._movement)
-            return
-        gauges = self._group.process(frame)
-        values[self._movement] = sum(gauges, np.zeros(len(frame))) / len(gauges)
         if len(self._tilt_weights):
-            # With one gauge left, the others' stand-ins would show a tilt that is not measured.
-            good = sum(np.isfinite(frame.get(name)).astype(int) for name in self._heads)
-            slope = np.abs(sum(self._tilt_weights[:, None] * gauges))
-            values[TILT] = np.where(good >= 2, np.arctan(slope), np.nan)
+            values[TILT] = self._tilt(frame)
+
+    def _tilt(self, frame: Frame) -> Floats:
+        """A lost dial is put where the mean says it is. One dial alone shows no tilt."""
+        dials = np.array([frame.unless_failed(name) for name in self._heads])
+        if (lost := np.isnan(dials)).any():
+            count = np.maximum(lost.sum(axis=0), 1)
+            total = len(dials) * frame.values[self._movement] - sum(np.where(lost, 0.0, dials))
+            dials = np.where(lost, np.where(count < len(dials) - 1, total / count, np.nan), dials)
+        return np.asarray(np.arctan(np.abs(sum(self._tilt_weights[:, None] * dials))))
 
     def _furthest(self, frame: Frame) -> Floats:
         """The highest reading as the gauge itself gives it, before zeroing and re-seating."""
         furthest = np.full(len(frame), np.nan)
         for name in self._heads:
-            if name not in self._set_aside:
-                furthest = np.fmax(furthest, frame.get(name) + frame.zeros.get(name, 0.0))
+            furthest = np.fmax(furthest, frame.get(name) + frame.zeros.get(name, 0.0))
         return furthest
-
-
-def stands_still(gauges: Sequence[float]) -> bool:
-    """Whether one of the head's gauges has hardly moved, although another has."""
-    moved = [abs(gauge) for gauge in gauges if math.isfinite(gauge)] or [0.0]
-    return max(moved) > _CLEARLY_MOVED and min(moved) < _HARDLY * max(moved)
 
 
 def measured_loads(readings: Readings) -> list[float]:
@@ -110,11 +112,8 @@ def tilt_weights(settings: JackSettings) -> dict[str, complex]:
 
 
 def _derived_series(settings: JackSettings, movement_label: Text) -> Iterator[Series]:
-    heads, measures = tuple(settings.head_gauges), tuple(settings.load_measures())
-    yield Series(APPLIED_LOAD, Text("Load"), FORCE, sources=measures[:1])
+    heads = tuple(settings.head_gauges)
     yield Series(settings.movement, movement_label, MOVEMENT, sources=heads)
-    if JACK_PRESSURE in measures:
-        yield Series(JACK_LOAD, Text("Load by jack pressure"), FORCE, sources=(JACK_PRESSURE,))
     if tilt_weights(settings):
         yield Series(TILT, Text("Tilt"), ANGLE, sources=heads)
     for stem, label in (

@@ -13,7 +13,7 @@ from analysis.loadtest.smoothing import median_of
 from analysis.loadtest.tolerance import LoadTolerance
 from daq.rows import Floats
 from rig.jack.holds import LOAD_BOUNDS, MOVEMENT_BOUNDS, TIME, HoldLog, StepLog
-from rig.jack.measurer import APPLIED_LOAD, stands_still
+from rig.jack.measurer import APPLIED_LOAD
 from rig.jack.runaways import Row
 
 
@@ -33,13 +33,6 @@ def history_of(log: HoldLog, timed: bool) -> History:
         rows.columns,
         tolerance,
     )
-
-
-def has_a_still_gauge(log: HoldLog) -> bool:
-    """Judged at the largest movement that was read."""
-    ends = [step.rows[-1] for step in log.steps if step.rows]
-    furthest = max(ends, key=lambda row: np.nan_to_num(abs(row[log.movement])), default={})
-    return stands_still([furthest[name] for name in log.settings.head_gauges if name in furthest])
 
 
 def _of_a_programme(log: HoldLog, tolerance: LoadTolerance) -> History:
@@ -129,8 +122,6 @@ def _trace(logged: StepLog, end: float) -> LoadReadings | None:
 
 def _of_rows(log: HoldLog, rows: Sequence[Row]) -> LoadReadings:
     columns = {key: np.array([row[key] for row in rows], float) for key in log.latest}
-    if has_a_still_gauge(log):  # the mean is too small by an unknown amount
-        columns[MOVEMENT_BOUNDS[1]] += math.inf
     return _readings(log, columns)
 
 

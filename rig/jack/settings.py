@@ -1,9 +1,8 @@
 """The rig-file keys of a jack and its gauges. Channels and outputs are known by name."""
 
 import math
-import re
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -103,6 +102,13 @@ class LimitSection(Section):
     off_target_for: Duration = Field(45.0, gt=0)  # longer than a rest between strokes
 
 
+class JackTolerances(Section):
+    """How far sound sensors may disagree."""
+
+    movement: Movement = Field(3e-4, gt=0)
+    dial_spread: Share = Field(0.27, gt=0, le=0.9)
+
+
 class ProgrammeSection(Section):
     procedure: str = Field("", max_length=260)  # a shipped one's name, or a file beside the rig's
     control: Literal["automatic", "hand"] | None = None  # by default, automatic if there is a pump
@@ -112,9 +118,12 @@ class ProgrammeSection(Section):
 class JackSettings(RigSettings):
     """All is optional here, for imported runs; `rig.jack.kind` demands what a live test needs."""
 
+    LEAST_IMPORTED_LOAD: ClassVar[float] = 2e3
+
     jack: JackSection = JackSection()
     gauges: GaugeSection = GaugeSection()
     limits: LimitSection = LimitSection()
+    cross_checks: JackTolerances = JackTolerances()
     programme: ProgrammeSection = ProgrammeSection()
 
     @property
@@ -122,10 +131,14 @@ class JackSettings(RigSettings):
         """The mean's name, and the stem of its gauges' names."""
         return "movement"
 
-    def numbered(self, stem: str) -> list[str]:
-        """The channels stem_1, stem_2 and so on, in order."""
-        names = [name for name in self.channels if re.fullmatch(rf"{stem}_[0-9]+", name)]
-        return sorted(names, key=lambda name: (len(name), name))
+    @property
+    def is_imported(self) -> bool:
+        return not self.jack.capacity
+
+    @property
+    def least_load(self) -> float:
+        """A smaller load need not move the specimen."""
+        return self.LEAST_IMPORTED_LOAD if self.is_imported else 0.02 * self.most_load
 
     @cached_property
     def head_gauges(self) -> list[str]:

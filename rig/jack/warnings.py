@@ -7,7 +7,6 @@ from daq.quantities import FORCE, MOVEMENT
 from rig.core.text import Amount, Text
 from rig.jack.holds import HoldLog
 from rig.jack.measurer import APPLIED_LOAD
-from rig.jack.record import has_a_still_gauge
 
 _STILL_ON = 0.05  # of the highest load
 
@@ -34,8 +33,6 @@ def hold_warnings(log: HoldLog, history: History) -> Iterator[Text]:
         return
     if log.position.by_pressure:
         yield Text("Part of this test's load is from the jack pressure, which includes friction.")
-    if has_a_still_gauge(log):
-        yield Text("One gauge did not move with the others, so the mean movement is too small.")
     if unread := [str(step.index) for step in log.steps if step.ending and not step.rows]:
         yield Text("These steps ended without a reading: {steps}.", steps=", ".join(unread))
     load = log.latest[APPLIED_LOAD]

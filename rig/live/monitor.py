@@ -138,8 +138,9 @@ class Monitor:
         """The findings so far, and the time of the last row that they take in."""
         with self._feeding:
             state, until = pickle.dumps(self._pipeline.analysis), max(self.latest[0], 0.0)
+            faults = self._pipeline.cross_checks.faults()
         found = self._worker.call(partial(_findings_of, state), _FIT_WITHIN)
-        return self._pipeline.with_resolutions(found), until
+        return self._pipeline.completed(found, faults), until
 
     def _fail(self, thread: str, error: Exception) -> None:
         foreseen = isinstance(error, WorkerFailed)

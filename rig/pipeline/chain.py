@@ -7,8 +7,11 @@ import numpy as np
 
 from daq.rows import Block, Event
 from rig.core.findings import Findings
+from rig.core.quality import SensorFault, fault_warnings
 from rig.core.settings import RigSettings
 from rig.pipeline.conditioning import Conditioner
+from rig.pipeline.cross_checks import CrossChecks
+from rig.pipeline.record import Record
 from rig.pipeline.spikes import WithoutSpikes
 from rig.pipeline.stage import Analysis, Frame, Series, Stage
 
@@ -17,9 +20,14 @@ class Measurement:
     """What is measured, without the models: cheap enough for the control loop."""
 
     def __init__(
-        self, conditioner: Conditioner, recorded: Sequence[Series], stages: Sequence[Stage]
+        self,
+        conditioner: Conditioner,
+        recorded: Sequence[Series],
+        stages: Sequence[Stage],
+        cross_checks: CrossChecks,
     ) -> None:
-        self._conditioner, self._stages = conditioner, stages
+        """`cross_checks` is one of the `stages`."""
+        self._conditioner, self._stages, self.cross_checks = conditioner, stages, cross_checks
         derived = [series for stage in stages for series in stage.series]
         self.series = {series.name: series for series in [*recorded, *derived]}
 
@@ -59,25 +67,21 @@ class Pipeline(Measurement):
     """The measurement with the models after it."""
 
     def __init__(
-        self,
-        conditioner: Conditioner,
-        recorded: Sequence[Series],
-        measurer: Stage,
-        analysis: Analysis,
-        settings: RigSettings,
+        self, measurement: Measurement, analysis: Analysis, settings: RigSettings, record: Record
     ) -> None:
-        wired = [
-            series.name
-            for series in [*recorded, *measurer.series]
-            if conditioner.wired.issuperset(series.sources or [series.name])
-        ]
-        guarded = WithoutSpikes(analysis, wired, settings.noise.spike) if wired else analysis
-        super().__init__(conditioner, recorded, [measurer, guarded])
+        checks, measured = measurement.cross_checks, list(measurement.series.values())
+        sampled = [name for name in checks.sources if checks.has_spikes(name)]
+        despiked = WithoutSpikes(analysis, sampled, settings.noise.spike, checks.longest_interval)
+        stages = [*measurement._stages, despiked if sampled else analysis]
+        super().__init__(measurement._conditioner, measured, stages, checks)
         self.analysis, self._resolutions = analysis, settings.display.resolutions
+        analysis.timed = record.is_timed
 
     def findings(self, *, fit: bool = False) -> Findings:
-        return self.with_resolutions(self.analysis.findings(fit=fit))
+        return self.completed(self.analysis.findings(fit=fit), self.cross_checks.faults())
 
-    def with_resolutions(self, found: Findings) -> Findings:
+    def completed(self, found: Findings, faults: Sequence[SensorFault]) -> Findings:
+        """The analysis's findings, with the data quality and the tables' resolutions."""
         tables = [replace(table, resolutions=self._resolutions) for table in found.tables]
-        return replace(found, tables=tables)
+        warnings = [*fault_warnings(faults), *found.warnings]
+        return replace(found, tables=tables, warnings=warnings, data_quality=faults)

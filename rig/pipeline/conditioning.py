@@ -1,6 +1,6 @@
 """Calibrates raw rows, holds slow channels between their readings, and takes the zeros off."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -21,13 +21,16 @@ _PAPERWORK = {"date", "serial", "due"}
 class Conditioner:
     """Arrays in here are channels by rows."""
 
-    def __init__(self, settings: RigSettings, columns: Sequence[Column]) -> None:
+    def __init__(
+        self, settings: RigSettings, columns: Sequence[Column], reversed_: Collection[str] = ()
+    ) -> None:
+        """The channels that are `reversed_` have their sign turned, after calibration."""
         places = {column.name: place for place, column in enumerate(columns)}
         self._names = [column.name for column in columns if column.role == "reading"]
         self._places = [places.pop(name) for name in self._names]
         self._commands = places
         self._channels = [settings.channels[name] for name in self._names]
-        self.wired = {name for name in self._names if settings.channels[name].device}
+        self._reversed = [row for row, name in enumerate(self._names) if name in reversed_]
         self._conversions = list(_alike(self._channels))
         self._holder = _Holder([settings.stale_after(name) for name in self._names])
         self._temperatures = TemperatureCorrections(self._names, settings.channels)
@@ -55,6 +58,8 @@ class Conditioner:
         values, flags = self._holder.fill(block.times, values, flags)
         values[flags != _GOOD] = np.nan
         self._temperatures.apply(values, flags)
+        for row in self._reversed:
+            values[row] = 0.0 - values[row]
         self._zeros.take_off(values, flags)
         named = dict(zip(self._names, values, strict=True))
         named |= {name: block.values[:, place] for name, place in self._commands.items()}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from daq.rows import Event
+from daq.rows import Event, Floats
 from rig.core import events
 from rig.pipeline.stage import Frame, Stage
 
@@ -14,16 +14,24 @@ _IN_CACHE = 16384  # samples, which stay in the processor's cache
 
 
 class WithoutSpikes(Stage):
-    """A sample that jumps out of all proportion is replaced by the one before, for `stage` alone.
+    """A row in which any sample jumps is replaced by the row before, for `stage` alone.
 
-    So a real jump reaches it one sample late. Plots and exports keep what was read.
+    So a real jump reaches it one row late, in all its series together. Plots and exports keep
+    what was read.
     """
 
-    def __init__(self, stage: Stage, names: Sequence[str], spike: float) -> None:
-        """A jump is more than `spike` times the largest step between the samples before it."""
-        self._spike = spike
+    def __init__(
+        self, stage: Stage, names: Sequence[str], spike: float, longest_interval: float
+    ) -> None:
+        """A jump is more than `spike` times the largest step between the samples before it.
+
+        A row that comes over `longest_interval` after the last was written down, and is believed.
+        """
+        self._spike, self._longest_interval = spike, longest_interval
         self._stage, self._names, self.series = stage, names, stage.series
         self._tail = np.full((len(names), _BEFORE + 1), np.nan)
+        self._time = 0.0
+        self._last_given = dict.fromkeys(names, np.nan)
 
     def apply(self, event: Event) -> None:
         if event.kind in (events.ZEROED, events.ZEROED_LATE):
@@ -31,24 +39,48 @@ class WithoutSpikes(Stage):
         self._stage.apply(event)
 
     def process(self, frame: Frame) -> None:
-        cleaned = self._cleaned(frame)
-        seen = replace(frame, values=frame.values | cleaned)
+        seen = replace(frame, values=dict(frame.values), ranges=dict(frame.ranges))
+        if len(rows := np.flatnonzero(self._jumps(frame))):
+            # Each takes the last row that had no jump, which may be in the frame before.
+            is_first = np.diff(rows, prepend=-2) > 1
+            sources = np.maximum.accumulate(np.where(is_first, rows - 1, -1))
+            for name in self._names:
+                self._replace(seen, name, rows, sources)
+        self._last_given = {name: seen.get(name).item(-1) for name in self._names}
         self._stage.process(seen)
-        vars(frame).update(vars(seen), values=seen.values | {n: frame.values[n] for n in cleaned})
+        as_read = {name: frame.values[name] for name in self._names if name in frame.values}
+        frame.values, frame.slips = seen.values | as_read, seen.slips
+        frame.ranges = seen.ranges | frame.ranges
 
-    def _cleaned(self, frame: Frame) -> dict[str, np.ndarray]:
-        cleaned, together = {}, max(_IN_CACHE // len(frame), 1)
+    def _replace(self, frame: Frame, name: str, rows: np.ndarray, sources: np.ndarray) -> None:
+        read = frame.get(name)
+        earlier = np.where(sources < 0, self._last_given[name], read[sources])
+        earlier = np.where(np.isnan(earlier + read[rows]), read[rows], earlier)
+        frame.values[name] = _with(read, rows, earlier)
+        if name in frame.ranges:
+            low, high = (
+                _with(b, rows, earlier + (b[rows] - read[rows])) for b in frame.ranges[name]
+            )
+            frame.ranges[name] = low, high
+
+    def _jumps(self, frame: Frame) -> np.ndarray:
+        found, together = np.zeros(len(frame), bool), max(_IN_CACHE // len(frame), 1)
         for first in range(0, len(self._names), together):
             names, tail = (
                 self._names[first : first + together],
                 self._tail[first : first + together],
             )
-            rows = np.concatenate([tail, [frame.values[name] for name in names]], axis=1)
+            rows = np.concatenate([tail, [frame.get(name) for name in names]], axis=1)
             tail[:] = rows[:, -_BEFORE - 1 :]
-            stray = _strays(rows, self._spike)
-            for n in np.flatnonzero(stray.any(axis=1)).tolist():
-                cleaned[names[n]] = np.where(stray[n], rows[n, _BEFORE:-1], rows[n, _BEFORE + 1 :])
-        return cleaned
+            found |= _strays(rows, self._spike).any(axis=0)
+        intervals, self._time = np.diff(frame.times, prepend=self._time), frame.times.item(-1)
+        return np.asarray(found & (intervals <= self._longest_interval))
+
+
+def _with(values: Floats, rows: np.ndarray, replacements: Floats) -> Floats:
+    changed = values.copy()
+    changed[rows] = replacements
+    return changed
 
 
 def _strays(rows: np.ndarray, spike: float) -> np.ndarray:

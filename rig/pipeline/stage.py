@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from analysis.sensors.diagnosis import Status
 from daq.flags import Flag
 from daq.quantities import Quantity
 from daq.rows import Event, Flags, Floats
@@ -25,7 +26,7 @@ class Series:
     label: Text
     quantity: Quantity
     predicted: bool = False
-    sources: tuple[str, ...] = ()  # of a derived value that control uses: its channels
+    sources: tuple[str, ...] = ()  # the channels that a derived value is made from
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Frame:
     zeros: dict[str, float] = field(default_factory=dict)  # what was taken off each channel
     slips: Sequence[Slip] = ()  # that have come to light since the frame before
     ranges: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)  # see `bounds`
+    statuses: dict[str, Flags] = field(default_factory=dict)  # of channels not good in every row
 
     def __len__(self) -> int:
         return len(self.times)
@@ -62,6 +64,24 @@ class Frame:
     def bounds(self, name: str) -> tuple[Floats, Floats]:
         """The least and the most that the true value may be: wider than it only where suspect."""
         return self.ranges.get(name) or (self.get(name), self.get(name))
+
+    def status(self, series: Series) -> Flags:
+        """A derived value is suspect wherever one of its channels is not good."""
+        if not series.sources:
+            return self.channel_status(series.name)
+        worst = np.zeros(len(self), np.uint8)
+        for name in self.statuses.keys() & series.sources:
+            worst |= self.statuses[name] != Status.GOOD
+        return worst
+
+    def channel_status(self, name: str) -> Flags:
+        return self.statuses[name] if name in self.statuses else np.zeros(len(self), np.uint8)
+
+    def unless_failed(self, name: str) -> Floats:
+        """A channel's values, with NaN where the cross-checks have left it out."""
+        if name not in self.statuses:
+            return self.get(name)
+        return np.where(self.statuses[name] == Status.FAILED, np.nan, self.get(name))
 
     def flag(self, name: str) -> Flags:
         if name in self.flags:
@@ -82,7 +102,11 @@ class Frame:
             {name: np.concatenate([f.flags[name] for f in frames]) for name in last.flags},
             last.zeros,
             [slip for frame in frames for slip in frame.slips],
-            {name: _joined_bounds(frames, name) for frame in frames for name in frame.ranges},
+            {name: _joined_bounds(frames, name) for name in {n for f in frames for n in f.ranges}},
+            {
+                name: np.concatenate([frame.channel_status(name) for frame in frames])
+                for name in {name for frame in frames for name in frame.statuses}
+            },
         )
 
 

@@ -14,14 +14,13 @@ _GOOD = Flag.GOOD.value
 class FirstLevel:
     """Counts a gauge that has no zero from the middle one of its first good readings."""
 
-    def __init__(self, count: int = 3) -> None:
+    def __init__(self) -> None:
         self.level = np.nan
-        self._count = count
         self._first: list[float] = []
 
     def take_off(self, values: Floats) -> Floats:
         """NaN until the level is known."""
-        if not (wanted := self._count - len(self._first)):
+        if not (wanted := 3 - len(self._first)):
             return values - self.level
         good = np.flatnonzero(np.isfinite(values))[:wanted]
         self._first += values[good].tolist()

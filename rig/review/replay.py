@@ -1,5 +1,6 @@
 """Passes a recorded run through the pipeline again. Nothing here can reach a device."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from daq.rows import Block, Event
 from daq.runfile import Cursor, RunReader
 from rig.core.findings import Findings, Table
 from rig.core.text import Text
+from rig.pipeline.record import Record
 from rig.pipeline.stage import Frame
 from rig.review.amendments.record import Amendments
 from rig.rigfile.rig import parse_rig
@@ -34,8 +36,9 @@ class Replay:
         kept = [*header.overrides, *self.amendments.overrides]
         self.rig = parse_rig(header.rig_text, path.name, path.parent, kept)
         self.rig = self.rig.changed(overrides)
-        self.pipeline = self.rig.kind.pipeline(header.columns)
-        self.pipeline.analysis.timed = header.timed
+        rows = self.reader.totals()[0] if header.origin == "import" else math.inf
+        record = Record(header.timed, rows, self.amendments.reversed, self.amendments.accepted)
+        self.pipeline = self.rig.kind.pipeline(header.columns, record)
         self._cursor = Cursor()
         self._check_raw_units()
 

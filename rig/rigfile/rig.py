@@ -80,6 +80,8 @@ def load_rig(path: Path, overrides: Sequence[str] = ()) -> Rig:
 def parse_rig(text: str, source: str, folder: Path = Path(), overrides: Sequence[str] = ()) -> Rig:
     data = parse_toml(text, source, overrides)
     kind: type[Kind] = discovery.load(data.get("kind"), "kind", source).KIND
+    if overrides and (implied := kind.implied_keys(parse_toml(text, source))):
+        data = parse_toml(text, source, [*implied, *overrides])
     return Rig(text, source, folder, tuple(overrides), kind(validate(kind.Settings, data, source)))
 
 

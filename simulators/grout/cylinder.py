@@ -13,7 +13,7 @@ from simulators.wiring import Wiring
 
 FAULTS = (
     "regulator-stuck", "vent-stuck", "hydrofracture", "gauge-open", "transducer-frozen",
-    "transducer-dead", "piston-pump",
+    "transducer-dead", "piston-pump", "gauge-reversed",
 )  # fmt: skip
 FAULT_AFTER = 15.0  # seconds under pressure
 _UNDER_PRESSURE = 10e3
@@ -73,6 +73,14 @@ class GroutCylinder:
         self.wiring = Wiring(random.Random(chance.random()), scales)
         if fault == "piston-pump":
             self.supply.pulsation = _PISTON_PULSATION
+        elif fault == "gauge-reversed" and self._gauges:
+            next(iter(self._gauges.values()))[1].gain *= -1
+
+    def ring_pressures(self) -> list[float]:
+        """The true pressure on the inner ring, and on the outer, if there is one."""
+        return [
+            self._pressure_on(ring) for ring in (self._design.inner, self._design.outer) if ring
+        ]
 
     def read(self, channel: str, now: float) -> float:
         self._advance(now)

@@ -1,5 +1,6 @@
 """What a real sensor does to the truth."""
 
+import cmath
 import math
 import random
 from dataclasses import dataclass
@@ -29,12 +30,19 @@ def transducer(chance: random.Random) -> Sensor:
 
 
 def ring_gauges(chance: random.Random, count: int) -> list[Sensor]:
-    """A ring that is a little oval bends, so neighbours read high and low in turn."""
-    bending = chance.uniform(0.03, 0.08) if count % 2 == 0 else 0.0
+    """The ring is a little oval, and the bulb a little off centre. Neither changes the mean."""
+    ovality = chance.uniform(-0.15, 0.15) if count % 2 == 0 else 0.0
+    eccentricity = cmath.rect(chance.uniform(0, 0.1), chance.uniform(0, math.tau)) * (count > 1)
+
+    def bending(place: int) -> float:
+        return (
+            ovality * (-1) ** place + (eccentricity * cmath.rect(1, math.tau * place / count)).real
+        )
+
     return [
         Sensor(
             random.Random(chance.random()),
-            gain=chance.gauss(1 + bending * (-1) ** place, 0.015),
+            gain=chance.gauss(1 + bending(place), 0.01),
             offset=chance.gauss(0, 60e-6),
             drift=chance.gauss(0, 3e-6),
             noise=0.8e-6,

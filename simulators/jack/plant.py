@@ -54,6 +54,7 @@ class JackPlant:
         self.jack, self.fault, self.operator = jack, fault, operator
         self._instruments, self._fault_load = instruments, fault_load
         self.ripple = 0.01  # the share by which the load pulses at the pump's full flow
+        self.uneven_settlement = 0.0  # the share by which one side of the head settles more
         self.noisiness = 1.0  # times each sensor's usual noise
         chance = random.Random(seed)
         self._noise = chance.gauss
@@ -122,7 +123,7 @@ class JackPlant:
         head, spacing = self._instruments.head, self._instruments.spacing
         side = math.cos(2 * math.pi * head.index(gauge) / len(head) - 0.5) * (len(head) > 1)
         tilt = 8e-4 * self.jack.load / self.jack.capacity + self._lean
-        return self._movement + tilt * spacing / 2 * side
+        return self._movement * (1 + self.uneven_settlement * side) + tilt * spacing / 2 * side
 
     def _advance_to(self, now: float) -> None:
         left = 0.0 if math.isnan(self._now) else now - self._now

@@ -142,14 +142,14 @@ def test_a_span_a_calibration_and_a_reading_in_either_unit(run, tmp_path):
     np.testing.assert_allclose(open_run(run)["pressure"], kilopascals * 3e3)
 
 
-def test_a_gauge_left_out_of_a_live_pile_test_leaves_the_mean_of_the_others(tmp_path):
+def test_a_gauge_left_out_of_a_live_pile_test_leaves_the_plane_of_the_others(tmp_path):
     path = Path(shutil.copy(FORMATS / "1-pile.georig", tmp_path))
     before = open_run(path)
-    first, *others = [name for name in before.units if name.startswith("settlement_")]
+    first, second, _, fourth = [name for name in before.units if name.startswith("settlement_")]
     amend(path, "--leave-out", first)
     after = open_run(path)
     assert np.isnan(after[first]).all()
-    mean = np.mean([before[name] for name in others], axis=0)
+    mean = (before[second] + before[fourth]) / 2
     np.testing.assert_allclose(after["settlement"], mean, atol=1e-12)
     assert after.results["max_settlement_m"] != before.results["max_settlement_m"]
 

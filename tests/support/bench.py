@@ -15,11 +15,14 @@ class Bench:
         self.controller = rig.controller(attended=attended)
         self.time, self.rows, self.events = 0.0, [], []
 
+    def readings(self):
+        return {name: self.plant.read(name, self.time) for name in self.rig.settings.channels}
+
     def scan(self):
         self.time = round(self.time + 1 / self.rig.settings.rate, 6)
         values, flags = [], []
-        for name, channel in self.rig.settings.channels.items():
-            value = self.plant.read(name, self.time)
+        for name, value in self.readings().items():
+            channel = self.rig.settings.channels[name]
             values.append(math.nan if math.isnan(value) else channel.to_raw(value))
             flags.append(Flag.OPEN_CIRCUIT if math.isnan(value) else Flag.GOOD)
         row = self.controller.with_commands(values, flags)

@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 
 from daq.flags import Flag
 from daq.rows import Block, Column
+from rig.pipeline.record import Record
 from rig.rigfile.rig import parse_rig
 
 DIAMETER, LENGTH, STEEL = 0.8, 22.0, 0.006
@@ -104,8 +105,9 @@ def analysed(columns, *overrides):
         "telltales": [{"depth": "21 m", "channel": "rod"}],
     }
     kind = parse_rig(tomlkit.dumps(text), "rig", overrides=overrides).kind
-    pipeline = kind.pipeline([Column(n, c.raw_unit) for n, c in kind.settings.channels.items()])
     values = np.column_stack(list(columns.values()))
+    recorded = [Column(n, c.raw_unit) for n, c in kind.settings.channels.items()]
+    pipeline = kind.pipeline(recorded, Record(rows=len(values)))
     flags = np.where(np.isnan(values), Flag.UNREADABLE, Flag.GOOD).astype(np.uint8)
     pipeline.feed(Block(np.arange(len(values)) + 0.0, values, flags))
     return pipeline.findings()

@@ -88,7 +88,7 @@ def _shorten_programme(data, variant, limit):
 
 
 @cache
-def _specimen(kind, fault):
+def harsh_specimen(kind, fault=None):
     """A pile's curves are dear to compute, and the same for every seed."""
     settings = harsh_rig(variant(kind)).settings
     if kind == "pile":
@@ -102,7 +102,9 @@ def harsh_plant(variant, fault, seed):
     if kind == "grout":
         plant = import_module("georig.simulated.grout").build_plant(rig.settings, fault, seed)
     else:
-        specimen = copy.copy(_specimen(kind, fault if fault in ("plunge", "pull-out") else None))
+        specimen = copy.copy(
+            harsh_specimen(kind, fault if fault in ("plunge", "pull-out") else None)
+        )
         vars(specimen).update({k: list(v) for k, v in vars(specimen).items() if k == "_creep"})
         plant = jack_plant(
             rig.kind, specimen, {}, fault=fault, fault_load=0.6 * PEAK[kind], seed=seed

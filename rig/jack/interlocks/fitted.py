@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from rig.control.interlocks import Interlock, Limit, Stale
 from rig.core.text import Text
-from rig.jack.interlocks.gauges import NoGauge, StillGauge, Tilt, WrongWay
+from rig.jack.interlocks.gauges import NoGauge, Tilt, WrongWay
 from rig.jack.interlocks.load import CrossCheck, Dropped, SpotCheck, Unanswered
 from rig.jack.interlocks.movement import InTest, Runaway, UnderLoad
 from rig.jack.interlocks.oil import HandLeak, Leak, NoEffect, Restless
@@ -135,14 +135,6 @@ def _of_the_gauges(settings: JackSettings, series: AllSeries) -> Iterator[Interl
         advice=Text("Take the load off. A gauge must count up: turn it, or its calibration."),
         settings=settings,
         labels=labels,
-        after=_gauges_agree_within(settings),
-    )
-    yield StillGauge(
-        name="gauge_still",
-        advice=Text("The mean is too small. See that each gauge is free, and touches the head."),
-        settings=settings,
-        labels=labels,
-        severity="warn",
         after=_gauges_agree_within(settings),
     )
     if limits.movement:

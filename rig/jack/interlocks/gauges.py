@@ -57,22 +57,6 @@ class Sticking:
 
 
 @dataclass(kw_only=True)
-class StillGauge(Interlock):
-    settings: JackSettings
-    labels: Mapping[str, Text]
-    _sticking: Sticking = field(init=False)
-
-    def __post_init__(self) -> None:
-        self._sticking = Sticking(self.settings)
-
-    def condition(self, readings: Readings) -> Text | None:
-        stuck = self._sticking.find(readings)
-        if stuck is None or not readings[STEP].now:
-            return None
-        return Text("{gauge} does not move with the others.", gauge=self.labels[stuck[0]])
-
-
-@dataclass(kw_only=True)
 class Tilt(UnderLoad):
     """A gauge that sticks is taken to be where the others put it."""
 

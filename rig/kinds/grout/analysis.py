@@ -16,7 +16,9 @@ from rig.kinds.grout import online
 from rig.kinds.grout.conclusion import conclusion
 from rig.kinds.grout.estimate import estimate
 from rig.kinds.grout.model import REGIMES
+from rig.kinds.grout.quality import FigureQuality
 from rig.kinds.grout.readings import ReadingTable
+from rig.kinds.grout.rings import calibration_warnings
 from rig.kinds.grout.settings import TRANSDUCER, VENTED, GroutSettings
 from rig.pipeline.stage import SET_POINT, Analysis, Frame
 
@@ -67,7 +69,7 @@ class GroutAnalysis(Analysis):
     def __init__(self, settings: GroutSettings) -> None:
         self.model = settings.build()
         self._online = self.model and online.OnlineModels(self.model, settings.gauged_rings())
-        self.series = online.SERIES if self.model else []
+        self.series = online.series(settings) if self.model else []
         self._peaks: dict[str, float] = {}
         self._latest: dict[str, float] = {}  # of the last row of the injection
         self._began = self._ended = self._highest_set_point = self._pressure = math.nan
@@ -75,6 +77,8 @@ class GroutAnalysis(Analysis):
         self._planned, self._vented, self._over_range = 0.0, False, False
         self._afterwards: dict[str, float] = {}
         self._steps: list[_Step] = []
+        self._quality = FigureQuality(settings)
+        self._about_rings = list(calibration_warnings(settings))
 
     def apply(self, event: Event) -> None:
         if event.kind == SPECIMEN:
@@ -97,6 +101,7 @@ class GroutAnalysis(Analysis):
             falling = np.diff(pressure, prepend=self._pressure) < -_VENTING * highest
             self._pressure = pressure.item(-1)
         self._over_range |= bool(np.isin(frame.flag(TRANSDUCER), _OFF_THE_SCALE).any())
+        self._quality.add(frame)
         if self._online:
             self._online.process(frame, injecting)
         for name in _PEAKS.keys() & frame.values.keys():
@@ -107,6 +112,7 @@ class GroutAnalysis(Analysis):
             self._began = float(np.fmin(self._began, frame.times[rows[0]]))
             self._ended = frame.times.item(rows[-1])
             self._latest = {n: frame.values[n].item(rows[-1]) for n in _LATEST if n in frame.values}
+            self._quality.end_of_injection(frame, rows[-1])
             if self._steps and not self._vented:
                 step = self._steps[-1]
                 step.lasted, step.latest = self._ended - step.began, self._latest
@@ -121,12 +127,17 @@ class GroutAnalysis(Analysis):
             else math.nan,
         }
         values = [Value(Text("Injection time"), Amount(duration, TIME))]
+        ranges: dict[str, object] = {}
+        results["ranges"] = ranges
         at = Text("at {time}", time=Amount(self._ended, TIME))
         for shown, found, remark in ((_PEAKS, self._peaks, None), (_LATEST, self._latest, at)):
             for name, (key, label, quantity) in shown.items():
                 results[key] = found.get(name, math.nan)
                 if name in found:
-                    values.append(Value(label, Amount(found[name], quantity), remark, _part(key)))
+                    value = Value(label, Amount(found[name], quantity), remark, _part(key))
+                    values.append(self._quality.marked(name, value))
+                    if bounds := self._quality.range_of(name, found[name]):
+                        ranges[key] = {"low": bounds[0], "high": bounds[1]}
         for key, (label, quantity) in AFTERWARDS.items():
             results[key] = self._afterwards.get(key, math.nan)
             if key in self._afterwards:
@@ -137,9 +148,9 @@ class GroutAnalysis(Analysis):
             *self._step_tables(),
             *(replace(t, part="readings") for t in self._table.tables()),
         ]
-        warnings, fitted = list(self._warnings(peak)), Findings()
+        warnings, fitted = [*self._about_rings, *self._warnings(peak)], Findings()
         if self.model and self._online:
-            fitted = estimate(self._online, self.model, fit)
+            fitted = estimate(self._online, self.model, self._quality, fit)
             results |= {**self.model.results(), **fitted.results}
             if regime := self.model.regime_name(peak):
                 when = Text("at the peak pressure")

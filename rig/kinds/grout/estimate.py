@@ -4,19 +4,27 @@ import math
 
 import numpy as np
 
-from analysis.grout.fit import Estimate, fit_consolidation
+from analysis.grout.fit import GAIN_DOUBT, Estimate, fit_consolidation
 from daq.quantities import DIFFUSIVITY, NUMBER, PRESSURE, TIME, Quantity
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
 from rig.core.text import Amount, Text
 from rig.kinds.grout.model import Model
 from rig.kinds.grout.online import OnlineModels
+from rig.kinds.grout.quality import FigureQuality
+from rig.kinds.grout.settings import INNER, TRANSDUCER
 
+_GAIN_DOUBT_OF_PART_OF_A_RING = 0.1  # its ovality no longer cancels
 _UNKNOWN = Estimate(math.nan, math.nan, math.nan)
 
 
-def estimate(online: OnlineModels, model: Model, in_full: bool) -> Findings:
-    counts, times, states, ring = online.to_fit()
-    fit = fit_consolidation(online.lags, model.grout.bore_radius, counts, times, states, ring)
+def estimate(online: OnlineModels, model: Model, quality: FigureQuality, in_full: bool) -> Findings:
+    """Nothing is fitted to suspect data. Without one of the ring's gauges, the interval widens."""
+    failed, fit = quality.failed(INNER), None
+    counts, times, states, ring = online.to_fit(failed)
+    if not (is_suspect := quality.is_suspect(TRANSDUCER) or quality.is_suspect(INNER)):
+        doubt = _GAIN_DOUBT_OF_PART_OF_A_RING if failed else GAIN_DOUBT
+        radius = model.grout.bore_radius
+        fit = fit_consolidation(online.lags, radius, counts, times, states, ring, doubt)
     separated = bool(fit and fit.separated)
     biot, coefficient = (fit.biot, fit.coefficient) if fit and separated else (_UNKNOWN, _UNKNOWN)
     decay = fit.decay_time if fit and fit.decay_time.is_known else _UNKNOWN
@@ -28,12 +36,15 @@ def estimate(online: OnlineModels, model: Model, in_full: bool) -> Findings:
         "ring_gain": fit.gain if fit and separated else math.nan,
     }
     not_yet = Text("the data cannot yet tell B and cv apart")
+    too_early = Text("too little has decayed yet")
     if not online.inner_ring:
         not_yet = Text("the run has no inner ring")
+    elif is_suspect:
+        not_yet = too_early = Text("withheld, because the inner ring or the transducer is suspect")
     values = [
         _value(Text("Fitted B"), biot, NUMBER, not_yet),
         _value(Text("Fitted cv"), coefficient, DIFFUSIVITY, not_yet),
-        _value(Text("Decay time"), decay, TIME, Text("too little has decayed yet")),
+        _value(Text("Decay time"), decay, TIME, too_early),
     ]
     if not (fit and in_full):
         return Findings({"fit": results}, values)

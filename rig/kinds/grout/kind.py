@@ -1,6 +1,7 @@
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from daq.errors import InputError
 from daq.quantities import PRESSURE, STRESS
@@ -13,11 +14,13 @@ from rig.core.findings import Findings
 from rig.core.text import Amount, Text
 from rig.kinds.grout.analysis import GroutAnalysis
 from rig.kinds.grout.case import prediction
+from rig.kinds.grout.cross_checks import cross_checks, initial_zeros
 from rig.kinds.grout.drawing import drawing
 from rig.kinds.grout.injection import Injection
 from rig.kinds.grout.interlocks import interlocks
-from rig.kinds.grout.rings import RingMeasurer
+from rig.kinds.grout.rings import RingMeasurer, calibration_warnings
 from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutSettings
+from rig.pipeline.cross_checks import CrossCheck
 from rig.pipeline.stage import SET_POINT, Analysis, Stage
 
 _STEEL = (170e9, 220e9)
@@ -39,6 +42,24 @@ class GroutTest(Kind):
         VENT: Text("Vent"),
     }
     settings: GroutSettings
+
+    @classmethod
+    def implied_keys(cls, tables: Mapping[str, Any]) -> list[str]:
+        """A calibration belongs to the ring that lined the file's own bore."""
+        with contextlib.suppress(KeyError, TypeError):
+            ring, bore = tables["rings"]["inner"], tables["cylinder"]["bore_diameter"]
+            if "pressure_per_strain" in ring and "diameter" not in ring:
+                return [f"rings.inner.diameter={bore}"]
+        return []
+
+    def unguarded(self) -> Sequence[Text]:
+        return list(calibration_warnings(self.settings))
+
+    def pre_checks(self) -> Sequence[Stage]:
+        return [initial_zeros(self.settings)]
+
+    def cross_checks(self) -> Sequence[CrossCheck]:
+        return list(cross_checks(self.settings))
 
     def measurer(self) -> Stage:
         return RingMeasurer(self.settings)
@@ -78,7 +99,7 @@ class GroutTest(Kind):
             raise InputError(f"outputs.{min(missing)}: is missing")
         if settings.injection.peak > settings.outputs[REGULATOR].limits[1]:
             raise InputError(f"injection: its peak is beyond the range of outputs.{REGULATOR}")
-        for name, section in settings.rings:
+        for name, section in (("inner", settings.rings.inner), ("outer", settings.rings.outer)):
             if settings.gauges(name) and not section:
                 raise InputError(f"rings.{name}: is missing, so its gauges mean nothing")
             if section and not settings.gauges(name):
@@ -140,7 +161,7 @@ class GroutTest(Kind):
         return dict.fromkeys(gauges, limits.steady_strain) | {TRANSDUCER: limits.steady_pressure}
 
     def remarks(self) -> Sequence[Text]:
-        settings, remarks = self.settings, []
+        settings, remarks = self.settings, list(calibration_warnings(self.settings))
         for name, ring in settings.gauged_rings().items():
             if not _STEEL[0] <= ring.section.modulus <= _STEEL[1]:
                 remarks.append(
@@ -160,8 +181,14 @@ class GroutTest(Kind):
 
     def calibration_groups(self) -> Sequence[CalibrationGroup]:
         return [
-            CalibrationGroup(f"rings.{name}", "pressure_per_strain", ring.gauges, PRESSURE)
-            for name, ring in self.settings.gauged_rings().items()
+            CalibrationGroup(
+                ring.table,
+                "pressure_per_strain",
+                ring.gauges,
+                PRESSURE,
+                fixed={"diameter": f"{2e3 * ring.radius:g} mm"},
+            )
+            for ring in self.settings.gauged_rings().values()
         ]
 
     def label(self, name: str, written: str | None) -> Text:

@@ -1,6 +1,7 @@
 """The Kleyner and cavity models, sample by sample, driven by the measured pressure."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,10 +12,10 @@ from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.rows import Floats
 from rig.core.text import Text
 from rig.kinds.grout.model import Model
-from rig.kinds.grout.settings import TRANSDUCER, Ring
+from rig.kinds.grout.settings import TRANSDUCER, GroutSettings, Ring
 from rig.pipeline.stage import Frame, Series
 
-SERIES = [
+_SERIES = [
     Series("wall_pressure", Text("Kleyner wall pressure"), PRESSURE, predicted=True),
     Series("consolidation", Text("Consolidation"), PERCENT, predicted=True),
     Series("residual", Text("Ring less Kleyner"), PRESSURE),
@@ -29,6 +30,11 @@ SERIES = [
     ),
 ]
 _LEAST_PRESSURE = 10e3  # Pa, below which a degree of consolidation is noise over noise
+
+
+def series(settings: GroutSettings) -> list[Series]:
+    ring = {"residual": settings.gauges("inner"), "rmse": settings.gauges("inner")}
+    return [replace(each, sources=(TRANSDUCER, *ring.get(each.name, ()))) for each in _SERIES]
 
 
 class OnlineModels:
@@ -56,7 +62,7 @@ class OnlineModels:
             states = self.lags.advance(frame.times[good], pressure[good])
             wall[good], mean[good] = combine(self._weights, states)
             kept = states if compared.all() else states[compared[good]]
-            gauges = [frame.get(name)[compared] for name in self._gauges]
+            gauges = [self._bridged(frame.get(name), ring)[compared] for name in self._gauges]
             self._record.add(frame.times[compared], kept, np.array([ring[compared], *gauges]).T)
         wall = np.maximum(wall, 0.0)
         residual = np.where(compared, ring - wall, np.nan)
@@ -82,18 +88,24 @@ class OnlineModels:
             else np.full_like(outer, np.nan),
         }
 
-    def to_fit(self) -> tuple[Floats, Floats, Floats, Floats]:
+    def to_fit(self, failed: Collection[str]) -> tuple[Floats, Floats, Floats, Floats]:
         """By bin: its count of samples, its time, the lags' states and the ring's pressure.
 
-        The fit is so sensitive that a failed gauge's stand-in would bias it, so the pressure is
-        that of the gauges which never failed.
+        The fit is so sensitive that the estimate for a failed gauge would bias it, so the pressure
+        is that of the gauges which never failed.
         """
         counts, times, means = self._record.means()
         (ring,), gauges, states = np.split(means, [1, 1 + len(self._gauges)])
-        sound = np.isfinite(gauges).all(axis=1)
+        sound = np.array([name not in failed for name in self._gauges], bool)
         if self.inner_ring and sound.any() and not sound.all():
             ring = gauges[sound].mean(axis=0) * self.inner_ring.pressure_per_strain
         return counts, times, states, ring
+
+    def _bridged(self, gauge: Floats, ring: Floats) -> Floats:
+        """A brief gap takes the ring's mean strain."""
+        if not (self.inner_ring and (gaps := np.isnan(gauge)).any()):
+            return gauge
+        return np.where(gaps, ring / self.inner_ring.pressure_per_strain, gauge)
 
     def _running_rmse(self, residual: Floats, compared: np.ndarray) -> Floats:
         squares = np.cumsum(np.append(self._squares, np.where(compared, residual**2, 0.0)))[1:]

@@ -1,19 +1,14 @@
 """Hoop tension, pressure and stress of each ring, from its gauges."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from daq.quantities import PRESSURE, STRAIN, STRESS, TENSION
-from daq.rows import Event, Floats
-from rig.core import events
-from rig.core.text import Text
-from rig.kinds.grout.settings import TRANSDUCER, VENTED, GroutSettings, Ring
-from rig.pipeline.gauges import GaugeGroup
+from daq.quantities import MOVEMENT, PRESSURE, STRAIN, STRESS, TENSION
+from rig.core.text import Amount, Text
+from rig.kinds.grout.settings import GroutSettings, Ring
 from rig.pipeline.stage import Frame, Series, Stage
-from rig.pipeline.zeros import FirstLevel
-
-_RATIOS_HOLD_ABOVE = 20e-6  # below this, the gauges' ratios are mostly noise
 
 _SERIES = {
     "inner": [
@@ -32,53 +27,44 @@ _SERIES = {
 
 
 class RingMeasurer(Stage):
-    """Until a test has zeroed them, gauges count from their first readings.
-
-    georig vents the rig before it reads, so the rings are guarded in manual mode too. An imported
-    log that begins under pressure is taken as zeroed.
-    """
+    """The cross-checks have given each ring's pressure, from the mean of its sound gauges."""
 
     def __init__(self, settings: GroutSettings) -> None:
         self._rings = list(settings.gauged_rings().values())
-        self._groups = [GaugeGroup(ring.gauges, _RATIOS_HOLD_ABOVE) for ring in self._rings]
-        gauges = [gauge for ring in self._rings for gauge in ring.gauges]
-        self._import_begins = not any(settings.channels[gauge].device for gauge in gauges)
-        count = 1 if self._import_begins else 3  # live, one bad sample must not trip a ring
-        self._first_readings = {gauge: FirstLevel(count) for gauge in gauges}
         self.series = [
             replace(series, sources=tuple(ring.gauges))
             for ring in self._rings
             for series in _SERIES[ring.name]
         ]
 
-    def apply(self, event: Event) -> None:
-        if event.kind == events.ZEROED:
-            self._first_readings = {}
-        for group in self._groups:
-            group.apply(event)
-
     def process(self, frame: Frame) -> None:
-        if self._import_begins and not frame.get(TRANSDUCER)[0] < VENTED:
-            self._first_readings = {}
-        self._import_begins = False
-        gauges = self._from_first_readings(frame) if self._first_readings else frame
-        for ring, group in zip(self._rings, self._groups, strict=True):
-            _derive(ring, group.process(gauges), gauges, frame.values)
-
-    def _from_first_readings(self, frame: Frame) -> Frame:
-        values = dict(frame.values)
-        for name, first in self._first_readings.items():
-            values[name] = first.take_off(values[name])
-        return Frame(frame.times, values, frame.flags)
+        for ring in self._rings:
+            _derive(ring, frame)
 
 
-def _derive(ring: Ring, filled: Floats, gauges: Frame, values: dict[str, Floats]) -> None:
-    read = np.array([gauges.values[name] for name in ring.gauges])
+def _derive(ring: Ring, frame: Frame) -> None:
+    values, pressure, tension = frame.values, f"{ring.name}_pressure", f"{ring.name}_tension"
+    values[tension] = values[pressure] * ring.radius
+    if pressure in frame.ranges:
+        low, high = frame.ranges[pressure]
+        frame.ranges[tension] = low * ring.radius, high * ring.radius
+    read = np.array([values[name] for name in ring.gauges])
     highest, lowest = np.fmax.reduce(read), np.fmin.reduce(read)
-    pressure = sum(filled) * (ring.pressure_per_strain / len(filled))
-    values[f"{ring.name}_pressure"] = np.asarray(pressure)
-    values[f"{ring.name}_tension"] = np.asarray(pressure * ring.radius)
-    values[f"{ring.name}_spread"] = np.where(
-        np.isfinite(read).sum(axis=0) > 1, highest - lowest, np.nan
-    )
+    # A failed gauge still guards its ring: one that has begun to yield looks just the same.
     values[f"{ring.name}_stress"] = np.fmax(highest, -lowest) * ring.section.modulus
+    if frame.statuses:
+        read = np.array([frame.unless_failed(name) for name in ring.gauges])
+        highest, lowest = np.fmax.reduce(read), np.fmin.reduce(read)
+    is_pair = np.isfinite(read).sum(axis=0) > 1
+    values[f"{ring.name}_spread"] = np.where(is_pair, highest - lowest, np.nan)
+
+
+def calibration_warnings(settings: GroutSettings) -> Iterator[Text]:
+    for ring in settings.gauged_rings().values():
+        if ring.is_other_size and ring.section.diameter:
+            yield Text(
+                "The inner ring's calibration and sizes are those of a ring of {theirs}, not of "
+                "this bore of {ours}. They are scaled to it. Give this ring a table of its own.",
+                theirs=Amount(ring.section.diameter, MOVEMENT),
+                ours=Amount(2 * ring.radius, MOVEMENT),
+            )

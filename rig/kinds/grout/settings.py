@@ -1,11 +1,11 @@
 """The rig-file keys of the grout cylinder. Channels and outputs are known by name."""
 
 import datetime
-import re
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from analysis.sensors.strain_gauges import StrainTolerances
 from daq.quantities import PRESSURE, STRAIN
 from daq.settings import Duration, Movement, Pressure, Section, Share, in_units
 from daq.units import parse_amount
@@ -14,7 +14,9 @@ from rig.kinds.grout.model import Model
 from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSection, SoilSection
 
 TRANSDUCER, REGULATOR, VENT = "injection_pressure", "regulator", "vent"
+INNER, OUTER = "inner_pressure", "outer_pressure"  # what each ring bears
 VENTED = 20e3  # Pa
+_SAME_RING = 0.15  # the share by which a ring's diameter may differ from its bore's
 
 
 def _pressure_per_strain(written: object) -> float:
@@ -45,16 +47,34 @@ class RingSection(Section):
 class Rings(Section):
     inner: RingSection | None = None
     outer: RingSection | None = None
+    spare: dict[str, RingSection] = Field(default_factory=dict, max_length=20)  # other inner rings
+
+    @model_validator(mode="after")
+    def _check_diameters(self) -> Self:
+        if self.spare and not (self.inner and self.inner.diameter):
+            raise ValueError("inner.diameter: is missing; the bore chooses a ring by its diameter")
+        for name, section in self.spare.items():
+            if not section.diameter:
+                raise ValueError(f"spare.{name}.diameter: is missing")
+        return self
+
+    def tables(self) -> dict[str, RingSection]:
+        """Every ring, by the dotted name of its table."""
+        fixed = {"rings.inner": self.inner, "rings.outer": self.outer}
+        spare = {f"rings.spare.{name}": section for name, section in self.spare.items()}
+        return {table: section for table, section in (fixed | spare).items() if section}
 
 
 class Ring(Section):
     """A ring as the analysis uses it."""
 
-    name: str
+    name: str  # inner or outer
+    table: str  # in the rig file
     gauges: list[str]
     radius: float
     pressure_per_strain: float
     section: RingSection
+    is_other_size: bool = False  # its table describes a ring that does not fit this bore
 
 
 class GroutLimits(Section):
@@ -78,6 +98,20 @@ class GroutLimits(Section):
     steady_strain: Annotated[float, in_units(STRAIN)] = Field(10e-6, gt=0)
 
 
+class GroutTolerances(Section):
+    """How far sound sensors may disagree. Each has a margin for the gauges' own factors."""
+
+    ovality: Share = Field(0.19, gt=0, le=10)
+    eccentricity: Share = Field(0.14, gt=0, le=10)
+    pattern_change: Share = Field(0.06, gt=0, le=10)
+    strain: Annotated[float, in_units(STRAIN)] = Field(5e-6, gt=0)
+    ring_error: Share = Field(0.04, gt=0, le=1)
+    pressure: Pressure = Field(5e3, gt=0)
+
+    def of_gauges(self) -> StrainTolerances:
+        return StrainTolerances(self.ovality, self.eccentricity, self.pattern_change, self.strain)
+
+
 class GroutSettings(RigSettings):
     """An imported run may lack any table; a live test demands `cylinder` and `injection`."""
 
@@ -87,6 +121,7 @@ class GroutSettings(RigSettings):
     injection: InjectionSection | None = None
     rings: Rings = Rings()
     limits: GroutLimits = GroutLimits()
+    cross_checks: GroutTolerances = GroutTolerances()
 
     def build(self) -> Model | None:
         if self.soil and self.cylinder and self.grout and self.injection:
@@ -94,30 +129,46 @@ class GroutSettings(RigSettings):
         return None
 
     def gauges(self, ring: str) -> list[str]:
-        return [name for name in self.channels if re.fullmatch(rf"{ring}_[0-9]+", name)]
+        return self.numbered(ring)
 
     def gauged_rings(self) -> dict[str, Ring]:
-        found = {}
-        for name, section in self.rings:
-            if section and (gauges := self.gauges(name)):
-                bore = self.cylinder.bore_diameter if self.cylinder and name == "inner" else None
-                if not (diameter := section.diameter or bore):
-                    raise ValueError(f"rings.{name}.diameter: is missing")
-                radius = diameter / 2
-                factor = section.pressure_per_strain or section.modulus * section.thickness / radius
-                found[name] = Ring(
-                    name=name,
-                    gauges=gauges,
-                    radius=radius,
-                    pressure_per_strain=factor,
-                    section=section,
-                )
-        return found
+        mounted = {"inner": self._inner_table(), "outer": "rings.outer"}
+        return {
+            name: self._ring(name, table)
+            for name, table in mounted.items()
+            if table in self.rings.tables() and self.gauges(name)
+        }
+
+    def _inner_table(self) -> str:
+        """That of the inner ring which is nearest to the bore in size."""
+        if not (self.rings.spare and self.cylinder):
+            return "rings.inner"
+        bore, inner = self.cylinder.bore_diameter, self.rings.tables()
+        inner.pop("rings.outer", None)
+        return min(inner, key=lambda table: abs((inner[table].diameter or bore) - bore))
+
+    def _ring(self, name: str, table: str) -> Ring:
+        section = self.rings.tables()[table]
+        bore = self.cylinder.bore_diameter if self.cylinder and name == "inner" else None
+        if not (diameter := section.diameter or bore):
+            raise ValueError(f"{table}.diameter: is missing")
+        tension = (section.pressure_per_strain or 0.0) * diameter / 2
+        # The ring in the bore is of the bore's size, and is taken to be of the same sheet.
+        is_other_size = bool(bore and abs(diameter / bore - 1) > _SAME_RING)
+        radius = (bore if bore and is_other_size else diameter) / 2
+        return Ring(
+            name=name,
+            table=table,
+            gauges=self.gauges(name),
+            radius=radius,
+            pressure_per_strain=(tension or section.modulus * section.thickness) / radius,
+            section=section,
+            is_other_size=is_other_size,
+        )
 
     def overdue_calibrations(self, today: datetime.date) -> list[str]:
-        rings = [
-            f"rings.{name}" for name, ring in self.rings if ring and (ring.due or today) < today
-        ]
+        mounted = self.gauged_rings().values()
+        rings = [ring.table for ring in mounted if (ring.section.due or today) < today]
         return [*super().overdue_calibrations(today), *rings]
 
     @model_validator(mode="after")

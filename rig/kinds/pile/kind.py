@@ -17,11 +17,13 @@ from rig.kinds.pile.case import describe
 from rig.kinds.pile.comparison import Comparison
 from rig.kinds.pile.direction import NO_MODEL, PROCEDURES, movement_label, shipped_directions
 from rig.kinds.pile.drawing import drawing
+from rig.kinds.pile.instrumented.cross_checks import cross_checks, initial_zeros
 from rig.kinds.pile.instrumented.gauges import EmbeddedGauges
 from rig.kinds.pile.instrumented.stiffness import STRAIN_METHODS
 from rig.kinds.pile.interpretation.words import method_name, methods_for
 from rig.kinds.pile.settings import PileSettings
-from rig.pipeline.stage import Analysis
+from rig.pipeline.cross_checks import CrossCheck
+from rig.pipeline.stage import Analysis, Stage
 
 
 class PileTest(JackKind):
@@ -65,6 +67,14 @@ class PileTest(JackKind):
 
     def specification(self) -> Specification:
         return self.settings.specification
+
+    def pre_checks(self) -> Sequence[Stage]:
+        """A live test zeroes the embedded gauges with the rest."""
+        zeros = [initial_zeros(self.settings)] if self.settings.is_imported else []
+        return [*super().pre_checks(), *zeros]
+
+    def cross_checks(self) -> Sequence[CrossCheck]:
+        return [*super().cross_checks(), *cross_checks(self.settings)]
 
     def analysis(self) -> Analysis:
         return PileAnalysis(self.settings, self.tabled())

@@ -65,6 +65,8 @@ class InterpretationSection(Section):
 
 
 class PileSettings(JackSettings):
+    LEAST_IMPORTED_LOAD: ClassVar[float] = 20e3
+
     direction: Direction = "compression"  # unless the procedure is one shipped for tension
     pile: KnownPile = KnownPile()
     programme: PileProgramme = PileProgramme()

@@ -24,6 +24,8 @@ _FIELDS: dict[Action, tuple[set[str], set[str]]] = {
     "correct": ({"channel", "to"}, {"at", "was"}),
     "strike": ({"channel"}, {"at", "was"}),
     "leave_out": ({"channel"}, {"from", "until"}),
+    "reverse": ({"channel"}, set()),
+    "accept": ({"channel"}, set()),
     "calibration": ({"channel", "to"}, set()),
     "set": ({"settings"}, set()),
     "photograph": (set(), {"caption"}),
@@ -106,11 +108,24 @@ def _change(replay: Replay, request: Request) -> Change:
     readings = ChannelReadings(replay, request.channel)
     if request.action == "calibration":
         return replace_calibration(replay, readings.name, readings.label, request.to)
+    if request.action in ("reverse", "accept"):
+        return _ruling(replay, request.action, readings)
     if request.action == "correct":
         return readings.correct(request.at, request.was, request.to)
     if request.action == "strike":
         return readings.strike(request.at, request.was)
     return readings.leave_out(request.start, request.until)
+
+
+def _ruling(replay: Replay, action: Action, sensor: ChannelReadings) -> Change:
+    if any(e.action == action and e.sensor == sensor.name for e in replay.amendments.in_force):
+        raise InputError(f"{sensor.name}: an amendment says that already; withdraw it to undo it")
+    text = Text("The sign of {channel} is turned.", channel=sensor.label)
+    if action == "accept":
+        text = Text(
+            "{channel} is accepted as sound, despite the cross-checks.", channel=sensor.label
+        )
+    return Change(action=action, text=text.to_json(), sensor=sensor.name)
 
 
 def _withdrawal(earlier: Amendments, number: int) -> Change:

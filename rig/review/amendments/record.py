@@ -15,7 +15,10 @@ from daq.runfile import AMENDMENT, Header, RunReader
 from daq.settings import validate
 from rig.core.text import Text
 
-Action = Literal["correct", "strike", "leave_out", "calibration", "set", "photograph", "withdraw"]
+Action = Literal[
+    "correct", "strike", "leave_out", "reverse", "accept",
+    "calibration", "set", "photograph", "withdraw",
+]  # fmt: skip
 DETAILS = "details."
 _DETAILS_IN_THE_HEADER = ("project", "specimen", "operator")
 
@@ -30,6 +33,7 @@ class Change(BaseModel):
     first: float = 0.0
     last: float = 0.0
     raw: float | None = None
+    sensor: str | None = None  # the channel that is reversed or accepted, for the whole run
     settings: dict[str, str] = {}  # by dotted key of the rig file, in TOML
     attachment: str | None = None  # its SHA-256
     caption: str = ""
@@ -75,8 +79,16 @@ class Amendments:
         return [f"{key}={value}" for each in self.in_force for key, value in each.settings.items()]
 
     @property
+    def reversed(self) -> set[str]:
+        return self._sensors("reverse")
+
+    @property
+    def accepted(self) -> set[str]:
+        return self._sensors("accept")
+
+    @property
     def touch_measurements(self) -> bool:
-        return any(each.channel or each.action == "calibration" for each in self.in_force)
+        return any(e.channel or e.action in ("calibration", "reverse") for e in self.in_force)
 
     @property
     def last_to_move_values(self) -> int:
@@ -84,7 +96,7 @@ class Amendments:
         moving = {0}
         for each in self.all:
             settings = not all(key.startswith(DETAILS) for key in each.settings)
-            if each.channel or settings or each.withdraws in moving:
+            if each.channel or each.sensor or settings or each.withdraws in moving:
                 moving.add(each.number)
         return max(moving)
 
@@ -112,3 +124,6 @@ class Amendments:
                 block.values[cells] = np.nan if each.raw is None else each.raw
                 block.flags[cells] = Flag.LEFT_OUT if each.raw is None else Flag.GOOD
         return block
+
+    def _sensors(self, action: Action) -> set[str]:
+        return {each.sensor for each in self.in_force if each.action == action and each.sensor}

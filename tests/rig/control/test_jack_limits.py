@@ -169,27 +169,6 @@ LIMITS = [
     ("gauge_backwards", PLAIN, lambda x: [(3, {"moved": -2, "load": x})], 5, 5.01),
     ("gauge_backwards", PLAIN, lambda x: [(3, {"moved": -2, "step": x})], 0, 1),
     ("gauge_backwards", TYPED, lambda x: [(x, {"moved": -2})], 120, 121),
-    ("gauge_still", PLAIN, lambda x: [but_for(3, x)], 0.49, 0.51),
-    ("gauge_still", PLAIN, lambda x: [but_for(1, x)], -0.49, -0.51),
-    ("gauge_still", PLAIN, lambda x: [but_for(3, 1, rows=x)], 2, 3),
-    ("gauge_still", PLAIN, lambda x: [(3, {"moved": 1, "settlement_2": x})], 0.051, 0.05),
-    ("gauge_still", PLAIN, lambda x: [{"step": x}, but_for(3, 1)], 0, 1),
-    ("gauge_still", PLAIN, lambda x: [{"moved": 7}, (3, {"moved": x, "settlement_4": 7})],
-     7.4, 7.6),
-    ("gauge_still", PLAIN, lambda x: [(3, {"moved": 1, "settlement_3": 0, "settlement_1": x})],
-     2, 1.4),
-    ("gauge_still", PLAIN, lambda x: [(3, {"moved": 1, "settlement_3": 0, "settlement_1": x})],
-     -1, 0.1),
-    ("gauge_still", PLAIN, lambda x: [(3, {"moved": 1, "settlement_3": 0, "settlement_1": x})],
-     0.05, 0.06),
-    ("gauge_still", PLAIN, lambda x: [(3, {"moved": x, "settlement_3": 0, "settlement_1": None})],
-     0.5, 0.51),
-    ("gauge_still", {"gauges": 3}, lambda x: [(3, {"settlement_1": 3, "settlement_2": x})],
-     0.5, 0.51),
-    ("gauge_still", TWO, lambda x: [but_for(2, 4, 1), (2, {"settlement_2": x})], 2, 1.99),
-    ("gauge_still", TWO, lambda x: [but_for(2, 4, 1), (2, {"settlement_2": x})], -0.4, -0.39),
-    ("gauge_still", TWO, lambda x: [but_for(2, 0.8, 1), (2, {"settlement_2": x})], 0.31, 0.29),
-    ("gauge_still", TWO, lambda x: [but_for(2, x)], 0.5, 0.51),
     ("tilt", PLAIN, lambda x: [(3, {"tilt": x})], 0.499, 0.501),
     ("tilt", PLAIN, lambda x: [(x, {"tilt": 1})], 2, 3),
     ("tilt", PLAIN, lambda x: [(3, {"tilt": 1, "load": x})], 5, 5.01),
@@ -275,7 +254,6 @@ def test_a_key_or_a_slow_scan_moves_the_limit(name, key, script, inside, beyond)
         ("load_dropped", SOLE, [(4, {"load": 200})],
          "The load reading fell from 400 kN to 200 kN, but the head did not follow."),
         ("gauge_backwards", PLAIN, [(3, {"settlement_2": -2})], "Gauge 2 reads -2 mm under load."),
-        ("gauge_still", PLAIN, [but_for(3, 1)], "Gauge 3 does not move with the others."),
     ],
 )  # fmt: skip
 def test_what_is_said_once(name, options, script, words):
@@ -347,7 +325,7 @@ def test_a_sensor_that_did_not_answer_must_prove_itself(script, clears):
 
 
 def test_a_gauge_that_frees_itself_does_not_put_the_blame_on_the_other():
-    for name in ("gauge_still", "tilt"):
+    for name in ("tilt",):
         rows = holding(name, TWO).play([but_for(2, 9), (9, {"settlement_2": 9})])
         assert not rows.wrong
 
@@ -391,7 +369,7 @@ def test_which_trip_and_which_only_warn():
             "load_cell_drift", "no_movement", "gauge_backwards", "movement", "gauge_travel", "tilt",
             "reaction_uplift", "load_dropped",
         },
-        "warn": {"load_measures_differ", "gauge_still", "gauge_near_end", "beam", "pump_runs_on"},
+        "warn": {"load_measures_differ", "gauge_near_end", "beam", "pump_runs_on"},
     }  # fmt: skip
     hand = fitted(without=("pump",), typed=("load", "settlement_1"))
     assert hand["warn"] - whole["warn"] == {"jack_sags"}

@@ -10,35 +10,34 @@ from daq.rows import Event
 from rig.core import events
 from rig.core.text import Amount, Text
 from rig.jack.measurer import APPLIED_LOAD
+from rig.kinds.pile.instrumented.cross_checks import level_strain
 from rig.kinds.pile.settings import PileSettings
-from rig.pipeline.gauges import GaugeGroup
 from rig.pipeline.stage import Frame, Series, Stage
-
-_GAINS_SHOW_ABOVE = 10e-6
 
 
 class EmbeddedGauges(Stage):
     def __init__(self, settings: PileSettings) -> None:
         self._levels, self._telltales = settings.strain_levels, settings.telltales
-        self._groups = [GaugeGroup(level.channels, _GAINS_SHOW_ABOVE) for level in self._levels]
         self._stiffness = settings.pile.stiffness or math.nan
         self._movement, self._sign = settings.movement, 1.0 if settings.in_tension else -1.0
         self.channels = [name for level in self._levels for name in level.channels]
         self.channels += [telltale.channel for telltale in self._telltales]
         self.zero_load: float | None = None  # on the head when the rig zeroed them, if it did
-        # An imported run has no zeroing, so there each gauge counts from its first reading.
-        is_imported = not settings.jack.capacity
-        self._firsts = dict.fromkeys(self.channels if is_imported else (), math.nan)
         depths = list(enumerate((Amount(level.depth, LENGTH) for level in self._levels), 1))
+        gauges = {n: tuple(level.channels) for n, level in enumerate(self._levels, 1)}
         self.strains = [
-            Series(f"level_{n}_strain", Text("Strain at {depth}", depth=depth), STRAIN)
+            Series(
+                level_strain(n), Text("Strain at {depth}", depth=depth), STRAIN, sources=gauges[n]
+            )
             for n, depth in depths
         ]
         # A fitted EA and an imported zero are known only later, so those rows get no load.
         self.loads = [
-            Series(f"level_{n}_load", Text("Load at {depth}", depth=depth), FORCE)
+            Series(
+                f"level_{n}_load", Text("Load at {depth}", depth=depth), FORCE, sources=gauges[n]
+            )
             for n, depth in depths
-            if settings.strain.method == "constant" and not is_imported
+            if settings.strain.method == "constant" and not settings.is_imported
         ]
         feet = [
             Text("Uplift at {depth}", depth=depth)
@@ -55,29 +54,16 @@ class EmbeddedGauges(Stage):
     def apply(self, event: Event) -> None:
         if event.kind == events.ZEROED:
             self.zero_load = math.nan
-        for group in self._groups:
-            group.apply(event)
 
     def process(self, frame: Frame) -> None:
         if self.zero_load is not None and math.isnan(self.zero_load):
             self.zero_load = _first_good(frame.get(APPLIED_LOAD))
-        zeroed = self._zeroed(frame)
-        for level, group, series in zip(self._levels, self._groups, self.strains, strict=True):
-            total = sum(group.process(zeroed), np.zeros(len(frame)))
-            frame.values[series.name] = total / len(level.channels)
         for level, strain, load in zip(self._levels, self.strains, self.loads, strict=False):
             stiffness = level.axial_stiffness or self._stiffness
             # A gauge counts tension as positive, and a load counts as the test's own does.
             frame.values[load.name] = self._sign * frame.values[strain.name] * stiffness
         for telltale, series in zip(self._telltales, self.movements, strict=True):
-            frame.values[series.name] = frame.get(self._movement) - zeroed.get(telltale.channel)
-
-    def _zeroed(self, frame: Frame) -> Frame:
-        for name, first in self._firsts.items():
-            if math.isnan(first):
-                self._firsts[name] = _first_good(frame.get(name))
-        values = {name: frame.get(name) - first for name, first in self._firsts.items()}
-        return Frame(frame.times, values) if values else frame
+            frame.values[series.name] = frame.get(self._movement) - frame.get(telltale.channel)
 
 
 def _first_good(values: Floats) -> float:

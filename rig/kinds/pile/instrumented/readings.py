@@ -17,7 +17,6 @@ from rig.kinds.pile.settings import PileSettings
 
 _NO_LOAD = 0.01  # of the largest
 _END_OF_HOLD, _MOST_AVERAGED = 4, 10  # its last quarter; rows
-_CLEARLY_STRAINED, _APART = 20e-6, 1.0  # the latter is the gauges' range over their mean
 
 
 @dataclass(frozen=True)
@@ -127,13 +126,6 @@ class Readings:
                 "The level at {depth} has no reading at some loads, first at {load}.",
                 depth=level.depth,
                 load=Amount(self.load[used == 0][0], FORCE),
-            )
-        last = level.gauges[-1][np.isfinite(level.gauges[-1])]
-        if len(last) > 1 and np.ptp(last) > max(_APART * abs(last.mean()), _CLEARLY_STRAINED):
-            yield Text(
-                "The gauges at {depth} differ by more than their mean: the pile bends, or one of "
-                "them is faulty.",
-                depth=level.depth,
             )
 
 

@@ -89,11 +89,12 @@ def test_creep_at_less_than_the_planned_load_is_not_judged():
     assert judged(test.run())[1]["creep_6_to_60"] == "not_tested"
 
 
-def test_a_gauge_that_stands_still_is_an_alarm_and_no_pass():
+def test_a_gauge_that_stands_still_is_an_alarm_and_is_left_out():
     test = run("fhwa-proof")
     read = test.plant.read
     test.plant.read = lambda name, now: 0.003 if name == "movement_2" else read(name, now)
-    assert judged(test.run())[1]["creep_1_to_10"] == "not_tested"
+    (fault,) = test.run().analyse()[0].findings().data_quality
+    assert (fault.channels, fault.status.label) == (["movement_2"], "failed")
     assert "gauge_still" in [event.data.get("alarm") for event in test.events]
 
 

@@ -97,7 +97,7 @@ def test_a_level_with_no_zero_is_left_out_and_a_stuck_gauge_is_named():
     found = analysed(columns)
     assert found.results["load_with_depth"][-1]["depth_m"] == [0, 1.6, 11, 16, 21]
     assert "at 6 m has no zero" in said(found)
-    assert "The gauges at 16 m differ" in said(found)
+    assert "G4a, G4b: suspect" in said(found)
 
 
 def test_a_logger_may_count_compression_as_positive_and_drift_before_the_test():

@@ -98,7 +98,6 @@ def test_tilt_is_that_of_the_plane_through_the_gauges(count):
     plane = 5e-3 + 0.25 * (0.003 * np.cos(angles) + across * np.sin(angles))
     frame = Frame(np.zeros(1), {f"settlement_{n}": np.array([s]) for n, s in enumerate(plane, 1)})
     pile_rig(change=fewer).kind.measurer().process(frame)
-    assert frame.values["settlement"] == pytest.approx(5e-3)
     assert frame.values["tilt"] == pytest.approx(math.atan(math.hypot(0.003, across)))
 
 

@@ -10,7 +10,6 @@ from daq.flags import Flag
 from daq.rows import Block, Event
 from rig.contract.plot_history import PlotHistory
 from rig.core import events
-from rig.pipeline.gauges import GaugeGroup
 from rig.pipeline.stage import Frame
 from rig.rigfile.rig import parse_rig
 from tests.support.rigs import bench
@@ -75,37 +74,6 @@ def test_no_digit_depends_on_where_blocks_are_cut(cuts, seed):
     ]
     np.testing.assert_equal(Frame.join(frames).values, whole.values)
     np.testing.assert_equal(Frame.join(frames).flags, whole.flags)
-
-
-def group_mean(group, **gauges):
-    values = {name: np.array(readings, float) for name, readings in gauges.items()}
-    frame = Frame(np.arange(len(values["a"]), dtype=float), values)
-    return group.process(frame).mean(axis=0).tolist(), frame
-
-
-def test_a_failed_dial_leaves_the_mean_without_a_step():
-    mean, _ = group_mean(GaugeGroup("ab"), a=[1, 2, 3, 4, 5], b=[3, 4, NAN, NAN, 7])
-    assert mean == [2, 3, 4, 5, 6]
-
-
-def test_a_failed_strain_gauge_keeps_its_share_down_to_zero():
-    group = GaugeGroup("ab", ratio_above=0.5)
-    assert group_mean(group, a=[1, 2, 4, 0], b=[3, 6, NAN, NAN])[0] == [2, 4, 8, 0]
-
-
-def test_no_gauge_means_no_number():
-    assert np.isnan(group_mean(GaugeGroup("ab"), a=[1, NAN], b=[1, NAN])[0][1])
-
-
-def test_a_reseated_gauge_carries_on_from_where_the_others_went():
-    group = GaugeGroup("ab")
-    group_mean(group, a=[10], b=[12])
-    group.apply(Event(0, events.RESEATING, "", {"channel": "b"}))
-    mean, frame = group_mean(group, a=[11, 12], b=[-5, 40])
-    assert (mean, frame.flags["b"].tolist()) == ([12, 13], [Flag.SET_ASIDE] * 2)
-    group.apply(Event(0, events.RESEATED, "", {"channel": "b"}))
-    mean, frame = group_mean(group, a=[13, 14], b=[0, 2])
-    assert (mean, frame.values["b"].tolist()) == ([14, 15.5], [15, 17])
 
 
 @pytest.mark.parametrize("rows", [1, 1000])

@@ -1,0 +1,1 @@
+"""Cross-checks: comparisons that reveal a faulty sensor which still gives numbers."""

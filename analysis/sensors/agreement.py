@@ -1,0 +1,49 @@
+"""Two measures of one quantity, which must agree."""
+
+import math
+
+from analysis.sensors.check import Check, Sample, median
+from analysis.sensors.diagnosis import GOOD, Diagnosis, Estimate, Reason
+
+_FIRST, _SECOND = Estimate.from_input(0), Estimate.from_input(1)
+
+
+class Agreement(Check):
+    """The range of both widens at once, so that control can react before the fault is certain."""
+
+    relative_resolution = 0.005
+
+    def __init__(
+        self, share: float, floor: float, delay: float, *, is_spot_check: bool = False
+    ) -> None:
+        """They may differ by `share` of the larger plus `floor`.
+
+        In a spot check the second is typed now and then, and counts only for that moment.
+        """
+        super().__init__(delay)
+        self.resolution = [floor / 8, 0.0 if is_spot_check else floor / 8]
+        self._share, self._floor, self._is_spot_check = share, floor, is_spot_check
+        self._last_second = math.nan
+
+    def _diagnose(self, sample: Sample) -> Diagnosis:
+        first, second = sample.median(0), sample.median(1)
+        difference = median(row[0] - row[1] for row in sample.rows)
+        disagrees = abs(difference) > self._share * max(first, second) + self._floor
+        if self._is_spot_check:
+            is_new, self._last_second = second != self._last_second, second
+            disagrees &= is_new or self._pending_since is not None
+        has_lasted = self._has_lasted(sample, disagrees and sample.is_usable)
+        if self._pending_since is None:
+            return GOOD
+        found = self._blame(self._pending_since)
+        return found if has_lasted else Diagnosis(alternatives=found.alternatives)
+
+    def _blame(self, since: float) -> Diagnosis:
+        return self._suspect(Reason.MEASURES_DISAGREE, since, {0: [_SECOND], 1: [_FIRST]})
+
+
+class CommandAgreement(Agreement):
+    """A sensor, and the command that sets what it measures."""
+
+    def _blame(self, since: float) -> Diagnosis:
+        return self._suspect(Reason.OFF_COMMAND, since, {0: [_SECOND]})
