@@ -33,7 +33,7 @@ class DialGroup(SensorGroup):
         self._opposites = list(_OPPOSITES[: 1 if in_order else 3]) if count == 4 else []
         self._last = [0.0] * count  # the last row that was learnt from
         # A cumulative sum for each ordered pair: how far the first has outrun the second.
-        self._leads: dict[tuple[int, ...], float] = dict.fromkeys(permutations(self._all, 2), 0.0)
+        self._leads: dict[tuple[int, int], float] = dict.fromkeys(permutations(self._all, 2), 0.0)
         self._agreed = [0.0] * count  # the last row in which all were trusted
         self._shares: list[float] | None = None  # each dial's movement over the mean
         self._furthest = 0.0
@@ -93,7 +93,7 @@ class DialGroup(SensorGroup):
     def _lag(self, row: Row, members: Members) -> float:
         return max(self._leads_at(row, members).values(), default=0.0) / self._floor
 
-    def _leads_at(self, row: Row, members: Members) -> dict[tuple[int, ...], float]:
+    def _leads_at(self, row: Row, members: Members) -> dict[tuple[int, int], float]:
         """Only what a tilt cannot explain counts, so the sums stay at zero on a sound head."""
         shares = self._shares or [1.0] * len(row)
         moved = [(row[n] - self._last[n]) / shares[n] for n in self._all]

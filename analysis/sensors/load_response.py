@@ -38,17 +38,19 @@ class LoadResponse(Check):
         *,
         must_respond: bool = True,
         is_embedded: bool = False,
+        can_be_locked: bool = False,
     ) -> None:
         """A response under `floor` and a load under `least_load` prove nothing.
 
         Readings that are typed lag the load, so `must_respond` is False for them. A gauge that
         `is_embedded` in a pile may feel no load, may count either way, and casts no doubt on the
-        load sensor.
+        load sensor. A nail that `can_be_locked` hardly moves while its nut holds it.
         """
         super().__init__(delay)
         self.resolution = [least_load / 4, floor * _STILL / 2]
         self._floor, self._least_load, self._sign = floor, least_load, 0.0 if is_embedded else 1.0
         self._must_respond, self._is_embedded = must_respond, is_embedded
+        self._can_be_locked = can_be_locked
         self._origin: _Point | None = None
         self._last_moved = self._last_good = _Point(0.0, 0.0, 0.0)
         self._peak_load = self._peak_when_moved = self._furthest = 0.0
@@ -105,9 +107,10 @@ class LoadResponse(Check):
     def _should_have_moved(self, now: _Point) -> bool:
         peak = max(self._peak_when_moved, self._least_load)
         if self._furthest <= _STILL * self._floor:
-            return not self._is_embedded and now.load > 4 * self._least_load
+            enough = (20 if self._can_be_locked else 4) * self._least_load
+            return not self._is_embedded and now.load > enough
         change = abs(now.load - self._last_moved.load)
-        if change <= _ANY_LOADING * peak:
+        if self._can_be_locked or change <= _ANY_LOADING * peak:
             change = now.load - peak if now.load > (1 + _FIRST_LOADING) * peak else 0.0
         return change > self._least_load and change / peak * self._furthest > self._floor
 

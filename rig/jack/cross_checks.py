@@ -36,6 +36,7 @@ def cross_checks(settings: JackSettings) -> Iterator[CrossCheck]:
             settings.least_load,
             max(RESPONSE_DELAY, lag(settings, [*dials, measures[0]])),
             must_respond=settings.is_imported or not settings.typed_gauges,
+            can_be_locked=settings.CAN_BE_LOCKED,
         )
         yield CrossCheck("load_response", response, [APPLIED_LOAD, settings.movement])
 

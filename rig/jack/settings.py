@@ -119,6 +119,7 @@ class JackSettings(RigSettings):
     """All is optional here, for imported runs; `rig.jack.kind` demands what a live test needs."""
 
     LEAST_IMPORTED_LOAD: ClassVar[float] = 2e3
+    CAN_BE_LOCKED: ClassVar[bool] = True  # by a nut, so that it stays still as the load changes
 
     jack: JackSection = JackSection()
     gauges: GaugeSection = GaugeSection()

@@ -35,9 +35,8 @@ def ring_gauges(chance: random.Random, count: int) -> list[Sensor]:
     eccentricity = cmath.rect(chance.uniform(0, 0.1), chance.uniform(0, math.tau)) * (count > 1)
 
     def bending(place: int) -> float:
-        return (
-            ovality * (-1) ** place + (eccentricity * cmath.rect(1, math.tau * place / count)).real
-        )
+        turned = eccentricity * cmath.rect(1, math.tau * place / count)
+        return turned.real + (-ovality if place % 2 else ovality)
 
     return [
         Sensor(

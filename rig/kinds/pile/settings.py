@@ -66,6 +66,7 @@ class InterpretationSection(Section):
 
 class PileSettings(JackSettings):
     LEAST_IMPORTED_LOAD: ClassVar[float] = 20e3
+    CAN_BE_LOCKED: ClassVar[bool] = False
 
     direction: Direction = "compression"  # unless the procedure is one shipped for tension
     pile: KnownPile = KnownPile()

@@ -98,10 +98,10 @@ def by_hand(last, *afterwards):
 
 def test_a_corrected_slip_leaves_no_trace():
     right = (6e5, 4.2e-3, 4.2e-3)
-    assert by_hand(42e-3)[0].verdict == "fail"
+    assert by_hand(42e-3)[0].verdict == "incomplete"
     found, plotted = by_hand(42e-3, (right, [("corrected", {"movement": 4.2e-3})]), (right, []))
     never_slipped = by_hand(4.2e-3, (right, []), (right, []))[0]
-    assert (found.verdict, found.results["plunge"]) == ("pass", None)
+    assert (found.verdict, found.results["plunge"], found.data_quality) == ("pass", None, [])
     assert jsonable(found.results) == jsonable(never_slipped.results)
     assert found.tables[0].rows == never_slipped.tables[0].rows
     assert plotted == pytest.approx(4.2e-3)
