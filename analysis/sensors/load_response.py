@@ -73,8 +73,9 @@ class LoadResponse(Check):
         now = _Point(sample.time, load - self._origin.load, self._sign * response)
         if self._is_latched(now):
             return self.diagnosis
-        if self._starts_afresh or any(sample.margins):  # or an earlier check has them in doubt
-            self._starts_afresh, self._pending_since = False, None
+        is_doubted = any(sample.margins)  # by an earlier check
+        if is_doubted or self._starts_afresh:
+            self._starts_afresh, self._pending_since = is_doubted, None
             self._follow(now, is_trusted=False)
             return GOOD
         reason = self._violation(now)
@@ -116,7 +117,7 @@ class LoadResponse(Check):
 
     def _follow(self, now: _Point, is_trusted: bool) -> None:
         self._last_good, self._peak_load = now, max(self._peak_load, now.load)
-        self._furthest = max(self._furthest, now.response) if is_trusted else now.response
+        self._furthest = (max if is_trusted else min)(self._furthest, max(now.response, 0.0))
         if not is_trusted or abs(now.response - self._last_moved.response) > _STILL * self._floor:
             self._last_moved, self._peak_when_moved = now, self._peak_load
 
