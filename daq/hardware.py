@@ -59,6 +59,8 @@ class Device(Section):
     settle: Duration | None = Field(None, ge=0, le=30)
     retries: int | None = Field(None, ge=0, le=10)
     coil_block: int | None = Field(None, ge=0, le=2000)
+    framing: Literal["rtu", "ascii"] | None = None  # of Modbus on a serial line
+    transaction_numbers: bool | None = None  # whether Modbus TCP replies repeat the request's
     ca_file: str | None = Field(None, min_length=1, max_length=260)
 
     @property

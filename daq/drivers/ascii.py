@@ -8,13 +8,14 @@ from functools import partial
 from typing import cast
 
 from daq.calibration.amounts import read_unit
-from daq.drivers.bus import STRAY, Bus, Priority, Question
+from daq.drivers.bus import STRAY, Bus, BusRequest, Priority
 from daq.drivers.contract import LinkError, Reading
-from daq.drivers.failures import Failure, Symptom, Unanswered
+from daq.drivers.failures import Failure, ReplyTimeout, Symptom
 from daq.drivers.inputs_only import Inbox, InputsOnly
+from daq.drivers.line_splitter import MAX_FRAME, LineSplitter
 from daq.drivers.link import Link
 from daq.drivers.polling import Entry, Poll
-from daq.drivers.unit import Guard, Unit, rests
+from daq.drivers.unit import QuietTime, Unit, probe_back_off
 from daq.drivers.wiring import Wire, Wiring
 from daq.errors import InputError
 from daq.flags import Flag
@@ -22,8 +23,6 @@ from daq.hardware import Channel
 from daq.profiles.ascii import AsciiInput, AsciiProfile, fill
 from daq.profiles.base import each_point, flag_named
 
-MAX_LINE = 1024
-_LINE_END = re.compile(rb"[\r\n]+")
 _NUMBER = re.compile(r"[+-]? *([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _STRAY = STRAY.decode("latin-1")
 _USUAL_REPLY = 32  # bytes, for the time that a reply spends on the wire
@@ -77,19 +76,21 @@ def _reading(entries: Sequence[Entry]) -> Reading:
 
 
 class _Request:
-    """One that is answered by a line for each gauge, of which a silent gauge's may be missing."""
+    """A request that is answered by one line for each gauge. A silent gauge's line is missing."""
 
     def __init__(
         self, unit: Unit, profile: AsciiProfile, frame: bytes, parsers: dict[int, _Parser]
     ) -> None:
         self.slots = list(parsers)
         self.missing: set[int] = set()
-        self._unit, self._profile, self._parsers = unit, profile, parsers
-        copied = not profile.terminator  # a reply may then begin with its request
-        self._question = Question(frame, self._find, _USUAL_REPLY * len(parsers), copied)
+        self._unit, self._splitter, self._parsers = unit, LineSplitter(profile), parsers
+        reply_repeats_frame = not profile.terminator  # a reply may then begin with its request
+        self._request = BusRequest(
+            frame, self._find, _USUAL_REPLY * len(parsers), reply_repeats_frame
+        )
         self._found: dict[int, Entry] = {}
         self._awaited = set(parsers)
-        self._rests, self._await_all_from = rests(unit.timeout), -math.inf
+        self._rests, self._await_all_from = probe_back_off(unit.timeout), -math.inf
 
     async def ask(self, priority: Priority) -> dict[int, Entry]:
         """A missing line is waited for only now and then, since that takes a time-out."""
@@ -97,7 +98,7 @@ class _Request:
         self._awaited = slots if now() >= self._await_all_from else slots - self.missing
         try:
             found = await self._hear(priority)
-        except Unanswered:
+        except ReplyTimeout:
             if not self._found:
                 self._await_all_from = -math.inf
                 raise
@@ -112,10 +113,11 @@ class _Request:
 
     async def _hear(self, priority: Priority) -> dict[int, Entry]:
         self._found = {}
-        return await self._unit.ask(lambda: self._question, priority)
+        return await self._unit.ask(lambda: self._request, priority)
 
     def _find(self, received: bytearray) -> dict[int, Entry] | None:
-        lines = [self._profile.unframe(line) for line in _LINE_END.split(received)[:-1]]
+        frames, _ = self._splitter.split(received)
+        lines = [line for frame in frames for line in self._splitter.lines(frame)]
         self._found = {
             slot: entry
             for line in lines
@@ -129,9 +131,9 @@ class PolledDriver(InputsOnly):
     streaming = False
 
     def __init__(self, wiring: Wiring, profile: AsciiProfile, bus: Bus) -> None:
-        self.inputs, self._profile = list(wiring.inputs), profile
+        self.inputs = list(wiring.inputs)
         # A reply need not say whose it is, so the whole bus waits for a late one.
-        self._unit = Unit(bus, wiring, Guard(wiring.timeout, wiring.timeout))
+        self._unit = Unit(bus, wiring, QuietTime(wiring.timeout, wiring.timeout))
         self.symptoms = self._unit.symptoms
         asked_by: dict[bytes, dict[int, _Parser]] = {}
         for slot, wire in enumerate(wiring.inputs.values()):
@@ -164,7 +166,8 @@ class StreamingDriver(InputsOnly):
     streaming = True
 
     def __init__(self, wiring: Wiring, profile: AsciiProfile) -> None:
-        self.inputs, self._wiring, self._profile = list(wiring.inputs), wiring, profile
+        self.inputs, self._wiring = list(wiring.inputs), wiring
+        self._splitter = LineSplitter(profile)
         unit_id = wiring.device.unit_id
         self._parsers = [_Parser(wire, unit_id) for wire in wiring.inputs.values()]
         self._known = [
@@ -206,12 +209,13 @@ class StreamingDriver(InputsOnly):
         if not (self._in_step or self._rest):
             silence = asyncio.get_running_loop().time() - self._link.connected_at
             self._in_step = silence > _BETWEEN_LINES
-        *lines, rest = _LINE_END.split(self._rest + data)
-        self._rest = rest[: MAX_LINE + 1]
-        for line in lines:
+        frames, rest = self._splitter.split(self._rest + data)
+        self._rest = rest[-2 * MAX_FRAME :]  # enough to know that it is too long
+        for frame in frames:
             # The first may have been joined half-way, and the tail of a number is a number too.
-            if self._in_step and line:
-                self._take_line(self._profile.unframe(line) if len(line) <= MAX_LINE else None)
+            if self._in_step or self._splitter.is_whole(frame):
+                for line in self._splitter.lines(frame):
+                    self._take_line(line)
             self._in_step = True
 
     def _take_line(self, line: str | None) -> None:

@@ -1,4 +1,4 @@
-"""One request at a time on a link, the most urgent first."""
+"""Sends one request at a time on a link, the most urgent first."""
 
 import asyncio
 import math
@@ -9,7 +9,7 @@ from enum import IntEnum
 from typing import Any, Generic, TypeVar
 
 from daq.drivers.contract import LinkError
-from daq.drivers.failures import Failure, Symptom, Unanswered
+from daq.drivers.failures import Failure, ReplyTimeout, Symptom
 from daq.drivers.link import Link
 
 Reply = TypeVar("Reply")
@@ -30,49 +30,70 @@ class Priority(IntEnum):
 
 
 @dataclass(slots=True)
-class Question(Generic[Reply]):
+class BusRequest(Generic[Reply]):
+    """A frame to send, and how to recognise its reply."""
+
     frame: bytes
-    # Given all that has come since: the reply, or None to wait on. May raise LinkError.
+    # Takes all that has been received since. Returns the reply, or None to keep waiting. May raise
+    # LinkError.
     find: Callable[[bytearray], Reply | None]
     length: int  # about how many bytes the reply has
-    copied: bool = False  # the reply may repeat the frame, and so look like an adapter's echo
+    reply_repeats_frame: bool = False  # such a reply looks like an adapter's echo
+    # Called on a time-out, with the frame and all that was received. May return a specific cause.
+    explain_timeout: Callable[[bytes, bytes], ReplyTimeout | None] | None = None
 
 
 @dataclass
-class Asker:
-    """What the bus knows of one unit."""
+class BusClient:
+    """The timing needs of one unit on a bus, and whether it is answering."""
 
     pause: float  # the silence that it needs before a request
     timeout: float
     silent: bool = False  # its last request went unanswered
 
 
+class Transactions:
+    """Numbers the requests on one Modbus TCP link."""
+
+    def __init__(self) -> None:
+        self.timed_out: deque[int] = deque(maxlen=64)  # a late reply may still carry one of these
+        self._last = 0
+
+    def next(self) -> int:
+        """Never 0, which is what a device that ignores the number usually answers."""
+        self._last = self._last % 0xFFFF + 1
+        return self._last
+
+
 @dataclass(frozen=True)
 class _Turn:
     granted: asyncio.Future[None]
     priority: Priority
-    asker: Asker
+    client: BusClient
     asked_at: float
 
 
 @dataclass(slots=True)
 class _Exchange:
-    question: Question[Any]
-    conclude: Callable[[Any], None]
+    request: BusRequest[Any]
+    on_result: Callable[[Any], None]
     timer: asyncio.TimerHandle
 
 
 class Bus:
-    """Nobody holds it while they wait for a silence, so a safe-state write can always overtake."""
+    """Gives the units on a link their turns.
+
+    No unit holds the bus while it waits for a silence, so a safe-state write can always overtake.
+    """
 
     def __init__(self, link: Link, echo: bool, settle: float) -> None:
         self.link, self._echo, self._settle = link, echo, settle
         self.members = self.users = 0  # the units on it, and those of them that are open
-        self.transactions = 0
+        self.transactions = Transactions()
         self.echoed = False  # whether the last request that could show an echo had one
-        tagged = link.address.scheme == "tcp"
-        self._character_time = 0.0 if tagged else link.serial.character_time
-        self._gap = 0.0 if tagged else link.serial.frame_gap
+        is_tcp = link.address.scheme == "tcp"
+        self._character_time = 0.0 if is_tcp else link.serial.character_time
+        self._gap = 0.0 if is_tcp else link.serial.frame_gap
         link.on_data, link.on_lost = self._take, self._lose
         self._safe: deque[_Turn] = deque()
         self._commands: deque[_Turn] = deque()
@@ -85,15 +106,15 @@ class Bus:
         self._received = bytearray()
         self._exchange: _Exchange | None = None
 
-    async def take_turn(self, asker: Asker, priority: Priority) -> None:
-        """Ends when the bus has been silent long enough, or at once if the link is lost."""
+    async def take_turn(self, client: BusClient, priority: Priority) -> None:
+        """Returns when the bus has been silent long enough, or at once if the link is lost."""
         loop = asyncio.get_running_loop()
         wanted = self._busy or self._safe or self._commands or self._readings
         queue = self._queues[priority]
-        if not wanted and self._wait(asker, priority, loop.time()) <= 1e-6:
+        if not wanted and self._wait(client, priority, loop.time()) <= 1e-6:
             self._occupy(queue is self._commands)
             return
-        turn = _Turn(loop.create_future(), priority, asker, loop.time())
+        turn = _Turn(loop.create_future(), priority, client, loop.time())
         queue.append(turn)
         self._give_turn()
         try:
@@ -111,7 +132,10 @@ class Bus:
             self._give_turn()
 
     def keep_quiet(self, since: float, seconds: float) -> None:
-        """No late reply can pass for the confirmation of a write, so a safe one waits less."""
+        """Sends nothing for a while, so that a late reply is discarded.
+
+        A safe-state write waits less, because a late reading cannot pass for its confirmation.
+        """
         self._quiet_until = max(self._quiet_until, since + seconds)
         self._safe_from = max(self._safe_from, since + min(seconds, SHORT_QUIET))
 
@@ -120,16 +144,16 @@ class Bus:
 
     def send(
         self,
-        question: Question[Reply],
+        request: BusRequest[Reply],
         timeout: float,
-        conclude: Callable[[Reply | LinkError], None],
+        on_result: Callable[[Reply | LinkError], None],
     ) -> None:
-        """Calls `conclude` with the reply or the failure, and then ends the turn."""
+        """Calls `on_result` with the reply or the failure, and then ends the turn."""
         self._received.clear()
-        self.link.send(question.frame)  # first, so that the device works while the timer is set
-        within = timeout + (len(question.frame) + question.length) * self._character_time
-        timer = asyncio.get_running_loop().call_later(within, self._expire, question, timeout)
-        self._exchange = _Exchange(question, conclude, timer)
+        self.link.send(request.frame)  # first, so that the device works while the timer is set
+        within = timeout + (len(request.frame) + request.length) * self._character_time
+        timer = asyncio.get_running_loop().call_later(within, self._expire, request, timeout)
+        self._exchange = _Exchange(request, on_result, timer)
 
     def _give_turn(self) -> None:
         if self._alarm:
@@ -138,12 +162,12 @@ class Bus:
         loop = asyncio.get_running_loop()
         while not self._busy and (queue := self._first_queue()):
             turn, now = queue[0], loop.time()
-            due = self._due(turn.asker, turn.priority)
-            wait = self._wait(turn.asker, turn.priority, now)
+            due = self._due(turn.client, turn.priority)
+            wait = self._wait(turn.client, turn.priority, now)
             if wait <= 1e-6 or not self.link.connected:
                 self._occupy(queue is self._commands)
                 queue.popleft().granted.set_result(None)
-            elif now >= max(due, turn.asked_at) + turn.asker.pause + turn.asker.timeout:
+            elif now >= max(due, turn.asked_at) + turn.client.pause + turn.client.timeout:
                 noise = Failure(
                     "the bus is never quiet; is something else sending?", Symptom.GARBLED
                 )
@@ -158,7 +182,7 @@ class Bus:
 
     def _first_queue(self) -> deque[_Turn]:
         if len(self._safe) > 1:  # so that none waits for a dead unit's time-out or another's pause
-            turns = sorted(self._safe, key=lambda turn: (turn.asker.silent, turn.asker.pause))
+            turns = sorted(self._safe, key=lambda turn: (turn.client.silent, turn.client.pause))
             self._safe.clear()
             self._safe.extend(turns)
         for queue in (self._safe, self._commands, self._readings):
@@ -168,16 +192,16 @@ class Bus:
             return self._safe or self._readings or self._commands
         return self._safe or self._commands or self._readings
 
-    def _wait(self, asker: Asker, priority: Priority, now: float) -> float:
-        return max(self._due(asker, priority), self._heard_at + max(self._gap, asker.pause)) - now
+    def _wait(self, client: BusClient, priority: Priority, now: float) -> float:
+        return max(self._due(client, priority), self._heard_at + max(self._gap, client.pause)) - now
 
-    def _due(self, asker: Asker, priority: Priority) -> float:
+    def _due(self, client: BusClient, priority: Priority) -> float:
         link = self.link
         hanging_up = _HANGING_UP_TAKES if link.hangs_up and link.replies == 1 else 0.0
         return max(
             self._safe_from if priority is Priority.SAFE else self._quiet_until,
             self._readings_from if priority >= Priority.READING else -math.inf,
-            self._ended_at + max(asker.pause, hanging_up),
+            self._ended_at + max(client.pause, hanging_up),
             link.connected_at + self._settle,
         )
 
@@ -185,28 +209,31 @@ class Bus:
         self._heard_at = asyncio.get_running_loop().time()
         if not self._exchange:
             return
-        question = self._exchange.question
+        request = self._exchange.request
         self._received += data
         del self._received[:-_MOST_BYTES]
         heard = self._received
-        if self._echo or (self.echoed and question.copied):
-            heard = heard.partition(question.frame)[2]
+        if self._echo or (self.echoed and request.reply_repeats_frame):
+            heard = heard.partition(request.frame)[2]
         try:
-            found = question.find(heard)
+            found = request.find(heard)
         except LinkError as error:
             found = error
         if found is not None:
             self.link.replies += 1
             self._end(found)
 
-    def _expire(self, question: Question[Any], timeout: float) -> None:
-        before, echo, after = self._received.partition(question.frame)
-        if self._echo and before and not echo:
-            failure = Unanswered("the request does not come back as an echo", Symptom.NO_ECHO)
+    def _expire(self, request: BusRequest[Any], timeout: float) -> None:
+        before, echo, after = self._received.partition(request.frame)
+        explain = request.explain_timeout
+        if explain and (explained := explain(request.frame, bytes(before + after))):
+            failure = explained
+        elif self._echo and before and not echo:
+            failure = ReplyTimeout("the request does not come back as an echo", Symptom.NO_ECHO)
         elif before or after:
-            failure = Unanswered("the reply makes no sense", Symptom.GARBLED)
+            failure = ReplyTimeout("the reply makes no sense", Symptom.GARBLED)
         else:
-            failure = Unanswered(f"no reply within {timeout:g} s", Symptom.SILENT)
+            failure = ReplyTimeout(f"no reply within {timeout:g} s", Symptom.SILENT)
         self._end(failure)
 
     def _lose(self, error: LinkError) -> None:
@@ -219,7 +246,7 @@ class Bus:
         if exchange := self._exchange:
             self._exchange, self._ended_at = None, asyncio.get_running_loop().time()
             exchange.timer.cancel()
-            if self._received and not exchange.question.copied:
-                self.echoed = self._received.lstrip(STRAY).startswith(exchange.question.frame)
-            exchange.conclude(outcome)
+            if self._received and not exchange.request.reply_repeats_frame:
+                self.echoed = self._received.lstrip(STRAY).startswith(exchange.request.frame)
+            exchange.on_result(outcome)
             self.end_turn()

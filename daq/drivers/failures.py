@@ -1,4 +1,4 @@
-"""How a request to a device can fail, told finely enough to retry it or to name its cause."""
+"""The ways in which a request can fail, in enough detail to retry it or to name its cause."""
 
 from collections.abc import Mapping, Set
 from enum import StrEnum
@@ -22,6 +22,7 @@ class Symptom(StrEnum):
     SILENT = "silent"
     SILENT_BEHIND_GATEWAY = "silent_behind_gateway"
     GARBLED = "garbled"
+    WRONG_TRANSACTION = "wrong_transaction"  # a Modbus TCP reply without its request's number
     ECHO = "echo"
     NO_ECHO = "no_echo"  # though the rig file says that there is one
     BUSY = "busy"
@@ -31,6 +32,7 @@ class Symptom(StrEnum):
 
 _FLAGS = {
     Symptom.GARBLED: Flag.BAD_FRAME,
+    Symptom.WRONG_TRANSACTION: Flag.BAD_FRAME,
     Symptom.NO_ECHO: Flag.BAD_FRAME,
     Symptom.BUSY: Flag.DEVICE_ERROR,
     Symptom.REFUSAL: Flag.DEVICE_ERROR,
@@ -43,17 +45,17 @@ class Failure(LinkError):
         self.symptom = symptom
 
 
-class Unanswered(Failure):
-    """The time ran out, georig's or a gateway's, so the reply may yet come."""
+class ReplyTimeout(Failure):
+    """georig or a gateway stopped waiting for the reply, which may still arrive."""
 
 
-class OutOfStep(Unanswered):
-    """A gateway gave up on a request, and may pass its reply on under another's number and unit."""
+class OutOfSync(ReplyTimeout):
+    """A gateway gave up on a request, and may deliver its reply as that of a later request."""
 
 
 @runtime_checkable
-class Observant(Protocol):
-    """A driver that can say more than the contract asks. The built-in ones can."""
+class Diagnosable(Protocol):
+    """A driver that reports details for `georig check`, as the built-in ones do."""
 
     @property
     def troubles(self) -> Mapping[str, LinkError]:

@@ -1,4 +1,4 @@
-"""The driver for Modbus TCP, RTU, and RTU over a gateway."""
+"""The driver for Modbus TCP, RTU and ASCII, direct or through a gateway."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -123,9 +123,9 @@ class ModbusDriver:
         for _ in range(_MOST_SET_UPS):
             if self._settings.due:
                 await self._settings.ensure(priority)
-            era = self._client.unit.era
+            restart_count = self._client.unit.restart_count
             numbers = await self._client.read_block(block, priority)
-            if self._settings.held_since(era):
+            if self._settings.held_since(restart_count):
                 return _judged(rules, numbers)
         raise LinkError("the link fails too often to be sure of the input ranges")
 

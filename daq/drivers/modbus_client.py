@@ -4,26 +4,36 @@ import asyncio
 import struct
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache
 
 from daq.drivers import modbus_frames as frames
-from daq.drivers.bus import SHORT_QUIET, Bus, Priority, Question
+from daq.drivers.bus import SHORT_QUIET, Bus, Priority
 from daq.drivers.contract import LinkError
-from daq.drivers.unit import Guard, Unit
+from daq.drivers.unit import QuietTime, Unit
 from daq.drivers.wiring import Wiring
 from daq.flags import Flag
 from daq.profiles.modbus import ModbusProfile
-from daq.profiles.registers import BIT_TABLES, Place, decode, encode, layout, straighten, with_bit
+from daq.profiles.registers import (
+    BIT_TABLES,
+    Place,
+    Table,
+    decode,
+    encode,
+    layout,
+    straighten,
+    with_bit,
+)
 
 _BYTE = struct.Struct("B")
 _Number = tuple[int, struct.Struct, int, int | None]  # slot, layout, offset, bit
+_CACHED_REQUESTS = 256  # of each unit: its read-backs, on/off writes and watchdog feeds
 
 
 @dataclass(frozen=True)
 class Block:
     """The numbers that one request reads."""
 
-    request: frames.Request
+    request: frames.FramedRequest
     registers: bool
     numbers: Sequence[_Number]
     together: struct.Struct | None  # for all of them, if they are whole and lie end to end
@@ -35,14 +45,17 @@ class Block:
 
 class ModbusClient:
     def __init__(self, wiring: Wiring, profile: ModbusProfile, bus: Bus) -> None:
-        self._profile, self._bus, self._coil_block = profile, bus, wiring.coil_block
+        self._profile, self._wiring, self._coil_block = profile, wiring, wiring.coil_block
         self._id, self._order = wiring.device.unit_id, wiring.word_order
-        self._tcp = wiring.address.scheme == "tcp"
-        self.unit = Unit(bus, wiring, _guard(wiring))
+        self._transactions = bus.transactions
+        self._single_writes: dict[Table, bool] = {}  # by table, where the profile proved wrong
+        self._read_request = lru_cache(_CACHED_REQUESTS)(self._build_read)
+        self._write_request = lru_cache(_CACHED_REQUESTS)(self._build_write)
+        self.unit = Unit(bus, wiring, _quiet_time(wiring))
         self._changing_a_bit = asyncio.Lock()
 
     def plan(self, places: Iterable[Place]) -> list[Block]:
-        """A number's slot is its position among `places`."""
+        """Groups `places` into requests. A number's slot is its position among `places`."""
         groups: list[list[tuple[int, Place]]] = []
         end = 0
         for slot, place in sorted(enumerate(places), key=lambda entry: entry[1][:2]):
@@ -54,8 +67,8 @@ class ModbusClient:
         return [self._block_of(group) for group in groups]
 
     async def read_block(self, block: Block, priority: Priority) -> Sequence[float]:
-        """In the order of the block's slots."""
-        data = await self.unit.ask(partial(self._pose, block.request), priority)
+        """Returns the numbers in the order of the block's slots."""
+        data = await self.unit.ask(block.request.for_bus, priority)
         if block.registers:
             data = straighten(data, self._order)
         if block.together:
@@ -73,8 +86,8 @@ class ModbusClient:
         return [numbers[slot] for slot in sorted(numbers)]
 
     async def read_bytes(self, place: Place, priority: Priority) -> bytes:
-        request = frames.read_request(place.table, place.address, place.size)
-        return await self._ask(request, priority)
+        request = self._read_request(place.table, place.address, place.size)
+        return await self.unit.ask(request.for_bus, priority)
 
     async def write(self, place: Place, number: float, priority: Priority) -> None:
         """The register of a single bit is read first, so that its other bits stay as they are."""
@@ -84,7 +97,15 @@ class ModbusClient:
                 await self.write(place.whole, with_bit(held, place.bit, number), priority)
             return
         data = encode(number, place.type, self._order)
-        await self._ask(frames.write_request(place, data, self._profile.single_writes), priority)
+        single = self._single_writes.get(place.table, self._profile.single_writes)
+        try:
+            await self.unit.ask(self._write_request(place, data, single).for_bus, priority)
+        except frames.IllegalFunction:
+            if place.size > 1:
+                raise
+            # One coil or register can be written by two functions, and many devices have only one.
+            await self.unit.ask(self._write_request(place, data, not single).for_bus, priority)
+            self._single_writes[place.table] = not single
 
     async def differing(self, wanted: Mapping[Place, float], priority: Priority) -> list[Place]:
         held = await self.read(wanted, priority)
@@ -121,20 +142,19 @@ class ModbusClient:
             else (slot, layout(place.type, self._order), 2 * (place.address - start), place.bit)
             for slot, place in group
         ]
-        request = frames.read_request(table, start, count)
+        request = self._read_request(table, start, count)
         return Block(request, table not in BIT_TABLES, numbers, _together(numbers))
 
-    async def _ask(self, request: frames.Request, priority: Priority) -> bytes:
-        return await self.unit.ask(partial(self._pose, request), priority)
+    def _build_read(self, table: Table, address: int, count: int) -> frames.FramedRequest:
+        return self._framed(frames.read_request(self._id, table, address, count))
 
-    def _pose(self, request: frames.Request) -> Question[bytes]:
-        if self._tcp:
-            self._bus.transactions = self._bus.transactions % 0xFFFF + 1
-            sent = frames.tcp_frame(request, self._id, self._bus.transactions)
-        else:
-            sent = frames.rtu_frame(request, self._id)
-        find = partial(frames.find_tcp_reply if self._tcp else frames.find_rtu_reply, request, sent)
-        return Question(sent, find, request.length + 3, copied=request.head == request.pdu)
+    def _build_write(self, place: Place, data: bytes, single: bool) -> frames.FramedRequest:
+        return self._framed(frames.write_request(self._id, place, data, single))
+
+    def _framed(self, request: frames.Request) -> frames.FramedRequest:
+        if (framing := self._wiring.framing) == "tcp":
+            return frames.TcpRequest(request, self._transactions, self._wiring.transaction_numbers)
+        return frames.AsciiRequest(request) if framing == "ascii" else frames.RtuRequest(request)
 
 
 def as_held(place: Place, number: float) -> float:
@@ -152,9 +172,11 @@ def _together(numbers: Sequence[_Number]) -> struct.Struct | None:
     return struct.Struct(numbers[0][1].format[0] + codes)
 
 
-def _guard(wiring: Wiring) -> Guard:
+def _quiet_time(wiring: Wiring) -> QuietTime:
     timeout = wiring.timeout
-    if wiring.address.scheme != "tcp":
-        return Guard(min(timeout, SHORT_QUIET), timeout)  # an RTU reply names its unit
+    if wiring.framing != "tcp":
+        return QuietTime(min(timeout, SHORT_QUIET), timeout)  # a serial reply names its unit
     # A transaction number tells a late reply apart, unless it is a gateway that puts it on.
-    return Guard(timeout, timeout) if wiring.has_serial_line else Guard(0.0, 0.0)
+    if wiring.transaction_numbers and not wiring.has_serial_line:
+        return QuietTime(0.0, 0.0)
+    return QuietTime(timeout, timeout)

@@ -1,19 +1,26 @@
-"""Modbus requests, and the search for their replies. No I/O.
+"""Builds Modbus frames and checks their replies with pymodbus. Does no I/O.
 
-pymodbus is not used. On RTU its client takes any frame from the right unit as the reply, even an
-old read's for a write, and its frame builders are internal and change in patch releases.
+This is the only file that imports pymodbus. Its clients are not used, because they cannot put a
+write ahead of waiting reads, nor keep a bus quiet after a time-out.
 """
 
 import struct
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
-from fastcrc import crc16
+from pymodbus import FramerType
+from pymodbus.client import ModbusFrameGenerator
+from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
+from pymodbus.pdu import DecodePDU
 
-from daq.drivers.failures import Failure, OutOfStep, Symptom
+from daq.drivers.bus import BusRequest, Transactions
+from daq.drivers.failures import Failure, OutOfSync, ReplyTimeout, Symptom
 from daq.profiles.registers import BIT_TABLES, Place, Table
 
-_READS: dict[Table, int] = {"coil": 1, "discrete": 2, "holding": 3, "input": 4}
-_WRITE_COIL, _WRITE_REGISTER, _WRITE_REGISTERS = 5, 6, 16
+_EXCEPTION_BIT = 0x80  # set in the function code of a refusal
+_ILLEGAL_FUNCTION, _BUSY, _GATEWAY_GOT_NO_REPLY = 1, 6, (10, 11)
 _REFUSALS = {
     1: "it lacks that function",
     2: "it has no such address",
@@ -21,81 +28,193 @@ _REFUSALS = {
     4: "it has a fault",
     6: "it is busy",
 }
-_BUSY, _GATEWAY_GOT_NO_REPLY = 6, (10, 11)
+
+
+class IllegalFunction(Failure):
+    """The device does not have the function code that was sent."""
 
 
 class Request(NamedTuple):
+    """A request to one unit, and the form that its reply must have."""
+
+    unit: int
     pdu: bytes
-    head: bytes  # how the reply must begin: function and byte count, or a write's whole echo
-    length: int  # of the reply's PDU
+    reply_start: bytes  # a read's function and byte count, or the whole of a write's reply
+    reply_length: int  # of the reply's PDU
+
+    @property
+    def reply_repeats_it(self) -> bool:
+        return self.reply_start == self.pdu
+
+    def possible_replies(self) -> list[tuple[bytes, int]]:
+        """The start and the length of the PDU of a normal reply, and of a refusal."""
+        return [(self.reply_start, self.reply_length), (bytes([self.pdu[0] | _EXCEPTION_BIT]), 2)]
 
 
-def read_request(table: Table, address: int, count: int) -> Request:
-    pdu = struct.pack(">BHH", _READS[table], address, count)
+def read_request(unit: int, table: Table, address: int, count: int) -> Request:
+    generator = ModbusFrameGenerator(FramerType.RTU, unit)
+    read = {
+        "coil": generator.read_coils,
+        "discrete": generator.read_discrete_inputs,
+        "holding": generator.read_holding_registers,
+        "input": generator.read_input_registers,
+    }[table]
+    pdu = _pdu_of(read(address, count=count))
     size = (count + 7) // 8 if table in BIT_TABLES else 2 * count
-    return Request(pdu, bytes([pdu[0], size]), 2 + size)
+    return Request(unit, pdu, bytes([pdu[0], size]), 2 + size)
 
 
-def write_request(place: Place, data: bytes, single: bool) -> Request:
+def write_request(unit: int, place: Place, data: bytes, single: bool) -> Request:
+    """Uses function 5 or 6 if `single` is true and the data fit, and otherwise 15 or 16."""
+    generator, address = ModbusFrameGenerator(FramerType.RTU, unit), place.address
     if place.table == "coil":
-        pdu = struct.pack(">BHH", _WRITE_COIL, place.address, 0xFF00 if any(data) else 0)
-    elif single and len(data) == 2:
-        pdu = struct.pack(">BH", _WRITE_REGISTER, place.address) + data
-    else:
-        pdu = (
-            struct.pack(">BHHB", _WRITE_REGISTERS, place.address, len(data) // 2, len(data)) + data
+        on = any(data)
+        frame = (
+            generator.write_coil(address, on) if single else generator.write_coils(address, [on])
         )
-    return Request(pdu, pdu[:5], 5)
+    elif single and len(data) == 2:
+        frame = generator.write_register(address, int.from_bytes(data))
+    else:
+        frame = generator.write_registers(address, list(struct.unpack(f">{len(data) // 2}H", data)))
+    pdu = _pdu_of(frame)
+    return Request(unit, pdu, pdu[:5], 5)
 
 
-def tcp_frame(request: Request, unit: int, transaction: int) -> bytes:
-    return struct.pack(">HHHB", transaction, 0, len(request.pdu) + 1, unit) + request.pdu
+def _pdu_of(rtu_frame: bytes) -> bytes:
+    """The generator makes only serial frames. The PDU inside is the same in every framing."""
+    return rtu_frame[1:-2]
 
 
-def rtu_frame(request: Request, unit: int) -> bytes:
-    return _with_crc(bytes([unit]) + request.pdu)
+class FramedRequest(ABC):
+    """A request that is framed once, and can be sent any number of times."""
+
+    @abstractmethod
+    def for_bus(self) -> BusRequest[bytes]:
+        """What to hand to the bus for one try. Its result is the data of the reply."""
 
 
-def find_tcp_reply(request: Request, sent: bytes, received: bytearray) -> bytes | None:
-    """The reply's data. Frames of other transactions, whole or in part, are passed over."""
-    start = received.find(sent[:4] + b"\0")
-    if start < 0 or len(received) < start + 6:
+class RtuRequest(FramedRequest):
+    _FRAMER = FramerRTU(DecodePDU(False))
+
+    def __init__(self, request: Request) -> None:
+        self._request, unit = request, bytes([request.unit])
+        self._replies = [(unit + start, size + 3) for start, size in request.possible_replies()]
+        frame = self._FRAMER.encode(request.pdu, request.unit, 0)
+        self._for_bus = BusRequest(frame, self._find, self._replies[0][1], request.reply_repeats_it)
+
+    def for_bus(self) -> BusRequest[bytes]:
+        return self._for_bus
+
+    def _find(self, received: bytearray) -> bytes | None:
+        """Skips noise, and frames of another unit, function, length or content."""
+        for start, length in self._replies:
+            for frame in _candidates(received, start, length):
+                if FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:])):
+                    return _reply_data(self._request, _pdu_of(frame))
+                if length == len(received):
+                    raise Failure("the reply failed its CRC; check the wiring", Symptom.GARBLED)
         return None
-    if len(received) < (end := start + 6 + received[start + 5]):
+
+
+class AsciiRequest(FramedRequest):
+    _FRAMER = FramerAscii(DecodePDU(False))
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        # A colon, two digits for each byte of the unit, the PDU and the LRC, and then CR LF.
+        self._replies = [
+            (f":{request.unit:02X}{start.hex().upper()}".encode(), 2 * size + 7)
+            for start, size in request.possible_replies()
+        ]
+        frame = self._FRAMER.encode(request.pdu, request.unit, 0)
+        self._for_bus = BusRequest(frame, self._find, self._replies[0][1], request.reply_repeats_it)
+
+    def for_bus(self) -> BusRequest[bytes]:
+        return self._for_bus
+
+    def _find(self, received: bytearray) -> bytes | None:
+        """Skips what RTU skips. Some devices write their digits in lower case."""
+        for start, length in self._replies:
+            for frame in _candidates(received.upper(), start, length):
+                pdu = self._FRAMER.decode(frame)[3]
+                if 2 * len(pdu) + 7 == length:
+                    return _reply_data(self._request, pdu)
+                if length == len(received):
+                    raise Failure("the reply failed its LRC; check the wiring", Symptom.GARBLED)
         return None
-    if received[start + 6 : start + 7] != sent[6:7]:
-        raise OutOfStep("another unit answered", Symptom.GARBLED)
-    return _data(request, bytes(received[start + 7 : end]))
 
 
-def find_rtu_reply(request: Request, sent: bytes, received: bytearray) -> bytes | None:
-    """The reply's data. Frames of another unit, function, length or echo are passed over."""
-    refusal = bytes([sent[0], sent[1] | 0x80])
-    for head, length in [(sent[:1] + request.head, request.length + 3), (refusal, 5)]:
-        start = received.find(head)
-        while 0 <= start <= len(received) - length:
-            frame = bytes(received[start : start + length])
-            if frame == _with_crc(frame[:-2]):
-                return _data(request, frame[1:-2])
-            if length == len(received):
-                raise Failure("the reply failed its CRC; check the wiring", Symptom.GARBLED)
-            start = received.find(head, start + 1)
-    return None
+class TcpRequest(FramedRequest):
+    """With `numbered` false, a reply is matched as on a serial line, whatever its number."""
+
+    _FRAMER = FramerSocket(DecodePDU(False))
+
+    def __init__(self, request: Request, transactions: Transactions, numbered: bool) -> None:
+        self._request, self._transactions, self._numbered = request, transactions, numbered
+        self._after_number = self._FRAMER.encode(request.pdu, request.unit, 0)[2:]
+        self._reply_repeats_it = request.reply_repeats_it
+
+    def for_bus(self) -> BusRequest[bytes]:
+        frame = self._transactions.next().to_bytes(2) + self._after_number
+        find = partial(self._find, frame[:5]) if self._numbered else self._find_with_any_number
+        length = self._request.reply_length + 7
+        return BusRequest(frame, find, length, self._reply_repeats_it, self._explain_timeout)
+
+    def _find(self, header_start: bytes, received: bytearray) -> bytes | None:
+        """Skips frames of other transactions, whole or in part."""
+        start = received.find(header_start)
+        if start < 0 or len(received) < start + 6:
+            return None
+        if len(received) < (end := start + 6 + received[start + 5]):
+            return None
+        _, unit, _, pdu = self._FRAMER.decode(bytes(received[start:end]))
+        if pdu and unit != self._request.unit:
+            raise OutOfSync("another unit answered", Symptom.GARBLED)
+        return _reply_data(self._request, pdu)
+
+    def _find_with_any_number(self, received: bytearray) -> bytes | None:
+        for _, pdu in self._fitting_replies(received):
+            return _reply_data(self._request, pdu)
+        return None
+
+    def _explain_timeout(self, sent: bytes, received: bytes) -> ReplyTimeout | None:
+        """Tells a device that ignores transaction numbers from one that only answers late."""
+        timed_out, asked = self._transactions.timed_out, int.from_bytes(sent[:2])
+        timed_out.append(asked)
+        for number, _ in self._fitting_replies(received):
+            if number not in timed_out:
+                why = f"it answered transaction {asked} as transaction {number}"
+                return ReplyTimeout(why, Symptom.WRONG_TRANSACTION)
+        return None
+
+    def _fitting_replies(self, received: bytes | bytearray) -> Iterator[tuple[int, bytes]]:
+        """The number and the PDU of each frame that fits the request in all but its number."""
+        for start, size in self._request.possible_replies():
+            header = struct.pack(">HHB", 0, size + 1, self._request.unit)
+            for frame in _candidates(received, header + start, size + 7, offset=2):
+                yield self._FRAMER.decode(frame)[2:]
 
 
-def _with_crc(frame: bytes) -> bytes:
-    return frame + crc16.modbus(frame).to_bytes(2, "little")
+def _candidates(
+    received: bytes | bytearray, marker: bytes, length: int, offset: int = 0
+) -> Iterator[bytes]:
+    """Each run of `length` bytes that has `marker` at `offset`."""
+    start = received.find(marker, offset) - offset
+    while 0 <= start <= len(received) - length:
+        yield bytes(received[start : start + length])
+        start = received.find(marker, start + offset + 1) - offset
 
 
-def _data(request: Request, pdu: bytes) -> bytes:
-    if len(pdu) == request.length and pdu.startswith(request.head):
-        return pdu[len(request.head) :]
-    if len(pdu) != 2 or pdu[0] != request.pdu[0] | 0x80:
-        raise OutOfStep("the reply does not fit the request", Symptom.GARBLED)
-    if pdu[1] in _GATEWAY_GOT_NO_REPLY:
-        raise OutOfStep("the gateway gets no reply from the unit", Symptom.SILENT_BEHIND_GATEWAY)
-    why, address = _REFUSALS.get(pdu[1], "it gives no reason"), int.from_bytes(request.pdu[1:3])
-    raise Failure(
-        f"it refused the request for address {address}: {why} (Modbus exception {pdu[1]})",
-        Symptom.BUSY if pdu[1] == _BUSY else Symptom.REFUSAL,
+def _reply_data(request: Request, pdu: bytes) -> bytes:
+    """Raises a Failure if the reply is a refusal, or does not fit the request."""
+    if len(pdu) == request.reply_length and pdu.startswith(request.reply_start):
+        return pdu[len(request.reply_start) :]
+    if len(pdu) != 2 or pdu[0] != request.pdu[0] | _EXCEPTION_BIT:
+        raise OutOfSync("the reply does not fit the request", Symptom.GARBLED)
+    if (code := pdu[1]) in _GATEWAY_GOT_NO_REPLY:
+        raise OutOfSync("the gateway gets no reply from the unit", Symptom.SILENT_BEHIND_GATEWAY)
+    why, address = _REFUSALS.get(code, "it gives no reason"), int.from_bytes(request.pdu[1:3])
+    raise (IllegalFunction if code == _ILLEGAL_FUNCTION else Failure)(
+        f"it refused the request for address {address}: {why} (Modbus exception {code})",
+        Symptom.BUSY if code == _BUSY else Symptom.REFUSAL,
     )

@@ -26,9 +26,8 @@ class ModbusOutputDriver:
         self._safe = wire.use.to_raw(wire.use.safe_value)
         own = {setting.place(wire.index)[:2] for setting in point.setup}
         self.settings = Settings(client, {p: n for p, n in settings.items() if p[:2] in own})
-        self._confirmed: tuple[float, int] | None = (
-            None  # what it holds, and the era of its writing
-        )
+        # What it holds, and the unit's restart count when that was written.
+        self._confirmed: tuple[float, int] | None = None
         self._in_doubt = False  # the last read-back of that got no answer
         self._maybe_on, self._safe_was_tried = True, False
         self._writing = asyncio.Lock()  # or one write could read back another's value
@@ -66,7 +65,10 @@ class ModbusOutputDriver:
             await client.write(self._place, number, priority)
         if mismatch := await self._mismatch(number):
             raise LinkError(mismatch, Flag.DEVICE_ERROR)
-        self._confirmed, self._in_doubt = (as_held(self._place, number), client.unit.era), False
+        self._confirmed, self._in_doubt = (
+            (as_held(self._place, number), client.unit.restart_count),
+            False,
+        )
 
     async def _still_holds(self, number: float) -> bool:
         """The register may be EEPROM, which a write every few seconds wears out in a week."""
@@ -85,7 +87,7 @@ class ModbusOutputDriver:
             await self.settings.ensure(Priority.COMMAND)
             return False
         # Another register shows only a level, which a line that is no longer driven may have too.
-        return self.read_back == self._place or confirmed[1] == unit.era
+        return self.read_back == self._place or confirmed[1] == unit.restart_count
 
     async def _mismatch(self, number: float) -> str | None:
         if not self.read_back:

@@ -19,31 +19,34 @@ class Settings:
         identify: Callable[[Priority], Awaitable[None]] | None = None,
     ) -> None:
         self.wanted, self._client, self._identify = wanted, client, identify
-        self._era: int | None = None
+        self._restart_count: int | None = None
         self._checked_at = -math.inf
         self._checking = asyncio.Lock()
 
-    def held_since(self, era: int) -> bool:
-        return not (self.wanted or self._identify) or era == self._era == self._client.unit.era
+    def held_since(self, restart_count: int) -> bool:
+        return (
+            not (self.wanted or self._identify)
+            or restart_count == self._restart_count == self._client.unit.restart_count
+        )
 
     @property
     def due(self) -> bool:
-        if not self.held_since(self._client.unit.era):
+        if not self.held_since(self._client.unit.restart_count):
             return True
         unseen = bool(self.wanted) and self._client.unit.restarts_unseen
         return unseen and asyncio.get_running_loop().time() - self._checked_at >= _TRUSTED_FOR
 
     def checked_with(self, others: "Settings") -> None:
-        self._era, self._checked_at = others._era, others._checked_at
+        self._restart_count, self._checked_at = others._restart_count, others._checked_at
 
     async def ensure(self, priority: Priority) -> bool:
         """True if one had to be put right."""
         async with self._checking:
             if not self.due:
                 return False
-            era = self._client.unit.era
+            restart_count = self._client.unit.restart_count
             if self._identify:
                 await self._identify(priority)
             changed = await self._client.ensure(self.wanted, priority)
-            self._era, self._checked_at = era, asyncio.get_running_loop().time()
+            self._restart_count, self._checked_at = restart_count, asyncio.get_running_loop().time()
             return changed

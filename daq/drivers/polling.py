@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from daq.drivers.bus import Priority
 from daq.drivers.contract import LinkError, Reading
-from daq.drivers.failures import Unanswered
+from daq.drivers.failures import ReplyTimeout
 from daq.drivers.link import BackOff
-from daq.drivers.unit import Unit, rests
+from daq.drivers.unit import Unit, probe_back_off
 from daq.flags import Flag
 
 Entry = tuple[float, int]  # a value and its flag
@@ -31,8 +31,10 @@ class Poll:
         self, unit: Unit, channels: Sequence[str], requests: Sequence[tuple[Sequence[int], Ask]]
     ) -> None:
         self._channels = channels
-        self._requests = [_Request(slots, ask, rests(unit.timeout)) for slots, ask in requests]
-        unit.strikes_allowed = max(len(requests), 1)
+        self._requests = [
+            _Request(slots, ask, probe_back_off(unit.timeout)) for slots, ask in requests
+        ]
+        unit.misses_allowed = max(len(requests), 1)
 
     @property
     def troubles(self) -> dict[str, LinkError]:
@@ -80,7 +82,7 @@ class Poll:
             request.failure = None
         except LinkError as error:
             request.failure = error
-        if isinstance(request.failure, Unanswered):
+        if isinstance(request.failure, ReplyTimeout):
             rest = request.rests.next() if request.silent else 0.0
             request.silent, request.due = True, asyncio.get_running_loop().time() + rest
         elif not request.failure or request.failure.flag is not Flag.NO_REPLY:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, Literal, TypeVar
 
 from daq.addresses import SERIAL, Address
 from daq.calibration.amounts import describe, read_unit
@@ -78,6 +78,20 @@ class Wiring:
     def coil_block(self) -> int:
         own = self.profile.coil_block if isinstance(self.profile, ModbusProfile) else 0
         return own if self.device.coil_block is None else self.device.coil_block
+
+    @property
+    def framing(self) -> Literal["tcp", "rtu", "ascii"]:
+        """Of a Modbus device. Behind a gateway that converts, its own framing does not matter."""
+        if self.address.scheme == "tcp":
+            return "tcp"
+        own = self.profile.framing if isinstance(self.profile, ModbusProfile) else "rtu"
+        return self.device.framing or own
+
+    @property
+    def transaction_numbers(self) -> bool:
+        if self.device.transaction_numbers is not None:
+            return self.device.transaction_numbers
+        return not isinstance(self.profile, ModbusProfile) or self.profile.transaction_numbers
 
     @property
     def streaming(self) -> bool:
@@ -215,14 +229,19 @@ def _check_device(wiring: Wiring, key: str) -> None:
 def _check_keys(wiring: Wiring, key: str) -> None:
     """A key that would do nothing is refused, or it would seem to have been tried."""
     scheme, polled = wiring.address.scheme, not wiring.streaming
+    modbus = wiring.profile.protocol == "modbus"
     uses = {
         "echo": (polled and scheme != "tcp", "a polled device on a serial port or socket://"),
         **dict.fromkeys(["pause", "settle", "retries"], (polled, "a device that is polled")),
-        "coil_block": (wiring.profile.protocol == "modbus", "a Modbus device"),
+        "coil_block": (modbus, "a Modbus device"),
+        "framing": (modbus and scheme != "tcp", "a Modbus device on a serial port or socket://"),
+        "transaction_numbers": (modbus and scheme == "tcp", "a Modbus device at a tcp:// address"),
         "ca_file": (scheme == "mqtts", "an mqtts:// address"),
     }
     for name, (applies, use) in uses.items() if wiring.profile.protocol in _SCHEMES else ():
-        if getattr(wiring.device, name) and not applies:
+        value = getattr(wiring.device, name)
+        is_set = value is False if name == "transaction_numbers" else bool(value)
+        if is_set and not applies:
             raise InputError(f"{key}.{name}: is only for {use}")
 
 
@@ -264,5 +283,7 @@ def _check_neighbours(wiring: Wiring, other: Wiring, key: str) -> None:
         raise InputError(f"{key}.address: a device that sends unasked needs a link of its own")
     if wiring.device.unit_id == other.device.unit_id:
         raise InputError(f"{key}.unit_id: must differ from that of {shared}")
+    if wiring.framing != other.framing:
+        raise InputError(f"{key}.framing: must be that of {shared}")
     if wiring.address.scheme != "tcp" and wiring.serial != other.serial:
         raise InputError(f"{key}: baud, data bits, parity and stop bits must be those of {shared}")

@@ -40,8 +40,17 @@ def _check_bytes(text: str) -> str:
     return text
 
 
+def _check_delimiter(text: str) -> str:
+    """CR and LF end a line anyway, so they need not be part of a delimiter."""
+    text = text.strip("\r\n")
+    if re.fullmatch(r"[0-9.+-]+", text):
+        raise ValueError("must not be part of a number, which it would cut in two")
+    return text
+
+
 Pattern = Annotated[str, Field(max_length=500), AfterValidator(_check_pattern)]
 Line = Annotated[str, Field(max_length=200), AfterValidator(_check_bytes)]
+Delimiter = Annotated[Line, AfterValidator(_check_delimiter)]
 
 
 class AsciiInput(Point):
@@ -60,7 +69,9 @@ class AsciiInput(Point):
 
 class AsciiProfile(Profile):
     protocol: Literal["ascii"]
-    terminator: Line = "\r"  # ends a request; a reply may end in CR, LF or both
+    terminator: Line = "\r"  # ends a request
+    reply_start: Delimiter = ""  # such as STX
+    reply_end: Delimiter = ""  # such as ETX; a line may also end in CR, LF or both
     checksum: bool = False
     inputs: Mapping[str, AsciiInput] = Field(min_length=1, max_length=512)
 
@@ -69,9 +80,13 @@ class AsciiProfile(Profile):
         return all(row.request is None for row in self.inputs.values())
 
     def frame(self, line: str) -> bytes:
-        return (line + (checksum(line) if self.checksum else "") + self.terminator).encode(
-            "latin-1"
-        )
+        """A request as it is sent."""
+        return (self._with_checksum(line) + self.terminator).encode("latin-1")
+
+    def frame_reply(self, line: str) -> bytes:
+        """A reply as a simulated device sends it."""
+        end = self.reply_end or ("\r\n" if "\n" in self.terminator else "\r")
+        return (self.reply_start + self._with_checksum(line) + end).encode("latin-1")
 
     def unframe(self, data: bytes) -> str | None:
         """A line without its checksum; None if that is wrong."""
@@ -80,8 +95,13 @@ class AsciiProfile(Profile):
             return line
         return line[:-2] if line[-2:] == checksum(line[:-2]) else None
 
+    def _with_checksum(self, line: str) -> str:
+        return line + checksum(line) if self.checksum else line
+
     @model_validator(mode="after")
     def _check_requests(self) -> Self:
+        if self.reply_end and self.reply_end in self.reply_start:
+            raise ValueError("reply_end: must differ from reply_start")
         if self.outputs:
             raise ValueError("outputs: georig drives no outputs by ASCII")
         if not self.streaming and any(row.request is None for row in self.inputs.values()):

@@ -59,10 +59,12 @@ class Watchdog(Section):
 
 class ModbusProfile(Profile):
     protocol: Literal["modbus"]
+    framing: Literal["rtu", "ascii"] = "rtu"  # on a serial line
+    transaction_numbers: bool = True  # false: its TCP replies do not repeat the request's number
     word_order: WordOrder = "ABCD"
     max_registers: int = Field(125, ge=4, le=125)  # in one read
     max_gap: int = Field(0, ge=0, le=125)  # unused registers that a read may span
-    single_writes: bool = True  # function 6 for one register; false: always 16
+    single_writes: bool = True  # functions 5 and 6 for one coil or register; false: 15 and 16
     coil_block: int = Field(0, ge=0, le=2000)  # it reports coils only so many at a time
     identity: Setting | None = None  # a register that always holds this value
     watchdog: Watchdog | None = None

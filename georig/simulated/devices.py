@@ -21,8 +21,8 @@ from daq.hardware import Channel, Hardware, Output
 from daq.profiles.ascii import AsciiInput, AsciiProfile
 from daq.profiles.modbus import ModbusProfile
 from simulators.devices.ascii_unit import AsciiUnit
-from simulators.devices.dialects import Lines, ModbusRtu, ModbusTcp
-from simulators.devices.faults import DEVICE_FAULTS, LinkFaults, Manners
+from simulators.devices.dialects import Dialect, Lines, ModbusAscii, ModbusRtu, ModbusTcp
+from simulators.devices.faults import DEVICE_FAULTS, LinkFaults, LinkQuirks
 from simulators.devices.modbus_unit import ModbusUnit
 from simulators.devices.server import LinkServer
 from simulators.devices.terminals import Actuator, Sensor
@@ -128,16 +128,13 @@ def _server(
             lines.append(AsciiUnit(profile, unit_id, sensors, modes))
     first = wirings[0]
     # The devices are as the rig file describes them: one with a `pause` does need it.
-    manners = Manners(
+    quirks = LinkQuirks(
         echo=any(wiring.device.echo for wiring in wirings),
         pause=min(wiring.pause for wiring in wirings),
         settle=max(wiring.settle for wiring in wirings),
     )
-    if first.address.scheme == "tcp":
-        server = LinkServer(ModbusTcp(modbus), None, faults, manners)
-    else:
-        dialect = ModbusRtu(modbus) if modbus else Lines(lines)
-        server = LinkServer(dialect, first.serial, faults, manners)
+    serial = None if first.address.scheme == "tcp" else first.serial
+    server = LinkServer(_dialect(wirings, modbus, lines), serial, faults, quirks)
     for unit in modbus.values():
         server.at(faults.restarts_at, unit.restart)
         server.at(faults.point_dies_at, unit.lose_point)
@@ -147,6 +144,17 @@ def _server(
     if isinstance(first.profile, AsciiProfile) and first.profile.streaming:
         server.stream(lines[0].broadcast, first.rate)
     return server
+
+
+def _dialect(
+    wirings: Sequence[Wiring], modbus: Mapping[int, ModbusUnit], lines: Sequence[AsciiUnit]
+) -> Dialect:
+    first = wirings[0]
+    if isinstance(first.profile, AsciiProfile):
+        return Lines(lines, first.profile.terminator)
+    if first.framing == "tcp":
+        return ModbusTcp(modbus, {w.device.unit_id for w in wirings if not w.transaction_numbers})
+    return ModbusAscii(modbus) if first.framing == "ascii" else ModbusRtu(modbus)
 
 
 def _start_publishing(

@@ -11,6 +11,9 @@ from rig.core.text import Text
 _CAUSES = {
     Symptom.ECHO: Text("The adapter hands back what georig sends."),
     Symptom.NO_ECHO: Text("The adapter does not hand back what georig sends."),
+    Symptom.WRONG_TRANSACTION: Text(
+        "The device does not repeat the transaction number of a request in its reply."
+    ),
     Symptom.HANGS_UP: Text("The device closes the connection after each reply."),
     Symptom.BUSY: Text("The device is sometimes busy."),
 }
@@ -120,8 +123,18 @@ def _on_silence(symptom: Symptom, wiring: Wiring) -> Text:
 
 
 def _framing(words: Text, wiring: Wiring) -> Text:
-    """The two kinds of gateway are easily taken for each other."""
-    if wiring.profile.protocol != "modbus" or wiring.address.scheme == SERIAL:
+    """Adds the framings and the kinds of gateway that are easily taken for each other."""
+    if wiring.profile.protocol == "ascii":
+        return Text(
+            "{advice} If its messages stand between STX and ETX, its profile needs reply_start "
+            "and reply_end.",
+            advice=words,
+        )
+    if wiring.profile.protocol != "modbus":
+        return words
+    if wiring.framing == "rtu":
+        words = Text('{advice} Modbus ASCII needs framing = "ascii".', advice=words)
+    if wiring.address.scheme == SERIAL:
         return words
     return Text(
         "{advice} A gateway that converts to Modbus TCP needs tcp://, and one that passes bytes "

@@ -11,6 +11,7 @@ from daq.drivers.ports import serial_ports
 from daq.drivers.wiring import Wiring, wire_up
 from daq.errors import InputError
 from daq.flags import Flag
+from daq.hardware import Device
 from daq.profiles.modbus import ModbusInput, ModbusOutput
 from rig.commissioning import advice
 from rig.commissioning.sampling import Sampler, Samples
@@ -67,7 +68,7 @@ async def _diagnose(sampler: Sampler, wiring: Wiring, sampled: Samples) -> Diagn
     if symptom in _PORT_TROUBLES:
         return Diagnosis(name, problem, advice.on_port(symptom, serial_ports()))
     if symptom in _WORTH_TRYING and not wiring.streaming:
-        for remedy in _worth_trying(wiring, sampled, symptom):
+        for remedy in _worth_trying(wiring, sampled, symptom, sampler.rig):
             if await sampler.answers_with(name, remedy, list(sampled.troubles)):
                 words = advice.proven if remedy else advice.now_and_then
                 remedy = remedy or _RETRIES
@@ -88,18 +89,19 @@ def _failure(wiring: Wiring, sampled: Samples) -> LinkError | None:
 
 def _plain_to_see(wiring: Wiring, sampled: Samples, rig: Rig) -> tuple[Symptom, Remedy] | None:
     seen = sampled.symptoms
-    sharing = [d for d in rig.settings.devices.values() if d.link == wiring.address]
-    if Symptom.ECHO in seen and not any(device.echo for device in sharing):
+    if Symptom.ECHO in seen and not any(device.echo for device in _on_its_link(wiring, rig)):
         return Symptom.ECHO, {"echo": True}
     if Symptom.NO_ECHO in seen and Symptom.ECHO not in seen:
         return Symptom.NO_ECHO, {"echo": False}
+    if Symptom.WRONG_TRANSACTION in seen:
+        return Symptom.WRONG_TRANSACTION, {"transaction_numbers": False}
     for symptom in (Symptom.HANGS_UP, Symptom.BUSY):
         if symptom in seen and not wiring.retries:
             return symptom, _RETRIES
     return None
 
 
-def _worth_trying(wiring: Wiring, sampled: Samples, symptom: Symptom) -> Iterator[Remedy]:
+def _worth_trying(wiring: Wiring, sampled: Samples, symptom: Symptom, rig: Rig) -> Iterator[Remedy]:
     silent = symptom is not Symptom.REFUSAL
     if silent and not wiring.retries:
         yield {}  # or a fault that comes and goes would be put down to whatever is tried first
@@ -111,6 +113,14 @@ def _worth_trying(wiring: Wiring, sampled: Samples, symptom: Symptom) -> Iterato
         yield from ({"pause": f"{ms} ms"} for ms in (30, 100, 500) if ms > 1e3 * wiring.pause)
     if silent and wiring.settle < 2.5:
         yield {"settle": "2.5 s"}
+    serial_modbus = wiring.profile.protocol == "modbus" and wiring.framing != "tcp"
+    # The units on one bus must change their framing together.
+    if serial_modbus and not sampled.answered and len(_on_its_link(wiring, rig)) == 1:
+        yield {"framing": "rtu" if wiring.framing == "ascii" else "ascii"}
+
+
+def _on_its_link(wiring: Wiring, rig: Rig) -> list[Device]:
+    return [device for device in rig.settings.devices.values() if device.link == wiring.address]
 
 
 def _written(remedy: Remedy) -> str:

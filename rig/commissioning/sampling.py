@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from daq.clock import Clock
 from daq.drivers import build_drivers
 from daq.drivers.contract import Driver, LinkError
-from daq.drivers.failures import Observant, Symptom
+from daq.drivers.failures import Diagnosable, Symptom
 from daq.drivers.modbus import ModbusDriver
 from daq.errors import InputError
 from daq.flags import Flag
@@ -54,7 +54,7 @@ class Sampler:
                     await driver.reach_outputs()
         except LinkError as error:
             samples.problem = error
-        if isinstance(driver, Observant):
+        if isinstance(driver, Diagnosable):
             samples.symptoms, samples.answered = set(driver.symptoms), driver.answered
             if driver.streaming:
                 samples.troubles = dict(driver.troubles)
@@ -121,7 +121,7 @@ class Sampler:
         reading = await driver.read()
         if not first:  # which may have found the bus rested, and so skipped a pause
             samples.poll_time = min(samples.poll_time, self.clock.now() - began)
-        if isinstance(driver, Observant):
+        if isinstance(driver, Diagnosable):
             samples.troubles |= driver.troubles
         for name, value, flag in zip(driver.inputs, *reading, strict=True):
             if flag != Flag.NOT_SAMPLED:

@@ -51,7 +51,7 @@ class AsciiUnit:
         line = _fitted(point.reply or "", n, self._unit_id, number)
         if line is None:
             line = fill(point.fault_reply or "", n=n, unit_id=self._unit_id)
-        return self._profile.frame(line) if line else b""
+        return self._profile.frame_reply(line) if line else b""
 
 
 def _fitted(template: str, n: int, unit_id: int, number: float) -> str | None:

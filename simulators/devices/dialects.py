@@ -1,7 +1,7 @@
 """How requests are cut from the bytes on a link, and how the units on it frame their replies."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Protocol
 
 from fastcrc import crc16
@@ -26,8 +26,10 @@ class Dialect(Protocol):
 
 
 class ModbusTcp:
-    def __init__(self, units: Mapping[int, ModbusUnit]) -> None:
-        self._units = units
+    """The units in `unnumbered` answer every request as transaction 0."""
+
+    def __init__(self, units: Mapping[int, ModbusUnit], unnumbered: Collection[int]) -> None:
+        self._units, self._unnumbered = units, unnumbered
 
     def cut(self, received: bytearray) -> bytes | None:
         return _take(received, 6 + int.from_bytes(received[4:6])) if len(received) >= 6 else None
@@ -50,7 +52,8 @@ class ModbusTcp:
         return self._framed(request, late[7:])
 
     def _framed(self, request: bytes, pdu: bytes) -> bytes:
-        return pdu and request[:4] + (len(pdu) + 1).to_bytes(2) + request[6:7] + pdu
+        start = bytes(4) if pdu and request[6] in self._unnumbered else request[:4]
+        return pdu and start + (len(pdu) + 1).to_bytes(2) + request[6:7] + pdu
 
     def damage(self, reply: bytes) -> bytes:
         """TCP has no CRC to fail. A gateway that lost a byte on its serial side sends this."""
@@ -83,12 +86,43 @@ class ModbusRtu:
         return reply[:-3] + bytes([reply[-3] ^ 0x40]) + reply[-2:]
 
 
-class Lines:
-    def __init__(self, units: Sequence[AsciiUnit]) -> None:
+class ModbusAscii:
+    def __init__(self, units: Mapping[int, ModbusUnit]) -> None:
         self._units = units
 
     def cut(self, received: bytearray) -> bytes | None:
-        end = re.search(rb"[\r\n]", bytes(received))
+        """Drops whatever is not a frame with a good LRC, as a real unit does."""
+        while match := re.search(rb":((?:[0-9A-F]{2}){3,})\r\n", bytes(received)):
+            del received[: match.end()]
+            if sum(bytes.fromhex(match[1].decode())) % 256 == 0:
+                return match[0]
+        return None
+
+    def answer(self, request: bytes) -> bytes:
+        message = bytes.fromhex(request[1:-4].decode())
+        unit = self._units.get(message[0])
+        pdu = unit.answer(message[1:]) if unit else b""
+        return pdu and _ascii_frame(message[:1] + pdu)
+
+    def busy(self, request: bytes) -> bytes:
+        message = bytes.fromhex(request[1:-4].decode())
+        return _ascii_frame(message[:1] + _refusal(message[1:], _BUSY))
+
+    def damage(self, reply: bytes) -> bytes:
+        """The last digit of the data becomes another digit, so that only the LRC can tell."""
+        return reply[:-5] + (b"1" if reply[-5:-4] == b"0" else b"0") + reply[-4:]
+
+
+class Lines:
+    """`terminator` ends a request, as CR and LF do. If it is empty, a request is what has come."""
+
+    def __init__(self, units: Sequence[AsciiUnit], terminator: str) -> None:
+        self._units = units
+        own = re.escape(terminator.encode("latin-1")) or rb"(?s:.)\Z"
+        self._request_end = re.compile(own + rb"|[\r\n]")
+
+    def cut(self, received: bytearray) -> bytes | None:
+        end = self._request_end.search(bytes(received))
         return _take(received, end.end()) if end else None
 
     def answer(self, request: bytes) -> bytes:
@@ -116,3 +150,8 @@ def _take(received: bytearray, length: int) -> bytes | None:
 
 def _with_crc(frame: bytes) -> bytes:
     return frame + crc16.modbus(frame).to_bytes(2, "little")
+
+
+def _ascii_frame(message: bytes) -> bytes:
+    lrc = -sum(message) % 256
+    return f":{message.hex().upper()}{lrc:02X}\r\n".encode()

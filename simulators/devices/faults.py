@@ -23,7 +23,7 @@ DAMAGE_EVERY = 2.0  # seconds
 BUSY_EVERY = 5  # requests
 
 
-class Manners(NamedTuple):
+class LinkQuirks(NamedTuple):
     """What a link and its units are like even when nothing is wrong."""
 
     echo: bool = False

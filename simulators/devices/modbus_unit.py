@@ -102,7 +102,7 @@ class ModbusUnit:
             self._watchdog.stop()
 
     def _answer(self, function: int, body: bytes) -> bytes:
-        if function not in (*_READS, 5, 6, 16):
+        if function not in (*_READS, 15, 16, *((5, 6) if self._profile.single_writes else ())):
             raise _Refusal(_NO_FUNCTION)
         address, count = struct.unpack_from(">HH", body)
         if function == 1 and (block := self._coil_block) and (address % block or count != block):
@@ -114,6 +114,10 @@ class ModbusUnit:
             self._write("coil", address, encode(bool(count), "u16", self._order))
         elif function == 6:
             self._write("holding", address, body[2:4])
+        elif function == 15 and count and len(body) == 5 + (count + 7) // 8:
+            bits = int.from_bytes(body[5:], "little")
+            coils = [encode(bits >> at & 1, "u16", self._order) for at in range(count)]
+            self._write("coil", address, b"".join(coils))
         elif function == 16 and count and len(body) == 5 + 2 * count:
             self._write("holding", address, body[5:])
         else:

@@ -8,7 +8,7 @@ from typing import cast
 
 from daq.profiles.base import Serial
 from simulators.devices.dialects import Dialect, ModbusTcp
-from simulators.devices.faults import LinkFaults, Manners
+from simulators.devices.faults import LinkFaults, LinkQuirks
 
 _MOST_BYTES = 70_000
 _NEEDED = 0.9  # of a stated pause or settling time, since the two ends' timers differ a little
@@ -18,9 +18,9 @@ class LinkServer:
     """`serial` is None for a device that is on the network itself."""
 
     def __init__(
-        self, dialect: Dialect, serial: Serial | None, faults: LinkFaults, manners: Manners
+        self, dialect: Dialect, serial: Serial | None, faults: LinkFaults, quirks: LinkQuirks
     ) -> None:
-        self.dialect, self.faults, self.manners, self._serial = dialect, faults, manners, serial
+        self.dialect, self.faults, self.quirks, self._serial = dialect, faults, quirks, serial
         self.clients: set[_Client] = set()
         self._loop = asyncio.get_running_loop()
         self._server: asyncio.Server | None = None
@@ -55,7 +55,7 @@ class LinkServer:
     def answer(self, request: bytes) -> bytes:
         """Empty for silence."""
         dialect, now = self.dialect, self._loop.time()
-        if self.manners.pause and now < self._free_at + _NEEDED * self.manners.pause:
+        if self.quirks.pause and now < self._free_at + _NEEDED * self.quirks.pause:
             return b""
         if self.faults.busy(now):
             return dialect.busy(request)
@@ -99,7 +99,7 @@ class _Client(asyncio.Protocol):
     def __init__(self, server: LinkServer) -> None:
         self._server, self._loop = server, asyncio.get_running_loop()
         self._received = bytearray()
-        self._hears_from = self._loop.time() + _NEEDED * server.manners.settle
+        self._hears_from = self._loop.time() + _NEEDED * server.quirks.settle
         self._outbox: deque[tuple[bytes, asyncio.TimerHandle]] = deque()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -115,7 +115,7 @@ class _Client(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         server = self._server
-        if server.manners.echo:
+        if server.quirks.echo:
             self.transport.write(data)
         if self._loop.time() < self._hears_from:
             return

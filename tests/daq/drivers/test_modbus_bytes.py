@@ -4,12 +4,9 @@ import asyncio
 import math
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from daq.drivers import modbus_frames as frames
 from daq.drivers.contract import LinkError
 from daq.flags import Flag
 from tests.support.cli import free_port
@@ -251,16 +248,3 @@ async def test_reads_and_writes_a_server_that_is_not_ours(tmp_path):
             assert (await drivers["d"].read()).values == [1.5, 8.5]
     finally:
         await server.shutdown()
-
-
-@given(st.integers(0, 71), st.binary(max_size=12))
-def test_no_flipped_bit_gets_past_the_crc_and_noise_before_a_reply_is_skipped(bit, noise):
-    request = frames.read_request("holding", 0, 2)
-    sent, reply = frames.rtu_frame(request, 1), bytearray(rtu("01 03 04 1234 5678"))
-    assert frames.find_rtu_reply(request, sent, bytearray(noise) + reply) == reply[3:7]
-    reply[bit // 8] ^= 1 << bit % 8
-    try:
-        found = frames.find_rtu_reply(request, sent, reply)
-    except LinkError as error:
-        found = error.flag
-    assert found in (None, Flag.BAD_FRAME)

@@ -356,6 +356,9 @@ async def test_neither_a_busy_answer_nor_a_change_under_one_count_rewrites_an_ou
         ("labjack-t7", "echo = true"),
         ("and-indicator", 'pause = "1 s"'),
         ("adam-4017", "coil_block = 8"),
+        ("adam-4017", 'framing = "ascii"'),
+        ("labjack-t7", 'framing = "ascii"'),
+        ("waveshare-ai8", "transaction_numbers = false"),
         ("labjack-t7", 'ca_file = "ca.pem"'),
     ],
 )

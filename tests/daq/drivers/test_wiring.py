@@ -8,6 +8,7 @@ from daq.errors import InputError
 from tests.support.devices import hardware
 
 LINK = 'address = "socket://127.0.0.1:1"'
+TEXT = 'protocol = "ascii"\ninputs.A.pattern = "(?P<value>.+)"\n'
 T7 = 'devices.d = { profile = "labjack-t7", address = "tcp://127.0.0.1:1" }\n'
 
 
@@ -59,6 +60,11 @@ def build(text, folder):
         (device("adam-4017", 'address = "tcp://127.0.0.1:1"'), "socket:// or a serial port"),
         (device("waveshare-ao8") + device("waveshare-ai8", name="e"), "e.unit_id: must differ"),
         (device("waveshare-ao8") + device("adam-4017", name="e"), "another protocol"),
+        (
+            device("waveshare-ao8")
+            + device("waveshare-ai8", f'{LINK}, unit_id = 2, framing = "ascii"', "e"),
+            "devices.e.framing: must be that of devices.d",
+        ),
         (device("adam-4017") + device("and-indicator", name="e"), "a link of its own"),
         (
             device("waveshare-ao8")
@@ -87,6 +93,8 @@ def test_what_does_not_fit_is_named(tmp_path, text, message):
         ('protocol = "modbus"\nidentity = { address = 1, value = 70000 }', "does not fit a u16"),
         ('protocol = "ascii"\ninputs.A = { pattern = "(" }', "not a regular expression"),
         ('protocol = "ascii"\ninputs.A = { pattern = "[0-9]+" }', "needs a group"),
+        (f'{TEXT}reply_end = "."', "reply_end: must not be part of a number"),
+        (f'{TEXT}reply_start = "="\nreply_end = "="', "must differ from reply_start"),
         ('protocol = "modbsu"', 'no driver speaks "modbsu"; did you mean modbus'),
     ],
 )

@@ -15,6 +15,7 @@ from tests.support.devices import Dials, LoopClock, Script, serving, virtual_tim
 from tests.support.profiles import input_rig, output_rig
 
 HEAD = 'kind = "plain"\nname = "Bench"\nrate = "10 Hz"\n'
+UNNUMBERED = "transaction_numbers = false"
 
 
 async def diagnoses(text, changes):
@@ -38,6 +39,15 @@ def served(text, plant, faults=None):
         ("waveshare-ao8", ['pause = "0.4 s"'], None, {"pause": "0 s"}, {"pause": "500 ms"}),
         ("labjack-t7", ['settle = "2 s"'], None, {"settle": "0 s"}, {"settle": "2.5 s"}),
         ("waveshare-relay8", [], None, {"coil_block": 0}, {"coil_block": 8}),
+        ("waveshare-ai8", ['framing = "ascii"'], None, {"framing": "rtu"}, {"framing": "ascii"}),
+        ("waveshare-ao8", [], None, {"framing": "ascii"}, {"framing": "rtu"}),
+        (
+            "labjack-t7",
+            [UNNUMBERED],
+            None,
+            {"transaction_numbers": True},
+            tomlkit.loads(UNNUMBERED),
+        ),
         ("labjack-t7", [], "busy", {}, {"retries": 2}),
         ("labjack-t7", [], "hang-up", {}, {"retries": 2}),
         ("waveshare-ai8", [], "late-reply", {}, {"retries": 2}),
