@@ -38,6 +38,7 @@ class InfluxSettings(Section):
     bucket: str = Field("georig", min_length=1, max_length=200)  # the database, on 1.x and 3
     org: str = Field("georig", min_length=1, max_length=200)
     api: Literal["auto", "v1", "v2"] = "auto"
+    gzip: bool = False  # compress what is written, for a slow or metered link
     ca_file: str | None = None  # for a certificate that the system does not trust
 
 

@@ -37,3 +37,11 @@ def test_every_package_that_is_imported_is_declared_and_none_by_a_private_name()
             if not known or ("._" in module and module not in IN_THEIR_MANUALS):
                 wrong[module].add(path.relative_to(ROOT).as_posix())
     assert not wrong
+
+
+def test_the_packages_used_below_their_usual_interface_are_pinned_and_in_one_file():
+    pins = {req.name: str(req.specifier) for req in map(Requirement, PROJECT["dependencies"])}
+    for package in ("pymodbus", "influxdb-client"):
+        top = package.replace("-", "_")
+        files = {path for module, path in imported_modules() if module.partition(".")[0] == top}
+        assert (len(files), pins[package][:2]) == (1, "=="), package

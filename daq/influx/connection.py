@@ -1,24 +1,36 @@
-"""HTTP to an InfluxDB server, or to whatever answers in its place."""
+"""Sends requests to an InfluxDB server through influxdb-client.
 
-import base64
+This is the only file that imports that package. It uses the service classes and `call_api`, because
+`write_api` hides an answer's status and headers, and so cannot tell InfluxDB from a login page.
+"""
+
 import contextlib
+import gzip
 import json
 import os
 import re
 import ssl
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
-from urllib.parse import urlencode
 
 import urllib3
+from influxdb_client import (
+    DeletePredicateRequest,
+    DeleteService,
+    InfluxDBClient,
+    PingService,
+    WriteService,
+)
+from influxdb_client.rest import ApiException
 
 from daq.errors import InputError
 from daq.outlet_settings import InfluxSettings
 
 TOKEN_VARIABLE = "GEORIG_INFLUX_TOKEN"  # a token, or user:password for 1.x
 WRITES_AT_ONCE = 2
-_TIMEOUT = urllib3.Timeout(connect=3, read=20)
+_TIMEOUT_MS = 3_000, 20_000  # to connect, and to read
 
 
 class ServerError(Exception):
@@ -51,41 +63,71 @@ class Answer:
 
 
 class Connection:
-    """Follows no redirect, so that the token and the data go only where the user said."""
+    """Each request returns whatever answer came, and raises ServerError only if none did.
+
+    No redirect is followed, so that the token and the data go only where the user said.
+    """
 
     def __init__(self, settings: InfluxSettings) -> None:
-        self._url = settings.url
-        self._token = os.environ.get(TOKEN_VARIABLE, "").strip()
-        if not (self._token.isprintable() and (self._token.isascii() or ":" in self._token)):
+        self._settings = settings
+        self._token = token = os.environ.get(TOKEN_VARIABLE, "").strip()
+        if not (token.isprintable() and (token.isascii() or ":" in token)):
             raise InputError(f"{TOKEN_VARIABLE} holds characters that no token has")
-        self._pool = urllib3.PoolManager(
-            maxsize=WRITES_AT_ONCE, timeout=_TIMEOUT, retries=False, ssl_context=_trust(settings)
-        )
+        # user:password goes as a token to the v2 API, and as a basic login to the v1 API.
+        self._clients = [
+            InfluxDBClient(
+                settings.url,
+                token,
+                timeout=_TIMEOUT_MS,
+                auth_basic=basic,
+                ssl_context=_trust(settings),
+                connection_pool_maxsize=WRITES_AT_ONCE,
+            )
+            for basic in (":" in token, not token.isascii())
+        ]
+        self._v1, self._v2 = (client.api_client for client in self._clients)
 
-    def ask(
-        self,
-        path: str,
-        query: Mapping[str, str],
-        body: bytes | None = None,
-        content_type: str = "text/plain; charset=utf-8",
-    ) -> Answer:
-        """A GET, or with a body a POST. Raises ServerError only if no answer comes."""
-        headers = self._authorisation(path)
-        if body is not None:
-            headers["Content-Type"] = content_type
-        url = self._url + path + (f"?{urlencode(query)}" if query else "")
-        method = "GET" if body is None else "POST"
-        try:
-            got = self._pool.request(method, url, body=body, headers=headers, redirect=False)
-        except (urllib3.exceptions.HTTPError, OSError) as error:
-            cause = re.sub(r".*(\] |: )", "", str(error)).rstrip("')\"") or type(error).__name__
-            if "CERTIFICATE_VERIFY_FAILED" in str(error):
-                cause += "; give the certificate's authority as ca_file or --ca-file"
-            raise ServerError(f"no answer ({cause})") from None
-        return Answer(got.status, got.headers, got.data)
+    def ping(self) -> Answer:
+        return self._request(PingService(self._v1).get_ping_with_http_info)
+
+    def write_v1(self, database: Mapping[str, str], lines: bytes) -> Answer:
+        """`database` has the parameter `db`, and perhaps `rp`."""
+        headers = {"Content-Type": "text/plain; charset=utf-8"}
+        if self._settings.gzip:
+            headers["Content-Encoding"] = "gzip"
+        query = {**database, "precision": "ns"}
+        return self._post_v1("/write", query, headers, body=self._compressed(lines))
+
+    def write_v2(self, lines: bytes) -> Answer:
+        settings = self._settings
+        write = partial(
+            WriteService(self._v2).post_write_with_http_info,
+            settings.org,
+            settings.bucket,
+            self._compressed(lines),
+            precision="ns",
+            **({"content_encoding": "gzip"} if settings.gzip else {}),
+        )
+        return self._request(write)
+
+    def query(self, database: Mapping[str, str], form: Mapping[str, str]) -> Answer:
+        """InfluxQL, which all versions answer. Flux would cut the times to microseconds."""
+        headers = {"Content-Type": "application/x-www-form-urlencoded"}
+        query = {**database, "epoch": "ns"}
+        return self._post_v1("/query", query, headers, post_params=list(form.items()))
+
+    def delete_v2(self, predicate: str) -> Answer:
+        """Deletes the points of all times that match."""
+        delete = partial(
+            DeleteService(self._v2).post_delete_with_http_info,
+            DeletePredicateRequest("1970-01-01T00:00:00Z", "2262-01-01T00:00:00Z", predicate),
+            org=self._settings.org,
+            bucket=self._settings.bucket,
+        )
+        return self._request(delete)
 
     def refusal(self, answer: Answer) -> ServerError:
-        """For any answer but the one that was wanted."""
+        """Describes an answer that was not the expected one."""
         said = answer.json()
         words = str(said.get("message") or said.get("error") or "")
         if details := said.get("data"):  # InfluxDB 3 gives each line's fault here
@@ -105,14 +147,38 @@ class Connection:
         return ServerError(f"HTTP {answer.status}: {words}", answer.status, retry_after)
 
     def close(self) -> None:
-        self._pool.clear()
+        for client in self._clients:
+            client.close()
 
-    def _authorisation(self, path: str) -> dict[str, str]:
-        if not self._token:
-            return {}
-        if ":" in self._token and not (path.startswith("/api/v2") and self._token.isascii()):
-            return {"Authorization": f"Basic {base64.b64encode(self._token.encode()).decode()}"}
-        return {"Authorization": f"Token {self._token}"}
+    def _compressed(self, lines: bytes) -> bytes:
+        """The client's own gzip is for the v2 API only, and uses the slowest level."""
+        return gzip.compress(lines, compresslevel=1) if self._settings.gzip else lines
+
+    def _post_v1(
+        self, path: str, query: dict[str, str], headers: dict[str, str], **content: object
+    ) -> Answer:
+        return self._request(
+            partial(self._v1.call_api, path, "POST", None, list(query.items()), headers, **content)
+        )
+
+    def _request(self, call: Callable[..., Any]) -> Answer:
+        try:
+            try:
+                # Without preloading, the body stays bytes. A proxy's page need not be UTF-8.
+                response, status, headers = call(
+                    _preload_content=False, urlopen_kw={"redirect": False}
+                )
+                return Answer(status, headers, response.data)
+            except ApiException as error:
+                if not error.status:  # the client wraps a failure of TLS in this class too
+                    raise OSError(error.reason) from None
+                return Answer(error.status, error.headers, error.body or b"")
+        except (urllib3.exceptions.HTTPError, OSError) as error:
+            last_line = str(error).rpartition("\n")[2]
+            cause = re.sub(r".*(\] |: )", "", last_line).rstrip("')\"") or type(error).__name__
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                cause += "; give the certificate's authority as ca_file or --ca-file"
+            raise ServerError(f"no answer ({cause})") from None
 
 
 def _trust(settings: InfluxSettings) -> ssl.SSLContext | None:

@@ -2,8 +2,8 @@
 
 import json
 import re
+from collections.abc import Callable
 from typing import Any
-from urllib.parse import urlencode
 
 from daq.influx.connection import Answer, Connection, ServerError
 from daq.outlet_settings import InfluxSettings
@@ -15,7 +15,7 @@ _ABOUT_THE_LINES = (400, 413, 422)
 
 
 class LinesRefused(ServerError):
-    """The complaint has the form of InfluxDB's own."""
+    """InfluxDB itself, and not a proxy, seems to have refused the lines."""
 
 
 class Server:
@@ -62,12 +62,7 @@ class Server:
     def query(self, statement: str, **parameters: str) -> list[Point]:
         """The points that an InfluxQL statement gives, with times in nanoseconds."""
         form = {"q": statement, "params": json.dumps(parameters)}
-        answer = self._ask(
-            "/query",
-            {"db": self.settings.bucket, "epoch": "ns"},
-            urlencode(form).encode(),
-            "application/x-www-form-urlencoded",
-        )
+        answer = self._send(self._connection.query, self._database(), form)
         try:
             result = answer.json()["results"][0]
             if "error" in result:
@@ -83,27 +78,41 @@ class Server:
     def delete(self, measurement: str, run: str) -> None:
         """Every point of one run in one measurement. InfluxDB 3 Core has no way to do this."""
         if self.version[:1] == (1,):
+            self._refuse_if_in_other_policy(measurement, run)
             self.query(f'DELETE FROM "{measurement}" WHERE "run" = $run', run=run)
             return
-        wanted = {
-            "start": "1970-01-01T00:00:00Z",
-            "stop": "2262-01-01T00:00:00Z",
-            "predicate": f"_measurement={_quoted(measurement)} AND run={_quoted(run)}",
-        }
-        where = {"org": self.settings.org, "bucket": self.settings.bucket}
-        answer = self._ask("/api/v2/delete", where, json.dumps(wanted).encode(), "application/json")
+        predicate = f"_measurement={_quoted(measurement)} AND run={_quoted(run)}"
+        answer = self._send(self._connection.delete_v2, predicate)
         if not (answer.status == 204 and self._is_influxdb(answer)):
             raise self._connection.refusal(answer)
 
     def close(self) -> None:
         self._connection.close()
 
+    def _database(self) -> dict[str, str]:
+        """The bucket as the v1 API names it.
+
+        InfluxDB 1 and 2 take "lab/year" as a database and a retention policy. On InfluxDB 3 it is
+        the name of a database.
+        """
+        database, slash, policy = self.settings.bucket.partition("/")
+        if not slash or self.version >= (3,):
+            return {"db": self.settings.bucket}
+        return {"db": database, "rp": policy} if policy else {"db": database}
+
+    def _refuse_if_in_other_policy(self, measurement: str, run: str) -> None:
+        """InfluxDB 1 deletes from all the retention policies of a database at once."""
+        if not (own := self._database().get("rp")):
+            return
+        for policy in {point["name"] for point in self.query("SHOW RETENTION POLICIES")} - {own}:
+            source = f"{_quoted(policy)}.{_quoted(measurement)}"
+            if self.query(f'SELECT * FROM {source} WHERE "run" = $run LIMIT 1', run=run):
+                raise ServerError(f"that would delete them from the retention policy {policy}", 409)
+
     def _post(self, lines: bytes) -> Answer:
-        bucket = self.settings.bucket
         if self.api == "v1":
-            return self._ask("/write", {"db": bucket, "precision": "ns"}, lines)
-        where = {"org": self.settings.org, "bucket": bucket, "precision": "ns"}
-        return self._ask("/api/v2/write", where, lines)
+            return self._send(self._connection.write_v1, self._database(), lines)
+        return self._send(self._connection.write_v2, lines)
 
     def _is_influxdb(self, answer: Answer) -> bool:
         if answer.version is not None:
@@ -115,21 +124,23 @@ class Server:
         return named is not None and not re.match(r"v?[12]\.\d", named)
 
     def _ping(self) -> Answer:
-        answer = self._ask("/ping", {})
+        answer = self._send(self._connection.ping)
         if answer.status != 204 and (answer.status != 200 or answer.version is None):
             raise self._connection.refusal(answer)
         return answer
 
     def _create_database(self) -> bool:
+        database = self._database()
+        policy = f" WITH NAME {_quoted(database['rp'])}" if "rp" in database else ""
         try:
-            self.query(f"CREATE DATABASE {_quoted(self.settings.bucket)}")
+            self.query(f"CREATE DATABASE {_quoted(database['db'])}{policy}")
         except ServerError:
             return False
         return True
 
-    def _ask(self, path: str, query: dict[str, str], *body_and_type: Any) -> Answer:
+    def _send(self, request: Callable[..., Answer], *arguments: object) -> Answer:
         try:
-            return self._connection.ask(path, query, *body_and_type)
+            return request(*arguments)
         except ServerError:
             self._version = None  # another server may be there when it comes back
             raise

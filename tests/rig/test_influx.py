@@ -154,6 +154,29 @@ def test_a_run_older_than_the_retention_is_set_aside_and_holds_no_other_back(inf
     assert stored_rows(influx) == list(range(1, 21))
 
 
+def test_a_bucket_with_a_slash_is_a_database_and_a_retention_policy(influx, tmp_path):
+    rig_text = RIG + f'[influx]\nurl = "{influx.url}"\nbucket = "lab/year"\ngzip = true\n'
+    path = write_run(tmp_path, random_block(20, flagged=0), rig_text=rig_text)
+
+    def dials(policy):
+        return influx.query(f"SELECT count(dial) FROM {policy}.derived", "lab")[0]["count"]
+
+    def amend_and_sync(since):
+        georig(
+            "amend", path, "--leave-out", "dial", "--from", since, "--by", "Kim", "--why", "bent"
+        )
+        return georig("sync", path)
+
+    assert georig("sync", path).status == 0
+    assert (amend_and_sync("0.11 s").status, dials("year")) == (0, 10)
+    influx.query("CREATE RETENTION POLICY spare ON lab DURATION INF REPLICATION 1 DEFAULT")
+    where = ["--influx", influx.url, "--bucket", "lab/year", "--data", tmp_path / "back"]
+    assert "are those recorded" in georig("pull", "run", *where).out
+    georig("sync", path, "--bucket", "lab/spare")
+    assert "retention policy spare" in amend_and_sync("0.06 s").out
+    assert (dials("spare"), dials("year")) == (10, 10)
+
+
 def test_a_password_tls_and_a_small_body_limit(tmp_path, monkeypatch):
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
     request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"

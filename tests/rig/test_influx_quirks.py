@@ -54,6 +54,14 @@ def on_writes(reply, holding=b""):
         (always(Reply(200, PAGE)), "login page: Sign in to go on"),
         (always(Reply(204)), "not InfluxDB's"),
         (always(Reply(302, headers={"Location": "/login?key=1"})), "redirects to /login;"),
+        *[
+            (on_writes(Reply(status, headers={"Location": "/sso"})), "redirects to /sso;")
+            for status in (301, 303, 307, 308)
+        ],
+        (always(Reply(200, "<p>로그인 first</p>".encode("cp949"))), "first"),
+        (on_writes(Reply(502, "<p>Passerelle erronée</p>".encode("latin-1"))), "Passerelle"),
+        (on_writes(Reply(403, b"\xff\xfe", {"Content-Encoding": "gzip"})), "no answer"),
+        (on_writes(Reply(200, b"\xff\xfe", {"Content-Encoding": "gzip"})), "no answer"),
         (always(Reply(400, "This port expects TLS.")), "expects TLS"),
         (on_writes(Reply(200, PAGE, OWN)), "not InfluxDB's"),  # its own page, at a wrong path
         (on_writes(Reply(204)), "not InfluxDB's"),  # a proxy that passes only /ping on
@@ -158,6 +166,35 @@ def pulled(relay, folder):
     result = georig("pull", "run", "--influx", relay.url, "--data", folder / "pulled")
     assert "are those recorded" in result.out, result.err
     return RunReader(folder / "pulled" / "run.georig")
+
+
+@pytest.mark.parametrize("version", ["1.7.11", "1.8.10", "v2.9.1", "3.4.0"])
+@pytest.mark.parametrize("bucket", ["lab/year", "lab/autogen"])
+def test_a_run_comes_back_from_a_bucket_with_a_slash(relay, tmp_path, version, bucket):
+    relay.version, relay.bucket = version, bucket
+    where = ["--influx", relay.url, "--bucket", bucket]
+    assert georig("sync", write_run(tmp_path, random_block(5)), *where).status == 0
+    assert georig("pull", *where).out == "run\n"
+    assert "are those recorded" in georig("pull", "run", *where, "--data", tmp_path / "back").out
+
+
+@pytest.mark.parametrize(
+    ("token", "v1", "v2"),
+    [
+        ("", None, None),
+        ("abc==", "Token abc==", "Token abc=="),
+        ("lab:pw", "Basic bGFiOnB3", "Token lab:pw"),
+        ("lab:é", "Basic bGFiOsOp", "Basic bGFiOsOp"),
+    ],
+)
+def test_each_api_gets_the_login_in_its_own_form(relay, monkeypatch, token, v1, v2):
+    monkeypatch.setenv("GEORIG_INFLUX_TOKEN", token)
+    with closing(Server(InfluxSettings(url=relay.url, gzip=True))) as server:
+        server.write(b"m x=1 1\n")
+        assert server.query("SELECT x FROM m") == [{"time": 1, "x": 1}]
+    logins = {request.path: request.headers["Authorization"] for request in relay.seen}
+    assert logins == {"/ping": v1, "/api/v2/write": v2, "/query": v1}
+    assert relay.seen[1].headers["Content-Encoding"] == "gzip"
 
 
 def test_a_long_old_run_with_a_pause_comes_back_from_influxdb_3(relay, tmp_path):

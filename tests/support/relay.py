@@ -1,5 +1,6 @@
 """A server in front of a real InfluxDB 1.6, which answers as a later version or a proxy would."""
 
+import gzip
 import http.server
 import json
 import re
@@ -24,7 +25,7 @@ class Request:
 @dataclass
 class Reply:
     status: int
-    body: str | dict = ""
+    body: str | bytes | dict = ""
     headers: dict = field(default_factory=dict)
 
 
@@ -48,13 +49,16 @@ class Relay:
             def do_POST(self):
                 url, size = urlsplit(self.path), int(self.headers.get("Content-Length", 0))
                 query, body = dict(parse_qsl(url.query)), self.rfile.read(size)
+                if self.headers.get("Content-Encoding") == "gzip":
+                    body = gzip.decompress(body)
                 reply = relay._answer(Request(url.path, query, self.headers, body))
-                text = reply.body if isinstance(reply.body, str) else json.dumps(reply.body)
+                data = json.dumps(reply.body) if isinstance(reply.body, dict) else reply.body
+                data = data.encode() if isinstance(data, str) else data
                 self.send_response(reply.status)
-                for name, value in {**reply.headers, "Content-Length": len(text.encode())}.items():
+                for name, value in {**reply.headers, "Content-Length": len(data)}.items():
                     self.send_header(name, value)
                 self.end_headers()
-                self.wfile.write(text.encode())
+                self.wfile.write(data)
 
             do_GET = do_POST
 
@@ -94,14 +98,20 @@ class Relay:
     def _is_3(self):
         return self.version.startswith("3")
 
+    def _bucket_in(self, query):
+        """Only version 3 has databases with a slash in their name, and it ignores `autogen`."""
+        if "db" not in query:
+            return query["bucket"]
+        if "/" in query["db"] and not self._is_3:
+            return None
+        policy = None if self._is_3 and query.get("rp") == "autogen" else query.get("rp")
+        return "/".join(filter(None, [query["db"], policy]))
+
     def _as_influxdb(self, request):
         if request.path == "/ping":
             return Reply(200, {"version": self.version}) if self._is_3 else Reply(204)
         asked = request.query
-        if (asked.get("org", self.org), asked.get("bucket", asked.get("db"))) != (
-            self.org,
-            self.bucket,
-        ):
+        if (asked.get("org", self.org), self._bucket_in(asked)) != (self.org, self.bucket):
             return Reply(404, {"message": "no such bucket"})
         if request.path in ("/write", "/api/v2/write"):
             return self._write(request.body)
