@@ -3,7 +3,10 @@
 import ipaddress
 import re
 from dataclasses import dataclass
+from typing import Annotated
 from urllib.parse import urlsplit
+
+from pydantic import Field
 
 from daq.errors import InputError
 
@@ -12,6 +15,8 @@ _DEFAULT_PORTS = {"tcp": 502, "socket": None, "mqtt": 1883, "mqtts": 8883}
 _SERIAL_PORT = re.compile(r"(?:\\\\\.\\)?(COM[0-9]{1,3})|/[^\0\n]+", re.IGNORECASE)
 _HOST = re.compile(r"[a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*\.?|[0-9a-f:]+")
 _FORMS = "write tcp://HOST:PORT, socket://HOST:PORT, mqtt://HOST:PORT, COM3 or /dev/ttyUSB0"
+
+ClientId = Annotated[str, Field(min_length=1, max_length=128)]  # georig's name at an MQTT broker
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
 
-from daq.addresses import Address, parse_address
+from daq.addresses import Address, ClientId, parse_address
 from daq.calibration import Calibration
 from daq.calibration.amounts import Pair, describe, read_amount, read_unit
 from daq.calibration.base import ANY_NUMBER, keep_within
@@ -61,6 +61,7 @@ class Device(Section):
     coil_block: int | None = Field(None, ge=0, le=2000)
     framing: Literal["rtu", "ascii"] | None = None  # of Modbus on a serial line
     transaction_numbers: bool | None = None  # whether Modbus TCP replies repeat the request's
+    client_id: ClientId | None = None
     ca_file: str | None = Field(None, min_length=1, max_length=260)
 
     @property
@@ -234,7 +235,11 @@ class Hardware(Section):
 
     @property
     def endpoints(self) -> list[str]:
-        return [device.endpoint for device in self.devices.values()]
+        """What only one georig may use at a time. At a shared broker, that is a client id."""
+        return [
+            f"the client id {d.client_id} at {d.endpoint}" if d.client_id else d.endpoint
+            for d in self.devices.values()
+        ]
 
     def device_rate(self, device: str) -> float:
         """Readings a second. A rig with a scan rate of its own overrides this."""

@@ -2,17 +2,15 @@
 
 import asyncio
 import contextlib
-import os
-import ssl
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from urllib.parse import urlsplit
+from pathlib import Path
 
 import aiomqtt
 
 from daq.clock import Clock
-from daq.errors import InputError
+from daq.mqtt_client import client_factory
 from daq.outlet_settings import MqttSettings
 
 _TIMEOUT, _LONGEST_BACK_OFF, _LOOK_EVERY, _KEEP_ALIVE = 5.0, 10.0, 0.1, 10
@@ -33,12 +31,15 @@ class Publisher:
     ) -> None:
         self.problem: str | None = "not connected yet"
         self._settings, self._root, self._messages = settings, root, messages
-        self._url = urlsplit(settings.url)
-        try:
-            secure = self._url.scheme == "mqtts"
-            self._tls = ssl.create_default_context(cafile=settings.ca_file) if secure else None
-        except OSError as error:
-            raise InputError(f"mqtt.ca_file: {settings.ca_file}: {error.strerror}") from None
+        self._new_client = client_factory(
+            settings.address,
+            settings.client_id,
+            Path(settings.ca_file) if settings.ca_file else None,
+            "mqtt.ca_file",
+            will=aiomqtt.Will(f"{root}/online", "false", qos=1, retain=True),
+            timeout=_TIMEOUT,
+            keepalive=_KEEP_ALIVE,
+        )
         self._closing = threading.Event()
         self._thread = threading.Thread(
             target=lambda: Clock().run(self._stay_connected()), name="mqtt", daemon=True
@@ -53,27 +54,15 @@ class Publisher:
         back_off = 0.25
         while True:
             try:
-                async with self._client() as client:
+                async with self._new_client() as client:
                     self.problem, back_off = None, 0.25
                     await self._publish(client)
                 return
-            except aiomqtt.MqttError as error:
-                self.problem = str(error)
+            except Exception as error:  # aiomqtt lets some errors of sockets and host names through
+                self.problem = str(error) or type(error).__name__
             if await asyncio.to_thread(self._closing.wait, back_off):
                 return
             back_off = min(2 * back_off, _LONGEST_BACK_OFF)
-
-    def _client(self) -> aiomqtt.Client:
-        return aiomqtt.Client(
-            str(self._url.hostname),
-            self._url.port or (8883 if self._tls else 1883),
-            username=os.environ.get("GEORIG_MQTT_USERNAME"),
-            password=os.environ.get("GEORIG_MQTT_PASSWORD"),
-            will=aiomqtt.Will(f"{self._root}/online", "false", qos=1, retain=True),
-            tls_context=self._tls,
-            timeout=_TIMEOUT,
-            keepalive=_KEEP_ALIVE,
-        )
 
     async def _publish(self, client: aiomqtt.Client) -> None:
         sent: dict[str, str] = {}  # afresh on each connection: the broker may have restarted

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field
 
+from daq.addresses import Address, ClientId
 from daq.settings import Duration, Model, Section, validate
 
 
@@ -46,7 +47,14 @@ class MqttSettings(Section):
     url: Annotated[str, AfterValidator(_MqttUrl)]
     prefix: str = Field("georig", pattern=r"^[^#+$\x00][^#+\x00]*$", max_length=200)
     every: Duration = Field(1.0, ge=0.05)
+    client_id: ClientId | None = None
     ca_file: str | None = None
+
+    @property
+    def address(self) -> Address:
+        url = urlsplit(self.url)
+        port = url.port or (8883 if url.scheme == "mqtts" else 1883)
+        return Address(url.scheme, str(url.hostname), port)
 
 
 def with_url(model: type[Model], kept: Model | None, url: str | None, flag: str) -> Model | None:

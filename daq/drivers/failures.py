@@ -17,6 +17,7 @@ class Symptom(StrEnum):
     NO_SERVICE = "no_service"  # the host is there, but refuses that TCP port
     NO_BROKER = "no_broker"  # or none that lets georig in
     CERTIFICATE = "certificate"
+    CLIENT_ID = "client_id"  # the broker refuses it
     LOST = "lost"
     HANGS_UP = "hangs_up"  # after each reply
     SILENT = "silent"

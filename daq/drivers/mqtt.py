@@ -1,13 +1,8 @@
 """The driver for sensors that publish to an MQTT broker."""
 
 import asyncio
-import json
 import math
-import os
-import re
-import ssl
 from collections.abc import Callable
-from functools import partial
 
 import aiomqtt
 
@@ -15,77 +10,30 @@ from daq.drivers.contract import LinkError, Reading
 from daq.drivers.failures import Failure, Symptom
 from daq.drivers.inputs_only import Inbox, InputsOnly
 from daq.drivers.link import BackOff
+from daq.drivers.mqtt_messages import parse_message
 from daq.drivers.wiring import Wiring
-from daq.errors import InputError
 from daq.flags import Flag
+from daq.mqtt_client import client_factory
 from daq.quantities import NUMBER
 
-MAX_MESSAGE_BYTES = 65_536
 _KEEP_ALIVE = 5  # seconds
 _REFUSED = 0x80  # in answer to a subscription
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
-def parse_message(payload: bytes, field: str | None, on_off: bool = False) -> tuple[float, Flag]:
-    """The number in a message: all of it, or the JSON `field`, such as "data.values.0".
-
-    Sensors send different fields in turn, so a message without this one is no fault.
-    """
-    try:
-        if len(payload) > MAX_MESSAGE_BYTES:
-            raise ValueError
-        found = payload.decode("utf-8-sig")
-        item: object = _descend(json.loads(found), field) if field else found
-        if isinstance(item, str) and _NUMBER.fullmatch(item.strip()):
-            item = float(item)
-        if item is None or (isinstance(item, bool) and not on_off):
-            return math.nan, Flag.DEVICE_ERROR
-        if not isinstance(item, int | float):
-            raise ValueError
-        return (float(item), Flag.GOOD) if math.isfinite(item) else (math.nan, Flag.DEVICE_ERROR)
-    except LookupError:
-        return math.nan, Flag.NOT_SAMPLED
-    except (ValueError, OverflowError, RecursionError):
-        return math.nan, Flag.BAD_FRAME
-
-
-def _descend(item: object, field: str) -> object:
-    if isinstance(item, dict) and field in item:
-        return item[field]
-    for key in field.split("."):
-        if isinstance(item, dict):
-            item = item[key]
-        elif isinstance(item, list) and key.removeprefix("-").isdecimal():
-            item = item[int(key)]
-        else:
-            raise LookupError
-    return item
-
-
-def broker_clients(wiring: Wiring, source: str) -> Callable[[], aiomqtt.Client]:
-    """Makes a client for each connection."""
-    return partial(
-        aiomqtt.Client,
-        wiring.address.host,
-        wiring.address.port,
-        username=os.environ.get("GEORIG_MQTT_USERNAME"),
-        password=os.environ.get("GEORIG_MQTT_PASSWORD"),
-        tls_context=_trust(wiring, source) if wiring.address.scheme == "mqtts" else None,
+def broker_clients(
+    wiring: Wiring, source: str, id_suffix: str = ""
+) -> Callable[[], aiomqtt.Client]:
+    """`id_suffix` keeps a simulated sensor from taking the driver's own client id."""
+    device = wiring.device
+    return client_factory(
+        wiring.address,
+        device.client_id and device.client_id + id_suffix,
+        wiring.folder / device.ca_file if device.ca_file else None,
+        f"{source}: devices.{wiring.name}.ca_file",
         timeout=wiring.timeout,
         keepalive=_KEEP_ALIVE,
         max_queued_incoming_messages=10_000,
     )
-
-
-def _trust(wiring: Wiring, source: str) -> ssl.SSLContext:
-    path = wiring.folder / wiring.device.ca_file if wiring.device.ca_file else None
-    try:
-        return ssl.create_default_context(cafile=path)
-    except (ssl.SSLError, ValueError):
-        why = "holds no certificate in PEM form"
-    except OSError as error:
-        why = str(error.strerror)
-    raise InputError(f"{source}: devices.{wiring.name}.ca_file: {path}: {why}")
 
 
 class MqttDriver(InputsOnly):
@@ -148,7 +96,9 @@ class MqttDriver(InputsOnly):
                 if self._problem:
                     self._problem = _cannot_connect(error)
                 else:
-                    self._problem = Failure("the connection to the broker was lost", Symptom.LOST)
+                    self._problem = Failure(
+                        "the connection to the MQTT broker was lost", Symptom.LOST
+                    )
                     self._inbox.put(self._problem)
             finally:
                 self._tried.set()
@@ -180,6 +130,8 @@ class MqttDriver(InputsOnly):
 
 
 def _cannot_connect(error: Exception) -> Failure:
-    why = f"cannot connect to the broker: {error}"
-    # aiomqtt passes on only the words of a failed handshake, and this one is OpenSSL's.
-    return Failure(why, Symptom.CERTIFICATE if "CERTIFICATE" in why else Symptom.NO_BROKER)
+    why = f"MQTT: cannot connect to the broker: {error}"
+    # aiomqtt passes on only the words of a failure. These are OpenSSL's and paho's.
+    if "CERTIFICATE" in why:
+        return Failure(why, Symptom.CERTIFICATE)
+    return Failure(why, Symptom.CLIENT_ID if "identifier" in why else Symptom.NO_BROKER)

@@ -236,6 +236,7 @@ def _check_keys(wiring: Wiring, key: str) -> None:
         "coil_block": (modbus, "a Modbus device"),
         "framing": (modbus and scheme != "tcp", "a Modbus device on a serial port or socket://"),
         "transaction_numbers": (modbus and scheme == "tcp", "a Modbus device at a tcp:// address"),
+        "client_id": (wiring.profile.protocol == "mqtt", "an MQTT sensor"),
         "ca_file": (scheme == "mqtts", "an mqtts:// address"),
     }
     for name, (applies, use) in uses.items() if wiring.profile.protocol in _SCHEMES else ():
@@ -274,9 +275,13 @@ def _check_reach(wire: Wire[Output]) -> None:
 
 
 def _check_neighbours(wiring: Wiring, other: Wiring, key: str) -> None:
-    if wiring.address != other.address or wiring.profile.protocol not in ("modbus", "ascii"):
+    if wiring.address != other.address:
         return
     shared = f"devices.{other.name}, which is on the same link"
+    if wiring.device.client_id and wiring.device.client_id == other.device.client_id:
+        raise InputError(f"{key}.client_id: must differ from that of {shared}")
+    if wiring.profile.protocol not in ("modbus", "ascii"):
+        return
     if wiring.profile.protocol != other.profile.protocol:
         raise InputError(f"{key}.profile: speaks another protocol than {shared}")
     if wiring.streaming or other.streaming:

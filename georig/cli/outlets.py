@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
+from daq.errors import InputError
 from daq.outlet_settings import InfluxSettings, MqttSettings, with_url
 from georig.cli.alerts import alert_companions
 from georig.cli.output import console
@@ -23,9 +24,17 @@ def outlets(rig: Rig, influx_url: str | None, mqtt_url: str | None) -> list[Comp
 
         companions.append(partial(_influx, server=Server(influx)))
     if mqtt := with_url(MqttSettings, rig.settings.mqtt, mqtt_url, "--mqtt"):
+        _refuse_shared_client_id(rig, mqtt)
         companions.append(partial(_mqtt, settings=mqtt))
     # The last is closed first, and an alert should not wait for InfluxDB to catch up.
     return [*companions, *alert_companions(rig)]
+
+
+def _refuse_shared_client_id(rig: Rig, mqtt: MqttSettings) -> None:
+    """A broker drops a client when another connects with its id, so the two would take turns."""
+    for name, device in rig.settings.devices.items():
+        if mqtt.client_id and (device.client_id, device.link) == (mqtt.client_id, mqtt.address):
+            raise InputError(f"{rig.source}: mqtt.client_id: must differ from devices.{name}'s")
 
 
 @contextlib.contextmanager

@@ -38,6 +38,10 @@ _GENERAL = {
         "If your lab issued the broker's certificate, name its authority's file in ca_file. The "
         "address must have the very host name that the certificate has."
     ),
+    Symptom.CLIENT_ID: Text(
+        "The broker admits only certain client ids. Ask its administrator for one, and give it as "
+        "client_id."
+    ),
     Symptom.LOST: Text(
         "Many devices take only one connection at a time. Close any other program that uses it."
     ),

@@ -103,6 +103,7 @@ _KEYS = {
     "api": Text("API"),
     "ca_file": Text("Certificate authority's file"),
     "gzip": Text("Compress the data"),
+    "client_id": Text("Client id"),
     "prefix": Text("Topic prefix"),
     "every": Text("Send every"),
     "devices": Text("Devices"),

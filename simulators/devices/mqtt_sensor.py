@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import json
-import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -13,6 +13,7 @@ from simulators.devices.faults import LinkFaults
 from simulators.devices.terminals import Sensor
 
 Topics = Mapping[str, Mapping[str | None, Sensor]]  # by topic, then by JSON field
+_NESTING_DOT = re.compile(r"(?<![0-9])\.|\.(?![0-9])")  # that in "pm2.5" is part of the key
 
 
 async def publish(
@@ -58,10 +59,9 @@ def _message(sensors: Mapping[str | None, Sensor]) -> str:
         return repr(float(sensors[None]()))
     message: dict[str, Any] = {}
     for field, sensor in sensors.items():
-        *parents, last = str(field).split(".")
+        *parents, last = _NESTING_DOT.split(str(field))
         table = message
         for key in parents:
             table = table.setdefault(key, {})
-        number = float(sensor())
-        table[last] = number if math.isfinite(number) else None
-    return json.dumps(message)
+        table[last] = float(sensor())
+    return re.sub(r": NaN(?=[,}])", ": nan", json.dumps(message))  # as firmware in C prints it

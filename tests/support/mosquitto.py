@@ -18,10 +18,11 @@ _SEARCH = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin"])
 
 
 class Mosquitto:
-    def __init__(self, folder, login=None, tls=None):
+    def __init__(self, folder, login=None, tls=None, settings=()):
         """`login` is a user name and a password, which the broker then demands.
 
-        `tls` is the paths of a certificate and its key.
+        `tls` is the paths of a certificate and its key. `settings` are further lines of its
+        configuration. It refuses a client without an id.
         """
         self._program = shutil.which("mosquitto", path=_SEARCH)
         if not self._program:
@@ -32,6 +33,7 @@ class Mosquitto:
         # Started by root, it would otherwise become a user who cannot read the test's folder.
         lines = [f"listener {self.port} 127.0.0.1", "user root", "persistence false"]
         lines.append(f"allow_anonymous {'false' if login else 'true'}")
+        lines += ["allow_zero_length_clientid false", *settings]
         if tls:
             lines += [f"certfile {tls[0]}", f"keyfile {tls[1]}"]
         if login:

@@ -3,13 +3,15 @@
 import asyncio
 import gc
 import math
+import socket
+import struct
 import subprocess
 
 import aiomqtt
 import pytest
 
 from daq.drivers.contract import LinkError
-from daq.drivers.mqtt import parse_message
+from daq.drivers.mqtt_messages import parse_message
 from daq.errors import InputError
 from daq.flags import Flag
 from tests.support.cli import free_port
@@ -17,6 +19,7 @@ from tests.support.devices import Dials, hardware, opened, serving, simulated
 from tests.support.mosquitto import Mosquitto
 
 PATIENCE = 60  # seconds, after which a test fails rather than hangs
+ID = ', client_id = "lab-1"'
 
 
 def rig_text(url, keys=""):
@@ -27,7 +30,7 @@ def rig_text(url, keys=""):
 
 
 async def publish(broker, topic, message, retain=False):
-    async with aiomqtt.Client("127.0.0.1", broker.port) as client:
+    async with aiomqtt.Client("127.0.0.1", broker.port, identifier="sensor") as client:
         await client.publish(topic, message, qos=1, retain=retain)
 
 
@@ -62,6 +65,22 @@ async def assert_no_task_is_left():
         (b" -1.5e2\n", None, -150),
         (b'{"a": {"b": [1, 2.5]}}', "a.b.1", 2.5),
         (b'{"a.b": "7"}', "a.b", 7),
+        (b'{"p": {"depth_1.5": 2.5}}', "p.depth_1.5", 2.5),
+        (b'{"v1.0": [{"a.b.c": {"d": 4}}]}', "v1.0.0.a.b.c.d", 4),
+        (b'{"pm2": 1, "pm2.5": {"x": 3}}', "pm2.5.x", 3),
+        (b'{"pm2": {"1": 1}, "pm2.5": {"x": 3}}', "pm2.5.x", 3),
+        (b'{"a": [1]}', "a.1", Flag.NOT_SAMPLED),
+        (b'{"a": 2, "unit": "\xb0C\t"}\0', "a", 2),
+        (b'{"a": 2\xb0}', "a", Flag.BAD_FRAME),
+        (b'{"a": +02.5, "b": .5}', "a", 2.5),
+        (b'{"a": [nan, 7]}', "a.1", 7),
+        (b'{"nan, :}": 3, "b": nan}', "nan, :}", 3),
+        (b'{"a": true, "b": nan}', "a", Flag.DEVICE_ERROR),
+        (b"nan", None, Flag.DEVICE_ERROR),
+        *[
+            (text, "a", Flag.BAD_FRAME)
+            for text in [b'{"a": 1,5}', b'{"a": 1 234}', b'{"a": 12', b"offline", b'{"' * 30_000]
+        ],
         (b'{"a": [1]}', "a.b", Flag.NOT_SAMPLED),
         (b'{"a": false}', "a", Flag.DEVICE_ERROR),
         (b'{"a": null}', "a", Flag.DEVICE_ERROR),
@@ -82,6 +101,101 @@ def test_messages(payload, field, expected):
         assert (flag, math.isnan(value)) == (expected, True)
     else:
         assert (flag, value) == (Flag.GOOD, expected)
+
+
+@pytest.mark.parametrize(
+    "broken",
+    [
+        "nan",
+        "-nan",
+        "NAN",
+        "-nan(ind)",
+        "inf",
+        "-inf",
+        "+Inf",
+        "ovf",
+        "None",
+        "undefined",
+        "",
+        "ERR",
+    ],
+)
+@pytest.mark.parametrize("form", ['{"a":1.5,"b":%s}', '{ "b" : %s ,\n "a" : 1.5 }'])
+def test_a_broken_probe_costs_only_its_own_field(form, broken):
+    payload = (form % broken).encode()
+    assert parse_message(payload, "a") == (1.5, Flag.GOOD)
+    assert parse_message(payload, "b")[1] == (
+        Flag.BAD_FRAME if broken == "ERR" else Flag.DEVICE_ERROR
+    )
+
+
+async def test_the_simulated_sensor_sends_a_bare_nan_and_a_key_with_a_dot(tmp_path):
+    fine = 'channels.fine = { device = "d", point = "lab/cell", field = "data.pm2.5", unit = "" }'
+    with Mosquitto(tmp_path) as broker:
+        async with (
+            simulated(f"{rig_text(broker.url, ID)}\n{fine}", Dials(fine=7.0)) as drivers,
+            aiomqtt.Client("127.0.0.1", broker.port, identifier="listener") as listener,
+        ):
+            await listener.subscribe("lab/cell")
+            assert (
+                await anext(listener.messages)
+            ).payload == b'{"data": {"load": nan, "pm2.5": 7.0}}'
+            assert await next_of(drivers["d"], 2) == (7, Flag.GOOD)
+
+
+# paho leaves the socket of a refused connection to the garbage collector.
+@pytest.mark.filterwarnings("ignore:unclosed <socket.socket:ResourceWarning")
+async def test_a_broker_that_admits_only_certain_ids_is_given_one(tmp_path):
+    with Mosquitto(tmp_path, settings=["clientid_prefixes lab-"]) as broker:
+        with pytest.raises(LinkError):
+            async with opened(hardware(rig_text(broker.url))):
+                pass
+        async with opened(hardware(rig_text(broker.url, ID))):
+            pass
+    gc.collect()
+
+
+@pytest.mark.filterwarnings("ignore:unclosed <socket.socket:ResourceWarning")
+async def test_a_refused_client_id_is_told_from_other_refusals():
+    async def refuse(reader, writer):
+        await reader.read(100)
+        writer.write(b"\x20\x02\x00\x02")  # CONNACK: identifier rejected
+        writer.close()
+
+    async with await asyncio.start_server(refuse, "127.0.0.1", 0) as server:
+        url = f"mqtt://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+        with pytest.raises(LinkError) as caught:
+            async with opened(hardware(rig_text(url))):
+                pass
+    assert caught.value.symptom == "client_id"
+
+
+async def test_two_devices_on_one_broker_have_ids_of_their_own(tmp_path):
+    with Mosquitto(tmp_path) as broker:
+        other = f"""devices.e = {{ profile = "mqtt", address = "{broker.url}", timeout = "30 s" }}
+        channels.twin = {{ device = "e", point = "lab/dial", unit = "mm" }}"""
+        async with opened(hardware(f"{rig_text(broker.url)}\n{other}")) as drivers:
+            await publish(broker, "lab/dial", "2")
+            assert [(await drivers[name].read()).values[0] for name in "de"] == [0.002, 0.002]
+        same = f"{rig_text(broker.url, ID)}\n{other.replace(' }', ID + ' }', 1)}"
+        with pytest.raises(InputError, match=r"devices\.e\.client_id: must differ"):
+            async with opened(hardware(same)):
+                pass
+
+
+async def test_a_reset_connection_is_logged_as_the_brokers(caplog):
+    async def reset(reader, writer):
+        await reader.read(1)
+        held = writer.get_extra_info("socket")
+        held.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        writer.transport.abort()
+
+    async with await asyncio.start_server(reset, "127.0.0.1", 0) as server:
+        url = f"mqtt://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+        with pytest.raises(LinkError, match="MQTT"):
+            async with opened(hardware(rig_text(url).replace("30 s", "0.5 s"))):
+                pass
+    assert f"MQTT broker {url}: failed to receive on socket" in caplog.text
 
 
 async def test_a_retained_message_is_not_a_reading_but_a_live_one_is(tmp_path):

@@ -5,12 +5,14 @@ import socket
 import threading
 import time
 from dataclasses import replace
+from unittest import mock
 
 import paho.mqtt.client as paho
 import pytest
 
 from daq.outlet_settings import MqttSettings
 from rig.outlets.mqtt import MqttOutlet
+from tests.support.cli import free_port, georig
 from tests.support.influx import wait_until
 from tests.support.mosquitto import Mosquitto
 from tests.support.tank import operate_tank
@@ -36,7 +38,7 @@ def publishing(service, url):
 @contextlib.contextmanager
 def listening(broker):
     """Yields each topic's payloads so far."""
-    heard, client = {}, paho.Client(paho.CallbackAPIVersion.VERSION2)
+    heard, client = {}, paho.Client(paho.CallbackAPIVersion.VERSION2, "listener")
     client.on_message = lambda _, __, m: heard.setdefault(m.topic, []).append(json.loads(m.payload))
     client.connect("127.0.0.1", broker.port)
     client.subscribe("#")
@@ -93,6 +95,26 @@ def test_the_broker_says_so_when_georig_vanishes_and_georig_never_subscribes(ser
         wait_until(lambda: heard["georig/tank-1/online"] == [True, False])
     connect, publish = 1, 3
     assert set(packet_types(sent)) == {connect, publish}
+
+
+def test_an_error_that_aiomqtt_lets_through_is_shown_and_publishing_goes_on(
+    service, tmp_path, monkeypatch
+):
+    with Mosquitto(tmp_path) as broker, publishing(service, broker.url) as outlet:
+        wait_until(lambda: outlet.report()[0])
+        with monkeypatch.context() as broken:
+            broken.setattr("aiomqtt.Client.publish", mock.Mock(side_effect=OSError("broken pipe")))
+            wait_until(lambda: str(outlet.report()[1]) == "MQTT: broken pipe")
+        wait_until(lambda: outlet.report()[0])
+
+
+def test_the_publisher_may_not_take_a_sensors_client_id(tmp_path):
+    url = f"mqtt://127.0.0.1:{free_port()}"
+    (tmp_path / "rig.toml").write_text(f"""kind = "plain"\nname = "Bench"
+    mqtt = {{ url = "{url}", client_id = "lab" }}
+    devices.d = {{ profile = "mqtt", address = "{url}", client_id = "lab" }}
+    channels.x = {{ device = "d", point = "lab/x", unit = "V" }}""")
+    assert "mqtt.client_id: must differ from devices.d" in georig("run", tmp_path).err
 
 
 def packet_types(stream):
