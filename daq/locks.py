@@ -1,34 +1,79 @@
-"""Keeps a second georig on this computer away from devices that are in use."""
+"""Keeps a second georig on this computer away from devices that are in use.
+
+A device is in use only while a process holds the system's lock on its file, which ends with that
+process. It does not matter who owns the file, so accounts can take turns at a rig.
+"""
 
 import contextlib
 import hashlib
 import os
+import stat
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import lock_descriptor
 
 from daq.errors import InputError
 
 # Not the temporary folder, which may differ from one user or service to the next.
 _FOLDER = Path(os.environ.get("PROGRAMDATA", "C:/ProgramData") if os.name == "nt" else "/tmp")
+_NAMES = 8  # for each device, in case some are taken by files that cannot serve as its lock
+_OPEN_FLAGS = getattr(os, "O_NOFOLLOW", 0) | getattr(os, "O_NONBLOCK", 0)
 
 
 class InUse(InputError):
-    """A live georig holds the device."""
+    """A running georig holds the device."""
+
+
+class LockUnavailable(InputError):
+    """No lock file can be used, so it is not known whether another georig holds the device."""
 
 
 @contextlib.contextmanager
 def hold_endpoints(endpoints: Iterable[str]) -> Iterator[None]:
-    """The system frees the locks however the process ends. A broker is shared, and not locked."""
+    """Raises InUse or LockUnavailable. A broker is shared, and is not locked."""
     with contextlib.ExitStack() as held:
         # One serial port has several names, such as those under /dev/serial/by-id.
         names = {os.path.realpath(name) if name.startswith("/") else name for name in endpoints}
         for endpoint in sorted(name for name in names if not name.startswith("mqtt")):
-            digest = hashlib.sha256(endpoint.encode()).hexdigest()[:24]
-            lock = FileLock(_FOLDER / f"georig-{digest}.lock", mode=0o666)
-            try:
-                held.enter_context(lock.acquire(timeout=0))
-            except (Timeout, PermissionError):
-                raise InUse(f"{endpoint} is in use by another georig; stop that first") from None
+            _lock(endpoint, held)
         yield
+
+
+def _lock(endpoint: str, held: contextlib.ExitStack) -> None:
+    """Locks each of the device's files that it can open, and makes one if none is readable by all.
+
+    Any two processes therefore try to lock at least one file in common.
+    """
+    digest = hashlib.sha256(endpoint.encode()).hexdigest()[:24]
+    visible_to_all, problem = False, "its lock files are not readable by every account"
+    for number in range(_NAMES):
+        path = _FOLDER / f"georig-{digest}{f'-{number}' if number else ''}.lock"
+        try:
+            descriptor = _open(path, create=not visible_to_all)
+            held.callback(os.close, descriptor)
+            if not lock_descriptor(descriptor, blocking=False):
+                raise InUse(f"{endpoint} is in use by another georig; stop that first")
+            mode = os.fstat(descriptor).st_mode
+            visible_to_all |= stat.S_ISREG(mode) and bool(mode & stat.S_IROTH)
+        except OSError as error:
+            problem = str(error.strerror).lower()
+    if not visible_to_all:
+        raise LockUnavailable(
+            f"{endpoint} cannot be locked against a second georig: {problem}. Let this account "
+            f"write to {_FOLDER}, and delete any {_FOLDER / f'georig-{digest}*'}"
+        )
+
+
+def _open(path: Path, create: bool) -> int:
+    if create and not os.path.lexists(path):
+        with contextlib.suppress(FileExistsError):  # another georig has just made it
+            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+            if hasattr(os, "fchmod"):
+                with contextlib.suppress(OSError):
+                    os.fchmod(descriptor, 0o666)  # whatever this account's umask is
+            return descriptor
+    try:
+        return os.open(path, os.O_RDWR | _OPEN_FLAGS)
+    except PermissionError:  # reading is enough, except on a network drive
+        return os.open(path, os.O_RDONLY | _OPEN_FLAGS)

@@ -11,26 +11,35 @@ from pathlib import Path
 
 import typer
 
+from georig.signals import on_stop_signals
+
 _DRIVING = ("serve", "run")  # `demo` reaches only the simulator inside its own process
+_UNREADABLE = "The rig file cannot be read well enough to find its outputs and make them safe."
 
 
 @contextlib.contextmanager
 def safe_start(app: typer.Typer, arguments: Sequence[str]) -> Iterator[None]:
-    """What could not be made safe is said if the command then fails, after its own message."""
+    """Says at once which outputs could not be made safe, whatever the command then does.
+
+    A rig file that is not there is mentioned only if the command fails, since `serve` in an empty
+    folder is how a new rig is set up.
+    """
     command = next((word for word in arguments if not word.startswith("-")), None)
-    doubts = []
+    missing = None
     if command in _DRIVING and "--help" not in arguments:
         words = arguments[arguments.index(command) + 1 :]
-        doubts = _make_safe(*_rig_and_overrides(app, command, words), "--simulate" in words)
+        path, overrides = _rig_and_overrides(app, command, words)
+        if _is_missing(path):
+            missing = path
+        else:
+            with on_stop_signals(lambda: sys.exit(1)):  # so that being stopped is reported too
+                _make_safe(path, overrides, in_process="--simulate" in words)
     try:
         yield
-    except SystemExit as leaving:
-        if leaving.code == 2:
-            for doubt in doubts:
-                print(
-                    f"georig: {doubt} If a test was cut short, CHECK THE RIG BY HAND.",
-                    file=sys.stderr,
-                )
+    except BaseException as leaving:
+        succeeded = isinstance(leaving, SystemExit) and not leaving.code
+        if missing and not succeeded and _is_missing(missing):
+            _warn(_UNREADABLE)
         raise
 
 
@@ -60,23 +69,40 @@ def _rig_and_overrides(
     return next(filter(os.path.isfile, paths), paths[0]), overrides
 
 
-def _make_safe(path: Path, overrides: Sequence[str], in_process: bool) -> list[str]:
-    from daq.clock import Clock
-    from rig.live.making_safe import make_outputs_safe
-    from rig.rigfile.salvage import salvage_outputs
+def _is_missing(path: Path) -> bool:
+    """False for a file that is there but cannot be read."""
+    try:
+        path.lstat()
+    except (OSError, ValueError) as error:
+        return isinstance(error, FileNotFoundError)
+    return False
 
-    found, clock = salvage_outputs(path, overrides), Clock()
+
+def _make_safe(path: Path, overrides: Sequence[str], in_process: bool) -> None:
+    try:
+        from daq.clock import Clock
+        from rig.live.making_safe import SafeStateWriter
+        from rig.rigfile.salvage import salvage_outputs
+
+        found, clock = salvage_outputs(path, overrides), Clock()
+    except BaseException:
+        _warn(_UNREADABLE)
+        raise
     if found.simulated and in_process:
-        return []  # the file may be a copy, with the addresses of a real rig
-    failures = clock.run(make_outputs_safe(found.outputs, path.parent, clock))
-    doubts = []
-    for why in dict.fromkeys(failures.values() if not found.simulated else ()):
-        names = ", ".join(name for name in failures if failures[name] == why)
-        doubts.append(f"{names} could not be made safe: {why}.")
-    if found.lost:
-        doubts.append(f"The rig file is too broken to make these safe: {', '.join(found.lost)}.")
-    elif not found.complete:
-        doubts.append(
-            "The rig file cannot be read well enough to find its outputs and make them safe."
-        )
-    return doubts
+        return  # the file may be a copy, with the addresses of a real rig
+    writer = SafeStateWriter(found.outputs, path.parent, clock)
+    try:
+        clock.run(writer.run())
+    finally:
+        failures = {} if found.simulated else writer.unconfirmed
+        for why in dict.fromkeys(failures.values()):
+            names = ", ".join(name for name in failures if failures[name] == why)
+            _warn(f"{names} could not be made safe: {why}.")
+        if found.lost:
+            _warn(f"The rig file is too broken to make these safe: {', '.join(found.lost)}.")
+        elif not found.complete:
+            _warn(_UNREADABLE)
+
+
+def _warn(problem: str) -> None:
+    print(f"georig: {problem} If a test was cut short, CHECK THE RIG BY HAND.", file=sys.stderr)

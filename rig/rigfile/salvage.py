@@ -14,11 +14,13 @@ from typing import Any
 
 from daq.drivers.wiring import wire_up
 from daq.errors import InputError
-from daq.hardware import Hardware
+from daq.hardware import MAX_DEVICES, Device, Hardware
+from daq.profiles import load_profile
 from daq.settings import read_text, validate, with_overrides
 from rig.rigfile import discovery
 
 _NO_BEARING = ("rate", "watchdog")  # a device's keys that a single write does not depend on
+_LINK_KEYS = ("profile", "address", "echo", "settle")
 _MOST_TABLES = 500  # of devices and outputs, when they are read one by one
 _HEADING = re.compile(r"""\s*\[+\s*["']?(\w*)["']?\s*\.?\s*["']?(\w*)""")
 _ABOUT_OUTPUTS = re.compile(r"^[^#\n]*\b(outputs?|safe)\b", re.MULTILINE)
@@ -122,4 +124,20 @@ def _one_output(data: Tables, name: str, folder: Path) -> Hardware | None:
             validate(settings, {"kind": kind, "name": "rig", **tables}, "")
     except InputError:
         return None
-    return hardware
+    return _with_link_keys(hardware, data, folder)
+
+
+def _with_link_keys(hardware: Hardware, data: Tables, folder: Path) -> Hardware:
+    """`echo` and `settle` hold for a whole link, and may be given for another device on it."""
+    ((name, device),) = hardware.devices.items()
+    (own,) = wire_up(hardware, folder, "").values()
+    echo, settle = device.echo, own.settle
+    for other_name in list(devices := _table(data, "devices"))[:MAX_DEVICES]:
+        table = _table(devices, other_name)
+        with contextlib.suppress(InputError):
+            other = validate(Device, {k: table[k] for k in _LINK_KEYS if k in table}, "")
+            if other.endpoint == device.endpoint:
+                echo |= other.echo
+                settle = max(settle, other.settle or load_profile(other.profile, folder).settle)
+    shared = device.model_copy(update={"echo": echo, "settle": settle})
+    return hardware.model_copy(update={"devices": {name: shared}})
