@@ -38,8 +38,18 @@ class Address:
         except Exception as error:
             return Text("sending failed with {error}", error=type(error).__name__)
         if status := re.search(r"\berror=([1-5]\d\d)\b", said):
-            return Text("the server answered {status}", status=status[1])
+            return describe_status(int(status[1]))
         return Text("the server cannot be reached, or refused the login or a recipient")
+
+
+def describe_status(status: int) -> Text:
+    """Why an HTTP answer does not count as delivery."""
+    if 300 <= status < 400:
+        return Text(
+            "the server answered {status}, a redirect to a login page or another address",
+            status=status,
+        )
+    return Text("the server answered {status}", status=status)
 
 
 def addresses_from_environment() -> list[Address]:
@@ -56,12 +66,14 @@ def addresses_from_environment() -> list[Address]:
 
 
 def _address(number: int, url: str) -> Address:
-    from apprise import Apprise
+    from apprise import Apprise, AppriseAsset
 
     # Command Prompt keeps the quotes round a variable's value, and people put commas in a list.
     url = url.strip("\"',")
+    # A redirect to a login page would drop the message, and the page's 200 would count as sent.
+    asset = AppriseAsset(http_redirects=False)
     try:
-        service = Apprise.instantiate(url)
+        service = Apprise.instantiate(url, asset=asset)
     except Exception:
         service = None
     if service is None:
@@ -70,7 +82,7 @@ def _address(number: int, url: str) -> Address:
             "mailtos://USER:PASSWORD@HOST?to=NAME@HOST, with spaces between them, and any space "
             "inside one as %20"
         )
-    apprise = Apprise()
+    apprise = Apprise(asset=asset)
     apprise.add(service)
     name = Text("address {number} ({service})", number=number, service=str(service.service_name))
     return Address(name, apprise)

@@ -3,19 +3,23 @@
 import contextlib
 import logging
 import os
+import re
 import threading
 import urllib.error
 import urllib.request
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from daq.errors import InputError
-from rig.alerts.addresses import MOST_CHARACTERS
+from rig.alerts.addresses import MOST_CHARACTERS, describe_status
 from rig.core.text import Text
 
 VARIABLE = "GEORIG_HEARTBEAT"
 _ANSWER_WITHIN, _RETRY = 10.0, 10.0  # real seconds
+_MOST_BYTES_READ = 4096
+_WEB_PAGE = re.compile(rb"<(!doctype html|html|head|body|form|meta|script)\b", re.IGNORECASE)
 
 log = logging.getLogger(__name__)
 
@@ -32,15 +36,34 @@ def url_from_environment() -> str | None:
     raise InputError(f"{VARIABLE}: must be one address like https://HOST/PATH, with no user name")
 
 
+class _SameResourceRedirects(urllib.request.HTTPRedirectHandler):
+    """Follows a redirect only from http to https, or to add or remove a final slash."""
+
+    def redirect_request(
+        self, req: urllib.request.Request, fp: Any, code: int, msg: str, headers: Any, newurl: str
+    ) -> urllib.request.Request | None:
+        old, new = urlsplit(req.full_url), urlsplit(newurl)
+        same_server = (old.scheme, old.netloc) == (new.scheme, new.netloc)
+        upgrade = (old.scheme, new.scheme, old.hostname) == ("http", "https", new.hostname)
+        same_path = (old.path.rstrip("/"), old.query) == (new.path.rstrip("/"), new.query)
+        if (same_server or upgrade) and same_path:
+            return super().redirect_request(req, fp, code, msg, headers, newurl)
+        return None
+
+
 def beat(url: str) -> Text | None:
-    """Gives why it failed, without the address, which is the monitor's secret."""
+    """Returns why it failed, without the address, which is the monitor's secret."""
+    opener = urllib.request.build_opener(_SameResourceRedirects)
     try:
-        urllib.request.urlopen(url, timeout=_ANSWER_WITHIN).close()
+        with opener.open(url, timeout=_ANSWER_WITHIN) as answer:
+            start = answer.read(_MOST_BYTES_READ)
     except urllib.error.HTTPError as refusal:
         refusal.close()
-        return Text("the server answered {status}", status=refusal.code)
+        return describe_status(refusal.code)
     except Exception:
         return Text("the server cannot be reached")
+    if _WEB_PAGE.search(start):  # a monitor answers with a word, some JSON or nothing
+        return Text("a web page answered instead, perhaps a login page")
     return None
 
 

@@ -23,6 +23,13 @@ class _Hook(BaseHTTPRequestHandler):
         self._answer(self.server.beats, self.path)
 
     def _answer(self, kept, what):
+        if instead := self.server.instead.get(self.path):
+            status, location, page = instead
+            self.send_response(status)
+            self.send_header("Location", location)
+            self.end_headers()
+            self.wfile.write(page)
+            return
         if (status := self.server.status) == 200:
             kept.append(what)
         self.send_response(status)
@@ -35,9 +42,10 @@ class _Hook(BaseHTTPRequestHandler):
 
 @contextlib.contextmanager
 def web_server():
-    """Set its `status` for an outage."""
+    """Set its `status` for an outage. `instead` has a status, a Location and a body by path."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Hook) as server:
         server.status, server.messages, server.beats = 200, [], []
+        server.instead = {}
         server.hook = f"json://127.0.0.1:{server.server_port}/{SECRET}?rto=60"
         server.monitor = f"http://127.0.0.1:{server.server_port}/{SECRET}"
         threading.Thread(target=server.serve_forever, args=(0.05,)).start()

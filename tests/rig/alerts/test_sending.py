@@ -9,11 +9,11 @@ import pytest
 from daq.runfile import Header, RunWriter
 from rig.alerts import outbox
 from rig.alerts.addresses import addresses_from_environment
-from rig.alerts.heartbeat import Heartbeat
+from rig.alerts.heartbeat import Heartbeat, beat
 from rig.alerts.message import Message, Urgency
 from rig.alerts.outlet import AlertOutlet
 from rig.core.text import Display
-from tests.support.alert_servers import SECRET, mail_server
+from tests.support.alert_servers import SECRET, mail_server, web_server
 from tests.support.cli import free_port, georig
 from tests.support.influx import wait_until
 from tests.support.rigs import bench, demo, flags
@@ -130,6 +130,40 @@ def test_the_heartbeat_stops_with_the_scans_and_shows_its_failure(web):
     wait_until(lambda: not heartbeat.report()[0])
     assert str(heartbeat.report()[1]).endswith("its monitor: the server answered 404.")
     heartbeat.close()
+
+
+@pytest.mark.parametrize("status", [301, 302, 303, 307, 308])
+def test_a_redirect_to_a_login_page_is_no_delivery(web, status):
+    web.instead[f"/{SECRET}"] = status, f"/login?next=/{SECRET}", b""
+    (address,) = addresses_from_environment()
+    for why in address.send(Message(Urgency.TRIP, "trip", ".")), beat(web.monitor):
+        assert f"answered {status}, a redirect" in str(why)
+    assert (web.messages, web.beats) == ([], [])
+
+
+def test_the_heartbeat_follows_a_redirect_only_to_the_same_resource(web):
+    web.instead[f"/{SECRET}"] = 301, f"/{SECRET}/", b""
+    assert (beat(web.monitor), web.beats) == (None, [f"/{SECRET}/"])
+    with web_server() as portal:
+        for place in [portal.monitor, f"/{SECRET}?login=1", f"/{SECRET}"]:
+            web.instead[f"/{SECRET}"] = 302, place, b""
+            assert "a redirect" in str(beat(web.monitor))
+    assert portal.beats == []
+
+
+@pytest.mark.parametrize(
+    ("body", "delivered"),
+    [
+        *[(body, True) for body in [b"", b"OK", b'{"ok":true}', b"<ok/>"]],
+        (b"\xef\xbb\xbf\n<!DOCTYPE html>\n<title>Sign in</title>", False),
+        (b"<HTML><body>\xb7\xce\xb1\xd7\xc0\xce</body></HTML>", False),
+        (b'<meta http-equiv="refresh" content="0; url=/login">', False),
+        (b"<script>location = '/login'</script>", False),
+    ],
+)
+def test_a_login_page_in_the_monitors_place_is_no_heartbeat(web, body, delivered):
+    web.instead[f"/{SECRET}"] = 200, "", body
+    assert (beat(web.monitor) is None) == delivered
 
 
 def test_check_sends_a_trial_and_needs_no_device(web, rig_file, monkeypatch):
