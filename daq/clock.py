@@ -9,6 +9,8 @@ import time
 from collections.abc import Coroutine
 from typing import Any, TypeVar
 
+from daq.system_timer import fine_system_timer
+
 Result = TypeVar("Result")
 
 SWITCH_INTERVAL = 0.0005  # seconds that a busy thread may keep the control loop waiting
@@ -29,7 +31,10 @@ class Clock:
 
     def run(self, main: Coroutine[Any, Any, Result]) -> Result:
         """Run `main` on an event loop that keeps this clock's time."""
-        with asyncio.Runner(loop_factory=lambda: _Loop(self, self._selector())) as runner:
+        with (
+            fine_system_timer(),
+            asyncio.Runner(loop_factory=lambda: _Loop(self, self._selector())) as runner,
+        ):
             return runner.run(main)
 
     def _selector(self) -> selectors.BaseSelector:
@@ -67,6 +72,9 @@ class _Loop(asyncio.SelectorEventLoop):
     def __init__(self, clock: Clock, selector: selectors.BaseSelector) -> None:
         self._clock = clock
         super().__init__(selector)
+        # asyncio runs a timer early by this much. It takes the figure from `time.monotonic`, which
+        # on Windows before Python 3.13 gives 15.6 ms, and has no public way to set it.
+        self._clock_resolution = 1e-9
 
     def time(self) -> float:
         return self._clock.now()
