@@ -1,6 +1,6 @@
 FROM python:3.11.7-slim-bookworm
-# The letters of a PDF report, Korean among them.
-RUN apt-get update && apt-get install -y --no-install-recommends fonts-noto-cjk \
+# The letters of a PDF report, Korean among them, and the time zones that TZ can name.
+RUN apt-get update && apt-get install -y --no-install-recommends fonts-noto-cjk tzdata \
     && rm -r /var/lib/apt/lists
 COPY . /source
 RUN pip install --no-cache-dir --constraint /source/constraints.txt /source \

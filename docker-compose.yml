@@ -8,13 +8,14 @@ x-health: &health
   start_period: 20s
 
 services:
-  # The simulator listens on loopback only, so georig shares its network, and the page's port is
-  # published here.
+  # Modbus has no login, so the simulator is on a network that only georig can reach.
   simulator:
     build: .
-    command: [simulate, /rig]
+    command: [simulate, /rig, --host, 0.0.0.0]
     restart: unless-stopped
-    ports: ["127.0.0.1:8350:8350"]
+    networks: [devices]
+    environment:
+      TZ: ${TZ:-UTC}
     volumes: ["rig:/rig"]
     healthcheck:
       <<: *health
@@ -22,11 +23,13 @@ services:
 
   georig:
     build: .
-    command: [serve, /rig, --host, 0.0.0.0]
+    command: [serve, /rig, --host, 0.0.0.0, --set, "devices.t7.address=tcp://simulator:5020"]
     restart: unless-stopped
-    network_mode: service:simulator
+    networks: [default, devices]
+    ports: ["127.0.0.1:8350:8350"]
     stop_grace_period: 60s  # to make the rig safe, and to let InfluxDB catch up
     environment:
+      TZ: ${TZ:-UTC}  # of the times in alerts and reports
       GEORIG_OPERATOR_TOKEN: ${GEORIG_OPERATOR_TOKEN:?set it in .env}
       GEORIG_VIEW_TOKEN: ${GEORIG_VIEW_TOKEN:?set it in .env}
       GEORIG_ALERTS: ${GEORIG_ALERTS:-}
@@ -97,6 +100,10 @@ services:
     healthcheck:
       <<: *health
       test: [CMD, wget, -q, --spider, "http://127.0.0.1:3000/api/health"]
+
+networks:
+  devices:
+    internal: true
 
 volumes:
   rig:

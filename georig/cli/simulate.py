@@ -1,3 +1,7 @@
+from typing import Annotated
+
+import typer
+
 from georig.cli import options as o
 
 
@@ -6,6 +10,10 @@ def simulate(
     fault: o.FaultOption = None,
     seed: o.SeedOption = 0,
     overrides: o.SetOption = None,
+    host: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Listen here instead of on loopback, with no login."),
+    ] = None,
 ) -> None:
     """Be the rig's hardware, at the addresses in its rig file."""
     import asyncio
@@ -20,7 +28,7 @@ def simulate(
     async def serve_until_stopped() -> None:
         stopped, loop = asyncio.Event(), asyncio.get_running_loop()
         with on_stop_signals(lambda: loop.call_soon_threadsafe(stopped.set)):
-            async with simulated_rig(rig, clock, fault, seed, any_port=False) as served:
+            async with simulated_rig(rig, clock, fault, seed, any_port=False, host=host) as served:
                 for name, device in served.devices.items():
                     print(f"Simulating {name} at {device.address}")
                 print("Ready. Ctrl-C ends the simulator.", flush=True)

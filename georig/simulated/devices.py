@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import dataclasses
+import errno
 import math
 import os
 from collections.abc import AsyncIterator, Mapping, Sequence
@@ -44,8 +45,12 @@ async def serve_devices(
     faults: Mapping[str, float],
     seed: int,
     any_port: bool,
+    host: str | None = None,
 ) -> AsyncIterator[AnyHardware]:
-    """Yields `hardware` with the addresses that were bound. `faults` gives each fault's time."""
+    """Yields `hardware` with the addresses that were bound. `faults` gives each fault's time.
+
+    `host` is where to listen instead of the rig file's loopback addresses.
+    """
     wired = wire_up(hardware, folder, source).values()
     for wiring in wired:
         _refuse_unservable(wiring, source, clock)
@@ -59,13 +64,18 @@ async def serve_devices(
                 continue
             server = _server(wirings, terminals, link_faults(), running)
             try:
-                port = await server.start(address.host, 0 if any_port else address.port)
-            except OSError as error:
+                port = await server.start(host or address.host, 0 if any_port else address.port)
+            except (OSError, ValueError) as error:
+                code = getattr(error, "errno", None) or 0
+                if host and code not in (errno.EADDRINUSE, errno.EACCES):
+                    raise InputError(f"--host {host}: is not an address of this computer") from None
                 raise InputError(
                     f"{source}: devices.{wirings[0].name}.address: cannot serve on port "
-                    f"{address.port}: {os.strerror(error.errno or 0).lower()}"
+                    f"{address.port}: {os.strerror(code).lower()}"
                 ) from None
-            bound = {"address": str(dataclasses.replace(address, port=port))}
+            bound = {
+                "address": str(dataclasses.replace(address, host=host or address.host, port=port))
+            }
             devices |= {wiring.name: wiring.device.model_copy(update=bound) for wiring in wirings}
         yield hardware.model_copy(update={"devices": devices})
 
@@ -170,7 +180,7 @@ def _start_publishing(
     topics: dict[str, dict[str | None, Sensor]] = {}
     for name, wire in wiring.inputs.items():
         topics.setdefault(wire.use.point or "", {})[wire.use.field] = terminals.sensor(name, wire)
-    connect, stop = broker_clients(wiring, source), asyncio.Event()
+    connect, stop = broker_clients(wiring, source, id_suffix="sim"), asyncio.Event()
     task = asyncio.create_task(publish(connect, topics, wiring.rate, faults, stop))
     running.push_async_callback(asyncio.wait, [task])
     running.callback(stop.set)

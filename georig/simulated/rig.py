@@ -14,7 +14,7 @@ _DEVICE_FAULTS_AFTER = 20.0  # seconds, by when a test has begun to load
 
 
 def simulated_rig(
-    rig: Rig, clock: Clock, fault: str | None, seed: int, *, any_port: bool
+    rig: Rig, clock: Clock, fault: str | None, seed: int, *, any_port: bool, host: str | None = None
 ) -> AbstractAsyncContextManager[RigSettings]:
     """Yields the rig's settings with the addresses that are being served."""
     if not rig.settings.simulated:
@@ -39,4 +39,5 @@ def simulated_rig(
         faults=faults,
         seed=seed,
         any_port=any_port,
+        host=host,
     )
