@@ -163,7 +163,7 @@ def _judged(rules: Sequence[_Rule], numbers: Sequence[float]) -> dict[int, Entry
     entries: dict[int, Entry] = {}
     for (slot, scale, offset, size, low, high, codes), number in zip(rules, numbers, strict=True):
         value = number * scale + offset
-        if low < value < high and number not in codes:
+        if low < value < high and not (codes and number in codes):
             entries[slot] = value * size, _GOOD
         else:
             unexplained = Flag.DEVICE_ERROR if math.isnan(number) else Flag.OVERLOAD

@@ -49,7 +49,7 @@ class ModbusClient:
         self._id, self._order = wiring.device.unit_id, wiring.word_order
         self._transactions = bus.transactions
         self._single_writes: dict[Table, bool] = {}  # by table, where the profile proved wrong
-        self._read_request = lru_cache(_CACHED_REQUESTS)(self._build_read)
+        self._cached_plan = lru_cache(_CACHED_REQUESTS)(self.plan)
         self._write_request = lru_cache(_CACHED_REQUESTS)(self._build_write)
         self.unit = Unit(bus, wiring, _quiet_time(wiring))
         self._changing_a_bit = asyncio.Lock()
@@ -81,7 +81,7 @@ class ModbusClient:
 
     async def read(self, places: Iterable[Place], priority: Priority) -> list[float]:
         numbers: dict[int, float] = {}
-        for block in self.plan(places):
+        for block in self._cached_plan(tuple(places)):
             numbers.update(zip(block.slots, await self.read_block(block, priority), strict=True))
         return [numbers[slot] for slot in sorted(numbers)]
 
@@ -145,7 +145,7 @@ class ModbusClient:
         request = self._read_request(table, start, count)
         return Block(request, table not in BIT_TABLES, numbers, _together(numbers))
 
-    def _build_read(self, table: Table, address: int, count: int) -> frames.FramedRequest:
+    def _read_request(self, table: Table, address: int, count: int) -> frames.FramedRequest:
         return self._framed(frames.read_request(self._id, table, address, count))
 
     def _build_write(self, place: Place, data: bytes, single: bool) -> frames.FramedRequest:

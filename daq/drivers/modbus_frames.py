@@ -8,11 +8,12 @@ import struct
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
+from fastcrc import crc16
 from pymodbus import FramerType
 from pymodbus.client import ModbusFrameGenerator
-from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
+from pymodbus.framer import FramerAscii, FramerBase, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
 from daq.drivers.bus import BusRequest, Transactions
@@ -28,6 +29,8 @@ _REFUSALS = {
     4: "it has a fault",
     6: "it is busy",
 }
+# Only the PDU of its frames is used, which is the same for every unit and in every framing.
+_GENERATOR = ModbusFrameGenerator(FramerType.RTU)
 
 
 class IllegalFunction(Failure):
@@ -52,12 +55,11 @@ class Request(NamedTuple):
 
 
 def read_request(unit: int, table: Table, address: int, count: int) -> Request:
-    generator = ModbusFrameGenerator(FramerType.RTU, unit)
     read = {
-        "coil": generator.read_coils,
-        "discrete": generator.read_discrete_inputs,
-        "holding": generator.read_holding_registers,
-        "input": generator.read_input_registers,
+        "coil": _GENERATOR.read_coils,
+        "discrete": _GENERATOR.read_discrete_inputs,
+        "holding": _GENERATOR.read_holding_registers,
+        "input": _GENERATOR.read_input_registers,
     }[table]
     pdu = _pdu_of(read(address, count=count))
     size = (count + 7) // 8 if table in BIT_TABLES else 2 * count
@@ -66,22 +68,23 @@ def read_request(unit: int, table: Table, address: int, count: int) -> Request:
 
 def write_request(unit: int, place: Place, data: bytes, single: bool) -> Request:
     """Uses function 5 or 6 if `single` is true and the data fit, and otherwise 15 or 16."""
-    generator, address = ModbusFrameGenerator(FramerType.RTU, unit), place.address
+    address = place.address
     if place.table == "coil":
         on = any(data)
         frame = (
-            generator.write_coil(address, on) if single else generator.write_coils(address, [on])
+            _GENERATOR.write_coil(address, on) if single else _GENERATOR.write_coils(address, [on])
         )
     elif single and len(data) == 2:
-        frame = generator.write_register(address, int.from_bytes(data))
+        frame = _GENERATOR.write_register(address, int.from_bytes(data))
     else:
-        frame = generator.write_registers(address, list(struct.unpack(f">{len(data) // 2}H", data)))
+        frame = _GENERATOR.write_registers(
+            address, list(struct.unpack(f">{len(data) // 2}H", data))
+        )
     pdu = _pdu_of(frame)
     return Request(unit, pdu, pdu[:5], 5)
 
 
 def _pdu_of(rtu_frame: bytes) -> bytes:
-    """The generator makes only serial frames. The PDU inside is the same in every framing."""
     return rtu_frame[1:-2]
 
 
@@ -93,49 +96,56 @@ class FramedRequest(ABC):
         """What to hand to the bus for one try. Its result is the data of the reply."""
 
 
-class RtuRequest(FramedRequest):
-    _FRAMER = FramerRTU(DecodePDU(False))
+class _SerialRequest(FramedRequest):
+    """A serial reply has no number, so it is known by its unit, function, length and content."""
+
+    _FRAMER: ClassVar[FramerBase]
 
     def __init__(self, request: Request) -> None:
-        self._request, unit = request, bytes([request.unit])
-        self._replies = [(unit + start, size + 3) for start, size in request.possible_replies()]
+        self._request = request
+        self._replies = [self._reply_form(*each) for each in request.possible_replies()]
         frame = self._FRAMER.encode(request.pdu, request.unit, 0)
         self._for_bus = BusRequest(frame, self._find, self._replies[0][1], request.reply_repeats_it)
 
     def for_bus(self) -> BusRequest[bytes]:
         return self._for_bus
 
+    @abstractmethod
+    def _reply_form(self, pdu_start: bytes, pdu_length: int) -> tuple[bytes, int]:
+        """The start and the length of the frame around such a PDU."""
+
+    @abstractmethod
     def _find(self, received: bytearray) -> bytes | None:
-        """Skips noise, and frames of another unit, function, length or content."""
+        """The reply's data, once it has come. Skips noise and the replies to other requests."""
+
+
+class RtuRequest(_SerialRequest):
+    _FRAMER = FramerRTU(DecodePDU(False))
+
+    def _reply_form(self, pdu_start: bytes, pdu_length: int) -> tuple[bytes, int]:
+        return bytes([self._request.unit]) + pdu_start, pdu_length + 3
+
+    def _find(self, received: bytearray) -> bytes | None:
         for start, length in self._replies:
             for frame in _candidates(received, start, length):
-                if FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:])):
+                # A good frame with its CRC gives 0. pymodbus's CRC would add a sixth to each scan.
+                if crc16.modbus(frame) == 0:
                     return _reply_data(self._request, _pdu_of(frame))
                 if length == len(received):
                     raise Failure("the reply failed its CRC; check the wiring", Symptom.GARBLED)
         return None
 
 
-class AsciiRequest(FramedRequest):
+class AsciiRequest(_SerialRequest):
     _FRAMER = FramerAscii(DecodePDU(False))
 
-    def __init__(self, request: Request) -> None:
-        self._request = request
-        # A colon, two digits for each byte of the unit, the PDU and the LRC, and then CR LF.
-        self._replies = [
-            (f":{request.unit:02X}{start.hex().upper()}".encode(), 2 * size + 7)
-            for start, size in request.possible_replies()
-        ]
-        frame = self._FRAMER.encode(request.pdu, request.unit, 0)
-        self._for_bus = BusRequest(frame, self._find, self._replies[0][1], request.reply_repeats_it)
-
-    def for_bus(self) -> BusRequest[bytes]:
-        return self._for_bus
+    def _reply_form(self, pdu_start: bytes, pdu_length: int) -> tuple[bytes, int]:
+        """A colon, two digits for each byte of the unit, the PDU and the LRC, and then CR LF."""
+        return f":{self._request.unit:02X}{pdu_start.hex().upper()}".encode(), 2 * pdu_length + 7
 
     def _find(self, received: bytearray) -> bytes | None:
-        """Skips what RTU skips. Some devices write their digits in lower case."""
         for start, length in self._replies:
-            for frame in _candidates(received.upper(), start, length):
+            for frame in _candidates(received.upper(), start, length):  # some send lower case
                 pdu = self._FRAMER.decode(frame)[3]
                 if 2 * len(pdu) + 7 == length:
                     return _reply_data(self._request, pdu)

@@ -62,8 +62,12 @@ class Poll:
             entries |= await self._ask(request)
         if len(entries) < len(self._channels):
             entries = self._with_failures(entries)
-        ordered = [entries[slot] for slot in range(len(self._channels))]
-        return Reading([value for value, _ in ordered], [flag for _, flag in ordered])
+        values, flags = [], []
+        for slot in range(len(self._channels)):
+            value, flag = entries[slot]
+            values.append(value)
+            flags.append(flag)
+        return Reading(values, flags)
 
     def _with_failures(self, entries: Mapping[int, Entry]) -> dict[int, Entry]:
         failures = [(r.slots, r.failure) for r in self._requests if r.failure]
