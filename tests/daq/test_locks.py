@@ -83,15 +83,18 @@ LEFT_BEHIND = {
 
 
 @pytest.mark.parametrize("leave", LEFT_BEHIND.values(), ids=LEFT_BEHIND)
-def test_two_accounts_take_turns_and_never_share(lock_file, other_account, leave):
+@pytest.mark.parametrize("holders", [["owner", "other", "owner"], ["other", "owner", "other"]])
+def test_two_accounts_take_turns_and_never_share(lock_file, other_account, leave, holders):
     leave(lock_file)
-    for _ in range(2):
-        assert other_account(lock_file.parent) == "held"
-        with pytest.raises(InUse), hold_endpoints([DEVICE]):
-            pass
-        other_account("")
-        with hold_endpoints([DEVICE]):
-            assert other_account(lock_file.parent) == "InUse"
+    for holder in holders:
+        if holder == "owner":
+            with hold_endpoints([DEVICE]):
+                assert other_account(lock_file.parent) == "InUse"
+        else:
+            assert other_account(lock_file.parent) == "held"
+            with pytest.raises(InUse), hold_endpoints([DEVICE]):
+                pass
+            other_account("")
     assert not (lock_file.parent / "absent").exists()
 
 

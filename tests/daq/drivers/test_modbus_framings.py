@@ -181,7 +181,7 @@ async def test_a_device_that_is_always_late_is_not_said_to_ignore_the_number(tmp
 @virtual_time
 async def test_without_numbers_a_late_reply_is_not_another_points_reading(tmp_path, late_by):
     delays = itertools.cycle([late_by, *[0.3] * 4])
-    uses, flagged = USES.partition("outputs")[0] + 'channels.c.unit = "V"', 0
+    uses, flagged = USES.partition("outputs")[0], 0
 
     def respond(request):
         return [(next(delays), tcp_frame(b"\0\0", own_address(request)))]
@@ -192,6 +192,21 @@ async def test_without_numbers_a_late_reply_is_not_another_points_reading(tmp_pa
                 assert flag or value == true
                 flagged += bool(flag)
     assert flagged >= 3
+
+
+@virtual_time
+async def test_without_numbers_a_late_reply_is_not_the_next_reading_of_its_own_point(tmp_path):
+    replies = iter([(0.7, "01 03 02 0001"), (0.3, "01 03 02 0002")])
+
+    def respond(request):
+        delay, message = next(replies)
+        return [(delay, tcp_frame(b"\0\0", message))]
+
+    text = rig(tmp_path, "unnumbered", uses=USES.splitlines()[0])
+    async with scripted(text, respond, tmp_path) as (_, drivers):
+        with pytest.raises(LinkError):
+            await drivers["d"].read()
+        assert (await drivers["d"].read()).values == [2]
 
 
 @pytest.mark.parametrize(
