@@ -124,7 +124,7 @@ _KEYS = {
     "retries": Text("Retries"),
     "coil_block": Text("Coils read at once"),
     "framing": Text("Modbus framing"),
-    "transaction_numbers": Text("Replies carry transaction numbers"),
+    "transaction_numbers": Text("Transaction numbers"),
     "outputs": Text("Outputs"),
     "label": Text("Label"),
     "mode": Text("Input range"),

@@ -30,7 +30,7 @@ export class Form {
     if (entry.type === "rows") return this.#rows(entry, path);
     if (entry.type === "named") return this.#named(entry, path);
     const control = this.#input(entry, path);
-    if (entry.type === "flag")
+    if (entry.type === "flag" && entry.default !== null)
       return slot("div.field", path, h("label.choice", {}, control, entry.label));
     if (entry.type === "pair")
       return slot("div.field.wide", path, h("span.caption", {}, labelOf(entry)), control);
