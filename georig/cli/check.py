@@ -24,6 +24,7 @@ def check(
     from georig.cli.output import console, draw_table, print_table, print_warnings
     from rig.commissioning.check import check_rig, watch_rig
     from rig.commissioning.diagnosis import diagnose, refuse_failing
+    from rig.commissioning.hum import hum_warnings
     from rig.commissioning.pace import rate_warnings
     from rig.commissioning.sampling import open_sampler
     from rig.core.findings import Findings
@@ -54,6 +55,7 @@ def check(
             coped_with = [found.advice for found in diagnoses if found.advice and not found.problem]
             print_warnings(Findings(warnings=coped_with), system)
             refuse_failing(rig, diagnoses)
+            print_warnings(Findings(warnings=await hum_warnings(sampler)), system)
             print_warnings(Findings(warnings=await rate_warnings(sampler)), system)
             if watch:
                 console().print("Ctrl-C ends.")
