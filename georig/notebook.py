@@ -11,7 +11,9 @@ import numpy as np
 from daq.errors import suggest
 from daq.rows import Block, Flags, Floats
 from rig.core.findings import jsonable
+from rig.core.quality import faults_as_json
 from rig.pipeline.stage import Frame
+from rig.pipeline.statuses import backdated_status
 from rig.review.amendments.listing import as_plain
 from rig.review.replay import Replay, describe
 
@@ -35,6 +37,8 @@ class Run:
             for _, _, events in parts
             for event in events
         ]
+        self._faults = self._replay.pipeline.cross_checks.faults()
+        self.data_quality: list[dict[str, Any]] = faults_as_json(self._faults)
 
     def __getitem__(self, name: str) -> Floats:
         """A calibrated channel, a command, or a derived or predicted value: any key of `units`."""
@@ -48,6 +52,11 @@ class Run:
     def flags(self, name: str) -> Flags:
         """The quality code of each row; 0 is good."""
         return self._frame.flag(_known(name, self.units))
+
+    def status(self, name: str) -> Flags:
+        """What the cross-checks say of each row: 0 is good, 1 suspect and 2 failed."""
+        series = self._replay.pipeline.series[_known(name, self.units)]
+        return backdated_status(self._frame, series, self._faults)
 
     def raw(self, name: str) -> Floats:
         """A channel as its device sent it, and NaN in rows where it was not read."""

@@ -13,7 +13,7 @@ from daq.influx.delivery import Refusal, deliver, is_passing
 from daq.influx.lines import Encoder, tag_value
 from daq.influx.points import pages
 from daq.influx.server import Server, ServerError
-from daq.rows import Block, Event
+from daq.rows import Block, Event, Flags
 from daq.runfile import Header
 
 _ROWS_A_BATCH = 2500  # two lines each: the 5,000 that InfluxDB advises
@@ -25,6 +25,7 @@ class Portion:
     raw: Block
     derived: Block  # the same rows, with a column for each of the forwarder's derived names
     events: Sequence[Event]
+    statuses: Mapping[str, Flags]  # of the derived names that can have one; zero is good
 
 
 @dataclass(frozen=True)
@@ -150,6 +151,7 @@ class Forwarder:
                     derived.values,
                     derived.flags,
                     every_flag=bool(self.sent.why_stale),
+                    statuses={name: status[rows] for name, status in portion.statuses.items()},
                 )
                 yield _Batch(events + lines, first_row + start + len(raw), events_sent)
                 events = b""

@@ -15,6 +15,7 @@ from daq.runfile import Header
 
 # Channel names have no dots, so these can never clash with one.
 FLAG_SUFFIX, ROW_NUMBER, ROW_SECONDS = ".flag", "row.number", "row.seconds"
+STATUS_SUFFIX = "_status"
 
 _MOST_CHARACTERS = 30_000  # in one string field; InfluxDB allows 64 kB
 _FIELDS_A_TABLE = 496  # InfluxDB 3 Core allows 500 columns, the time and three tags among them
@@ -29,9 +30,9 @@ def raw_names(header: Header) -> list[str]:
     return [ROW_NUMBER, ROW_SECONDS, *(column.name for column in header.columns)]
 
 
-def narrow_tables(measurement: str, names: Sequence[str]) -> list[str]:
-    """The measurements that hold these values and then their flags, where columns are limited."""
-    count = -(-2 * len(names) // _FIELDS_A_TABLE)
+def narrow_tables(measurement: str, names: Sequence[str], more: int = 0) -> list[str]:
+    """Where columns are limited: the measurements for these values, their flags and `more`."""
+    count = -(-(2 * len(names) + more) // _FIELDS_A_TABLE)
     return [measurement, *(f"{measurement}_{number}" for number in range(2, count + 1))]
 
 
@@ -78,28 +79,34 @@ class Encoder:
         values: Floats,
         flags: Flags,
         every_flag: bool = False,
+        statuses: Mapping[str, Flags] | None = None,
     ) -> bytes:
         """A good value is a field; a bad one is a flag field; one that is not due is left out.
 
-        `every_flag` is for writing over points whose old fields cannot be taken away.
+        Each of `statuses` is a field in the rows where it is not zero. `every_flag` is for writing
+        over points whose old fields cannot be taken away, and writes the zeros too.
         """
         stamps = self._header.started_ns + np.rint(times * 1e9).astype(np.int64)
         flags = np.where(
             (flags == Flag.GOOD) & ~np.isfinite(values), Flag.OUT_OF_RANGE.value, flags
         )
-        tables = narrow_tables(measurement, names) if self.narrow else [measurement]
-        room = _FIELDS_A_TABLE if self.narrow else 2 * len(names)
+        more = _status_fields(statuses or {}, names)
+        tables = narrow_tables(measurement, names, len(more)) if self.narrow else [measurement]
+        room = _FIELDS_A_TABLE if self.narrow else 2 * len(names) + len(more)
         keys, parts = [_escape(name) for name in names], []
-        for rows, pattern in _alike(flags):
+        for rows, pattern in _alike(np.column_stack([flags, *more.values()]) if more else flags):
             fields: list[list[str]] = [[] for _ in tables]
             good: list[list[int]] = [[] for _ in tables]
-            for place, flag in enumerate(pattern.tolist()):
+            for place, flag in enumerate(pattern[: len(keys)].tolist()):
                 if flag == Flag.GOOD:
                     fields[place // room].append(f"{keys[place]}=\0")
                     good[place // room].append(place)
                 if every_flag or flag not in (Flag.GOOD, Flag.NOT_SAMPLED):
                     field = f"{keys[place]}{FLAG_SUFFIX}={flag}i"
                     fields[(len(keys) + place) // room].append(field)
+            for place, key in enumerate(more, len(keys)):
+                if every_flag or pattern[place]:
+                    fields[(len(keys) + place) // room].append(f"{key}={pattern[place]}i")
             for table, its_fields, columns in zip(tables, fields, good, strict=True):
                 if its_fields:
                     line = f"{table},{self._tags} {','.join(its_fields)} \0\n"
@@ -121,6 +128,14 @@ class Encoder:
             for place, part in enumerate(rest)
         ]
         return "".join(lines).encode(errors="replace")
+
+
+def _status_fields(statuses: Mapping[str, Flags], names: Sequence[str]) -> dict[str, Flags]:
+    """By field key. If a channel has that name already, the status takes a dot as a flag does."""
+    return {
+        _escape(f"{name}.status" if name + STATUS_SUFFIX in names else name + STATUS_SUFFIX): rows
+        for name, rows in statuses.items()
+    }
 
 
 def _alike(flags: Flags) -> Iterator[tuple[slice | NDArray[np.intp], Flags]]:

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -6,6 +7,7 @@ import typer
 from georig.cli import options as o
 
 _LISTED_READINGS = 40
+_NOT_SYNCED = "InfluxDB has this run as it was. Bring it up to date with georig sync."
 
 
 def _option(name: str, metavar: str, words: str) -> Any:
@@ -92,15 +94,15 @@ def _add(path: Path, asked: dict[str, object], photo: Path | None, as_json: bool
     from rig.review.amendments import adding
 
     added = adding.amend(path, validate(adding.Request, asked, "amend"), photo)
+    warnings = [_NOT_SYNCED] if cursor_path(path).exists() else []
     if as_json:
-        _list(path, as_json)
+        _list(path, as_json, warnings)
         return
-    console().print(f"Amendment {added.number} of {path.stem}: {added.what}", soft_wrap=True)
-    if cursor_path(path).exists():
-        console().print("InfluxDB has this run as it was. Bring it up to date with georig sync.")
+    said = f"Amendment {added.number} of {path.stem}: {added.what}"
+    console().print("\n".join([said, *warnings]), soft_wrap=True)
 
 
-def _list(path: Path, as_json: bool) -> None:
+def _list(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
     from daq.runfile import RunReader
     from georig.cli.output import console, print_json, print_table
     from rig.core.text import Display
@@ -109,7 +111,7 @@ def _list(path: Path, as_json: bool) -> None:
 
     amendments = Amendments.of(reader := RunReader(path))
     if as_json:
-        print_json({"run": str(path.absolute()), "amendments": as_plain(amendments)})
+        print_json({"run": str(path.absolute()), "amendments": as_plain(amendments)}, warnings)
     elif amendments.all:
         print_table(table_of(amendments, reader), Display())
     else:
@@ -128,7 +130,7 @@ def _list_readings(path: Path, channel: str, at: str, as_json: bool) -> None:
     found = readings.near(at, _LISTED_READINGS)
     if as_json:
         plain = [{"time_s": r.time, "raw": r.raw, "flag": r.flag.label} for r in found]
-        print_json({"run": str(path.absolute()), "readings": plain})
+        print_json({"run": str(path.absolute()), "readings": plain}, ())
         return
     columns = [(Text("Time"), None), (Text("Instrument's reading"), None)]
     rows = [(write_time(each.time), readings.words(each)) for each in found]

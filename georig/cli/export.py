@@ -15,19 +15,21 @@ def export(
     data: o.DataOption = o.DEFAULT_DATA,
     units: o.UnitsOption = "si",
 ) -> None:
-    """Write every reading of a run, with units and quality flags."""
+    """Write every reading of a run, with units, quality flags and statuses."""
     import sys
     from functools import partial
 
     from daq.runfile import find_run
-    from georig.cli.output import console, progress_bar
+    from georig.cli.output import progress_bar, warn
     from georig.signals import on_stop_signals
+    from rig.core.quality import fault_warnings
     from rig.review.export import export_run
 
     path = find_run(run, data)
     output = output or Path(f"{path.stem}.csv")
     # An orderly end, which takes the unfinished file away.
     with on_stop_signals(partial(sys.exit, 1)), progress_bar("Exporting") as progress:
-        if damage := export_run(path, output, units, progress):
-            console(stderr=True).print(f"Warning: {path}: {damage}", soft_wrap=True)
+        exported = export_run(path, output, units, progress)
+    damage = [f"{path}: {exported.damage}"] if exported.damage else []
+    warn([*damage, *map(str, fault_warnings(exported.faults))])
     print(f"Wrote {output}")

@@ -6,6 +6,8 @@ import typer
 from georig.cli import options as o
 from georig.cli import table_options as t
 
+_MOST_CHECKED = 50_000  # readings; the cross-checks would slow a larger import noticeably
+
 
 def _for_second(flag: str, **more: Any) -> Any:
     return typer.Option(f"--merge-{flag}", help=f"As --{flag}, for that file.", **more)
@@ -42,7 +44,8 @@ def import_(
 ) -> None:
     """Make a run from a logger's file."""
     from daq.errors import InputError
-    from georig.cli.output import console, print_json, progress_bar
+    from daq.notes import is_warning, without_warning
+    from georig.cli.output import console, print_json, progress_bar, warn
     from rig.importing import SecondFile, import_file, read_case
     from rig.review.replay import describe
 
@@ -72,7 +75,23 @@ def import_(
         run, notes = import_file(file, data, options, read_case(case), progress, second, beside)
     console(stderr=as_json).print("\n".join(notes), soft_wrap=True)
     facts = describe(run)
+    about_sensors = _sensor_warnings(run, facts["samples"])
+    warn(about_sensors)
     if as_json:
-        print_json({**facts, "notes": notes})
+        about_file = [without_warning(line) for line in notes if is_warning(line)]
+        print_json({**facts, "notes": notes}, [*about_file, *about_sensors])
     else:
         print(f"Imported {facts['rows']:,} rows to {run}")
+
+
+def _sensor_warnings(run: Path, readings: int) -> list[str]:
+    from rig.core.quality import fault_warnings
+    from rig.review.replay import Replay
+
+    replay = Replay(run)
+    if readings > _MOST_CHECKED and replay.coverage.checked:
+        return [
+            f"The sensors have not been cross-checked yet, because the file has more than "
+            f"{_MOST_CHECKED:,} readings. georig replay {run.stem} does that."
+        ]
+    return [str(warning) for warning in fault_warnings(replay.sensor_faults())]

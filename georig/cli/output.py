@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ import rich.text
 from daq.quantities import UnitSystem
 from georig.cli.harmless import harmless, unfiltered
 from rig.core.findings import Findings, Table, jsonable
-from rig.core.text import Display
+from rig.core.text import Display, Text
 
 
 class _Console(rich.console.Console):
@@ -33,8 +33,9 @@ def console(*, stderr: bool = False) -> rich.console.Console:
     return terminal
 
 
-def print_json(results: Mapping[str, Any]) -> None:
-    print(json.dumps(jsonable(results), indent=2, allow_nan=False))
+def print_json(results: Mapping[str, Any], warnings: Iterable[Text | str]) -> None:
+    whole = {**results, "warnings": [str(each) for each in warnings]}
+    print(json.dumps(jsonable(whole), indent=2, allow_nan=False))
 
 
 def present(
@@ -46,7 +47,7 @@ def present(
 
         write_plots(plot, title, findings, Display(units=units))
     if as_json:
-        print_json({**findings.results, "warnings": [str(each) for each in findings.warnings]})
+        print_json(findings.results, findings.warnings)
     else:
         console().print(title, style="bold")
         print_findings(findings, Display(units=units))
@@ -54,8 +55,12 @@ def present(
 
 
 def print_warnings(findings: Findings, units: UnitSystem) -> None:
-    for warning in findings.warnings:
-        console(stderr=True).print(f"Warning: {Display(units=units).say(warning)}", soft_wrap=True)
+    warn(map(Display(units=units).say, findings.warnings))
+
+
+def warn(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        console(stderr=True).print(f"Warning: {sentence}", soft_wrap=True)
 
 
 def print_findings(findings: Findings, shown: Display) -> None:

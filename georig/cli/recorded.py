@@ -23,9 +23,8 @@ def print_run(
 ) -> None:
     facts = describe(path)
     if as_json:
-        warnings = [str(warning) for warning in findings.warnings]
-        said = {"warnings": warnings, "data_quality": faults_as_json(findings.data_quality)}
-        print_json({**facts, "results": findings.results, **said, **extra})
+        found = {"results": findings.results, "data_quality": faults_as_json(findings.data_quality)}
+        print_json({**facts, **found, **extra}, findings.warnings)
     else:
         mark = " (simulated)" if facts["simulated"] else ""
         console().print(f"{facts['name']}{mark}: {facts['outcome']}", style="bold")

@@ -16,17 +16,16 @@ def runs(
     from datetime import datetime, timedelta
 
     from daq.quantities import NUMBER
-    from georig.cli.output import console, print_json, print_table, progress_bar
+    from georig.cli.output import print_json, print_table, progress_bar, warn
     from rig.core.findings import VERDICTS, Table
     from rig.core.text import Display, Text
     from rig.review.catalogue import list_runs
 
     with progress_bar("Reading") as progress:
         found, unreadable = list_runs(data, check_all=check, progress=progress)
-    for message in unreadable:
-        console(stderr=True).print(f"Warning: {message}", soft_wrap=True)
+    warn(unreadable)
     if as_json:
-        print_json({"runs": found})
+        print_json({"runs": found}, unreadable)
     elif not found:
         print(f"There are no runs in {data}. Give another folder with --data.")
     else:

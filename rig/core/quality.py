@@ -59,6 +59,11 @@ class SensorFault:
     is_timed: bool = True  # otherwise `start` and `end` count rows from zero
 
     @property
+    def cause(self) -> tuple[tuple[str, ...], Reason]:
+        """The same for each span of a fault that comes and goes."""
+        return tuple(self.channels), self.reason
+
+    @property
     def sensors(self) -> Text:
         return listed(self.labels)
 
@@ -94,7 +99,7 @@ def fault_warnings(faults: Iterable[SensorFault]) -> list[Text]:
     """One for each set of sensors and reason, however often the fault came and went."""
     spans: dict[object, list[SensorFault]] = {}
     for fault in faults:
-        spans.setdefault((tuple(fault.channels), fault.reason), []).append(fault)
+        spans.setdefault(fault.cause, []).append(fault)
     return [
         Text(
             "{sensors}: {status} {period}. {reason}",

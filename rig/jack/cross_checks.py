@@ -59,4 +59,6 @@ def _of_the_load(settings: JackSettings, measures: Sequence[str]) -> CrossCheck:
         is_spot_check=is_typed and bool(settings.channels[measures[0]].device),
     )
     inputs = [APPLIED_LOAD, JACK_LOAD]
-    return CrossCheck("load_measures_differ", agreement, inputs, needs_zero=False)
+    return CrossCheck(
+        "load_measures_differ", agreement, inputs, needs_zero=False, compares_measures=True
+    )

@@ -50,11 +50,11 @@ class StepLog:
 class HoldLog(Stage):
     """A part of a kind's analysis."""
 
-    series = (Series(MOVEMENT_RATE_SERIES, Text("Rate of movement"), MOVEMENT_RATE),)
-
     def __init__(self, settings: JackSettings, kept: Sequence[str], runaway: str) -> None:
         """Each reading keeps the load, the movement and `kept`. `runaway` names that trip."""
         self.settings, self.movement = settings, settings.movement
+        label, heads = Text("Rate of movement"), tuple(settings.head_gauges)
+        self.series = [Series(MOVEMENT_RATE_SERIES, label, MOVEMENT_RATE, sources=heads)]
         stated = [HOLD_TIME] * (HOLD_TIME in settings.channels)
         self.kept = list(dict.fromkeys([APPLIED_LOAD, self.movement, *kept, *stated]))
         self.latest = dict.fromkeys([TIME, *self.kept, *LOAD_BOUNDS, *MOVEMENT_BOUNDS], math.nan)

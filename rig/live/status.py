@@ -5,12 +5,16 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from analysis.sensors.diagnosis import Status as SensorStatus
 from daq.flags import Flag
 from rig.control.alarms import Alarm
 from rig.control.controller import Controller
 from rig.control.procedure import Action, Progress, Step
 from rig.control.states import ALLOWED, NEED_A_RUN, State
+from rig.core.quality import SensorFault
 from rig.live.run import LiveRun
+from rig.pipeline.stage import Series
+from rig.pipeline.statuses import statuses_under
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,13 @@ class Status:
     plan: Sequence[Step]
     progress: Progress | None
     actions: Sequence[Action]
+    faults: Sequence[SensorFault]  # those that the cross-checks see now
+    series: Mapping[str, Series]
+
+    @property
+    def statuses(self) -> dict[str, SensorStatus]:
+        """Of the series that are not good. Worked out by the reader, off the control path."""
+        return statuses_under(self.faults, self.series.values())
 
 
 def allowed_commands(controller: Controller) -> frozenset[str]:
@@ -36,6 +47,7 @@ def allowed_commands(controller: Controller) -> frozenset[str]:
 
 def take_status(controller: Controller, run: LiveRun | None, models_valid_for: float) -> Status:
     procedure, frame = controller.procedure, controller.frame
+    measurement = controller.measurement
     modelled_at, modelled = run.monitor.latest if run and procedure else (-math.inf, {})
     fresh = controller.time - modelled_at <= models_valid_for
     flags = {name: Flag(flag.item(-1)) for name, flag in frame.flags.items()} if frame else {}
@@ -53,4 +65,6 @@ def take_status(controller: Controller, run: LiveRun | None, models_valid_for: f
         plan=tuple(procedure.plan()) if procedure else (),
         progress=procedure.progress(controller.time) if procedure else None,
         actions=tuple(procedure.actions()) if procedure else (),
+        faults=[fault for _, fault in measurement.cross_checks.present_faults()],
+        series=run.monitor.series if run and procedure else measurement.series,
     )

@@ -32,13 +32,15 @@ log = logging.getLogger(__name__)
 def forwarder(run: Path, server: Server, again: bool = False) -> Forwarder:
     replay = Replay(run)
     names = list(replay.pipeline.series)
+    checked = list(filter(replay.coverage.has_status, replay.pipeline.series.values()))
 
     def portions() -> Iterator[Portion]:
         for block, frame, events in replay.frames():
             values = np.column_stack([frame.values[name] for name in names])
             flags = np.column_stack([frame.flag(name) for name in names])
             flags[flags == Flag.NO_INPUT] = Flag.NOT_SAMPLED  # absence says as much
-            yield Portion(block, Block(frame.times, values, flags), events)
+            statuses = {series.name: frame.status(series) for series in checked}
+            yield Portion(block, Block(frame.times, values, flags), events, statuses)
 
     revision = replay.amendments.last_to_move_values
     source = Source(run, replay.header, replay.portable_header(), names, revision, portions)

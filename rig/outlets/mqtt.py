@@ -58,6 +58,7 @@ class MqttOutlet:
             "run_time_s": status.time if status.recording else None,
             "values": jsonable(status.values),
             "flags": {name: flag.label for name, flag in status.flags.items()},
+            "statuses": {name: each.label for name, each in status.statuses.items()},
         }
         messages = [
             Message("state", json.dumps(state), True),

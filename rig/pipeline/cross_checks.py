@@ -31,6 +31,7 @@ class CrossCheck:
     mean: str | None = None  # for a group of gauges: the series that gets their validated mean
     factor: float = 1.0  # by which that mean is multiplied
     needs_zero: bool = True  # in a live run, it waits until the gauges have been zeroed
+    compares_measures: bool = False  # its inputs measure one quantity, so it sees a wrong gain
 
 
 class CrossChecks(Stage):

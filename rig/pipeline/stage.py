@@ -28,6 +28,11 @@ class Series:
     predicted: bool = False
     sources: tuple[str, ...] = ()  # the channels that a derived value is made from
 
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """The channels whose status it takes. A recorded series has only its own."""
+        return self.sources or (self.name,)
+
 
 @dataclass(frozen=True)
 class Slip:

@@ -1,4 +1,4 @@
-"""A run as one table: calibrated and derived values, then the raw readings with their flags."""
+"""A run as one table: calibrated and derived values, the raw readings, and then the statuses."""
 
 import json
 import os
@@ -6,18 +6,22 @@ import shutil
 import tempfile
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from analysis.sensors.diagnosis import Status
 from daq.errors import InputError
 from daq.flags import Flag
 from daq.quantities import UnitSystem
 from daq.rows import Block, Column, Event
 from rig.core import events
+from rig.core.quality import REASONS, SensorFault
 from rig.core.text import Display
 from rig.pipeline.stage import Frame
+from rig.pipeline.statuses import backdated_status
 from rig.review.amendments import corrections_table
 from rig.review.replay import Replay, describe
 
@@ -31,6 +35,15 @@ _CHARACTERS_A_CELL = 30_000
 
 Part = dict[str, np.ndarray[Any, Any]]
 _FLAG_NAMES = np.array([flag.label if flag else None for flag in Flag], object)
+_STATUS_NAMES = np.array([status.label if status else None for status in Status], object)
+
+
+@dataclass(frozen=True)
+class Exported:
+    """What the user should be warned of."""
+
+    damage: str | None  # what is lost from a damaged run
+    faults: Sequence[SensorFault]
 
 
 def raw_heading(column: Column) -> str:
@@ -46,12 +59,13 @@ def export_run(
     output: Path,
     units: UnitSystem = "si",
     progress: Callable[[float], None] = lambda share: None,
-) -> str | None:
-    """Returns what is lost from a damaged run. An older file stays until the new one is whole."""
+) -> Exported:
+    """An older file stays until the new one is whole."""
     if (ending := output.suffix.lower()) not in ENDINGS:
         raise InputError(f"{output}: end the name in {', '.join(ENDINGS)}")
     replay, unfinished = Replay(run), output.with_name(f"{output.name}.part")
-    parts = _parts(replay, units, progress)
+    faults = replay.sensor_faults()
+    parts = _parts(replay, faults, units, progress)
     try:
         parts = _while_there_is_room(parts, output, _expected_size(replay, ending))
         if ending == ".xlsx":
@@ -60,7 +74,7 @@ def export_run(
             with tempfile.TemporaryDirectory(
                 ".part", output.name, output.parent, ignore_cleanup_errors=True
             ) as scratch:
-                write_workbook(unfinished, _sheets(replay, parts, units), Path(scratch))
+                write_workbook(unfinished, _sheets(replay, faults, parts, units), Path(scratch))
         else:
             from daq.writers.arrow import write_csv, write_parquet
 
@@ -73,7 +87,7 @@ def export_run(
     finally:
         if unfinished.is_file():
             unfinished.unlink()
-    return replay.reader.damage
+    return Exported(replay.reader.damage, faults)
 
 
 def _expected_size(replay: Replay, ending: str) -> int:
@@ -109,7 +123,12 @@ def _heading(name: str, unit: str) -> str:
     return f"{name} ({plain})" if unit else name
 
 
-def _parts(replay: Replay, units: UnitSystem, progress: Callable[[float], None]) -> Iterator[Part]:
+def _parts(
+    replay: Replay,
+    faults: Sequence[SensorFault],
+    units: UnitSystem,
+    progress: Callable[[float], None],
+) -> Iterator[Part]:
     duration = replay.reader.totals()[2] or 1.0
     first: dict[str, Any] = {"header": replay.portable_header()}
     waiting: tuple[Block, Frame, list[Event]] | None = None  # events may follow the last row
@@ -118,17 +137,18 @@ def _parts(replay: Replay, units: UnitSystem, progress: Callable[[float], None])
             waiting[2].extend(happened)
         elif len(block):
             if waiting:
-                yield _part(replay, units, *waiting, first)
+                yield _part(replay, faults, units, *waiting, first)
                 first = {}
             waiting = (block, frame, happened)
             progress(block.times[-1] / duration)
     if waiting is None:
         raise InputError(f"{replay.reader.path}: has no readings")
-    yield _part(replay, units, *waiting, first)
+    yield _part(replay, faults, units, *waiting, first)
 
 
 def _part(
     replay: Replay,
+    faults: Sequence[SensorFault],
     units: UnitSystem,
     block: Block,
     frame: Frame,
@@ -149,6 +169,9 @@ def _part(
     for place, column in enumerate(header.columns):
         part[raw_heading(column)] = block.values[:, place]
         part[flag_heading(column)] = _FLAG_NAMES[block.flags[:, place]]
+    # These come last, so that the other columns stay where older exports had them.
+    for series in filter(replay.coverage.has_status, replay.pipeline.series.values()):
+        part[f"{series.name} status"] = _STATUS_NAMES[backdated_status(frame, series, faults)]
     records: dict[int, dict[str, Any]] = {0: {**first, "events": []}} if first else {}
     for event in happened:
         row = min(int(np.searchsorted(block.times, event.time)), len(block) - 1)
@@ -160,7 +183,7 @@ def _part(
 
 
 def _sheets(
-    replay: Replay, parts: Iterator[Part], units: UnitSystem
+    replay: Replay, faults: Sequence[SensorFault], parts: Iterator[Part], units: UnitSystem
 ) -> dict[str, Iterator[Sequence[object]]]:
     def readings() -> Iterator[Sequence[object]]:
         for count, part in enumerate(parts):
@@ -212,4 +235,13 @@ def _sheets(
     if replay.amendments.all:
         table, shown = corrections_table(replay), Display(units=units)
         sheets["Corrections"] = iter([table.headings(shown), *table.cells(shown)])
-    return sheets | {RECORD: record()}
+    quality = {"Data quality": _fault_rows(faults)} if replay.coverage.checked else {}
+    return sheets | {RECORD: record()} | quality
+
+
+def _fault_rows(faults: Sequence[SensorFault]) -> Iterator[Sequence[object]]:
+    yield ["channel", "label", "status", "from (s)", "until (s)", "reason"]
+    for fault in faults:
+        span = [fault.status.label, fault.start, fault.end, str(REASONS[fault.reason])]
+        for channel, label in zip(fault.channels, fault.labels, strict=True):
+            yield [channel, str(label), *span]

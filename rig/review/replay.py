@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,9 @@ from daq.errors import InputError
 from daq.rows import Block, Event
 from daq.runfile import Cursor, RunReader
 from rig.core.findings import Findings, Table
+from rig.core.quality import SensorFault
 from rig.core.text import Text
+from rig.pipeline.coverage import Coverage
 from rig.pipeline.record import Record
 from rig.pipeline.stage import Frame
 from rig.review.amendments.record import Amendments
@@ -37,8 +40,9 @@ class Replay:
         self.rig = parse_rig(header.rig_text, path.name, path.parent, kept)
         self.rig = self.rig.changed(overrides)
         rows = self.reader.totals()[0] if header.origin == "import" else math.inf
-        record = Record(header.timed, rows, self.amendments.reversed, self.amendments.accepted)
-        self.pipeline = self.rig.kind.pipeline(header.columns, record)
+        amended = self.amendments
+        self._record = Record(header.timed, rows, amended.reversed, amended.accepted)
+        self.pipeline = self.rig.kind.pipeline(header.columns, self._record)
         self._cursor = Cursor()
         self._check_raw_units()
 
@@ -63,6 +67,17 @@ class Replay:
         first = [_DAMAGED] if self.reader.damage else []
         last = [_CORRECTED] if self.amendments.touch_measurements else []
         return replace(found, warnings=[*first, *found.warnings, *last])
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage.of(self.rig.kind.cross_checks(), self.pipeline.cross_checks.sources)
+
+    def sensor_faults(self) -> list[SensorFault]:
+        """Of the whole run, by a pass of their own without the models. `frames` is not moved on."""
+        measurement = self.rig.kind.measurement(self.header.columns, self._record)
+        for block, events in self.reader.batches() if self.coverage.checked else ():
+            measurement.feed(self.amendments.rows(block, self.header.columns), events)
+        return measurement.cross_checks.faults()
 
     def was_amended_since(self) -> bool:
         """If so, open the run again: an amendment bears on the rows already replayed."""

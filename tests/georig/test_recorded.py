@@ -86,6 +86,7 @@ def test_a_workbook_overflows_to_more_sheets_and_keeps_a_formula_as_text(own_cop
         "Events",
         "Metadata",
         "georig record",
+        "Data quality",
     ]
     assert (
         len(sheets["Readings"]) + len(sheets["Readings 2"]) - 2 == RunReader(own_copy).totals()[0]

@@ -40,7 +40,8 @@ def cross_checks(settings: GroutSettings) -> Iterator[CrossCheck]:
     vented = [TRANSDUCER, INNER, OUTER, SET_POINT]
     yield CrossCheck("zero_return", partial(ZeroAfterVenting, floor), vented)
     if "inner" in rings:
-        yield CrossCheck("ring_gain", partial(RingGain, share, floor), [TRANSDUCER, INNER])
+        gain = partial(RingGain, share, floor)
+        yield CrossCheck("ring_gain", gain, [TRANSDUCER, INNER], compares_measures=True)
         yield CrossCheck("ring_step", partial(RingStep, floor, lag), [TRANSDUCER, INNER])
     elif REGULATOR in settings.outputs:
         command = partial(CommandAgreement, _OFF_COMMAND, 4 * floor, settings.limits.settling)

@@ -50,7 +50,8 @@ class PileAnalysis(Analysis):
         embedded = [*self._depth.channels, *(series.name for series in self._depth.strains)]
         kept = [*(series.name for series in tabled), *embedded]
         self._log, self._highest = HoldLog(settings, kept, runaway_name(settings)), 0.0
-        predicted = Series(PREDICTED, Text("Predicted settlement"), MOVEMENT, predicted=True)
+        label, load = Text("Predicted settlement"), tuple(settings.load_measures())[:1]
+        predicted = Series(PREDICTED, label, MOVEMENT, predicted=True, sources=load)
         self.series = [*self._depth.series, *self._log.series]
         self.series += [predicted] if self._comparison else []
 

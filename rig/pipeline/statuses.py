@@ -1,0 +1,40 @@
+"""The status of each series, from the faults that the cross-checks found in its channels."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from analysis.sensors.diagnosis import Status
+from daq.rows import Flags
+from rig.core.quality import SensorFault
+from rig.pipeline.stage import Frame, Series
+
+
+def status_under(fault: SensorFault, series: Series) -> Status:
+    """A derived series is only suspect, even if one of its channels has failed."""
+    if set(fault.channels).isdisjoint(series.channels):
+        return Status.GOOD
+    return Status.SUSPECT if series.sources else fault.status
+
+
+def statuses_under(faults: Sequence[SensorFault], series: Iterable[Series]) -> dict[str, Status]:
+    """The worst status of each series that is not good."""
+    if not faults:
+        return {}
+    worst = {each.name: max(status_under(fault, each) for fault in faults) for each in series}
+    return {name: status for name, status in worst.items() if status is not Status.GOOD}
+
+
+def backdated_status(frame: Frame, series: Series, faults: Iterable[SensorFault]) -> Flags:
+    """The status of each row, given the faults of the whole run.
+
+    A fault is often noticed some time after it began, and `Frame.status` is good until then.
+    """
+    statuses = frame.status(series)
+    for fault in faults:
+        if status := status_under(fault, series):
+            within = frame.times >= fault.start
+            if fault.is_over:
+                within &= frame.times < fault.end
+            statuses = np.maximum(statuses, within * np.uint8(status))
+    return statuses
