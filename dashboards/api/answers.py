@@ -42,6 +42,7 @@ def _analysis(opened: OpenReplay, found: Findings) -> Callable[[Display], bytes]
     return lambda shown: to_json(
         models.Analysis(
             findings=presenting.findings(found, shown),
+            data_quality=presenting.data_quality(found.data_quality, shown),
             events=presenting.events(opened.events, shown),
             run=run,
             layout=presenting.layout(rig.kind, series, shown),

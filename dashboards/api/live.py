@@ -71,9 +71,11 @@ def record(service: LiveRig, context: Shared, shown: Shown) -> Response:
     run = service.status.run
 
     def answer() -> models.Record:
+        found = run.monitor.findings if run else Findings()
         return models.Record(
             findings_time_s=run.monitor.findings_time if run else None,
-            findings=presenting.findings(run.monitor.findings if run else Findings(), shown),
+            findings=presenting.findings(found, shown),
+            data_quality=presenting.data_quality(found.data_quality, shown),
             events=presenting.events(run.monitor.events.copy() if run else [], shown),
         )
 

@@ -27,6 +27,7 @@ class Series(BaseModel):
     unit: str
     size: float  # of that unit, in SI
     predicted: bool
+    channels: list[str]  # it takes its status from these
 
 
 class TimePlot(BaseModel):
@@ -40,6 +41,8 @@ class Spot(BaseModel):
     series: str
     x: float
     y: float
+    prefix: str
+    is_dot: bool
 
 
 class Field(BaseModel):
@@ -63,6 +66,7 @@ class Layout(BaseModel):
     channels: list[str]
     tiles: list[str]
     plots: list[TimePlot]
+    gauge_plots: list[TimePlot]
     shapes: str  # SVG
     spots: list[Spot]
 
@@ -95,6 +99,19 @@ class Outlet(BaseModel):
     message: str
 
 
+class SensorFault(BaseModel):
+    """One channel over one span of time. The first six keys are those of --json."""
+
+    channel: str
+    status: str  # suspect or failed
+    from_s: float
+    until_s: float
+    reason: str
+    code: str
+    is_over: bool  # false if it was still so at the last row
+    warning: str  # the sentence among the findings' warnings that tells of it
+
+
 class Status(BaseModel):
     unix_time_s: float  # when the newest row was taken
     fresh: bool  # false if the control loop has stopped giving rows
@@ -111,6 +128,8 @@ class Status(BaseModel):
     prompt: str | None
     values: dict[str, float | None]
     flags: dict[str, str]
+    statuses: dict[str, str]  # of the series that the cross-checks do not find good
+    data_quality: list[SensorFault]  # the faults behind them
     alarms: list[Alarm]
     actions: dict[str, str]
     outlets: list[Outlet]
@@ -129,6 +148,7 @@ class Table(BaseModel):
 class Findings(BaseModel):
     results: dict[str, Any]
     values: list[list[str]]  # label, value, remark
+    suspect_values: list[int]  # the places in `values` of those with a sensor that was not good
     tables: list[Table]
     figures: list[dict[str, Any]]  # for plotly.js
     warnings: list[str]
@@ -145,6 +165,7 @@ class Record(BaseModel):
     findings: Findings
     findings_time_s: float | None = None  # live: of the last row that they take in
     events: list[Event]
+    data_quality: list[SensorFault]
 
 
 class Check(BaseModel):

@@ -1,7 +1,7 @@
 """Turns what `rig` knows into the API's answers."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from daq.history import History
@@ -9,12 +9,13 @@ from daq.rows import Event
 from dashboards.access import Control
 from dashboards.api import models
 from dashboards.plots import plotly_figure
-from rig.contract.kind import Kind
+from rig.contract.kind import Kind, TimePlot
 from rig.control.procedure import Field
 from rig.control.quality import FLAG_LABELS
 from rig.control.states import LABELS
 from rig.core import events as kinds_of_event
 from rig.core.findings import Findings, Table, jsonable
+from rig.core.quality import REASONS, SensorFault, fault_warnings, faults_as_json
 from rig.core.text import Display
 from rig.live.checklist import Check
 from rig.live.service import Service
@@ -27,7 +28,14 @@ _MARKS = {kinds_of_event.ALARM: "⚠", kinds_of_event.NOTE: "✎", kinds_of_even
 
 def layout(kind: Kind, series: Mapping[str, Series], shown: Display) -> models.Layout:
     declared = kind.layout()
-    plots = [(plot, [name for name in plot.series if name in series]) for plot in declared.plots]
+
+    def plots(wanted: Iterable[TimePlot]) -> list[models.TimePlot]:
+        return [
+            models.TimePlot(key=p.key, title=shown.say(p.title), series=names, downward=p.downward)
+            for p in wanted
+            if (names := [name for name in p.series if name in series])
+        ]
+
     return models.Layout(
         title=shown.say(kind.title),
         series={
@@ -36,16 +44,14 @@ def layout(kind: Kind, series: Mapping[str, Series], shown: Display) -> models.L
                 unit=shown.symbol(entry.quantity),
                 size=entry.quantity.unit(shown.units).size,
                 predicted=entry.predicted,
+                channels=list(entry.channels),
             )
             for name, entry in series.items()
         },
         channels=list(kind.settings.channels),
         tiles=[name for name in declared.tiles if name in series],
-        plots=[
-            models.TimePlot(key=p.key, title=shown.say(p.title), series=names, downward=p.downward)
-            for p, names in plots
-            if names
-        ],
+        plots=plots(declared.plots),
+        gauge_plots=plots(declared.gauge_plots),
         shapes=declared.drawing.shapes if declared.drawing else "",
         spots=[
             models.Spot(**vars(s)) for s in (declared.drawing.spots if declared.drawing else ())
@@ -87,6 +93,8 @@ def status(service: Service, control: Control, client: str, shown: Display) -> m
         prompt=shown.say(progress.prompt) if progress and progress.prompt else None,
         values=jsonable(now.values),
         flags={name: shown.say(FLAG_LABELS[flag]) for name, flag in now.flags.items()},
+        statuses={name: each.label for name, each in now.statuses.items()},
+        data_quality=data_quality(now.faults, shown),
         alarms=[
             models.Alarm(
                 name=alarm.name,
@@ -107,6 +115,18 @@ def status(service: Service, control: Control, client: str, shown: Display) -> m
         control=control.holder.name if control.holder else None,
         in_control=control.held_by(client),
     )
+
+
+def data_quality(faults: Sequence[SensorFault], shown: Display) -> list[models.SensorFault]:
+    return [
+        models.SensorFault(
+            **entry | {"reason": shown.say(REASONS[fault.reason])},
+            is_over=fault.is_over,
+            warning=shown.say(fault_warnings(f for f in faults if f.cause == fault.cause)[0]),
+        )
+        for fault in faults
+        for entry in faults_as_json([fault])
+    ]
 
 
 def check(found: Check, shown: Display) -> models.Check:
@@ -134,6 +154,7 @@ def findings(found: Findings, shown: Display) -> models.Findings:
         values=[
             [shown.say(part or "") for part in (v.label, v.value, v.remark)] for v in found.values
         ],
+        suspect_values=[place for place, value in enumerate(found.values) if value.is_suspect],
         tables=[table(entry, shown) for entry in found.tables],
         figures=[plotly_figure(figure, shown) for figure in found.figures],
         warnings=[shown.say(warning) for warning in found.warnings],

@@ -25,6 +25,8 @@ class Proving(BaseModel):
     checks: list[ProofCheck]
     running: CheckName | None
     prompt: str | None
+    unmoved: list[str]  # the channels that are left to check by hand
+    by_hand: str  # how to do that
 
 
 @router.get("", dependencies=[Depends(viewer)])
@@ -72,4 +74,6 @@ def _present(prover: Prover, shown: Display) -> Proving:
         ],
         running=running,
         prompt=prompt and shown.say(prompt),
+        unmoved=[name for outcome in outcomes.values() for name in outcome.unmoved],
+        by_hand=shown.say((loading and loading.by_hand) or ""),
     )

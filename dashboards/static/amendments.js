@@ -51,6 +51,14 @@ function oneReading(run, { channels }, ...more) {
   ];
 }
 
+function wholeSensor({ channels }, explanation) {
+  const channel = field({ key: "channel", label: t("Channel"), choices: choices(channels) });
+  return [
+    h("div.row", {}, channel),
+    h("small", {}, explanation, " ", t("It holds for the whole run.")),
+  ];
+}
+
 /** Several keys can go in one amendment, since some make sense only together. */
 function settingRows(offered) {
   const keys = h(
@@ -90,6 +98,15 @@ function kinds(run, offered) {
           field({ key: "from", label: t("From, if not the start"), example: "1:30:00" }),
           field({ key: "until", label: t("Until, if not the end"), example: "2:00:00" }),
         ),
+    },
+    reverse: {
+      label: t("Turn a sensor's sign"),
+      fields: () => wholeSensor(offered, t("For a sensor that was wired or mounted backwards.")),
+    },
+    accept: {
+      label: t("Accept a sensor as sound"),
+      fields: () =>
+        wholeSensor(offered, t("Its readings are then used, whatever the cross-checks say.")),
     },
     calibration: {
       label: t("Replace a calibration"),
@@ -185,11 +202,13 @@ function amendingForm(run, offered) {
   return form("form.stack", submit, h("div.row", {}, kind), fields, signing);
 }
 
-export function amendmentsView(run) {
+/** `offer` is given a function that opens the form for an action on a channel, if one may amend. */
+export function amendmentsView(run, offer) {
   const element = h("details.card", { hidden: true, open: lastAmended === run });
   attempt(async () => {
     const offered = await get(`${runPath(run)}/amendments`);
     const { title, rows, remark } = offered.table;
+    const amending = offered.may_amend && amendingForm(run, offered);
     element.hidden = !rows.length && !offered.may_amend;
     fill(
       element,
@@ -199,9 +218,18 @@ export function amendmentsView(run) {
         {},
         rows.length > 0 && scroll(title, table(offered.table)),
         h("small", {}, remark),
-        offered.may_amend && amendingForm(run, offered),
+        amending,
       ),
     );
+    if (!amending) return;
+    offer((action, channel) => {
+      const { elements } = amending;
+      element.open = true;
+      elements.kind.value = action;
+      elements.kind.dispatchEvent(new Event("change", { bubbles: true }));
+      elements.channel.value = channel;
+      (elements.by.value ? elements.why : elements.by).focus();
+    });
   });
   return element;
 }

@@ -79,17 +79,22 @@ export function findingsViews(title = t("Results")) {
     keyed(tables, tableView),
   ];
   const results = card(title, asOf, scroll(title, h("table.results", {}, values)));
-  const showValues = whenChanged((rows) => {
+  const showValues = whenChanged((rows, suspect) => {
     results.hidden = !rows.length;
     fill(
       values,
-      rows.map(([label, value, remark]) =>
-        h("tr", {}, h("th", { scope: "row" }, label), h("td", {}, value, h("small", {}, remark))),
+      rows.map(([label, value, remark], place) =>
+        h(
+          suspect.includes(place) ? "tr.suspect" : "tr",
+          {},
+          h("th", { scope: "row" }, label),
+          h("td", {}, suspect.includes(place) && "⚠ ", value, h("small", {}, remark)),
+        ),
       ),
     );
   });
   const showWarnings = whenChanged((texts) => fill(warnings, texts.map(warning)));
-  showValues([]);
+  showValues([], []);
   return {
     warnings,
     results,
@@ -99,7 +104,7 @@ export function findingsViews(title = t("Results")) {
     show(findings, time = null) {
       fill(asOf, time !== null && t("As of {time}", { time: clock(time) }));
       showWarnings(findings.warnings);
-      showValues(findings.values);
+      showValues(findings.values, findings.suspect_values);
       showLead(findings.figures.slice(0, 1), (figure) => figure.key);
       showFigures(findings.figures.slice(1), (figure) => figure.key);
       showTables(
@@ -135,6 +140,7 @@ export const benchLayout = (values, findings, plots, log, ...side) => [
       {},
       findings.lead,
       h("div.grid", {}, plots.cards),
+      plots.gauges,
       plots.buttons,
       findings.figures,
       findings.tables,

@@ -37,6 +37,7 @@ function testView(view, { rig, feed, operator }, values, signal) {
       if (signal.aborted) return;
       findings.show(record.findings, record.findings_time_s);
       plots.events = record.events;
+      plots.faults = record.data_quality;
       log.show(record.events);
     },
     1000,
@@ -62,6 +63,6 @@ export function liveView(view, app, signal) {
     const preparing = !status.run || status.run === doneWith;
     showBody(preparing ? null : status.run);
     panel.show(status, preparing);
-    values.show(status.values, status.flags);
+    values.show(status.values, status.flags, status.data_quality);
   }, signal);
 }

@@ -7,6 +7,7 @@ import { attempt, button, card, field, fill, form, h, repeat, select, setText } 
 import { downloads } from "./downloads.js";
 import { benchLayout, findingsViews, logView } from "./findings.js";
 import { colour, plain } from "./plot.js";
+import { faultsAt, qualityView } from "./quality.js";
 import { clock, outcomeLabel, t } from "./settings.js";
 import { specimenView } from "./specimen.js";
 import { TimePlots } from "./timeplots.js";
@@ -99,6 +100,15 @@ export async function replayView(view, name, changes, signal) {
     player(() => (dirty = true)),
   ];
   const [parameters, facts] = [h("div.fields"), h("p.grow.soft")];
+  const quality = qualityView(layout);
+  plots.gauges.open = true;
+
+  /** The sensors' warnings have a card of their own. */
+  const showFindings = () => {
+    const shown = overlaid(analysis.findings, others);
+    const inCard = analysis.data_quality.map((fault) => fault.warning);
+    findings.show({ ...shown, warnings: shown.warnings.filter((each) => !inCard.includes(each)) });
+  };
 
   const show = async () => {
     setText(
@@ -113,11 +123,13 @@ export async function replayView(view, name, changes, signal) {
         .join(" · "),
     );
     plots.events = analysis.events;
+    plots.faults = analysis.data_quality;
+    quality.show(analysis.data_quality);
     log.show(analysis.events);
     criteria.show(analysis.criteria);
     plots.duration = Math.max(...[analysis, ...others.values()].map((each) => each.run.duration_s));
     playing.setDuration(plots.duration);
-    findings.show(overlaid(analysis.findings, others));
+    showFindings();
     await plots.refresh();
   };
   const reanalyse = async (wanted) => {
@@ -197,7 +209,8 @@ export async function replayView(view, name, changes, signal) {
       h("div.row", {}, playing.elements),
       h("div.row", {}, facts, downloads(name, changes, true)),
     ),
-    amendmentsView(name),
+    quality.element,
+    amendmentsView(name, quality.offer),
     run.kind === "grout" && specimenView(name),
     benchLayout(
       values,
@@ -228,8 +241,10 @@ export async function replayView(view, name, changes, signal) {
         ];
       values.show(
         Object.fromEntries(Object.entries(lines).map(([series, line]) => [series, at(line)])),
+        {},
+        faultsAt(analysis.data_quality, time),
       );
-      findings.show(overlaid(analysis.findings, others));
+      showFindings();
       await plots.redraw();
     },
     80,

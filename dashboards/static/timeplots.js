@@ -1,6 +1,7 @@
 // The plots against time. They share one zoom, which new data never resets.
 import { attempt, button, card, h } from "./dom.js";
 import { colour, draw, inView, plain, themed } from "./plot.js";
+import { SIGNS, spansOf } from "./quality.js";
 import { t } from "./settings.js";
 
 const AXIS = {
@@ -11,6 +12,8 @@ const AXIS = {
   exponentformat: "none",
 };
 const MOST_MARKS = 60;
+const [MOST_LABELS, LABEL_SHARE] = [3, 0.12]; // of shaded spans; each takes this share of the height
+const MOST_ASKED = 100; // series in one request; with none named, the API gives them all
 const BREATH = 40; // ms between plots, in which new values are shown
 
 export class TimePlots {
@@ -18,6 +21,7 @@ export class TimePlots {
   duration = 0;
   until = Infinity; // a replay's playhead
   events = [];
+  faults = []; // the entries of `data_quality`
   #runs = [];
   #asked = 0;
 
@@ -25,11 +29,17 @@ export class TimePlots {
   constructor(layout, fetchRuns) {
     this.layout = layout;
     this.fetchRuns = fetchRuns;
-    this.plots = layout.plots.map((plot) => ({
-      ...plot,
-      element: h("div.plot", { "data-plot": plot.key }),
-    }));
-    this.cards = this.plots.map((plot) => card(plot.title, plot.element));
+    const withElement = (plot) => ({ ...plot, element: h("div.plot", { "data-plot": plot.key }) });
+    const inCard = (plot) => card(plot.title, plot.element);
+    this.mainPlots = layout.plots.map(withElement);
+    this.gaugePlots = layout.gauge_plots.map(withElement);
+    this.cards = this.mainPlots.map(inCard);
+    this.gauges = h(
+      "details",
+      { hidden: !this.gaugePlots.length, ontoggle: () => attempt(() => this.refresh()) },
+      h("summary", {}, t("Each gauge")),
+      h("div.grid", {}, this.gaugePlots.map(inCard)),
+    );
     this.buttons = h(
       "div.row",
       { role: "group", "aria-label": t("Zoom") },
@@ -41,11 +51,17 @@ export class TimePlots {
     );
   }
 
+  /** Those that are folded away cost nothing. */
+  get plots() {
+    return [...this.mainPlots, ...(this.gauges.open ? this.gaugePlots : [])];
+  }
+
   async refresh() {
     const asked = ++this.#asked;
     const [start, end] = this.zoom ?? [0, 1e12];
+    const series = this.plots.flatMap((plot) => plot.series);
     const runs = await this.fetchRuns({
-      series: this.plots.flatMap((plot) => plot.series),
+      series: series.length > MOST_ASKED ? [] : series,
       start,
       end,
     });
@@ -73,6 +89,7 @@ export class TimePlots {
       .filter((e) => e.mark && e.time_s / size >= range[0] && e.time_s / size <= range[1])
       .slice(-MOST_MARKS);
     const yUnit = this.layout.series[plot.series[0]].unit;
+    const shading = this.#shading(plot, size, range);
     plot.timeSize = size;
     return draw(
       plot.element,
@@ -87,34 +104,41 @@ export class TimePlots {
         yaxis: {
           ...AXIS,
           title: { text: plain(yUnit ? `${plot.title} (${yUnit})` : plot.title) },
+          domain: shading.domain,
           autorange: plot.downward ? "reversed" : true,
           uirevision: String(this.zoom === null),
         },
-        shapes: marks.map((e) => ({
-          type: "line",
-          yref: "paper",
-          y0: 0,
-          y1: 1,
-          x0: e.time_s / size,
-          x1: e.time_s / size,
-          layer: "below",
-          line: {
-            width: e.kind === "alarm" ? 2 : 1,
-            color: themed(e.kind === "alarm" ? "--warn" : "--line"),
-          },
-        })),
-        annotations: marks
-          .filter((e) => e.kind !== "step" || marks.length < 12 || e.mark % 5 === 0)
-          .map((e) => ({
-            x: e.time_s / size,
-            y: 1,
+        shapes: [
+          ...shading.shapes,
+          ...marks.map((e) => ({
+            type: "line",
             yref: "paper",
-            yanchor: "bottom",
-            showarrow: false,
-            text: e.mark,
-            hovertext: plain(e.message),
-            font: { size: 11 },
+            y0: 0,
+            y1: 1,
+            x0: e.time_s / size,
+            x1: e.time_s / size,
+            layer: "below",
+            line: {
+              width: e.kind === "alarm" ? 2 : 1,
+              color: themed(e.kind === "alarm" ? "--warn" : "--line"),
+            },
           })),
+        ],
+        annotations: [
+          ...shading.labels,
+          ...marks
+            .filter((e) => e.kind !== "step" || marks.length < 12 || e.mark % 5 === 0)
+            .map((e) => ({
+              x: e.time_s / size,
+              y: 1,
+              yref: "paper",
+              yanchor: "bottom",
+              showarrow: false,
+              text: e.mark,
+              hovertext: plain(e.message),
+              font: { size: 11 },
+            })),
+        ],
         legend: { orientation: "h", x: 0, y: 1.09, yanchor: "bottom" },
         showlegend: true,
         margin: { l: 56, r: 28, t: 20, b: 44 },
@@ -122,6 +146,52 @@ export class TimePlots {
       },
       { doubleClick: "autosize" },
     );
+  }
+
+  /** A band for each span in which one of the plot's sensors was not good. */
+  #shading(plot, size, range) {
+    const [first, last] = range;
+    const spans = spansOf(plot.series, this.layout, this.faults)
+      .map((span) => ({
+        ...span,
+        x0: Math.max(span.from_s / size, first),
+        x1: Math.min(
+          Math.min(span.is_over ? span.until_s : this.duration, this.until) / size,
+          last,
+        ),
+      }))
+      .filter((span) => span.x0 <= span.x1);
+    const labelled = spans
+      .filter((span) => span === spans.find(({ label }) => label === span.label))
+      .slice(0, MOST_LABELS);
+    return {
+      domain: [0, 1 - LABEL_SHARE * labelled.length], // so that no label covers a reading
+      shapes: spans.map((span) => ({
+        type: "rect",
+        yref: "paper",
+        y0: 0,
+        y1: 1,
+        x0: span.x0,
+        x1: span.x1,
+        layer: "below",
+        fillcolor: `${themed("--warn")}1f`,
+        line: { width: 1, color: `${themed("--warn")}80` },
+      })),
+      labels: labelled.map((span, place) => {
+        const isLate = span.x0 > (first + last) / 2; // so that the words stay inside the plot
+        return {
+          x: isLate ? span.x1 : span.x0,
+          xanchor: isLate ? "right" : "left",
+          y: 1 - LABEL_SHARE * place,
+          yref: "paper",
+          yanchor: "top",
+          showarrow: false,
+          text: plain(`${SIGNS[span.status]} ${span.label}`),
+          hovertext: plain(span.reason),
+          font: { size: 12, color: themed("--warn-ink") },
+        };
+      }),
+    };
   }
 
   #traces(plot, size) {

@@ -1,5 +1,6 @@
 // The current values: large tiles, the drawing of the rig, and a table of everything.
-import { card, h, scroll, setText } from "./dom.js";
+import { card, h, scroll, setText, tell } from "./dom.js";
+import { SIGNS, statusLabel, statusOf } from "./quality.js";
 import { number, t } from "./settings.js";
 
 function svg(tag, attributes) {
@@ -7,6 +8,19 @@ function svg(tag, attributes) {
   for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
   return element;
 }
+
+/** Returns a function that marks the element with a status. A tap then gives the reason. */
+function marking(element) {
+  let reason = "";
+  element.addEventListener("click", () => reason && tell(reason));
+  return (quality) => {
+    reason = quality?.reason ?? "";
+    for (const status of Object.keys(SIGNS))
+      element.classList.toggle(status, quality?.status === status);
+  };
+}
+
+const inWords = ({ status }) => `${SIGNS[status]} ${statusLabel(status)}`;
 
 function tile(name, series) {
   const value = h("b");
@@ -20,21 +34,34 @@ function tile(name, series) {
     unit,
   );
   element.classList.toggle("predicted", series.predicted);
-  const show = (text, flag) => {
+  const mark = marking(element);
+  const show = (text, flag, quality) => {
     setText(value, text);
-    setText(unit, flag ? `⚠ ${flag}` : under);
+    setText(unit, flag ? `⚠ ${flag}` : quality ? `${under} · ${inWords(quality)}` : under);
+    mark(quality);
+    element.title = quality?.reason ?? "";
     element.classList.toggle("bad", Boolean(flag));
   };
   return { name, element, show };
 }
 
-function spot({ series: name, x, y }, series) {
-  const element = svg("g", { class: "spot", transform: `translate(${x} ${y})` });
+function spot({ series: name, x, y, prefix, is_dot: isDot }, series) {
+  const element = svg("g", {
+    class: isDot ? "spot dot" : "spot",
+    transform: `translate(${x} ${y})`,
+    "data-spot": name,
+  });
   const [title, text] = [svg("title", {}), svg("text", {})];
-  title.textContent = series.label;
-  element.append(title, svg("rect", { x: -50, y: -12, width: 100, height: 24, rx: 4 }), text);
-  const show = (value, flag) => {
-    setText(text, flag ? "⚠ –" : `${value} ${series.unit}`);
+  const [width, height] = isDot ? [22, 22] : [prefix ? 108 : 100, 24];
+  const box = svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: 4 });
+  element.append(title, box, text);
+  const mark = marking(element);
+  const show = (value, flag, quality) => {
+    const sign = quality ? SIGNS[quality.status] : flag && "⚠";
+    const reading = [prefix && `${prefix}:`, flag ? "–" : `${value} ${series.unit}`];
+    setText(text, [sign, ...(isDot ? [] : reading)].filter(Boolean).join(" "));
+    setText(title, quality?.reason ?? series.label);
+    mark(quality);
     element.classList.toggle("bad", Boolean(flag));
   };
   return { name, element, show };
@@ -43,14 +70,17 @@ function spot({ series: name, x, y }, series) {
 function row(name, series) {
   const cell = h("td.number.value");
   const element = h("tr", {}, h("th", { scope: "row" }, series.label), cell);
-  return {
-    name,
-    element,
-    show: (value, flag) => setText(cell, flag ? `⚠ ${flag}` : `${value} ${series.unit}`),
+  const mark = marking(element);
+  const show = (value, flag, quality) => {
+    const reading = `${value} ${series.unit}`;
+    setText(cell, flag ? `⚠ ${flag}` : quality ? `${inWords(quality)} · ${reading}` : reading);
+    mark(quality);
+    element.title = quality?.reason ?? "";
   };
+  return { name, element, show };
 }
 
-/** `listed` names the series of the table. Call `show` with the values in SI and the flags. */
+/** `listed` names the table's series. `show` takes the values in SI, the flags and the faults. */
 export function valueViews(layout, listed) {
   const tiles = layout.tiles.map((name) => tile(name, layout.series[name]));
   const spots = layout.spots
@@ -88,9 +118,13 @@ export function valueViews(layout, listed) {
       layout.shapes && drawing,
       h("details", { open: !layout.shapes }, h("summary", {}, t("All values")), table),
     ),
-    show(values, flags = {}) {
+    show(values, flags, faults) {
       for (const { name, show } of [...tiles, ...spots, ...rows])
-        show(number(values[name], layout.series[name]), flags[name]);
+        show(
+          number(values[name], layout.series[name]),
+          flags[name],
+          statusOf(name, layout, faults),
+        );
     },
   };
 }

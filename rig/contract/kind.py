@@ -39,6 +39,8 @@ class Spot:
     series: str
     x: float
     y: float
+    prefix: str = ""  # a few characters before the value, such as a dial's number
+    is_dot: bool = False  # where there is no room for a label: it shows the status alone
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,9 @@ class Drawing:
     def with_leaders(
         cls, shapes: str, led: Sequence[tuple[Spot, str]], series: Collection[str]
     ) -> "Drawing":
-        """Each spot whose series the rig has, with the SVG path that leads to it."""
+        """Each spot whose series the rig has, with the SVG path that leads to it, if any."""
         shown = [(spot, path) for spot, path in led if spot.series in series]
-        leaders = "".join(f'<path class="leader" d="{path}"/>' for _, path in shown)
+        leaders = "".join(f'<path class="leader" d="{path}"/>' for _, path in shown if path)
         return cls(shapes + leaders, [spot for spot, _ in shown])
 
 
@@ -67,6 +69,7 @@ class Layout:
     tiles: Sequence[str]  # the series that are shown large, the most important first
     plots: Sequence[TimePlot]
     drawing: Drawing | None = None
+    gauge_plots: Sequence[TimePlot] = ()  # the single gauges behind the means in `plots`
 
 
 @dataclass(frozen=True)

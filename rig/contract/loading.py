@@ -20,6 +20,8 @@ class Loading:
     followers: Sequence[str]  # channels that rise with the load, if they move at all
     unloaded: float  # the most that a measure reads with no load
     harmless: float  # the most that proving the rig may put on
+    by_hand: Text | None = None  # how to check a follower that so small a load does not move
+    groups: Sequence[Sequence[str]] = ()  # followers that move alike, as a ring's gauges do
 
     def refuse_unless_unloaded(self, values: Mapping[str, float]) -> None:
         """`values` are by channel, and NaN or left out where there is no good reading."""

@@ -33,6 +33,10 @@ from rig.pipeline.stage import SET_POINT, Series, Stage
 
 _JOG = 0.5  # of full flow
 _HARMLESS = 0.1  # of the load limit
+_GAUGES_BY_HAND = Text(
+    "With the load off, move the tip of each gauge in turn, the way that the load will move it. "
+    "That gauge alone must rise. If it falls it is reversed, and if it does not move it is dead."
+)
 _PROCEDURE_LIMITS = (
     "typed_movement",
     "typed_load",
@@ -118,7 +122,8 @@ class JackKind(Kind):
         if not (settings.jack.capacity and (measures := settings.load_measures())):
             return None
         harmless = _HARMLESS * settings.most_load
-        return Loading(FORCE, measures, settings.head_gauges, settings.jack.most_offset, harmless)
+        gauges, offset = settings.head_gauges, settings.jack.most_offset
+        return Loading(FORCE, measures, gauges, offset, harmless, by_hand=_GAUGES_BY_HAND)
 
     def steadiness(self) -> dict[str, float]:
         return self.settings.steadiness()
@@ -168,11 +173,21 @@ class JackKind(Kind):
     def time_plots(self) -> list[TimePlot]:
         measured, movement = self.measured(), self.settings.movement
         loads = [name for name in (APPLIED_LOAD, JACK_LOAD) if name in measured]
-        gauges = self.settings.head_gauges if len(self.settings.head_gauges) > 1 else []
         return [
             TimePlot("load", Text("Load"), [*loads, SET_POINT]),
-            TimePlot(movement, self.movement_label, [movement, *gauges], downward=True),
+            TimePlot(movement, self.movement_label, [movement], downward=True),
         ]
+
+    def gauge_plots(self, *, downward: bool = True) -> list[TimePlot]:
+        """Both measures of the load are in `time_plots`, and a single dial is its own mean."""
+        settings = self.settings
+        heads = settings.head_gauges if len(settings.head_gauges) > 1 else []
+        plots = [
+            TimePlot("head_gauges", Text("Head gauges"), heads, downward),
+            TimePlot("reaction_gauges", Text("Reaction movement"), settings.numbered(REACTION)),
+            TimePlot("beam_gauges", Text("Reference beam movement"), settings.numbered(BEAM)),
+        ]
+        return [plot for plot in plots if plot.series]
 
     def tiles(self) -> list[str]:
         wanted = (APPLIED_LOAD, self.settings.movement, JACK_LOAD, TILT, REACTION)

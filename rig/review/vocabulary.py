@@ -109,6 +109,7 @@ KEYS = {
     # What a correction may name
     "programme": Text("Programme"),
     "rings": Text("Rings"),
+    "spare": Text("Spare inner rings"),
     "acceptance": Text("Acceptance"),
     "load": Text("Load"),
     "max_settlement": Text("Largest settlement"),

@@ -43,7 +43,7 @@ def api_client(url, **options):
 
 
 @contextlib.contextmanager
-def served_here(kind, folder, overrides=(), speed=1.0):
+def served_here(kind, folder, overrides=(), speed=1.0, fault=None):
     """Yields the page's address, once the rig has been scanned."""
     rig, ready = parse_rig(template(kind), "rig.toml", folder, overrides), queue.Queue()
 
@@ -53,7 +53,8 @@ def served_here(kind, folder, overrides=(), speed=1.0):
             ready.put((service, url))
             yield
 
-    operation = Operation(rig, folder, True, False, simulation=Simulation(speed), companions=[page])
+    simulation = Simulation(speed, fault)
+    operation = Operation(rig, folder, True, False, simulation=simulation, companions=[page])
     with (
         jobs_here(),
         bind("127.0.0.1", 0) as listener,

@@ -23,6 +23,7 @@ from rig.core.text import Display, Text
 from rig.forms.problems import Problem, problems_in
 from rig.forms.schema import describe, form_of
 from rig.jack.schedule import ProcedureFile
+from rig.rigfile.rig import Rig
 
 router = APIRouter()
 
@@ -86,7 +87,7 @@ def kind(name: str, workshop: OpenWorkshop, shown: Shown) -> Answer:
         "form": describe(form_of(example.rig.kind.Settings), shown, example.offered),
         "example": example.data,
         "labels": {each: shown.say(example.rig.kind.label(each, None)) for each in named},
-        "groups": {group.table: group.key for group in example.rig.kind.calibration_groups()},
+        "groups": _groups(example.rig),
         "procedure_table": example.procedure_table,
         "procedure_form": describe(form_of(ProcedureFile), shown, _PROCEDURE_HINTS),
         "procedures": jsonable(workshop.file.procedures(name)),
@@ -129,7 +130,13 @@ def _present(found: Review, draft: WholeDraft, workshop: Workshop, shown: Displa
         ],
         "figure": figure and plotly_figure(figure, shown),
         "version": workshop.file.read()[1],
+        "groups": _groups(found.rig) if found.rig else None,
     }
+
+
+def _groups(rig: Rig) -> dict[str, list[str]]:
+    """By its table, the keys that each group's calibration writes."""
+    return {group.table: [group.key, *group.fixed] for group in rig.kind.calibration_groups()}
 
 
 def _load_against_time(found: Review) -> Figure | None:

@@ -84,7 +84,7 @@ function group(draft, name, redraw) {
   if (!valueAt(draft.data, path))
     return hint(t("This is optional. Fill in The test first, and then come back."));
   const entry = groupEntry(draft, name);
-  const shown = [draft.kind.groups[name], ...RECORD];
+  const shown = [...draft.groups[name], ...RECORD];
   const use = (fitted) => {
     draft.form.set(path, { ...valueAt(draft.data, path), ...fitted });
     redraw();
@@ -92,15 +92,18 @@ function group(draft, name, redraw) {
   return [draft.form.fields(only(entry, shown), path), fitting(draft, name, null, use)];
 }
 
-const groupEntry = (draft, name) =>
-  name
-    .split(".")
-    .reduce((entry, key) => entry.fields.find((each) => each.key === key), draft.kind.form);
+const innerEntry = (entry, key) =>
+  entry.type === "named"
+    ? { ...entry, type: "table", label: `${entry.label}: ${key}` }
+    : entry.fields.find((each) => each.key === key);
+
+const groupEntry = (draft, name) => name.split(".").reduce(innerEntry, draft.kind.form);
 
 let opened = null;
 
 export function calibrateStep(draft, { redraw, signal }) {
   const [values, states] = [new Map(), new Map()];
+  const groups = Object.keys(draft.groups);
   const item = (key, label, draw) => {
     const [value, state, body] = [h("b"), h("span.count"), h("div.stack")];
     values.set(key, value);
@@ -130,7 +133,7 @@ export function calibrateStep(draft, { redraw, signal }) {
     [t("Outputs"), list("outputs", ({ safe }) => typeof safe !== "boolean")],
     [
       t("Gauges that are calibrated together"),
-      Object.keys(draft.kind.groups).map((name) =>
+      groups.map((name) =>
         item(name, groupEntry(draft, name).label, () => group(draft, name, redraw)),
       ),
     ],
@@ -142,7 +145,8 @@ export function calibrateStep(draft, { redraw, signal }) {
     }
   };
   showStates();
-  draft.addEventListener("reviewed", showStates, { signal });
+  const reviewed = () => (`${Object.keys(draft.groups)}` === `${groups}` ? showStates() : redraw());
+  draft.addEventListener("reviewed", reviewed, { signal });
   watchInputs(draft, signal, ({ channels }) => {
     for (const [name] of draft.tables("channels"))
       setText(values.get(`channels.${name}`), channels[name] ?? "");

@@ -40,6 +40,7 @@ export class Draft extends EventTarget {
     super();
     this.file = file;
     this.kind = kind;
+    this.groups = kind.groups; // and those that the draft adds, such as spare rings
     this.hardware = hardware;
     this.data = data;
     this.version = version;
@@ -128,6 +129,7 @@ export class Draft extends EventTarget {
     const review = await attempt(() => post("setup/review", this.whole));
     if (mine !== this.#asked || !review) return;
     this.review = review;
+    if (review.groups) this.groups = { ...this.kind.groups, ...review.groups };
     this.dispatchEvent(new Event("reviewed"));
   }
 }

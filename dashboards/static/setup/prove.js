@@ -3,6 +3,7 @@ import { command, get, post } from "../api.js";
 import { attempt, button, card, fill, h, hint, repeat, setText, whenChanged } from "../dom.js";
 import { t } from "../settings.js";
 import { valueViews } from "../values.js";
+import { handCheck } from "./hand_check.js";
 import { unloadedButton, waitFor } from "./parts.js";
 
 /** Runs one piece of work at a time, in the order asked. */
@@ -15,9 +16,10 @@ function oneAtATime() {
   };
 }
 
-function proofCard(feed, inTurn, signal) {
+function proofCard({ rig, feed }, inTurn, signal) {
   const [about, list, next] = [h("p"), h("ol.items"), h("div.row")];
   const prompt = h("p.prompt", { role: "status", hidden: true });
+  const byHand = handCheck(rig.layout, feed, signal);
   let mine = false;
   /** @type {any} */
   let now = null;
@@ -46,6 +48,7 @@ function proofCard(feed, inTurn, signal) {
       check.seen.map((line) =>
         h(check.passed && !check.left_out ? "p.soft" : "p.warning", {}, line),
       ),
+      check.name === "outputs" && byHand.element,
     );
   };
   const draw = whenChanged((proof, state) => {
@@ -69,6 +72,7 @@ function proofCard(feed, inTurn, signal) {
   });
   const show = () => {
     if (!now) return;
+    byHand.show(now.running ? [] : now.unmoved, now.by_hand);
     prompt.hidden = !now.prompt;
     setText(prompt, now.prompt ?? "");
     draw({ ...now, prompt: null }, feed.status?.state);
@@ -99,7 +103,7 @@ function proofCard(feed, inTurn, signal) {
 
 export function inServiceView(view, { rig, feed }, signal) {
   const values = valueViews(rig.layout, Object.keys(rig.layout.series));
-  feed.listen((status) => values.show(status.values, status.flags), signal);
+  feed.listen((status) => values.show(status.values, status.flags, status.data_quality), signal);
   const said = h("div.stack", { role: "status" });
   // Opening takes the rig away, so no question about its proof may be under way, or follow.
   const [inTurn, over] = [oneAtATime(), new AbortController()];
@@ -130,7 +134,7 @@ export function inServiceView(view, { rig, feed }, signal) {
       "div.stack.setup",
       {},
       values.tiles,
-      proofCard(feed, inTurn, AbortSignal.any([signal, over.signal])),
+      proofCard({ rig, feed }, inTurn, AbortSignal.any([signal, over.signal])),
       change,
     ),
   );

@@ -25,5 +25,6 @@ def drawing(settings: GroutSettings) -> Drawing:
             x, y = _X + radius * across, _Y - radius * up
             shapes.append(f'<circle class="sensor" cx="{x:.0f}" cy="{y:.0f}" r="6"/>')
             beside = 58 * across if name == "inner" else 8 * across
-            spots.append(Spot(gauge, x + beside, y - (21 if name == "inner" else 29) * up))
+            above = (21 if name == "inner" else 29) * up
+            spots.append(Spot(gauge, x + beside, y - above, prefix=gauge.rpartition("_")[2]))
     return Drawing("".join(shapes), spots)

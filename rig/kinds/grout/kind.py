@@ -1,5 +1,6 @@
 import contextlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -25,6 +26,11 @@ from rig.pipeline.stage import SET_POINT, Analysis, Stage
 
 _STEEL = (170e9, 220e9)
 _JOG = 0.05  # of the rating: enough to find a leak
+_GAUGES_BY_HAND = Text(
+    "With the rig vented, hold a 1 MΩ resistor across the two leads of each gauge in turn. That "
+    "gauge alone must fall: by about 60 µε if it is of 120 Ω, or 170 µε if it is of 350 Ω. If it "
+    "rises it is reversed, and if it does not move it is dead."
+)
 
 
 class GroutTest(Kind):
@@ -87,7 +93,13 @@ class GroutTest(Kind):
         ]
         tiles = present([TRANSDUCER, "inner_pressure"], ["wall_pressure"])
         tiles += present(["inner_tension", "outer_tension"], ["consolidation"])
-        return Layout(tiles, [plot for plot in plots if plot.series], drawing(self.settings))
+        rings = {"inner": Text("Inner ring strains"), "outer": Text("Outer ring strains")}
+        gauges = [
+            TimePlot(f"{ring}_gauges", title, self.settings.gauges(ring))
+            for ring, title in rings.items()
+            if self.settings.gauges(ring)
+        ]
+        return Layout(tiles, [p for p in plots if p.series], drawing(self.settings), gauges)
 
     def procedure(self, folder: Path) -> Procedure:
         settings = self.settings
@@ -125,13 +137,21 @@ class GroutTest(Kind):
         settings = self.settings
         if not (settings.cylinder and TRANSDUCER in settings.channels):
             return None
-        gauges = [*settings.gauges("inner"), *settings.gauges("outer")]
-        harmless = 1.5 * _JOG * settings.cylinder.rated_pressure
-        return Loading(PRESSURE, {TRANSDUCER: 1.0}, gauges, settings.limits.vented, harmless)
+        rings = [settings.gauges("inner"), settings.gauges("outer")]
+        return Loading(
+            PRESSURE,
+            {TRANSDUCER: 1.0},
+            [gauge for ring in rings for gauge in ring],
+            settings.limits.vented,
+            1.5 * _JOG * settings.cylinder.rated_pressure,
+            by_hand=_GAUGES_BY_HAND,
+            groups=rings,
+        )
 
     def prediction(self) -> Findings:
         model, injection = self.settings.build(), self.settings.injection
-        return prediction(model, injection) if model and injection else Findings()
+        found = prediction(model, injection) if model and injection else Findings()
+        return replace(found, warnings=[*calibration_warnings(self.settings), *found.warnings])
 
     def form(self) -> Sequence[Field]:
         constant = [
@@ -180,16 +200,21 @@ class GroutTest(Kind):
         return remarks
 
     def calibration_groups(self) -> Sequence[CalibrationGroup]:
-        return [
-            CalibrationGroup(
-                ring.table,
-                "pressure_per_strain",
-                ring.gauges,
-                PRESSURE,
-                fixed={"diameter": f"{2e3 * ring.radius:g} mm"},
-            )
-            for ring in self.settings.gauged_rings().values()
-        ]
+        """Every inner ring is read through the same channels, whichever the bore has chosen."""
+        rings, groups = self.settings.rings, []
+        for ring in self.settings.gauged_rings().values():
+            diameters = {ring.table: 2 * ring.radius}
+            if ring.name == "inner" and rings.spare:
+                inner = {
+                    name: each for name, each in rings.tables().items() if name != "rings.outer"
+                }
+                diameters = {name: each.diameter or 0.0 for name, each in inner.items()}
+            for table, diameter in diameters.items():
+                size = {"diameter": f"{1e3 * diameter:g} mm"}
+                groups.append(
+                    CalibrationGroup(table, "pressure_per_strain", ring.gauges, PRESSURE, size)
+                )
+        return groups
 
     def label(self, name: str, written: str | None) -> Text:
         ring, _, number = name.rpartition("_")

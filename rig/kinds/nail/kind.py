@@ -47,7 +47,8 @@ class NailTest(JackKind):
         tiles = self.tiles()
         if self.settings.jack.capacity:
             tiles.insert(2, MOVEMENT_RATE_SERIES)
-        return Layout(tiles, self.time_plots(), drawing(self.measured()))
+        shown = drawing(self.measured(), self.settings.head_gauges)
+        return Layout(tiles, self.time_plots(), shown, self.gauge_plots())
 
     def procedure(self, folder: Path) -> Procedure:
         settings = self.settings

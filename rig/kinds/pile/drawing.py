@@ -1,8 +1,10 @@
 """The pile under its reaction beam, for the page."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from rig.contract.kind import Drawing, Spot
+from rig.jack.drawing import dial_spots
+from rig.kinds.pile.settings import PileSettings
 
 _PUSHED = """
 <rect class="soil" x="0" y="190" width="480" height="130"/>
@@ -60,7 +62,28 @@ _PULLED_SPOTS = [
 ]
 
 
-def drawing(series: Collection[str], tension: bool) -> Drawing:
-    if tension:
-        return Drawing.with_leaders(_PULLED, _PULLED_SPOTS, series)
-    return Drawing.with_leaders(_PUSHED, _PUSHED_SPOTS, series)
+_AXIS, _HEAD, _TOE, _GAUGES_ACROSS = 240, 196, 366, 36
+
+
+def drawing(series: Collection[str], settings: PileSettings) -> Drawing:
+    shapes, spots = (_PULLED, _PULLED_SPOTS) if settings.in_tension else (_PUSHED, _PUSHED_SPOTS)
+    leader = "M290 147L322 202" if settings.in_tension else "M290 134L322 202"
+    gauges = [*dial_spots(settings.head_gauges, 334, 214, leader), *_embedded_spots(settings)]
+    return Drawing.with_leaders(shapes, [*spots, *gauges], [*series, *settings.channels])
+
+
+def _embedded_spots(settings: PileSettings) -> Iterator[tuple[Spot, str]]:
+    """Each at its depth: the strain gauges in the pile, and the telltales beside it."""
+    depths = [level.depth for level in settings.strain_levels]
+    depths += [telltale.depth for telltale in settings.telltales]
+    length = max([settings.pile.length or 0.0, *depths]) or 1.0
+
+    def dot(name: str, x: float, depth: float) -> tuple[Spot, str]:
+        return Spot(name, x, _HEAD + (_TOE - _HEAD) * depth / length, is_dot=True), ""
+
+    for level in settings.strain_levels:
+        last = len(level.channels) - 1
+        for n, name in enumerate(level.channels):
+            yield dot(name, _AXIS + _GAUGES_ACROSS * (n - last / 2) / max(last, 1), level.depth)
+    for telltale in settings.telltales:
+        yield dot(telltale.channel, _AXIS - _GAUGES_ACROSS, telltale.depth)

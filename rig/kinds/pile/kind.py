@@ -90,9 +90,9 @@ class PileTest(JackKind):
             plots.append(TimePlot("levels", title, [series.name for series in levels]))
         if self.settings.jack.capacity:
             tiles.insert(2, MOVEMENT_RATE_SERIES)
-        return Layout(
-            tiles, plots, drawing([*self.measured(), *(s.name for s in depth.series)], tension)
-        )
+        shown = drawing([*self.measured(), *(s.name for s in depth.series)], self.settings)
+        gauges = [*self.gauge_plots(downward=not tension), *depth.gauge_plots()]
+        return Layout(tiles, plots, shown, gauges)
 
     def prediction(self) -> Findings:
         if self.settings.in_tension:

@@ -1,6 +1,7 @@
 """The three checks. Each gives what it saw, or raises Failed."""
 
 import bisect
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,8 @@ _FALLS_WITHIN, _PRESSED_WITHIN = 120.0, 60.0
 _DRAINS_IN = 4.0  # seconds, for the last of the load, which is lost in the noise
 _AGREE_WITHIN = 0.35  # at so small a load, friction counts for much
 _WATCHDOG_SLACK = 1.5  # seconds; a device counts its time coarsely
+_PARTNERS_MOVED = 2  # times a gauge's noise
+_OF_ITS_PARTNERS = 1 / 3  # a sound gauge on an oval, off-centre ring has over half their strain
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Checks:
     def __init__(self, hands: Hands, rise: Rise | None) -> None:
         """`rise` is what an earlier check saw."""
         self._hands, self.rise = hands, rise
+        self.unmoved: list[str] = []  # the followers that must be checked by hand
         setup = hands.controller.setup
         self._load_on = next(jog for jog in setup.jogs.values() if not jog.relieves)
         self._load_off = None
@@ -165,17 +169,32 @@ class Checks:
             yield self._rose(name, change)
 
     def _followers(self) -> Iterator[Text]:
-        """On a stiff dummy a sound gauge may not move, so that is only said."""
+        """A sound gauge may not move at all, if its partners do not either."""
         hands = self._hands
         for name in hands.loading.followers:
             if (change := hands.change(name)) is None:
                 raise Failed(Text("{what} has no good reading.", what=hands.label(name)))
-            if abs(change) <= hands.noise(name):
-                yield Text("{what} moved too little to tell which way.", what=hands.label(name))
-            elif change < 0:
+            if change < -hands.noise(name):
                 raise wrong_way(hands.label(name))
-            else:
+            if change > hands.noise(name):
                 yield self._rose(name, change)
+            elif self._is_left_behind(name, change):
+                raise Failed(
+                    Text(
+                        "{what} did not rise with the other gauges. Check its wires and that it "
+                        "is still bonded.",
+                        what=hands.label(name),
+                    )
+                )
+            else:
+                self.unmoved.append(name)
+
+    def _is_left_behind(self, name: str, change: float) -> bool:
+        hands = self._hands
+        group = next((group for group in hands.loading.groups if name in group), ())
+        partners = (other for other in group if other != name and other in hands.loading.followers)
+        usual = statistics.median([hands.change(other) or 0.0 for other in partners] or [0.0])
+        return usual > _PARTNERS_MOVED * hands.noise(name) and change < _OF_ITS_PARTNERS * usual
 
     def _rose(self, name: str, change: float) -> Text:
         series = self._hands.controller.measurement.series[name]

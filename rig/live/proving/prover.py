@@ -33,6 +33,7 @@ class Outcome:
     passed: bool
     seen: Sequence[Text]
     tried: bool = True
+    unmoved: Sequence[str] = ()  # the gauges that moved too little to tell which way
 
 
 class Prover:
@@ -80,7 +81,7 @@ class Prover:
         checks, failed = Checks(hands, self._rise), False
         try:
             await hands.take_zeros()
-            outcome = Outcome(True, await getattr(checks, name)())
+            outcome = Outcome(True, await getattr(checks, name)(), unmoved=checks.unmoved)
         except NotTried as why:
             outcome = Outcome(True, [why.why], tried=False)
         except Refused as refusal:

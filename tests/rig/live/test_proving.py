@@ -16,6 +16,7 @@ from rig.live.proving.record import doubt_about, keep_proof, last_proof
 from rig.live.service import Service
 from rig.rigfile.rig import parse_rig, template
 from simulators.devices.watchdog import SimulatedWatchdog
+from simulators.grout.cylinder import GroutCylinder
 from simulators.jack.hydraulics import Jack
 
 ALL = ("outputs", "watchdog", "emergency_stop")
@@ -124,6 +125,33 @@ def test_a_miswired_rig_fails(kind, mistakes, words, tmp_path):
         assert "failed its proof" in bench.in_checklist()
 
     on_bench(kind, tmp_path, work, *mistakes)
+
+
+@pytest.mark.parametrize("gain", [1, 0, -1])
+@pytest.mark.parametrize("ring_moves", [True, False])
+def test_an_outer_gauge_is_judged_or_else_left_to_the_hand(gain, ring_moves, tmp_path, monkeypatch):
+    """Fresh grout leaves the outer ring at rest. A dummy that is filled with water does not."""
+
+    def read(plant, channel, now):
+        value = as_built(plant, channel, now)
+        if channel.startswith("outer"):
+            shape = {"outer_1": 1.25, "outer_2": 0.75 * gain}.get(channel, 1.0)
+            return 1e-4 + shape * ring_moves * plant.supply.pressure * 1e-9
+        return value
+
+    async def work(bench):
+        passed, seen = await bench.check("outputs")
+        unmoved = bench.prover.outcomes["outputs"].unmoved
+        if not ring_moves:
+            assert (passed, unmoved) == (True, [f"outer_{n}" for n in range(1, 5)])
+        else:
+            words = {1: "rose by", 0: "did not rise with the other", -1: "moved the wrong way"}
+            assert (passed, f"Outer gauge 2 {words[gain]}" in seen) == (gain == 1, True), seen
+            assert not unmoved
+
+    as_built = GroutCylinder.read
+    monkeypatch.setattr(GroutCylinder, "read", read)
+    on_bench("grout", tmp_path, work)
 
 
 @pytest.mark.parametrize("kind", ["grout", "pile", "nail"])

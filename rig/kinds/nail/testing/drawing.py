@@ -1,8 +1,9 @@
 """The nail in its cut, with the jack on its head, for the page."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from rig.contract.kind import Drawing, Spot
+from rig.jack.drawing import dial_spots
 
 _SHAPES = """
 <path class="soil" d="M210 30H480V400H0V350H210Z"/>
@@ -28,5 +29,6 @@ _SPOTS = [
 ]
 
 
-def drawing(series: Collection[str]) -> Drawing:
-    return Drawing.with_leaders(_SHAPES, _SPOTS, series)
+def drawing(series: Collection[str], dials: Sequence[str]) -> Drawing:
+    led = dial_spots(dials, 134, 284, "M55 284H86")
+    return Drawing.with_leaders(_SHAPES, [*_SPOTS, *led], [*series, *dials])

@@ -7,12 +7,15 @@ import numpy as np
 from analysis.arrays import Floats
 from daq.quantities import FORCE, LENGTH, MOVEMENT, STRAIN
 from daq.rows import Event
+from rig.contract.kind import TimePlot
 from rig.core import events
 from rig.core.text import Amount, Text
 from rig.jack.measurer import APPLIED_LOAD
 from rig.kinds.pile.instrumented.cross_checks import level_strain
 from rig.kinds.pile.settings import PileSettings
 from rig.pipeline.stage import Frame, Series, Stage
+
+_MOST_IN_A_PLOT = 8  # each has a colour of its own
 
 
 class EmbeddedGauges(Stage):
@@ -46,10 +49,24 @@ class EmbeddedGauges(Stage):
             for depth in (Amount(telltale.depth, LENGTH) for telltale in self._telltales)
         ]
         self.movements = [
-            Series(f"telltale_{n}_{settings.movement}", label, MOVEMENT)
-            for n, label in enumerate(feet, 1)
+            Series(
+                f"telltale_{n}_{settings.movement}",
+                label,
+                MOVEMENT,
+                sources=(*settings.head_gauges, telltale.channel),
+            )
+            for n, (label, telltale) in enumerate(zip(feet, self._telltales, strict=True), 1)
         ]
         self.series = [*self.loads, *self.movements, *self.strains]
+
+    def gauge_plots(self) -> list[TimePlot]:
+        """Strain gauges have a plot for each level, if there are too many to share one."""
+        plots = [TimePlot(f"{s.name}_gauges", s.label, s.sources) for s in self.strains]
+        if 0 < len(gauges := [name for plot in plots for name in plot.series]) <= _MOST_IN_A_PLOT:
+            plots = [TimePlot("strain_gauges", Text("Strain gauges"), gauges)]
+        if rods := [telltale.channel for telltale in self._telltales]:
+            plots.append(TimePlot("telltales", Text("Telltale readings"), rods))
+        return plots
 
     def apply(self, event: Event) -> None:
         if event.kind == events.ZEROED:

@@ -1,0 +1,22 @@
+"""The part of a load test's drawing that piles and nails share."""
+
+from collections.abc import Sequence
+
+from rig.contract.kind import Spot
+
+_ROW, _DOT = 27, 18  # from one label to the next, and from one dot to the next
+_MOST_LABELS, _DOTS_A_ROW = 4, 6
+
+
+def dial_spots(dials: Sequence[str], x: float, y: float, leader: str) -> list[tuple[Spot, str]]:
+    """A column from (x, y) downward, with `leader` to the first. A single dial is its own mean."""
+    if len(dials) < 2:
+        return []
+    spots = [Spot(name, x, y + _ROW * n, name.rpartition("_")[2]) for n, name in enumerate(dials)]
+    if len(dials) > _MOST_LABELS:
+        left = x - _DOT * (_DOTS_A_ROW - 1) / 2
+        spots = [
+            Spot(name, left + _DOT * (n % _DOTS_A_ROW), y + _DOT * (n // _DOTS_A_ROW), is_dot=True)
+            for n, name in enumerate(dials)
+        ]
+    return [(spot, "" if n else leader) for n, spot in enumerate(spots)]
