@@ -27,7 +27,7 @@ class Agreement(Check):
 
     def _diagnose(self, sample: Sample) -> Diagnosis:
         first, second = sample.median(0), sample.median(1)
-        difference = median(row[0] - row[1] for row in sample.rows)
+        difference = median([row[0] - row[1] for row in sample.rows])
         disagrees = abs(difference) > self._share * max(first, second) + self._floor
         if self._is_spot_check:
             is_new, self._last_second = second != self._last_second, second

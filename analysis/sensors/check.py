@@ -1,7 +1,8 @@
 """The base class of every cross-check, and the readings that one is given."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -22,15 +23,14 @@ class Sample:
     is_usable: bool  # False until the sensors are zeroed, and their noise is known
 
     def median(self, index: int) -> float:
-        return median(row[index] for row in self.rows)
+        return median([row[index] for row in self.rows])
 
 
-def median(values: Iterable[float]) -> float:
-    """Of a few values. The newest, which is last, if any is NaN or there are only two."""
-    found = list(values)
-    if len(found) < 3 or (total := sum(found)) != total:
-        return found[-1]
-    return sorted(found)[len(found) // 2]
+def median(values: Sequence[float]) -> float:
+    """Of up to three values. The newest, which is last, if any is NaN or there are only two."""
+    if len(values) < 3 or math.isnan(sum(values)):
+        return values[-1]
+    return sorted(values)[1]
 
 
 class Check(ABC):

@@ -32,7 +32,7 @@ class RingGain(Check):
 
     def _diagnose(self, sample: Sample) -> Diagnosis:
         pressure = sample.median(TRANSDUCER)
-        drained = median(row[TRANSDUCER] - row[RING] for row in sample.rows)
+        drained = median([row[TRANSDUCER] - row[RING] for row in sample.rows])
         if math.isnan(drained) or not (sample.is_usable or self._rest):
             return GOOD
         self._rest = self._rest or (pressure, drained)

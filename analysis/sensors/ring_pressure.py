@@ -42,7 +42,7 @@ class RingBounds(Check):
         if not sample.is_usable or math.isnan(pressure + ring):
             return self.diagnosis
         self._peak = max(self._peak, pressure)
-        excess = median(row[RING] - row[TRANSDUCER] for row in sample.rows)
+        excess = median([row[RING] - row[TRANSDUCER] for row in sample.rows])
         if self._is_in_soil:
             excess = ring - self._peak
         allowed = self._floor + self._share * abs(pressure) + uncertainty(sample)
@@ -69,7 +69,7 @@ class _State:
 class RingStep(Check):
     """Neither the ring nor the transducer may jump without the other."""
 
-    relative_resolution = 0.005
+    relative_resolution = 0.01
     needs_noise = True
 
     def __init__(self, floor: float, delay: float) -> None:
@@ -82,7 +82,7 @@ class RingStep(Check):
 
     def _diagnose(self, sample: Sample) -> Diagnosis:
         pressure = sample.median(TRANSDUCER)
-        drained = median(row[TRANSDUCER] - row[RING] for row in sample.rows)
+        drained = median([row[TRANSDUCER] - row[RING] for row in sample.rows])
         if not sample.is_usable or math.isnan(drained) or sample.interval > _LONGEST_INTERVAL:
             self._history.clear()
             return self.diagnosis

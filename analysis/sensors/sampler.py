@@ -13,7 +13,7 @@ from analysis.sensors.diagnosis import Diagnosis
 
 _FEWEST_FOR_NOISE, _MOST_FOR_NOISE = 12, 40  # rows
 _SECOND_DIFFERENCE = 0.6745 * math.sqrt(6)  # its median size, in standard deviations of the noise
-_FIRST_SEARCH = 256  # rows
+_SHORTEST_SEARCH, _FIRST_SEARCH = 16, 512  # rows
 
 
 class Sampler:
@@ -45,6 +45,8 @@ class Sampler:
     ) -> list[tuple[int, Diagnosis]]:
         """Each row at which the diagnosis changes, with the new diagnosis."""
         changes, row, count, check = [], 0, len(times), self.check
+        may_be_sparse = count > _SHORTEST_SEARCH and self._longest_interval < math.inf
+        has_sparse_rows = may_be_sparse and bool(np.diff(times).max() > self._longest_interval)
         while row < count and not check.is_finished:
             time = times.item(row)
             interval, self._time = time - self._time, time
@@ -55,8 +57,8 @@ class Sampler:
                 if found is not self._reported and found != self._reported:
                     changes.append((row, found))
                     self._reported = found
-            elif count - row > 16:
-                row = self._skip_steady_rows(times, columns, row)
+            elif count - row > _SHORTEST_SEARCH:
+                row = self._skip_steady_rows(times, columns, row, has_sparse_rows)
             row += 1
         return changes
 
@@ -108,20 +110,36 @@ class Sampler:
             self._noise_rows = None
         return len(rows) >= _FEWEST_FOR_NOISE
 
-    def _skip_steady_rows(self, times: Floats, columns: Sequence[Floats], row: int) -> int:
+    def _skip_steady_rows(
+        self, times: Floats, columns: Sequence[Floats], row: int, has_sparse_rows: bool
+    ) -> int:
         """Takes the rows up to the last before an input leaves its band, and returns that one."""
         if self._noise_rows is not None and self._longest_interval:
             return row
         first, size, end = row + 1, _FIRST_SEARCH, None
+        lone_rows_count = self.check.needs_spikes or not self._has_spikes or has_sparse_rows
         while end is None and first < len(times):
             for column, (low, high) in zip(columns, self._bands, strict=True):
-                part = column[first : end or first + size]
-                steady = np.isnan(part) if low != low else (low <= part) & (part <= high)
-                if len(part) and not steady[place := int(steady.argmin())]:
-                    end = first + place
+                # It begins two rows early, where the block has them, to see a change that lasts.
+                early = 2 if first > 1 and not lone_rows_count else 0
+                place = _first_change(column[first - early : end or first + size], low, high, early)
+                end = end if place is None else first + place
             first, size = first + size, 4 * size
         last = (end or len(times)) - 1
         for kept in range(max(row + 1, last - 2), last + 1):
             self._rows.append([column.item(kept) for column in columns])
         self._time = times.item(last)
         return last
+
+
+def _first_change(values: Floats, low: float, high: float, early: int) -> int | None:
+    """Its place after the `early` values. With those, a lone value outside the band is no change."""
+    if len(values) <= early or (low <= values.min() and values.max() <= high):
+        return None
+    if math.isnan(low):
+        changed = ~np.isnan(values[early:])
+    else:
+        changed = ~((low <= values) & (values <= high))
+        if early:
+            changed = changed[2:] & (changed[1:-1] | changed[:-2] | np.isnan(values[2:]))
+    return place if changed[place := int(changed.argmax())] else None
