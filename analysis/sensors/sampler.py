@@ -133,7 +133,7 @@ class Sampler:
 
 
 def _first_change(values: Floats, low: float, high: float, early: int) -> int | None:
-    """Its place after the `early` values. With those, a lone value outside the band is no change."""
+    """Its place after the `early` values. With those, one value alone is no change."""
     if len(values) <= early or (low <= values.min() and values.max() <= high):
         return None
     if math.isnan(low):
