@@ -8,23 +8,20 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from tests.support.load_tests import made_limits, made_test, table_of
-from tests.support.verdicts import pile_statuses
+from tests.support.verdicts import nail_verdicts, pile_verdicts
 
 
 def main(count: int) -> None:
     tally: Counter[tuple[str, str, str]] = Counter()
-    for seed in range(count):
-        with tempfile.TemporaryDirectory() as folder:
-            test = made_test(seed)
-            entries, truths = zip(*made_limits(test), strict=True)
-            found = pile_statuses(Path(folder), table_of(test), entries)
-        for entry, truth, status in zip(entries, truths, found, strict=True):
-            tally[f"pile, {test.form}", truth, status] += 1
-            if truth != status:
-                print(f"pile {seed} ({test.form}): {entry} is {status}, and should be {truth}")
+    for family, verdicts in (("pile limits", pile_verdicts), ("nail tests", nail_verdicts)):
+        for seed in range(count):
+            with tempfile.TemporaryDirectory() as folder:
+                for what, truth, status in verdicts(Path(folder), seed):
+                    tally[family, truth, status] += 1
+                    if truth != status:
+                        print(f"{family}, seed {seed}: {what} is {status}, and should be {truth}")
     for (family, truth, status), number in sorted(tally.items()):
-        print(f"{family:20} {truth:10} judged {status:10} {number:6}")
+        print(f"{family:12} {truth:10} judged {status:10} {number:6}")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ from analysis.loadtest.tolerance import DEFAULT_TOLERANCE, SLOW_SAG, LoadToleran
 
 HOLD_TIME = "hold_time"  # the column that gives each row's time since its load was reached
 MOST_ROWS = 40_000  # a longer table is thinned evenly
+_MOST_OF_A_RAMP = 1000  # rows
 
 MOST_SEATING = 0.1  # of the peak load
 _CUT_SHORT = 0.5  # of the shortest hold before it, in a record that has no programme
@@ -109,9 +110,7 @@ class History:
             Measured.of(movement, movement_bounds),
             columns or {},
         )
-        given = given[np.isfinite(given.load.value)]
-        if len(given) > MOST_ROWS:
-            given = given[np.linspace(0, len(given) - 1, MOST_ROWS).round().astype(int)]
+        given = given[np.isfinite(given.load.value)].thinned(MOST_ROWS)
         is_read = np.isfinite(given.movement.value)
         if not given.load.value[is_read].any():
             return cls(given[is_read])
@@ -160,8 +159,7 @@ class History:
     def carried(self) -> float:
         """The largest load that was certainly held; in a test without holds, the largest of all."""
         loaded = [p for p in self.first_loading() if not self.is_unloaded(p.load.value)]
-        held = [p.hold for p in loaded if p.hold.state is HoldState.COMPLETE]
-        loads = [hold.sustained_load(self.tolerance) for hold in held]
+        loads = [p.hold.sustained_load(self.tolerance) for p in loaded if p.hold.is_over()]
         return max([0.0, *(loads or (p.load.low for p in loaded if not p.is_held))])
 
     @property
@@ -244,7 +242,7 @@ def _steps_in(
         rows = readings[segment.rows.start : segment.rows.stop]
         load, first, last = median_of(rows.load.value), rows.time.item(0), rows.time.item(-1)
         if not segment.is_hold:
-            yield Hold(rows, load, HoldState.MOVING, first, timed)
+            yield Hold(rows.thinned(_MOST_OF_A_RAMP), load, HoldState.MOVING, first, timed)
             continue
         before, after = clock.item(segment.rows.start), clock.item(segment.rows.stop + 1)
         began, lead = first, first - before
@@ -256,7 +254,12 @@ def _steps_in(
         goes_on = (unread.time > last + _UNREAD_END * (last - began)) & (unread.time < after)
         is_unread = tolerance.same(np.abs(unread.load.value[goes_on]), load).any()
         state = HoldState.END_NOT_READ if is_unread else HoldState.COMPLETE
-        yield Hold(rows, load, state, began, timed, lead)
+        after_it = readings.load[segment.rows.stop : segment.rows.stop + 1]
+        overlaps = ~tolerance.exceeds(after_it.low, load) & (after_it.high > (1 - SLOW_SAG) * load)
+        may_go_on = after_it.is_suspect and bool(overlaps.any())
+        stays = np.append(tolerance.same(readings.load.value[segment.rows.stop :], load), False)
+        overrun = clock.item(segment.rows.stop + int(stays.argmin())) - last
+        yield Hold(rows, load, state, began, timed, lead, overrun, may_go_on=may_go_on)
 
 
 def _with_short_holds(steps: Sequence[Hold], tolerance: LoadTolerance) -> list[Hold]:

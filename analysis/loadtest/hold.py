@@ -16,6 +16,7 @@ from analysis.loadtest.tolerance import LoadTolerance
 TIME_TOLERANCE = 0.01  # of the time asked for
 _SMOOTHED_FROM = 20  # rows; with fewer, each is a deliberate reading and none is noise
 _NOISE_DEVIATIONS = 4.0
+_DIP_DEPTH, _DIPS_SHARE = 2.0, 0.1  # times the tolerance; of the hold, for all dips together
 
 
 class HoldState(Enum):
@@ -36,7 +37,9 @@ class Hold:
     began: float  # on the test's clock
     timed: bool = True
     lead: float = 0.0  # the load may have been reached up to this long before `began`
+    overrun: float = 0.0  # it stayed on for this long after the last reading that is used
     planned_time: float = 0.0  # the least that its procedure asks for
+    may_go_on: bool = False  # the load after it is suspect, and may really be the same one
     name: str = ""  # that its procedure gives it
     # Only a run that georig controlled knows the rest.
     number: int = 0  # of its step in the programme
@@ -76,21 +79,37 @@ class Hold:
     def lasted(self, seconds: float, less: float = 0.0) -> bool:
         """Whether it lasted so long, even with `less` seconds taken off."""
         slack = TIME_TOLERANCE * seconds
-        held = (self.duration or 0.0) - less + min(self.lead, slack)
+        held = (self.duration or 0.0) - less + min(self.lead + self.overrun, slack)
         return self.duration is not None and held >= seconds - slack
 
-    def time_below(self, load: float, tolerance: LoadTolerance, until: float = math.inf) -> float:
-        """For how long the load had sagged below `load`; infinite if it was never kept there.
+    def is_over(self, seconds: float | None = None) -> bool:
+        """Whether it was read at its end, after `seconds` or else after its whole time."""
+        if self.may_go_on or self.state not in (HoldState.COMPLETE, HoldState.CUT_SHORT):
+            return False
+        return self.lasted(seconds) if seconds else self.state is HoldState.COMPLETE
 
-        The time between two readings counts as a sag if the load was low at either of them.
+    def time_below(self, load: float, tolerance: LoadTolerance, until: float = math.inf) -> float:
+        """For how long the load had sagged below `load`; infinite if it was never there.
+
+        The time between two readings counts as a sag if the load was low at either of them. The
+        slight dips before top-ups do not count, as long as they are a small part of the hold.
         """
         times, loads = self._load_against_time
         if (later := np.flatnonzero(times >= until)).size:
             times, loads = times[: later[0] + 1], loads[: later[0] + 1]
-        low = tolerance.has_sagged(loads + self._noise_allowance, load)
-        if low.all() or not tolerance.reaches(np.median(loads[~low]), load):
+        most, spans = loads + self._noise_allowance, np.diff(times, prepend=0.0)
+        up = tolerance.reaches(most, load)
+        if not (up.any() and tolerance.reaches(np.median(loads[up]), load)):
             return math.inf
-        return float(np.diff(times, prepend=0.0)[low | np.append(False, low[:-1])].sum())
+
+        def time_under(least: float) -> float:
+            low = ~tolerance.reaches(most, least)
+            return float(spans[low | np.append(False, low[:-1])].sum())
+
+        sagged = time_under(load)
+        if sagged > _DIPS_SHARE * times[-1]:
+            return sagged
+        return time_under(load - (_DIP_DEPTH - 1) * tolerance.band(load))
 
     def kept(self, load: float, tolerance: LoadTolerance, seconds: float | None = None) -> bool:
         """The one rule for whether at least `load` was held.
@@ -98,13 +117,13 @@ class Hold:
         It must have been kept within tolerance for `seconds`. If no time is asked for, the hold
         must be complete, and the load kept for the procedure's time or else throughout.
         """
+        if not self.is_over(seconds):
+            return False
         sagged = self.time_below(load, tolerance)
         if seconds:
-            is_over = self.state in (HoldState.COMPLETE, HoldState.CUT_SHORT)
-            return is_over and self.lasted(seconds, sagged)
+            return self.lasted(seconds, sagged)
         whole = self.times.item(-1) - self.lost
-        spare = whole - (1 - TIME_TOLERANCE) * min(self.planned_time or whole, whole)
-        return self.state is HoldState.COMPLETE and sagged <= spare
+        return sagged <= whole - (1 - TIME_TOLERANCE) * min(self.planned_time or whole, whole)
 
     def sustained_load(self, tolerance: LoadTolerance) -> float:
         """The most that it is certain to have held."""
@@ -116,7 +135,7 @@ class Hold:
     def as_read(self) -> "Hold":
         """With every sensor believed."""
         trace = self.trace.as_read() if self.trace else None
-        return replace(self, readings=self.readings.as_read(), trace=trace)
+        return replace(self, readings=self.readings.as_read(), trace=trace, may_go_on=False)
 
     @cached_property
     def _load_against_time(self) -> tuple[Floats, Floats]:

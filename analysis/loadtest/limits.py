@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from itertools import takewhile
 
 import numpy as np
 
@@ -126,42 +127,61 @@ def judge_creep(
     load, tolerance, until = required.load, history.tolerance, required.hold if from_start else None
 
     def is_over(hold: Hold) -> bool:
-        if until:
-            return hold.lasted(until)
-        is_finished = hold.state is not HoldState.IN_PROGRESS
-        seconds = required.hold
-        return is_finished and hold.lasted(seconds) if seconds else hold.state is HoldState.COMPLETE
+        return hold.lasted(until) if until else hold.is_over(required.hold)
 
-    def was_steady(hold: Hold) -> bool:
-        """Creep under a load that sags is too small."""
+    def decides(hold: Hold) -> bool:
+        """Creep under a load that sags is too small. A later hold is no stand-in for a lost one."""
         length = until or hold.duration or 0.0
-        return hold.time_below(load, tolerance, length) <= TIME_TOLERANCE * length
+        was_steady = hold.time_below(load, tolerance, length) <= TIME_TOLERANCE * length
+        return was_steady and (is_over(hold) or hold.state is HoldState.END_NOT_READ)
 
     def evidence(point: Point | None) -> Evidence | None:
-        measured = point and measure(point.hold)
+        measured = measure(point.hold) if point and is_over(point.hold) else None
         return Evidence(point.load, measured, limit) if point and measured else None
 
     def judge(history: History) -> Judgement:
         holds = [point for point in _loading(history, required) if point.is_held]
-        held = next((p for p in holds if is_over(p.hold) and was_steady(p.hold)), None)
+        held = next((point for point in holds if decides(point.hold)), None)
         if held and not evidence(held):
-            reason = Reason.TOO_FEW_READINGS if held.hold.timed else Reason.UNTIMED
-            return Judgement("incomplete", reason, load=held.load.value)
-        earlier = [p for p in _on_the_way(history, required, held) if p in holds]
-        upper, lower = evidence(held), next(reversed(earlier), None)
-        found = _decided(history, required, upper, None)
-        if not lower or (upper and not tolerance.exceeds(upper.load.high, load)):
-            return found
-        if not is_over(lower.hold) or (history.under_way and not held):
-            is_at_load = tolerance.reaches(lower.load.value, load) and not (held or until)
-            return replace(found, measured=measure(lower.hold)) if is_at_load else found
-        # A rate falls with time, so a shorter hold does not contradict a longer one.
-        if held and found.status == "pass" and not lower.hold.lasted(until or held.hold.times[-1]):
-            return found
-        return _decided(history, required, upper, evidence(lower), so_far=False)
+            return Judgement("incomplete", _why_no_creep(held.hold), load=held.load.value)
+        earlier = [point for point in _on_the_way(history, required, held) if point in holds]
+        lower = earlier[-1] if earlier else None
+        found = _decided(history, required, evidence(held), None)
+        if lower and _lower_hold_counts(history, load, lower, held, found, until):
+            found = _decided(history, required, evidence(held), evidence(lower), so_far=False)
+        if found.reason is Reason.IN_PROGRESS and lower and not until:
+            return replace(found, measured=measure(lower.hold))
+        return found
 
     found = _over_the_range(judge, history)
     return found if until else _unless_gave_way(history, load, found)
+
+
+def _why_no_creep(hold: Hold) -> Reason:
+    if hold.state is HoldState.END_NOT_READ:
+        return Reason.END_NOT_READ
+    return Reason.TOO_FEW_READINGS if hold.timed else Reason.UNTIMED
+
+
+def _lower_hold_counts(
+    history: History,
+    load: float,
+    lower: Point,
+    held: Point | None,
+    found: Judgement,
+    until: float | None,
+) -> bool:
+    """Creep slows with time, so a lower load's can be more than that of a longer hold above it."""
+    later = takewhile(
+        lambda point: point is not held, history.points[history.points.index(lower) :]
+    )
+    if any(point.is_held and point.hold.readings.is_suspect for point in [*later, held or lower]):
+        return False
+    if not held:
+        return not history.under_way
+    if not history.tolerance.exceeds(held.load.high, load):
+        return False
+    return found.status != "pass" or lower.hold.lasted(until or held.hold.times[-1])
 
 
 def judge_set(history: History, required: Requirement, limit: Limit) -> Judgement:

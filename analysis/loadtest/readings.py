@@ -69,6 +69,12 @@ class LoadReadings:
     def is_suspect(self) -> bool:
         return self.load.is_suspect or self.movement.is_suspect
 
+    def thinned(self, most: int) -> "LoadReadings":
+        """To evenly spaced rows, with the first and the last."""
+        if len(self) <= most:
+            return self
+        return self[np.linspace(0, len(self) - 1, most).round().astype(int)]
+
     def counted_from(self, zero: float) -> "LoadReadings":
         return replace(self, movement=self.movement.shifted(-zero))
 

@@ -23,6 +23,7 @@ _SMALLEST_STEP = 0.02  # of the largest load: finer increments throughout are a 
 _SURELY_HELD = 50.0  # seconds
 _BRIEF = 0.1  # of the record's typical hold
 _LIKE_ITS_NEIGHBOURS = 4.0  # times their rows, at most
+_LATELY = 500  # rows, which are enough to give a level
 _RECENT = 10  # rows, over which the pace of a ramp or of creep is taken
 
 
@@ -43,6 +44,7 @@ def find_segments(readings: LoadReadings, timed: bool, tolerance: LoadTolerance)
     )
     levels = _levels(smooth, tolerance)
     if logged:
+        levels = _rejoined(levels, smooth, tolerance)
         holds = [
             _trimmed(rows, readings) for rows in _held(levels, readings.time, smooth, tolerance)
         ]
@@ -72,6 +74,18 @@ def _levels(load: Floats, tolerance: LoadTolerance) -> list[range]:
             levels.append(range(start, row))
             start, least, most = row, value, value
     return [*levels, range(start, len(load))]
+
+
+def _rejoined(levels: Sequence[range], load: Floats, tolerance: LoadTolerance) -> list[range]:
+    """Noise can cut one level in two."""
+    whole: list[range] = []
+    for rows in levels:
+        while whole and tolerance.same(
+            median_of(load[rows[:_LATELY]]), median_of(load[whole[-1][-_LATELY:]])
+        ):
+            rows = range(whole.pop().start, rows.stop)
+        whole.append(rows)
+    return whole
 
 
 def _held(

@@ -17,7 +17,6 @@ class LoadTolerance:
 
     share: float = 0.01  # of the target
     floor: float = 0.0  # in newtons, for small loads
-    sag_factor: float = 1.0  # widens the band between top-ups, where a person works the pump
 
     def band(self, target: float) -> float:
         """How far a load may be from its target."""
@@ -31,9 +30,6 @@ class LoadTolerance:
 
     def same(self, load: Floats | float, target: Floats | float) -> Any:
         return abs(load - target) <= self._bands(target)
-
-    def has_sagged(self, load: Floats, target: float) -> Any:
-        return load < target - self.sag_factor * self._bands(target)
 
     def _bands(self, target: Floats | float) -> Any:
         return np.maximum(self.share * target, self.floor) * ROUNDING

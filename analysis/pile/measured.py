@@ -54,7 +54,8 @@ class VirginCurve:
 
 def virgin_curve(history: History, case: Case = "as_read") -> VirginCurve:
     """A reading that has no bound on the side asked for is left out."""
-    parts = [_candidates(hold, case) for hold in history.holds]
+    holds = [hold for hold in history.holds if not (hold.may_go_on and case == "worst")]
+    parts = [_candidates(hold, case) for hold in holds]
     level, load, settlement = np.concatenate([np.empty((3, 0)), *parts], axis=1)
     known = np.isfinite(load) & np.isfinite(settlement) & (load > 0)
     if not known.any():
@@ -78,6 +79,8 @@ def _candidates(hold: Hold, case: Case) -> Floats:
     rises = 1 < len(load.value) < _FEW_ROWS and _rises(load.value) and not hold.number
     is_curve = rises or hold.state is HoldState.MOVING
     rows = np.array([load.value if is_curve else np.full(len(load.value), hold.load), *pair])
+    if hold.state is HoldState.END_NOT_READ and not _plunges(moved.value):
+        return rows[:, :0]
     # In a programme, a plunge is recorded by its trip.
     return rows if is_curve or (_plunges(moved.value) and not hold.number) else rows[:, -1:]
 
@@ -105,6 +108,8 @@ def _first_loading(
         return rows
 
     def ends(group: Indices) -> Indices:
+        """A reloading to the same load is no part of the first loading."""
+        group = np.split(group, np.flatnonzero(np.diff(group) > 1) + 1)[0]
         is_few = len(group) < _FEW_ROWS and _rises(level[group])
         return group if is_few else group[[np.argmax(settlement[group])]]
 

@@ -149,7 +149,8 @@ def _table(file: WordFile, shares: Sequence[float]) -> Any:
 def _picture(file: WordFile, data: bytes, caption: str, height: float) -> None:
     paragraph = file.add_paragraph(style="Picture")
     _fit(paragraph.add_run().add_picture(io.BytesIO(data)), d.WIDTH - 6, height)
-    file.add_paragraph(caption, "Caption").alignment = WD_ALIGN_PARAGRAPH.CENTER
+    if caption:
+        file.add_paragraph(caption, "Caption").alignment = WD_ALIGN_PARAGRAPH.CENTER
 
 
 def _fit(shape: InlineShape, width: float, height: float) -> None:

@@ -84,7 +84,7 @@
 #let set-picture(it) = block(breakable: false, width: 100%, spacing: 1.3em, align(center, {
   let height = if it.type == "Picture" { report.sizes.picture * 1mm } else { auto }
   block(below: 0.7em, image(it.file, width: 100%, height: height, fit: "contain", alt: it.caption))
-  caption(it.caption)
+  if it.caption != "" { caption(it.caption) }
 }))
 
 #grid(

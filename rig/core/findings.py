@@ -43,7 +43,7 @@ Part = Literal[
     "ground",
     "specimen",
     "procedure",
-    "unverified",  # a rule that has not been checked against its code's own text
+    "unverified",  # a rule that has not been checked against its code's own text: see `unverified`
     "readings",  # the appendix
     "screen",  # of use while the test runs, and left out of a report
 ]
@@ -56,6 +56,11 @@ class Value:
     remark: Text | None = None  # its method, status or interval
     part: Part = "results"
     is_suspect: bool = False  # one of the sensors behind it was not good
+
+
+def unverified(source: Text, what: Text) -> Value:
+    """Says that `what` has not been checked against the text of a code or standard."""
+    return Value(source, Text("unverified"), what, "unverified")
 
 
 @dataclass(frozen=True)

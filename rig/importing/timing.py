@@ -84,6 +84,7 @@ class Timing:
             )
             for step, row in self._longest
             if step > _A_JUMP * usual
+            and not self.clock.hold_time  # its readings spread out by plan
         ]
         lasts = note("it lasts {span}", span=span(self._last))
         if started := self.started:

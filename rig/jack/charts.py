@@ -10,8 +10,9 @@ from analysis.loadtest.cleaning import NO_LOAD
 from analysis.loadtest.creep import final_creep_rate
 from analysis.loadtest.history import History, points_of
 from analysis.loadtest.hold import Hold, HoldState
+from analysis.loadtest.smoothing import median_of
 from daq.quantities import FORCE, MINUTES, MOVEMENT, MOVEMENT_RATE, PERCENT
-from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value
+from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value, unverified
 from rig.core.text import Amount, Text
 from rig.jack.holds import HoldLog
 from rig.jack.measurer import APPLIED_LOAD
@@ -21,15 +22,18 @@ from rig.jack.warnings import hold_warnings
 from rig.pipeline.stage import Series
 
 _CREEP_CURVES = 6
+_FIRST_ROWS = 3  # of an imported hold, which show the load that was meant
 _CUSTOMARY_RATE = 0.25e-3 / 3600
 _SLOWEST_DRAWN = 1e-5 / 3600  # below this, a rate is the gauges' last digit
 _MOST_MARKED, _MOST_DRAWN = 200, 4000  # readings in a plot
+_LONG_RAMP = 0.25  # of an imported test's time: it is then listed as a step
 # The minutes of a hold at which a logger's rows are listed.
 _LISTED_MINUTES = np.array([0, 1, 2, 5, 10, 20, 30, *range(60, 720, 60), *range(720, 6000, 120)])
 
 _ENDINGS = {str(ending): text for ending, text in ENDINGS.items()}
 _STATES = {
-    HoldState.CUT_SHORT: Text("much shorter than the holds before"),
+    HoldState.CUT_SHORT: Text("cut short"),
+    HoldState.MOVING: Text("the load was not held"),
     HoldState.END_NOT_READ: Text("its end was not read"),
 }
 
@@ -38,6 +42,8 @@ def step_findings(
     log: HoldLog, history: History, tabled: Sequence[Series], label: Text, downward: bool = True
 ) -> Findings:
     """Its tables are the steps and then the readings. `label` is the word for the movement."""
+    if history.is_imported and len(gauges := log.settings.head_gauges) == 1:
+        tabled = [series for series in tabled if series.name not in gauges]  # it is its own mean
     curve = [
         {"load_n": p.load_read, f"{log.movement}_m": p.movement.value}
         for p in points_of(history.steps)
@@ -75,11 +81,14 @@ def procedure_values(procedure: Mapping[str, str]) -> list[Value]:
         return []
     title = Text.spelt(procedure["title"])
     values = [Value(Text("Procedure"), title, part="procedure")]
-    if source := procedure["source"]:
-        values.append(Value(Text("Source of the procedure"), Text.spelt(source), part="procedure"))
-    if unverified := procedure["unverified"]:
-        label = Text("Unverified: {what}", what=title)
-        values.append(Value(label, Text.spelt(unverified), part="unverified"))
+    source, doubted = (
+        procedure[key] and Text.spelt(procedure[key]) for key in ("source", "unverified")
+    )
+    if doubted:
+        cited = source and Text("{what} (source: {source})", what=doubted, source=source)
+        values.append(unverified(title, cited or doubted))
+    elif source:
+        values.append(Value(Text("Source of the procedure"), source, part="procedure"))
     return values
 
 
@@ -95,7 +104,9 @@ def measured_traces(history: History) -> list[Trace]:
     traces = [Trace(label, load, moved, "measured", is_evidence=True)]
     if history.is_imported:
         rows = rows[:: len(rows) // _MOST_DRAWN + 1]
-        traces.append(Trace(Text("All readings"), rows.load.value, rows.movement.value))
+        traces.append(
+            Trace(Text("All readings"), rows.load.value, rows.movement.value, "line", True)
+        )
     return traces
 
 
@@ -125,7 +136,8 @@ def _numbered(history: History) -> list[tuple[int, Hold]]:
     """A table's steps are counted from its first load."""
     if not history.is_imported:
         return [(step.number, step) for step in history.steps if step.number]
-    holds = [step for step in history.steps if step.state is not HoldState.MOVING]
+    long = _LONG_RAMP * np.ptp(history.readings.time)
+    holds = [s for s in history.steps if s.state is not HoldState.MOVING or s.times[-1] > long]
     starts_idle = (
         bool(holds) and holds[0] is history.steps[0] and holds[0].load <= NO_LOAD * history.peak
     )
@@ -138,6 +150,8 @@ def _listed_rows(step: Hold) -> list[int]:
     if step.number or count <= len(_LISTED_MINUTES) / 2:
         return list(range(count))
     rows = np.searchsorted(step.times, 60.0 * _LISTED_MINUTES - 0.5)
+    if step.state is HoldState.MOVING:
+        rows = np.linspace(0, count, len(_LISTED_MINUTES)).astype(int)
     return sorted({*rows[rows < count].tolist(), count - 1})
 
 
@@ -151,6 +165,8 @@ def _end_rate(step: Hold) -> float:
 def _load_error(step: Hold) -> float:
     if step.load_error is not None:
         return step.load_error
+    if step.state is HoldState.MOVING:
+        return math.nan
     error = float(np.abs(step.readings.load.value - step.load).max())
     return error or math.nan  # a sheet that only repeats the planned load does not show it
 
@@ -181,8 +197,14 @@ def _step_table(history: History, movement: str, label: Text) -> Table:
                 _step_remark(step, history) if is_loaded or step.ending else None,
             ]
         )
+    if history.is_imported:  # so that a column that the file cannot fill is left out
+        rows = [[None if isinstance(c, float) and math.isnan(c) else c for c in r] for r in rows]
     tolerance = Amount(history.tolerance.share, PERCENT)
-    remark = Text("A load counts as held while it is within {share} of its value.", share=tolerance)
+    remark = Text(
+        "A load counts as held while it is within {share} of its value, apart from noise and the "
+        "strokes of the pump.",
+        share=tolerance,
+    )
     if history.is_imported and history.steps and not history.steps[0].timed:
         remark = Text(
             "The readings have no times. Each load's last row is taken as its hold's end."
@@ -193,7 +215,8 @@ def _step_table(history: History, movement: str, label: Text) -> Table:
 def _step_remark(step: Hold, history: History) -> Text | None:
     ended = _ENDINGS.get(step.ending or "") if step.number else _STATES.get(step.state)
     is_loaded = step.state is HoldState.COMPLETE and not history.is_unloaded(step.load)
-    if not is_loaded or step.as_read().kept(step.load, history.tolerance):
+    meant = step.target if step.number else median_of(step.readings.load.value[:_FIRST_ROWS])
+    if not is_loaded or step.as_read().kept(max(meant, step.load), history.tolerance):
         return ended
     sagged = Text("the load sagged to {load}", load=Amount(step.as_read().least_load, FORCE))
     return Text("{one}; {other}", one=ended, other=sagged) if ended else sagged

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -36,8 +35,6 @@ def history_of(log: HoldLog, timed: bool) -> History:
 
 
 def _of_a_programme(log: HoldLog, tolerance: LoadTolerance) -> History:
-    if log.settings.by_hand:
-        tolerance = replace(tolerance, sag_factor=log.settings.limits.hand_tolerances)
     steps: list[Hold] = []
     failure = None
     for count, logged in enumerate([None, *log.steps]):

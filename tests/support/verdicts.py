@@ -4,6 +4,8 @@ import numpy as np
 
 from rig.importing import ImportOptions, import_file
 from rig.review.replay import Replay
+from tests.support.load_tests import made_limits, made_test, table_of
+from tests.support.nail_tests import made_nail, nail_case
 
 
 def imported(folder, columns, case):
@@ -20,6 +22,17 @@ def results_of(folder, columns, case):
     return Replay(imported(folder, columns, case)).findings().results
 
 
-def pile_statuses(folder, columns, entries):
-    results = results_of(folder, columns, {"kind": "pile", "acceptance": list(entries)})
-    return [check["status"] for check in results["acceptance"]["checks"]]
+def pile_verdicts(folder, seed):
+    """For each limit of a made-up test: what it is, its true status, and georig's."""
+    test = made_test(seed)
+    entries, truths = zip(*made_limits(test), strict=True)
+    results = results_of(folder, table_of(test), {"kind": "pile", "acceptance": list(entries)})
+    found = zip(entries, truths, results["acceptance"]["checks"], strict=True)
+    return [(f"{test.form} {entry}", truth, check["status"]) for entry, truth, check in found]
+
+
+def nail_verdicts(folder, seed):
+    procedure, columns, what, truth = made_nail(seed)
+    found = results_of(folder, columns, nail_case(procedure))["acceptance"]
+    remarks = [check["remark"] for check in found["checks"] if check["status"] != "pass"]
+    return [(f"{procedure}, {what} {remarks}", truth, found["verdict"])]

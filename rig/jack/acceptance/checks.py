@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import dropwhile
 
 from analysis.loadtest import limits
 from analysis.loadtest.creep import final_creep_rate
@@ -143,7 +144,8 @@ def _later(
 ) -> Text | None:
     if check.status != "pass":
         return None
-    for cycle in history.cycles[1:]:
+    held = limits.first_held(history, required)
+    for cycle in list(dropwhile(lambda cycle: held not in cycle.points, history.cycles))[1:]:
         found = judged(replace(required, hold=None, cycle=cycle.number))
         if found.status == "fail" and found.measured and found.limit:
             return Text(

@@ -10,6 +10,8 @@ from rig.core.findings import VERDICTS, Cell, Findings, Table, Trace, Value, Ver
 from rig.core.text import Amount, Text
 from rig.jack.acceptance.checks import Check, verdict_of
 
+_MOST_NAMED = 5  # limits in a plot's legend
+
 
 def acceptance_findings(checks: Sequence[Check], under_way: bool) -> Findings:
     if not (verdict := verdict_of(checks)):
@@ -65,6 +67,8 @@ def limit_traces(checks: Sequence[Check], datum: float = 0.0) -> list[Trace]:
         elif check.key == "residual":
             label = Text("Limit on the set: {limit}", limit=limit)
             traces.append(Trace(label, [datum], [check.limit], "bound"))
+    if len({str(trace.label) for trace in traces}) > _MOST_NAMED:
+        traces = [replace(trace, label=Text("Limits")) for trace in traces]
     return [replace(trace, is_evidence=True) for trace in traces]
 
 

@@ -177,14 +177,14 @@ def _above_allowable(
     """A contract's limits can be met by a pile that a code would not allow to carry its load."""
     working = settings.programme.working_load or settings.programme.design_load
     found = {code: evaluation.allowable[code] for code in codes}
-    most = {code: each.at_most for code, each in found.items() if isinstance(each, Allowable)}
-    code = min(most, key=most.__getitem__, default=None)
-    if working and code and DEFAULT_TOLERANCE.exceeds(working, most[code]):
+    known = {code: each for code, each in found.items() if isinstance(each, Allowable)}
+    code = min(known, key=lambda c: (known[c].at_most, known[c].is_lower_bound), default=None)
+    if working and code and DEFAULT_TOLERANCE.exceeds(working, known[code].at_most):
         yield Text(
             "The specified limits are met, but the working load of {working} is above the "
             "allowable load by {code}, which is no more than {allowable}. The designer should "
             "review it.",
             working=Amount(working, FORCE),
             code=CODE_NAMES[code],
-            allowable=Amount(most[code], FORCE),
+            allowable=Amount(known[code].at_most, FORCE),
         )

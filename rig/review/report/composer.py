@@ -125,6 +125,11 @@ class Composer:
         for figure in (figure for figure in figures if figure.has_points):
             self._add(d.Plot(figure, self._caption(figure.title, "figure"), height))
 
+    def plot(self, figure: Figure, height: float) -> None:
+        """Without a number or a caption, for the first page."""
+        if figure.has_points:
+            self._add(d.Plot(figure, "", height))
+
     def photographs(self, photographs: Iterable[Photograph]) -> None:
         for number, photograph in enumerate(photographs, 1):
             caption = Text("Photograph {n}. {title}", n=number, title=photograph.caption)

@@ -26,6 +26,8 @@ def _height(block: d.Block) -> float:
             return inside + _TO_SIGN * to_sign * len(rows) + _HEADING * bool(caption)
         case d.Paragraph(words):
             return _BODY_TYPE * _LINE * _lines(words, 1, _BODY_TYPE)
+        case d.Plot(_, caption, height):
+            return height + _HEADING * bool(caption)
         case d.Banner():
             return _BANNER
     return _HEADING

@@ -4,6 +4,8 @@ import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from analysis.loadtest.history import HOLD_TIME
+from daq.hardware import Channel
 from daq.runfile import Header
 from rig.core.details import Instrument
 from rig.core.findings import Cell, Table
@@ -50,7 +52,7 @@ def _instruments(rig: Rig) -> Iterator[tuple[Text, Instrument]]:
     rings = {name: (label(name), ring) for name, ring in written.get("rings", {}).items()}
     channels = {
         name: (rig.kind.label(name, channel.label), written["channels"][name].get("calibration"))
-        for name, channel in settings.channels.items()
+        for name, channel in _sensors(rig).items()
     }
     for name, (title, terms) in (rings | channels).items():
         stated = {
@@ -61,6 +63,11 @@ def _instruments(rig: Rig) -> Iterator[tuple[Text, Instrument]]:
     yield from ((label(name), instrument) for name, instrument in described.items())
 
 
+def _sensors(rig: Rig) -> dict[str, Channel]:
+    """An imported sheet's hold times are a channel too, but no instrument's."""
+    return {name: each for name, each in rig.settings.channels.items() if name != HOLD_TIME}
+
+
 def _is_overdue(instrument: Instrument, header: Header) -> bool:
     tested_on = header.utc().astimezone().date() if header.dated else datetime.date.min
     return bool(instrument.due and instrument.due < tested_on)
@@ -69,7 +76,7 @@ def _is_overdue(instrument: Instrument, header: Header) -> bool:
 def _conversions(rig: Rig) -> Table:
     written = rig.tables()
     rows: list[list[Cell]] = []
-    for name, channel in rig.settings.channels.items():
+    for name, channel in _sensors(rig).items():
         source: Cell = Text("typed or imported")
         if channel.device:
             source = f"{rig.settings.devices[channel.device].profile} {channel.point}"

@@ -1,8 +1,9 @@
 """How a run went: its steps as planned and as run, its gaps, and what happened along the way."""
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -28,6 +29,7 @@ _LOG_LABELS = {
     events.CHECKLIST: Text("Warning"),
     events.CORRECTED: Text("Gauge"),
 }
+_CLAUSE_END, _FLAG = re.compile(r"(?<=;)\s|(?<=다\.)\s"), re.compile(r"(?<!\S)--[a-z]")
 _SEVERITIES = {"trip": Text("TRIP"), "warn": Text("Warning")}
 
 
@@ -94,10 +96,28 @@ def log_table(recorded: Sequence[Event]) -> Table:
             label = _SEVERITIES[event.data["severity"]]
         elif event.kind == events.PLAN and event.time > 0:
             label = Text("Programme")
-        if label and event.data.get("command") not in ("reading", "acknowledge"):
+        if (
+            label
+            and not _is_import_note(event)
+            and event.data.get("command") not in ("reading", "acknowledge")
+        ):
             rows.append([elapsed(event.time), label, _entry(event)])
     columns = [(Text("Time"), None), (Text("Entry"), None), (Text("What happened"), None)]
     return Table(Text("Log"), columns, rows[:MOST_ROWS], _cut_remark(len(rows)))
+
+
+def import_notes(recorded: Sequence[Event], say: Callable[[Text], str]) -> Table:
+    """How an imported file was read, without the advice on commands that was for its importer."""
+    rows: list[list[Cell]] = []
+    for event in filter(_is_import_note, recorded):
+        clauses = _CLAUSE_END.split(say(events.text_of(event)))
+        rows.append([" ".join(c for c in clauses if not _FLAG.search(c)).rstrip(";")])
+    rows = [row for row in rows if row[0]]
+    return Table(Text("Note"), [(Text("Note"), None)], rows[:MOST_ROWS], _cut_remark(len(rows)))
+
+
+def _is_import_note(event: Event) -> bool:
+    return event.kind == events.NOTE and event.data.get("by") == "import"
 
 
 def _entry(event: Event) -> Text:

@@ -19,6 +19,7 @@ from rig.review.report.firm import Firm
 from rig.review.report.front_page import front_page, given, overflow
 from rig.review.report.instruments import instrument_tables, overdue_warnings, without_a_date
 from rig.review.report.record import CHECKSUMS, Record
+from rig.review.report.unverified import unverified_rules
 
 
 def run_report(record: Record, shown: Display, firm: Firm, added: Sequence[Photograph]) -> Document:
@@ -50,6 +51,7 @@ def _results(page: Composer, record: Record, full_height: float, cut_short: list
     overflow(page, record.findings.warnings, record.details)
     page.section(Text("Results"))
     _part(page, record, "results")
+    unverified_rules(page, record.values("unverified"))
 
 
 def _part(page: Composer, record: Record, part: Part) -> None:
@@ -98,7 +100,12 @@ def _described(
 ) -> None:
     """What people said, what the analysis took, and whatever else the rig file has."""
     taken = {value.label for value in record.findings.values if value.part != "results"}
-    rest = [value for value in written.values(part) if value.label not in taken]
+    identity = [value.label for value in record.values("identity")] if part == "specimen" else []
+    rest = [
+        value
+        for value in written.values(part)
+        if value.label not in taken and value.label.arguments.get("value") not in identity
+    ]
     page.particulars([*details, *record.values(part), *rest])
     page.tables([*written.tables(part), *record.tables(part)])
     page.figures(record.figures(part))
@@ -111,6 +118,8 @@ def _appendices(page: Composer, record: Record) -> None:
     page.tables(_with_clock(table, record.replay.header) for table in record.tables("readings"))
     page.section(Text("Gaps, alarms and notes"))
     page.tables([record.gaps, log.log_table(record.events)])
+    page.section(Text("How the file was read"))
+    page.tables([log.import_notes(record.events, page.say)], numbered=False)
     page.section(Text("Data integrity"))
     page.particulars(_integrity(record))
 
@@ -155,7 +164,6 @@ def _integrity(record: Record) -> list[Value]:
         Value(Text("Raw readings"), f"{record.summary.samples:,}"),
         Value(Text("SHA-256 of the raw data"), record.checksum["sha256"]),
         Value(Text("Checksum"), CHECKSUMS[record.checksum["status"]]),
-        Value(Text("To check it again"), f"georig replay {file}"),
         Value(Text("Recorded with"), record.replay.header.software),
         Value(Text("Analysed with"), f"georig {version('georig')}"),
     ]

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from daq.errors import InputError
-from daq.quantities import Quantity
+from daq.quantities import NUMBER, Quantity
 from rig.core.details import DETAIL_LABELS, JOB
-from rig.core.findings import VERDICTS, Cell, Figure, Table, Value, Verdict
-from rig.core.text import NO_VALUE, Amount, Display, Text
+from rig.core.findings import VERDICTS, Cell, Figure, Findings, Table, Value, Verdict
+from rig.core.text import NO_VALUE, Display, Text
 from rig.review.photographs import Photograph
 from rig.review.report.composer import Composer
 from rig.review.report.document import FULL_HEIGHTS, Document
@@ -16,6 +16,7 @@ from rig.review.report.firm import Firm
 from rig.review.report.front_page import close_front_page, given, overflow
 from rig.review.report.record import CHECKSUMS, Record
 from rig.review.report.together import together
+from rig.review.report.unverified import unverified_rules
 
 MOST_RUNS = 100
 _MOST_VALUES = 3  # of each test's answer, in the table of verdicts
@@ -28,9 +29,18 @@ def project_summary(
     _refuse_repeats(records)
     details = {key: _shared(records, key) for key in DETAIL_LABELS}
     kinds: dict[Text, list[Record]] = {}
+    is_mixed = len({record.replay.header.simulated for record in records}) > 1
     for record in _named_apart(records):
-        kinds.setdefault(record.replay.rig.kind.title, []).append(record)
-    jointly = {title: together(group) for title, group in kinds.items()}
+        title = record.replay.rig.kind.title
+        if is_mixed and record.replay.header.simulated:  # never pooled with real tests
+            title = Text("{what} (simulated)", what=title)
+        kinds.setdefault(title, []).append(record)
+    jointly = {
+        title: _left_out(group)
+        if is_mixed and group[0].replay.header.simulated
+        else together(group)
+        for title, group in kinds.items()
+    }
     warnings = [*_doubts(records), *(w for found in jointly.values() for w in found.warnings)]
 
     page = Composer(shown, records[0].replay.rig.settings.display.resolutions)
@@ -56,6 +66,7 @@ def project_summary(
     page.section(Text("Each test"))
     for record in (record for group in kinds.values() for record in group):
         _one_test(page, record)
+    unverified_rules(page, (value for record in records for value in record.values("unverified")))
     page.section(Text("Job"))
     page.particulars(given(details, JOB))
     page.section(Text("Photographs"))
@@ -63,6 +74,14 @@ def project_summary(
     simulated = any(record.replay.header.simulated for record in records)
     heading = details["project"] or Text("Summary of the tests")
     return page.document(Text("Project summary"), heading, details, firm, simulated)
+
+
+def _left_out(records: Sequence[Record]) -> Findings:
+    said = Text(
+        "Simulated tests are left out of what the real ones show together: {names}.",
+        names=", ".join(record.name for record in records),
+    )
+    return Findings(warnings=[said])
 
 
 def _refuse_repeats(records: Sequence[Record]) -> None:
@@ -77,6 +96,8 @@ def _refuse_repeats(records: Sequence[Record]) -> None:
 
 def _doubts(records: Sequence[Record]) -> Iterator[Text]:
     for record in records:
+        for change in record.verdict_changes:
+            yield Text("{what}: {value}", what=record.name, value=change)
         if record.checksum["status"] == "differs":
             yield Text("{what}: {value}", what=record.name, value=CHECKSUMS["differs"])
     for (_, name), count in Counter((r.replay.header.kind, r.name) for r in records).items():
@@ -129,17 +150,15 @@ def _tally(counts: Counter[Verdict | None]) -> Text:
 
 def _verdicts(title: Text, records: Sequence[Record]) -> Table:
     answers = [
-        {v.label: v.value for v in record.values("answer") if isinstance(v.value, Amount)}
-        for record in records
+        {value.label: value.value for value in record.values("answer")} for record in records
     ]
-    quantities = {label: amount.quantity for each in answers for label, amount in each.items()}
     usual = Counter(label for each in answers for label in each).most_common(_MOST_VALUES)
-    measured: list[tuple[Text, Quantity | None]] = [(name, quantities[name]) for name, _ in usual]
+    measured: list[tuple[Text, Quantity | None]] = [(name, NUMBER) for name, _ in usual]
     rows: list[list[Cell]] = [
         [
             record.name,
             record.day or NO_VALUE,
-            *(answer[label].value if label in answer else NO_VALUE for label, _ in measured),
+            *(answer.get(label, NO_VALUE) for label, _ in measured),
             record.outcome.value,
             VERDICTS[record.findings.verdict] if record.findings.verdict else NO_VALUE,
         ]
@@ -169,6 +188,6 @@ def _one_test(page: Composer, record: Record) -> None:
     page.heading(Text("{words}", words=record.name))
     page.prose(" ".join(map(page.say, record.findings.conclusion)))
     page.tables(record.tables("answer"), numbered=False)
-    page.warnings(record.findings.warnings)
+    page.warnings([*record.verdict_changes, *record.findings.warnings])
     file, status = record.replay.reader.path.name, CHECKSUMS[record.checksum["status"]]
     page.note(Text("{what}: {value}", what=file, value=status))

@@ -19,8 +19,10 @@ from rig.core.findings import Axis, Figure, Findings, Part, Table, Trace, TraceS
 from rig.core.text import Text
 from rig.pipeline.stage import SET_POINT, Series
 from rig.review.replay import SIMULATED, Replay
+from rig.review.report.amended import verdict_changes
 from rig.review.report.log import Gaps
 from rig.review.report.sheet import Sheet
+from rig.review.vocabulary import dotted_label, phrase
 
 CHECKSUMS = {
     "matches": Text("The raw data are unchanged since the run ended."),
@@ -41,6 +43,7 @@ class Record:
     events: Sequence[Event]
     gaps: Table
     time_figures: Sequence[Figure]
+    verdict_changes: Sequence[Text] = ()  # that amendments made
 
     @property
     def name(self) -> str:
@@ -64,6 +67,13 @@ class Record:
         figures = [*self.figures("main"), *self.figures("results"), *self.time_figures]
         return next((figure for figure in figures if figure.has_points), None)
 
+    @property
+    def evidence(self) -> Figure | None:
+        """The main figure with only the measured curve and the limits, for page one."""
+        main = self.main_figure
+        traces = [trace for trace in main.traces if trace.is_evidence] if main else []
+        return replace(main, traces=traces) if main and traces else None
+
     def values(self, part: Part) -> list[Value]:
         parts = (part, "identity") if part == "specimen" else (part,)
         return [value for value in self.findings.values if value.part in parts]
@@ -84,7 +94,9 @@ def record_of(
     header, summary, kind = replay.header, replay.reader.summary(), replay.rig.kind
     series, plots = replay.pipeline.series, kind.layout().plots
     channels = [series[column.name] for column in header.columns if column.role == "reading"]
-    gaps, sheet = Gaps(channels), Sheet(channels, header.timed)
+    means = [series[name] for name in kind.layout().tiles[:2] if name in series]
+    means = [each for each in means if len(each.sources) > 1]
+    gaps, sheet = Gaps(channels), Sheet([*channels, *means], header.timed)
     events: list[Event] = []
     with contextlib.closing(PlotHistory(kind)) as history:
         for _, frame, batch_events in replay.frames():
@@ -99,10 +111,18 @@ def record_of(
     if header.origin == "import" and not any(event.kind == STEP for event in events):
         resolutions = replay.rig.settings.display.resolutions
         whole = [replace(table, resolutions=resolutions) for table in sheet.tables()]
-        findings = replace(findings, tables=[*findings.tables, *whole])
+        others = [
+            table for table in findings.tables if not whole or table.title != Text("Readings")
+        ]
+        findings = replace(findings, tables=[*whole, *others])
     first = [CHECKSUMS["differs"]] if checksum["status"] == "differs" else []
     if changes := [change for change in overrides if not change.startswith(_PRESENTATION)]:
-        first.append(Text("Analysed with changed settings: {changes}", changes="; ".join(changes)))
+        first.append(
+            Text(
+                "Analysed with changed settings: {changes}",
+                changes=phrase([*map(_in_words, changes)]),
+            )
+        )
     return Record(
         replay=replay,
         summary=summary,
@@ -112,6 +132,7 @@ def record_of(
         events=events,
         gaps=gaps.table(),
         time_figures=figures if header.timed else [],
+        verdict_changes=list(verdict_changes(replay, overrides, findings)),
     )
 
 
@@ -132,6 +153,11 @@ def _details(replay: Replay, overrides: Sequence[str]) -> dict[str, str]:
     return details | {
         k: v for k, v in started_with if k in details and f"details.{k}" not in changed
     }
+
+
+def _in_words(change: str) -> Text:
+    key, _, value = (part.strip() for part in change.partition("="))
+    return Text("{key} {value}", key=dotted_label(key), value=value.strip('"'))
 
 
 def _style(series: Series) -> TraceStyle:

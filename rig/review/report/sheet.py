@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from analysis.loadtest.history import HOLD_TIME
 from daq.quantities import MINUTES, Quantity
 from rig.core.findings import Cell, Table
 from rig.core.text import Text
@@ -12,7 +13,11 @@ MOST_ROWS = 600  # a longer file is a logger's, and belongs in an export
 
 class Sheet:
     def __init__(self, channels: Sequence[Series], timed: bool) -> None:
-        self._channels, self._timed = channels, timed
+        hold_time = [
+            Series(HOLD_TIME, Text("Hold time"), MINUTES) for c in channels if c.name == HOLD_TIME
+        ]
+        self._channels = [*hold_time, *(each for each in channels if each.name != HOLD_TIME)]
+        self._timed = timed
         self._rows: list[list[Cell]] = []
 
     def add(self, frame: Frame) -> None:

@@ -1,7 +1,8 @@
 """What several tests of one kind show together."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from analysis.pile.characteristic import characteristic_resistance
 from daq.errors import InputError
@@ -17,7 +18,7 @@ _ULTIMATES = {
     "tenth_of_diameter": Text("at a settlement of a tenth of the diameter"),
     "pull_out": Text("the pile pulled out"),
     "tension_offset": Text("at the offset limit for tension"),
-    "largest_load": Text("at least: the largest load, which did not fail the pile"),
+    "largest_load": Text("the largest load held, which did not fail the pile"),
 }
 
 
@@ -45,7 +46,9 @@ def _characteristic(records: Sequence[Record]) -> Findings:
     )
     measured = [each["load_n"] for each in known.values() if each["status"] == "measured"]
     a_failure_decides = found.least in measured and found.value == found.least / found.xi_least
+    stated: Amount | Text = value
     if len(measured) < count and not a_failure_decides:
+        stated = Text("at least {low}", low=value)
         sentence = Text(
             "The characteristic resistance by Eurocode 7 is at least {value} (piles tested: "
             "{count}). It may be more, since not every pile was brought to failure.",
@@ -59,22 +62,32 @@ def _characteristic(records: Sequence[Record]) -> Findings:
             )
         )
     rows: list[list[Cell]] = [
-        [name, each["load_n"], _ULTIMATES[each["method"]]] for name, each in known.items()
+        [name, _resistance(each), _ULTIMATES[each["method"]]] for name, each in known.items()
     ]
-    columns = [(Text("Specimen"), None), (Text("Resistance"), FORCE), (Text("Remark"), None)]
+    columns = [(Text("Specimen"), None), (Text("Resistance"), NUMBER), (Text("Remark"), None)]
     values = [
-        _divided(Text("Mean resistance over ξ1"), found.mean, found.xi_mean),
-        _divided(Text("Least resistance over ξ2"), found.least, found.xi_least),
-        Value(Text("Characteristic resistance"), value, Text("the lesser of the two")),
+        _divided(
+            Text("Mean resistance over ξ1"), found.mean, found.xi_mean, len(measured) == count
+        ),
+        _divided(
+            Text("Least resistance over ξ2"), found.least, found.xi_least, found.least in measured
+        ),
+        Value(Text("Characteristic resistance"), stated, Text("the lesser of the two")),
     ]
     remark = Text("ξ is from EN 1997-1, table A.9. A national annex may give other values.")
     table = Table(Text("Measured resistances"), columns, rows, remark)
     return Findings({}, values, [table], warnings=warnings, conclusion=[sentence])
 
 
-def _divided(label: Text, load: float, factor: float) -> Value:
+def _resistance(ultimate: Mapping[str, Any]) -> Amount | Text:
+    load = Amount(ultimate["load_n"], FORCE)
+    return load if ultimate["status"] == "measured" else Text("at least {low}", low=load)
+
+
+def _divided(label: Text, load: float, factor: float, is_measured: bool) -> Value:
     sum_ = Text("{load} / {factor}", load=Amount(load, FORCE), factor=Amount(factor, NUMBER))
-    return Value(label, Amount(load / factor, FORCE), sum_)
+    result = Amount(load / factor, FORCE)
+    return Value(label, result if is_measured else Text("at least {low}", low=result), sum_)
 
 
 def _series(records: Sequence[Record]) -> Findings:

@@ -16,8 +16,10 @@ def summary(tmp_path_factory):
     folder = tmp_path_factory.mktemp("summary")
     a, b = imported_pile(folder, "A", 3, 1200), imported_pile(folder, "B", 3)
     changes = ["pile.length=14 m", "details.client=Port Trust", "acceptance.1.load=900 kN"]
-    options = [word for change in changes for word in ("--set", change)]
-    assert georig("amend", b, *options, "--by", "H. Kim", "--why", "drawings").status == 0
+    for change in changes:
+        assert (
+            georig("amend", b, "--set", change, "--by", "H. Kim", "--why", "drawings").status == 0
+        )
     return words_of(written(folder / "s.html", a, b))
 
 
@@ -42,7 +44,7 @@ def test_a_detail_that_differs_is_not_given_as_the_whole_jobs(summary):
 
 
 def test_a_changed_setting_is_named(single):
-    assert "Analysed with changed settings: pile.length=11 m" in single
+    assert "Analysed with changed settings: Specimen, Length 11 m" in single
 
 
 def test_an_imported_sheet_is_printed_with_its_clock(single):

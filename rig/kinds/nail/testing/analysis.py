@@ -11,7 +11,7 @@ from analysis.loadtest.limits import Judgement
 from daq.errors import InputError
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PRESSURE
 from daq.rows import Event
-from rig.core.findings import Axis, Figure, Findings, Trace, Value, Verdict
+from rig.core.findings import Axis, Figure, Findings, Trace, Value, Verdict, unverified
 from rig.core.text import Amount, Text
 from rig.jack import charts
 from rig.jack.acceptance.checks import Check, judge
@@ -169,7 +169,7 @@ class NailAnalysis(Analysis):
             results,
             [
                 Value(label, Amount(apparent, LENGTH), remark),
-                Value(Text("Unverified: {what}", what=label), rule, part="unverified"),
+                unverified(label, rule),
             ],
             warnings=[] if low <= apparent <= high else [outside],
         )

@@ -7,7 +7,7 @@ from analysis.pile.allowable import Allowable, Term
 from analysis.pile.capacity import Reason
 from analysis.pile.evaluation import Evaluation
 from daq.quantities import FORCE, MOVEMENT, NUMBER
-from rig.core.findings import Cell, Findings, Table, Value
+from rig.core.findings import Cell, Findings, Table, unverified
 from rig.core.text import NO_VALUE, Amount, Text
 from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS, REASONS, at_movement
 
@@ -33,14 +33,9 @@ def allowable_findings(evaluation: Evaluation, shown: Sequence[str]) -> Findings
     title = Text("Allowable uplift load") if tension else Text("Allowable load")
     columns = [(Text("Code"), None), (title, NUMBER), (Text("Arithmetic"), None)]
     rows = [row for code in shown for row in _rows(code, found[code], tension)]
-    unverified = _UNVERIFIED_UPLIFT if tension else _UNVERIFIED
-    values = [
-        Value(
-            Text("Unverified: {what}", what=CODE_NAMES[code]), unverified[code], part="unverified"
-        )
-        for code in shown
-        if isinstance(found[code], Allowable)
-    ]
+    doubted = _UNVERIFIED_UPLIFT if tension else _UNVERIFIED
+    applied = [code for code in shown if isinstance(found[code], Allowable)]
+    values = [unverified(CODE_NAMES[code], doubted[code]) for code in applied]
     is_loaded = len(evaluation.curve) and rows
     return Findings(results, values, [Table(title, columns, rows)] if is_loaded else [])
 

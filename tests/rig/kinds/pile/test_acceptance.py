@@ -239,3 +239,14 @@ def test_a_case_files_limits_stay_with_an_imported_run(interpret, tmp_path):
     assert georig("replay", run, "--json").json["results"]["acceptance"]["verdict"] == "fail"
     wider = georig("interpret", run, "--shape", "round", "--diameter", "510 mm", "--json").json
     assert wider["acceptance"]["verdict"] == "pass"
+
+
+def test_a_test_that_stopped_short_of_its_test_load_cannot_pass(interpret, tmp_path):
+    interpret(CYCLIC)
+    for load, verdict in [("2000 kN", "pass"), ("2100 kN", "incomplete")]:
+        spec = {"test_load": load, "acceptance": [at("1000 kN", "9 mm")]}
+        (tmp_path / "spec.toml").write_text(tomlkit.dumps(spec))
+        done = georig(
+            "interpret", tmp_path / "test.csv", "--accept", tmp_path / "spec.toml", "--json"
+        )
+        assert done.json["acceptance"]["verdict"] == verdict

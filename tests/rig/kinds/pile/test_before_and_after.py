@@ -16,12 +16,17 @@ from tests.support.pile import SHORT, PileBench, pile_rig
     ("procedure", "entry", "problem"),
     [
         ("astm-quick", 'load="600 kN"', None),
-        ("astm-quick", 'load="working_load"', "no hold at 500 kN"),
+        ("astm-quick", 'load="working_load"', "only if it is met at 540 kN"),
         ("astm-quick", 'load="1300 kN"', "no hold at 1300 kN"),
         ("astm-quick", 'load="600 kN", hold="5 min"', "for only 4 min"),
         ("astm-constant-rate", 'load="1200 kN"', "no hold at 1200 kN"),
         ("is-2911-routine", 'load="750 kN", hold="24 h"', None),
         ("is-2911-routine", 'load="500 kN", hold="30 min"', None),
+        ("kcs-cyclic", 'load="600 kN", cycle=3', None),
+        ("kcs-cyclic", 'load="900 kN", cycle=2', "cannot pass"),
+        ("astm-quick", 'load="600 kN", cycle=2', "no cycle 2"),
+        ("astm-quick", 'load="600 kN", max_creep_rate="1 mm/h", over="2 min"', None),
+        ("astm-quick", 'load="600 kN", max_creep_rate="1 mm/h", over="1 min"', "no reading 1 min"),
         ("is-2911-routine", 'load="450 kN"', "no hold at 450 kN"),  # only on the way down
     ],
 )

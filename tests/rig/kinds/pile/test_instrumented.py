@@ -131,3 +131,10 @@ def test_a_gauge_that_first_answers_under_load_gives_no_load(tmp_path):
     found = test.until_hold(2).run(9).analyse()[0].findings()
     assert found.results["load_with_depth"][-1]["depth_m"] == [0, 4, 9.8]
     assert "at 7 m has no zero" in said(found)
+
+
+def test_a_telltale_that_disagrees_with_the_gauges_is_named():
+    columns = true.readings()
+    columns["rod"] = 0.7 * columns["rod"]
+    found = analysed(columns, "strain.method=tangent")
+    assert "The telltale to 21 m and the strain gauges disagree" in said(found)

@@ -112,3 +112,19 @@ def test_a_small_correction_does_not_hide_a_real_plunge():
     found, _ = by_hand(42e-3, (right, [("corrected", {"movement": 22.6e-3})]), (right, []))
     assert found.results["plunge"]["load_n"] == 6e5
     assert found.results["max_settlement_m"] == pytest.approx(22.6e-3)
+
+
+def test_a_live_load_that_sags_between_its_readings_was_not_held(tmp_path):
+    test = PileBench(
+        pile_rig(
+            LIMITS,
+            procedure=SHORT.replace("2 min", "10 min").replace("1 min", "10 min"),
+            folder=tmp_path,
+        )
+    ).run()
+    pipeline, block = test.rig.kind.pipeline(test.controller.columns), test.block()
+    began, column = test.of_kind("hold")[2].time, list(test.rig.settings.channels).index("load")
+    assert test.analyse()[0].findings().verdict == "pass"
+    block.values[(block.times > began + 200) & (block.times < began + 400), column] *= 0.96
+    pipeline.feed(block, test.events)
+    assert "750 kN was not held: it sagged to 71" in str(pipeline.findings().conclusion[-1])
