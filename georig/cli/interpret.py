@@ -69,7 +69,7 @@ def interpret(
     from rig.core.quality import fault_warnings, faults_as_json
     from rig.kinds.pile.assessment import assess
     from rig.kinds.pile.direction import stated_direction
-    from rig.kinds.pile.terms import needs_times, read_terms, settings_from
+    from rig.kinds.pile.terms import read_terms, settings_from
     from rig.review.replay import SIMULATED
 
     flags = {
@@ -112,7 +112,7 @@ def interpret(
     )
     breadth = flag_amount("--diameter", diameter or width, MOVEMENT)
     source = find_run(file, data)
-    history, faults, own, simulated = _read(source, options, needs_times(specified), breadth)
+    history, faults, own, simulated = _read(source, options, specified, breadth)
     settings = settings_from([own, specified, given], accept.name if accept else "")
     if "test_load" in specified.get("programme", {}):  # it overrides the run's own plan
         history = replace(history, test_load=settings.programme.test_load)
@@ -129,29 +129,40 @@ def interpret(
 def _read(
     path: Path,
     options: "Callable[[], ImportOptions]",
-    with_times: bool,
+    specified: dict[str, Any],
     breadth: float | None,
 ) -> "_Test":
     import tempfile
 
     from analysis.loadtest.history import History
+    from daq.errors import InputError
     from daq.runfile import SUFFIX
     from georig.cli.output import console
+    from rig.kinds.pile.terms import needs_times
 
     if path.suffix == SUFFIX:
         return _replayed(path, path)
 
     from rig.importing import import_file, is_export, read_load_curve
 
-    if not is_export(path):
-        curve = read_load_curve(path, options(), breadth)
-        console(stderr=True).print("\n".join(curve.notes), soft_wrap=True)
-        if not with_times:
-            bounds = curve.load_bounds, curve.settlement_bounds
-            history = History.from_rows(None, curve.load, curve.settlement, *bounds)
-            return history, curve.faults, {"direction": curve.direction}, False
-    with tempfile.TemporaryDirectory() as scratch:
-        return _replayed(import_file(path, Path(scratch), options())[0], path)
+    def imported() -> "_Test":
+        with tempfile.TemporaryDirectory() as scratch:
+            return _replayed(import_file(path, Path(scratch), options())[0], path)
+
+    if is_export(path):
+        return imported()
+    curve = read_load_curve(path, options(), breadth)
+    console(stderr=True).print("\n".join(curve.notes), soft_wrap=True)
+    if specified:  # a verdict rests on the times and on the rows with gaps too
+        try:
+            return imported()
+        except InputError as error:
+            if needs_times(specified):
+                raise
+            console(stderr=True).print(f"the times are not used: {error}", soft_wrap=True)
+    bounds = curve.load_bounds, curve.settlement_bounds
+    history = History.from_rows(None, curve.load, curve.settlement, *bounds)
+    return history, curve.faults, {"direction": curve.direction}, False
 
 
 def _replayed(run: Path, path: Path) -> "_Test":

@@ -118,8 +118,7 @@ def _trace(logged: StepLog, end: float) -> LoadReadings | None:
 
 
 def _of_rows(log: HoldLog, rows: Sequence[Row]) -> LoadReadings:
-    columns = {key: np.array([row[key] for row in rows], float) for key in log.latest}
-    return _readings(log, columns)
+    return _readings(log, {key: np.array([row[key] for row in rows], float) for key in log.latest})
 
 
 def _readings(log: HoldLog, columns: Mapping[str, Floats]) -> LoadReadings:

@@ -250,3 +250,14 @@ def test_a_test_that_stopped_short_of_its_test_load_cannot_pass(interpret, tmp_p
             "interpret", tmp_path / "test.csv", "--accept", tmp_path / "spec.toml", "--json"
         )
         assert done.json["acceptance"]["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("end", "verdict"), [(183, "pass"), (125, "incomplete"), (9, "pass")])
+def test_the_times_count_even_where_no_limit_names_one(interpret, end, verdict):
+    """A time that goes backwards is a slip, and the table is then judged without its times."""
+    rows = [(0, 0, 0), (1, 500, 2), (61, 500, 2.2), (62, 1000, 5), (122, 1000, 5.5)]
+    rows += [(123, 1500, 10), (end, 1500, 10.1)]
+    heading = "Time (min),Load (kN),Settlement (mm)"
+    done = interpret(rows, limits=[at("1500 kN", "20 mm")], heading=heading)
+    assert done.json["acceptance"]["verdict"] == verdict
+    assert ("the times are not used" in done.err) == (end == 9)
