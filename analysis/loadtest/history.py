@@ -1,6 +1,5 @@
 """A load test's history: its readings, divided into steps, holds and cycles."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,18 +12,12 @@ from analysis.loadtest.cycles import UNLOADED, split_cycles
 from analysis.loadtest.estimate import Estimate, greatest
 from analysis.loadtest.hold import Hold, HoldState
 from analysis.loadtest.readings import Bounds, LoadReadings, Measured, joined
-from analysis.loadtest.segmentation import find_segments
-from analysis.loadtest.smoothing import median_of
+from analysis.loadtest.table_steps import steps_of_table
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE, SLOW_SAG, LoadTolerance
 
-HOLD_TIME = "hold_time"  # the column that gives each row's time since its load was reached
 MOST_ROWS = 40_000  # a longer table is thinned evenly
-_MOST_OF_A_RAMP = 1000  # rows
 
 MOST_SEATING = 0.1  # of the peak load
-_CUT_SHORT = 0.5  # of the shortest hold before it, in a record that has no programme
-_UNREAD_END = 0.1  # of a hold's length
-_CLOCK_ROUNDING = 60.0  # seconds: a sheet's clock is written to the minute
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,13 +108,11 @@ class History:
         if not given.load.value[is_read].any():
             return cls(given[is_read])
         readings, cleaning = cleaned(given[is_read])
-        steps = list(_steps_in(readings, given[~is_read], times is not None, tolerance))
+        steps = steps_of_table(readings, given[~is_read], times is not None, tolerance)
         first, peak = readings.load.value.item(0), float(readings.load.value.max())
         seated = readings.movement.value[0] == 0 and first <= MOST_SEATING * peak
         datum = max(first, 0.0) if seated else 0.0
-        return cls(
-            readings, _with_short_holds(steps, tolerance), tolerance, datum, cleaning=cleaning
-        )
+        return cls(readings, steps, tolerance, datum, cleaning=cleaning)
 
     @cached_property
     def holds(self) -> list[Hold]:
@@ -231,50 +222,3 @@ def _joined(before: Hold, after: Hold) -> Hold:
         unbroken_from=broken,
         trace=trace,
     )
-
-
-def _steps_in(
-    readings: LoadReadings, unread: LoadReadings, timed: bool, tolerance: LoadTolerance
-) -> Iterator[Hold]:
-    """`unread` are the rows that have a load but no movement."""
-    clock = np.concatenate([readings.time[:1], readings.time, [math.inf]])
-    for segment in find_segments(readings, timed, tolerance):
-        rows = readings[segment.rows.start : segment.rows.stop]
-        load, first, last = median_of(rows.load.value), rows.time.item(0), rows.time.item(-1)
-        if not segment.is_hold:
-            yield Hold(rows.thinned(_MOST_OF_A_RAMP), load, HoldState.MOVING, first, timed)
-            continue
-        before, after = clock.item(segment.rows.start), clock.item(segment.rows.stop + 1)
-        began, lead = first, first - before
-        if timed and HOLD_TIME in rows.columns:
-            stated = last - rows.columns[HOLD_TIME].item(-1)
-            earliest = before - _CLOCK_ROUNDING if segment.rows.start else -math.inf
-            if earliest <= stated <= first + _CLOCK_ROUNDING:
-                began, lead = min(stated, first), 0.0
-        goes_on = (unread.time > last + _UNREAD_END * (last - began)) & (unread.time < after)
-        is_unread = tolerance.same(np.abs(unread.load.value[goes_on]), load).any()
-        state = HoldState.END_NOT_READ if is_unread else HoldState.COMPLETE
-        after_it = readings.load[segment.rows.stop : segment.rows.stop + 1]
-        overlaps = ~tolerance.exceeds(after_it.low, load) & (after_it.high > (1 - SLOW_SAG) * load)
-        may_go_on = after_it.is_suspect and bool(overlaps.any())
-        stays = np.append(tolerance.same(readings.load.value[segment.rows.stop :], load), False)
-        overrun = clock.item(segment.rows.stop + int(stays.argmin())) - last
-        yield Hold(rows, load, state, began, timed, lead, overrun, may_go_on=may_go_on)
-
-
-def _with_short_holds(steps: Sequence[Hold], tolerance: LoadTolerance) -> list[Hold]:
-    """With no programme to go by, a new load was cut short if those before were held far longer."""
-    peak, highest, lengths = max((step.load for step in steps), default=0.0), 0.0, {}
-    for place, step in enumerate(steps):
-        is_new = tolerance.exceeds(step.load, max(highest, UNLOADED * peak))
-        if is_new and step.state is not HoldState.MOVING:
-            highest, lengths[place] = step.load, step.times.item(-1)
-    marked, shortest = list(steps), None
-    if not lengths or np.median([*lengths.values()]) == 0:  # one row for each hold
-        return marked
-    for place, length in lengths.items():
-        is_short = length < _CUT_SHORT * shortest if shortest else length == 0
-        if is_short and steps[place].state is HoldState.COMPLETE:
-            marked[place] = replace(steps[place], state=HoldState.CUT_SHORT)
-        shortest = min(shortest or length, length) if length else shortest
-    return marked

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, replace
 from typing import Any
 
-from analysis.loadtest.history import HOLD_TIME
+from analysis.loadtest.table_steps import HOLD_TIME
 from daq.errors import InputError
 from daq.notes import note
 from rig.contract.kind import Imports

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from analysis.loadtest.history import HOLD_TIME
+from analysis.loadtest.table_steps import HOLD_TIME
 from daq.quantities import MOVEMENT_RATE
 from daq.rows import Event
 from daq.runfile import END

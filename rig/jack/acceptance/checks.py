@@ -10,7 +10,7 @@ from analysis.loadtest import limits
 from analysis.loadtest.creep import final_creep_rate
 from analysis.loadtest.estimate import Estimate
 from analysis.loadtest.history import History
-from analysis.loadtest.limits import Judgement, Reason, Requirement
+from analysis.loadtest.judgement import Judgement, Reason, Requirement, first_held
 from daq.quantities import FORCE, MOVEMENT, Quantity
 from rig.core.findings import Verdict
 from rig.core.text import Amount, Text
@@ -144,7 +144,7 @@ def _later(
 ) -> Text | None:
     if check.status != "pass":
         return None
-    held = limits.first_held(history, required)
+    held = first_held(history, required)
     for cycle in list(dropwhile(lambda cycle: held not in cycle.points, history.cycles))[1:]:
         found = judged(replace(required, hold=None, cycle=cycle.number))
         if found.status == "fail" and found.measured and found.limit:

@@ -3,7 +3,7 @@
 import math
 
 from analysis.loadtest.history import History
-from analysis.loadtest.limits import Judgement, Reason, Requirement
+from analysis.loadtest.judgement import Judgement, Reason, Requirement
 from daq.quantities import FORCE, MINUTES, Quantity
 from rig.core.text import Amount, Text
 

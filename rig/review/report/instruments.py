@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from analysis.loadtest.history import HOLD_TIME
+from analysis.loadtest.table_steps import HOLD_TIME
 from daq.hardware import Channel
 from daq.runfile import Header
 from rig.core.details import Instrument

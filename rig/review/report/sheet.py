@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analysis.loadtest.history import HOLD_TIME
+from analysis.loadtest.table_steps import HOLD_TIME
 from daq.quantities import MINUTES, Quantity
 from rig.core.findings import Cell, Table
 from rig.core.text import Text

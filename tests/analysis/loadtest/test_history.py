@@ -8,7 +8,8 @@ import pytest
 from analysis.loadtest.creep import final_creep_rate
 from analysis.loadtest.estimate import Estimate
 from analysis.loadtest.history import History
-from analysis.loadtest.limits import Reason, Requirement, judge_movement
+from analysis.loadtest.judgement import Reason, Requirement
+from analysis.loadtest.limits import judge_movement
 
 BEFORE = [(0, 0, 0), (1, 500, 2), (61, 500, 2.2), (62, 1000, 5), (122, 1000, 5.5)]
 MINUTES = (0, 5, 15, 30, 60, 120, 180, 240, 300, 360)

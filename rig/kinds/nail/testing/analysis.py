@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.loadtest.history import History
-from analysis.loadtest.limits import Judgement
+from analysis.loadtest.judgement import Judgement
 from daq.errors import InputError
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PRESSURE
 from daq.rows import Event

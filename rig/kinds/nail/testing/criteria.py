@@ -8,7 +8,8 @@ from functools import partial
 from analysis.loadtest.creep import creep_between, creep_rate_rise
 from analysis.loadtest.estimate import Estimate
 from analysis.loadtest.hold import Hold
-from analysis.loadtest.limits import Judgement, Reason, Requirement, judge_creep, judge_hold
+from analysis.loadtest.judgement import Judgement, Reason, Requirement
+from analysis.loadtest.limits import judge_creep, judge_hold
 from analysis.loadtest.tolerance import ROUNDING
 from daq.quantities import MOVEMENT, NUMBER, PERCENT
 from rig.core.text import Text

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.loadtest.history import Failure, History
 from analysis.loadtest.hold import Hold, HoldState
-from analysis.loadtest.limits import Requirement, first_held
+from analysis.loadtest.judgement import Requirement, first_held
 from analysis.loadtest.plan import PlannedStep, following
 from analysis.loadtest.runaway import find_runaway
 from analysis.nail.lift_off import lift_off_load

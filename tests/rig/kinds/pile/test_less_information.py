@@ -5,7 +5,8 @@ import random
 import numpy as np
 import pytest
 
-from analysis.loadtest.history import HOLD_TIME, History
+from analysis.loadtest.history import History
+from analysis.loadtest.table_steps import HOLD_TIME
 from rig.kinds.pile.assessment import assess
 from rig.kinds.pile.terms import settings_from
 from tests.support.load_tests import made_limits, made_test, table_of
