@@ -161,7 +161,7 @@ def test_a_replay_and_an_import(demo_run, tmp_path):
         press(page, "Back-analyse")
         expect(page.get_by_role("heading", name="Residuals of the fit")).to_be_visible()
         assert_usable(page)
-        assert "soil.modulus=35 kg/cm2" in downloaded(page, "HTML report")
+        assert "Ground, Modulus 35 kg/cm2" in downloaded(page, "HTML report")
         assert downloaded(page, "CSV").startswith('"time (s)"')
         assert not posts
 
