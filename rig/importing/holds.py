@@ -7,7 +7,9 @@ from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
 from daq.quantities import TIME
 from daq.rows import Floats
 from daq.tables import Chunk
+from daq.tables.cells import Sort, digits_and_unit, sort_of
 from daq.tables.numbers import to_numbers
+from daq.tables.table import Cells
 from rig.importing.meanings import PLAIN, Columns, Mapped
 from rig.importing.units import fits
 
@@ -39,7 +41,7 @@ class RunningClock:
 
     def load_changes(self, chunk: Chunk) -> NDArray[np.bool_]:
         """For each row, whether it has another load than the row before."""
-        written = to_numbers(chunk.columns[self._column], self._decimal)
+        written = _numbers(chunk.columns[self._column], self._decimal)
         loads = np.abs(_filled(np.append(self._load, written)))
         self._load = loads[-1]
         return np.asarray(np.isfinite(loads[:-1]) & ~DEFAULT_TOLERANCE.same(loads[1:], loads[:-1]))
@@ -48,13 +50,19 @@ class RunningClock:
 def _begins_again(columns: Columns, time: Mapped) -> bool:
     sample = columns.table.sample
     changes = RunningClock(columns).load_changes(sample)
-    times = _filled(to_numbers(sample.columns[time.column], columns.table.decimal))
+    times = _filled(_numbers(sample.columns[time.column], columns.table.decimal))
     falls = np.diff(times, prepend=np.nan) < 0
     # With one row for each load, and holds of one length, the time neither rises nor falls.
     is_one_length = changes[1:].all() and len(set(times[times > 0])) == 1 < np.sum(times > 0)
     return bool(
         is_one_length or (falls.sum() >= max(2, changes.sum() / 2) and changes[falls].all())
     )
+
+
+def _numbers(cells: Cells, decimal: str) -> Floats:
+    """A cell may have its unit after its number."""
+    bare = [digits_and_unit(cell)[0] if sort_of(cell) is Sort.AMOUNT else cell for cell in cells]
+    return to_numbers(bare, decimal)
 
 
 def _filled(values: Floats) -> Floats:

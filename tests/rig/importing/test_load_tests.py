@@ -60,10 +60,12 @@ def test_a_calibration_that_is_not_applied_is_named(tmp_path):
     assert 'WARNING: the case file\'s calibration is not applied to "cell"' in done.out
 
 
-@pytest.mark.parametrize("heading", ["Time (min)", "Hold time (min)"])
-def test_one_row_for_each_hold_with_its_length(tmp_path, heading):
+@pytest.mark.parametrize(
+    ("heading", "hour"), [("Time (min)", "60"), ("Hold time (min)", "60"), ("Time (min)", "60 min")]
+)
+def test_one_row_for_each_hold_with_its_length(tmp_path, heading, hour):
     rows = f"{heading},Load (kN),Settlement (mm)\n0,0,0\n60,500,2\n60,1000,5\n60,1500,9\n"
-    (tmp_path / "sheet.csv").write_text(rows)
+    (tmp_path / "sheet.csv").write_text(rows.replace("60", hour))
     run = georig("import", tmp_path / "sheet.csv", "--data", tmp_path, "--json").json["run"]
     steps = georig("replay", run, "--json").json["results"]["steps"]
     assert [step["held_s"] for step in steps] == [3600] * 3
