@@ -31,6 +31,7 @@ _COLOURS = ["#1f4e79", "#c0611a", "#2a8068", "#7b5aa6", "#a8324a", "#6b7480", "#
 _MARKERS = "osD^vP<>X"
 _DASHES = [(1, 1.6), (6, 1.5, 1, 1.5), (3, 1.5)]
 _MOST_MARKED = 150  # points of one trace
+_SHADE, _SHADE_EDGE, _MOST_LABELS = "#fdf0d5", "#d9a441", 4
 _STYLE: dict[str, Any] = {
     "font.size": 8.5,
     "text.parse_math": False,  # a $ in someone's label is a $
@@ -133,10 +134,37 @@ def _draw(axes: Axes, figure: Figure, shown: Display) -> None:
             legend.setdefault(label, _trace(axes, trace, x, y, *look_of[label]))
     for name, axis in (("x", figure.x), ("y", figure.y)):
         _axis(axes, name, axis, shown, has_data=bool(legend))
+    _shade(axes, figure, shown)
     if figure.to_scale:
         axes.set_aspect("equal")
     if len(look_of) > 1 and legend:
         _legend(axes, legend)
+
+
+def _shade(axes: Axes, figure: Figure, shown: Display) -> None:
+    """The labels go in a strip that is added at the top, so that none covers a reading."""
+    if not figure.spans:
+        return
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    labelled: list[str] = []
+    for span in figure.spans:
+        start, end = _numbers([span.start, span.end], figure.x, shown).clip(left, right)
+        axes.axvspan(start, end, facecolor=_SHADE, edgecolor=_SHADE_EDGE, linewidth=0.5, zorder=0)
+        if (label := shown.say(span.label)) not in labelled and len(labelled) < _MOST_LABELS:
+            is_late = start > (left + right) / 2  # so that the words stay inside the plot
+            axes.annotate(
+                label,
+                (end if is_late else start, 1),
+                (-3 if is_late else 3, -3 - 10 * len(labelled)),
+                xycoords=axes.get_xaxis_transform(),
+                textcoords="offset points",
+                ha="right" if is_late else "left",
+                va="top",
+                size=8,
+                in_layout=False,
+            )
+            labelled.append(label)
+    axes.set(xlim=(left, right), ylim=(bottom, top + 0.1 * len(labelled) * (top - bottom)))
 
 
 def _numbers(values: Any, axis: Axis, shown: Display) -> np.ndarray:

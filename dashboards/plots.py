@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader
 
 from daq.errors import InputError
 from dashboards.saving import save
-from rig.core.findings import Axis, Figure, Findings, Trace, jsonable
+from rig.core.findings import Axis, Figure, Findings, Span, Trace, jsonable
 from rig.core.text import Display, Text
 
 # Cool and muted, since red and amber are kept for alarms.
@@ -66,6 +66,8 @@ def plotly_figure(figure: Figure, shown: Display) -> dict[str, Any]:
         "margin": {"l": 60, "r": 16, "t": 16, "b": 48},
         "uirevision": figure.key,
     }
+    if figure.spans:
+        layout["shapes"] = [_band(span, figure, shown) for span in figure.spans]
     return {"key": figure.key, "title": shown.say(figure.title), "data": data, "layout": layout}
 
 
@@ -104,6 +106,17 @@ def _trace(trace: Trace, figure: Figure, colour: str, shown: Display) -> dict[st
         "line": style["line"] | {"color": colour},
         "marker": {"color": colour, "size": 7} | style.get("marker", {}),
         "fillcolor": colour + "38",
+    }
+
+
+def _band(span: Span, figure: Figure, shown: Display) -> dict[str, Any]:
+    size = figure.x.quantity.unit(shown.units).size
+    return {
+        **{"type": "rect", "x0": span.start / size, "x1": span.end / size},
+        **{"yref": "paper", "y0": 0, "y1": 1, "layer": "below"},
+        "fillcolor": "#a864001f",
+        "line": {"width": 1, "color": "#a8640080"},
+        "label": {"text": _plain(shown.say(span.label)), "textposition": "top left"},
     }
 
 

@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -56,6 +56,20 @@ class Value:
     remark: Text | None = None  # its method, status or interval
     part: Part = "results"
     is_suspect: bool = False  # one of the sensors behind it was not good
+    sources: tuple[str, ...] = ()  # the series that it is made from, by which the pipeline marks it
+
+
+def made_from(values: Iterable[Value], *sources: str) -> list[Value]:
+    """Gives these sources to each value that states an amount, and has none of its own."""
+
+    def states_an_amount(value: Amount | Text | str) -> bool:
+        parts = value.arguments.values() if isinstance(value, Text) else [value]
+        return any(isinstance(part, Amount) and not math.isnan(part.value) for part in parts)
+
+    return [
+        replace(each, sources=each.sources or sources) if states_an_amount(each.value) else each
+        for each in values
+    ]
 
 
 def unverified(source: Text, what: Text) -> Value:
@@ -127,6 +141,15 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Span:
+    """A stretch of a figure's x axis that is shaded and labelled."""
+
+    label: Text
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
 class Figure:
     key: str  # the same from one refresh to the next, so that the page keeps its zoom
     title: Text
@@ -135,6 +158,7 @@ class Figure:
     traces: Sequence[Trace]
     to_scale: bool = False
     part: Part = "results"
+    spans: Sequence[Span] = ()
 
     @property
     def has_points(self) -> bool:
@@ -142,7 +166,8 @@ class Figure:
 
     def words(self, shown: Display) -> str:
         axes = [shown.heading(axis.label, axis.quantity) for axis in (self.x, self.y)]
-        return " ".join([shown.say(self.title), *axes, *(shown.say(t.label) for t in self.traces)])
+        labels = [*(trace.label for trace in self.traces), *(span.label for span in self.spans)]
+        return " ".join([shown.say(self.title), *axes, *map(shown.say, labels)])
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from rig.pipeline.cross_checks import CrossChecks
 from rig.pipeline.record import Record
 from rig.pipeline.spikes import WithoutSpikes
 from rig.pipeline.stage import Analysis, Frame, Series, Stage
+from rig.pipeline.statuses import marked
 
 
 class Measurement:
@@ -84,4 +85,5 @@ class Pipeline(Measurement):
         """The analysis's findings, with the data quality and the tables' resolutions."""
         tables = [replace(table, resolutions=self._resolutions) for table in found.tables]
         warnings = [*fault_warnings(faults), *found.warnings]
-        return replace(found, tables=tables, warnings=warnings, data_quality=faults)
+        values = [marked(value, faults, self.series) for value in found.values]
+        return replace(found, values=values, tables=tables, warnings=warnings, data_quality=faults)

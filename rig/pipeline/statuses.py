@@ -1,12 +1,15 @@
 """The status of each series, from the faults that the cross-checks found in its channels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from analysis.sensors.diagnosis import Status
 from daq.rows import Flags
+from rig.core.findings import Value
 from rig.core.quality import SensorFault
+from rig.core.text import Text
 from rig.pipeline.stage import Frame, Series
 
 
@@ -38,3 +41,15 @@ def backdated_status(frame: Frame, series: Series, faults: Iterable[SensorFault]
                 within &= frame.times < fault.end
             statuses = np.maximum(statuses, within * np.uint8(status))
     return statuses
+
+
+def marked(value: Value, faults: Sequence[SensorFault], series: Mapping[str, Series]) -> Value:
+    """With a remark, if a sensor behind one of its sources was ever not good."""
+    sources = [series[name] for name in value.sources if name in series]
+    found = {fault.status for fault in faults if any(status_under(fault, s) for s in sources)}
+    if not found:
+        return value
+    remark = Text("suspect") if Status.SUSPECT in found else Text("without a failed gauge")
+    if value.remark:
+        remark = Text("{first}; {second}", first=value.remark, second=remark)
+    return replace(value, remark=remark, is_suspect=True)

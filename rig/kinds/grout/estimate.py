@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.grout.fit import GAIN_DOUBT, Estimate, fit_consolidation
 from daq.quantities import DIFFUSIVITY, NUMBER, PRESSURE, TIME, Quantity
-from rig.core.findings import Axis, Figure, Findings, Trace, Value
+from rig.core.findings import Axis, Figure, Findings, Trace, Value, made_from
 from rig.core.text import Amount, Text
 from rig.kinds.grout.model import Model
 from rig.kinds.grout.online import OnlineModels
@@ -41,11 +41,12 @@ def estimate(online: OnlineModels, model: Model, quality: FigureQuality, in_full
         not_yet = Text("the run has no inner ring")
     elif is_suspect:
         not_yet = too_early = Text("withheld, because the inner ring or the transducer is suspect")
-    values = [
+    estimates = [
         _value(Text("Fitted B"), biot, NUMBER, not_yet),
         _value(Text("Fitted cv"), coefficient, DIFFUSIVITY, not_yet),
         _value(Text("Decay time"), decay, TIME, too_early),
     ]
+    values = made_from(estimates, TRANSDUCER, INNER)
     if not (fit and in_full):
         return Findings({"fit": results}, values)
     predicted = online.lags.weights(model.grout.rates, model.grout.wall_shares) @ states

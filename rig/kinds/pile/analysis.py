@@ -13,7 +13,7 @@ from analysis.pile.measured import VirginCurve, virgin_curve
 from daq.quantities import FORCE, MOVEMENT, PRESSURE, STRESS
 from daq.rows import Event
 from rig.core import events
-from rig.core.findings import Findings, Trace, Value
+from rig.core.findings import Findings, Trace, Value, made_from
 from rig.core.text import Amount, Text
 from rig.jack import charts
 from rig.jack.holds import HoldLog
@@ -85,9 +85,11 @@ class PileAnalysis(Analysis):
         steps = charts.step_findings(
             self._log, history, self._tabled, movement_label(tension), downward=not tension
         )
-        depth = Findings()
+        depth, head = Findings(), (APPLIED_LOAD, settings.movement)
         if self._depth.channels:
             depth = embedded_findings(settings, history, self._depth.zero_load or 0.0)
+            depth = replace(depth, values=made_from(depth.values, *head, *self._depth.channels))
+        refit = replace(refit, values=made_from(refit.values, *head))
         whole, pile = Findings.join([read, depth, model, refit, steps]), settings.pile
         size = {
             "diameter_m": pile.across,
@@ -151,6 +153,7 @@ class PileAnalysis(Analysis):
                 Text("Measured against predicted load"),
                 Amount(results["rms_n"], FORCE),
                 Text("root mean square"),
+                sources=(APPLIED_LOAD, self._settings.movement),
             ),
             Value(Text("Predicted adhesion c"), Amount(model.adhesion, PRESSURE)),
             Value(Text("Predicted base modulus Eb"), Amount(model.base.modulus, STRESS)),

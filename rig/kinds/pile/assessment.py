@@ -10,11 +10,12 @@ from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
 from analysis.pile.allowable import Allowable
 from analysis.pile.evaluation import Evaluation, evaluate
 from daq.quantities import FORCE, MOVEMENT
-from rig.core.findings import Findings, Trace, Value
+from rig.core.findings import Findings, Trace, Value, made_from
 from rig.core.text import Amount, Text
 from rig.jack.acceptance.checks import judge, with_test_load
 from rig.jack.acceptance.showing import acceptance_findings, limit_traces
 from rig.jack.cycles import cycle_findings
+from rig.jack.measurer import APPLIED_LOAD
 from rig.kinds.pile.direction import largest_label, movement_label, with_uplift_keys
 from rig.kinds.pile.interpretation import interpret
 from rig.kinds.pile.interpretation.allowable import allowed_load
@@ -70,13 +71,14 @@ def assess(
         label = Text("Residual uplift") if tension else Text("Permanent set")
         answers.append(Value(label, Amount(left, MOVEMENT), part="answer"))
     others = [value for value in read.values if value.part != "answer"]
-    others += [*settings.pile.values(), *_loads(settings, history), *[_TENSION] * tension]
+    measured = made_from([*accepted.values, *answers, *others], APPLIED_LOAD, settings.movement)
+    described = [*settings.pile.values(), *_loads(settings, history), *[_TENSION] * tension]
     main, *constructions = read.figures
     main = replace(main, traces=[*main.traces, *limit_traces(checks, history.datum)])
     comment = _above_allowable(settings, evaluation, codes) if accepted.verdict == "pass" else ()
     return Findings(
         with_uplift_keys(results) if tension else results,
-        [*accepted.values, *answers, *others],
+        [*measured, *described],
         [*accepted.tables, *cycles.tables, *read.tables],
         [main, *constructions],
         [*accepted.warnings, *comment, *read.warnings, *settings.pile.warnings()],

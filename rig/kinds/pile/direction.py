@@ -42,6 +42,10 @@ def stated_direction(tables: Mapping[str, Any]) -> Any:
     return shipped_directions().get(name)
 
 
+def movement_series(tension: bool) -> str:
+    return "uplift" if tension else "settlement"
+
+
 def movement_label(tension: bool) -> Text:
     return Text("Uplift") if tension else Text("Settlement")
 

@@ -16,7 +16,7 @@ from daq.settings import Force, Movement, Section
 from rig.jack.acceptance.specification import Entries, Specification
 from rig.jack.schedule import Direction
 from rig.jack.settings import MAX_FORCE, JackSettings, ProgrammeSection
-from rig.kinds.pile.direction import stated_direction
+from rig.kinds.pile.direction import movement_series, stated_direction
 from rig.kinds.pile.ground import Ground
 from rig.kinds.pile.instrumented.settings import MAX_LEVELS, StrainLevel, StrainSection, Telltale
 from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS, methods_for
@@ -93,7 +93,7 @@ class PileSettings(JackSettings):
 
     @property
     def movement(self) -> str:
-        return "uplift" if self.in_tension else "settlement"
+        return movement_series(self.in_tension)
 
     @cached_property
     def head_gauges(self) -> list[str]:

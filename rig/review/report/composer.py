@@ -10,7 +10,7 @@ from daq.quantities import FORCE, MOVEMENT, Quantity
 from rig.core.decimals import RESOLVED
 from rig.core.details import DETAIL_LABELS
 from rig.core.findings import VERDICTS, Figure, Table, Value, Verdict
-from rig.core.text import Argument, Display, Text
+from rig.core.text import Amount, Argument, Display, Text
 from rig.review.photographs import Photograph
 from rig.review.report import document as d
 from rig.review.report.firm import Firm
@@ -18,7 +18,12 @@ from rig.review.report.grids import fitted
 from rig.review.report.heights import height_of
 
 MOST_ROWS = 1500  # of one table; an export has every reading
+SUSPECT_MARK = Text("† One of the sensors behind this figure was suspect or failed.")
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def stated(value: Value) -> Amount | Text | str:
+    return Text("{value} †", value=value.value) if value.is_suspect else value.value
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,10 @@ class Composer:
             if paragraph.strip():
                 self._add(d.Paragraph(paragraph.strip()))
 
+    def lead_in(self, subject: Text, sentences: Iterable[Text]) -> None:
+        """A paragraph that begins with its subject, where a heading would take too much room."""
+        self.prose(Text("{what}: {value}", what=subject, value=" ".join(map(self.say, sentences))))
+
     def note(self, words: Text) -> None:
         self._add(d.Paragraph(self.say(words), "note"))
 
@@ -84,10 +93,12 @@ class Composer:
 
     def values(self, values: Sequence[Value]) -> None:
         """Results, which stand out."""
-        rows = [[self.say(v.label), self.say(v.value), self.say(v.remark or "")] for v in values]
+        rows = [[self.say(v.label), self.say(stated(v)), self.say(v.remark or "")] for v in values]
         columns = [d.Column(0.32, "label"), d.Column(0.24, "value"), d.Column(0.44, "note")]
         if rows:
             self._add(d.Grid(columns, rows))
+        if any(value.is_suspect for value in values):
+            self.note(SUSPECT_MARK)
 
     def particulars(self, values: Sequence[Value]) -> None:
         """Descriptions, which may be long. A remark goes on a line below its value."""

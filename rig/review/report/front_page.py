@@ -7,6 +7,7 @@ from rig.core.details import DETAIL_LABELS
 from rig.core.findings import VERDICTS, Figure, Table, Value
 from rig.core.text import Text
 from rig.review.report.composer import Composer
+from rig.review.report.data_quality import summary_of_one
 from rig.review.report.firm import Paper
 from rig.review.report.log import elapsed
 from rig.review.report.record import Record
@@ -34,6 +35,7 @@ def front_page(page: Composer, record: Record, paper: Paper) -> list[Table]:
     if found.conclusion:
         page.heading(Text("Conclusion"))
         page.prose(" ".join(map(page.say, found.conclusion)))
+    page.lead_in(Text("Data quality"), summary_of_one(record))
     tables, values = record.tables("answer"), record.values("answer")
     return close_front_page(
         page, tables, values, found.warnings, record.details, paper, plot=record.evidence

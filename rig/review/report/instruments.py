@@ -2,6 +2,8 @@
 
 import datetime
 from collections.abc import Iterator, Mapping
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from analysis.loadtest.table_steps import HOLD_TIME
@@ -49,7 +51,12 @@ def _instruments(rig: Rig) -> Iterator[tuple[Text, Instrument]]:
     """Each channel, each other part with a calibration, and whatever else the details name."""
     settings, written = rig.settings, rig.tables()
     described = dict(settings.details.instruments)
-    rings = {name: (label(name), ring) for name, ring in written.get("rings", {}).items()}
+    # Of several inner rings, only the one that the bore has chosen was in the test.
+    mounted = settings.gauged_rings() if hasattr(settings, "gauged_rings") else {}
+    rings = {
+        name: (label(name), reduce(getitem, ring.table.split("."), written))
+        for name, ring in mounted.items()
+    }
     channels = {
         name: (rig.kind.label(name, channel.label), written["channels"][name].get("calibration"))
         for name, channel in _sensors(rig).items()

@@ -14,6 +14,7 @@ from rig.review.photographs import Photograph
 from rig.review.report import log
 from rig.review.report.as_written import AsWritten
 from rig.review.report.composer import Composer
+from rig.review.report.data_quality import fault_table, unchecked_sensors
 from rig.review.report.document import FULL_HEIGHTS, Document
 from rig.review.report.firm import Firm
 from rig.review.report.front_page import front_page, given, overflow
@@ -49,6 +50,10 @@ def _results(page: Composer, record: Record, full_height: float, cut_short: list
     page.tables(cut_short)
     _part(page, record, "summary")
     overflow(page, record.findings.warnings, record.details)
+    page.section(Text("Data quality"))
+    page.tables([fault_table(record)])
+    if record.replay.coverage.checked and (unchecked := unchecked_sensors(record)):
+        page.prose(Text("These channels were not cross-checked: {names}.", names=unchecked))
     page.section(Text("Results"))
     _part(page, record, "results")
     unverified_rules(page, record.values("unverified"))
@@ -114,6 +119,8 @@ def _described(
 def _appendices(page: Composer, record: Record) -> None:
     page.section(Text("Plots against time"))
     page.figures(figure for figure in record.time_figures if figure is not record.main_figure)
+    page.section(Text("Each gauge"))
+    page.figures(record.gauge_figures)
     page.section(Text("Readings"))
     page.tables(_with_clock(table, record.replay.header) for table in record.tables("readings"))
     page.section(Text("Gaps, alarms and notes"))

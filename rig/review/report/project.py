@@ -10,7 +10,8 @@ from rig.core.details import DETAIL_LABELS, JOB
 from rig.core.findings import VERDICTS, Cell, Figure, Findings, Table, Value, Verdict
 from rig.core.text import NO_VALUE, Display, Text
 from rig.review.photographs import Photograph
-from rig.review.report.composer import Composer
+from rig.review.report.composer import SUSPECT_MARK, Composer, stated
+from rig.review.report.data_quality import summary_of_one, summary_of_several
 from rig.review.report.document import FULL_HEIGHTS, Document
 from rig.review.report.firm import Firm
 from rig.review.report.front_page import close_front_page, given, overflow
@@ -51,6 +52,7 @@ def project_summary(
     if sentences := [sentence for found in jointly.values() for sentence in found.conclusion]:
         page.heading(Text("Conclusion"))
         page.prose(" ".join(map(page.say, sentences)))
+    page.lead_in(Text("Data quality"), summary_of_several([r for g in kinds.values() for r in g]))
     tables = [_verdicts(title, group) for title, group in kinds.items()]
     cut_short = close_front_page(page, tables, [], warnings, details, firm.paper, captioned=True)
     page.section(Text("Every verdict"), new_page=True)
@@ -150,7 +152,7 @@ def _tally(counts: Counter[Verdict | None]) -> Text:
 
 def _verdicts(title: Text, records: Sequence[Record]) -> Table:
     answers = [
-        {value.label: value.value for value in record.values("answer")} for record in records
+        {value.label: stated(value) for value in record.values("answer")} for record in records
     ]
     usual = Counter(label for each in answers for label in each).most_common(_MOST_VALUES)
     measured: list[tuple[Text, Quantity | None]] = [(name, NUMBER) for name, _ in usual]
@@ -166,9 +168,9 @@ def _verdicts(title: Text, records: Sequence[Record]) -> Table:
     ]
     first, last = [Text("Specimen"), Text("Date")], [Text("Outcome"), Text("Verdict")]
     columns = [*((label, None) for label in first), *measured, *((label, None) for label in last)]
-    return Table(
-        title, columns, rows, resolutions=records[0].replay.rig.settings.display.resolutions
-    )
+    is_marked = any(value.is_suspect for record in records for value in record.values("answer"))
+    resolutions = records[0].replay.rig.settings.display.resolutions
+    return Table(title, columns, rows, SUSPECT_MARK if is_marked else None, resolutions=resolutions)
 
 
 def _overlaid(records: Sequence[Record]) -> list[Figure]:
@@ -187,6 +189,7 @@ def _overlaid(records: Sequence[Record]) -> list[Figure]:
 def _one_test(page: Composer, record: Record) -> None:
     page.heading(Text("{words}", words=record.name))
     page.prose(" ".join(map(page.say, record.findings.conclusion)))
+    page.lead_in(Text("Data quality"), summary_of_one(record))
     page.tables(record.tables("answer"), numbered=False)
     page.warnings([*record.verdict_changes, *record.findings.warnings])
     file, status = record.replay.reader.path.name, CHECKSUMS[record.checksum["status"]]

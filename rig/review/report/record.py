@@ -1,27 +1,24 @@
 """Replays a run once, and gathers what a report needs from it."""
 
 import contextlib
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from daq.history import History
-from daq.quantities import MINUTES, TIME
 from daq.rows import Event
 from daq.runfile import RunReader, Summary
-from rig.contract.kind import CRITERIA, TimePlot
+from rig.contract.kind import CRITERIA
 from rig.contract.plot_history import PlotHistory
 from rig.control.states import OUTCOME_LABELS
 from rig.core.details import DETAIL_LABELS
 from rig.core.events import STEP, text_of
-from rig.core.findings import Axis, Figure, Findings, Part, Table, Trace, TraceStyle, Value
+from rig.core.findings import Figure, Findings, Part, Table, Value
 from rig.core.text import Text
-from rig.pipeline.stage import SET_POINT, Series
 from rig.review.replay import SIMULATED, Replay
 from rig.review.report.amended import verdict_changes
 from rig.review.report.log import Gaps
 from rig.review.report.sheet import Sheet
+from rig.review.report.time_figures import time_figure
 from rig.review.vocabulary import dotted_label, phrase
 
 CHECKSUMS = {
@@ -43,6 +40,7 @@ class Record:
     events: Sequence[Event]
     gaps: Table
     time_figures: Sequence[Figure]
+    gauge_figures: Sequence[Figure]  # each gauge by itself
     verdict_changes: Sequence[Text] = ()  # that amendments made
 
     @property
@@ -92,9 +90,9 @@ def record_of(
     if criteria and replay.rig.kind.criteria():
         replay = Replay(run, [*overrides, f"{CRITERIA}={','.join(criteria)}"])
     header, summary, kind = replay.header, replay.reader.summary(), replay.rig.kind
-    series, plots = replay.pipeline.series, kind.layout().plots
+    series, layout = replay.pipeline.series, kind.layout()
     channels = [series[column.name] for column in header.columns if column.role == "reading"]
-    means = [series[name] for name in kind.layout().tiles[:2] if name in series]
+    means = [series[name] for name in layout.tiles[:2] if name in series]
     means = [each for each in means if len(each.sources) > 1]
     gaps, sheet = Gaps(channels), Sheet([*channels, *means], header.timed)
     events: list[Event] = []
@@ -106,7 +104,10 @@ def record_of(
                 gaps.add(frame)
                 sheet.add(frame)
                 progress(frame.times[-1] / (summary.duration or 1.0))
-        figures = [_time_figure(plot, series, history, summary.duration) for plot in plots]
+        figures, gauges = (
+            [time_figure(plot, replay, history, summary.duration) for plot in plots]
+            for plots in (layout.plots, layout.gauge_plots)
+        )
     findings, checksum = replay.findings(fit=True), replay.checksum_verdict()
     if header.origin == "import" and not any(event.kind == STEP for event in events):
         resolutions = replay.rig.settings.display.resolutions
@@ -132,6 +133,7 @@ def record_of(
         events=events,
         gaps=gaps.table(),
         time_figures=figures if header.timed else [],
+        gauge_figures=gauges,
         verdict_changes=list(verdict_changes(replay, overrides, findings)),
     )
 
@@ -158,22 +160,3 @@ def _details(replay: Replay, overrides: Sequence[str]) -> dict[str, str]:
 def _in_words(change: str) -> Text:
     key, _, value = (part.strip() for part in change.partition("="))
     return Text("{key} {value}", key=dotted_label(key), value=value.strip('"'))
-
-
-def _style(series: Series) -> TraceStyle:
-    return "predicted" if series.predicted else "limit" if series.name == SET_POINT else "line"
-
-
-def _time_figure(
-    plot: TimePlot, series: Mapping[str, Series], history: History, duration: float
-) -> Figure:
-    names = [name for name in plot.series if name in series]
-    traces = [
-        Trace(series[name].label, times, values, _style(series[name]))
-        for name, (times, values) in history.window(names, -math.inf, math.inf, 800).items()
-        if not all(map(math.isnan, values))
-    ]
-    time = Axis(Text("Time"), MINUTES if duration > 1800 else TIME)
-    quantity = series[names[0]].quantity if names else TIME
-    title = Text("{what} against time", what=plot.title)
-    return Figure(plot.key, title, time, Axis(plot.title, quantity, downward=plot.downward), traces)

@@ -11,13 +11,14 @@ from analysis.loadtest.judgement import Judgement
 from daq.errors import InputError
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PRESSURE
 from daq.rows import Event
-from rig.core.findings import Axis, Figure, Findings, Trace, Value, Verdict, unverified
+from rig.core.findings import Axis, Figure, Findings, Trace, Value, Verdict, made_from, unverified
 from rig.core.text import Amount, Text
 from rig.jack import charts
 from rig.jack.acceptance.checks import Check, judge
 from rig.jack.acceptance.showing import acceptance_findings, limit_traces
 from rig.jack.cycles import cycle_findings
 from rig.jack.holds import HoldLog
+from rig.jack.measurer import APPLIED_LOAD
 from rig.jack.record import history_of
 from rig.jack.schedule import PROCEDURE_FILE, parse_schedule
 from rig.jack.steps import LoadStep
@@ -29,6 +30,7 @@ from rig.kinds.nail.testing.stressing import Stressing
 from rig.pipeline.stage import Analysis, Frame, Series
 
 PULL_OUT, HEAD = "pull_out", "movement"
+_LOAD, _BOTH = (APPLIED_LOAD,), (APPLIED_LOAD, HEAD)
 
 
 class NailAnalysis(Analysis):
@@ -64,7 +66,7 @@ class NailAnalysis(Analysis):
         if history.is_imported and not fhwa:
             warnings.append(Text("No procedure was named, so FHWA's criteria are not judged."))
         parts = [
-            accepted,
+            replace(accepted, values=made_from(accepted.values, *_BOTH)),
             _criteria_results(fhwa, superseded, accepted.verdict, history.under_way),
             self._bond(history),
             self._free_length(test),
@@ -134,20 +136,21 @@ class NailAnalysis(Analysis):
 
         remark = Text("at pull-out") if reached else Text("no pull-out was recorded")
         values = [
-            Value(Text("Highest load"), Amount(load, FORCE), part="answer"),
-            Value(Text("Largest movement"), Amount(moved, MOVEMENT), part="answer"),
+            Value(Text("Highest load"), Amount(load, FORCE), part="answer", sources=_LOAD),
+            Value(
+                Text("Largest movement"), Amount(moved, MOVEMENT), part="answer", sources=(HEAD,)
+            ),
         ]
+        sources = _BOTH if failure else _LOAD  # a pull-out is told by the movement
         if not math.isnan(bond):
-            values.append(
-                Value(Text("Measured bond"), stated(Amount(bond, PRESSURE)), remark, "answer")
-            )
+            measured = stated(Amount(bond, PRESSURE))
+            values.append(Value(Text("Measured bond"), measured, remark, "answer", sources=sources))
         if not math.isnan(nail.predicted_bond):
             predicted = Amount(nail.predicted_bond, PRESSURE)
             values.append(Value(Text("Predicted bond"), predicted, Text("unfactored")))
         if not math.isnan(ratio):
-            values.append(
-                Value(Text("Measured over predicted"), stated(Amount(ratio, NUMBER)), remark)
-            )
+            share = stated(Amount(ratio, NUMBER))
+            values.append(Value(Text("Measured over predicted"), share, remark, sources=sources))
         return Findings(results, values)
 
     def _free_length(self, test: Stressing) -> Findings:
@@ -168,7 +171,7 @@ class NailAnalysis(Analysis):
         return Findings(
             results,
             [
-                Value(label, Amount(apparent, LENGTH), remark),
+                Value(label, Amount(apparent, LENGTH), remark, sources=_BOTH),
                 unverified(label, rule),
             ],
             warnings=[] if low <= apparent <= high else [outside],
@@ -218,8 +221,8 @@ def _locking(test: Stressing) -> Findings:
         how = Text("it had lifted off by the first reloading step")
         stated = Text("at most {high}", high=stated)
     values = [
-        Value(Text("Lock-off load"), Amount(locked, FORCE), part="answer"),
-        Value(Text("Lift-off load"), stated, how, "answer"),
+        Value(Text("Lock-off load"), Amount(locked, FORCE), part="answer", sources=_LOAD),
+        Value(Text("Lift-off load"), stated, how, "answer", sources=_BOTH),
     ]
     results = {"lock_off_load_n": locked, "lift_off_load_n": lifted}
     return Findings(results, values if test.planned("lock-off") else [])

@@ -12,8 +12,9 @@ from analysis.pile.plunge import Plunge
 from daq.quantities import FORCE, MOVEMENT, NUMBER
 from rig.core.findings import Cell, Findings, Table, Trace, Value
 from rig.core.text import Amount, Text
+from rig.jack.measurer import APPLIED_LOAD
 from rig.jack.warnings import cleaning_warnings
-from rig.kinds.pile.direction import largest_label, movement_label
+from rig.kinds.pile.direction import largest_label, movement_label, movement_series
 from rig.kinds.pile.interpretation import figures
 from rig.kinds.pile.interpretation.allowable import allowable_findings
 from rig.kinds.pile.interpretation.outlook import forecast_traces, look_ahead
@@ -61,8 +62,15 @@ def interpret(
     }
     points = Text("{used} of {count} readings", used=len(curve), count=len(rows))
     values = [
-        Value(Text("Largest load"), Amount(max_load, FORCE), part="answer"),
-        Value(largest_label(tension), Amount(max_settlement, MOVEMENT), part="answer"),
+        Value(
+            Text("Largest load"), Amount(max_load, FORCE), part="answer", sources=(APPLIED_LOAD,)
+        ),
+        Value(
+            largest_label(tension),
+            Amount(max_settlement, MOVEMENT),
+            part="answer",
+            sources=(movement_series(tension),),
+        ),
         *([_plunge_value(plunge, tension)] if plunge else []),
         Value(Text("Points of first loading"), points, part="screen"),
         *(() if tension and history.under_way else ahead.values),
