@@ -37,6 +37,7 @@ class DialGroup(SensorGroup):
         self._agreed = [0.0] * count  # the last row in which all were trusted
         self._shares: list[float] | None = None  # each dial's movement over the mean
         self._furthest = 0.0
+        self._parted_at: float | None = None  # since when one dial has been outrunning another
         self._from_zero = self._from_suspicion = _MotionDetector([0.0] * count, _STILL * floor)
         self._offsets = [0.0] * count
         self._rejoining: set[int] = set()
@@ -137,6 +138,8 @@ class DialGroup(SensorGroup):
         self._last = [row[n] if n in members else math.nan for n in self._all]
         if members and not self._suspects:
             self._furthest = max(self._furthest, abs(_mean([row[n] for n in members])))
+        has_parted = max(leads.values(), default=0.0) > _STILL * self._floor
+        self._parted_at = (self._parted_at or sample.time) if has_parted else None
         is_alike = max(leads.values(), default=0.0) < _ALIKE * self._floor
         if members == self._all and not self._suspects and is_alike:
             self._agreed = list(row)
@@ -162,6 +165,9 @@ class DialGroup(SensorGroup):
         """It carries on from the last trusted mean without a step."""
         then = Estimate(weights, divisor).of(self._agreed)
         return Estimate(weights, divisor, _mean(self._agreed) - then)
+
+    def _onset(self, noticed: float) -> float:
+        return min(noticed, self._parted_at or noticed)
 
     def _can_vote_out(self, members: Members) -> bool:
         """Any three readings fit a tilted plane."""

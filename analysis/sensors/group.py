@@ -94,7 +94,7 @@ class SensorGroup(Check):
         explain = [n for n in members if self._misfit(row, _without(members, n)) <= 1]
         narrowed = [n for n in explain if n in self._suspects] or explain or members
         if not self._suspects:
-            self._suspect_since = self._pending_since or time
+            self._suspect_since = self._onset(self._pending_since or time)
         self._suspects = tuple(n for n in narrowed if n not in self.trusted)
         if not self._suspects:
             self._pending_since = None
@@ -104,6 +104,10 @@ class SensorGroup(Check):
             is_reversed = others and -1.5 < row[culprit] / others < -0.5
             reason = Reason.REVERSED if is_reversed else Reason.OUTVOTED
             self._failed[culprit] = Fault((culprit,), Status.FAILED, reason, self._suspect_since)
+
+    def _onset(self, noticed: float) -> float:
+        """When a fault that was noticed at this time is likely to have begun."""
+        return noticed
 
     def _can_vote_out(self, members: Members) -> bool:
         """A small group that has lost a sensor has too little redundancy to lose another."""

@@ -16,7 +16,7 @@ from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSec
 TRANSDUCER, REGULATOR, VENT = "injection_pressure", "regulator", "vent"
 INNER, OUTER = "inner_pressure", "outer_pressure"  # what each ring bears
 VENTED = 20e3  # Pa
-_SAME_RING = 0.15  # the share by which a ring's diameter may differ from its bore's
+_SAME_RING = 0.07  # the share by which a ring's diameter may differ from its bore's
 
 
 def _pressure_per_strain(written: object) -> float:
