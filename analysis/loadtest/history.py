@@ -44,6 +44,10 @@ class Point:
     def movement(self) -> Estimate:
         return self.hold.readings.movement.at(self.row)
 
+    @property
+    def is_suspect(self) -> bool:
+        return any(each.low < each.high for each in (self.load, self.movement))
+
 
 @dataclass(frozen=True)
 class Cycle:

@@ -82,6 +82,9 @@ class PileAnalysis(Analysis):
         )
         curve = _curve_to_fit(history, read.results["plunge"])
         model, refit = self._prediction(curve), self._refit(curve, fit)
+        if refit.results and any(point.is_suspect for point in history.first_loading()):
+            withheld = Text("withheld, because the sensors are suspect")
+            refit = Findings(values=[Value(Text("Fitted adhesion c"), withheld)])
         steps = charts.step_findings(
             self._log, history, self._tabled, movement_label(tension), downward=not tension
         )

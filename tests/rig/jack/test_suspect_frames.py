@@ -106,3 +106,9 @@ def test_a_live_nails_criteria_too():
     ]:
         checks = doubted(test, *doubt).results["acceptance"]["checks"]
         assert [check["check"] for check in checks if check["status"] != "pass"] == undecided
+
+
+def test_no_model_is_fitted_to_suspect_readings():
+    test = bench("pile", 'programme.hold="4 s"', 'rate="0.5 Hz"').run(200)
+    fitted = ["fit" in doubted(test, "settlement", 1, most).results for most in (1, 1.1)]
+    assert fitted == [True, False]

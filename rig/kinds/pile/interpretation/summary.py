@@ -98,8 +98,7 @@ def _why_no_forecast(evaluation: Evaluation) -> Text | None:
     if evaluation.plunge:
         return Text("nothing is forecast past a plunge")
     last = evaluation.history.first_loading()[-MIN_POINTS:]
-    is_suspect = any(end.low < end.high for point in last for end in (point.load, point.movement))
-    return Text("the sensors are suspect") if is_suspect else None
+    return Text("the sensors are suspect") if any(point.is_suspect for point in last) else None
 
 
 def _plunge_value(plunge: Plunge, tension: bool) -> Value:
