@@ -39,10 +39,12 @@ mutants: .venv/tools
 	$(BIN)/mutmut run
 	$(BIN)/python -m benchmarks.mutants
 
-# The figures of docs/safety.md.
+# The figures of docs/safety.md and docs/cross-checks.md. It takes over an hour.
 safety: .venv/tools
 	$(BIN)/python -m benchmarks.safety healthy
 	$(BIN)/python -m benchmarks.safety faults
+	$(BIN)/python -m benchmarks.fault_matrix sound
+	$(BIN)/python -m benchmarks.fault_matrix faults
 
 # pyslope asks for a web server too, which its solver does not use.
 slopes: .venv-bench/peers

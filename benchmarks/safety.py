@@ -29,7 +29,7 @@ def healthy(count: int = 1000, *kinds: str) -> int:
             stuck = {"gauge_still"} if getattr(bench.plant, "fault", None) else set()
             if warnings := set(bench.alarms("warn")) - stuck:
                 warned += 1
-                print(kind, seed, bench.variant, warnings, file=sys.stderr, flush=True)
+                print(kind, seed, warnings, file=sys.stderr, flush=True)
             scans, worst = scans + len(bench.rows), max(worst, bench.worst)
         most = f"{worst / PEAK[kind]:.1%} of the peak"
         print(f"| {kind} | {count} | {scans:,} | {len(failed)} | {warned} | {most} |", flush=True)

@@ -22,7 +22,11 @@ class Clock:
     speed = 1.0
 
     def now(self) -> float:
-        """Monotonic seconds, to schedule by."""
+        """Monotonic seconds, to schedule by. They go on while the computer is suspended."""
+        if sys.platform == "linux":
+            return time.clock_gettime(time.CLOCK_BOOTTIME)
+        if sys.platform == "darwin":
+            return time.clock_gettime(time.CLOCK_MONOTONIC_RAW)
         return time.perf_counter()  # time.monotonic ticks only every 16 ms on Windows
 
     def utc(self) -> float:

@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
@@ -46,10 +46,13 @@ class Section(BaseModel):
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, str_max_length=10_000
     )
 
+    RETIRED_KEYS: ClassVar[Sequence[str]] = ()  # of earlier releases: accepted, and without effect
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, dict) and cls.model_config.get("extra") == "forbid":
+            data = {key: value for key, value in data.items() if key not in cls.RETIRED_KEYS}
             known = {field.alias or name for name, field in cls.model_fields.items()}
             for key in data:
                 if key not in known:
@@ -59,6 +62,15 @@ class Section(BaseModel):
 
 
 Model = TypeVar("Model", bound=BaseModel)
+
+
+def retired_keys(section: Section, data: Mapping[str, Any]) -> Iterator[str]:
+    """The dotted names of those in `data`, which `section` was made from."""
+    for key, written in data.items():
+        if key in section.RETIRED_KEYS:
+            yield key
+        elif isinstance(table := getattr(section, key, None), Section):
+            yield from (f"{key}.{inner}" for inner in retired_keys(table, written))
 
 
 def read_text(path: Path) -> str:

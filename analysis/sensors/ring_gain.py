@@ -13,6 +13,7 @@ _SHORTEST, _LONGEST = 6.0, 30.0  # seconds of the record that are fitted
 _FEWEST_POINTS = 6
 _LEAST_RISE = 8.0  # times the floor
 _LEVELLED_OFF = 0.65  # the mean of the pressure over its peak; on a ramp it is a half
+_FAR_OFF = 0.6  # of the rise, which a ring that is dead or miswired fails to take up
 _FALLEN = 0.5  # of the peak
 _CURVATURE = 1.2  # the fitted gain is too low by up to this times the square of the drained share
 
@@ -52,7 +53,10 @@ class RingGain(Check):
         points.append((sample.time, rise, drained - self._rest[1]))
         self._margin = max(self._margin, sample.margins[RING] / max(rise, 8 * self._floor))
         is_level = has_risen and sum(p[1] for p in points) > _LEVELLED_OFF * peak * len(points)
-        is_enough = is_level and elapsed >= _SHORTEST and len(points) > _FEWEST_POINTS
+        is_far_off = has_risen and abs(points[-1][2]) > _FAR_OFF * rise
+        is_enough = len(points) > _FEWEST_POINTS and (
+            is_far_off or (is_level and elapsed >= _SHORTEST)
+        )
         if not (is_enough or has_fallen or elapsed >= _LONGEST):
             return GOOD
         self.is_finished = True

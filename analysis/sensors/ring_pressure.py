@@ -79,13 +79,17 @@ class RingStep(Check):
         self._history: deque[_State] = deque()
         self._before: _State | None = None  # the step, while its effect lasts
         self._step = 0.0
+        self._gap_since = math.inf
 
     def _diagnose(self, sample: Sample) -> Diagnosis:
         pressure = sample.median(TRANSDUCER)
         drained = median([row[TRANSDUCER] - row[RING] for row in sample.rows])
-        if not sample.is_usable or math.isnan(drained) or sample.interval > _LONGEST_INTERVAL:
+        if sample.interval > _LONGEST_INTERVAL or sample.time - self._gap_since > _LONGEST_INTERVAL:
             self._history.clear()
+        if not sample.is_usable or math.isnan(drained):
+            self._gap_since = min(self._gap_since, sample.time)
             return self.diagnosis
+        self._gap_since = math.inf
         peak = max(pressure, self._history[-1].peak if self._history else 0.0)
         now = _State(sample.time, pressure, drained, peak, uncertainty(sample))
         window = max(_WINDOW, 2 * sample.interval, 2 * self._delay)

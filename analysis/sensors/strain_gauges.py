@@ -85,10 +85,12 @@ class StrainGaugeGroup(SensorGroup):
         known = self._in_pattern(members)
         scale = _mean(row, known) / _mean(self._pattern, known) if known else math.inf
         is_due = scale > _LEARN_AGAIN or known != members
-        if is_due and self._pattern_misfit(row, members) < 0.5:
-            self._pattern = [
-                row[n] if n in members else self._pattern[n] * scale for n in self._all
-            ]
+        if not is_due or self._pattern_misfit(row, members) >= 0.5:
+            return
+        earlier = self._pattern
+        self._pattern = [row[n] if n in members else earlier[n] * scale for n in self._all]
+        if any(self._pattern_misfit(each, members) >= 0.5 for each in sample.rows):
+            self._pattern = earlier  # the row may hold a spike
 
     def _estimates(self, members: Members) -> Sequence[Estimate]:
         count, tolerances = len(self._all), self._tolerances

@@ -80,8 +80,9 @@ class ZeroAfterVenting(Check):
             return GOOD
         _, left, on_ring = map(fmean, zip(*self._window, strict=True))
         errors = [4 * noise / math.sqrt(len(self._window)) for noise in sample.noise]
+        errors[TRANSDUCER] += 2 * sample.noise[TRANSDUCER]  # its level at rest was one reading
         change, self._last_mean, self._window = left - self._last_mean, left, []
-        if not abs(change) <= _STEADY * max(abs(left), self._floor) + errors[TRANSDUCER] / 2:
+        if not abs(change) <= _STEADY * max(abs(left), self._floor) + errors[TRANSDUCER] / 4:
             return GOOD
         return self._verdict(witness, left, on_ring, errors, sample.margins[RING])
 

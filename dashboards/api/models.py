@@ -173,6 +173,7 @@ class Check(BaseModel):
     label: str
     problem: str | None
     blocks: bool
+    notice: bool  # the label is something to know, and neither passes nor fails
 
 
 class Preview(BaseModel):

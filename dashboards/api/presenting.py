@@ -135,6 +135,7 @@ def check(found: Check, shown: Display) -> models.Check:
         label=shown.say(found.label),
         problem=found.problem and shown.say(found.problem),
         blocks=found.blocks,
+        notice=found.is_notice,
     )
 
 

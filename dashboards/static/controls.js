@@ -45,7 +45,8 @@ function typedReading(name, series) {
     const bare = /^[-+\d.,\s]+$/.test(value);
     fill(question);
     try {
-      await command("reading", { channel: name, value: bare ? `${value} ${series.unit}` : value });
+      const typed = bare ? `${value} ${series.unit}` : value;
+      await command("reading", { channel: name, value: typed, ask_first: "true" });
     } catch (error) {
       if (error.status !== 409) throw error;
       // The question stays beside the field, and typing replaces the doubted value.

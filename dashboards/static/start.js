@@ -65,7 +65,7 @@ export function startView(view, { rig, feed, operator, canSetUp }, values, signa
         h(
           check.problem ? "li.warning" : "li",
           {},
-          check.problem ? "✗ " : "✓ ",
+          check.problem ? "✗ " : check.notice ? "ⓘ " : "✓ ",
           check.label,
           check.problem && `: ${check.problem} `,
           check.problem &&

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from daq.calibration.curves import Linear
 from daq.drivers.wiring import Wiring
 from daq.quantities import CURRENT, FREQUENCY, TIME, VOLTAGE
+from daq.settings import retired_keys
 from rig.core.settings import FED_EVERY, RigSettings
 from rig.core.text import Amount, Text
 from rig.rigfile.rig import Rig
@@ -32,6 +33,8 @@ def doubts_in_file(rig: Rig, wirings: Mapping[str, Wiring], today: datetime.date
     yield from _doubtful_watchdogs(settings, wirings)
     yield from _slow_to_trip(settings, wirings)
     yield from rig.kind.remarks()
+    for key in retired_keys(settings, rig.tables()):
+        yield Text("{key} no longer has any effect, and can be removed.", key=key)
 
 
 def _doubtful_channels(settings: RigSettings) -> Iterator[Text]:

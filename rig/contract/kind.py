@@ -12,6 +12,7 @@ from rig.contract.loading import Loading
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
 from rig.control.procedure import Field, Procedure
+from rig.control.readings import Observer
 from rig.core.findings import Findings
 from rig.core.settings import RigSettings
 from rig.core.text import Text
@@ -138,6 +139,10 @@ class Kind(ABC):
     @abstractmethod
     def procedure(self, folder: Path) -> Procedure:
         """Raises InputError if the rig file lacks what a live test needs. Never used in replay."""
+
+    def observer(self) -> Observer:
+        """Estimates, once a scan, what the interlocks and the procedure share."""
+        return Observer()
 
     def interlocks(self) -> Sequence[Interlock]:
         return ()

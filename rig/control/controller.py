@@ -12,10 +12,10 @@ from daq.runfile import END
 from rig.control.alarms import Alarms, Condition
 from rig.control.jogs import Jog, Jogger
 from rig.control.procedure import Procedure, Refused, Values
-from rig.control.recalling import WorkedRows
+from rig.control.recovery import WorkedRows
 from rig.control.setup import Setup
 from rig.control.states import DRIVEN_BY_PROCEDURE, LABELS, State
-from rig.control.typed import Queried, TypedReadings
+from rig.control.typed import TypedReadings
 from rig.control.watch import watch
 from rig.core import events
 from rig.core.events import Notice
@@ -51,7 +51,8 @@ class Controller:
         self._pumps = setup.pumps()
         self._waits_after_trip = attended and setup.resumable
         self._tripping: list[Text] = []  # the trip conditions that are present now
-        self._suspect = False
+        self._holds_pump = False
+        self._protective: Values | None = None  # outputs that no stop may shut off
         self._halt: _Halt | None = None  # the last trip, until the test goes on
         self._stop: Text | None = None  # why the run was stopped; nothing takes that back
         self._jogger = Jogger()
@@ -86,8 +87,7 @@ class Controller:
             if len(block):
                 self.readings.time = float(block.times[-1])
             recorded += batch_events
-        for interlock in self.setup.interlocks:
-            interlock.recall(worked)
+        worked.teach(self.readings.observer)
         states = {event.data["state"] for event in recorded if event.kind == events.STATE}
         if stopped or State.STOPPING in states:
             self._stop = Text("The test had been stopped before it was interrupted.")
@@ -119,9 +119,10 @@ class Controller:
         self.frame = self.measurement.feed(block)
         self.values = self.frame.last()
         unsampled = {self.columns[n].name for n, flag in enumerate(flags) if flag == _NOT_SAMPLED}
-        self.readings.take(time, self.values, unsampled)
+        self.readings.faults = dict(self.measurement.cross_checks.present_faults())
+        self.readings.take(time, self.values, unsampled, self.frame.last_margins())
         seen = watch(self.setup, self.readings, {n: f.item() for n, f in self.frame.flags.items()})
-        self._suspect = seen.suspect
+        self._holds_pump, self._protective = seen.holds_pump, seen.protective
         warnings = self.procedure.warnings(self.readings) if self.procedure else {}
         self._raise_alarms({**outside, **seen.conditions, **warnings})
         if self.procedure and self.state in DRIVEN_BY_PROCEDURE:
@@ -184,14 +185,20 @@ class Controller:
         self._open_procedure().act(name, arguments, self.readings)
         self._pass_on_notices()
 
-    def check_typed(self, name: str, value: float) -> None:
-        """Before a typed reading counts. Raises Queried, and logs the question."""
+    def check_typed(self, name: str, value: float, *, ask_first: bool) -> None:
+        """Before a typed reading counts. One that is far from the last needs a second entry.
+
+        With `ask_first` it is refused until then. Otherwise it is taken, but latches no trip.
+        """
         most_jump = self.procedure.most_typed_jump(name, value) if self.procedure else None
-        try:
-            self._typed.enter(self.measurement.series[name], value, most_jump)
-        except Queried as question:
-            self.tell(Notice(events.QUERY, question.why, {"channel": name, "value": value}))
-            raise
+        question = self._typed.enter(self.measurement.series[name], value, most_jump)
+        if question is None:
+            self.readings.unconfirmed.discard(name)
+        elif ask_first:
+            self.tell(Notice(events.QUERY, question, {"channel": name, "value": value}))
+            raise Refused(question)
+        else:
+            self.readings.unconfirmed.add(name)
 
     def jog(self, jog: Jog | None, lasts: float) -> bool:
         """Start, renew or (with None) end a jog. True if that changes what is moving."""
@@ -255,23 +262,24 @@ class Controller:
         self._jogger.lapse(self.time)
         self._follow_the_jog()
         recorded = self._halt and self.time >= self._halt.time + RECORD_AFTER_TRIP
-        if recorded and self.procedure and not self._waits_after_trip:
+        if recorded and self.procedure and not self._waits_after_trip and self._protective is None:
             self.end()
 
     def _follow_the_jog(self) -> None:
         jogger = self._jogger
-        if self._suspect and jogger.moving and not jogger.moving.relieves:
+        if self._holds_pump and jogger.moving and not jogger.moving.relieves:
             jogger.cut_off()  # rather than wait for the next sample, which would make it chatter
         self._set_outputs(jogger.moving.outputs if jogger.moving else {})
 
     def _set_outputs(self, wanted: Values) -> None:
-        withheld = self._pumps if self._suspect or self._stop else ()
+        withheld = self._pumps if self._holds_pump or self._stop else ()
         allowed = {n: v for n, v in wanted.items() if n not in withheld and math.isfinite(v)}
+        allowed |= self._protective or {}
         self.outputs = {name: float(allowed.get(name, safe)) for name, safe in self.safe.items()}
 
     def _make_safe(self) -> None:
         self._jogger.cut_off()
-        self.outputs = self.safe
+        self._set_outputs({})
 
     def _move_to(self, state: State) -> None:
         if state in DRIVEN_BY_PROCEDURE and self.state in DRIVEN_BY_PROCEDURE:

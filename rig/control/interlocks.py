@@ -3,45 +3,60 @@
 import math
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 from daq.quantities import TIME
 from rig.control.readings import Average, Readings
 from rig.core.text import Amount, Text
-from rig.pipeline.stage import Series
+from rig.pipeline.stage import STEP, Series
 
 Severity = Literal["trip", "warn"]
 
+_SOON = 10.0  # seconds
+_NEAR = 0.1  # of the limit
 
-@dataclass(kw_only=True)
+
+def in_test(readings: Readings) -> bool:
+    """From the first step of a test, when the gauges have been zeroed."""
+    return bool(readings[STEP].now)
+
+
+@dataclass
 class Interlock(ABC):
     """A condition is judged on settled values, so that one bad sample latches nothing."""
 
     name: str  # stored in the run's events
     advice: Text  # what to do about it
     severity: Severity = "trip"
+    _: KW_ONLY
+    when: Callable[[Readings], bool] | None = None  # it is enabled only while this holds
     after: float = 0.0  # how long the condition must last
-    stops_pump: bool = False  # while it waits for `after`
+    holds_pump_meanwhile: bool = False  # while it waits for `after`
+    _is_enabled: bool = field(default=True, init=False)
     _since: float | None = field(default=None, init=False)
 
     def check(self, readings: Readings) -> Text | None:
         """What is wrong, for as long as it is."""
-        wrong = self.condition(readings)
-        if wrong is None:
+        self._is_enabled = self.is_enabled(readings)
+        if not self._is_enabled or (wrong := self.condition(readings)) is None:
             self._since = None
             return None
         if self._since is None:
             self._since = readings.time
         return wrong if readings.time - self._since >= self.after else None
 
-    def suspects(self, readings: Readings) -> bool:
-        """Asked after `check`: whether the pump must wait, though nothing is certain yet."""
-        return self.stops_pump and self._since is not None
+    def is_enabled(self, readings: Readings) -> bool:
+        return self.when is None or self.when(readings)
 
-    def recall(self, earlier: Iterable[Readings]) -> None:  # noqa: B027
-        """After a crash: the run's last rows in which an output worked, and those beside them."""
+    def holds_pump(self, readings: Readings) -> bool:
+        """Asked after `check`: whether the pump must wait, though nothing is certain yet."""
+        return self.holds_pump_meanwhile and self._since is not None
+
+    def protective_outputs(self, readings: Readings) -> Mapping[str, float] | None:
+        """Asked while its condition holds: outputs that override every state and command."""
+        return None
 
     @abstractmethod
     def condition(self, readings: Readings) -> Text | None: ...
@@ -49,35 +64,43 @@ class Interlock(ABC):
 
 @dataclass(kw_only=True)
 class Limit(Interlock):
-    """With no `after`, the first sample beyond it stops the pump, and a second latches."""
+    """With no `after`, the first sample beyond it stops the pump, and a second latches.
+
+    Stopping the pump may bring the value back at once, so the second need not be the next.
+    """
 
     series: Series
     above: float = math.inf
     below: float = -math.inf
+    origin: float = field(default=0.0, init=False)  # what the value counts from
+    _crossed_at: float = field(default=-math.inf, init=False)
 
     def condition(self, readings: Readings) -> Text | None:
-        return self.breach(readings[self.series.name].settled)
+        track = readings[self.series.name]
+        wrong, newest = self._breach(track.settled), self._breach(track.now)
+        if wrong or self.after or not (newest and track.fresh and track.is_wired):
+            return wrong
+        is_second = readings.time - self._crossed_at <= max(_SOON, 10 * readings.span)
+        self._crossed_at = readings.time
+        # A spike leaps across from wherever the value was. A real value has lately been near.
+        *earlier, last = (value - self.origin for value in track.samples)
+        way, limit = (1, self.above) if last > self.above else (-1, self.below)
+        was_near = any(way * (limit - value) <= _NEAR * abs(limit) for value in earlier)
+        return newest if is_second and was_near and not track.is_stray() else None
 
-    def suspects(self, readings: Readings) -> bool:
-        return not self.after and self.breach(readings[self.series.name].now) is not None
+    def holds_pump(self, readings: Readings) -> bool:
+        is_beyond = self._breach(readings[self.series.name].now) is not None
+        return is_beyond and self._is_enabled and not self.after
 
-    def breach(self, value: float | None) -> Text | None:
-        if value is None or self.below <= value <= self.above:
+    def _breach(self, value: float | None) -> Text | None:
+        if value is None or self.below <= (value := value - self.origin) <= self.above:
             return None
-        what, quantity = self.series.label, self.series.quantity
+        quantity, limit = self.series.quantity, self.below if value < self.below else self.above
+        words = {"value": Amount(value, quantity), "limit": Amount(limit, quantity)}
+        what = self.series.label
         if value < self.below:
-            return Text(
-                "{what} is {value}, below its limit of {limit}.",
-                what=what,
-                value=Amount(value, quantity),
-                limit=Amount(self.below, quantity),
-            )
-        return Text(
-            "{what} is {value}, above its limit of {limit}.",
-            what=what,
-            value=Amount(value, quantity),
-            limit=Amount(self.above, quantity),
-        )
+            return Text("{what} is {value}, below its limit of {limit}.", what=what, **words)
+        return Text("{what} is {value}, above its limit of {limit}.", what=what, **words)
 
 
 @dataclass(kw_only=True)

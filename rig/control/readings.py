@@ -2,20 +2,23 @@
 
 import math
 from collections import deque
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from itertools import pairwise
 
 from rig.control.states import State
+from rig.core.quality import SensorFault
 
 SETTLING = 2  # samples, until `settled` shows all of a change
 _KEPT = 9  # samples
+_CERTAIN = (0.0, 0.0)
 
 
 class Track:
     """One series. Stop on `now`; start, record and latch on `settled`.
 
     `settled` is the middle one of the last three samples, so one bad sample never shows in it. A
-    value that no device gives, such as a command or a typed reading, is settled at once.
+    value that no device gives, such as a command or a typed reading, is settled at once,
+    unless it is unconfirmed.
     """
 
     def __init__(self, sources: Iterable[str], spike: float) -> None:
@@ -25,6 +28,7 @@ class Track:
         self.settled: float | None = None
         self.fresh = False  # `now` is a new sample, not one that is held from an earlier scan
         self.misses = 0  # bad samples in a row
+        self.margins = _CERTAIN  # how far below and above `now` the cross-checks say it may be
         self.samples: deque[float] = deque(maxlen=_KEPT)  # the good ones
         self._sources = self._awaited = frozenset(sources)
 
@@ -40,6 +44,10 @@ class Track:
             self.settled = self.now
         elif len(samples) >= 3:
             self.settled = sorted((samples[-1], samples[-2], samples[-3]))[1]
+
+    @property
+    def is_wired(self) -> bool:
+        return bool(self._sources)
 
     def forget(self) -> None:
         self.samples.clear()
@@ -60,16 +68,33 @@ class Track:
             self.samples.append(self.now)
 
 
+class Observer:
+    """A kind's estimate of what its plant is doing. It is updated before anything is decided."""
+
+    def update(self, readings: "Readings") -> None:
+        pass
+
+    def interrupt(self) -> None:
+        """Rows are missing, in which the outputs may have been on."""
+
+
 class Readings:
     """The newest row, by series and in SI, with its time and the rig's state."""
 
     def __init__(
-        self, sources: Mapping[str, Iterable[str]], stale_after: Mapping[str, float], spike: float
+        self,
+        sources: Mapping[str, Sequence[str]],
+        stale_after: Mapping[str, float],
+        spike: float,
+        observer: Observer,
     ) -> None:
         """`sources` has every series; `stale_after` has every wired channel."""
         self.time = 0.0
         self.span = 0.0  # since the row before
-        self.state = State.IDLE
+        self.state, self.observer = State.IDLE, observer
+        self.faults: Mapping[str, SensorFault] = {}  # by the name of the cross-check
+        self.unconfirmed: set[str] = set()  # typed channels whose last reading may be a slip
+        self._sources = sources
         self._tracks = {
             name: Track((channel for channel in channels if channel in stale_after), spike)
             for name, channels in sources.items()
@@ -84,7 +109,13 @@ class Readings:
     def __contains__(self, name: str) -> bool:
         return name in self._tracks
 
-    def take(self, time: float, values: Mapping[str, float], unsampled: Collection[str]) -> None:
+    def take(
+        self,
+        time: float,
+        values: Mapping[str, float],
+        unsampled: Collection[str],
+        margins: Mapping[str, tuple[float, float]] | None = None,
+    ) -> None:
         """`unsampled` are the channels that were not due in this row."""
         self.span = 0.0 if self._last_row is None else time - self._last_row
         self.time = self._last_row = time
@@ -95,7 +126,12 @@ class Readings:
             elif time - self._sampled_at[name] <= stale_after:
                 held.add(name)
         for name, track in self._tracks.items():
+            before = track.settled
             track.take(values[name], held)
+            track.margins = margins.get(name, _CERTAIN) if margins else _CERTAIN
+            if self.unconfirmed and not self.unconfirmed.isdisjoint(self._sources[name]):
+                track.settled = before
+        self.observer.update(self)
 
     def forget(self) -> None:
         """After a zeroing, which makes the earlier samples unlike those to come."""

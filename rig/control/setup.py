@@ -7,7 +7,7 @@ from daq.rows import Column
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
 from rig.control.procedure import Procedure
-from rig.control.readings import Readings
+from rig.control.readings import Observer, Readings
 from rig.core.settings import RigSettings
 from rig.pipeline.chain import Measurement
 
@@ -20,6 +20,7 @@ class Setup:
     columns: Sequence[Column]
     measurement: Measurement
     interlocks: Sequence[Interlock]
+    observer: Callable[[], Observer]  # makes a new one
     procedure: Callable[[], Procedure]  # makes a new one; may raise InputError
     jogs: Mapping[str, Jog]
     vital_channels: Sequence[str]  # out of range or open, these trip
@@ -37,4 +38,5 @@ class Setup:
             {name: series.sources or [name] for name, series in self.measurement.series.items()},
             {name: settings.stale_after(name) for name in wired},
             settings.noise.spike,
+            self.observer(),
         )

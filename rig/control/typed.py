@@ -1,4 +1,4 @@
-"""Asks about a typed reading that is far from the last, before it counts."""
+"""Finds the typed readings that are so far from the last that they may be slips."""
 
 import math
 from collections.abc import Mapping
@@ -8,13 +8,8 @@ import numpy as np
 from daq.flags import Flag
 from daq.hardware import Channel
 from daq.rows import Block
-from rig.control.procedure import Refused
 from rig.core.text import Amount, Text
 from rig.pipeline.stage import Series
-
-
-class Queried(Refused):
-    """The reading has not been taken. It is, if the same value is entered again."""
 
 
 class TypedReadings:
@@ -31,20 +26,23 @@ class TypedReadings:
                 value = channel.convert(block.values[typed[-1:], place])[0].item()
                 self._remember(name, value)
 
-    def enter(self, series: Series, value: float, most_jump: float | None) -> None:
-        last, queried = self._last.get(series.name), self._queried.pop(series.name, None)
-        if last is None or most_jump is None or abs(value - last) <= most_jump or value == queried:
+    def enter(self, series: Series, value: float, most_jump: float | None) -> Text | None:
+        """The question to ask, unless it is near the last reading or bears out a doubted one."""
+        last, queried = self._last.get(series.name), self._queried.pop(series.name, math.nan)
+        if (
+            last is None
+            or most_jump is None
+            or any(abs(value - earlier) <= most_jump for earlier in (last, queried))
+        ):
             self._remember(series.name, value)
-            return
+            return None
         self._queried[series.name] = value
-        raise Queried(
-            Text(
-                "{what}: is {value} right? The last reading was {last}. "
-                "Enter it again if it is, or else the right value.",
-                what=series.label,
-                value=Amount(value, series.quantity),
-                last=Amount(last, series.quantity),
-            )
+        return Text(
+            "{what}: is {value} right? The last reading was {last}. "
+            "Enter it again if it is, or else the right value.",
+            what=series.label,
+            value=Amount(value, series.quantity),
+            last=Amount(last, series.quantity),
         )
 
     def _remember(self, name: str, value: float) -> None:

@@ -21,7 +21,8 @@ _CHECK_SENSORS = Text("Check these sensors and their wiring. The results will ca
 @dataclass
 class Seen:
     conditions: dict[str, Condition] = field(default_factory=dict)  # by the alarm's name
-    suspect: bool = False  # the pump must wait: one sample is beyond a limit, say
+    holds_pump: bool = False  # one sample is beyond a limit, say
+    protective: dict[str, float] | None = None  # outputs, while an interlock protects the rig
 
 
 def watch(setup: Setup, readings: Readings, flags: Mapping[str, int]) -> Seen:
@@ -30,14 +31,24 @@ def watch(setup: Setup, readings: Readings, flags: Mapping[str, int]) -> Seen:
     for name, flag in flags.items():
         if flag in _FAULTS:
             _note_fault(seen, name, setup, readings, flags)
-    for name, fault in setup.measurement.cross_checks.present_faults():
+    for name, fault in readings.faults.items():
         if fault.reason is not Reason.NO_READING:  # the channel's flag has raised that alarm
             seen.conditions[name] = Condition(fault.alarm, _CHECK_SENSORS)
     for interlock in setup.interlocks:
         if text := interlock.check(readings):
             seen.conditions[interlock.name] = Condition(text, interlock.advice, interlock.severity)
-        if interlock.severity == "trip" and interlock.suspects(readings):
-            seen.suspect = True
+        if interlock.severity == "trip" and interlock.holds_pump(readings):
+            seen.holds_pump = True
+        if text and (outputs := interlock.protective_outputs(readings)) is not None:
+            seen.protective = {**(seen.protective or {}), **outputs}
+    for name in readings.unconfirmed:
+        text = Text(
+            "{what} is far from its last reading.", what=setup.measurement.series[name].label
+        )
+        advice = Text(
+            "Enter it again if it is right, or else the right value. It trips nothing yet."
+        )
+        seen.conditions[f"{name}_unconfirmed"] = Condition(text, advice)
     return seen
 
 
@@ -54,7 +65,7 @@ def _note_fault(
         )
         return
     vital = name in setup.vital_channels and flag in _SENSOR_FAULTS
-    seen.suspect |= vital
+    seen.holds_pump |= vital
     if flag is not Flag.STALE and readings[name].misses < 2:
         return
     label = setup.measurement.series[name].label

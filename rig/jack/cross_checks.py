@@ -10,6 +10,9 @@ from rig.jack.measurer import APPLIED_LOAD, JACK_LOAD
 from rig.jack.settings import JACK_PRESSURE, JackSettings
 from rig.pipeline.cross_checks import CrossCheck
 
+# The checks that interlocks ask about.
+DIALS, LOAD_MEASURES, LOAD_RESPONSE = "gauge_still", "load_measures_differ", "load_response"
+
 RESPONSE_DELAY = 5.0  # seconds; longer than a pulse of the pump, and than a dial's stiction
 
 
@@ -28,17 +31,17 @@ def cross_checks(settings: JackSettings) -> Iterator[CrossCheck]:
         in_order=not settings.is_imported,
         delay=lag(settings, dials),
     )
-    yield CrossCheck("gauge_still", group, dials, settings.movement)
+    yield CrossCheck(DIALS, group, dials, settings.movement)
     if measures:
         response = partial(
             LoadResponse,
             tolerances.movement,
             settings.least_load,
-            max(RESPONSE_DELAY, lag(settings, [*dials, measures[0]])),
+            max(RESPONSE_DELAY, 3 / settings.rate, lag(settings, [*dials, measures[0]])),
             must_respond=settings.is_imported or not settings.typed_gauges,
             can_be_locked=settings.CAN_BE_LOCKED,
         )
-        yield CrossCheck("load_response", response, [APPLIED_LOAD, settings.movement])
+        yield CrossCheck(LOAD_RESPONSE, response, [APPLIED_LOAD, settings.movement])
 
 
 def lag(settings: JackSettings, channels: Sequence[str]) -> float:
@@ -55,10 +58,8 @@ def _of_the_load(settings: JackSettings, measures: Sequence[str]) -> CrossCheck:
         Agreement,
         limits.disagreement,
         settings.least_load if settings.is_imported else settings.jack.most_offset,
-        max(limits.disagreement_for, lag(settings, measures)),
+        max(limits.disagreement_for, 3 / settings.rate, lag(settings, measures)),
         is_spot_check=is_typed and bool(settings.channels[measures[0]].device),
     )
     inputs = [APPLIED_LOAD, JACK_LOAD]
-    return CrossCheck(
-        "load_measures_differ", agreement, inputs, needs_zero=False, compares_measures=True
-    )
+    return CrossCheck(LOAD_MEASURES, agreement, inputs, needs_zero=False, compares_measures=True)

@@ -12,6 +12,7 @@ from rig.contract.loading import Loading
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
 from rig.control.procedure import Field, Procedure
+from rig.control.readings import Observer
 from rig.core.text import Amount, Text
 from rig.jack.acceptance.planning import untested_limits
 from rig.jack.acceptance.specification import Specification
@@ -37,7 +38,8 @@ _GAUGES_BY_HAND = Text(
     "With the load off, move the tip of each gauge in turn, the way that the load will move it. "
     "That gauge alone must rise. If it falls it is reversed, and if it does not move it is dead."
 )
-_PROCEDURE_LIMITS = (
+_PROCEDURE_LIMITS = (  # and the observer's
+    "full_pumping",
     "typed_movement",
     "typed_load",
     "hold_survives",
@@ -99,7 +101,47 @@ class JackKind(Kind):
         from rig.jack.interlocks import jack_interlocks  # a replay has no need of them
 
         series = self.recorded_series() | self.measured()
-        return jack_interlocks(self.settings, series, self.runaway)
+        return jack_interlocks(self.settings, series, self.runaway, self.lowest_limit)
+
+    @property
+    def lowest_limit(self) -> float:
+        """The least of the limits on the load."""
+        return self.settings.most_load
+
+    def observer(self) -> Observer:
+        from rig.jack.hydraulics import Hydraulics
+
+        return Hydraulics(self.settings)
+
+    def unguarded(self) -> Sequence[Text]:
+        settings, found = self.settings, []
+        devices = {settings.channels[name].device for name in settings.load_measures()}
+        if not settings.has_two_wired_measures:
+            found.append(
+                Text(
+                    "The load has one sensor. If it drifts, or reads a steady share of the truth, "
+                    "nothing keeps the true load within its limit."
+                )
+            )
+        elif len(devices) == 1:
+            found.append(
+                Text(
+                    "Both load sensors are on {device}. If a fault of it, or of their supply, "
+                    "makes both drift or read low, nothing keeps the true load within its limit.",
+                    device=str(*devices),
+                )
+            )
+        shares_a_device = any(settings.channels[n].device in devices for n in settings.head_gauges)
+        if PUMP in settings.outputs and shares_a_device:
+            found.append(
+                Text(
+                    "One device reads the load and the gauges. If it gives false readings from the "
+                    "start, only limits.pumping stops the pump."
+                )
+            )
+        if len(settings.head_gauges) == 1:
+            found.append(Text("The head has one gauge. Its drift, and any tilt, would go unseen."))
+        return found
 
     def tightened(self, other: Self) -> Self:
         ours, theirs = self.settings.limits, other.settings.limits

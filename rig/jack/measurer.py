@@ -8,7 +8,7 @@ import numpy as np
 
 from daq.quantities import ANGLE, FORCE, MOVEMENT, TIME
 from daq.rows import Event, Floats
-from rig.control.readings import Readings
+from rig.control.readings import Readings, Track
 from rig.core import events
 from rig.core.text import Text
 from rig.jack.position import BY_PRESSURE
@@ -87,10 +87,13 @@ class JackMeasurer(Stage):
         return furthest
 
 
+def load_tracks(readings: Readings) -> list[Track]:
+    return [readings[name] for name in (APPLIED_LOAD, JACK_LOAD) if name in readings]
+
+
 def measured_loads(readings: Readings) -> list[float]:
     """The settled load by each measure that has one."""
-    tracks = (readings[name] for name in (APPLIED_LOAD, JACK_LOAD) if name in readings)
-    return [track.settled for track in tracks if track.settled is not None]
+    return [track.settled for track in load_tracks(readings) if track.settled is not None]
 
 
 def carries_load(readings: Readings, settings: JackSettings) -> bool:

@@ -60,6 +60,10 @@ class GaugeSection(Section):
 class LimitSection(Section):
     """docs/rigs/jack-limits.md says what each does."""
 
+    RETIRED_KEYS: ClassVar = (
+        "dragging", "leak_for", "sticking", "still", "stroke", "sudden", "top_ups_within",
+    )  # fmt: skip
+
     load: Force | None = Field(None, gt=0, le=MAX_FORCE)
     movement: Movement | None = Field(None, gt=0)
     runaway: Movement = Field(0.01, gt=0)
@@ -73,7 +77,6 @@ class LimitSection(Section):
     moved: Movement = Field(1e-4, gt=0)
     runaway_within: Duration = Field(600.0, gt=0)
     leak_within: Duration = Field(300.0, gt=0)
-    leak_for: Duration = Field(20.0, ge=0)
     disagreement_for: Duration = Field(5.0, ge=0)
     lasting: Duration = Field(2.0, gt=0)
     typing: Duration = Field(120.0, gt=0)
@@ -81,7 +84,6 @@ class LimitSection(Section):
     blind_movement: Movement = Field(0.002, gt=0)
     no_load: Duration = Field(3.0, gt=0)
     no_gauge: Duration = Field(300.0, gt=0)
-    sticking: Movement = Field(5e-4, gt=0)
     backwards: Movement = Field(0.001, gt=0)
     travel_left: Movement = Field(0.001, ge=0)
     travel_warning: Movement = Field(0.005, ge=0)
@@ -90,13 +92,8 @@ class LimitSection(Section):
     hold_survives: Share = Field(0.1, ge=0, le=1)
     past_peak: Share = Field(0.1, gt=0, le=1)
     pulsation: Share = Field(0.2, ge=0, le=0.5)
-    stroke: Duration = Field(3.0, ge=0, le=60)
-    sudden: Duration = Field(1.0, gt=0, le=60)
     full_pumping: Duration = Field(30.0, gt=0)
-    top_ups_within: Duration = Field(60.0, gt=0)
     offset_after: Duration = Field(60.0, ge=0)
-    still: Share = Field(0.1, gt=0, le=1)
-    dragging: Share = Field(0.5, gt=0, le=1)
     hand_tolerances: float = Field(2.5, ge=1, le=10)
     on_target_for: Duration = Field(5.0, ge=0)
     off_target_for: Duration = Field(45.0, gt=0)  # longer than a rest between strokes
@@ -174,6 +171,14 @@ class JackSettings(RigSettings):
     def clear_change(self, load: float) -> float:
         """A change from `load` that is more than noise and ripple."""
         return self.limits.change * abs(load) + 2 * self.jack.unloaded
+
+    def serious_loss(self, load: float) -> float:
+        """A fall from `load` that no sound jack shows."""
+        return self.limits.leak * load + 2 * self.jack.unloaded
+
+    @cached_property
+    def has_two_wired_measures(self) -> bool:
+        return sum(bool(self.channels[name].device) for name in self.load_measures()) > 1
 
     def load_measures(self) -> dict[str, float]:
         """The channels that measure the load, the main one first, each with its factor."""

@@ -22,6 +22,7 @@ class Check:
     label: Text
     problem: Text | None  # None if it passed
     blocks: bool = False  # a test cannot start while this fails
+    is_notice: bool = False  # `label` is something to know, and neither passes nor fails
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,11 @@ def checklist(rig: Rig, folder: Path, observed: Observed) -> list[Check]:
         unarmed = ", ".join(observed.unguarded_outputs)
         no_watchdog = Text("No watchdog guards {names}.", names=unarmed) if unarmed else None
         checks.append(Check("watchdog", Text("The watchdog is armed"), no_watchdog))
-    return [*checks, *checks_of_the_plan(rig), *_proof(rig, folder)]
+    notices = [
+        Check(f"unguarded_{number}", text, None, is_notice=True)
+        for number, text in enumerate(rig.kind.unguarded(), 1)
+    ]
+    return [*checks, *checks_of_the_plan(rig), *_proof(rig, folder), *notices]
 
 
 def checks_of_the_plan(rig: Rig) -> list[Check]:

@@ -35,8 +35,8 @@ COMMAND_LABELS = {
 
 @dataclass(frozen=True)
 class Command:
-    """Arguments: note `text`; reading `channel`, `value`; jog `jog` (none ends it); act `action`
-    and that action's fields."""
+    """Arguments: note `text`; reading `channel`, `value` and perhaps `ask_first`; jog `jog` (none
+    ends it); act `action` and that action's fields."""
 
     name: str
     by: str
@@ -90,7 +90,7 @@ def _enter_reading(
     if channel is None or channel.device is not None:
         raise InputError(f"{name} is not a channel that is read by hand")
     value = parse_amount(command.argument("value"), channel.quantity)
-    controller.check_typed(name, value)
+    controller.check_typed(name, value, ask_first=command.arguments.get("ask_first") == "true")
     label, amount = controller.measurement.series[name].label, Amount(value, channel.quantity)
     controller.tell(command.notice(Text("{what}: {value}", what=label, value=amount)))
     enter(name, channel.to_raw(value))

@@ -25,6 +25,7 @@ from rig.live.timeline import Timeline
 from rig.rigfile.rig import Rig
 
 _STATUS_EVERY = 0.015  # real seconds
+_LONGEST_STALL = 5.0  # seconds, where no watchdog is shorter
 
 Listener = Callable[[Sequence[Event], Status], None]
 
@@ -41,7 +42,8 @@ class ControlLoop:
         self._timeline = Timeline(clock, clock.utc())
         period = 1 / rig.settings.rate
         self._longest_silence = max(5 * period, 1.0)
-        self._watchdog_may_fire = (1 - FED_EVERY) * rig.settings.shortest_watchdog
+        watchdog_may_fire = (1 - FED_EVERY) * rig.settings.shortest_watchdog
+        self._longest_stall = min(watchdog_may_fire, max(5 * period, _LONGEST_STALL))
         self._models_valid_for = 2 * period + 2 * clock.speed
         self._last_scan = math.nan
         self.status = take_status(self.controller, None, 0.0)
@@ -96,11 +98,12 @@ class ControlLoop:
     def _own_conditions(self) -> dict[str, Condition]:
         found = {}
         silence, self._last_scan = self._clock.now() - self._last_scan, self._clock.now()
-        if silence > self._watchdog_may_fire and self.controller.outputs != self.controller.safe:
+        is_driving = self.controller.outputs != self.controller.safe
+        if silence > self._longest_stall and (is_driving or self.controller.procedure):
             found["stalled"] = Condition(
                 Text("The computer stalled for {span}.", span=Amount(silence, TIME)),
                 Text("Close other programs, and do not let the computer sleep."),
-                "trip",
+                "trip" if is_driving else "warn",
             )
         if self.run and self.controller.procedure:
             if why := self.run.recorder.failure:

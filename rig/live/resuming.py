@@ -30,7 +30,8 @@ def resumed_controller(then: Rig, now: Rig, *, attended: bool) -> Controller:
             if severities.get(interlock.name, interlock.severity) != interlock.severity:
                 interlock.name += "_changed"
         procedure = partial(then.kind.tightened(now.kind).procedure, then.folder)
-        setup = replace(setup, interlocks=[*setup.interlocks, *todays], procedure=procedure)
+        interlocks, observer = [*setup.interlocks, *todays], then.kind.tightened(now.kind).observer
+        setup = replace(setup, interlocks=interlocks, observer=observer, procedure=procedure)
     return Controller(setup, attended=attended)
 
 

@@ -1,5 +1,6 @@
 """What passes along the pipeline, and the stages that a test kind puts into it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -95,6 +96,14 @@ class Frame:
 
     def last(self) -> dict[str, float]:
         return {name: values.item(-1) for name, values in self.values.items()}
+
+    def last_margins(self) -> dict[str, tuple[float, float]]:
+        """Of each suspect series, how far below and above its last value the truth may be."""
+        return {
+            name: (value - low.item(-1), high.item(-1) - value)
+            for name, (low, high) in self.ranges.items()
+            if math.isfinite(value := self.values[name].item(-1))
+        }
 
     @classmethod
     def join(cls, frames: Sequence["Frame"]) -> "Frame":

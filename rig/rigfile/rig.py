@@ -39,6 +39,7 @@ class Rig:
             columns=columns,
             measurement=measurement,
             interlocks=[*kind.interlocks(), *listed],
+            observer=kind.observer,
             procedure=lambda: kind.procedure(self.folder),
             jogs={jog.name: jog for jog in kind.jogs()},
             vital_channels=kind.vital_channels,

@@ -7,9 +7,13 @@ under 5 kN, and a reading under 20 kN may be an offset.
 import math
 from functools import cache
 
+import numpy as np
+
 from daq import quantities as q
+from daq.rows import Event
 from rig.control.readings import Readings
 from rig.control.states import State
+from rig.pipeline.stage import Frame
 from rig.rigfile.rig import parse_rig
 
 _SIZES = {
@@ -74,16 +78,22 @@ def grout_rig(*overrides):
 class Rows:
     """Each value stands until it is changed, and is settled at once unless `wired`.
 
-    `load` sets every measure of the load, and `moved` every head gauge and their mean.
+    `load` sets every measure of the load, and `moved` every head gauge and their mean. Rows
+    that are `checked` pass through the cross-checks, which then give each group's mean.
     """
 
-    def __init__(self, rig, *, wired=False, state=State.RUNNING, **start):
+    def __init__(self, rig, *, wired=False, checked=False, state=State.RUNNING, **start):
         self.rig, self.setup = rig, rig.control_setup()
         self.series = self.setup.measurement.series
-        self.readings = Readings(dict.fromkeys(self.series, ()), {}, rig.settings.noise.spike)
+        self.readings = Readings(
+            dict.fromkeys(self.series, ()), {}, rig.settings.noise.spike, self.setup.observer()
+        )
         if wired:
             self.readings = self.setup.new_readings()
         self.readings.state = state
+        self._checks = self.setup.measurement.cross_checks if checked else None
+        if self._checks:
+            self._checks.apply(Event(0.0, "zeroed", ""))
         self.values = dict.fromkeys(self.series, 0.0)
         self.set(**start)
 
@@ -105,9 +115,18 @@ class Rows:
         self.set(**changes)
         for _ in range(count):
             time = self.readings.time + (after or 1 / self.rig.settings.rate)
-            self.readings.take(time, self.values, ())
+            self._take(time)
             self.on_row()
         return self
+
+    def _take(self, time):
+        values, margins = self.values, None
+        if self._checks:
+            frame = Frame(np.array([time]), {name: np.array([v]) for name, v in values.items()})
+            self._checks.process(frame)
+            values, margins = frame.last(), frame.last_margins()
+            self.readings.faults = dict(self._checks.present_faults())
+        self.readings.take(time, values, (), margins)
 
     def on_row(self):
         pass
@@ -120,15 +139,15 @@ class Watched(Rows):
         super().__init__(rig, **keys)
         self.interlocks = [each for each in self.setup.interlocks if each.name == name]
         assert self.interlocks
-        self.said, self.wrong, self.suspect = [], [], False
+        self.said, self.wrong, self.holds_pump = [], [], False
         self.waited = False  # the pump has had to, at some row
 
     def on_row(self):
         found = [interlock.check(self.readings) for interlock in self.interlocks]
         self.wrong = [str(text) for text in found if text]
-        self.suspect = any(interlock.suspects(self.readings) for interlock in self.interlocks)
+        self.holds_pump = any(interlock.holds_pump(self.readings) for interlock in self.interlocks)
         self.said += self.wrong
-        self.waited |= self.suspect
+        self.waited |= self.holds_pump
 
     def play(self, script):
         """Each entry is one row's changes, or a count of rows and their changes."""

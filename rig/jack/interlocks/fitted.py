@@ -1,35 +1,37 @@
 """The interlocks that a rig has, from its channels and its limits."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
-from rig.control.interlocks import Interlock, Limit, Stale
+from rig.control.interlocks import Interlock, Limit, Stale, in_test
 from rig.core.text import Text
-from rig.jack.interlocks.gauges import NoGauge, Tilt, WrongWay
-from rig.jack.interlocks.load import CrossCheck, Dropped, SpotCheck, Unanswered
-from rig.jack.interlocks.movement import InTest, Runaway, UnderLoad
-from rig.jack.interlocks.oil import HandLeak, Leak, NoEffect, Restless
-from rig.jack.interlocks.running_on import RunsOn
+from rig.jack.interlocks import load, movement, oil
+from rig.jack.interlocks.relief import OverloadRelief
 from rig.jack.measurer import APPLIED_LOAD, BEAM, JACK_LOAD, REACTION, TILT, TRAVEL_LEFT
 from rig.jack.settings import PUMP, VALVE, JackSettings
 from rig.pipeline.stage import Series
 
 AllSeries = Mapping[str, Series]
 
+_TOP_UP_TIME = 20.0  # seconds that an operator is given to pump a sag back
+
 
 def jack_interlocks(
-    settings: JackSettings, series: AllSeries, runaway: tuple[str, Text]
+    settings: JackSettings, series: AllSeries, runaway: tuple[str, Text], lowest_limit: float
 ) -> list[Interlock]:
-    """`runaway` is the name and the advice of that trip, such as a plunge or a pull-out."""
+    """`runaway` is the name and the advice of that trip, such as a plunge or a pull-out.
+
+    `lowest_limit` is the least of the kind's limits on the load.
+    """
     if not settings.jack.capacity:
         return []  # the procedure says what is missing
     advice = Text("Lower the load by hand, then reset.")
     return [
-        Runaway(name=runaway[0], advice=runaway[1], settings=settings),
+        movement.RunawayMovement(*runaway, settings=settings),
         *load_limits("overload", advice, settings.most_load, settings, series),
-        *_of_the_oil(settings),
-        *_of_the_measures(settings, series),
-        *_of_the_gauges(settings, series),
-        *_of_the_frame(settings, series),
+        *_of_the_oil(settings, lowest_limit),
+        *_of_the_measures(settings, series, lowest_limit),
+        *_of_the_movement(settings, series),
     ]
 
 
@@ -39,157 +41,89 @@ def load_limits(
     """One for each measure of the load. Where both are over, the cell's is reported."""
     if len(settings.load_measures()) > 1:
         with_friction = most * (1 + settings.jack.friction)
-        yield Limit(name=name, advice=advice, series=series[JACK_LOAD], above=with_friction)
-    yield Limit(name=name, advice=advice, series=series[APPLIED_LOAD], above=most)
+        yield Limit(name, advice, series=series[JACK_LOAD], above=with_friction)
+    yield Limit(name, advice, series=series[APPLIED_LOAD], above=most)
 
 
-def _of_the_oil(settings: JackSettings) -> Iterator[Interlock]:
-    advice = Text(
+def _of_the_oil(settings: JackSettings, limit: float) -> Iterator[Interlock]:
+    leak = Text(
         "Check the jack, its stroke, the hoses, the valve and the oil level. If the gauges have "
         "not sprung back, the load sensor may have failed, with the load still on."
     )
+    cut_power = Text("Unless someone is pumping by hand, cut the pump's power now.")
     if settings.by_hand:
-        after = settings.limits.leak_for
-        yield HandLeak(
-            name="jack_sags", advice=advice, settings=settings, severity="warn", after=after
-        )
+        yield oil.HandPumpLeak("jack_sags", leak, "warn", settings=settings, after=_TOP_UP_TIME)
     else:
-        yield Leak(name="jack_leak", advice=advice, settings=settings)
-        longest = max(settings.limits.pumping, 40 / settings.rate)
-        yield Restless(name="jack_leak", advice=advice, settings=settings, longest=longest)
-        yield RunsOn(
-            name="pump_runs_on",
-            advice=Text("Unless someone is pumping by hand, cut the pump's power now."),
-            settings=settings,
-            severity="warn",
-        )
-    longest = max(settings.limits.pumping, 20 / settings.rate)
-    if PUMP in settings.outputs:
-        yield NoEffect(
-            name="jack_leak", advice=advice, settings=settings, output=PUMP, longest=longest
-        )
-    if VALVE in settings.outputs:
-        advice = Text("Keep clear. Check the lowering valve, or let the load off by hand.")
-        yield NoEffect(
-            name="valve_stuck", advice=advice, settings=settings, output=VALVE, longest=longest
-        )
+        yield oil.Leak("jack_leak", leak, settings=settings)
+        yield oil.PumpRunsOn("pump_runs_on", cut_power, "warn", settings=settings)
+    stuck = Text("Keep clear. Check the lowering valve, or let the load off by hand.")
+    for output, name, advice in ((PUMP, "jack_leak", leak), (VALVE, "valve_stuck", stuck)):
+        if output in settings.outputs:
+            yield oil.OutputWithoutEffect(name, advice, settings=settings, output=output)
+    if VALVE in settings.outputs and not settings.typed_load:
+        yield OverloadRelief("relief", cut_power, settings=settings, limit=limit)
 
 
-def _of_the_measures(settings: JackSettings, series: AllSeries) -> Iterator[Interlock]:
+def _of_the_measures(
+    settings: JackSettings, series: AllSeries, limit: float
+) -> Iterator[Interlock]:
     limits, three_scans = settings.limits, 3 / settings.rate
-    measures = settings.load_measures()
-    typed = [settings.channels[name].device is None for name in measures]
-    wired, main_is_wired = not any(typed), not any(typed[:1])
-    if main_is_wired:
-        yield Stale(
-            name="no_load",
-            advice=Text("Check its wiring, or take the load from the jack pressure."),
-            series=series[APPLIED_LOAD],
-            after=max(limits.no_load, three_scans),
-            stops_pump=True,
-        )
+    is_wired = [bool(settings.channels[name].device) for name in settings.load_measures()]
+    if all(is_wired[:1]):
+        advice = Text("Check its wiring, or take the load from the jack pressure.")
+        after, applied = max(limits.no_load, three_scans), series[APPLIED_LOAD]
+        yield Stale("no_load", advice, series=applied, after=after, holds_pump_meanwhile=True)
     if PUMP in settings.outputs:
         advice = Text(
             "The sensor has stuck, or the specimen or the pump is failing. Treat the load as on. "
             "Lower it until the reading falls, then reset."
         )
-        yield Unanswered(name="load_unanswered", advice=advice, settings=settings)
-    if main_is_wired and not settings.by_hand:
-        yield Dropped(
-            name="load_dropped",
-            advice=Text("Treat the load as on. Do not go on until the sensor has been checked."),
-            settings=settings,
-            after=max(limits.lasting, three_scans),
-            stops_pump=True,
-        )
-    if len(measures) > 1:
-        check = SpotCheck if main_is_wired and not wired else CrossCheck
+        yield load.FrozenLoadSensor("load_unanswered", advice, settings=settings, limit=limit)
+    if len(is_wired) > 1:
         advice = Text("Check both. If the cell is wrong, take the load from the jack pressure.")
-        after = max(limits.disagreement_for, three_scans) if wired else limits.typing
-        yield check(
-            name="load_cell_drift",
-            advice=advice,
-            settings=settings,
-            in_test=True,
-            after=after,
-            stops_pump=wired,
+        both = all(is_wired)
+        yield load.LoadMeasuresDisagree("load_cell_drift", advice, is_wired=both, when=in_test)
+    if not settings.by_hand:
+        advice = Text("Treat the load as on. Do not go on until the sensor has been checked.")
+        after = max(limits.lasting, three_scans)
+        yield load.SuddenLoadDrop("load_dropped", advice, settings=settings, after=after)
+        advice = Text(
+            "The ram may be at the end of its stroke, or the gauges stuck. Lower the load."
         )
-        yield check(
-            name="load_measures_differ",
-            advice=advice,
-            settings=settings,
-            in_test=False,
-            after=after,
-            severity="warn",
-        )
+        yield load.LoadWithoutMovement("load_without_movement", advice, when=movement.is_pushed)
 
 
-def _of_the_gauges(settings: JackSettings, series: AllSeries) -> Iterator[Interlock]:
-    limits, movement = settings.limits, series[settings.movement]
+def _of_the_movement(settings: JackSettings, series: AllSeries) -> Iterator[Interlock]:
+    limits, mean = settings.limits, series[settings.movement]
+    after = limits.typing if settings.typed_gauges else limits.lasting  # they are read in turn
+    under_load = partial(movement.LimitUnderLoad, settings=settings)
     if not settings.typed_gauges:
         advice = Text("The pump does not run without a gauge. Check their wiring.")
-        yield NoGauge(name="no_movement", advice=advice, series=movement, after=limits.no_gauge)
-    labels = {name: series[name].label for name in settings.head_gauges}
-    yield WrongWay(
-        name="gauge_backwards",
-        advice=Text("Take the load off. A gauge must count up: turn it, or its calibration."),
-        settings=settings,
-        labels=labels,
-        after=_gauges_agree_within(settings),
-    )
+        needed = movement.needs_the_dials
+        yield Stale("no_movement", advice, series=mean, after=limits.no_gauge, when=needed)
+    advice = Text("Take the load off. A gauge must count up: turn it, or its calibration.")
+    for dial in settings.head_gauges:
+        counts, least = partial(movement.counts_under_load, dial, settings), -limits.backwards
+        yield Limit(
+            "gauge_backwards", advice, series=series[dial], below=least, after=after, when=counts
+        )
     if limits.movement:
         advice = Text("Take the load off by hand. Then end the run, or reset and stop.")
-        yield UnderLoad(
-            name="movement",
-            advice=advice,
-            series=movement,
-            above=limits.movement,
-            settings=settings,
-        )
+        yield under_load("movement", advice, series=mean, above=limits.movement)
     if left := series.get(TRAVEL_LEFT):
         advice = Text("Re-seat the gauge that reads highest.")
-        yield Limit(name="gauge_travel", advice=advice, series=left, below=limits.travel_left)
+        yield Limit("gauge_travel", advice, series=left, below=limits.travel_left)
+        yield Limit("gauge_near_end", advice, "warn", series=left, below=limits.travel_warning)
+    if tilt := series.get(TILT):
+        advice = Text("Keep clear. Take the load off, then centre the jack and check the gauges.")
+        is_real = movement.no_dial_feigns_a_tilt
+        yield under_load("tilt", advice, series=tilt, above=limits.tilt, after=after, when=is_real)
+    if reaction := series.get(REACTION):
+        advice = Text("Keep clear. Take the load off, then inspect the reaction system.")
+        yield under_load("reaction_uplift", advice, series=reaction, above=limits.reaction)
+    if beam := series.get(BEAM):
+        advice = Text("The gauges are off by as much. Shade the beam, and check its supports.")
+        after = limits.lasting
         yield Limit(
-            name="gauge_near_end",
-            advice=advice,
-            series=left,
-            below=limits.travel_warning,
-            severity="warn",
+            "beam", advice, "warn", series=beam, above=limits.beam, after=after, when=in_test
         )
-
-
-def _of_the_frame(settings: JackSettings, series: AllSeries) -> Iterator[Interlock]:
-    limits = settings.limits
-    if TILT in series:
-        yield Tilt(
-            name="tilt",
-            advice=Text(
-                "Keep clear. Take the load off, then centre the jack and check the gauges."
-            ),
-            series=series[TILT],
-            above=limits.tilt,
-            settings=settings,
-            after=_gauges_agree_within(settings),
-        )
-    if REACTION in series:
-        yield UnderLoad(
-            name="reaction_uplift",
-            advice=Text("Keep clear. Take the load off, then inspect the reaction system."),
-            series=series[REACTION],
-            above=limits.reaction,
-            settings=settings,
-        )
-    if BEAM in series:
-        yield InTest(
-            name="beam",
-            advice=Text("The gauges are off by as much. Shade the beam, and check its supports."),
-            series=series[BEAM],
-            above=limits.beam,
-            severity="warn",
-            after=limits.lasting,
-        )
-
-
-def _gauges_agree_within(settings: JackSettings) -> float:
-    """Typed dials are read one after another."""
-    return settings.limits.typing if settings.typed_gauges else settings.limits.lasting

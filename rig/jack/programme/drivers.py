@@ -7,10 +7,8 @@ from rig.control.procedure import Values
 from rig.control.readings import Readings
 from rig.core.text import Amount, Text
 from rig.jack.hand import Watcher
-from rig.jack.measurer import APPLIED_LOAD
 from rig.jack.programme.journal import Journal
 from rig.jack.programme.pumping import LoadHolder
-from rig.jack.ripple import Ripple
 from rig.jack.settings import PUMP, JackSettings
 
 
@@ -39,9 +37,9 @@ class Driver(ABC):
 
 
 class ByPump(Driver):
-    def __init__(self, settings: JackSettings, journal: Journal, ripple: Ripple) -> None:
+    def __init__(self, settings: JackSettings, journal: Journal) -> None:
         super().__init__(settings, journal)
-        self._holder = LoadHolder(settings, ripple)
+        self._holder = LoadHolder(settings)
 
     def aim(self, target: float, load: float, rate: float | None) -> None:
         if self._holder.ramp is None:
@@ -51,12 +49,12 @@ class ByPump(Driver):
         self._holder.ramp = None
 
     def has_arrived(self, readings: Readings, load: float) -> bool:
-        return self._holder.arrived(readings.time, readings[APPLIED_LOAD])
+        return self._holder.arrived(readings)
 
     def drive(self, readings: Readings) -> tuple[float | None, Values]:
         if (ramp := self._holder.ramp) is None:
             return None, {}
-        outputs = self._holder.outputs(readings.time, readings[APPLIED_LOAD])
+        outputs = self._holder.outputs(readings)
         blind = readings[self._settings.movement].now is None
         return ramp.at(readings.time), {} if blind and PUMP in outputs else outputs
 

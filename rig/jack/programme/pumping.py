@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from statistics import median
 
 from rig.control.procedure import Values
-from rig.control.readings import Track
+from rig.control.readings import Readings
+from rig.jack.hydraulics import hydraulics_of
+from rig.jack.measurer import APPLIED_LOAD
 from rig.jack.programme.strokes import Strokes
-from rig.jack.ripple import Ripple
+from rig.jack.pulsation import Pulsation
 from rig.jack.settings import PUMP, VALVE, JackSettings
 
 _CLOSING = (0.2, 0.35, 0.5)  # the share of the error to close in a beat: least, aim, most
@@ -83,9 +85,9 @@ class LoadHolder:
     One sample can end a stroke, but it takes the middle of a second's samples to begin one.
     """
 
-    def __init__(self, settings: JackSettings, ripple: Ripple) -> None:
+    def __init__(self, settings: JackSettings) -> None:
         self._jack = jack = settings.jack
-        self._ripple, self._strokes = ripple, Strokes(settings, ripple)
+        self._strokes = Strokes(settings)
         self._offset_after = settings.limits.offset_after
         self._default_rate = jack.loading_rate or 0.1 * jack.rating / 60
         self._samples_a_second = max(round(settings.rate), 3)
@@ -105,7 +107,12 @@ class LoadHolder:
         self.ramp = Ramp(time, load, target, rate, way)
         self._strokes.break_off()
 
-    def arrived(self, time: float, load: Track) -> bool:
+    def arrived(self, readings: Readings) -> bool:
+        time, load, pulses = (
+            readings.time,
+            readings[APPLIED_LOAD],
+            hydraulics_of(readings).pulsation,
+        )
         ramp, now, settled = self.ramp, load.now, load.settled
         if ramp is None or now is None or settled is None:
             return False
@@ -113,15 +120,16 @@ class LoadHolder:
         if ramp.target <= 0:
             open_for_long = time - ramp.began >= ramp.start / ramp.rate + self._offset_after
             ramp.arrived |= settled <= (self._jack.most_offset if open_for_long else band)
-        elif self._is_blurred(ramp.target):
-            ramp.arrived |= self._ripple.quiet and ramp.way * (ramp.target - settled) <= band / 2
-        elif not self._may_be_a_pulse(now) and ramp.way * (ramp.target - settled) <= band:
+        elif self._is_blurred(pulses, ramp.target):
+            ramp.arrived |= pulses.is_quiet and ramp.way * (ramp.target - settled) <= band / 2
+        elif not self._may_be_a_pulse(pulses, now) and ramp.way * (ramp.target - settled) <= band:
             # Close, or the last of the increment would be read as creep.
             close = band / 2 if self._just_worked else band / 10
             ramp.arrived |= ramp.way * (ramp.target - now) <= close
         return ramp.arrived
 
-    def outputs(self, time: float, load: Track) -> Values:
+    def outputs(self, readings: Readings) -> Values:
+        time, load, jack = readings.time, readings[APPLIED_LOAD], hydraulics_of(readings)
         ramp, now, settled = self.ramp, load.now, load.settled
         self._rippling = False
         if ramp is None or now is None or settled is None:
@@ -129,9 +137,9 @@ class LoadHolder:
         reference = ramp.at(time)
         if reference <= 0 and ramp.target <= 0:
             return {VALVE: 1.0}
-        if blurred := self._is_blurred(reference):
+        if blurred := self._is_blurred(jack.pulsation, reference):
             self._working, self._just_worked = min(self._working, 0), min(self._just_worked, 0)
-            if (stroke := self._strokes.command(time, settled, reference)) is not None:
+            if (stroke := self._strokes.command(jack, time, settled, reference)) is not None:
                 return {PUMP: stroke}
         if self._just_worked and load.fresh:
             way = self._just_worked
@@ -147,18 +155,18 @@ class LoadHolder:
         progress = max(way * now, way * settled)
         error = max(way * reference - progress, 0.0) + self._jack.band(reference) / 4
         if blurred and way > 0:
-            return {PUMP: self._strokes.begin(time, settled, settled + error)}
+            return {PUMP: self._strokes.begin(jack, time, settled, settled + error)}
         name, drive = self._drives[way]
         command = drive.command(time, error, progress)
         self._rippling = name == PUMP and command > _QUIET_PUMP
         return {name: command}
 
-    def _may_be_a_pulse(self, load: float) -> bool:
-        unsure = self._ripple.most(load) - load > self._jack.band(load) / 2
+    def _may_be_a_pulse(self, pulses: Pulsation, load: float) -> bool:
+        unsure = pulses.likely_maximum(load) - load > self._jack.band(load) / 2
         return self._rippling or (self._working > 0 and unsure)
 
-    def _is_blurred(self, load: float) -> bool:
-        return self._ripple.seen * load > self._jack.band(load) / 2
+    def _is_blurred(self, pulses: Pulsation, load: float) -> bool:
+        return pulses.seen * load > self._jack.band(load) / 2
 
     def _needed(self, ramp: Ramp, reference: float, now: float, level: float) -> int:
         way = 1 if reference > now else -1

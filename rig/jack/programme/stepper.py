@@ -7,6 +7,7 @@ from rig.control.procedure import Values
 from rig.control.readings import Readings
 from rig.control.states import State
 from rig.core.text import Amount, Text
+from rig.jack.hydraulics import hydraulics_of
 from rig.jack.measurer import APPLIED_LOAD, DIAL_AGE
 from rig.jack.programme import changes
 from rig.jack.programme.drivers import ByHand, ByPump
@@ -15,7 +16,6 @@ from rig.jack.programme.limits import Reached, StepLimit, limit_reached
 from rig.jack.programme.phases import IN_A_STEP, MOVES, Cue, Phase, after_a_crash
 from rig.jack.programme.pumping import SpeedHolder
 from rig.jack.programme.zeros import Zeros
-from rig.jack.ripple import Ripple
 from rig.jack.settings import PUMP, JackSettings
 from rig.jack.steps import SLACK, Ending, HoldTimer, LoadStep, final_unloading
 
@@ -29,12 +29,8 @@ class Stepper:
         self.phase = Phase.ZEROING
         self.speed: SpeedHolder | None = None  # while a constant speed is being kept
         self._settings, self._journal, self._position = settings, journal, journal.position
-        self._zeros, self._ripple = zeros, Ripple(settings)
-        self._driver = (
-            ByHand(settings, journal)
-            if settings.by_hand
-            else ByPump(settings, journal, self._ripple)
-        )
+        self._zeros = zeros
+        self._driver = ByHand(settings, journal) if settings.by_hand else ByPump(settings, journal)
         self._longest_silence = max(3 / settings.rate, 5.0)
         self._in_control_at = 0.0  # the last row at which the load was being kept up
         self._peak = 0.0
@@ -64,7 +60,6 @@ class Stepper:
         self.start_afresh()
 
     def advance(self, readings: Readings, load: float) -> None:
-        self._ripple.take(readings)
         if readings.span > self._longest_silence:
             self.start_afresh()
         if self.phase in IN_A_STEP:
@@ -91,7 +86,7 @@ class Stepper:
             set_point, outputs = self._driver.drive(readings)
         # As at any limit, the pump waits from the first sample beyond it.
         newest = readings[APPLIED_LOAD].now, readings[self._settings.movement].now
-        return set_point, {} if PUMP in outputs and self._limit_at(*newest) else outputs
+        return set_point, {} if PUMP in outputs and self._limit_at(readings, *newest) else outputs
 
     def end_step(self, ending: Ending, readings: Readings) -> None:
         """Before its time. A step that a limit ends is read even if its load was not reached."""
@@ -232,7 +227,9 @@ class Stepper:
         self._journal.reading(load, movement)
         return True
 
-    def _limit_at(self, load: float | None, movement: float | None) -> StepLimit | None:
+    def _limit_at(
+        self, readings: Readings, load: float | None, movement: float | None
+    ) -> StepLimit | None:
         position, start = self._position, self._position.start_movement
         if self.phase not in IN_A_STEP or load is None or movement is None:
             return None
@@ -240,7 +237,8 @@ class Stepper:
             step=position.step,
             loading=position.index <= final_unloading(position.steps),
             load=load,
-            peak=self._peak / self._ripple.most(1.0),  # as the trough of a pulse would show it
+            # As the trough of a pulse would show it.
+            peak=self._peak / hydraulics_of(readings).pulsation.likely_maximum(1.0),
             movement=movement,
             moved=0.0 if start is None else movement - start,
             advances=position.advances(movement),
@@ -249,9 +247,10 @@ class Stepper:
         return limit_reached(now, self._settings)
 
     def _check_limits(self, readings: Readings, load: float) -> None:
-        position, self._peak = self._position, max(self._peak, self._ripple.least(load))
+        position, pulsation = self._position, hydraulics_of(readings).pulsation
+        self._peak = max(self._peak, pulsation.likely_minimum(load))
         movement = readings[self._settings.movement].settled
-        limit = self._limit_at(load, movement)
+        limit = self._limit_at(readings, load, movement)
         if movement is None or limit is None or readings.has_a_stray():  # the last reading waits
             return
         load = readings[APPLIED_LOAD].now or load  # as that reading will have it

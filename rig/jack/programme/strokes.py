@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rig.jack.ripple import Ripple
+from rig.jack.hydraulics import Hydraulics
 from rig.jack.settings import PUMP, JackSettings
 
 _CLOSING = 0.5  # the share of the error that a stroke is meant to close
@@ -18,29 +18,29 @@ class _Stroke:
 
 
 class Strokes:
-    def __init__(self, settings: JackSettings, ripple: Ripple) -> None:
-        self._ripple, self._speed = ripple, settings.fastest_pump
+    def __init__(self, settings: JackSettings) -> None:
+        self._speed = settings.fastest_pump
         self._on_off, self._scan = settings.outputs[PUMP].on_off, 1 / settings.rate
         self._stroke: _Stroke | None = None
 
-    def begin(self, time: float, load: float, goal: float) -> float:
+    def begin(self, jack: Hydraulics, time: float, load: float, goal: float) -> float:
         """Returns the pump's command."""
         oil = _CLOSING * (goal - load) / self._speed
         command = 1.0 if self._on_off else min(oil / max(self._scan, 1.0), 1.0)
         until = time + oil / command - self._scan / 2
-        self._stroke = _Stroke(load, self._ripple.oil, command, until)
+        self._stroke = _Stroke(load, jack.oil, command, until)
         return command
 
-    def command(self, time: float, load: float, goal: float) -> float | None:
+    def command(self, jack: Hydraulics, time: float, load: float, goal: float) -> float | None:
         """Zero in the rest after a stroke, and None once the load can be read again."""
-        stroke, ripple = self._stroke, self._ripple
+        stroke = self._stroke
         if stroke and time < stroke.until:
-            if ripple.least(load) < goal:
+            if jack.pulsation.likely_minimum(load) < goal:
                 return stroke.command
             self._stroke = _Stroke(stroke.load, stroke.oil, 0.0, time)
-        if not ripple.quiet:
+        if not jack.pulsation.is_quiet:
             return 0.0
-        if stroke and (oil := ripple.oil - stroke.oil):
+        if stroke and (oil := jack.oil - stroke.oil):
             self._speed = max((load - stroke.load) / oil, _SLOWING * self._speed)
         self._stroke = None
         return None

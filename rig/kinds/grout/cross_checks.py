@@ -13,6 +13,8 @@ from rig.pipeline.cross_checks import CrossCheck
 from rig.pipeline.initial_zeros import InitialZeros, RestSignal
 from rig.pipeline.stage import SET_POINT
 
+RING_STEP = "ring_step"  # the check that an interlock asks about
+
 _LARGEST_HEAD = 100e3  # Pa; a transducer that reads more is under pressure, and not only offset
 _OFF_COMMAND = 0.25  # the regulator's droop and the pump's pulses are less
 
@@ -42,7 +44,7 @@ def cross_checks(settings: GroutSettings) -> Iterator[CrossCheck]:
     if "inner" in rings:
         gain = partial(RingGain, share, floor)
         yield CrossCheck("ring_gain", gain, [TRANSDUCER, INNER], compares_measures=True)
-        yield CrossCheck("ring_step", partial(RingStep, floor, lag), [TRANSDUCER, INNER])
+        yield CrossCheck(RING_STEP, partial(RingStep, floor, lag), [TRANSDUCER, INNER])
     elif REGULATOR in settings.outputs:
         command = partial(CommandAgreement, _OFF_COMMAND, 4 * floor, settings.limits.settling)
         yield CrossCheck("transducer_command", command, [TRANSDUCER, REGULATOR])

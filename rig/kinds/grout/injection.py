@@ -13,9 +13,10 @@ from rig.control.zeroing import Zeroing
 from rig.core import events
 from rig.core.settings import NoiseSettings
 from rig.core.text import Amount, Text
+from rig.kinds.grout.interlocks import pressure_left
 from rig.kinds.grout.phases import MOVES, Cue, Phase
 from rig.kinds.grout.regulation import Regulator
-from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT
+from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutLimits
 from rig.kinds.grout.specimen import InjectionSection
 from rig.pipeline.stage import Series
 
@@ -30,7 +31,7 @@ class Injection(Procedure):
         injection: InjectionSection,
         steady: Mapping[Series, float],
         rating: float,
-        vented: float,
+        limits: GroutLimits,
         noise: NoiseSettings,
     ) -> None:
         """`steady` is how far each gauge, and the transducer, may wander during the zeroing."""
@@ -38,7 +39,7 @@ class Injection(Procedure):
         self.phase = Phase.ZEROING
         self._steps = [_step(step.pressure, step.duration) for step in injection.programme]
         self._steps.append(Step(Text("Vent"), 0.0, _VENTING))
-        self._rating, self._vented = rating, vented
+        self._rating, self._vented, self._trapped = rating, limits.vented, limits.trapped
         self._regulator = Regulator(injection.ramp)
         # The transducer keeps its calibrated zero: a tare could hide a real pressure.
         self._gauges = [series.name for series in steady if series.name != TRANSDUCER]
@@ -66,7 +67,8 @@ class Injection(Procedure):
             self.set_point = 0.0
             return {}
         target = self._steps[self.step - 1].target
-        command = self._regulator.command(target, pressure, readings.span, paused)
+        may_read_low = readings[TRANSDUCER].margins[1] > 0
+        command = self._regulator.command(target, pressure, readings.span, paused, may_read_low)
         self.set_point = self._regulator.set_point
         return {REGULATOR: min(command, self._rating), VENT: 0.0}
 
@@ -88,12 +90,11 @@ class Injection(Procedure):
 
     def left_on(self, readings: Readings) -> Condition | None:
         advice = Text("Do not open the cylinder. Shut the supply off, and vent it by hand.")
-        if (pressure := readings[TRANSDUCER].settled) is None:
+        if readings[TRANSDUCER].settled is None:
             return Condition(Text("The pressure cannot be read, and may still be on."), advice)
-        if pressure < self._vented:
-            return None
-        text = Text("The pressure is still on: {pressure}.", pressure=Amount(pressure, PRESSURE))
-        return Condition(text, advice)
+        if left := pressure_left(readings, self._vented, self._vented if self.step else None):
+            return Condition(Text("The pressure is still on: {pressure}.", pressure=left), advice)
+        return None
 
     def actions(self) -> Sequence[Action]:
         if self.phase is not Phase.INJECTING:
@@ -119,7 +120,6 @@ class Injection(Procedure):
         self._announce()
 
     def _advance(self, readings: Readings, pressure: float | None) -> None:
-        vented = pressure is not None and pressure < self._vented
         if self.phase is Phase.ZEROING:
             if pressure is not None and abs(pressure) < self._vented:
                 self._zero(readings)
@@ -131,7 +131,7 @@ class Injection(Procedure):
             return
         if self.phase is Phase.INJECTING:
             self._go_on()
-        elif vented:
+        elif pressure is not None and not pressure_left(readings, self._vented, self._trapped):
             self.phase, self.done = MOVES[self.phase][Cue.VENTED], True
 
     def _zero(self, readings: Readings) -> None:

@@ -1,239 +1,230 @@
-"""What vents the cylinder."""
+"""What vents the cylinder: the set point, the transducer and the inner ring must agree."""
 
-from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
+from analysis.sensors.diagnosis import Status
 from daq.quantities import PRESSURE
-from rig.control.interlocks import Interlock, Limit, NoResponse, Stale
+from rig.control.interlocks import Interlock, Limit, NoResponse, Stale, in_test
 from rig.control.readings import Average, Readings
+from rig.control.states import DRIVEN_BY_PROCEDURE
 from rig.core.text import Amount, Text
-from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutLimits, GroutSettings
-from rig.pipeline.stage import SET_POINT, STEP, Series
+from rig.kinds.grout.cross_checks import RING_STEP
+from rig.kinds.grout.settings import (
+    INNER,
+    LEAK_CHECK,
+    REGULATOR,
+    TRANSDUCER,
+    VENT,
+    GroutLimits,
+    GroutSettings,
+    Ring,
+)
+from rig.kinds.grout.supply import supply_of
+from rig.pipeline.stage import SET_POINT, Series
 
+_LASTING = 0.2  # seconds
+_RISE_MARGIN, _COMMAND, _RESPONSE = 30e3, 50e3, 10e3  # Pa
 _MOST_BLIND = 2.0  # seconds
-
-
-@dataclass(frozen=True)
-class _Injecting:
-    time: float
-    pressure: float
-    set_point: float
-    mean: float  # these two over `limits.smoothing`, in which a piston pump's pulses cancel
-    mean_set_point: float
+_RING_RISE = 0.03  # of what a ring can bear: far more than the noise of its gauges
 
 
 @dataclass(kw_only=True)
-class _WhileInjecting(Interlock):
-    limits: GroutLimits
-    _level: float = field(default=0.0, init=False)  # what the pressure is judged against
-    _means: tuple[Average, Average] = field(init=False)
+class Hydrofracture(Interlock):
+    """The pressure is below what the supply has shown that it can give at this set point."""
 
-    def __post_init__(self) -> None:
-        self._means = (Average(self.limits.smoothing), Average(self.limits.smoothing))
+    limits: GroutLimits
+    _short_since: float | None = field(default=None, init=False)
 
     def condition(self, readings: Readings) -> Text | None:
-        pressure, set_point = readings[TRANSDUCER].settled, readings[SET_POINT].now or 0.0
-        if not set_point:
-            self._level = 0.0
-        if pressure is None:
+        supply, limits = supply_of(readings), self.limits
+        pressure = supply.mean + limits.fall_margin
+        if not supply.is_injecting or pressure >= (1 - limits.fall) * supply.expected:
+            self._short_since = None
             return None
-        mean = self._means[0].add(readings.time, pressure)
-        mean_set_point = self._means[1].add(readings.time, set_point)
-        now = _Injecting(readings.time, pressure, set_point, mean, mean_set_point)
-        return self.judge(now) if set_point else None
-
-    @abstractmethod
-    def judge(self, now: _Injecting) -> Text | None: ...
-
-
-@dataclass(kw_only=True)
-class Hydrofracture(_WhileInjecting):
-    """The pressure falls away from what it had reached, although the set point has not."""
-
-    _fell_at: float | None = field(default=None, init=False)
-    _calm: tuple[float, float] | None = field(default=None, init=False)  # since when, and at what
-    _may_pulse: bool = field(default=True, init=False)  # too slowly to cancel in the mean
-
-    def judge(self, now: _Injecting) -> Text | None:
-        limits = self.limits
-        self._level = min(max(self._level, now.mean), now.mean_set_point)
-        self._watch_for_pulses(now)
-        fallen = self._level - now.mean - limits.fall_margin
-        if fallen <= limits.fall * self._level:
-            self._fell_at = None
-            return None
-        self._fell_at = now.time if self._fell_at is None else self._fell_at
-        shallow = fallen <= (limits.pulsation + limits.fall / 3) * self._level
-        if self._may_pulse and shallow and now.time - self._fell_at < limits.stroke / 2:
+        if self._short_since is None:
+            self._short_since = readings.time
+        # A slow pump's pulse is over within half a stroke. A fall too deep for one need not wait.
+        certain = limits.pulsation + limits.fall / 3 if supply.may_pulse else limits.fall
+        has_lasted = readings.time - self._short_since >= limits.stroke / 2
+        if pressure >= (1 - certain) * supply.reached and not has_lasted:
             return None
         return Text(
-            "Hydrofracture: the pressure fell from {before} to {now} under a steady command.",
-            before=Amount(self._level, PRESSURE),
-            now=Amount(now.pressure, PRESSURE),
+            "Hydrofracture: the pressure is {now}, where the command should give {expected}.",
+            now=Amount(supply.pressure, PRESSURE),
+            expected=Amount(supply.expected, PRESSURE),
         )
-
-    def _watch_for_pulses(self, now: _Injecting) -> None:
-        """In a third of its stroke, a slow pump takes the mean well off a steady set point."""
-        above = now.mean - now.mean_set_point
-        if abs(above) > self.limits.fall / 2 * now.mean_set_point:
-            self._calm = None
-            self._may_pulse |= above > 0
-        elif self._calm is None or self._calm[1] != now.set_point:
-            self._calm = now.time, now.set_point
-        elif now.time - self._calm[0] >= self.limits.stroke / 3:
-            self._may_pulse = False
 
 
 @dataclass(kw_only=True)
-class Runaway(_WhileInjecting):
-    """After a step down, the limit follows the pressure down, so that its lag does not count."""
+class PressureRunaway(Interlock):
+    limits: GroutLimits
 
-    def judge(self, now: _Injecting) -> Text | None:
-        limits = self.limits
-        self._level = max(min(self._level, now.mean), now.set_point)
+    def condition(self, readings: Readings) -> Text | None:
+        supply, limits = supply_of(readings), self.limits
         # A peak that no pulse explains need not wait for the mean.
-        pressure = max(now.mean, now.pressure / (1 + limits.pulsation))
-        if pressure <= (1 + limits.rise) * self._level + limits.rise_margin:
+        pressure = max(supply.mean, supply.pressure / (1 + limits.pulsation))
+        allowed = (1 + limits.rise) * supply.ceiling + _RISE_MARGIN
+        if not supply.is_injecting or pressure <= allowed:
             return None
         return Text(
             "The pressure is {pressure}, far above its set point of {set_point}.",
-            pressure=Amount(now.pressure, PRESSURE),
-            set_point=Amount(now.set_point, PRESSURE),
+            pressure=Amount(supply.pressure, PRESSURE),
+            set_point=Amount(supply.set_point, PRESSURE),
         )
 
 
 @dataclass(kw_only=True)
-class OffSetPoint(_WhileInjecting):
-    """The regulator does not bring the pressure to its set point, from above or from below."""
+class OffSetPoint(Interlock):
+    limits: GroutLimits
 
-    def judge(self, now: _Injecting) -> Text | None:
-        allowed = self.limits.fall * now.mean_set_point + self.limits.fall_margin
-        if abs(now.mean - now.mean_set_point) <= allowed:
+    def condition(self, readings: Readings) -> Text | None:
+        supply = supply_of(readings)
+        allowed = self.limits.fall * supply.mean_set_point + self.limits.fall_margin
+        if not supply.is_injecting or abs(supply.mean - supply.mean_set_point) <= allowed:
             return None
         return Text(
             "The pressure stays at {pressure}, off its set point of {set_point}.",
-            pressure=Amount(now.mean, PRESSURE),
-            set_point=Amount(now.set_point, PRESSURE),
+            pressure=Amount(supply.mean, PRESSURE),
+            set_point=Amount(supply.mean_set_point, PRESSURE),
         )
 
 
 @dataclass(kw_only=True)
-class OffZero(Interlock):
-    """The gauges would never be zeroed."""
+class RingFallsAlone(Interlock):
+    """The transducer's port may be plugged, and hide a crack. The cross-check has the threshold."""
 
-    vented: float
-
-    def condition(self, readings: Readings) -> Text | None:
-        pressure = readings[TRANSDUCER].settled
-        if readings[STEP].now or pressure is None or pressure > -self.vented:
-            return None
-        amount = Amount(pressure, PRESSURE)
-        return Text("The transducer reads {pressure} before any injection.", pressure=amount)
-
-
-@dataclass(kw_only=True)
-class JogUnanswered(Interlock):
-    """A leak check's pressure may be too small a command for `no_pressure`."""
+    limits: GroutLimits
 
     def condition(self, readings: Readings) -> Text | None:
-        pressure, command = readings[TRANSDUCER].settled, readings[REGULATOR].now
-        if readings[STEP].now or not command or pressure is None or pressure >= command / 2:
+        supply, (_, fallen) = supply_of(readings), readings[INNER].margins
+        is_deep = supply.is_injecting and fallen > self.limits.fall * supply.set_point
+        if not is_deep or RING_STEP not in readings.faults:
             return None
         return Text(
-            "The pressure stays at {pressure}, off its set point of {set_point}.",
-            pressure=Amount(pressure, PRESSURE),
-            set_point=Amount(command, PRESSURE),
+            "The inner ring fell by {fallen}, and the transducer did not follow.",
+            fallen=Amount(fallen, PRESSURE),
         )
 
 
 @dataclass(kw_only=True)
 class NotVenting(Interlock):
-    vented: float
+    limits: GroutLimits
 
     def condition(self, readings: Readings) -> Text | None:
-        pressure = readings[TRANSDUCER].settled
-        if not readings.is_on(VENT) or pressure is None or pressure < self.vented:
+        # Outside a test the ring has no fresh zero, and its drift must not lock the rig.
+        is_zeroed = readings.state in DRIVEN_BY_PROCEDURE and in_test(readings)
+        ring = self.limits.trapped if is_zeroed else None
+        left = pressure_left(readings, self.limits.vented, ring)
+        if left is None or not readings.is_on(VENT):
             return None
-        amount = Amount(pressure, PRESSURE)
-        return Text("The vent is open, but the pressure is still {pressure}.", pressure=amount)
+        return Text("The vent is open, but the pressure is still {pressure}.", pressure=left)
+
+
+def pressure_left(readings: Readings, transducer: float, ring: float | None) -> Amount | None:
+    """The first measure that is at or above its threshold. The ring is inside any blockage."""
+    for name, threshold in ((TRANSDUCER, transducer), (INNER, ring)):
+        pressure = readings[name].settled if name in readings else None
+        if threshold is not None and pressure is not None and pressure >= threshold:
+            return Amount(pressure, PRESSURE)
+    return None
+
+
+@dataclass(kw_only=True)
+class UnguardedRing(Limit):
+    """While no sound gauge reads a ring's stress, the limit is the pressure that it can bear.
+
+    Gauges can also die unnoticed, so all that the transducer has gained since they last rose is
+    taken to be on the ring.
+    """
+
+    ring: Ring
+    _lowest: float = field(default=0.0, init=False)  # the ring's pressure, since it last rose
+    _drained: float = field(default=0.0, init=False)  # the transducer's lead over it, as it rose
+
+    def is_enabled(self, readings: Readings) -> bool:
+        pressure, ring = readings[TRANSDUCER].now, readings[f"{self.ring.name}_pressure"].settled
+        if pressure is None or ring is None or self._is_doubted(readings):
+            return True
+        if ring - self._lowest > (rise := _RING_RISE * self.above):
+            self._lowest, self._drained = ring, (readings[TRANSDUCER].settled or 0.0) - ring
+        self._lowest = min(self._lowest, ring)
+        return pressure - self._drained > max(self.above, ring + 2 * rise)
+
+    def _is_doubted(self, readings: Readings) -> bool:
+        faults = readings.faults.values()
+        serious = (f for f in faults if f.status is Status.FAILED or TRANSDUCER in f.channels)
+        return {name for fault in serious for name in fault.channels}.issuperset(self.ring.gauges)
 
 
 def interlocks(settings: GroutSettings, series: Mapping[str, Series]) -> Iterator[Interlock]:
     if not (settings.cylinder and {TRANSDUCER, REGULATOR, VENT} <= series.keys()):
         return  # the procedure says what is missing
+    limits, rating = settings.limits, settings.cylinder.rated_pressure
     advice = Text("Shut the supply off by hand, and check the regulator.")
     # The inner ring bears the grout's pressure too, and so guards if the transducer does not.
-    for name in ("inner_pressure", TRANSDUCER):
-        if name in series:
-            rating = settings.cylinder.rated_pressure
-            yield Limit(name="overpressure", advice=advice, series=series[name], above=rating)
-    limits = settings.limits
-    yield Runaway(name="runaway", advice=advice, limits=limits, after=limits.lasting)
-    yield from _of_the_transducer(settings, series[TRANSDUCER])
-    yield from _of_the_supply(limits, series)
-    yield from _of_the_rings(settings, series)
+    for name in filter(series.__contains__, (INNER, TRANSDUCER)):
+        yield Limit("overpressure", advice, series=series[name], above=rating)
+    yield PressureRunaway("runaway", advice, limits=limits, after=_LASTING)
+    yield from _of_the_transducer(settings, series, rating)
+    advice = Text("The soil has cracked, or grout is leaking. Look before you open the cylinder.")
+    yield Hydrofracture("hydrofracture", advice, limits=limits, after=_LASTING)
+    advice = Text("Do not open the cylinder. Shut the supply off, and vent it by hand.")
+    yield NotVenting("not_venting", advice, limits=limits, after=limits.settling)
+    for ring in settings.gauged_rings().values():
+        yield from _of_a_ring(ring, settings, series)
 
 
-def _of_the_transducer(settings: GroutSettings, transducer: Series) -> Iterator[Interlock]:
+def _of_the_transducer(
+    settings: GroutSettings, series: Mapping[str, Series], rating: float
+) -> Iterator[Interlock]:
+    limits, transducer = settings.limits, series[TRANSDUCER]
     # Longer than one time-out, so that a single lost reply does not end a test.
     device = settings.devices.get(settings.channels[TRANSDUCER].device or "")
     timeout = device.timeout if device and device.timeout else 0.5
-    limits = settings.limits
-    yield Stale(
-        name="transducer_stale",
-        advice=Text("Read the pressure on a dial gauge. Check the transducer and its wiring."),
-        series=transducer,
-        after=max(3 / settings.rate, limits.no_reading or min(1.5 * timeout, _MOST_BLIND)),
-    )
-    yield OffZero(
-        name="transducer_offset",
-        advice=Text("Calibrate the transducer."),
-        vented=limits.vented,
-        after=limits.response_within,
-    )
-
-
-def _of_the_supply(limits: GroutLimits, series: Mapping[str, Series]) -> Iterator[Interlock]:
-    advice = Text("The soil has cracked, or grout is leaking. Look before you open the cylinder.")
-    yield Hydrofracture(name="hydrofracture", advice=advice, limits=limits, after=limits.lasting)
+    after = max(3 / settings.rate, limits.no_reading or min(1.5 * timeout, _MOST_BLIND))
+    advice = Text("Read the pressure on a dial gauge. Check the transducer and its wiring.")
+    yield Stale("transducer_stale", advice, series=transducer, after=after)
+    too_low = partial(Limit, series=transducer, after=limits.response_within)
+    advice = Text("Calibrate the transducer.")
+    yield too_low("transducer_offset", advice, below=-limits.vented, when=lambda r: not in_test(r))
     advice = Text("Check the air supply, the vent valve and the hose to the transducer.")
+    half = LEAK_CHECK * rating / 2
+    yield too_low("leak_check", advice, "warn", below=half, when=_in_leak_check)
+    yield OffSetPoint("off_set_point", advice, "warn", limits=limits, after=limits.settling)
+    # The set point, since the command also rises to make up the regulator's droop.
     yield NoResponse(
-        name="no_pressure",
-        advice=advice,
-        series=series[TRANSDUCER],
-        output=series[REGULATOR],
-        change=limits.command,
-        limit=limits.response,
+        "no_pressure",
+        advice,
+        series=transducer,
+        output=series[SET_POINT],
+        change=_COMMAND,
+        limit=_RESPONSE,
         within=limits.response_within,
         average=Average(limits.smoothing),
     )
-    yield OffSetPoint(
-        name="off_set_point", advice=advice, limits=limits, severity="warn", after=limits.settling
-    )
-    yield JogUnanswered(
-        name="leak_check", advice=advice, severity="warn", after=limits.response_within
-    )
-    yield NotVenting(
-        name="not_venting",
-        advice=Text("Do not open the cylinder. Shut the supply off, and vent it by hand."),
-        vented=limits.vented,
-        after=limits.settling,
-    )
 
 
-def _of_the_rings(settings: GroutSettings, series: Mapping[str, Series]) -> Iterator[Interlock]:
-    for name, ring in settings.gauged_rings().items():
-        yield Limit(
-            name=f"{name}_overstress",
-            advice=Text("Inspect the ring before it is used again."),
-            series=series[f"{name}_stress"],
-            above=ring.section.allowed * ring.section.strength,
-        )
-        yield Stale(
-            name=f"{name}_lost",
-            advice=Text("Nothing now guards this ring against overstress. Check its wiring."),
-            series=series[f"{name}_pressure"],
-            severity="warn",
-            after=max(settings.limits.no_reading or _MOST_BLIND, 3 / settings.rate),
-        )
+def _in_leak_check(readings: Readings) -> bool:
+    return readings.is_on(REGULATOR) and not in_test(readings)
+
+
+def _of_a_ring(
+    ring: Ring, settings: GroutSettings, series: Mapping[str, Series]
+) -> Iterator[Interlock]:
+    name, section, limits = ring.name, ring.section, settings.limits
+    stress = section.allowed * section.strength
+    advice = Text("Inspect the ring before it is used again.")
+    yield Limit(f"{name}_overstress", advice, series=series[f"{name}_stress"], above=stress)
+    advice = Text("Without its gauges, this ring may not be given more. Check their wiring.")
+    most = stress / section.modulus * abs(ring.pressure_per_strain)
+    yield UnguardedRing(
+        f"{name}_unguarded", advice, series=series[TRANSDUCER], above=most, ring=ring
+    )
+    advice = Text("The pressure is now limited to what this ring can bear. Check its wiring.")
+    after = max(limits.no_reading or _MOST_BLIND, 3 / settings.rate)
+    yield Stale(f"{name}_lost", advice, "warn", series=series[f"{name}_pressure"], after=after)
+    if name == "inner" and len(ring.gauges) > 1:  # or one gauge that fails would end the test
+        advice = Text("The soil may have cracked behind a plugged transducer. Check its port.")
+        yield RingFallsAlone("ring_falls", advice, limits=limits, after=_MOST_BLIND)

@@ -11,6 +11,7 @@ from rig.contract.loading import Loading
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
 from rig.control.procedure import Field, Procedure
+from rig.control.readings import Observer
 from rig.core.findings import Findings
 from rig.core.text import Amount, Text
 from rig.kinds.grout.analysis import GroutAnalysis
@@ -20,12 +21,12 @@ from rig.kinds.grout.drawing import drawing
 from rig.kinds.grout.injection import Injection
 from rig.kinds.grout.interlocks import interlocks
 from rig.kinds.grout.rings import RingMeasurer, calibration_warnings
-from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutSettings
+from rig.kinds.grout.settings import LEAK_CHECK, REGULATOR, TRANSDUCER, VENT, GroutSettings
+from rig.kinds.grout.supply import Supply
 from rig.pipeline.cross_checks import CrossCheck
 from rig.pipeline.stage import SET_POINT, Analysis, Stage
 
 _STEEL = (170e9, 220e9)
-_JOG = 0.05  # of the rating: enough to find a leak
 _GAUGES_BY_HAND = Text(
     "With the rig vented, hold a 1 MΩ resistor across the two leads of each gauge in turn. That "
     "gauge alone must fall: by about 60 µε if it is of 120 Ω, or 170 µε if it is of 350 Ω. If it "
@@ -59,7 +60,18 @@ class GroutTest(Kind):
         return []
 
     def unguarded(self) -> Sequence[Text]:
-        return list(calibration_warnings(self.settings))
+        inner = self.settings.gauged_rings().get("inner")
+        if inner and all(self.settings.channels[name].device for name in inner.gauges):
+            return ()
+        return [
+            Text(
+                "No inner ring checks the transducer. If it reads low, or its pipe blocks, "
+                "nothing shows the true pressure."
+            )
+        ]
+
+    def observer(self) -> Observer:
+        return Supply(self.settings.limits) if TRANSDUCER in self.settings.channels else Observer()
 
     def pre_checks(self) -> Sequence[Stage]:
         return [initial_zeros(self.settings)]
@@ -120,7 +132,7 @@ class GroutTest(Kind):
             raise InputError(f"injection: its peak is beyond the range of channels.{TRANSDUCER}")
         series, rating = self.recorded_series(), settings.cylinder.rated_pressure
         steady = {series[name]: allowed for name, allowed in self.steadiness().items()}
-        return Injection(settings.injection, steady, rating, settings.limits.vented, settings.noise)
+        return Injection(settings.injection, steady, rating, settings.limits, settings.noise)
 
     def interlocks(self) -> Sequence[Interlock]:
         series = self.recorded_series() | {entry.name: entry for entry in self.measurer().series}
@@ -129,7 +141,7 @@ class GroutTest(Kind):
     def jogs(self) -> Sequence[Jog]:
         if not self.settings.cylinder:
             return []
-        pressure = _JOG * self.settings.cylinder.rated_pressure
+        pressure = LEAK_CHECK * self.settings.cylinder.rated_pressure
         label = Text("Leak check at {pressure}", pressure=Amount(pressure, PRESSURE))
         return [Jog("pressurise", label, {REGULATOR: pressure, VENT: 0.0})]
 
@@ -143,7 +155,7 @@ class GroutTest(Kind):
             {TRANSDUCER: 1.0},
             [gauge for ring in rings for gauge in ring],
             settings.limits.vented,
-            1.5 * _JOG * settings.cylinder.rated_pressure,
+            1.5 * LEAK_CHECK * settings.cylinder.rated_pressure,
             by_hand=_GAUGES_BY_HAND,
             groups=rings,
         )

@@ -17,7 +17,15 @@ class Regulator:
         """Until the target is reached: the operator has asked for it."""
         self._by_hand = True
 
-    def command(self, target: float, pressure: float | None, span: float, paused: bool) -> float:
+    def command(
+        self,
+        target: float,
+        pressure: float | None,
+        span: float,
+        paused: bool,
+        may_read_low: bool = False,
+    ) -> float:
+        """The trim does not raise the command on a transducer that `may_read_low`."""
         most = 0.0 if paused and not self._by_hand else self._ramp * span
         if pressure is None:
             most = 0.0  # nothing is raised blind
@@ -27,7 +35,7 @@ class Regulator:
         self._steady_for = 0.0 if change else self._steady_for + span
         if self._steady_for >= _SETTLING and pressure is not None:
             largest = _MOST_ERROR * self.set_point
-            error = min(max(self.set_point - pressure, -largest), largest)
+            error = min(max(self.set_point - pressure, -largest), 0.0 if may_read_low else largest)
             self._trim += error * min(span / _TRIM_TIME, 0.25)
         limit = _MOST_TRIM[0] * self.set_point + _MOST_TRIM[1]
         self._trim = min(max(self._trim, -limit), limit)

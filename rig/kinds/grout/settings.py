@@ -1,7 +1,7 @@
 """The rig-file keys of the grout cylinder. Channels and outputs are known by name."""
 
 import datetime
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -16,6 +16,7 @@ from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSec
 TRANSDUCER, REGULATOR, VENT = "injection_pressure", "regulator", "vent"
 INNER, OUTER = "inner_pressure", "outer_pressure"  # what each ring bears
 VENTED = 20e3  # Pa
+LEAK_CHECK = 0.05  # of the rating: enough pressure to find a leak
 _SAME_RING = 0.07  # the share by which a ring's diameter may differ from its bore's
 
 
@@ -80,22 +81,25 @@ class Ring(Section):
 class GroutLimits(Section):
     """docs/rigs/grout.md says what each does."""
 
+    RETIRED_KEYS: ClassVar = ("command", "lasting", "response", "rise_margin")
+
     smoothing: Duration = Field(2.0, gt=0, le=60)
     pulsation: Share = Field(0.2, ge=0, le=1)
     stroke: Duration = Field(10.0, ge=0, le=60)
     fall: Share = Field(0.15, gt=0, le=1)
     fall_margin: Pressure = Field(10e3, ge=0)
     rise: Share = Field(0.2, gt=0, le=1)
-    rise_margin: Pressure = Field(30e3, ge=0)
-    lasting: Duration = Field(0.2, ge=0, le=60)
-    command: Pressure = Field(50e3, gt=0)
-    response: Pressure = Field(10e3, gt=0)
     response_within: Duration = Field(5.0, gt=0)
     settling: Duration = Field(15.0, gt=0)
     vented: Pressure = Field(VENTED, gt=0)
     no_reading: Duration | None = Field(None, gt=0, le=60)
     steady_pressure: Pressure = Field(5e3, gt=0)
     steady_strain: Annotated[float, in_units(STRAIN)] = Field(10e-6, gt=0)
+
+    @property
+    def trapped(self) -> float:
+        """More than this on a vented ring is pressure, and not the drift of its gauges."""
+        return 5 * self.vented
 
 
 class GroutTolerances(Section):

@@ -21,6 +21,7 @@ from rig.kinds.nail.testing.settings import NailSettings
 from rig.pipeline.stage import Analysis
 
 _OF_YIELD, _OF_THE_JACK = 0.9, 0.8  # the most that a test may use, by FHWA GEC-7
+_BAR_MARGIN = 1.02  # so that a test at the most that is allowed does not trip
 
 
 class NailTest(JackKind):
@@ -69,9 +70,13 @@ class NailTest(JackKind):
     def most_in_bar(self) -> float:
         return _OF_YIELD * self.settings.nail.build().yield_load if self.settings.nail else math.inf
 
+    @property
+    def lowest_limit(self) -> float:
+        return min(super().lowest_limit, _BAR_MARGIN * self.most_in_bar)
+
     def interlocks(self) -> Sequence[Interlock]:
         advice = Text("Keep out of the bar's line. Lower the load by hand.")
-        most = 1.02 * self.most_in_bar
+        most = _BAR_MARGIN * self.most_in_bar
         bar = load_limits("bar_yield", advice, most, self.settings, self.measured())
         return [*super().interlocks(), *bar]
 

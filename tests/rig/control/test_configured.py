@@ -7,7 +7,7 @@ from daq.flags import Flag
 from daq.runfile import END
 from rig.control.jogs import Jog
 from rig.control.procedure import Refused
-from rig.control.readings import Readings
+from rig.control.readings import Observer, Readings
 from rig.control.states import State
 from rig.core.text import Text
 from rig.rigfile.rig import parse_rig
@@ -146,7 +146,10 @@ def built(interlock):
 
 def found(interlock, *rows):
     """What is said on each row of (seconds, a in kPa), where b is 1 kPa and the pump is on."""
-    one, readings = built(interlock), Readings(dict.fromkeys(["a", "b", "pump"], ()), {}, 6)
+    one, readings = (
+        built(interlock),
+        Readings(dict.fromkeys(["a", "b", "pump"], ()), {}, 6, Observer()),
+    )
     said = []
     for time, a in rows:
         readings.take(time, {"a": a * 1e3, "b": 1e3, "pump": 1.0}, ())
@@ -182,7 +185,7 @@ def test_just_inside_and_just_beyond(interlock, rows, words):
 
 
 def test_a_zeroing_is_no_rate():
-    one, readings = built(RATE), Readings({"a": ()}, {}, 6)
+    one, readings = built(RATE), Readings({"a": ()}, {}, 6, Observer())
     for time, a in enumerate([9e3, 9e3, 0]):
         if not a:
             readings.forget()
@@ -191,9 +194,9 @@ def test_a_zeroing_is_no_rate():
 
 
 def test_only_a_limit_without_a_delay_stops_the_pump_at_once():
-    readings = Readings({"a": ()}, {}, 6)
+    readings = Readings({"a": ()}, {}, 6, Observer())
     readings.take(1, {"a": 6e3}, ())
-    assert [built(LIMIT + more).suspects(readings) for more in ("", '\nafter = "1 s"')] == [
+    assert [built(LIMIT + more).holds_pump(readings) for more in ("", '\nafter = "1 s"')] == [
         True,
         False,
     ]

@@ -12,7 +12,6 @@ from rig.control.controller import Controller
 from rig.control.jogs import Jog
 from rig.control.procedure import Procedure, Progress, Refused, Step
 from rig.control.states import State
-from rig.control.typed import Queried
 from rig.core.events import Notice
 from rig.core.text import Text
 from rig.rigfile.rig import parse_rig
@@ -237,8 +236,8 @@ def test_a_crash_remembers_a_stop_the_zeros_and_the_last_typed_reading(state, th
         "georig stopped during this test.", "Check the rig",
     )  # fmt: skip
     assert (feed(control, 0, 0, 0, 0).outputs, control.values["dial"]) == (SAFE, 7)
-    with pytest.raises(Queried, match="last reading was 9000 mm"):
-        control.check_typed("dial", 2)
+    with pytest.raises(Refused, match="last reading was 9000 mm"):
+        control.check_typed("dial", 2, ask_first=True)
     control.resume()
     assert control.state is then
 
@@ -246,12 +245,12 @@ def test_a_crash_remembers_a_stop_the_zeros_and_the_last_typed_reading(state, th
 def test_a_typed_reading_far_from_the_last_counts_only_when_entered_again():
     control = controller()
     for value in (10, 13, 10):
-        control.check_typed("dial", value)
+        control.check_typed("dial", value, ask_first=True)
     for slip in (13.5, 6.5, 13.5):
         with pytest.raises(
-            Queried, match=rf"Dial: is {slip * 1000:.0f} mm right\? .* was 10000 mm"
+            Refused, match=rf"Dial: is {slip * 1000:.0f} mm right\? .* was 10000 mm"
         ):
-            control.check_typed("dial", slip)
+            control.check_typed("dial", slip, ask_first=True)
     query = said(control, "query")[-1]
     assert (query.data["channel"], query.data["value"], query.message[:5]) == (
         "dial",
@@ -259,9 +258,9 @@ def test_a_typed_reading_far_from_the_last_counts_only_when_entered_again():
         "Dial:",
     )
     for value in (13.5, 16, 0):
-        control.check_typed("dial", value)
+        control.check_typed("dial", value, ask_first=True)
     control.end()
-    control.check_typed("dial", 99)
+    control.check_typed("dial", 99, ask_first=True)
 
 
 def test_a_held_button_runs_on_between_slow_scans_and_lapses_after():

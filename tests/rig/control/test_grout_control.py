@@ -5,10 +5,13 @@ from pathlib import Path
 import pytest
 
 from rig.control.procedure import Refused
+from rig.control.states import State
 from rig.core.text import Text
 from rig.kinds.grout.phases import MOVES, Phase
 from rig.kinds.grout.regulation import Regulator
 from tests.support.rows import Running, Watched, grout_rig
+
+VENTED = {"vent": 1, "pressure": 0, "after": 15}
 
 
 def injecting(name, *overrides, **keys):
@@ -20,63 +23,103 @@ def pulses(by):
     return [(8, {"pressure": 400 * (1 + by)}), (8, {"pressure": 400 * (1 - by)})] * 3
 
 
-# There are eight rows a second.
+# There are eight rows a second, at 400 kPa. The keys' defaults are in docs/rigs/grout.md.
 LIMITS = [
+    # The rating, on either measure, in a test or not.
     ("overpressure", lambda x: [{"pressure": x}], 1000, 1000.1),
     ("overpressure", lambda x: [{"inner_pressure": x}], 1000, 1000.1),
     ("overpressure", lambda x: [{"pressure": x, "set_point": None, "step": 0}], 1000, 1000.1),
+    # 60 % of 300 MPa.
     ("inner_overstress", lambda x: [{"inner_stress": x}], 179.99, 180.01),
+    # 2 s from the first bad row.
     ("inner_lost", lambda x: [(x, {"inner_pressure": None})], 16, 17),
+    # limits.rise: 400 × 1.2 + 30 = 510 kPa in the mean, or 510 × 1.2 at once, for 0.2 s.
     ("runaway", lambda x: [(20, {"pressure": x})], 510, 510.1),
     ("runaway", lambda x: [(3, {"pressure": x})], 611.9, 612.1),
     ("runaway", lambda x: [(x, {"pressure": 900})], 2, 3),
+    # After a step down the limit follows the pressure, here to 100 × 1.2 + 30 kPa.
     ("runaway", lambda x: [(20, {"set_point": 100}), (20, {"pressure": x})], 510, 510.1),
     ("runaway", lambda x: [(20, {"set_point": 100, "pressure": 100}), (20, {"pressure": x})],
      150, 150.1),
+    # Only while injecting. A set point of zero starts it afresh.
     ("runaway", lambda x: [(20, {"pressure": 900, "set_point": x})], None, 400),
     ("runaway", lambda x: [{"set_point": x}, (3, {"set_point": 100})], 400, 0),
+    # Pulses of limits.pulsation pass; 640 kPa is beyond 612.
     ("runaway", pulses, 0.2, 0.6),
+    # limits.fall: 400 × 0.85 - 10 = 330 kPa. Under 400 × 0.75 - 10 it need not wait for a stroke.
     ("hydrofracture", lambda x: [(60, {"pressure": x})], 330, 329.9),
     ("hydrofracture", lambda x: [(20, {"pressure": x})], 290, 289.9),
+    # 16 rows until the mean is there, 40 for half of limits.stroke, and 2 for 0.2 s.
     ("hydrofracture", lambda x: [(x, {"pressure": 329})], 57, 58),
     # Calm for 3.3 s, so no slow pump: a shallow fall need not wait.
     ("hydrofracture", lambda x: [(x, {}), (20, {"pressure": 300})], 7, 8),
+    # A mean more than half of limits.fall above the set point, 430 kPa, may be a slow pump's.
     ("hydrofracture", lambda x: [(20, {}), (16, {"pressure": x}), (24, {"pressure": 320})],
      430.1, 430),
     ("hydrofracture", lambda x: [(40, {"pressure": x}), (24, {"pressure": 320})], 430.1, 430),
+    # The calm must be at one set point.
     ("hydrofracture", lambda x: [{"set_point": x}, {"set_point": 400}, (8, {}),
                                  (20, {"pressure": 300})], 401, 400),
+    # Five rows of 16 take the mean under 290 kPa, and 0.2 s is two more.
     ("hydrofracture", lambda x: [(x, {"pressure": 0})], 6, 7),
+    # An overshoot does not raise the 330 kPa, and a trough may last for half a stroke, 40 rows.
     ("hydrofracture", lambda x: [(20, {"pressure": 480}), (60, {"pressure": x})], 330, 329.9),
     ("hydrofracture", lambda x: [(16, {"pressure": 480}), (x, {"pressure": 320})] * 3, 40, 60),
+    # Not if the set point fell too, if nothing is read, or for pulses of limits.pulsation.
     ("hydrofracture", lambda x: [(20, {"pressure": 100, "set_point": x})], 100, 400),
     ("hydrofracture", lambda x: [(20, {"pressure": x})], None, 0),
     ("hydrofracture", lambda x: [*pulses(0.2), (20, {"pressure": x})], 400, 280),
+    # 15 % + 10 kPa either way, for limits.settling, 15 s.
     ("off_set_point", lambda x: [(140, {"pressure": x})], 470, 470.1),
-    ("leak_check", lambda x: [(41, {"step": 0, "pressure": x})], None, 0),
     ("off_set_point", lambda x: [(140, {"pressure": x})], 330, 329.9),
     ("off_set_point", lambda x: [{"pressure": 0, "after": 2}, {"after": x}], 14.875, 15),
+    # 1.5 times the time-out of 0.5 s.
     ("transducer_stale", lambda x: [(x, {"pressure": None})], 6, 7),
-    ("transducer_offset", lambda x: [(41, {"step": 0, "pressure": x})], -19.99, -20),
+    # limits.vented below zero, for limits.response_within, outside a test.
+    ("transducer_offset", lambda x: [(41, {"step": 0, "pressure": x})], -20, -20.01),
     ("transducer_offset", lambda x: [(x, {"step": 0, "pressure": -30})], 40, 41),
     ("transducer_offset", lambda x: [(41, {"step": x, "pressure": -30})], 1, 0),
     ("transducer_offset", lambda x: [(41, {"step": 0, "pressure": x})], None, -30),
+    # limits.vented, after limits.settling with the vent open.
     ("not_venting", lambda x: [(2, {"vent": 1, "pressure": x, "after": 15})], 19.99, 20),
     ("not_venting", lambda x: [{"vent": 1}, {"after": x}], 14.875, 15),
     ("not_venting", lambda x: [(2, {"vent": x, "after": 15})], 0, 1),
     ("not_venting", lambda x: [(2, {"vent": 1, "pressure": x, "after": 15})], None, 400),
-    ("no_pressure", lambda x: [(41, {"regulator": x})], 449.9, 450),
-    ("no_pressure", lambda x: [(x, {"regulator": 500})], 40, 41),
-    ("no_pressure", lambda x: [(41, {"regulator": 500, "pressure": x})], 410, 409.9),
-    ("no_pressure", lambda x: [(20, {"regulator": 500}), {"pressure": x}, (20, {"pressure": 400})],
+    # On the inner ring, five times limits.vented, and only in a test, which has zeroed it.
+    ("not_venting", lambda x: [(2, VENTED | {"inner_pressure": x})], 99.9, 100),
+    ("not_venting", lambda x: [(2, VENTED | {"inner_pressure": 400, "step": x})], 0, 1),
+    ("not_venting", lambda x: [(2, VENTED | {"inner_pressure": 400, "state": x})],
+     State.TRIPPED, State.STOPPING),
+    # Hoop stress: 180 MPa × 0.5 mm / 57.5 mm = 1,565.2 kPa, if the ring is not read.
+    ("inner_unguarded", lambda x: [{"inner_pressure": None, "pressure": x}], 1565.2, 1565.3),
+    # Or if it has not risen by 3 % of that, 46.96 kPa. Then the transducer's gain since is added.
+    ("inner_unguarded", lambda x: [{"inner_pressure": x}, {"pressure": 1600}], 47, 46.9),
+    ("inner_unguarded", lambda x: [{"inner_pressure": 100}, {"pressure": x}], 1865.2, 1865.3),
+    ("inner_unguarded", lambda x: [{"inner_pressure": 400}, {"inner_pressure": 0},
+                                   {"inner_pressure": x}, {"pressure": 1600}], 47, 46.9),
+    # A ring that reads within twice that of the estimate, 1,600 - 93.9 kPa, has its own limit.
+    ("inner_unguarded", lambda x: [{"inner_pressure": x, "pressure": x}, {"pressure": 1600}],
+     1506.1, 1506),
+    # 50 kPa more on the set point must move the mean by 10 kPa in limits.response_within, 5 s.
+    ("no_pressure", lambda x: [(41, {"set_point": x})], 449.9, 450),
+    ("no_pressure", lambda x: [(x, {"set_point": 500})], 40, 41),
+    ("no_pressure", lambda x: [(41, {"set_point": 500, "pressure": x})], 410, 409.9),
+    # One row of 16 in the mean: 400 + 16 × 10 kPa.
+    ("no_pressure", lambda x: [(20, {"set_point": 500}), {"pressure": x}, (20, {"pressure": 400})],
      560, 550),
-    ("no_pressure", lambda x: [(41, {"regulator": 100}), (41, {"regulator": x})], 149.9, 150),
-    ("no_pressure", lambda x: [(x, {"regulator": 0}), (41, {"regulator": 400})], 40, 41),
-    ("leak_check", lambda x: [(41, {"step": 0, "regulator": 40, "pressure": x})], 20, 19.9),
-    ("leak_check", lambda x: [(x, {"step": 0, "regulator": 40, "pressure": 0})], 40, 41),
-    ("leak_check", lambda x: [(41, {"step": x, "regulator": 40, "pressure": 0})], 1, 0),
-    ("no_pressure", lambda x: [(30, {"regulator": 500}), {"regulator": x},
-                               (30, {"regulator": 500})], 400, 500),
+    # It counts from the lowest set point that has stood for 5 s, and not from a shorter dip.
+    ("no_pressure", lambda x: [(41, {"set_point": 100}), (41, {"set_point": x})], 149.9, 150),
+    ("no_pressure", lambda x: [(x, {"set_point": 0}), (41, {"set_point": 400})], 40, 41),
+    ("no_pressure", lambda x: [(30, {"set_point": 500}), {"set_point": x},
+                               (30, {"set_point": 500})], 400, 500),
+    # A command that only makes up the regulator's droop asks for nothing.
+    ("no_pressure", lambda x: [(41, {"regulator": 500, "set_point": x})], 400, 500),
+    # Half of 5 % of the rating, for limits.response_within, outside a test.
+    ("leak_check", lambda x: [(41, {"step": 0, "regulator": 50, "pressure": x})], 25, 24.9),
+    ("leak_check", lambda x: [(x, {"step": 0, "regulator": 50, "pressure": 0})], 40, 41),
+    ("leak_check", lambda x: [(41, {"step": x, "regulator": 50, "pressure": 0})], 1, 0),
+    ("leak_check", lambda x: [(41, {"step": 0, "regulator": x, "pressure": 0})], 0, 50),
+    ("leak_check", lambda x: [(41, {"step": 0, "pressure": x})], None, 0),
 ]  # fmt: skip
 
 
@@ -113,11 +156,11 @@ def test_how_long_a_sensor_may_be_silent(name, key, seconds):
         ("runaway", {"pressure": 900},
          "The pressure is 900 kPa, far above its set point of 400 kPa."),
         ("hydrofracture", {"pressure": 90},
-         "Hydrofracture: the pressure fell from 400 kPa to 90 kPa under a steady command."),
+         "Hydrofracture: the pressure is 90 kPa, where the command should give 400 kPa."),
         ("off_set_point", {"pressure": 90},
          "The pressure stays at 90 kPa, off its set point of 400 kPa."),
         ("not_venting", {"vent": 1}, "The vent is open, but the pressure is still 400 kPa."),
-        ("no_pressure", {"regulator": 900}, "Injection pressure does not respond to Regulator."),
+        ("no_pressure", {"set_point": 900}, "Injection pressure does not respond to Set point."),
     ],
 )  # fmt: skip
 def test_what_is_said(name, rows, words):

@@ -1,9 +1,12 @@
 """Limits that only a particular history of rows can reach. Values are as in test_jack_limits."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
-from rig.control.recalling import WorkedRows
+from rig.control.readings import Observer
+from rig.control.recovery import WorkedRows
 from rig.jack.programme.limits import Reached, limit_reached
 from rig.jack.steps import LoadStep, StopRule
 from rig.pipeline.stage import Frame
@@ -15,14 +18,21 @@ RISES_UNREAD = {"settlement_1": None, "load": 500, "set_point": 500}
 
 # The interlock, the rig, the rows for a value, a value that passes and one that does not.
 HISTORIES = [
-    ("load_unanswered", BLIND, lambda x: [(6, ON), {"pump": x, "after": 99}, (3, ON)], 0, 0.001),
+    # Six seconds of oil and three more pass 450 kN, unless the first were top-ups that brought
+    # the load to its set point. A pause, which makes the reading the set point, forgives no others.
+    ("load_unanswered", BLIND, lambda x: [(6, ON), OFF | {"load": x, "after": 99}, (3, ON)],
+     400, 399),
     ("load_unanswered", BLIND, lambda x: [(5, ON | x), ON | NEAR, OFF | {"after": 99}, (3, ON)],
      NEAR, FAR),
+    # A serious loss, unless the head has passed limits.moved since it was last read.
     ("jack_leak", PLAIN, lambda x: [{"moved": None, "load": 419}, {"moved": 0},
                                     {"load": 340, "moved": x}], 0.11, 0.1),
     ("jack_leak", PLAIN, lambda x: [{"moved": 5}, {"load": 340, "moved": x}], 5.11, 5.09),
+    # A serious loss, however long the hold has lasted.
     ("jack_sags", HAND, lambda x: [{"after": 400}, (22, {"load": x})], 350, 349.9),
+    # limits.blind_movement from where the head was: 9 + 2 mm.
     ("load_dropped", SOLE, lambda x: [{"moved": 9}, (4, {"load": 100, "moved": x})], 11.1, 10.9),
+    # limits.runaway, after 4 mm and half of one dial's late 2 mm. An unread dial adds nothing.
     ("plunge", TYPED, lambda x: [{"moved": 4, "load": 500, "set_point": 500}, {"settlement_1": 6},
                                  {"settlement": x}], 14.99, 15.01),
     ("plunge", TYPED, lambda x: [RISES_UNREAD | {"settlement_1": 0}, {"settlement_1": None},
@@ -56,7 +66,7 @@ def test_the_pumping_between_a_slow_sensors_samples_all_counts():
     for time in range(5, 12):
         rows.readings.take(time, rows.values, {"load"})
         rows.on_row()
-        assert rows.suspect == (time == 11)
+        assert rows.holds_pump == (time == 11)
 
 
 def test_a_restart_recalls_each_stroke_with_three_rows_either_side():
@@ -65,7 +75,11 @@ def test_a_restart_recalls_each_stroke_with_three_rows_either_side():
     worked = WorkedRows(setup)
     worked.add(Frame(times, values | {"pump": 1.0 * (times == 10), "valve": 1.0 * (times == 25)}))
     kept = [*range(3), *range(7, 14), *range(22, 29), *range(37, 40)]
-    assert [readings.time for readings in worked] == kept
+    observer = Mock(Observer)
+    taught = []
+    observer.update.side_effect = lambda readings: taught.append(readings.time)
+    worked.teach(observer)
+    assert (taught, observer.interrupt.call_count) == (kept, 1)
 
 
 @pytest.mark.parametrize(("advances", "stops"), [(None, False), ((9e-3, 1e-3), True)])

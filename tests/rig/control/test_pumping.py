@@ -2,12 +2,10 @@
 
 import pytest
 
-from rig.control.readings import Track
 from rig.jack.hand import Watcher, plain_step
 from rig.jack.programme.pumping import Drive, LoadHolder, SpeedHolder
-from rig.jack.ripple import Ripple
 from rig.jack.steps import LoadStep, RateRule
-from tests.support.rows import jack_rig
+from tests.support.rows import Rows, jack_rig
 
 GAIN = 0.35 * 30 / 2000  # a kN, at first: 35 % of the error in a second, at 2,000 kN in 30 s
 
@@ -46,21 +44,17 @@ def test_the_last_stroke_teaches_too():
 
 class Held:
     def __init__(self, start, target, *overrides, rate=None, **options):
-        settings = jack_rig(*overrides, **options).settings
-        self.holder, self.time = LoadHolder(settings, Ripple(settings)), 10
-        self.load, self.arrivals = Track(["load"], 6), []
-        for _ in range(9):
-            self.load.take(start * 1e3, set())
-        self.holder.go_to(target * 1e3, self.time, start * 1e3, rate)
+        self.rows = Rows(jack_rig(*overrides, **options), wired=True, load=start).feed(10, after=1)
+        self.holder, self.arrivals = LoadHolder(self.rows.rig.settings), []
+        self.holder.go_to(target * 1e3, 10, start * 1e3, rate)
 
     def feed(self, *loads):
         """A letter for each row: pump, valve or neither."""
         letters = ""
         for load in loads:
-            self.time += 1
-            self.load.take(load * 1e3, set())
-            self.arrivals.append(self.holder.arrived(self.time, self.load))
-            self.outputs = self.holder.outputs(self.time, self.load)
+            readings = self.rows.feed(load=load, after=1).readings
+            self.arrivals.append(self.holder.arrived(readings))
+            self.outputs = self.holder.outputs(readings)
             letters += next(iter(self.outputs), "-")[0]
         return letters
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from daq.quantities import FORCE
-from rig.control.readings import Average, Readings, Track
+from rig.control.readings import Average, Observer, Readings, Track
 from rig.control.zeroing import Zeroing
 from rig.core.settings import NoiseSettings
 from rig.core.text import Text
@@ -59,7 +59,9 @@ def test_a_stray_jumps_by_six_times_the_recent_steps(values, stray):
 
 
 def two_channels():
-    return Readings({"a": "a", "b": "b", "mean": "abc", "pump": ["pump"]}, {"a": 3, "b": 3}, 6)
+    return Readings(
+        {"a": "a", "b": "b", "mean": "abc", "pump": ["pump"]}, {"a": 3, "b": 3}, 6, Observer()
+    )
 
 
 def test_a_slow_channels_one_bad_sample_counts_once_however_long_it_is_held():
@@ -104,7 +106,10 @@ class Window:
 
     def __init__(self):
         steady = {Series(name, Text("{words}", words=name), FORCE): 1.0 for name in "ab"}
-        self.began, self.readings = [], Readings({"a": "a", "b": "b"}, {"a": 9, "b": 9}, 6)
+        self.began, self.readings = (
+            [],
+            Readings({"a": "a", "b": "b"}, {"a": 9, "b": 9}, 6, Observer()),
+        )
         self.zeroing = Zeroing(
             steady, 3, NoiseSettings(), lambda: self.began.append(self.readings.time)
         )

@@ -3,7 +3,6 @@ import pytest
 
 from rig.control.procedure import Refused
 from rig.control.states import State
-from rig.control.typed import Queried
 from simulators.jack.operator import HandPump
 from tests.support.pile import SHORT, PileBench, pile_rig
 
@@ -145,9 +144,7 @@ def test_typed_dials_are_waited_for(short):
     def type_in():
         for name in ["settlement_1", "settlement_3"]:
             dial = {"channel": name, "value": f"{bench.plant.read(name, bench.time) * 1e3:.2f} mm"}
-            try:
-                bench.command("reading", **dial)
-            except Queried:
+            for _ in range(2):  # the second entry confirms a reading that is far from the last
                 bench.command("reading", **dial)
             bench.scan()
 

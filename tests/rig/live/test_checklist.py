@@ -20,6 +20,9 @@ def test_a_hand_rig_is_not_said_to_have_devices_or_steady_dials(tmp_path):
     assert claims(rig, tmp_path) == {
         "gauges": "Each gauge has a reading",
         "disk": "There is disk space",
+        "unguarded_1": "The load has one sensor. If it drifts, or reads a steady share of the "
+        "truth, nothing keeps the true load within its limit.",
+        "unguarded_2": "The head has one gauge. Its drift, and any tilt, would go unseen.",
     }
 
 

@@ -1,6 +1,7 @@
 """Runs one cell of the fault matrix, and judges its figures against the simulator's true values."""
 
 import random
+import re
 import tempfile
 from dataclasses import dataclass, field
 from functools import cache
@@ -9,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from daq.errors import InputError
-from daq.notes import is_warning
 from rig.importing import ImportOptions, import_file
 from rig.review.replay import Replay
 from tests.support.fault_matrix.faults import SIZES, Fault, FaultySensors
@@ -21,6 +21,10 @@ TOLERANCE = 0.05
 # A figure near zero is right if it is within the gauges' own drift: Pa, and metres.
 _LEAST_PRESSURE, _LEAST_MOVEMENT = 5e3, 1.5e-4
 _UNITS = {"pressure": ("kPa", 1e3), "strain": ("µε", 1e-6), "force": ("kN", 1e3)}
+_SHARED = (
+    "load|jack_pressure", "settlement|movement", "load|jack_pressure|settlement|movement",
+    "inner|outer", "injection|inner|outer",
+)  # fmt: skip
 _HEADINGS = {"injection": "Injection pressure", "settlement": "Dial", "movement": "Dial"}
 
 
@@ -61,6 +65,16 @@ def single_faults(layout, source):
                     yield from (Fault(name, size, (sensor,), onset, other) for onset in ONSETS)
 
 
+def shared_faults(layout):
+    """Of the sensors that may share a supply or a module. Only control is judged on these."""
+    channels = _channels(layout, "live")
+    for pattern in _SHARED:
+        sensors = tuple(name for name in channels if re.match(pattern, name))
+        for name, sizes in SIZES.items() if len(sensors) > 1 else ():
+            if name != "swapped":
+                yield from (Fault(name, size, sensors, at) for size in sizes for at in ONSETS)
+
+
 def all_cells():
     cells = [
         (layout, source, fault)
@@ -68,6 +82,7 @@ def all_cells():
         for source in sources_of(layout)
         for fault in single_faults(layout, source)
     ]
+    cells += dict.fromkeys((name, "live", f) for name in LAYOUTS for f in shared_faults(name))
     return [Cell(*cell, seed=random.Random(repr(cell)).randrange(6)) for cell in cells]
 
 
@@ -143,12 +158,12 @@ def imported(sound, source, sensors=None):
     with tempfile.TemporaryDirectory() as folder:
         (log := Path(folder, "log.csv")).write_text("\n".join(lines), encoding="utf-8")
         try:
-            run, notes = import_file(log, Path(folder), ImportOptions(), rig.tables())
+            run, _ = import_file(
+                log, Path(folder), ImportOptions(), rig.tables(), case_folder=rig.folder
+            )
         except InputError as refusal:
             return Outcome(warnings=[str(refusal)])
-        outcome = _judged(sound, Replay(run).findings())
-    outcome.warnings += filter(is_warning, notes)
-    return outcome
+        return _judged(sound, Replay(run).findings())
 
 
 def _heading(rig, name):
@@ -179,6 +194,8 @@ def _judged(bench, findings):
         if value is not None and abs(value - true) > max(TOLERANCE * abs(true), least)
     }
     named = {channel for fault in findings.data_quality for channel in fault.channels}
+    if any("transducer left its range" in str(warning) for warning in findings.warnings):
+        named.add("injection_pressure")
     said = [f"{fault.channels} {fault.reason} at {fault.start}" for fault in findings.data_quality]
     return Outcome(errors, named, said)
 

@@ -6,7 +6,6 @@ from datetime import date
 import pytest
 
 from dashboards.api.answers import preview
-from rig.control.typed import Queried
 from rig.core.text import Display
 from rig.live.checklist import Observed, checklist
 from tests.support.pile import SHORT, PileBench, pile_rig
@@ -52,9 +51,7 @@ def all_typed(data):
 
 def type_in(bench, **values):
     for channel, value in values.items():
-        try:
-            bench.command("reading", channel=channel, value=value)
-        except Queried:
+        for _ in range(2):  # the second entry confirms a reading that is far from the last
             bench.command("reading", channel=channel, value=value)
     bench.run(12)
 

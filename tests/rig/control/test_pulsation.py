@@ -6,7 +6,6 @@ import pytest
 
 from rig.jack.programme.pumping import Drive, LoadHolder
 from rig.jack.programme.strokes import Strokes
-from rig.jack.ripple import Ripple
 from tests.rig.control.test_jack_limits import OFF, ON, SOLE, TYPED, holding
 from tests.support.rows import Rows, jack_rig
 
@@ -16,17 +15,17 @@ A_DIP = [ON | {"load": 350}, {"load": 390}]  # which shows pulses of a tenth
 class Pulsing(Rows):
     def __init__(self, *overrides, load=400, **options):
         super().__init__(jack_rig(*overrides, **options), load=load)
-        self.ripple = Ripple(self.rig.settings)
         self.feed()
 
-    def on_row(self):
-        self.ripple.take(self.readings)
+    @property
+    def jack(self):
+        return self.readings.observer
 
     def play(self, script):
         for entry in script:
             count, changes = entry if isinstance(entry, tuple) else (1, entry)
             self.feed(count, **changes)
-        return self.ripple
+        return self.jack.pulsation
 
 
 def loads(*values):
@@ -62,8 +61,8 @@ def test_dips_under_a_running_pump_are_its_pulses(script, seen):
     ("rate", "rows"), [("1 Hz", 2), ("0.1 Hz", 2), ("4 Hz", 4)]
 )  # two samples, and a second for the pump to run down
 def test_when_the_load_is_quiet(rate, rows):
-    quiet = [Pulsing(f"rate={rate}").play([ON, (n, OFF)]).quiet for n in (rows - 1, rows)]
-    assert (quiet, Pulsing().ripple.quiet) == ([False, True], True)
+    quiet = [Pulsing(f"rate={rate}").play([ON, (n, OFF)]).is_quiet for n in (rows - 1, rows)]
+    assert (quiet, Pulsing().jack.pulsation.is_quiet) == ([False, True], True)
 
 
 @pytest.mark.parametrize(
@@ -80,17 +79,23 @@ def test_when_the_load_is_quiet(rate, rows):
     ],
 )
 def test_the_worst_is_assumed_until_the_pump_has_been_watched(keys, load, script, known):
-    ripple = Pulsing(*keys, load=load).play(script)
-    assert (ripple.least(600e3), ripple.most(600e3), ripple.surely(600e3)) == pytest.approx(
-        (600e3, 600e3, 500e3) if known else (500e3, 750e3, 500e3)
-    )
+    pulsation = Pulsing(*keys, load=load).play(script)
+    assert (
+        pulsation.likely_minimum(600e3),
+        pulsation.likely_maximum(600e3),
+        pulsation.lower_bound(600e3),
+    ) == pytest.approx((600e3, 600e3, 500e3) if known else (500e3, 750e3, 500e3))
 
 
 def test_the_load_is_no_less_than_it_was_at_rest():
-    ripple = Pulsing().play([ON])
-    assert (ripple.least(420e3), ripple.least(300e3)) == (400e3, 300e3)
-    ripple = Pulsing().play([{"pump": 0.5, "after": 4}, ON, (2, OFF)])
-    assert (ripple.surely(600e3), ripple.most(600e3), ripple.oil) == (600e3, 600e3, 3)
+    pulsation = Pulsing().play([ON])
+    assert (pulsation.likely_minimum(420e3), pulsation.likely_minimum(300e3)) == (400e3, 300e3)
+    pulsation = (rows := Pulsing()).play([{"pump": 0.5, "after": 4}, ON, (2, OFF)])
+    assert (pulsation.lower_bound(600e3), pulsation.likely_maximum(600e3), rows.jack.oil) == (
+        600e3,
+        600e3,
+        3,
+    )
 
 
 @pytest.mark.parametrize(("before", "inside", "beyond"), [([], 530, 529.9), (A_DIP, 503.1, 502.9)])
@@ -113,11 +118,6 @@ def test_nor_does_a_fast_ramp_hide_its_drop(before, inside, beyond):
         for x in (inside, beyond)
     ]
     assert [bool(texts) for texts in said] == [False, True]
-
-
-@pytest.mark.parametrize(("dip", "slight"), [(374.1, True), (373.9, False)])
-def test_pulses_are_slight_up_to_twice_a_clear_change(dip, slight):
-    assert Pulsing().play([(10, ON), *loads(dip, 400)]).is_slight() == slight
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_strokes_that_give_nothing_win_the_gain_back(strokes, command):
 
 
 def strokes_of(rows):
-    return Strokes(rows.rig.settings, rows.ripple)
+    return Strokes(rows.rig.settings)
 
 
 @pytest.mark.parametrize(
@@ -162,22 +162,31 @@ def strokes_of(rows):
 def test_a_stroke_is_meant_to_close_half_the_error(keys, options, goal, command, seconds):
     rows = Pulsing(*keys, **options)
     strokes, scan = strokes_of(rows), 1 / rows.rig.settings.rate
-    assert strokes.begin(10, 400e3, goal * 1e3) == pytest.approx(command)
+    assert strokes.begin(rows.jack, 10, 400e3, goal * 1e3) == pytest.approx(command)
     rows.feed(pump=1)
-    later = [strokes.command(10 + time, 400e3, goal * 1e3) for time in (seconds - scan, seconds)]
+    later = [
+        strokes.command(rows.jack, 10 + time, 400e3, goal * 1e3)
+        for time in (seconds - scan, seconds)
+    ]
     assert later == pytest.approx([command, 0])
 
 
 def test_a_stroke_ends_for_good_once_no_pulse_explains_the_load():
     rows = Pulsing()
     strokes = strokes_of(rows)
-    strokes.begin(0, 400e3, 800e3)
+    strokes.begin(rows.jack, 0, 400e3, 800e3)
     rows.feed(pump=1)
-    assert [strokes.command(1, load, 800e3) for load in (959e3, 961e3, 400e3)] == [1, 0, 0]
-    assert strokes.command(0.5, 400e3, 800e3) == 0
+    assert [strokes.command(rows.jack, 1, load, 800e3) for load in (959e3, 961e3, 400e3)] == [
+        1,
+        0,
+        0,
+    ]
+    assert strokes.command(rows.jack, 0.5, 400e3, 800e3) == 0
     rows.feed(2, pump=0)
-    assert strokes.command(4, 800e3, 800e3) is None
-    assert strokes.begin(4, 800e3, 880e3) == pytest.approx(0.1)  # it gave 400 kN in a second
+    assert strokes.command(rows.jack, 4, 800e3, 800e3) is None
+    assert strokes.begin(rows.jack, 4, 800e3, 880e3) == pytest.approx(
+        0.1
+    )  # it gave 400 kN in a second
 
 
 @pytest.mark.parametrize(("rise", "command"), [(200, 0.2), (0, 0.5), (100, 0.4)])
@@ -185,11 +194,11 @@ def test_each_stroke_teaches_the_speed_of_the_pump(rise, command):
     rows = Pulsing()
     strokes = strokes_of(rows)
     rows.play([ON, (2, OFF)])
-    strokes.begin(0, 400e3, 440e3)
+    strokes.begin(rows.jack, 0, 400e3, 440e3)
     rows.play([(2, ON), (2, OFF)])
     for _ in range(2):
-        assert strokes.command(9, (400 + rise) * 1e3, 440e3) is None
-    assert strokes.begin(9, 400e3, 440e3) == pytest.approx(command)
+        assert strokes.command(rows.jack, 9, (400 + rise) * 1e3, 440e3) is None
+    assert strokes.begin(rows.jack, 9, 400e3, 440e3) == pytest.approx(command)
 
 
 @pytest.mark.parametrize("on_off", [False, True])
@@ -198,13 +207,13 @@ def test_each_stroke_teaches_the_speed_of_the_pump(rise, command):
 def test_a_pulsing_pump_brings_the_true_load_to_its_target(share, rate, hz, on_off):
     rows = Pulsing(f"rate={rate} Hz", "jack.tolerance=2 %", on_off=on_off)
     rows.readings = readings = rows.setup.new_readings()
-    holder, track = LoadHolder(rows.rig.settings, rows.ripple), readings["applied_load"]
+    holder = LoadHolder(rows.rig.settings)
     load, peak = 400.0, 0.0
     rows.feed(3)
     holder.go_to(600e3, readings.time, 400e3)
-    while not holder.arrived(readings.time, track):
+    while not holder.arrived(readings):
         assert readings.time < 150
-        outputs = holder.outputs(readings.time, track)
+        outputs = holder.outputs(readings)
         pump, valve = outputs.get("pump", 0), outputs.get("valve", 0)
         load += (5 if on_off else 20 / rate) * (pump - valve)
         pulse = share * math.sin(2 * math.pi * hz * readings.time) * (pump > 0)
@@ -226,7 +235,7 @@ def test_a_pulse_is_no_answer_from_a_sole_sensor(rows, answers):
     """The dip to 350 kN shows pulses of a tenth."""
     dip = [ON | {"load": 350}, {"load": 390}, {"load": 350}]
     watched = holding("load_unanswered", SOLE | TYPED).play([*dip, *rows])
-    assert (watched.interlocks[0]._doubt.began > 1) == answers
+    assert (watched.readings.observer.last_response.time > 1) == answers
 
 
 @pytest.mark.parametrize(("load", "answers"), [(633, False), (634, True)])
@@ -234,13 +243,13 @@ def test_nor_is_a_rise_from_the_trough_of_one(load, answers):
     """500 kN may be a trough on 550 kN, and a clear change is then 20 kN."""
     rows = [ON | {"load": 350}, *loads(390, 500, load)]
     watched = holding("load_unanswered", SOLE | TYPED).play(rows)
-    assert (watched.interlocks[0]._doubt.level > 500e3) == answers
+    assert (watched.readings.observer.last_response.load > 500e3) == answers
 
 
 def test_a_pump_that_runs_from_the_first_row_is_watched_for_as_long():
     rows = Rows(jack_rig(), load=400, pump=1)
-    ripple, known = Ripple(rows.rig.settings), []
+    pulsation, known = rows.readings.observer.pulsation, []
     for _ in range(10):
-        ripple.take(rows.feed().readings)
-        known.append(ripple.least(600e3) == 600e3)
+        rows.feed()
+        known.append(pulsation.likely_minimum(600e3) == 600e3)
     assert known == [False] * 9 + [True]

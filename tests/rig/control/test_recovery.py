@@ -2,7 +2,7 @@
 
 import pytest
 
-from rig.control import recalling
+from rig.control import recovery
 from rig.control.states import State
 from rig.live.resuming import resumed_controller
 from tests.support.harsh import LIMIT, PEAK, HarshBench, variant
@@ -21,7 +21,7 @@ def scans(bench, count):
 
 @pytest.mark.parametrize("kind", ["pile", "nail"])
 def test_a_restart_gives_a_stuck_sensor_no_fresh_allowance(kind, monkeypatch):
-    monkeypatch.setattr(recalling, "_MOST_ROWS", 100)
+    monkeypatch.setattr(recovery, "_MOST_ROWS", 100)
     bench = loaded(kind)
     bench.plant.wiring.stick("load")
     assert bench.until_trip(200).alarms("trip") == ["load_unanswered"]
@@ -58,7 +58,7 @@ def test_load_that_went_on_unseen_teaches_nothing_of_the_pump(between, trips):
     rows = Watched(rig, "load_unanswered", step=1, load=400, moved=None).feed().feed(pump=1)
     rows.feed(pump=0)
     if between == "a crash":
-        rows.interlocks[0].recall([])
+        rows.readings.observer.interrupt()
     elif between == "a gap":
         rows.feed(load=None)
     assert bool(rows.feed(load=700).feed(pump=1).feed(pump=0).said) == trips

@@ -1,12 +1,11 @@
-"""The rows of an unfinished run from which the interlocks learn again what the outputs did."""
+"""The rows of an unfinished run from which the observer learns again what the outputs did."""
 
 from collections import deque
-from collections.abc import Iterator
 
 import numpy as np
 
 from daq.rows import Floats
-from rig.control.readings import Readings
+from rig.control.readings import Observer
 from rig.control.setup import Setup
 from rig.pipeline.stage import Frame
 
@@ -32,8 +31,9 @@ class WorkedRows:
         table = np.column_stack([frame.get(name)[kept] for name in self._names])
         self._rows.extend(zip(frame.times[kept].tolist(), table, strict=True))
 
-    def __iter__(self) -> Iterator[Readings]:
+    def teach(self, observer: Observer) -> None:
         readings = self._setup.new_readings()
+        readings.observer = observer
         for time, row in self._rows:
             readings.take(time, dict(zip(self._names, row.tolist(), strict=True)), ())
-            yield readings
+        observer.interrupt()
