@@ -11,7 +11,7 @@ from daq.influx.lines import Encoder
 from daq.influx.server import Server
 from daq.outlet_settings import InfluxSettings
 from daq.runfile import run_paths
-from rig.outlets.influx import forwarder
+from rig.publishers.influx import forwarder
 from tests.support.influx import Influx
 
 ENCODED, DRAINED = 100_000, 150_000

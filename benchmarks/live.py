@@ -15,7 +15,7 @@ from websockets.sync.client import connect
 
 from benchmarks.common import Result
 from benchmarks.replaying import long_run
-from rig.rigfile.rig import FILE_NAME, load_rig, template
+from rig.config.rig import FILE_NAME, load_rig, template
 from simulators.plant import Plant
 from tests.support.devices import served_in_background
 from tests.support.influx import wait_until

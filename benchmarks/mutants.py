@@ -10,7 +10,7 @@ _CAUGHT = {"killed", "timeout", "segfault"}
 
 
 def part_of(mutant: str) -> str:
-    if "interlocks" in mutant or mutant.startswith("rig.jack.ripple"):
+    if "interlocks" in mutant or mutant.startswith("rig.loadtest.ripple"):
         return "Interlocks"
     return "Control" if mutant.startswith("rig.control") else "Procedures"
 

@@ -8,7 +8,7 @@ from playwright.sync_api import Page
 from benchmarks.common import NAMES, Result, rig_text
 from daq.flags import Flag
 from daq.runfile import RunReader, run_paths
-from rig.rigfile.rig import FILE_NAME, parse_rig
+from rig.config.rig import FILE_NAME, parse_rig
 from tests.support.cli import georig_process
 from tests.support.devices import served_in_background
 from tests.support.page import browser_page, served

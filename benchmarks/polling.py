@@ -18,7 +18,7 @@ from daq.drivers import build_drivers
 from daq.flags import Flag
 from daq.runfile import Recorder, RunReader
 from daq.scanner import Scanner
-from rig.rigfile.rig import parse_rig
+from rig.config.rig import parse_rig
 from tests.support.cli import free_port
 
 SECONDS = 1.0

@@ -19,7 +19,7 @@ from benchmarks.common import (
     seconds,
 )
 from daq.runfile import Recorder, RunReader
-from rig.rigfile.rig import parse_rig
+from rig.config.rig import parse_rig
 
 BLOCK_ROWS, SINGLE_ROWS = 1_000_000, 200_000
 

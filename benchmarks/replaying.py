@@ -8,14 +8,14 @@ from pathlib import Path
 from unittest import mock
 
 from benchmarks.common import Result, medians, seconds
+from daq.messages import Display
 from daq.rows import Block, Event
 from daq.runfile import END, Header, RunWriter
 from dashboards import replays
 from dashboards.api import answers
 from dashboards.api.presenting import Window
-from rig.core.text import Display
-from rig.review.catalogue import list_runs
-from rig.review.replay import Replay
+from rig.runs.catalogue import list_runs
+from rig.runs.replay import Replay
 from tests.support.rigs import bench
 
 HOUR, DAY = 3600, 86_400

@@ -6,7 +6,7 @@ WARNING = "WARNING: "
 
 
 class Note(str):
-    """As with `rig.core.text.Text`, the template is its key in a `ko.toml`."""
+    """As with `daq.messages.Text`, the template is its key in a `ko.toml`."""
 
     template: str
     arguments: dict[str, str]

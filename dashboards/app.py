@@ -12,6 +12,7 @@ from fastapi.responses import FileResponse, JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.worker import WorkerFailed
 from dashboards.access import Access
 from dashboards.api import (
@@ -34,8 +35,7 @@ from dashboards.jobs import Busy
 from dashboards.plots import plotly_script
 from dashboards.station import Station
 from rig.control.procedure import Refused
-from rig.core.text import Text
-from rig.live.service import Service
+from rig.runtime.service import Service
 
 _STATIC = Path(__file__).with_name("static")
 _PROBLEMS = {

@@ -9,9 +9,9 @@ import numpy as np
 from jinja2 import Environment, PackageLoader
 
 from daq.errors import InputError
+from daq.messages import Display, Text
 from dashboards.saving import save
 from rig.core.findings import Axis, Figure, Findings, Span, Trace, jsonable
-from rig.core.text import Display, Text
 
 # Cool and muted, since red and amber are kept for alarms.
 COLOURS = ["#2f6690", "#3a9188", "#7b68a6", "#7d8590", "#8a7b4f", "#56a0c8", "#5f8a4e", "#a5689a"]
@@ -89,7 +89,7 @@ def write_plots(path: Path, title: str, findings: Findings, shown: Display) -> N
         )
         save(path, page.encode("utf-8", "replace"))
     elif figures := [figure for figure in findings.figures if figure.has_points]:
-        from dashboards.drawing import sheet
+        from dashboards.reports.drawing import sheet
 
         save(path, sheet(figures, [title, *warnings], shown, form))
     else:

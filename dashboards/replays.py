@@ -12,14 +12,14 @@ from typing import get_args
 
 from daq import cache
 from daq.history import History
+from daq.messages import Display, Language
 from daq.quantities import UnitSystem
 from daq.rows import Event
 from rig.contract.plot_history import PlotHistory
 from rig.core.findings import Findings
-from rig.core.text import Display, Language
-from rig.review.catalogue import Entry
-from rig.review.replay import Replay
-from rig.review.stamp import stamp_of
+from rig.runs.catalogue import Entry
+from rig.runs.replay import Replay
+from rig.runs.stamp import stamp_of
 
 _MOST_OPEN = 10
 

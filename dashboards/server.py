@@ -16,7 +16,7 @@ from daq.errors import InputError
 from dashboards.access import Access
 from dashboards.app import create_app
 from dashboards.station import Station
-from rig.live.service import Service
+from rig.runtime.service import Service
 
 _FINISH_WITHIN = 2  # seconds, for the work that is under way
 _STOP_WITHIN = 5

@@ -3,11 +3,11 @@
 import queue
 
 from daq.errors import InputError
+from daq.messages import Text
 from rig.commissioning.workshop import Workshop
 from rig.control.procedure import Refused
 from rig.core.settings import DisplaySettings
-from rig.core.text import Text
-from rig.live.service import Service
+from rig.runtime.service import Service
 
 
 class Station:

@@ -14,8 +14,8 @@ from rig.core.findings import jsonable
 from rig.core.quality import faults_as_json
 from rig.pipeline.stage import Frame
 from rig.pipeline.statuses import backdated_status
-from rig.review.amendments.listing import as_plain
-from rig.review.replay import Replay, describe
+from rig.runs.amendments.listing import as_plain
+from rig.runs.replay import Replay, describe
 
 
 class Run:

@@ -15,12 +15,12 @@ from daq.errors import InputError
 from daq.runfile import add_event
 from georig.signals import on_stop_signals
 from georig.simulated.rig import simulated_rig
+from rig.config.rig import Rig
 from rig.control.procedure import Refused
-from rig.live.commands import Command
-from rig.live.devices import connect
-from rig.live.run import LiveRun, reopen_run, unfinished_run
-from rig.live.service import Service
-from rig.rigfile.rig import Rig
+from rig.runtime.commands import Command
+from rig.runtime.devices import connect
+from rig.runtime.run import LiveRun, reopen_run, unfinished_run
+from rig.runtime.service import Service
 
 TERMINAL = "the terminal"  # who gave a command, in the run's log
 _COLLECT_EVERY = 2000  # new objects: few enough that collecting them delays no scan

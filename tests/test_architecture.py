@@ -4,8 +4,8 @@ import re
 import tomllib
 from pathlib import Path
 
-from rig.jack.programme import phases as load_test
 from rig.kinds.grout import phases as injection
+from rig.loadtest.programme import phases as load_test
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "architecture.md"

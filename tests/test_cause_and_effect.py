@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from rig.rigfile.rig import parse_rig, template
+from rig.config.rig import parse_rig, template
 
 RIGS = Path(__file__).parents[1] / "docs" / "rigs"
 HEADINGS = "| Alarm | Class | Cause | Signals compared | Threshold | Delay | Action |"

@@ -26,7 +26,7 @@ from daq.settings import Section
 from rig.commissioning.check import check_rig
 from rig.commissioning.diagnosis import diagnose
 from rig.commissioning.sampling import open_sampler
-from rig.rigfile.rig import parse_rig, template
+from rig.config.rig import parse_rig, template
 from tests.support.cli import georig
 from tests.support.devices import Dials, LoopClock, serving, simulated, virtual_time
 from tests.support.instrumented_files import head_file, wires_file

@@ -1,10 +1,8 @@
 import ast
 import re
-import tomllib
 from pathlib import Path
 
-from dashboards.api import session
-from rig.core.text import catalogue
+from daq.messages import catalogue
 
 ROOT = Path(__file__).parents[1]
 
@@ -36,12 +34,5 @@ def test_every_text_has_its_korean():
     assert_translated(set(templates()), catalogue("ko"))
 
 
-def test_no_file_gives_a_text_another_korean():
-    """All of them are read into one table, so a kind's file could change another kind's words."""
-    for path in (ROOT / "rig").rglob("ko.toml"):
-        own = tomllib.loads(path.read_text(encoding="utf-8"))
-        assert [english for english in own if own[english] != catalogue("ko")[english]] == [], path
-
-
 def test_every_word_of_the_page_has_its_korean():
-    assert_translated(set(page_words()), session.page_words("ko"))
+    assert_translated(set(page_words()), catalogue("ko"))

@@ -9,6 +9,7 @@ import tomlkit
 from fastapi import APIRouter, Depends, Query
 from pydantic import BaseModel
 
+from daq.messages import Display
 from daq.runfile import RunReader
 from dashboards.access import Role
 from dashboards.api import models, presenting
@@ -16,14 +17,13 @@ from dashboards.api.context import Context, Shared, Shown, operator, viewer
 from dashboards.api.imports import Uploaded
 from dashboards.api.runs import RunFile
 from rig.core.details import DETAIL_LABELS
-from rig.core.text import Display
-from rig.review.amendments import corrections_table
-from rig.review.amendments.adding import Request, amend
-from rig.review.amendments.readings import ChannelReadings
-from rig.review.amendments.record import DETAILS
-from rig.review.amendments.settings import amendable_keys, present_calibration, present_value
-from rig.review.amendments.times import write_time
-from rig.review.replay import Replay
+from rig.runs.amendments import corrections_table
+from rig.runs.amendments.adding import Request, amend
+from rig.runs.amendments.readings import ChannelReadings
+from rig.runs.amendments.record import DETAILS
+from rig.runs.amendments.settings import amendable_keys, present_calibration, present_value
+from rig.runs.amendments.times import write_time
+from rig.runs.replay import Replay
 
 _OFFERED_READINGS = 200
 

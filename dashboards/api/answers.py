@@ -5,16 +5,16 @@ from pathlib import Path
 
 from pydantic_core import to_json
 
+from daq.messages import Display, Text
 from daq.quantities import NUMBER
 from dashboards.api import models, presenting
 from dashboards.replays import OpenReplay, answer_for, plots_of
+from dashboards.reports.content.log import elapsed
+from rig.config.rig import Rig
 from rig.core.findings import Findings, Table
-from rig.core.text import Display, Text
-from rig.live.checklist import checks_of_the_plan
-from rig.live.form import with_form
-from rig.review.replay import describe
-from rig.review.report.log import elapsed
-from rig.rigfile.rig import Rig
+from rig.runs.replay import describe
+from rig.runtime.checklist import checks_of_the_plan
+from rig.runtime.form import with_form
 
 
 def preview(rig: Rig, form: Mapping[str, str], shown: Display) -> bytes:

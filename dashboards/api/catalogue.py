@@ -12,11 +12,11 @@ from pydantic_core import to_json
 from dashboards.api import models
 from dashboards.api.context import Shared, Shown, ready_json, viewer
 from dashboards.api.runs import A_FILE, RunFile, download, run_file
-from dashboards.report import write_report
+from dashboards.reports import write_report
+from dashboards.reports.content.project import MOST_RUNS
+from rig.config import discovery
 from rig.core.findings import Verdict
-from rig.review.catalogue import examine, list_runs
-from rig.review.report.project import MOST_RUNS
-from rig.rigfile import discovery
+from rig.runs.catalogue import examine, list_runs
 
 router = APIRouter(dependencies=[Depends(viewer)])
 

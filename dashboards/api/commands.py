@@ -7,12 +7,12 @@ from anyio import to_thread
 from fastapi import APIRouter, Depends, Response
 from pydantic import BaseModel, ConfigDict, Field
 
+from daq.messages import Text
 from dashboards.access import Control, Operator
 from dashboards.api import answers, models, presenting
 from dashboards.api.context import Caller, LiveRig, Shared, Shown, ready_json, viewer
 from rig.control.procedure import Refused
-from rig.core.text import Text
-from rig.live.commands import Command
+from rig.runtime.commands import Command
 
 CommandName = Literal[
     "pause", "resume", "stop", "emergency_stop", "reset", "end", "acknowledge", "note", "reading",

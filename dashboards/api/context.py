@@ -11,14 +11,14 @@ from fastapi import Depends, Header, HTTPException, Query, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.requests import HTTPConnection
 
+from daq.messages import Display, Language
 from daq.quantities import UnitSystem
 from dashboards.access import Access, Control, Operator, Role
 from dashboards.api.presenting import Window
 from dashboards.api.sharing import SharedAnswers
 from dashboards.jobs import Jobs
 from dashboards.station import Station
-from rig.core.text import Display, Language
-from rig.live.service import Service
+from rig.runtime.service import Service
 
 
 class Context:

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from pydantic import BaseModel
 
-from rig.core.text import Display
-from rig.forms.problems import Problem
-from rig.forms.words import key_label
+from daq.messages import Display
+from dashboards.forms.problems import Problem
+from dashboards.forms.words import key_label
 
 
 class FieldProblem(BaseModel):

@@ -4,9 +4,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from daq.messages import Language
 from daq.quantities import UnitSystem
 from dashboards.access import Role
-from rig.core.text import Language
 
 
 class Problem(BaseModel):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from daq.history import History
+from daq.messages import Display
 from daq.rows import Event
 from dashboards.access import Control
 from dashboards.api import models
@@ -16,10 +17,9 @@ from rig.control.states import LABELS
 from rig.core import events as kinds_of_event
 from rig.core.findings import Findings, Table, jsonable
 from rig.core.quality import REASONS, SensorFault, fault_warnings, faults_as_json
-from rig.core.text import Display
-from rig.live.checklist import Check
-from rig.live.service import Service
 from rig.pipeline.stage import Series
+from rig.runtime.checklist import Check
+from rig.runtime.service import Service
 
 MOST_EVENTS = 2000
 _UNLISTED = {kinds_of_event.STATE, kinds_of_event.ZEROING, "reading"}

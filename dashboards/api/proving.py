@@ -4,10 +4,10 @@ from anyio import to_thread
 from fastapi import APIRouter, Depends
 from pydantic import BaseModel
 
+from daq.messages import Amount, Display
 from dashboards.api.commands import claim
 from dashboards.api.context import Caller, LiveRig, Shared, Shown, operator, viewer
-from rig.core.text import Amount, Display
-from rig.live.proving.prover import CHECKS, CheckName, Prover
+from rig.runtime.proving.prover import CHECKS, CheckName, Prover
 
 router = APIRouter(prefix="/proof", include_in_schema=False)
 

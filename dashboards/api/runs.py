@@ -15,8 +15,8 @@ from starlette.background import BackgroundTask
 from daq.runfile.folder import SUFFIX
 from dashboards.api import answers, models
 from dashboards.api.context import Context, Shared, Shown, Windowed, ready_json, viewer
-from dashboards.report import Choices, write_report
-from rig.review.export import export_run
+from dashboards.reports import Choices, write_report
+from rig.runs.export import export_run
 
 router = APIRouter(prefix="/runs", dependencies=[Depends(viewer)])
 

@@ -1,11 +1,10 @@
 """What a page asks first."""
 
-import tomllib
-from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, Depends
 
+from daq.messages import catalogue
 from dashboards.access import Role
 from dashboards.api import models
 from dashboards.api.context import Shared, Shown, viewer
@@ -35,11 +34,4 @@ async def session(context: Shared, role: Annotated[Role, Depends(viewer)]) -> mo
 @router.get("/words", include_in_schema=False)
 def words(shown: Shown) -> dict[str, str]:
     """The page's own words. The sign-in form needs them, so they need no token."""
-    return page_words(shown.language)
-
-
-def page_words(language: str) -> dict[str, str]:
-    """Every `<language>.toml` in `dashboards`, so that a part of the page brings its own."""
-    paths = sorted(Path(__file__).parents[1].rglob(f"{language}.toml"))
-    tables = [tomllib.loads(path.read_text(encoding="utf-8")) for path in paths]
-    return {english: said for table in tables for english, said in table.items()}
+    return catalogue(shown.language)

@@ -8,20 +8,20 @@ from fastapi import APIRouter, Depends
 from pydantic import BaseModel, ConfigDict, Field
 
 from daq.errors import InputError
+from daq.messages import Amount, Display, Text
 from daq.runfile import RunReader
 from dashboards.access import Role
 from dashboards.api import models, presenting
 from dashboards.api.context import Shared, Shown, operator, viewer
 from dashboards.api.forms import FieldProblem
 from dashboards.api.runs import RunFile
+from dashboards.forms.problems import in_words
 from rig.core.findings import Findings
-from rig.core.text import Amount, Display, Text
-from rig.forms.problems import in_words
 from rig.kinds.grout.analysis import AFTERWARDS
-from rig.review.catalogue import list_runs
-from rig.review.grout_series import compare
-from rig.review.grout_specimen import BULB, BadMeasurements, add_measurements, measurements
-from rig.review.replay import Replay, describe
+from rig.runs.catalogue import list_runs
+from rig.runs.grout_series import compare
+from rig.runs.grout_specimen import BULB, BadMeasurements, add_measurements, measurements
+from rig.runs.replay import Replay, describe
 
 router = APIRouter(prefix="/runs/{name}", dependencies=[Depends(viewer)])
 _Written = Annotated[str | None, Field(max_length=100)]

@@ -14,8 +14,8 @@ import typer
 
 from daq.errors import InputError
 from georig import __version__
-from georig.cli.harmless import filter_standard_streams
 from georig.cli.safe_start import safe_start
+from georig.cli.sanitise import filter_standard_streams
 
 COMMANDS = [
     *["demo", "init", "simulate", "check", "calibrate", "serve", "run"],

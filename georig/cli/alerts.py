@@ -7,16 +7,16 @@ from functools import partial
 import typer
 
 from daq.errors import InputError
+from daq.messages import Display
 from georig.cli.output import console
 from georig.operation import Companion
-from rig.alerts import heartbeat
-from rig.alerts.addresses import VARIABLE, Address, addresses_from_environment
-from rig.alerts.outlet import AlertOutlet
-from rig.alerts.wording import Wording
+from rig.config.rig import Rig
 from rig.core.settings import AlertSettings
-from rig.core.text import Display
-from rig.live.service import Service
-from rig.rigfile.rig import Rig
+from rig.publishers.alerts import heartbeat
+from rig.publishers.alerts.addresses import VARIABLE, Address, addresses_from_environment
+from rig.publishers.alerts.outlet import AlertOutlet
+from rig.publishers.alerts.wording import Wording
+from rig.runtime.service import Service
 
 
 def alert_companions(rig: Rig) -> list[Companion]:

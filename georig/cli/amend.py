@@ -91,7 +91,7 @@ def _add(path: Path, asked: dict[str, object], photo: Path | None, as_json: bool
     from daq.influx.cursor import cursor_path
     from daq.settings import validate
     from georig.cli.output import console
-    from rig.review.amendments import adding
+    from rig.runs.amendments import adding
 
     added = adding.amend(path, validate(adding.Request, asked, "amend"), photo)
     warnings = [_NOT_SYNCED] if cursor_path(path).exists() else []
@@ -103,11 +103,11 @@ def _add(path: Path, asked: dict[str, object], photo: Path | None, as_json: bool
 
 
 def _list(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
+    from daq.messages import Display
     from daq.runfile import RunReader
     from georig.cli.output import console, print_json, print_table
-    from rig.core.text import Display
-    from rig.review.amendments.listing import as_plain, table_of
-    from rig.review.amendments.record import Amendments
+    from rig.runs.amendments.listing import as_plain, table_of
+    from rig.runs.amendments.record import Amendments
 
     amendments = Amendments.of(reader := RunReader(path))
     if as_json:
@@ -119,12 +119,12 @@ def _list(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
 
 
 def _list_readings(path: Path, channel: str, at: str, as_json: bool) -> None:
+    from daq.messages import Display, Text
     from georig.cli.output import print_json, print_table
     from rig.core.findings import Table
-    from rig.core.text import Display, Text
-    from rig.review.amendments.readings import ChannelReadings
-    from rig.review.amendments.times import write_time
-    from rig.review.replay import Replay
+    from rig.runs.amendments.readings import ChannelReadings
+    from rig.runs.amendments.times import write_time
+    from rig.runs.replay import Replay
 
     readings = ChannelReadings(Replay(path), channel)
     found = readings.near(at, _LISTED_READINGS)

@@ -15,10 +15,10 @@ def annotate(
 ) -> None:
     """Add a note, or what was measured after a grout test, to its run."""
     from daq.errors import InputError
+    from daq.messages import Text
     from daq.runfile import RunReader, add_event, find_run
     from rig.core.events import NOTE, Notice
-    from rig.core.text import Text
-    from rig.review.grout_specimen import BadMeasurements, add_measurements
+    from rig.runs.grout_specimen import BadMeasurements, add_measurements
 
     path = find_run(run, data)
     given = {

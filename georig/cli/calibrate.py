@@ -29,7 +29,7 @@ def calibrate(
 ) -> None:
     """Calibrate against references that you apply, and save it in the rig file. Moves nothing."""
     from georig.cli.calibration_guide import guide
-    from rig.rigfile.rig import load_rig
+    from rig.config.rig import load_rig
 
     rig = load_rig(rig_file)
     guide(rig, name, kind, degree, average, units or rig.settings.display.units)

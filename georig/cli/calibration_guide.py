@@ -9,15 +9,15 @@ from daq.calibration.amounts import MAX_POINTS
 from daq.clock import Clock
 from daq.errors import InputError
 from daq.locks import hold_endpoints
+from daq.messages import Display
 from daq.quantities import TIME, UnitSystem
 from daq.units import parse_amount
-from georig.cli.harmless import harmless
 from georig.cli.output import print_findings, print_warnings
+from georig.cli.sanitise import harmless
 from rig.commissioning.calibrate import Calibrator, Result, a_year_after, calibratable
 from rig.commissioning.check import write_raw
 from rig.commissioning.saving import as_toml, save_keys
-from rig.core.text import Display
-from rig.rigfile.rig import Rig
+from rig.config.rig import Rig
 
 _LONGEST_AVERAGE = 600.0  # seconds
 

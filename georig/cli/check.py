@@ -21,15 +21,15 @@ def check(
 
     from daq.clock import Clock
     from daq.locks import hold_endpoints
+    from daq.messages import Display
     from georig.cli.output import console, draw_table, print_table, print_warnings
     from rig.commissioning.check import check_rig, watch_rig
     from rig.commissioning.diagnosis import diagnose, refuse_failing
     from rig.commissioning.hum import hum_warnings
     from rig.commissioning.pace import rate_warnings
     from rig.commissioning.sampling import open_sampler
+    from rig.config.rig import load_rig
     from rig.core.findings import Findings
-    from rig.core.text import Display
-    from rig.rigfile.rig import load_rig
 
     rig, clock = load_rig(rig_file, overrides or []), Clock()
     rig.control_setup()  # these two refuse what a test would refuse

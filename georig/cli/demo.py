@@ -27,7 +27,7 @@ def demo(
     from georig.cli import live
     from georig.cli.outlets import outlets
     from georig.operation import Operation, operate
-    from rig.rigfile.rig import parse_rig, template
+    from rig.config.rig import parse_rig, template
 
     rig = parse_rig(template(kind), f"the {kind} demo", overrides=overrides or [])
     simulation = live.simulation(True, rig.kind.demo_speed if speed is None else speed, fault, seed)

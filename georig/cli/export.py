@@ -23,7 +23,7 @@ def export(
     from georig.cli.output import progress_bar, warn
     from georig.signals import on_stop_signals
     from rig.core.quality import fault_warnings
-    from rig.review.export import export_run
+    from rig.runs.export import export_run
 
     path = find_run(run, data)
     output = output or Path(f"{path.stem}.csv")

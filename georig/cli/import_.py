@@ -47,7 +47,7 @@ def import_(
     from daq.notes import is_warning, without_warning
     from georig.cli.output import console, print_json, progress_bar, warn
     from rig.importing import SecondFile, import_file, read_case
-    from rig.review.replay import describe
+    from rig.runs.replay import describe
 
     options = t.import_options(
         kind=kind,
@@ -86,7 +86,7 @@ def import_(
 
 def _sensor_warnings(run: Path, readings: int) -> list[str]:
     from rig.core.quality import fault_warnings
-    from rig.review.replay import Replay
+    from rig.runs.replay import Replay
 
     replay = Replay(run)
     if readings > _MOST_CHECKED and replay.coverage.checked:

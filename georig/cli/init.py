@@ -12,7 +12,7 @@ def init(
 ) -> None:
     """Write a commented rig file that works against the simulator."""
     from daq.errors import InputError
-    from rig.rigfile.rig import FILE_NAME, shipped_procedures, template
+    from rig.config.rig import FILE_NAME, shipped_procedures, template
 
     text, path = template(kind), folder / FILE_NAME
     if path.exists():

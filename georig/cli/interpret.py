@@ -70,7 +70,7 @@ def interpret(
     from rig.kinds.pile.assessment import assess
     from rig.kinds.pile.direction import stated_direction
     from rig.kinds.pile.terms import read_terms, settings_from
-    from rig.review.replay import SIMULATED
+    from rig.runs.replay import SIMULATED
 
     flags = {
         "pile.shape": (shape, None),
@@ -169,7 +169,7 @@ def _replayed(run: Path, path: Path) -> "_Test":
     """`path` is the file that the user named."""
     from daq.errors import InputError
     from rig.kinds.pile.analysis import PileAnalysis
-    from rig.review.replay import Replay
+    from rig.runs.replay import Replay
 
     replay = Replay(run)
     for _ in replay.frames():

@@ -9,14 +9,14 @@ from pathlib import Path
 import typer
 
 from daq.errors import InputError
+from daq.messages import Display
 from daq.quantities import UnitSystem
 from georig.cli.output import console
 from georig.cli.progress import terminal_progress
 from georig.cli.recorded import announce, print_run
 from georig.operation import Companion, Simulation
-from rig.core.text import Display
-from rig.live.service import Service
-from rig.review.replay import Replay
+from rig.runs.replay import Replay
+from rig.runtime.service import Service
 
 TRIPPED_OR_ABORTED = 3
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from daq.quantities import UnitSystem
-from rig.rigfile import discovery
+from rig.config import discovery
 
 
 def _plot_file(path: Path | None) -> Path | None:

@@ -10,8 +10,8 @@ from daq.outlet_settings import InfluxSettings, MqttSettings, with_url
 from georig.cli.alerts import alert_companions
 from georig.cli.output import console
 from georig.operation import Companion
-from rig.live.service import Service
-from rig.rigfile.rig import Rig
+from rig.config.rig import Rig
+from rig.runtime.service import Service
 
 if TYPE_CHECKING:
     from daq.influx.server import Server
@@ -39,7 +39,7 @@ def _refuse_shared_client_id(rig: Rig, mqtt: MqttSettings) -> None:
 
 @contextlib.contextmanager
 def _influx(service: Service, server: "Server") -> Iterator[None]:
-    from rig.outlets.influx import InfluxOutlet
+    from rig.publishers.influx import InfluxOutlet
 
     outlet = InfluxOutlet(server, service.folder)
     service.outlets.append(outlet)
@@ -59,7 +59,7 @@ def _influx(service: Service, server: "Server") -> Iterator[None]:
 
 @contextlib.contextmanager
 def _mqtt(service: Service, settings: MqttSettings) -> Iterator[None]:
-    from rig.outlets.mqtt import MqttOutlet
+    from rig.publishers.mqtt import MqttOutlet
 
     outlet = MqttOutlet(settings, service.rig.settings, lambda: service.status)
     service.outlets.append(outlet)

@@ -12,10 +12,10 @@ import rich.console
 import rich.table
 import rich.text
 
+from daq.messages import Display, Text
 from daq.quantities import UnitSystem
-from georig.cli.harmless import harmless, unfiltered
+from georig.cli.sanitise import harmless, unfiltered
 from rig.core.findings import Findings, Table, jsonable
-from rig.core.text import Display, Text
 
 
 class _Console(rich.console.Console):

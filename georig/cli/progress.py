@@ -9,12 +9,12 @@ from datetime import timedelta
 import rich.live
 import rich.table
 
+from daq.messages import Amount, Display, Text
 from daq.rows import Event
 from georig.cli.output import console
 from rig.control.states import LABELS
 from rig.core import events
-from rig.core.text import Amount, Display, Text
-from rig.live.service import Service
+from rig.runtime.service import Service
 
 _QUIET = {events.PLAN, events.STATE, events.ZEROING, "reading"}
 

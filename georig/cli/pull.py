@@ -21,7 +21,7 @@ def pull(
     from daq.influx.server import Server, ServerError
     from daq.outlet_settings import InfluxSettings
     from daq.settings import validate
-    from rig.review.replay import Replay
+    from rig.runs.replay import Replay
 
     if not influx:
         raise InputError("name the server with --influx URL")

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from daq.messages import Display
 from daq.quantities import UnitSystem
 from daq.runfile import RunReader
 from georig.cli.options import LOOPBACK
@@ -14,8 +15,7 @@ from georig.signals import on_stop_signals
 from rig.core.events import text_of
 from rig.core.findings import Findings
 from rig.core.quality import faults_as_json
-from rig.core.text import Display
-from rig.review.replay import describe
+from rig.runs.replay import describe
 
 
 def print_run(

@@ -20,12 +20,12 @@ def replay(
     """Recompute a run against the predictions. The recording is not changed."""
     from dataclasses import replace
 
+    from daq.messages import Display
     from daq.runfile import find_run
     from georig.cli import recorded
     from georig.cli.output import progress_bar
-    from rig.core.text import Display
-    from rig.review.amendments.listing import as_plain, corrections_table
-    from rig.review.replay import Replay, side_by_side
+    from rig.runs.amendments.listing import as_plain, corrections_table
+    from rig.runs.replay import Replay, side_by_side
 
     path = find_run(run, data)
     changed = Replay(path, overrides or [])
@@ -38,7 +38,7 @@ def replay(
         before = Replay(path).findings(fit=fit, progress=progress) if overrides else None
     if plot:
         from dashboards.plots import write_plots
-        from rig.review.report.record import plotted
+        from dashboards.reports.content.record import plotted
 
         drawn = plotted(path, overrides or [], findings)
         write_plots(plot, f"Replay of {path.stem}", drawn, Display(units=units))

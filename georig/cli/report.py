@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from daq.messages import Display, Language
 from georig.cli import options as o
-from rig.core.text import Display, Language
 
 
 def report(
@@ -48,10 +48,10 @@ def report(
 
     from daq.errors import InputError
     from daq.runfile import find_run
-    from dashboards.report import Choices, write_report
+    from dashboards.reports import Choices, write_report
     from georig.cli.output import console, progress_bar
-    from rig.review.photographs import MOST_PHOTOGRAPHS, read_photograph
-    from rig.review.replay import Replay
+    from rig.runs.photographs import MOST_PHOTOGRAPHS, read_photograph
+    from rig.runs.replay import Replay
 
     photo, caption = photo or [], caption or []
     if caption and len(caption) != len(photo):

@@ -28,7 +28,7 @@ def run(
     from georig.cli import live
     from georig.cli.outlets import outlets
     from georig.operation import Operation, operate
-    from rig.rigfile.rig import load_rig
+    from rig.config.rig import load_rig
 
     if resume and new:
         raise InputError("give --resume or --new, not both")

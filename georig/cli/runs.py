@@ -15,11 +15,11 @@ def runs(
     """List the recorded runs."""
     from datetime import datetime, timedelta
 
+    from daq.messages import Display, Text
     from daq.quantities import NUMBER
     from georig.cli.output import print_json, print_table, progress_bar, warn
     from rig.core.findings import VERDICTS, Table
-    from rig.core.text import Display, Text
-    from rig.review.catalogue import list_runs
+    from rig.runs.catalogue import list_runs
 
     with progress_bar("Reading") as progress:
         found, unreadable = list_runs(data, check_all=check, progress=progress)

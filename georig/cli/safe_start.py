@@ -47,7 +47,7 @@ def _rig_and_overrides(
     app: typer.Typer, command: str, words: Sequence[str]
 ) -> tuple[Path, list[str]]:
     """Read leniently, since any other word may be wrong."""
-    from rig.rigfile.rig import FILE_NAME
+    from rig.config.rig import FILE_NAME
 
     parameters = typer.main.get_group(app).commands[command].params
     valued = {name for p in parameters if not getattr(p, "is_flag", True) for name in p.opts}
@@ -81,8 +81,8 @@ def _is_missing(path: Path) -> bool:
 def _make_safe(path: Path, overrides: Sequence[str], in_process: bool) -> None:
     try:
         from daq.clock import Clock
-        from rig.live.making_safe import SafeStateWriter
-        from rig.rigfile.salvage import salvage_outputs
+        from rig.config.salvage import salvage_outputs
+        from rig.runtime.making_safe import SafeStateWriter
 
         found, clock = salvage_outputs(path, overrides), Clock()
     except BaseException:

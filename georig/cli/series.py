@@ -17,8 +17,8 @@ def series(
     """Compare grout tests' bulb diameters, and fit the soil modulus."""
     from daq.runfile import find_run, run_paths
     from georig.cli.output import present
-    from rig.review.grout_series import compare
-    from rig.review.replay import Replay
+    from rig.runs.grout_series import compare
+    from rig.runs.replay import Replay
 
     paths = [find_run(run, data) for run in runs] if runs else run_paths(data)
     found = compare((path.stem, Replay(path)) for path in paths)

@@ -40,9 +40,9 @@ def serve(
     from georig.cli.setting_up import attend
     from georig.operation import Companion, Operation, Simulation, operate
     from rig.commissioning.workshop import Workshop
-    from rig.live.run import unfinished_run
-    from rig.live.service import Service
-    from rig.rigfile.rig import FILE_NAME, Rig, load_rig
+    from rig.config.rig import FILE_NAME, Rig, load_rig
+    from rig.runtime.run import unfinished_run
+    from rig.runtime.service import Service
 
     def run(rig: Rig, page: Companion, chosen: Simulation | None) -> Service:
         progress = live.progress(units or rig.settings.display.units)

@@ -12,8 +12,8 @@ from georig.cli.recorded import announce
 from georig.operation import Companion, Simulation
 from georig.signals import on_stop_signals
 from rig.commissioning.starting import example_of
-from rig.live.service import Service
-from rig.rigfile.rig import Rig, load_rig
+from rig.config.rig import Rig, load_rig
+from rig.runtime.service import Service
 
 # Runs a rig until it is shut down: with the page, and perhaps on a simulator that the page chose.
 Run = Callable[[Rig, Companion, Simulation | None], Service]

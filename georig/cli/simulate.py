@@ -21,7 +21,7 @@ def simulate(
     from daq.clock import Clock
     from georig.signals import on_stop_signals
     from georig.simulated.rig import simulated_rig
-    from rig.rigfile.rig import load_rig
+    from rig.config.rig import load_rig
 
     rig, clock = load_rig(rig_file, overrides or []), Clock()
 

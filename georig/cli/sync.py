@@ -52,8 +52,8 @@ def _send(path: Path, given: dict[str, str], again: bool) -> bool:
     from daq.runfile import RunReader
     from daq.settings import validate
     from georig.cli.output import console, progress_bar
-    from rig.outlets.influx import send_run
-    from rig.review.replay import Replay
+    from rig.publishers.influx import send_run
+    from rig.runs.replay import Replay
 
     kept = Replay(path).rig.settings.influx
     wanted = (kept.model_dump() if kept else {}) | given

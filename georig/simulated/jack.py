@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from daq.errors import InputError
-from rig.jack.kind import JackKind
+from rig.loadtest.kind import JackKind
 from simulators.jack.hydraulics import Jack, Specimen
 from simulators.jack.operator import HandPump
 from simulators.jack.plant import Instruments, JackPlant

@@ -7,8 +7,8 @@ from importlib.util import find_spec
 from daq.clock import Clock
 from daq.errors import InputError, suggest
 from georig.simulated.devices import DEVICE_FAULTS, serve_devices
+from rig.config.rig import Rig
 from rig.core.settings import RigSettings
-from rig.rigfile.rig import Rig
 
 _DEVICE_FAULTS_AFTER = 20.0  # seconds, by when a test has begun to load
 

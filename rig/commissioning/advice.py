@@ -6,7 +6,7 @@ from daq.addresses import SERIAL
 from daq.drivers.failures import Symptom
 from daq.drivers.ports import SerialPort
 from daq.drivers.wiring import Wiring
-from rig.core.text import Text
+from daq.messages import Text
 
 _CAUSES = {
     Symptom.ECHO: Text("The adapter hands back what georig sends."),

@@ -22,13 +22,13 @@ from daq.calibration.fitting import (
 from daq.clock import Clock
 from daq.errors import InputError, suggest
 from daq.flags import Flag
+from daq.messages import Amount, Text
 from daq.units import split_amount
 from rig.commissioning.check import write_raw
 from rig.commissioning.sampling import devices_of, open_sampler
+from rig.config.rig import Rig
 from rig.contract.kind import CalibrationGroup
 from rig.core.findings import Cell, Findings, Table, Value
-from rig.core.text import Amount, Text
-from rig.rigfile.rig import Rig
 
 _POOR_FIT = 0.01  # of the span of the references
 

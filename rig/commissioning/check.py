@@ -13,14 +13,14 @@ from daq.drivers.modbus import ModbusDriver
 from daq.drivers.wiring import Wiring, wire_up
 from daq.flags import Flag
 from daq.hardware import Channel
+from daq.messages import NO_VALUE, Amount, Text
 from daq.quantities import Quantity
 from rig.commissioning.sampling import Sampler, Samples
 from rig.commissioning.warnings import doubts_in_file, overloaded_links
 from rig.commissioning.word_order import likelier_order
+from rig.config.rig import Rig
 from rig.core.findings import Cell, Findings, Table
-from rig.core.text import NO_VALUE, Amount, Text
 from rig.pipeline.temperature import TemperatureCorrections
-from rig.rigfile.rig import Rig
 
 _TIMED_POLLS = 5
 _REFRESH = 0.25  # seconds

@@ -12,11 +12,11 @@ from daq.drivers.wiring import Wiring, wire_up
 from daq.errors import InputError
 from daq.flags import Flag
 from daq.hardware import Device
+from daq.messages import Text
 from daq.profiles.modbus import ModbusInput, ModbusOutput
 from rig.commissioning import advice
 from rig.commissioning.sampling import Sampler, Samples
-from rig.core.text import Text
-from rig.rigfile.rig import Rig
+from rig.config.rig import Rig
 
 Remedy = Mapping[str, bool | int | str]  # keys of a [devices.NAME] table, as a rig file has them
 

@@ -16,14 +16,14 @@ from pydantic import ValidationError
 
 from daq.drivers.wiring import wire_up
 from daq.errors import InputError
+from daq.messages import Text
 from daq.settings import parse_toml, read_text
 from rig.commissioning.saving import as_json, edited
 from rig.commissioning.warnings import doubts_in_file
+from rig.config import discovery
+from rig.config.rig import Rig, parse_rig, shipped_procedures
 from rig.control.procedure import Step
-from rig.core.text import Text
-from rig.jack.schedule import ProcedureFile
-from rig.rigfile import discovery
-from rig.rigfile.rig import Rig, parse_rig, shipped_procedures
+from rig.loadtest.schedule import ProcedureFile
 
 Tables = dict[str, Any]
 _OWN = "procedures"

@@ -9,12 +9,12 @@ import numpy as np
 
 from analysis.sensors.hum import LEAST_READINGS, Oscillation, alias, find_oscillation
 from daq.drivers.contract import LinkError
+from daq.messages import Amount, Text
 from daq.quantities import FREQUENCY
 from daq.rows import Floats
 from rig.commissioning.sampling import Sampler
+from rig.config.rig import Rig
 from rig.core.quality import listed
-from rig.core.text import Amount, Text
-from rig.rigfile.rig import Rig
 
 _SHORTEST, _LONGEST, _LONGEST_ON_ONE_LINK = 1.0, 4.0, 20.0  # seconds
 _ENOUGH = 60  # readings that differ from the one before

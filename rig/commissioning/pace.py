@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from daq.clock import SWITCH_INTERVAL
+from daq.messages import Amount, Text
 from daq.quantities import FREQUENCY, TIME
 from daq.scanner import Scanner
 from rig.commissioning.sampling import Sampler
-from rig.core.text import Amount, Text
 
 _ANY_COMPUTER_KEEPS = 50.0  # scans a second
 _TRIED_FOR = 2.0  # seconds

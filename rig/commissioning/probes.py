@@ -16,7 +16,7 @@ from daq.quantities import NUMBER
 from daq.settings import validate
 from rig.commissioning.drafts import Tables
 from rig.commissioning.saving import edited
-from rig.rigfile.rig import Rig, parse_rig
+from rig.config.rig import Rig, parse_rig
 
 SOURCE = "the set-up"
 _MOST_POINTS = 64  # of one device, that are watched at once

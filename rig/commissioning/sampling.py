@@ -14,7 +14,7 @@ from daq.drivers.modbus import ModbusDriver
 from daq.errors import InputError
 from daq.flags import Flag
 from daq.hardware import Device
-from rig.rigfile.rig import Rig
+from rig.config.rig import Rig
 
 _TRIAL_POLLS = 5
 _BETWEEN_TRIALS = 0.5  # seconds; as long as any pause that is tried

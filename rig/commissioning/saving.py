@@ -16,7 +16,7 @@ from tomlkit.items import AoT, InlineTable
 
 from daq.errors import InputError
 from daq.settings import are_tables, parse_toml, read_text
-from rig.rigfile.rig import parse_rig
+from rig.config.rig import parse_rig
 
 KEPT = ".bak"  # is added to the name of the last version
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from rig.config import discovery
+from rig.config.rig import Rig, parse_rig, template
 from rig.contract.kind import Kind
-from rig.rigfile import discovery
-from rig.rigfile.rig import Rig, parse_rig, template
 
 # Tables that the examples leave out, with the keys that most people want of them.
 _ALSO_OFFERED = {

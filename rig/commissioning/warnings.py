@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 
 from daq.calibration.curves import Linear
 from daq.drivers.wiring import Wiring
+from daq.messages import Amount, Text
 from daq.quantities import CURRENT, FREQUENCY, TIME, VOLTAGE
 from daq.settings import retired_keys
+from rig.config.rig import Rig
 from rig.core.settings import FED_EVERY, RigSettings
-from rig.core.text import Amount, Text
-from rig.rigfile.rig import Rig
 
 _MOST_BUS_LOAD = 0.9
 _LEAST_LIVE_ZERO = 3e-3  # A

@@ -11,7 +11,7 @@ from daq.flags import Flag
 from daq.locks import hold_endpoints
 from rig.commissioning.check import follow_devices, latest_of
 from rig.commissioning.sampling import Samples, open_sampler
-from rig.rigfile.rig import Rig
+from rig.config.rig import Rig
 
 _UNASKED_FOR = 3.0  # seconds, after which the devices are closed and their locks let go
 

@@ -13,6 +13,7 @@ from daq.calibration.fitting import ReferencePoint
 from daq.clock import Clock
 from daq.errors import InputError
 from daq.locks import hold_endpoints
+from daq.messages import Text
 from daq.units import parse_amount
 from rig.commissioning.calibrate import Calibrator, Result
 from rig.commissioning.check import check_rig, latest_of
@@ -22,9 +23,8 @@ from rig.commissioning.probes import SOURCE, Probes, tables_in
 from rig.commissioning.sampling import devices_of, open_sampler
 from rig.commissioning.saving import edited, write_whole
 from rig.commissioning.watcher import Watcher
+from rig.config.rig import Rig, load_rig, parse_rig
 from rig.control.procedure import Refused
-from rig.core.text import Text
-from rig.rigfile.rig import Rig, load_rig, parse_rig
 
 _AVERAGE = 2.0  # seconds for each captured point
 

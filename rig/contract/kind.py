@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+from daq.messages import Text
 from daq.quantities import NUMBER, Quantity
 from daq.rows import Column
 from rig.contract.loading import Loading
@@ -15,7 +16,6 @@ from rig.control.procedure import Field, Procedure
 from rig.control.readings import Observer
 from rig.core.findings import Findings
 from rig.core.settings import RigSettings
-from rig.core.text import Text
 from rig.pipeline.chain import Measurement, Pipeline
 from rig.pipeline.conditioning import Conditioner
 from rig.pipeline.cross_checks import CrossCheck, CrossChecks

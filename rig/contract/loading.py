@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from daq.messages import Amount, Text
 from daq.quantities import Quantity
 from rig.control.procedure import Refused
-from rig.core.text import Amount, Text
 
 
 class MayBeLoaded(Refused):

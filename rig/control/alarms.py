@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from daq.messages import Text
 from rig.control.interlocks import Severity
 from rig.core import events
 from rig.core.events import Notice
-from rig.core.text import Text
 
 _CLEAR_AFTER = 2.0  # so that a condition that flickers is one alarm
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from daq.errors import InputError, suggest
+from daq.messages import Text
 from daq.quantities import NUMBER, TIME, Quantity
 from daq.units import parse_amount
 from rig.control.interlocks import Disagreement, Interlock, Limit, NoResponse, RateLimit, Stale
 from rig.core.settings import InterlockSettings
-from rig.core.text import Text
 from rig.pipeline.stage import Series
 
 _KEYS = {

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.flags import Flag
+from daq.messages import Text
 from daq.rows import Block, Event
 from daq.runfile import END
 from rig.control.alarms import Alarms, Condition
@@ -19,7 +20,6 @@ from rig.control.typed import TypedReadings
 from rig.control.watch import watch
 from rig.core import events
 from rig.core.events import Notice
-from rig.core.text import Text
 from rig.pipeline.stage import Frame
 
 RECORD_AFTER_TRIP = 5.0  # seconds, so that the run shows the rig becoming safe

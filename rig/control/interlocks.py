@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
+from daq.messages import Amount, Text
 from daq.quantities import TIME
 from rig.control.readings import Average, Readings
-from rig.core.text import Amount, Text
 from rig.pipeline.stage import STEP, Series
 
 Severity = Literal["trip", "warn"]

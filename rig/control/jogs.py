@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from daq.messages import Text
 from rig.control.procedure import Refused
-from rig.core.text import Text
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from daq.messages import Text
 from daq.rows import Event
 from rig.control.alarms import Condition
 from rig.control.readings import Readings
 from rig.core import events
 from rig.core.events import Notice
-from rig.core.text import Text
 
 Values = Mapping[str, float]  # by series name, in SI; NaN where not good
 

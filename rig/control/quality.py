@@ -1,7 +1,7 @@
 """Names the quality flags for people."""
 
 from daq.flags import Flag
-from rig.core.text import Text
+from daq.messages import Text
 
 FLAG_LABELS = {
     Flag.GOOD: Text("good"),

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from rig.core.text import Text
+from daq.messages import Text
 
 
 class State(StrEnum):

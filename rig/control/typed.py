@@ -7,8 +7,8 @@ import numpy as np
 
 from daq.flags import Flag
 from daq.hardware import Channel
+from daq.messages import Amount, Text
 from daq.rows import Block
-from rig.core.text import Amount, Text
 from rig.pipeline.stage import Series
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from analysis.sensors.diagnosis import Reason
 from daq.flags import Flag
+from daq.messages import Text
 from rig.control.alarms import Condition
 from rig.control.quality import FLAG_LABELS
 from rig.control.readings import Readings
 from rig.control.setup import Setup
-from rig.core.text import Text
 
 # The device answers, so there is no lost reply to wait for.
 _SENSOR_FAULTS = {Flag.OVERLOAD, Flag.OUT_OF_RANGE, Flag.OPEN_CIRCUIT}

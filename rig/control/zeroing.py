@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean, median_low
 
+from daq.messages import Text
 from rig.control.alarms import Condition
 from rig.control.readings import Readings
 from rig.core.settings import NoiseSettings
-from rig.core.text import Text
 from rig.pipeline.stage import Series
 
 _FEWEST = 3  # samples

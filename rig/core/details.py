@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from daq.messages import Text
 from daq.settings import Section
-from rig.core.text import Text
 
 
 def _as_words(value: Any) -> Any:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from daq.messages import Text
 from daq.rows import Event
 from rig.core.findings import jsonable
-from rig.core.text import Text
 
 PLAN = "plan"  # steps: the programme, at the start and after each change
 STEP = "step"  # index (from 1), target: a step began

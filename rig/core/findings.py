@@ -9,9 +9,9 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from analysis.arrays import Floats
+from daq.messages import Amount, Display, Text
 from daq.quantities import NUMBER, Quantity
 from rig.core.quality import SensorFault
-from rig.core.text import Amount, Display, Text
 
 # A float takes its column's quantity; an Amount brings its own; None is an empty cell.
 Cell: TypeAlias = float | int | str | Amount | Text | None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.sensors.diagnosis import Reason, Status
-from rig.core.text import Text
+from daq.messages import Text
 
 STATUS_LABELS = {
     Status.GOOD: Text("good"),

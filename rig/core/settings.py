@@ -8,11 +8,11 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from daq.hardware import Hardware
+from daq.messages import Language
 from daq.outlet_settings import InfluxSettings, MqttSettings
 from daq.quantities import FORCE, MOVEMENT, Quantity, UnitSystem
 from daq.settings import Duration, Force, Frequency, Movement, Section
 from rig.core.details import Details
-from rig.core.text import Language
 
 FED_EVERY = 0.25  # of a watchdog's time, so it may fire after a silence of the rest
 RESERVED_NAMES = {"time", "set_point", "step", "rig", "run", "kind"}

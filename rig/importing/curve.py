@@ -21,7 +21,7 @@ from rig.importing.meanings import Columns
 from rig.importing.options import ImportOptions
 from rig.importing.other_tests import refuse_other_tests
 from rig.importing.values import Values
-from rig.jack.measurer import APPLIED_LOAD
+from rig.loadtest.measurer import APPLIED_LOAD
 
 MOST_ROWS = 20_000_000
 

@@ -19,7 +19,7 @@ from daq.tables.numbers import to_numbers
 from daq.tables.opening import PARQUET, WORKBOOKS, first_bytes
 from daq.tables.table import Chunk, Progress, in_chunks, unwatched
 from daq.tables.text import TextFile
-from rig.review.export import RECORD, TIME, flag_heading, raw_heading
+from rig.runs.export import RECORD, TIME, flag_heading, raw_heading
 
 _FLAGS = {"": Flag.GOOD, **{flag.label: flag for flag in Flag}}
 _OWN = note(

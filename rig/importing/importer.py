@@ -12,6 +12,7 @@ from daq.rows import Block
 from daq.settings import parse_toml, read_text
 from daq.tables import Notes, Table
 from daq.tables.table import Progress
+from rig.config.rig import Rig, parse_rig
 from rig.core.settings import RigSettings
 from rig.importing.checks import doubts
 from rig.importing.direction import direction_of
@@ -22,7 +23,6 @@ from rig.importing.options import ImportOptions
 from rig.importing.other_tests import refuse_other_tests
 from rig.importing.reading import Reading
 from rig.kinds.pile.direction import stated_direction
-from rig.rigfile.rig import Rig, parse_rig
 
 # What a rig or case file says about its equipment and programme is not true of an imported table.
 _NOT_THE_SPECIMEN = {

@@ -8,13 +8,13 @@ from typing import Any
 from analysis.loadtest.table_steps import HOLD_TIME
 from daq.errors import InputError
 from daq.notes import note
+from rig.config import discovery
 from rig.contract.kind import Imports
 from rig.core.settings import RESERVED_NAMES
 from rig.importing.clock import Clock
 from rig.importing.meanings import PLAIN, Columns, Mapped
 from rig.importing.units import QUANTITIES, plain_unit
 from rig.importing.values import Values
-from rig.rigfile import discovery
 
 
 @dataclass

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.rows import Event
 from daq.settings import parse_toml, read_text, validate
 from rig.core.events import Notice
-from rig.core.text import Text
-from rig.jack.schedule import PROCEDURE_FILE, ProcedureFile, find_procedure
+from rig.loadtest.schedule import PROCEDURE_FILE, ProcedureFile, find_procedure
 
 
 def procedure_events(

@@ -13,11 +13,12 @@ from typing import IO, Any
 import numpy as np
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.rows import Block, Column, Event
 from daq.runfile import END, Header, RunWriter, new_run_path
 from daq.tables.table import Notes, Progress, unwatched
+from rig.config.rig import Rig, parse_rig
 from rig.core.events import NOTE, Notice
-from rig.core.text import Text
 from rig.importing.exported import open_export
 from rig.importing.importer import Importer
 from rig.importing.merging import SecondFile
@@ -25,7 +26,6 @@ from rig.importing.options import ImportOptions
 from rig.importing.procedure import procedure_events
 from rig.importing.reading import Reading
 from rig.importing.wording import as_text
-from rig.rigfile.rig import Rig, parse_rig
 
 Parts = Iterator[tuple[Block | None, Sequence[Event]]]
 _IN_MEMORY = 4_000_000  # bytes

@@ -2,8 +2,8 @@
 
 import re
 
+from daq.messages import Display, Text
 from daq.notes import WARNING, Note, is_warning, without_warning
-from rig.core.text import Display, Text
 
 _BOXES = {
     "column": Text("the boxes above the columns"),

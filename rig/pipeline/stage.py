@@ -9,10 +9,10 @@ import numpy as np
 
 from analysis.sensors.diagnosis import Status
 from daq.flags import Flag
+from daq.messages import Text
 from daq.quantities import Quantity
 from daq.rows import Event, Flags, Floats
 from rig.core.findings import Findings
-from rig.core.text import Text
 
 # Command columns that every live run has, beside its outputs.
 SET_POINT = "set_point"  # in the kind's `controls` quantity; NaN where there is none

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.sensors.diagnosis import Status
+from daq.messages import Text
 from daq.rows import Flags
 from rig.core.findings import Value
 from rig.core.quality import SensorFault
-from rig.core.text import Text
 from rig.pipeline.stage import Frame, Series
 
 

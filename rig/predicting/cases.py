@@ -5,8 +5,8 @@ from typing import Any, cast
 
 from pydantic import BaseModel
 
+from rig.config import discovery
 from rig.core.findings import Findings
-from rig.rigfile import discovery
 
 Tables = dict[str, Any]
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from daq.calibration.amounts import read_unit
 from daq.errors import InputError
+from daq.messages import Amount, Text
 from daq.quantities import NUMBER, Quantity, plain
 from daq.settings import with_overrides
 from daq.units import split_amount
 from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, jsonable
-from rig.core.text import Amount, Text
 
 MOST_VALUES, _USUAL_COUNT = 200, 9
 _BARE = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from itertools import groupby
 
+from daq.messages import Amount, Text
 from daq.quantities import NUMBER, PERCENT
+from rig.config import discovery
 from rig.contract.comparison import Comparison
 from rig.core.findings import Findings, Table, Value
-from rig.core.text import Amount, Text
-from rig.rigfile import discovery
 
 
 def verify(progress: Callable[[float], None]) -> Findings:

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from daq.runfile import RunReader
 from georig import open_run
-from rig.review.amendments import photographs
+from rig.runs.amendments import photographs
 from tests.support.cli import georig
 from tests.support.page import assert_usable, browser_page, press, served
 

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
-from rig.jack.programme import changes
+from rig.loadtest.programme import changes
 from tests.support.cli import georig
 from tests.support.page import assert_usable, browser_page, downloaded, press, served
 from tests.support.rigs import SHORT, flags

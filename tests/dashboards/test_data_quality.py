@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboards.server import bind
-from rig.live.proving import prover
-from rig.rigfile.rig import template
+from rig.config.rig import template
+from rig.runtime.proving import prover
 from simulators.grout.cylinder import GroutCylinder
 from tests.support.faulty_logs import PEAK_TENSION, grout_log, imported
 from tests.support.page import assert_usable, browser_page, press

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from rig.rigfile.rig import template
+from rig.config.rig import template
 from tests.support.cli import COMMAND, free_port, georig
 from tests.support.influx import Influx
 from tests.support.rigs import demo

@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 from daq.errors import InputError
+from daq.messages import Display
 from dashboards.api.predict import answers
 from dashboards.progress import Progress
-from rig.core.text import Display
 from rig.kinds.pile import ground
 from rig.predicting.examples import example_path, example_paths
 from tests.support.cli import georig

@@ -6,12 +6,12 @@ from unittest import mock
 
 import pytest
 
+from daq.messages import Display
 from daq.runfile import RunReader, RunWriter
 from dashboards import replays
 from dashboards.api import answers
 from dashboards.api.presenting import Window
-from rig.core.text import Display
-from rig.review import catalogue, stamp
+from rig.runs import catalogue, stamp
 from tests.support.cli import georig
 from tests.support.reports import OLD_RUNS
 from tests.support.runs import header, random_block, spoil, write_run

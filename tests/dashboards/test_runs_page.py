@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from daq.runfile import RunReader
 from georig import open_run
-from rig.review.grout_specimen import measurements
+from rig.runs.grout_specimen import measurements
 from tests.support.cli import georig
 from tests.support.page import assert_usable, browser_page, downloaded, press
 from tests.support.reports import OLD_RUNS

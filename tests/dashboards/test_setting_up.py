@@ -7,9 +7,9 @@ import tomllib
 import pytest
 from playwright.sync_api import expect
 
-from rig.live.proving import prover
-from rig.live.proving.record import keep_proof
-from rig.rigfile.rig import parse_rig
+from rig.config.rig import parse_rig
+from rig.runtime.proving import prover
+from rig.runtime.proving.record import keep_proof
 from tests.support.page import assert_usable, browser_page, press
 from tests.support.setting_up import hardware, serving
 

@@ -8,7 +8,7 @@ import pytest
 
 from daq.locks import InUse, hold_endpoints
 from rig.commissioning import watcher, workshop
-from rig.rigfile.rig import load_rig, template
+from rig.config.rig import load_rig, template
 from tests.support import setting_up
 from tests.support.cli import georig
 from tests.support.devices import Dials

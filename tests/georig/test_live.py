@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 from daq.runfile import RunReader, run_paths
-from rig.live.outputs import OutputWriter
-from rig.rigfile.rig import load_rig
+from rig.config.rig import load_rig
+from rig.runtime.outputs import OutputWriter
 from tests.support import tank
 from tests.support.cli import COMMAND, free_port, georig
 from tests.support.devices import served_in_background

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from rig.core.text import Display
+from daq.messages import Display
 from rig.predicting.verify import verify
 from tests.support.cli import georig
 from tests.support.rigs import flags

@@ -12,7 +12,7 @@ from python_calamine import CalamineWorkbook
 
 import georig as package
 from daq.runfile import RunReader
-from daq.writers import excel
+from daq.tables import excel_writer as excel
 from tests.support.cli import georig
 from tests.support.runs import read_block
 

@@ -13,7 +13,7 @@ from daq.drivers.modbus import ModbusDriver
 from daq.locks import hold_endpoints
 from georig.cli import _app
 from georig.cli.safe_start import safe_start
-from rig.rigfile.rig import parse_rig
+from rig.config.rig import parse_rig
 from tests.support.cli import COMMAND, free_port, georig
 from tests.support.devices import Dials, served_in_background
 

@@ -14,8 +14,8 @@ from scipy.optimize import brentq
 
 from daq.flags import Flag
 from daq.rows import Block, Column
+from rig.config.rig import parse_rig
 from rig.pipeline.record import Record
-from rig.rigfile.rig import parse_rig
 
 DIAMETER, LENGTH, STEEL = 0.8, 22.0, 0.006
 AREA, PERIMETER = math.pi * DIAMETER**2 / 4, math.pi * DIAMETER

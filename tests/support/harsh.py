@@ -11,10 +11,10 @@ from pathlib import Path
 import tomlkit
 
 from georig.simulated.jack import jack_plant
+from rig.config.rig import parse_rig, template
 from rig.control.states import State
-from rig.live.commands import Command, carry_out
-from rig.live.resuming import change_warning, resumed_controller
-from rig.rigfile.rig import parse_rig, template
+from rig.runtime.commands import Command, carry_out
+from rig.runtime.resuming import change_warning, resumed_controller
 from simulators.jack.plant import JackPlant
 from tests.support.bench import Bench
 

@@ -7,10 +7,10 @@ import tomlkit
 
 from daq.flags import Flag
 from georig.simulated.pile import build_plant
+from rig.config.rig import parse_rig, template
 from rig.control.states import State
-from rig.jack.charts import step_results
-from rig.live.commands import Command, carry_out
-from rig.rigfile.rig import parse_rig, template
+from rig.loadtest.charts import step_results
+from rig.runtime.commands import Command, carry_out
 from tests.support.bench import Bench
 
 SHORT = """

@@ -3,7 +3,7 @@
 import re
 from importlib import import_module
 
-from rig.rigfile.rig import parse_rig, template
+from rig.config.rig import parse_rig, template
 from tests.support.bench import Bench
 
 SHORT = {

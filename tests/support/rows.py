@@ -11,10 +11,10 @@ import numpy as np
 
 from daq import quantities as q
 from daq.rows import Event
+from rig.config.rig import parse_rig
 from rig.control.readings import Readings
 from rig.control.states import State
 from rig.pipeline.stage import Frame
-from rig.rigfile.rig import parse_rig
 
 _SIZES = {
     q.FORCE: 1e3, q.MOVEMENT: 1e-3, q.PRESSURE: 1e3, q.STRESS: 1e6, q.STRAIN: 1e-6,

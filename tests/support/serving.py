@@ -12,7 +12,7 @@ from daq.worker import Worker
 from dashboards import replays
 from dashboards.server import bind
 from georig.operation import Operation, Simulation, operate
-from rig.rigfile.rig import parse_rig, template
+from rig.config.rig import parse_rig, template
 from tests.support.influx import wait_until
 
 

@@ -12,7 +12,7 @@ from georig.cli import setting_up
 from georig.simulated.devices import serve_devices
 from georig.simulated.rig import simulated_rig
 from rig.commissioning import calibrate, watcher, workshop
-from rig.rigfile.rig import parse_rig, template
+from rig.config.rig import parse_rig, template
 from tests.support.cli import free_port, georig
 from tests.support.influx import wait_until
 from tests.support.serving import jobs_here

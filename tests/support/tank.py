@@ -5,15 +5,15 @@ import contextlib
 from dataclasses import replace
 
 from daq.clock import SimulatedClock
+from daq.messages import Text
 from daq.runfile import RunReader
 from georig.simulated.devices import serve_devices
+from rig.config.rig import parse_rig
 from rig.control.procedure import Procedure, Progress, Step
-from rig.core.text import Text
 from rig.kinds.plain.kind import Plain
-from rig.live.commands import Command
-from rig.live.devices import connect
-from rig.live.service import Service
-from rig.rigfile.rig import parse_rig
+from rig.runtime.commands import Command
+from rig.runtime.devices import connect
+from rig.runtime.service import Service
 from tests.support.devices import Dials
 
 PERIOD, WATCHDOG = 0.05, 2.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rig.importing import ImportOptions, import_file
-from rig.review.replay import Replay
+from rig.runs.replay import Replay
 from tests.support.load_tests import made_limits, made_test, table_of
 from tests.support.nail_tests import made_nail, nail_case
 

@@ -8,14 +8,14 @@ from typing import Any
 from pydantic import BaseModel, Field, JsonValue, ValidationError
 
 from daq.errors import InputError
+from daq.messages import Display
 from daq.settings import parse_toml, read_text, with_overrides
 from dashboards.api import models, presenting
 from dashboards.api.forms import FieldProblem, field_problems
+from dashboards.forms.problems import problems_in
+from dashboards.forms.schema import describe, form_of
 from dashboards.progress import Progress, Stopped
 from rig.commissioning.saving import as_json, edited
-from rig.core.text import Display
-from rig.forms.problems import problems_in
-from rig.forms.schema import describe, form_of
 from rig.predicting import cases
 from rig.predicting.examples import example, example_path, example_paths
 

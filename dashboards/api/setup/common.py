@@ -8,16 +8,16 @@ from fastapi import Depends, HTTPException
 from pydantic import BaseModel
 
 from daq.errors import InputError
+from daq.messages import Text
 from dashboards.api.context import Shared, Shown
+from dashboards.forms.problems import problems_in
+from dashboards.forms.schema import form_of
+from dashboards.forms.words import key_label
 from dashboards.station import Station
 from rig.commissioning.probes import SOURCE
 from rig.commissioning.workshop import Workshop
 from rig.control.procedure import Refused
 from rig.core.settings import RigSettings
-from rig.core.text import Text
-from rig.forms.problems import problems_in
-from rig.forms.schema import form_of
-from rig.forms.words import key_label
 
 Answer = dict[str, Any]
 

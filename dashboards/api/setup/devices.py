@@ -12,6 +12,7 @@ from daq.calibration.amounts import MAX_POINTS
 from daq.drivers.ports import serial_ports
 from daq.flags import Flag
 from daq.hardware import Channel
+from daq.messages import Amount, Display
 from daq.profiles.base import Point, each_point
 from dashboards.api import presenting
 from dashboards.api.context import Shown
@@ -20,7 +21,6 @@ from rig.commissioning.calibrate import a_year_after
 from rig.commissioning.check import quality_of, write_raw
 from rig.commissioning.probes import profiles, tables_in
 from rig.core.findings import jsonable
-from rig.core.text import Amount, Display
 
 router = APIRouter()
 

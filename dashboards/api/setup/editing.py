@@ -8,22 +8,22 @@ from anyio import to_thread
 from fastapi import APIRouter
 from pydantic import BaseModel
 
+from daq.messages import Display, Text
 from daq.quantities import MINUTES, TIME
 from dashboards.api.commands import claim
 from dashboards.api.context import Caller, LiveRig, Shared, Shown
 from dashboards.api.forms import field_problems
 from dashboards.api.setup.common import Answer, Draft, OpenWorkshop, TheStation
+from dashboards.forms.problems import Problem, problems_in
+from dashboards.forms.schema import describe, form_of
 from dashboards.plots import plotly_figure
 from rig.commissioning.drafts import Review
 from rig.commissioning.starting import example_of, kinds
 from rig.commissioning.workshop import Workshop
+from rig.config.rig import Rig
 from rig.contract.loading import MayBeLoaded
 from rig.core.findings import Axis, Figure, Trace, jsonable
-from rig.core.text import Display, Text
-from rig.forms.problems import Problem, problems_in
-from rig.forms.schema import describe, form_of
-from rig.jack.schedule import ProcedureFile
-from rig.rigfile.rig import Rig
+from rig.loadtest.schedule import ProcedureFile
 
 router = APIRouter()
 

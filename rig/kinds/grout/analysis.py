@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from daq.flags import Flag
+from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT, PERCENT, PRESSURE, STRAIN, TENSION, TIME, Quantity
 from daq.rows import Event
 from rig.core import events
 from rig.core.findings import Findings, Part, Table, Value
-from rig.core.text import Amount, Text
 from rig.kinds.grout import online
 from rig.kinds.grout.conclusion import conclusion
 from rig.kinds.grout.estimate import estimate

@@ -9,10 +9,10 @@ from pydantic import model_validator
 
 from analysis.arrays import Floats
 from analysis.grout import paper
+from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TIME, Quantity
 from daq.settings import Section, validate
 from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
-from rig.core.text import Amount, Text
 from rig.kinds.grout.model import REGIMES, Model
 from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSection, SoilSection
 

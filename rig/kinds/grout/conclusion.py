@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TIME
-from rig.core.text import Amount, Text
 
 
 def conclusion(results: Mapping[str, Any]) -> Iterator[Text]:

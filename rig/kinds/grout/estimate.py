@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from analysis.grout.fit import GAIN_DOUBT, Estimate, fit_consolidation
+from daq.messages import Amount, Text
 from daq.quantities import DIFFUSIVITY, NUMBER, PRESSURE, TIME, Quantity
 from rig.core.findings import Axis, Figure, Findings, Trace, Value, made_from
-from rig.core.text import Amount, Text
 from rig.kinds.grout.model import Model
 from rig.kinds.grout.online import OnlineModels
 from rig.kinds.grout.quality import FigureQuality

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
+from daq.messages import Amount, Text
 from daq.quantities import PRESSURE, TIME
 from daq.units import parse_amount
 from rig.control.alarms import Condition
@@ -12,7 +13,6 @@ from rig.control.states import State
 from rig.control.zeroing import Zeroing
 from rig.core import events
 from rig.core.settings import NoiseSettings
-from rig.core.text import Amount, Text
 from rig.kinds.grout.interlocks import pressure_left
 from rig.kinds.grout.phases import MOVES, Cue, Phase
 from rig.kinds.grout.regulation import Regulator

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from analysis.sensors.diagnosis import Status
+from daq.messages import Amount, Text
 from daq.quantities import PRESSURE
 from rig.control.interlocks import Interlock, Limit, NoResponse, Stale, in_test
 from rig.control.readings import Average, Readings
 from rig.control.states import DRIVEN_BY_PROCEDURE
-from rig.core.text import Amount, Text
 from rig.kinds.grout.cross_checks import RING_STEP
 from rig.kinds.grout.settings import (
     INNER,

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from daq.errors import InputError
+from daq.messages import Amount, Text
 from daq.quantities import PRESSURE, STRESS
 from rig.contract.kind import CalibrationGroup, Imports, Kind, Layout, TimePlot
 from rig.contract.loading import Loading
@@ -13,7 +14,6 @@ from rig.control.jogs import Jog
 from rig.control.procedure import Field, Procedure
 from rig.control.readings import Observer
 from rig.core.findings import Findings
-from rig.core.text import Amount, Text
 from rig.kinds.grout.analysis import GroutAnalysis
 from rig.kinds.grout.case import prediction
 from rig.kinds.grout.cross_checks import cross_checks, initial_zeros

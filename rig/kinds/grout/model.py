@@ -12,9 +12,9 @@ from analysis.grout import paper
 from analysis.grout.cavity import Cavity
 from analysis.grout.kleyner import Consolidation, biot_number, influence_radius
 from analysis.grout.soil import Soil
+from daq.messages import Amount, Text
 from daq.quantities import NUMBER, PERCENT, PRESSURE
 from rig.core.findings import Value
-from rig.core.text import Amount, Text
 from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSection, SoilSection
 
 _MOST_STRAIN = 0.1  # of the bore's radius, for a small-strain model

@@ -8,9 +8,9 @@ import numpy as np
 from analysis.grout.cavity import CavityTable
 from analysis.grout.lags import Lags, combine
 from analysis.grout.root_time import RootTimeBins
+from daq.messages import Text
 from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.rows import Floats
-from rig.core.text import Text
 from rig.kinds.grout.model import Model
 from rig.kinds.grout.settings import TRANSDUCER, GroutSettings, Ring
 from rig.pipeline.stage import Frame, Series

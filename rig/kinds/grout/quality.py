@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.sensors.diagnosis import Status
+from daq.messages import Amount, Text
 from rig.core.findings import Value
-from rig.core.text import Amount, Text
 from rig.kinds.grout.settings import INNER, TRANSDUCER, GroutSettings
 from rig.pipeline.stage import Frame
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from daq.messages import Text
 from daq.quantities import PERCENT, PRESSURE, TENSION, TIME
 from rig.core.findings import Table
-from rig.core.text import Text
 from rig.kinds.grout.settings import TRANSDUCER
 from rig.pipeline.stage import Frame
 

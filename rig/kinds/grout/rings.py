@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT, PRESSURE, STRAIN, STRESS, TENSION
-from rig.core.text import Amount, Text
 from rig.kinds.grout.settings import GroutSettings, Ring
 from rig.pipeline.stage import Frame, Series, Stage
 

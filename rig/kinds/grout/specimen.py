@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from daq.messages import Amount, Display
 from daq.quantities import PRESSURE
 from daq.settings import (
     Diffusivity,
@@ -15,8 +16,7 @@ from daq.settings import (
     Share,
     in_units,
 )
-from rig.core.text import Amount, Display
-from rig.soil.settings import MohrCoulombSoil
+from rig.core.soil_settings import MohrCoulombSoil
 
 KG_CM2 = PRESSURE.kgf.size
 _LONGEST = 30 * 86400.0

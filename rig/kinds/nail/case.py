@@ -5,9 +5,9 @@ from typing import Any
 
 from daq.settings import validate
 from rig.core.findings import Findings
-from rig.jack.cases import without_test_tables
 from rig.kinds.nail.design import one_nail, wall
 from rig.kinds.nail.design.wall_case import WallCase
+from rig.loadtest.cases import without_test_tables
 
 
 def case_model(

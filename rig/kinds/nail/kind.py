@@ -3,21 +3,21 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from daq.errors import InputError
+from daq.messages import Amount, Text
 from daq.quantities import FORCE
 from rig.contract.kind import Imports, Layout
 from rig.control.interlocks import Interlock
 from rig.control.procedure import Field, Procedure
 from rig.core.findings import Findings
-from rig.core.text import Amount, Text
-from rig.jack.acceptance.specification import Specification
-from rig.jack.holds import MOVEMENT_RATE_SERIES
-from rig.jack.interlocks import load_limits
-from rig.jack.kind import JackKind
-from rig.jack.schedule import References
 from rig.kinds.nail.design.one_nail import describe
 from rig.kinds.nail.testing.analysis import PULL_OUT, NailAnalysis
 from rig.kinds.nail.testing.drawing import drawing
 from rig.kinds.nail.testing.settings import NailSettings
+from rig.loadtest.acceptance.specification import Specification
+from rig.loadtest.holds import MOVEMENT_RATE_SERIES
+from rig.loadtest.interlocks import load_limits
+from rig.loadtest.kind import JackKind
+from rig.loadtest.schedule import References
 from rig.pipeline.stage import Analysis
 
 _OF_YIELD, _OF_THE_JACK = 0.9, 0.8  # the most that a test may use, by FHWA GEC-7

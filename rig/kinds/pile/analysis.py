@@ -10,21 +10,21 @@ from analysis.loadtest.history import History
 from analysis.loadtest.hold import HoldState
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
 from analysis.pile.measured import VirginCurve, virgin_curve
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, PRESSURE, STRESS
 from daq.rows import Event
 from rig.core import events
 from rig.core.findings import Findings, Trace, Value, made_from
-from rig.core.text import Amount, Text
-from rig.jack import charts
-from rig.jack.holds import HoldLog
-from rig.jack.measurer import APPLIED_LOAD
-from rig.jack.record import history_of
 from rig.kinds.pile.assessment import assess
 from rig.kinds.pile.comparison import Comparison
 from rig.kinds.pile.direction import NO_MODEL, NOT_PREDICTED, movement_label, with_uplift_keys
 from rig.kinds.pile.instrumented.gauges import EmbeddedGauges
 from rig.kinds.pile.instrumented.summary import embedded_findings
 from rig.kinds.pile.settings import PileSettings
+from rig.loadtest import charts
+from rig.loadtest.holds import HoldLog
+from rig.loadtest.measurer import APPLIED_LOAD
+from rig.loadtest.record import history_of
 from rig.pipeline.stage import Analysis, Frame, Series
 
 PREDICTED = "predicted_settlement"

@@ -9,18 +9,18 @@ from analysis.loadtest.history import History
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
 from analysis.pile.allowable import Allowable
 from analysis.pile.evaluation import Evaluation, evaluate
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT
 from rig.core.findings import Findings, Trace, Value, made_from
-from rig.core.text import Amount, Text
-from rig.jack.acceptance.checks import judge, with_test_load
-from rig.jack.acceptance.showing import acceptance_findings, limit_traces
-from rig.jack.cycles import cycle_findings
-from rig.jack.measurer import APPLIED_LOAD
 from rig.kinds.pile.direction import largest_label, movement_label, with_uplift_keys
 from rig.kinds.pile.interpretation import interpret
 from rig.kinds.pile.interpretation.allowable import allowed_load
 from rig.kinds.pile.interpretation.words import CODE_NAMES, method_name
 from rig.kinds.pile.settings import PileSettings
+from rig.loadtest.acceptance.checks import judge, with_test_load
+from rig.loadtest.acceptance.showing import acceptance_findings, limit_traces
+from rig.loadtest.cycles import cycle_findings
+from rig.loadtest.measurer import APPLIED_LOAD
 
 _LIVE_REACH = 4.0  # times the settlement so far
 

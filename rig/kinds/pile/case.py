@@ -8,15 +8,15 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.pile.load_transfer import LoadTransfer
 from analysis.pile.model import HeadCurve, PileModel
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PERCENT, PRESSURE, STRESS
 from daq.settings import validate
 from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
-from rig.core.text import Amount, Text
-from rig.jack.cases import without_test_tables
-from rig.jack.schedule import Direction
 from rig.kinds.pile.direction import NO_MODEL, stated_direction
 from rig.kinds.pile.ground import Ground
 from rig.kinds.pile.yielded import yielded_zone
+from rig.loadtest.cases import without_test_tables
+from rig.loadtest.schedule import Direction
 
 _TABLE_SHARES = np.array([0.025, 0.05, 0.1, 0.15, 0.25, 0.375, 0.5, 0.75, 1])
 _PROFILE_SHARES = [0.05, 0.125, 0.25, 0.5, 1]

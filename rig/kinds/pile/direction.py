@@ -5,11 +5,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from daq.messages import Text
 from daq.quantities import MOVEMENT
 from daq.settings import parse_toml, read_text
 from rig.core.findings import Axis, Findings, Value
-from rig.core.text import Text
-from rig.jack.schedule import shipped_names
+from rig.loadtest.schedule import shipped_names
 
 PROCEDURES = Path(__file__).with_name("procedures")
 

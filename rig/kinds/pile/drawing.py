@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator
 
 from rig.contract.kind import Drawing, Spot
-from rig.jack.drawing import dial_spots
 from rig.kinds.pile.settings import PileSettings
+from rig.loadtest.drawing import dial_spots
 
 _PUSHED = """
 <rect class="soil" x="0" y="190" width="480" height="130"/>

@@ -11,9 +11,9 @@ from pydantic import Field, model_validator
 from analysis.pile import correlations
 from analysis.pile.load_transfer import LoadTransfer
 from analysis.pile.model import Base, HeadCurve, Interface, Layer, PileModel
+from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT, NUMBER, PRESSURE
 from daq.settings import Angle, Length, Movement, Pressure, Section, Share, UnitWeight
-from rig.core.text import Amount, Text
 from rig.kinds.pile.section import PileSection
 
 if TYPE_CHECKING:

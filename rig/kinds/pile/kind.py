@@ -3,15 +3,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.quantities import FORCE, MOVEMENT
 from rig.contract.kind import Imports, Layout, TimePlot
 from rig.control.procedure import Field
 from rig.core.findings import Findings
-from rig.core.text import Text
-from rig.jack.acceptance.specification import Specification
-from rig.jack.holds import MOVEMENT_RATE_SERIES
-from rig.jack.kind import JackKind
-from rig.jack.schedule import References, Schedule
 from rig.kinds.pile.analysis import PREDICTED, PileAnalysis, runaway_name
 from rig.kinds.pile.case import describe
 from rig.kinds.pile.comparison import Comparison
@@ -22,6 +18,10 @@ from rig.kinds.pile.instrumented.gauges import EmbeddedGauges
 from rig.kinds.pile.instrumented.stiffness import STRAIN_METHODS
 from rig.kinds.pile.interpretation.words import method_name, methods_for
 from rig.kinds.pile.settings import PileSettings
+from rig.loadtest.acceptance.specification import Specification
+from rig.loadtest.holds import MOVEMENT_RATE_SERIES
+from rig.loadtest.kind import JackKind
+from rig.loadtest.schedule import References, Schedule
 from rig.pipeline.cross_checks import CrossCheck
 from rig.pipeline.stage import Analysis, Stage
 

@@ -7,10 +7,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from analysis.pile.capacity import Geometry
 from analysis.pile.cross_section import Outline, h_area, ring_area
 from analysis.pile.model import Pile
+from daq.messages import Amount, Text
 from daq.quantities import AREA, AXIAL_STIFFNESS, LENGTH, MOVEMENT
 from daq.settings import Area, Force, Length, Movement, Pressure, Section
 from rig.core.findings import Value
-from rig.core.text import Amount, Text
 
 Shape = Literal["round", "square", "rectangular", "pipe", "closed-pipe", "filled-pipe", "h"]
 

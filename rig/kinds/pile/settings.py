@@ -13,14 +13,14 @@ from analysis.pile.capacity.limits import LARGE_FROM
 from daq.errors import suggest
 from daq.quantities import MOVEMENT, STRAIN, Quantity
 from daq.settings import Force, Movement, Section
-from rig.jack.acceptance.specification import Entries, Specification
-from rig.jack.schedule import Direction
-from rig.jack.settings import MAX_FORCE, JackSettings, ProgrammeSection
 from rig.kinds.pile.direction import movement_series, stated_direction
 from rig.kinds.pile.ground import Ground
 from rig.kinds.pile.instrumented.settings import MAX_LEVELS, StrainLevel, StrainSection, Telltale
 from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS, methods_for
 from rig.kinds.pile.section import KnownPile
+from rig.loadtest.acceptance.specification import Entries, Specification
+from rig.loadtest.schedule import Direction
+from rig.loadtest.settings import MAX_FORCE, JackSettings, ProgrammeSection
 
 LOADS = ("test_load", "design_load", "working_load")
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.pile.model import PileModel
+from daq.messages import Text
 from daq.quantities import LENGTH
 from rig.core.findings import Axis, Figure, Trace
-from rig.core.text import Text
 
 if TYPE_CHECKING:  # slow to import
     from analysis.pile.axisymmetric.solution import Solution

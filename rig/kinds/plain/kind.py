@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from daq.messages import Amount, Text
 from daq.quantities import NUMBER, Quantity
 from rig.contract.kind import Kind, Layout, TimePlot
 from rig.control.procedure import Procedure, Progress, Step, Values
 from rig.control.readings import Readings
 from rig.core import events
 from rig.core.findings import Findings, Table
-from rig.core.text import Amount, Text
 from rig.pipeline.stage import Analysis, Frame, Series, Stage
 
 

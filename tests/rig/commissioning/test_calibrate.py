@@ -10,10 +10,10 @@ from daq.errors import InputError
 from daq.quantities import PRESSURE
 from rig.commissioning.calibrate import a_year_after
 from rig.commissioning.saving import save_keys
+from rig.config.rig import load_rig, parse_rig
 from rig.contract.kind import CalibrationGroup
 from rig.core.settings import RigSettings
 from rig.kinds.plain import kind as plain
-from rig.rigfile.rig import load_rig, parse_rig
 from tests.support.cli import georig
 from tests.support.devices import Dials, served_in_background
 

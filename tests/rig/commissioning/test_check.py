@@ -8,11 +8,11 @@ import pytest
 
 from daq.drivers.wiring import wire_up
 from daq.locks import hold_endpoints
+from daq.messages import Display
 from rig.commissioning.check import check_rig, watch_rig
 from rig.commissioning.sampling import open_sampler
 from rig.commissioning.warnings import doubts_in_file
-from rig.core.text import Display
-from rig.rigfile.rig import parse_rig
+from rig.config.rig import parse_rig
 from tests.support.cli import COMMAND, free_port, georig
 from tests.support.devices import Dials, LoopClock, served_in_background, serving, virtual_time
 

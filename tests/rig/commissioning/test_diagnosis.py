@@ -9,7 +9,7 @@ import tomlkit
 from rig.commissioning.check import check_rig
 from rig.commissioning.diagnosis import diagnose
 from rig.commissioning.sampling import open_sampler
-from rig.rigfile.rig import parse_rig
+from rig.config.rig import parse_rig
 from tests.support.cli import georig
 from tests.support.devices import Dials, LoopClock, Script, serving, virtual_time
 from tests.support.profiles import input_rig, output_rig

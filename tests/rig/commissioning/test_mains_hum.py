@@ -7,7 +7,7 @@ import pytest
 
 from rig.commissioning.check import check_rig
 from rig.commissioning.hum import hum_warnings
-from rig.rigfile.rig import template
+from rig.config.rig import template
 from tests.rig.commissioning.test_check import sampler_of
 from tests.support.devices import Dials, virtual_time
 

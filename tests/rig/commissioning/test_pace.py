@@ -7,8 +7,8 @@ import pytest
 from daq.clock import SimulatedClock
 from rig.commissioning import pace
 from rig.commissioning.sampling import open_sampler
+from rig.config.rig import parse_rig
 from rig.control.controller import Controller
-from rig.rigfile.rig import parse_rig
 from tests.support.cli import georig
 from tests.support.devices import Dials, served_in_background, serving
 

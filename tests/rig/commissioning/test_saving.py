@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 from rig.commissioning.saving import as_json, edited
-from rig.rigfile.rig import template
+from rig.config.rig import template
 
 
 def comment_lines(text):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import rig.kinds.pile.kind  # noqa: F401  # its tables of bare templates are no messages
-from rig.core.text import Text
+from daq.messages import Text
 
 
 @pytest.fixture(autouse=True)

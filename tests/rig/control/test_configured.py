@@ -4,13 +4,13 @@ import pytest
 
 from daq.errors import InputError
 from daq.flags import Flag
+from daq.messages import Text
 from daq.runfile import END
+from rig.config.rig import parse_rig
 from rig.control.jogs import Jog
 from rig.control.procedure import Refused
 from rig.control.readings import Observer, Readings
 from rig.control.states import State
-from rig.core.text import Text
-from rig.rigfile.rig import parse_rig
 
 RIG = """
 kind = "plain"

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from daq.flags import Flag
+from daq.messages import Text
 from daq.rows import Block, Event
+from rig.config.rig import parse_rig
 from rig.control.alarms import Condition
 from rig.control.controller import Controller
 from rig.control.jogs import Jog
 from rig.control.procedure import Procedure, Progress, Refused, Step
 from rig.control.states import State
 from rig.core.events import Notice
-from rig.core.text import Text
-from rig.rigfile.rig import parse_rig
 
 RIG = """
 kind = "plain"

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from daq.messages import Text
 from rig.control.procedure import Refused
 from rig.control.states import State
-from rig.core.text import Text
 from rig.kinds.grout.phases import MOVES, Phase
 from rig.kinds.grout.regulation import Regulator
 from tests.support.rows import Running, Watched, grout_rig

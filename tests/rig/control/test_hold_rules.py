@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from rig.jack.steps import CreepRule, HoldTimer, LoadStep, RateRule, final_unloading
+from rig.loadtest.steps import CreepRule, HoldTimer, LoadStep, RateRule, final_unloading
 
 RATE = RateRule(limit=1.0, window=100)
 FALLING = RateRule(limit=1.0, window=100, falling=True)

@@ -8,9 +8,9 @@ The comment above each case works out its number from those.
 
 import pytest
 
+from daq.messages import Text
 from rig.control.states import State
-from rig.core.text import Text
-from rig.jack.pump_gain import PumpGain
+from rig.loadtest.pump_gain import PumpGain
 from tests.support.rows import Watched, jack_rig
 
 PLAIN, SOLE = {}, {"without": ("jack_pressure",)}

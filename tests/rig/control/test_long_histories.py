@@ -7,8 +7,8 @@ import pytest
 
 from rig.control.readings import Observer
 from rig.control.recovery import WorkedRows
-from rig.jack.programme.limits import Reached, limit_reached
-from rig.jack.steps import LoadStep, StopRule
+from rig.loadtest.programme.limits import Reached, limit_reached
+from rig.loadtest.steps import LoadStep, StopRule
 from rig.pipeline.stage import Frame
 from tests.rig.control.test_jack_limits import FAR, HAND, OFF, ON, PLAIN, SOLE, TYPED, holding
 from tests.support.rows import jack_rig

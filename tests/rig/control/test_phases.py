@@ -5,10 +5,10 @@ import pytest
 from daq.errors import InputError
 from daq.rows import Event
 from rig.control.procedure import Refused
-from rig.jack.programme import Programme
-from rig.jack.programme.phases import MOVES, Cue, Phase
-from rig.jack.schedule import Schedule
-from rig.jack.steps import LoadStep, RateRule
+from rig.loadtest.programme import Programme
+from rig.loadtest.programme.phases import MOVES, Cue, Phase
+from rig.loadtest.schedule import Schedule
+from rig.loadtest.steps import LoadStep, RateRule
 from tests.support.rows import Running, jack_rig
 
 TYPED = {"gauges": 1, "typed": ("settlement_1",)}

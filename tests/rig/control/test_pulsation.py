@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from rig.jack.programme.pumping import Drive, LoadHolder
-from rig.jack.programme.strokes import Strokes
+from rig.loadtest.programme.pumping import Drive, LoadHolder
+from rig.loadtest.programme.strokes import Strokes
 from tests.rig.control.test_jack_limits import OFF, ON, SOLE, TYPED, holding
 from tests.support.rows import Rows, jack_rig
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from rig.jack.hand import Watcher, plain_step
-from rig.jack.programme.pumping import Drive, LoadHolder, SpeedHolder
-from rig.jack.steps import LoadStep, RateRule
+from rig.loadtest.hand import Watcher, plain_step
+from rig.loadtest.programme.pumping import Drive, LoadHolder, SpeedHolder
+from rig.loadtest.steps import LoadStep, RateRule
 from tests.support.rows import Rows, jack_rig
 
 GAIN = 0.35 * 30 / 2000  # a kN, at first: 35 % of the error in a second, at 2,000 kN in 30 s

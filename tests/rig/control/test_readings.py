@@ -2,11 +2,11 @@ import math
 
 import pytest
 
+from daq.messages import Text
 from daq.quantities import FORCE
 from rig.control.readings import Average, Observer, Readings, Track
 from rig.control.zeroing import Zeroing
 from rig.core.settings import NoiseSettings
-from rig.core.text import Text
 from rig.pipeline.stage import Series
 
 NAN = math.nan

@@ -4,7 +4,7 @@ import pytest
 
 from rig.control import recovery
 from rig.control.states import State
-from rig.live.resuming import resumed_controller
+from rig.runtime.resuming import resumed_controller
 from tests.support.harsh import LIMIT, PEAK, HarshBench, variant
 from tests.support.rows import Watched, jack_rig
 

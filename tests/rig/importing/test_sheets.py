@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from daq.errors import InputError
+from daq.messages import Display
 from daq.settings import read_text
-from rig.core.text import Display
 from rig.importing import ImportOptions, for_the_page, import_file, preview, read_load_curve
 from tests.rig.importing.test_meanings import imported, saved
 

@@ -5,13 +5,13 @@ import sys
 
 import pytest
 
+from daq.messages import Display, catalogue
 from dashboards.api.catalogue import _listed
+from dashboards.forms.schema import describe, form_of
+from dashboards.reports.content.as_written import AsWritten
 from rig import kinds
-from rig.core.text import Display, catalogue
-from rig.forms.schema import describe, form_of
-from rig.review.report.as_written import AsWritten
-from rig.rigfile import discovery
-from rig.rigfile.rig import parse_rig, template
+from rig.config import discovery
+from rig.config.rig import parse_rig, template
 
 KIND = """
 from daq.settings import Movement, Section

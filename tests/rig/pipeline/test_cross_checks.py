@@ -13,10 +13,10 @@ from analysis.sensors.diagnosis import Reason, Status
 from analysis.sensors.ring_gain import instantaneous_gain
 from daq.flags import Flag
 from daq.rows import Block, Column, Event
+from rig.config.rig import parse_rig
 from rig.core import events
 from rig.pipeline.record import Record
 from rig.pipeline.stage import Frame
-from rig.rigfile.rig import parse_rig
 
 RING = {"modulus": "200 GPa", "thickness": "0.5 mm", "strength": "300 MPa"}
 KPA_PER_MICROSTRAIN = 200e9 * 0.5e-3 / 0.05 / 1e9  # E t / r

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from daq.flags import Flag
 from daq.rows import Block, Event
+from rig.config.rig import parse_rig
 from rig.contract.plot_history import PlotHistory
 from rig.core import events
 from rig.pipeline.stage import Frame
-from rig.rigfile.rig import parse_rig
 from tests.support.rigs import bench
 from tests.support.runs import COLUMNS, RIG, random_block
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from daq.errors import InputError
 from rig.importing import ImportOptions, import_file
-from rig.review.replay import Replay
+from rig.runs.replay import Replay
 from tests.support.fault_matrix.faults import SIZES, Fault, FaultySensors
 from tests.support.fault_matrix.rigs import LAYOUTS, TruthBench, plant_of, rig_of
 from tests.support.harsh import LIMIT, PEAK

@@ -11,7 +11,7 @@ from pathlib import Path
 import tomlkit
 
 from georig.simulated.jack import jack_plant
-from rig.rigfile.rig import parse_rig, template
+from rig.config.rig import parse_rig, template
 from tests.support.bench import Bench
 from tests.support.harsh import LIMIT, PEAK, harsh_specimen
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from analysis.nail.anchorage import MOST_BONDED
 from analysis.nail.wall import Row, Wall
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, PERCENT
 from rig.core.findings import Findings, Value
-from rig.core.text import Amount, Text
 from rig.kinds.nail.design.wall_case import STEEL
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from analysis.arrays import Floats
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, PRESSURE, Quantity
 from daq.settings import Section
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
-from rig.core.text import Amount, Text
 from rig.kinds.nail.design.tables import FacingSection, PlacedNail, SoilSection
 
 _LIMITS = {

@@ -8,9 +8,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.nail.stability import Failure
 from analysis.nail.wall import Wall
+from daq.messages import Amount, Text
 from daq.quantities import LENGTH, NUMBER
 from rig.core.findings import Axis, Figure, Trace
-from rig.core.text import Amount, Text
 
 
 def figure(key: str, title: Text, traces: Sequence[Trace]) -> Figure:

@@ -13,9 +13,9 @@ from analysis.nail.stability import Failure, critical_surface
 from analysis.nail.staged.section import reaches_round
 from analysis.nail.staged.solution import Method, Stage, build
 from analysis.nail.wall import Wall
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PERCENT, PRESSURE
 from rig.core.findings import Cell, Findings, Table, Value
-from rig.core.text import Amount, Text
 from rig.kinds.nail.design import facing, staged_figures
 from rig.kinds.nail.design.wall_case import WallCase
 

@@ -8,9 +8,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.nail.staged.solution import Stage
 from analysis.nail.wall import Wall
+from daq.messages import Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER
 from rig.core.findings import Axis, Figure, Trace
-from rig.core.text import Text
 from rig.kinds.nail.design import section
 
 _LABELS = Text("As designed"), Text("Without pretension")

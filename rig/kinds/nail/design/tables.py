@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 
 from analysis.nail.facing import Facing
 from analysis.nail.single import Design, Ground, Nail, design
+from daq.messages import Text
 from daq.settings import Angle, Force, Length, Movement, Pressure, Section
-from rig.core.text import Text
-from rig.soil.settings import MohrCoulombSoil
+from rig.core.soil_settings import MohrCoulombSoil
 
 _THICKEST_BAR = 0.0351
 

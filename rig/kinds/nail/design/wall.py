@@ -8,9 +8,9 @@ from analysis.nail.lock_off import locked_off
 from analysis.nail.stability import Failure, critical_surface, pull_counted_on
 from analysis.nail.surfaces import HIGHEST_FACTOR, LOWEST_FACTOR
 from analysis.nail.wall import Wall
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER
 from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
-from rig.core.text import Amount, Text
 from rig.kinds.nail.design import facing, section
 from rig.kinds.nail.design.wall_case import WallCase
 

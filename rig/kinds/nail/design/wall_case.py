@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from analysis.nail.facing import Facing
 from analysis.nail.wall import Layer, Row, Wall
+from daq.messages import Text
 from daq.quantities import INCH, Quantity, Unit
 from daq.settings import (
     Angle,
@@ -19,7 +20,6 @@ from daq.settings import (
     UnitWeight,
     in_units,
 )
-from rig.core.text import Text
 from rig.kinds.nail.design.tables import FacingSection, NailSection, SoilSection
 
 _MM2_M = Unit("mm²/m", 1e-6)

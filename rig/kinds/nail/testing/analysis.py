@@ -9,24 +9,24 @@ import numpy as np
 from analysis.loadtest.history import History
 from analysis.loadtest.judgement import Judgement
 from daq.errors import InputError
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PRESSURE
 from daq.rows import Event
 from rig.core.findings import Axis, Figure, Findings, Trace, Value, Verdict, made_from, unverified
-from rig.core.text import Amount, Text
-from rig.jack import charts
-from rig.jack.acceptance.checks import Check, judge
-from rig.jack.acceptance.showing import acceptance_findings, limit_traces
-from rig.jack.cycles import cycle_findings
-from rig.jack.holds import HoldLog
-from rig.jack.measurer import APPLIED_LOAD
-from rig.jack.record import history_of
-from rig.jack.schedule import PROCEDURE_FILE, parse_schedule
-from rig.jack.steps import LoadStep
-from rig.jack.warnings import cleaning_warnings
 from rig.kinds.nail.testing.conclusion import what_happened
 from rig.kinds.nail.testing.criteria import criteria
 from rig.kinds.nail.testing.settings import NailSettings
 from rig.kinds.nail.testing.stressing import Stressing
+from rig.loadtest import charts
+from rig.loadtest.acceptance.checks import Check, judge
+from rig.loadtest.acceptance.showing import acceptance_findings, limit_traces
+from rig.loadtest.cycles import cycle_findings
+from rig.loadtest.holds import HoldLog
+from rig.loadtest.measurer import APPLIED_LOAD
+from rig.loadtest.record import history_of
+from rig.loadtest.schedule import PROCEDURE_FILE, parse_schedule
+from rig.loadtest.steps import LoadStep
+from rig.loadtest.warnings import cleaning_warnings
 from rig.pipeline.stage import Analysis, Frame, Series
 
 PULL_OUT, HEAD = "pull_out", "movement"

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, PRESSURE
-from rig.core.text import Amount, Text
 
 
 def what_happened(results: Mapping[str, Any]) -> Iterator[Text]:

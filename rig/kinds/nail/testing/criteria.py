@@ -11,13 +11,13 @@ from analysis.loadtest.hold import Hold
 from analysis.loadtest.judgement import Judgement, Reason, Requirement
 from analysis.loadtest.limits import judge_creep, judge_hold
 from analysis.loadtest.tolerance import ROUNDING
+from daq.messages import Text
 from daq.quantities import MOVEMENT, NUMBER, PERCENT
-from rig.core.text import Text
-from rig.jack.acceptance.checks import Check
-from rig.jack.acceptance.remarks import remark_on
-from rig.jack.steps import LoadStep
 from rig.kinds.nail.testing.settings import FhwaLimits, TestedNail
 from rig.kinds.nail.testing.stressing import Stressing
+from rig.loadtest.acceptance.checks import Check
+from rig.loadtest.acceptance.remarks import remark_on
+from rig.loadtest.steps import LoadStep
 
 _MINUTE = 60.0
 _RATE_MARKS = (60.0, 600.0, 1800.0, 3600.0)  # seconds

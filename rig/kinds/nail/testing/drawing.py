@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from rig.contract.kind import Drawing, Spot
-from rig.jack.drawing import dial_spots
+from rig.loadtest.drawing import dial_spots
 
 _SHAPES = """
 <path class="soil" d="M210 30H480V400H0V350H210Z"/>

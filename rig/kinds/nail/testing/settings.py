@@ -8,10 +8,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from daq.quantities import FORCE
 from daq.settings import Force, Length, Movement, Pressure, Section, Share
-from rig.jack.acceptance.specification import MAX_ENTRIES, Entry, Specification
-from rig.jack.schedule import References
-from rig.jack.settings import MAX_FORCE, JackSettings, ProgrammeSection
 from rig.kinds.nail.design.tables import FacingSection, PlacedNail, SoilSection
+from rig.loadtest.acceptance.specification import MAX_ENTRIES, Entry, Specification
+from rig.loadtest.schedule import References
+from rig.loadtest.settings import MAX_FORCE, JackSettings, ProgrammeSection
 
 _PROOF_SHARE = 0.75
 

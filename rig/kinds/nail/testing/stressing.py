@@ -15,9 +15,9 @@ from analysis.nail.lift_off import lift_off_load
 from analysis.pile.capacity import Geometry
 from analysis.pile.measured import virgin_curve
 from analysis.pile.plunge import find_plunge
-from rig.core.text import Text
-from rig.jack.steps import LoadStep
+from daq.messages import Text
 from rig.kinds.nail.testing.settings import NailSettings
+from rig.loadtest.steps import LoadStep
 
 _UNLOADED = 0.1  # of the peak: the movement recovered by then gives the apparent free length
 _FIRST_READINGS = 10

@@ -5,9 +5,9 @@ from functools import partial
 
 from analysis.sensors.load_response import LoadResponse
 from analysis.sensors.strain_gauges import StrainGaugeGroup, StrainTolerances
-from rig.jack.cross_checks import RESPONSE_DELAY, lag
-from rig.jack.measurer import APPLIED_LOAD
 from rig.kinds.pile.settings import PileSettings
+from rig.loadtest.cross_checks import RESPONSE_DELAY, lag
+from rig.loadtest.measurer import APPLIED_LOAD
 from rig.pipeline.cross_checks import CrossCheck
 from rig.pipeline.initial_zeros import InitialZeros, RestSignal
 

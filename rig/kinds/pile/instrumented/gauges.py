@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from analysis.arrays import Floats
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, STRAIN
 from daq.rows import Event
 from rig.contract.kind import TimePlot
 from rig.core import events
-from rig.core.text import Amount, Text
-from rig.jack.measurer import APPLIED_LOAD
 from rig.kinds.pile.instrumented.cross_checks import level_strain
 from rig.kinds.pile.settings import PileSettings
+from rig.loadtest.measurer import APPLIED_LOAD
 from rig.pipeline.stage import Frame, Series, Stage
 
 _MOST_IN_A_PLOT = 8  # each has a colour of its own

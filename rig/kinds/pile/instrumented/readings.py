@@ -9,9 +9,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.loadtest.history import History, Point, points_of
 from analysis.loadtest.readings import LoadReadings
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH
 from rig.core.findings import Findings, Value
-from rig.core.text import Amount, Text
 from rig.kinds.pile.instrumented.settings import StrainLevel
 from rig.kinds.pile.settings import PileSettings
 

@@ -8,9 +8,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
 from analysis.pile.instrumented.stiffness import Fit, Points, Stiffness, secant_fit, tangent_fit
+from daq.messages import Amount, Text
 from daq.quantities import AXIAL_STIFFNESS, FORCE, PERCENT, STRAIN
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
-from rig.core.text import Amount, Text
 from rig.kinds.pile.instrumented.readings import Level, Readings
 from rig.kinds.pile.instrumented.settings import Method
 from rig.kinds.pile.settings import PileSettings

@@ -9,9 +9,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.pile.instrumented.stiffness import Stiffness
 from analysis.pile.instrumented.transfer import length_change, telltale_forces, toe_load_range
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
-from rig.core.text import Amount, Text
 from rig.kinds.pile.direction import movement_axis
 from rig.kinds.pile.instrumented.readings import Readings
 from rig.kinds.pile.instrumented.transfer import by_load, span_label

@@ -10,9 +10,9 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.pile.instrumented.stiffness import Stiffness
 from analysis.pile.instrumented.transfer import friction_uncertainty, transfer
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, PERCENT, PRESSURE, STRAIN, Quantity
 from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value
-from rig.core.text import Amount, Text
 from rig.kinds.pile.comparison import Comparison
 from rig.kinds.pile.instrumented.readings import Readings
 from rig.kinds.pile.instrumented.stiffness import share_of_section

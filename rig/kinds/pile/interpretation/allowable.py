@@ -6,9 +6,9 @@ from typing import Any
 from analysis.pile.allowable import Allowable, Term
 from analysis.pile.capacity import Reason
 from analysis.pile.evaluation import Evaluation
+from daq.messages import NO_VALUE, Amount, Text
 from daq.quantities import FORCE, MOVEMENT, NUMBER
 from rig.core.findings import Cell, Findings, Table, unverified
-from rig.core.text import NO_VALUE, Amount, Text
 from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS, REASONS, at_movement
 
 _UNVERIFIED = {

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from analysis.pile.capacity import Capacity, Construction
 from analysis.pile.evaluation import Evaluation
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, NUMBER, Quantity, Unit
 from rig.core.findings import Axis, Figure, Trace
-from rig.core.text import Amount, Text
-from rig.jack.charts import measured_traces
 from rig.kinds.pile.direction import movement_axis
 from rig.kinds.pile.interpretation.words import METHODS, STATUSES, method_name
+from rig.loadtest.charts import measured_traces
 
 
 def _ratio(name: str, pattern: str, movement_power: float, force_power: float) -> Quantity:

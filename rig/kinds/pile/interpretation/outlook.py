@@ -14,9 +14,9 @@ from analysis.pile.forecast import (
     plunge_settlement,
 )
 from analysis.pile.measured import VirginCurve
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, NUMBER, PERCENT
 from rig.core.findings import Findings, Trace, Value
-from rig.core.text import Amount, Text
 
 LIKELY = 0.5
 _DRAWN_REACH = 2.0  # times the last settlement, where no settlement is asked for

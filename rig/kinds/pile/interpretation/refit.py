@@ -8,9 +8,9 @@ from analysis.pile.back_analysis import MIN_POINTS, Estimate, SocketFit, fit_soc
 from analysis.pile.load_transfer import LoadTransfer
 from analysis.pile.measured import VirginCurve
 from analysis.pile.model import PileModel
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, PERCENT, PRESSURE, STRESS, Quantity
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
-from rig.core.text import Amount, Text
 from rig.kinds.pile.direction import movement_axis
 from rig.kinds.pile.interpretation.figures import LOAD
 

@@ -9,16 +9,16 @@ from analysis.pile.capacity.result import MAX_EXTRAPOLATION
 from analysis.pile.evaluation import Evaluation
 from analysis.pile.forecast import MIN_POINTS
 from analysis.pile.plunge import Plunge
+from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, NUMBER
 from rig.core.findings import Cell, Findings, Table, Trace, Value
-from rig.core.text import Amount, Text
-from rig.jack.measurer import APPLIED_LOAD
-from rig.jack.warnings import cleaning_warnings
 from rig.kinds.pile.direction import largest_label, movement_label, movement_series
 from rig.kinds.pile.interpretation import figures
 from rig.kinds.pile.interpretation.allowable import allowable_findings
 from rig.kinds.pile.interpretation.outlook import forecast_traces, look_ahead
 from rig.kinds.pile.interpretation.words import STATUSES, at_movement, method_name, reason_text
+from rig.loadtest.measurer import APPLIED_LOAD
+from rig.loadtest.warnings import cleaning_warnings
 
 _LEAST_SHARE = 0.02
 

@@ -1,8 +1,8 @@
 """The names of the methods, and of what they find."""
 
 from analysis.pile.capacity import Geometry, Reason, Status
+from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT
-from rig.core.text import Amount, Text
 
 METHODS = {
     "tension_offset": Text("AASHTO offset"),

@@ -6,9 +6,9 @@ import pytest
 
 from daq.errors import InputError
 from daq.flags import Flag
+from daq.messages import Text
 from rig.control.procedure import Refused
 from rig.control.states import State
-from rig.core.text import Text
 from rig.kinds.grout.specimen import KG_CM2
 from tests.support.rigs import bench
 

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 from playwright.sync_api import expect
 
-from rig.rigfile.rig import load_rig, template
+from rig.config.rig import load_rig, template
 from tests.dashboards.test_setting_up import enter, step
 from tests.rig.commissioning.test_calibrate import operator  # noqa: F401
 from tests.support.page import assert_usable, browser_page, press

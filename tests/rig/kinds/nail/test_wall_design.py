@@ -3,7 +3,7 @@ import math
 import pytest
 
 from daq.errors import InputError
-from rig.core.text import Display
+from daq.messages import Display
 from rig.kinds.nail.case import predict
 from rig.predicting.examples import example
 

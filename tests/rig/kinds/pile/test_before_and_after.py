@@ -5,9 +5,9 @@ from datetime import date
 
 import pytest
 
+from daq.messages import Display
 from dashboards.api.answers import preview
-from rig.core.text import Display
-from rig.live.checklist import Observed, checklist
+from rig.runtime.checklist import Observed, checklist
 from tests.support.pile import SHORT, PileBench, pile_rig
 
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from daq.messages import Display
 from rig.core.findings import jsonable
-from rig.core.text import Display
 from rig.kinds.pile.case import Case
 from rig.kinds.pile.interpretation import Geometry, back_analyse
 from tests.support.pile_curves import PILE_4, curve_of, hyperbola, interpreted

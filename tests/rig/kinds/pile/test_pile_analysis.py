@@ -6,11 +6,11 @@ import pytest
 from analysis.loadtest.history import MOST_ROWS
 from daq.rows import Block, Column
 from georig.simulated.pile import HIDDEN_ADHESION, HIDDEN_BASE_MODULUS
+from rig.config.rig import parse_rig
 from rig.core.findings import jsonable
-from rig.jack.logged import ThinnedRows
 from rig.kinds.pile.interpretation import Geometry
+from rig.loadtest.logged import ThinnedRows
 from rig.pipeline.stage import Frame
-from rig.rigfile.rig import parse_rig
 from tests.support.pile import PileBench, pile_rig
 from tests.support.pile_curves import interpreted
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from daq.errors import InputError
-from rig.core.text import Display
-from rig.live.form import with_form
+from daq.messages import Display
+from rig.runtime.form import with_form
 from tests.rig.kinds.pile.test_pile_service import FAST, demo
 from tests.support.cli import georig
 from tests.support.pile import PileBench, pile_rig

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from daq.rows import Block, Column, Event
+from rig.config.rig import parse_rig
 from rig.contract.plot_history import PlotHistory
 from rig.core.findings import jsonable
-from rig.jack.position import programme_json
-from rig.jack.steps import LoadStep
-from rig.rigfile.rig import parse_rig
+from rig.loadtest.position import programme_json
+from rig.loadtest.steps import LoadStep
 from tests.support.pile import SHORT, PileBench, pile_rig
 
 LIMITS = 'acceptance=[{load="750 kN", max_settlement="30 mm"}, {max_residual="30 mm"}]'

@@ -1,1 +1,0 @@
-"""Writes tables, a part at a time, as CSV, Parquet and Excel files."""

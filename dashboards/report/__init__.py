@@ -1,5 +1,0 @@
-"""Sets a report as a PDF, a Word file or a web page, none of which needs the network."""
-
-from dashboards.report.writing import Choices, write_report
-
-__all__ = ["Choices", "write_report"]

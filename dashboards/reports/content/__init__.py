@@ -1,0 +1,1 @@
+"""Everything that a report says, in the order that it says it."""

@@ -1,0 +1,100 @@
+"""The instruments of a run and their calibrations, from the rig file that it kept."""
+
+import datetime
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from operator import getitem
+from typing import Any
+
+from analysis.loadtest.table_steps import HOLD_TIME
+from daq.hardware import Channel
+from daq.messages import NO_VALUE, Text
+from daq.runfile import Header
+from rig.config.rig import Rig
+from rig.core.details import Instrument
+from rig.core.findings import Cell, Table
+from rig.runs.vocabulary import label, phrase
+
+_OF_THE_CERTIFICATE = {"serial": "serial", "date": "calibrated", "due": "due"}
+
+
+def instrument_tables(rig: Rig, header: Header) -> list[Table]:
+    return [_certificates(rig, header), _conversions(rig)]
+
+
+def overdue_warnings(rig: Rig, header: Header) -> list[Text]:
+    late = [name for name, instrument in _instruments(rig) if _is_overdue(instrument, header)]
+    warning = Text("Calibration was overdue on the day of the test: {names}.", names=phrase(late))
+    return [warning] if late else []
+
+
+def without_a_date(rig: Rig) -> Text | str:
+    return phrase([name for name, instrument in _instruments(rig) if not instrument.calibrated])
+
+
+def _certificates(rig: Rig, header: Header) -> Table:
+    headings = [Text("Instrument"), *map(label, Instrument.model_fields)]
+    rows: list[list[Cell]] = []
+    for name, each in _instruments(rig):
+        due = each.due and str(each.due)
+        late = Text("{date}, OVERDUE", date=str(due)) if _is_overdue(each, header) else None
+        calibrated = each.calibrated and str(each.calibrated)
+        cells = [each.model, each.serial, each.place, each.certificate, calibrated, late or due]
+        if any(cells):
+            rows.append([name, *(cell or NO_VALUE for cell in cells)])
+    used = [n for n in range(len(headings)) if any(row[n] != NO_VALUE for row in rows)]
+    columns = [(headings[n], None) for n in used]
+    return Table(Text("Instruments"), columns, [[row[n] for n in used] for row in rows])
+
+
+def _instruments(rig: Rig) -> Iterator[tuple[Text, Instrument]]:
+    """Each channel, each other part with a calibration, and whatever else the details name."""
+    settings, written = rig.settings, rig.tables()
+    described = dict(settings.details.instruments)
+    # Of several inner rings, only the one that the bore has chosen was in the test.
+    mounted = settings.gauged_rings() if hasattr(settings, "gauged_rings") else {}
+    rings = {
+        name: (label(name), reduce(getitem, ring.table.split("."), written))
+        for name, ring in mounted.items()
+    }
+    channels = {
+        name: (rig.kind.label(name, channel.label), written["channels"][name].get("calibration"))
+        for name, channel in _sensors(rig).items()
+    }
+    for name, (title, terms) in (rings | channels).items():
+        stated = {
+            new: terms[old] for old, new in _OF_THE_CERTIFICATE.items() if old in (terms or ())
+        }
+        stated |= described.pop(name, Instrument()).model_dump(exclude_defaults=True)
+        yield title, Instrument(**stated)
+    yield from ((label(name), instrument) for name, instrument in described.items())
+
+
+def _sensors(rig: Rig) -> dict[str, Channel]:
+    """An imported sheet's hold times are a channel too, but no instrument's."""
+    return {name: each for name, each in rig.settings.channels.items() if name != HOLD_TIME}
+
+
+def _is_overdue(instrument: Instrument, header: Header) -> bool:
+    tested_on = header.utc().astimezone().date() if header.dated else datetime.date.min
+    return bool(instrument.due and instrument.due < tested_on)
+
+
+def _conversions(rig: Rig) -> Table:
+    written = rig.tables()
+    rows: list[list[Cell]] = []
+    for name, channel in _sensors(rig).items():
+        source: Cell = Text("typed or imported")
+        if channel.device:
+            source = f"{rig.settings.devices[channel.device].profile} {channel.point}"
+        how = Text("as read, in {unit}", unit=channel.unit or NO_VALUE)
+        if terms := written["channels"][name].get("calibration"):
+            how = _calibration(terms)
+        rows.append([rig.kind.label(name, channel.label), source, how])
+    columns = [(Text("Channel"), None), (Text("Input"), None), (Text("Calibration"), None)]
+    return Table(Text("Channels and their calibrations"), columns, rows)
+
+
+def _calibration(terms: Mapping[str, Any]) -> Text:
+    rest = {k: v for k, v in terms.items() if k != "type" and k not in _OF_THE_CERTIFICATE}
+    return Text("{what}: {value}", what=phrase(terms["type"]), value=phrase(rest))

@@ -1,0 +1,51 @@
+"""A run's plots against time, shaded wherever one of their sensors was not good."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from daq.history import History
+from daq.messages import Text
+from daq.quantities import MINUTES, NUMBER, TIME
+from rig.contract.kind import TimePlot
+from rig.core.findings import Axis, Figure, Span, Trace, TraceStyle
+from rig.core.quality import STATUS_LABELS, SensorFault, listed
+from rig.pipeline.stage import SET_POINT, Series
+from rig.runs.replay import Replay
+
+_MOST_NAMED = 2  # sensors, in the label of a span
+
+
+def time_figure(plot: TimePlot, replay: Replay, history: History, duration: float) -> Figure:
+    """The rows of a table without times are numbered instead, from 1."""
+    series = [
+        replay.pipeline.series[name] for name in plot.series if name in replay.pipeline.series
+    ]
+    lines = history.window([each.name for each in series], -math.inf, math.inf, 800)
+    first = 0 if replay.header.timed else 1
+    traces = [
+        Trace(each.label, times + first, values, _style(each))
+        for each, (times, values) in zip(series, lines.values(), strict=True)
+        if not all(map(math.isnan, values))
+    ]
+    x = Axis(Text("Time"), MINUTES if duration > 1800 else TIME)
+    title = Text("{what} against time", what=plot.title)
+    if not replay.header.timed:
+        x, title = Axis(Text("Number of the reading"), NUMBER), plot.title
+    y = Axis(plot.title, series[0].quantity if series else TIME, downward=plot.downward)
+    spans = _spans(replay.pipeline.cross_checks.faults(), series, first)
+    return Figure(plot.key, title, x, y, traces, spans=list(spans))
+
+
+def _style(series: Series) -> TraceStyle:
+    return "predicted" if series.predicted else "limit" if series.name == SET_POINT else "line"
+
+
+def _spans(faults: Sequence[SensorFault], series: Sequence[Series], first: int) -> Iterator[Span]:
+    channels = {channel for each in series for channel in each.channels}
+    for fault in faults:
+        sensors = zip(fault.channels, fault.labels, strict=True)
+        if labels := [label for channel, label in sensors if channel in channels]:
+            many = Text("{count} sensors", count=len(labels))
+            named = listed(labels) if len(labels) <= _MOST_NAMED else many
+            label = Text("{what}: {value}", what=named, value=STATUS_LABELS[fault.status])
+            yield Span(label, fault.start + first, fault.end + first)

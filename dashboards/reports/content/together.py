@@ -1,0 +1,98 @@
+"""What several tests of one kind show together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from analysis.pile.characteristic import characteristic_resistance
+from daq.errors import InputError
+from daq.messages import Amount, Text
+from daq.quantities import FORCE, NUMBER
+from dashboards.reports.content.record import Record
+from rig.core.findings import Cell, Findings, Table, Value
+from rig.runs.grout_series import compare
+from rig.runs.replay import SIMULATED
+
+_ULTIMATES = {
+    "plunge": Text("the pile plunged"),
+    "tenth_of_diameter": Text("at a settlement of a tenth of the diameter"),
+    "pull_out": Text("the pile pulled out"),
+    "tension_offset": Text("at the offset limit for tension"),
+    "largest_load": Text("the largest load held, which did not fail the pile"),
+}
+
+
+def together(records: Sequence[Record]) -> Findings:
+    of_kind = {"pile": _characteristic, "grout": _series}.get(records[0].replay.header.kind)
+    return of_kind(records) if of_kind else Findings()
+
+
+def _characteristic(records: Sequence[Record]) -> Findings:
+    ultimates = {record.name: record.findings.results["ultimate"] for record in records}
+    known = {name: each for name, each in ultimates.items() if each["status"] != "not_applicable"}
+    warnings = [
+        Text("{run} gives no resistance, and is left out of the characteristic value.", run=name)
+        for name in ultimates
+        if name not in known
+    ]
+    if not known:
+        return Findings(warnings=warnings)
+    found = characteristic_resistance([each["load_n"] for each in known.values()])
+    value, count = Amount(found.value, FORCE), len(known)
+    sentence = Text(
+        "The characteristic resistance by Eurocode 7 is {value} (piles tested: {count}).",
+        value=value,
+        count=count,
+    )
+    measured = [each["load_n"] for each in known.values() if each["status"] == "measured"]
+    a_failure_decides = found.least in measured and found.value == found.least / found.xi_least
+    stated: Amount | Text = value
+    if len(measured) < count and not a_failure_decides:
+        stated = Text("at least {low}", low=value)
+        sentence = Text(
+            "The characteristic resistance by Eurocode 7 is at least {value} (piles tested: "
+            "{count}). It may be more, since not every pile was brought to failure.",
+            value=value,
+            count=count,
+        )
+    if len({str(r.findings.results["pile"]) for r in records if r.name in known}) > 1:
+        warnings.append(
+            Text(
+                "These piles differ in size or stiffness. A characteristic value is for like piles."
+            )
+        )
+    rows: list[list[Cell]] = [
+        [name, _resistance(each), _ULTIMATES[each["method"]]] for name, each in known.items()
+    ]
+    columns = [(Text("Specimen"), None), (Text("Resistance"), NUMBER), (Text("Remark"), None)]
+    values = [
+        _divided(
+            Text("Mean resistance over ξ1"), found.mean, found.xi_mean, len(measured) == count
+        ),
+        _divided(
+            Text("Least resistance over ξ2"), found.least, found.xi_least, found.least in measured
+        ),
+        Value(Text("Characteristic resistance"), stated, Text("the lesser of the two")),
+    ]
+    remark = Text("ξ is from EN 1997-1, table A.9. A national annex may give other values.")
+    table = Table(Text("Measured resistances"), columns, rows, remark)
+    return Findings({}, values, [table], warnings=warnings, conclusion=[sentence])
+
+
+def _resistance(ultimate: Mapping[str, Any]) -> Amount | Text:
+    load = Amount(ultimate["load_n"], FORCE)
+    return load if ultimate["status"] == "measured" else Text("at least {low}", low=load)
+
+
+def _divided(label: Text, load: float, factor: float, is_measured: bool) -> Value:
+    sum_ = Text("{load} / {factor}", load=Amount(load, FORCE), factor=Amount(factor, NUMBER))
+    result = Amount(load / factor, FORCE)
+    return Value(label, result if is_measured else Text("at least {low}", low=result), sum_)
+
+
+def _series(records: Sequence[Record]) -> Findings:
+    try:
+        found = compare([(record.name, record.replay) for record in records])
+    except InputError:
+        return Findings(warnings=[Text("No test has a measured bulb, so no modulus is fitted.")])
+    return replace(found, warnings=[warning for warning in found.warnings if warning != SIMULATED])

@@ -1,0 +1,58 @@
+"""From runs to a report's file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+
+from daq.errors import InputError
+from daq.messages import Display
+from dashboards.reports.content.firm import Paper, find_firm
+from dashboards.reports.content.one_run import run_report
+from dashboards.reports.content.project import MOST_RUNS, project_summary
+from dashboards.reports.content.record import record_of
+from dashboards.saving import save
+from rig.runs.photographs import Photograph
+
+# Each has `render(document) -> bytes`, and libraries that only it should load.
+_MODULES = {".pdf": "pdf", ".docx": "word", ".html": "web", ".htm": "web"}
+
+
+@dataclass(frozen=True)
+class Choices:
+    overrides: Sequence[str] = ()  # KEY=VALUE, for every run
+    criteria: Sequence[str] = ()  # for the runs whose kind has a choice of them
+    photographs: Sequence[Photograph] = ()  # after those that the run has
+    firm: Path | None = None
+    paper: Paper | None = None
+
+
+def write_report(
+    runs: Sequence[Path],
+    output: Path,
+    shown: Display,
+    choices: Choices = Choices(),
+    progress: Callable[[float], None] = lambda share: None,
+) -> None:
+    """The report of one run, or the summary of several, in the format that `output` ends in."""
+    if not (module := _MODULES.get(output.suffix.lower())):
+        raise InputError(f"{output}: end a report's name in .pdf, .docx or .html")
+    if len(runs) > MOST_RUNS:
+        raise InputError(f"a summary can have at most {MOST_RUNS} runs, and this has {len(runs)}")
+    firm = find_firm(runs[0].parent, choices.firm)
+    firm = replace(firm, paper=choices.paper or firm.paper)
+
+    def progress_of(done: int) -> Callable[[float], None]:
+        return lambda share: progress((done + share) / len(runs))
+
+    records = [
+        record_of(run, choices.overrides, choices.criteria, progress_of(done))
+        for done, run in enumerate(runs)
+    ]
+    if choices.criteria and not any(record.replay.rig.kind.criteria() for record in records):
+        raise InputError("--criteria: only a pile test has failure criteria to choose from")
+    if len(records) == 1:
+        document = run_report(records[0], shown, firm, choices.photographs)
+    else:
+        document = project_summary(records, shown, firm, choices.photographs)
+    save(output, import_module(f"{__package__}.{module}").render(document))

@@ -1,5 +1,0 @@
-"""Runs a programme of load steps: by the pump, or by telling an operator what to do."""
-
-from rig.jack.programme.sequence import Programme
-
-__all__ = ["Programme"]

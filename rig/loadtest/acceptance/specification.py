@@ -1,0 +1,139 @@
+"""The `[[acceptance]]` tables, and the amounts that their words stand for."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from daq.errors import InputError
+from daq.quantities import FORCE, MOVEMENT, MOVEMENT_RATE, Quantity
+from daq.settings import Duration, Section
+from daq.units import parse_amount
+from rig.loadtest.schedule import MAX_STEPS, resolve
+
+MAX_ENTRIES = 20
+
+_EITHER = re.compile(r"(?:the\s+)?(lesser|greater)\s+of\s+(.+?)\s+(?:and|or)\s+(.+)")
+_PLUS = re.compile(r"(?<!\d[eE])\+")
+_SCALED = re.compile(r"(?:(\d*\.?\d+)\s*[*×x]?\s*)?([a-z_]+)(?:\s*/\s*(\d*\.?\d+))?")
+_PER_LOG_CYCLE = re.compile(r"\s*(?:per|/)\s*log[ _]cycle$")
+_OTHER_NAMES = {
+    r"\b[PQ]L\s*/\s*(?:EA|AE)\b|\belastic[ _](?:shortening|movement|stretch)\b": "elastic",
+    r"(?<![A-Za-z_])(?:D|width)\b": "diameter",
+    r"\b(?:largest|max)[ _](?:settlement|movement|uplift)\b": "largest",
+}
+_NEEDS = {
+    "elastic": "the length and the axial stiffness",
+    "diameter": "the diameter or width",
+}
+
+Written = Annotated[str, Field(max_length=200), BeforeValidator(str)]
+
+
+class Entry(Section):
+    """Amounts stay as written until the specimen and its loads are known."""
+
+    load: Written | None = None
+    hold: Duration | None = Field(None, gt=0)  # the least time under that load
+    cycle: int | None = Field(None, ge=1, le=MAX_STEPS)  # without it, on first loading
+    max_settlement: Written | None = None
+    max_movement: Written | None = None  # the same, in a nail's words
+    max_uplift: Written | None = None  # and in those of a pile in tension
+    max_residual: Written | None = None
+    max_creep_rate: Written | None = None
+    over: Duration | None = Field(None, gt=0)  # the end of the hold that the rate is taken over
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        at_load = self.movement_limit or self.max_creep_rate
+        if not (at_load or self.max_residual or self.sets_other_limits):
+            raise ValueError("give max_settlement, max_residual or max_creep_rate")
+        if (at_load or self.hold) and not self.load:
+            raise ValueError("load is missing: say at which load the limit holds")
+        if self.max_settlement and self.max_movement:
+            raise ValueError("give either max_settlement or max_movement")
+        if self.max_uplift and (self.max_settlement or self.max_movement):
+            raise ValueError("give max_uplift alone: it takes the place of max_settlement")
+        if self.over and not self.max_creep_rate:
+            raise ValueError("over is for max_creep_rate")
+        return self
+
+    @property
+    def movement_limit(self) -> str | None:
+        return self.max_settlement or self.max_movement or self.max_uplift
+
+    @property
+    def sets_other_limits(self) -> bool:
+        """Whether it holds only keys that a kind has added."""
+        return False
+
+    @property
+    def creep_limit(self) -> tuple[float, Quantity]:
+        """A speed, or a movement in each tenfold of time."""
+        amount, logarithmic = _PER_LOG_CYCLE.subn("", (self.max_creep_rate or "").strip())
+        quantity = MOVEMENT if logarithmic else MOVEMENT_RATE
+        return parse_amount(amount, quantity), quantity
+
+
+def _as_tables(written: Any) -> Any:
+    if isinstance(written, dict):
+        raise ValueError("write each limit under [[acceptance]], with two brackets")
+    return written
+
+
+Entries = Annotated[list[Entry], Field(max_length=MAX_ENTRIES), BeforeValidator(_as_tables)]
+
+
+@dataclass(frozen=True)
+class Specification:
+    entries: Sequence[Entry]
+    loads: Mapping[str, float | None]  # those that an entry may name
+    diameter: float | None
+    compliance: float | None  # L / EA
+
+    def load(self, written: str) -> float:
+        return _total(written, FORCE, self.loads)
+
+    def movement(self, written: str, load: float, largest: float) -> float:
+        """The limit under `load`, in a test whose largest movement is `largest`."""
+        for pattern, name in _OTHER_NAMES.items():
+            written = re.sub(pattern, f" {name}", written).strip()
+        elastic = self.compliance and self.compliance * max(load, 0.0)
+        named = {"diameter": self.diameter, "elastic": elastic, "largest": largest}
+        if not (either := _EITHER.fullmatch(written)):
+            return _total(written, MOVEMENT, named)
+        pick = min if either[1] == "lesser" else max
+        return pick(_total(part, MOVEMENT, named) for part in either.groups()[1:])
+
+    def check(self) -> None:
+        """Raises ValueError, as a settings validator does, for what cannot be worked out."""
+        for number, entry in enumerate(self.entries, 1):
+            for key, written in entry:
+                try:
+                    if isinstance(written, str) and not self._trial(entry, key, written) > 0:
+                        raise InputError("must be more than zero")
+                except InputError as error:
+                    raise ValueError(f"acceptance.{number}.{key}: {error}") from None
+
+    def _trial(self, entry: Entry, key: str, written: str) -> float:
+        if key == "load":
+            return self.load(written)
+        return entry.creep_limit[0] if key == "max_creep_rate" else self.movement(written, 1, 1)
+
+
+def _total(written: str, quantity: Quantity, named: Mapping[str, float | None]) -> float:
+    """As in a procedure file, and with such terms as "1.5 working_load" and "diameter / 120"."""
+    references, total = {name: (quantity, value) for name, value in named.items()}, 0.0
+    for term in map(str.strip, _PLUS.split(written)):
+        for name in re.findall(r"[a-z_]+", term):
+            if name in named and named[name] is None:
+                raise InputError(f"needs {_NEEDS.get(name, f'programme.{name}')}, not given here")
+        if (scaled := _SCALED.fullmatch(term)) and scaled[2] in named:
+            if not (divisor := float(scaled[3] or 1)):
+                raise InputError(f'"{term}" divides by zero')
+            total += float(scaled[1] or 1) * resolve(scaled[2], quantity, references) / divisor
+        else:
+            total += resolve(term, quantity, references)
+    return total

@@ -1,0 +1,63 @@
+"""The lowering valve as a relief valve, for a pump that cannot be stopped."""
+
+import math
+from dataclasses import dataclass, field
+
+from daq.messages import Text
+from rig.control.interlocks import Interlock
+from rig.control.procedure import Values
+from rig.control.readings import Readings
+from rig.loadtest.hydraulics import hydraulics_of
+from rig.loadtest.measurer import load_tracks, measured_loads
+from rig.loadtest.settings import VALVE, JackSettings
+
+_RESEATS_AT = 0.9  # of the limit
+_RECENT = 30.0  # seconds after a rise or a relief, in which the pump is taken to be running still
+
+
+@dataclass(kw_only=True)
+class OverloadRelief(Interlock):
+    """Opens the valve in every state, and after an emergency stop too.
+
+    Dropping a held load spoils the test. So the load must have risen twice running with the pump
+    off, which a sensor that jumps does not, and an independent measure must have shown each rise.
+    """
+
+    settings: JackSettings
+    limit: float
+    _mark: tuple[list[float], float | None] | None = field(default=None, init=False)
+    _rises: int = field(default=0, init=False)
+    _rose_at: float = field(default=-math.inf, init=False)
+    _opened_at: float = field(default=-math.inf, init=False)
+    _is_open: bool = field(default=False, init=False)
+
+    def condition(self, readings: Readings) -> Text | None:
+        self._count_rises(readings)
+        highest = max(track.now or 0.0 for track in load_tracks(readings))
+        is_over = highest > self.limit * (_RESEATS_AT if self._is_open else 1)
+        self._is_open = is_over and self._rises > 1 and readings.time - self._rose_at <= _RECENT
+        if self._is_open:
+            self._opened_at = readings.time
+        if readings.time - self._opened_at > _RECENT:
+            return None
+        return Text("The load rose past its limit with the pump off, so the valve is relieving it.")
+
+    def protective_outputs(self, readings: Readings) -> Values | None:
+        return {VALVE: 1.0} if self._is_open else {}
+
+    def _count_rises(self, readings: Readings) -> None:
+        jack, loads, settings = hydraulics_of(readings), measured_loads(readings), self.settings
+        before, stroke = self._mark or ([], None)
+        if len(before) != len(loads) or not (loads and jack.pulsation.is_quiet):
+            self._rises = 0
+        elif (rise := max(loads) - max(before)) > (change := settings.clear_change(max(before))):
+            if jack.stroke is None or stroke is None or settings.typed_gauges:
+                is_paired = len(set(loads)) > 1 and settings.has_two_wired_measures
+                is_witnessed = is_paired and min(loads) - min(before) > change / 2
+            else:
+                is_witnessed = jack.stroke - stroke > settings.gauges.steady
+            earlier = self._rises * (readings.time - self._rose_at <= settings.limits.leak_within)
+            self._rises, self._rose_at = (earlier + 1) * is_witnessed, readings.time
+        elif rise >= 0:
+            return
+        self._mark = loads, jack.stroke

@@ -1,0 +1,79 @@
+"""What ends a step before its hold does. The rules that end a hold are in `rig.loadtest.steps`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from analysis.loadtest.tolerance import ROUNDING
+from rig.loadtest.settings import JackSettings
+from rig.loadtest.steps import SLACK, Ending, LoadStep, StopRule
+
+_LEAST_ADVANCE = 1e-4  # metres
+
+
+@dataclass(frozen=True)
+class Reached:
+    """Where a step has got to, in settled values."""
+
+    step: LoadStep
+    loading: bool  # the programme's final unloading has not begun
+    load: float
+    peak: float  # the step's highest load
+    movement: float  # since the zeroing
+    moved: float  # in this step
+    advances: tuple[float, float] | None = None  # of this new load, and of the one before it
+    unstable_for: float = 0.0
+
+
+@dataclass(frozen=True)
+class StepLimit:
+    applies: Callable[[Reached, JackSettings], bool]
+    ending: Ending
+    is_failure: bool = False  # the programme goes to its final unloading
+
+
+def _failure_movement(now: Reached, settings: JackSettings) -> bool:
+    most = now.step.failure_movement
+    return now.loading and most is not None and now.movement >= most
+
+
+def _stops(now: Reached, rule: StopRule) -> bool:
+    if now.advances is None:
+        return False
+    moved, before = now.advances
+    far = rule.beyond is None or now.movement > rule.beyond * ROUNDING
+    long = rule.unstable_after is None or now.unstable_for >= rule.unstable_after - SLACK
+    # With no total or time to wait for, a step after one that hardly moved would stop on noise.
+    least = 0.0 if rule.beyond or rule.unstable_after else _LEAST_ADVANCE
+    return far and long and moved > rule.ratio * max(before, least) * ROUNDING
+
+
+def _steep(now: Reached, settings: JackSettings) -> bool:
+    return any(_stops(now, rule) for rule in now.step.stop if rule.unstable_after is None)
+
+
+def _unstable(now: Reached, settings: JackSettings) -> bool:
+    return any(_stops(now, rule) for rule in now.step.stop if rule.unstable_after is not None)
+
+
+def _until_movement(now: Reached, settings: JackSettings) -> bool:
+    most = now.step.until_movement
+    return most is not None and abs(now.moved) >= most
+
+
+def _ceiling_or_peak(now: Reached, settings: JackSettings) -> bool:
+    past_peak = (1 - settings.limits.past_peak) * now.peak - settings.jack.unloaded
+    return now.step.speed is not None and not past_peak <= now.load < now.step.load
+
+
+# The first that applies decides.
+STEP_LIMITS = (
+    StepLimit(_steep, "steep", is_failure=True),
+    StepLimit(_unstable, "unstable", is_failure=True),
+    StepLimit(_failure_movement, "movement", is_failure=True),
+    StepLimit(_until_movement, "movement"),
+    StepLimit(_ceiling_or_peak, "load"),
+)
+
+
+def limit_reached(now: Reached, settings: JackSettings) -> StepLimit | None:
+    return next((limit for limit in STEP_LIMITS if limit.applies(now, settings)), None)

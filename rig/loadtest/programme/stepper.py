@@ -1,0 +1,298 @@
+"""Takes a load test through its phases, one row at a time."""
+
+from dataclasses import replace
+
+from daq.messages import Amount, Text
+from daq.quantities import MOVEMENT
+from rig.control.procedure import Values
+from rig.control.readings import Readings
+from rig.control.states import State
+from rig.loadtest.hydraulics import hydraulics_of
+from rig.loadtest.measurer import APPLIED_LOAD, DIAL_AGE
+from rig.loadtest.programme import changes
+from rig.loadtest.programme.drivers import ByHand, ByPump
+from rig.loadtest.programme.journal import Journal
+from rig.loadtest.programme.limits import Reached, StepLimit, limit_reached
+from rig.loadtest.programme.phases import IN_A_STEP, MOVES, Cue, Phase, after_a_crash
+from rig.loadtest.programme.pumping import SpeedHolder
+from rig.loadtest.programme.zeros import Zeros
+from rig.loadtest.settings import PUMP, JackSettings
+from rig.loadtest.steps import SLACK, Ending, HoldTimer, LoadStep, final_unloading
+
+_TYPED_EARLY = 10.0  # seconds
+
+
+class Stepper:
+    """`load` is always the settled one."""
+
+    def __init__(self, settings: JackSettings, journal: Journal, zeros: Zeros) -> None:
+        self.phase = Phase.ZEROING
+        self.speed: SpeedHolder | None = None  # while a constant speed is being kept
+        self._settings, self._journal, self._position = settings, journal, journal.position
+        self._zeros = zeros
+        self._driver = ByHand(settings, journal) if settings.by_hand else ByPump(settings, journal)
+        self._longest_silence = max(3 / settings.rate, 5.0)
+        self._in_control_at = 0.0  # the last row at which the load was being kept up
+        self._peak = 0.0
+
+    def restore(self, time: float) -> None:
+        self.phase, self._in_control_at = after_a_crash(self._position), time
+
+    def note_time(self, time: float) -> None:
+        self._journal.time = time
+        if self.phase is Phase.HOLDING and time - self._in_control_at > self._longest_silence:
+            self._move(Cue.HOLD_BROKEN)
+            self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """From the load and the movement as they are at the next row."""
+        self._driver.let_go()
+        self.speed = None
+
+    def pause(self) -> None:
+        self._zeros.interrupt()
+        if self.phase in (Phase.LOADING, Phase.RESTORING):
+            self.start_afresh()
+
+    def resume(self, load: float | None) -> None:
+        if self.phase is Phase.HOLDING and load is not None and self._was_let_go(load):
+            self._move(Cue.HOLD_BROKEN)
+        self.start_afresh()
+
+    def advance(self, readings: Readings, load: float) -> None:
+        if readings.span > self._longest_silence:
+            self.start_afresh()
+        if self.phase in IN_A_STEP:
+            self._work(readings, load)
+        if self.phase is Phase.BETWEEN and not self._waits(readings):
+            self._go_on(readings)
+        if self.phase is Phase.ZEROING:
+            self._zero(readings, load)
+        if self.phase is Phase.RELEASING:
+            self._release(readings, load)
+        if self.phase is not Phase.RESTORING:
+            self._in_control_at = readings.time
+
+    def drive(self, readings: Readings, load: float) -> tuple[float | None, Values]:
+        """The set point and the outputs."""
+        position = self._position
+        if self.phase is Phase.DONE:
+            return None, {}
+        if position.index and position.step.speed:
+            set_point, outputs = None, self._keep_speed(readings, position.step.speed)
+        else:
+            if self.phase in IN_A_STEP:
+                self._aim(readings, load)
+            set_point, outputs = self._driver.drive(readings)
+        # As at any limit, the pump waits from the first sample beyond it.
+        newest = readings[APPLIED_LOAD].now, readings[self._settings.movement].now
+        return set_point, {} if PUMP in outputs and self._limit_at(readings, *newest) else outputs
+
+    def end_step(self, ending: Ending, readings: Readings) -> None:
+        """Before its time. A step that a limit ends is read even if its load was not reached."""
+        load, movement = readings[APPLIED_LOAD].now, readings[self._settings.movement].now
+        journal, position = self._journal, self._position
+        readable = not (self._settings.typed_gauges or readings.has_a_stray())
+        if readable and load is not None and movement is not None:
+            if self.phase is Phase.LOADING and ending != "operator":
+                self._begin_hold(load)
+            if self.phase is Phase.HOLDING and position.last_read != journal.time:
+                journal.reading(load, movement)
+        self._finish(ending)
+
+    def unload(self, ending: Ending, readings: Readings, load: float, why: Text) -> None:
+        steps = changes.unloading_from(self._position, self._load_on(load))
+        self._cut_short(ending, readings, load, steps, why)
+
+    def stop(self, readings: Readings, load: float | None) -> None:
+        position = self._position
+        position.stopped = True
+        if not position.index:
+            self._zeros.interrupt()
+            self.start_afresh()
+            self._move(Cue.STOPPED_AT_START)
+            return
+        load = position.step.load if load is None else load
+        steps = changes.stopping_from(position, self._load_on(load))
+        why = Text("The rest of the programme was replaced by unloading.")
+        self._cut_short("operator", readings, load, steps, why)
+
+    def _move(self, cue: Cue) -> None:
+        self.phase = MOVES[self.phase][cue]
+
+    def _waits(self, readings: Readings) -> bool:
+        """For the operator or for the gauges. A stop waits for neither."""
+        if self._position.stopped:
+            return False
+        blind = readings[self._settings.movement].settled is None
+        return readings.state is State.PAUSED or bool(self._position.set_aside) or blind
+
+    def _go_on(self, readings: Readings) -> None:
+        position = self._position
+        if position.zero_is_due():
+            self._move(Cue.ZERO_DUE)
+        elif position.index == len(position.steps):
+            self._move(Cue.FINISHED)
+        else:
+            self._begin_step(position.index + 1, readings)
+
+    def _zero(self, readings: Readings, load: float) -> None:
+        if self._waits(readings):
+            self._zeros.interrupt()
+        elif self._zeros.take(readings, load):
+            self._move(Cue.ZEROED)
+
+    def _release(self, readings: Readings, load: float) -> None:
+        if self._settings.by_hand or not self._load_on(load):
+            self._move(Cue.FINISHED)
+        else:
+            self._driver.aim(0.0, load, None)
+            if self._driver.has_arrived(readings, load):
+                self._move(Cue.FINISHED)
+
+    def _begin_step(self, index: int, readings: Readings) -> None:
+        self._journal.step_begun(index, readings[self._settings.movement].settled)
+        self._move(Cue.STEP_BEGUN)
+        self.start_afresh()
+        self._peak = 0.0
+
+    def _begin_hold(self, load: float) -> None:
+        self._journal.hold_begun(load)
+        self._move(Cue.LOAD_REACHED)
+
+    def _work(self, readings: Readings, load: float) -> None:
+        if self.phase is Phase.LOADING and self._has_arrived(readings, load):
+            self._begin_hold(load)
+        if self.phase is Phase.RESTORING:
+            self._restore_hold(readings, load)
+        if self.phase is Phase.HOLDING and self._position.hold:
+            self._hold(self._position.hold, readings, load)
+        if self.phase in IN_A_STEP and not self._waits(readings):
+            self._check_limits(readings, load)
+
+    def _aim(self, readings: Readings, load: float) -> None:
+        step = self._position.step
+        stays = readings.state is State.PAUSED and self.phase is not Phase.HOLDING
+        target = self._load_on(load) if stays else step.load
+        if self._position.stopped:
+            target = min(target, self._load_on(load))
+        self._driver.aim(target, load, step.loading_rate)
+
+    def _has_arrived(self, readings: Readings, load: float) -> bool:
+        if readings.state is State.PAUSED:
+            return False
+        if self._position.step.speed:
+            return True
+        self._aim(readings, load)
+        return self._driver.has_arrived(readings, load)
+
+    def _restore_hold(self, readings: Readings, load: float) -> None:
+        """A hold whose load was let go starts again."""
+        if readings[APPLIED_LOAD].is_stray():  # the settled load may be from before the break
+            return
+        if self._was_let_go(load):
+            self._begin_step(self._position.index, readings)
+        elif self._has_arrived(readings, load):
+            self._journal.hold_resumed(readings.time - self._in_control_at)
+            self._move(Cue.LOAD_REACHED)
+
+    def _was_let_go(self, load: float) -> bool:
+        step, settings = self._position.step, self._settings
+        off = abs(load - step.load) - settings.jack.unloaded
+        return not step.speed and off > settings.limits.hold_survives * step.load
+
+    def _hold(self, hold: HoldTimer, readings: Readings, load: float) -> None:
+        if not hold.step.speed and self._driver.has_left(load):
+            self._finish("left")
+            return
+        may_end = not (self._waits(readings) or hold.step.confirm)
+        due = readings.time if may_end and hold.ending() else hold.began + hold.next_reading()
+        if self._read(due, readings):
+            if may_end and (ending := hold.ending()):
+                self._finish(ending)
+        elif self._position.stopped and readings.time >= hold.began + hold.shortest - SLACK:
+            self._finish("time")
+
+    def _read(self, due: float, readings: Readings) -> bool:
+        """Takes the reading if it is due and the row is fit for one."""
+        load, movement = readings[APPLIED_LOAD].now, readings[self._settings.movement].now
+        if readings.time < due - SLACK or load is None or movement is None:
+            return False
+        if DIAL_AGE in readings and (age := readings[DIAL_AGE].now) is not None:
+            typed_at, last_read = readings.time - age, self._position.last_read
+            if typed_at < due - _TYPED_EARLY or (last_read and typed_at < last_read - SLACK):
+                return False
+        if readings.has_a_stray():
+            return False
+        self._journal.reading(load, movement)
+        return True
+
+    def _limit_at(
+        self, readings: Readings, load: float | None, movement: float | None
+    ) -> StepLimit | None:
+        position, start = self._position, self._position.start_movement
+        if self.phase not in IN_A_STEP or load is None or movement is None:
+            return None
+        now = Reached(
+            step=position.step,
+            loading=position.index <= final_unloading(position.steps),
+            load=load,
+            # As the trough of a pulse would show it.
+            peak=self._peak / hydraulics_of(readings).pulsation.likely_maximum(1.0),
+            movement=movement,
+            moved=0.0 if start is None else movement - start,
+            advances=position.advances(movement),
+            unstable_for=position.hold.unstable_for() if position.hold else 0.0,
+        )
+        return limit_reached(now, self._settings)
+
+    def _check_limits(self, readings: Readings, load: float) -> None:
+        position, pulsation = self._position, hydraulics_of(readings).pulsation
+        self._peak = max(self._peak, pulsation.likely_minimum(load))
+        movement = readings[self._settings.movement].settled
+        limit = self._limit_at(readings, load, movement)
+        if movement is None or limit is None or readings.has_a_stray():  # the last reading waits
+            return
+        load = readings[APPLIED_LOAD].now or load  # as that reading will have it
+        if limit.is_failure:
+            moved = Amount(movement, MOVEMENT)
+            why = Text("At {moved} the procedure counts it as failure.", moved=moved)
+            self.unload(limit.ending, readings, load, why)
+        elif position.index == final_unloading(position.steps) < len(position.steps):
+            why = Text("The programme goes to its final unloading.")
+            self.unload(limit.ending, readings, load, why)
+        else:
+            self.end_step(limit.ending, readings)
+
+    def _keep_speed(self, readings: Readings, speed: float) -> Values:
+        movement = readings[self._settings.movement].settled
+        if self.phase not in IN_A_STEP or self._waits(readings) or movement is None:
+            self.speed = None
+            return {}
+        self.speed = self.speed or SpeedHolder(self._settings, speed, readings.time, movement)
+        return {} if self._settings.by_hand else self.speed.outputs(readings.time, movement)
+
+    def _cut_short(
+        self, ending: Ending, readings: Readings, load: float, steps: list[LoadStep], why: Text
+    ) -> None:
+        """The step that is cut short goes on the record with the load that it came to."""
+        position, place = self._position, self._position.index - 1
+        broken = self.phase is Phase.RESTORING
+        self._zeros.interrupt()
+        if position.ended:
+            self._move(Cue.STEP_ENDED)
+        else:
+            self.end_step(ending, readings)
+        if broken or not position.hold or position.step.speed:
+            steps[place] = replace(steps[place], load=self._load_on(load))
+        steps[place] = replace(steps[place], zero=False)
+        self._journal.steps_set(steps, why)
+
+    def _finish(self, ending: Ending) -> None:
+        if self.phase is not Phase.HOLDING:  # only a load that was being held is kept up
+            self.start_afresh()
+        self._journal.step_ended(ending)
+        self._move(Cue.STEP_ENDED)
+
+    def _load_on(self, load: float) -> float:
+        return load if load > self._settings.jack.unloaded else 0.0

@@ -1,1 +1,0 @@
-"""What a rig sends to the rest of the lab. Nothing comes back this way."""

@@ -1,0 +1,1 @@
+"""What a rig sends out: to InfluxDB, to MQTT, and as alerts. Nothing comes back this way."""

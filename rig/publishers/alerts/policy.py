@@ -1,0 +1,72 @@
+"""Decides which events are worth a message. Times are real seconds, as people live them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from daq.messages import Text
+from daq.rows import Event
+from daq.runfile import END
+from rig.control.alarms import Condition
+from rig.control.states import State
+from rig.core import events
+from rig.core.settings import AlertSettings
+from rig.publishers.alerts.message import Message
+from rig.publishers.alerts.wording import Wording
+from rig.runtime.status import Status
+
+RECOVERED = "recovered"  # the alarm of a run that was taken up again after a crash
+
+
+class Policy:
+    def __init__(self, settings: AlertSettings, wording: Wording) -> None:
+        self._settings, self._wording = settings, wording
+        self._latched: set[str] = set()  # trips that have been sent, and not yet reset
+        self._warned_at: dict[str, float] = {}
+        self._called_at = -math.inf
+
+    def news(self, happened: Sequence[Event], status: Status, now: float) -> Iterator[Message]:
+        """Of the events of one scan or command, and the status that followed them."""
+        raised = {e.data["alarm"]: _condition(e) for e in happened if e.kind == events.ALARM}
+        if restart := raised.pop(RECOVERED, None):
+            self._called_at = now
+            yield self._wording.restart(restart, status)
+        trips = {name: c for name, c in raised.items() if c.severity == "trip"}
+        if new := [condition for name, condition in trips.items() if name not in self._latched]:
+            self._called_at = now
+            yield self._wording.trip(new, status)
+        self._latched = {a.name for a in status.alarms if a.condition.severity == "trip"}
+        due = [name for name in raised if name not in trips and self._may_warn(name, now)]
+        if due:
+            self._warned_at |= dict.fromkeys(due, now)
+            yield self._wording.warning([raised[name] for name in due], status)
+        for event in happened:
+            if event.kind == events.STEP and self._settings.steps:
+                yield self._wording.step(event, status)
+            elif event.kind == END:
+                self._warned_at.clear()
+                yield self._wording.end(event, status)
+
+    def reminders(self, status: Status, now: float) -> Iterator[Message]:
+        """Of trips, and of a test that has stood still since a crash."""
+        unheard = [
+            alarm.condition
+            for alarm in status.alarms
+            if not alarm.acknowledged
+            and (
+                alarm.name in self._latched
+                or (alarm.name == RECOVERED and status.state is State.HOLDING)
+            )
+        ]
+        if unheard and now - self._called_at >= self._settings.repeat_trips:
+            self._called_at = now
+            yield replace(self._wording.reminder(unheard, status), reminder=True)
+
+    def _may_warn(self, name: str, now: float) -> bool:
+        quiet_for = now - self._warned_at.get(name, -math.inf)
+        return self._settings.warnings and quiet_for >= self._settings.same_warning_after
+
+
+def _condition(alarm: Event) -> Condition:
+    advice = Text.from_json(alarm.data["advice"])
+    return Condition(events.text_of(alarm), advice, alarm.data["severity"])

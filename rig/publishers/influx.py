@@ -1,0 +1,202 @@
+"""Forwards runs to InfluxDB from their files, with the values that the pipeline derives."""
+
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.flags import Flag
+from daq.influx.cursor import CursorFile, Sent
+from daq.influx.delivery import retry_delay
+from daq.influx.forwarder import Forwarder, Portion, Source
+from daq.influx.server import Server, ServerError
+from daq.messages import Text
+from daq.rows import Block
+from daq.runfile import RunReader, run_paths
+from rig.runs.amendments import Amendments
+from rig.runs.replay import Replay
+
+WAIT_AT_MOST = 30.0  # seconds at the end of a test, for a server that is taking data
+WAIT_IF_FAILING = 5.0
+_LOOK_EVERY = 0.5
+_RETRIES, _LONGEST_WAIT_TO_RETRY = 3, 20.0
+
+log = logging.getLogger(__name__)
+
+
+def forwarder(run: Path, server: Server, again: bool = False) -> Forwarder:
+    replay = Replay(run)
+    names = list(replay.pipeline.series)
+    checked = list(filter(replay.coverage.has_status, replay.pipeline.series.values()))
+
+    def portions() -> Iterator[Portion]:
+        for block, frame, events in replay.frames():
+            values = np.column_stack([frame.values[name] for name in names])
+            flags = np.column_stack([frame.flag(name) for name in names])
+            flags[flags == Flag.NO_INPUT] = Flag.NOT_SAMPLED  # absence says as much
+            statuses = {series.name: frame.status(series) for series in checked}
+            yield Portion(block, Block(frame.times, values, flags), events, statuses)
+
+    revision = replay.amendments.last_to_move_values
+    source = Source(run, replay.header, replay.portable_header(), names, revision, portions)
+    return Forwarder(source, server, again)
+
+
+def has_it_all(run: Path, sent: Sent) -> bool:
+    """Notes and amendments can be added to a run after all of it was sent."""
+    reader = RunReader(run)
+    return (
+        sent.finished
+        and sent.rows >= reader.totals()[0]
+        and sent.events >= len(reader.events())
+        and sent.revision == Amendments.of(reader).last_to_move_values
+    )
+
+
+def send_run(
+    run: Path, server: Server, again: bool, progress: Callable[[float], None]
+) -> tuple[int, Sent]:
+    """Send what the server lacks, and say how many rows that was. Gives up after a few tries."""
+    if not again and (sent := CursorFile(run, server.settings).load()) and has_it_all(run, sent):
+        return 0, sent
+    ended, rows = not RunReader.is_recording(run), RunReader(run).totals()[0]
+    sending = forwarder(run, server, again)
+    before, failures = sending.sent.rows, 0
+
+    def show_progress() -> bool:
+        progress(sending.sent.rows / max(rows, 1))
+        return True
+
+    while True:
+        try:
+            sending.catch_up(show_progress)
+            break
+        except ServerError as error:
+            failures += 1
+            if failures > _RETRIES or retry_delay(error, failures) > _LONGEST_WAIT_TO_RETRY:
+                raise
+            time.sleep(retry_delay(error, failures))
+    if ended:
+        sending.mark_finished()
+    return sending.sent.rows - before, sending.sent
+
+
+def rows_left(run: Path, server: Server) -> int:
+    sent = CursorFile(run, server.settings).load()
+    return max(RunReader(run).totals()[0] - (sent.rows if sent else 0), 0)
+
+
+class InfluxOutlet:
+    """Also finishes any run in `folder` that an earlier georig had begun to send, or that was
+    amended since.
+    """
+
+    def __init__(self, server: Server, folder: Path) -> None:
+        self._server = server
+        self._runs = deque(path for path in run_paths(folder) if self._was_left(path))
+        self._backlog = 0
+        self._refused: dict[Path, int] = {}
+        self._stale: Path | None = None
+        self._problem: str | None = None
+        self._hurry, self._closed = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._forward_all, name="influx", daemon=True)
+        self._thread.start()
+
+    def follow(self, run: Path) -> None:
+        self._runs.append(run)
+
+    def report(self) -> tuple[bool, Text]:
+        if problem := self._problem:  # read once: the sending thread may clear it
+            return False, Text(
+                "InfluxDB: {rows} rows are waiting, safe in the run file: {why}",
+                rows=f"{self._backlog:,}",
+                why=problem,
+            )
+        if refused := sum(self._refused.copy().values()):
+            return False, Text(
+                "InfluxDB refused {lines} lines. Mend the cause, then run georig sync --again.",
+                lines=f"{refused:,}",
+            )
+        if self._stale:
+            return False, Text(
+                "InfluxDB could not delete the values of {run} from before its correction.",
+                run=self._stale.stem,
+            )
+        return True, Text("InfluxDB: {rows} rows are waiting.", rows=f"{self._backlog:,}")
+
+    def close(self) -> int:
+        """Waits a bounded time for the server to catch up, and returns the rows that are left."""
+        began = time.monotonic()
+        self._hurry.set()
+        while self._runs and self._thread.is_alive():
+            if time.monotonic() - began > (WAIT_IF_FAILING if self._problem else WAIT_AT_MOST):
+                break
+            time.sleep(0.05)
+        self._closed.set()
+        self._thread.join(1.0)
+        self._server.close()
+        return sum(rows_left(run, self._server) for run in self._runs.copy())
+
+    def _was_left(self, run: Path) -> bool:
+        cursor = CursorFile(run, self._server.settings)
+        if not (sent := cursor.load()) or RunReader.is_recording(run):
+            return False
+        try:
+            return not has_it_all(run, sent)
+        except InputError:
+            return False
+
+    def _forward_all(self) -> None:
+        while not self._closed.wait(0.0 if self._runs else 0.1):
+            if self._runs:
+                try:
+                    self._forward(self._runs[0])
+                except Exception as error:
+                    self._note_problem(f"{self._runs[0].name} cannot be sent: {error}")
+                    self._runs.popleft()
+
+    def _forward(self, run: Path) -> None:
+        sending, failures = forwarder(run, self._server), 0
+        while not self._closed.is_set():
+            ended, pause = not RunReader.is_recording(run), _LOOK_EVERY
+            try:
+                caught_up = sending.catch_up(self._carry_on)
+                self._problem, failures = None, 0
+            except ServerError as error:
+                caught_up, failures = False, failures + 1
+                pause = retry_delay(error, failures)
+                self._note_problem(str(error))
+            self._count_backlog()
+            self._refused[run] = sending.sent.refused
+            self._stale = run if sending.sent.why_stale else self._stale
+            if ended and caught_up:
+                sending.mark_finished()
+                self._runs.popleft()
+                return
+            self._rest(pause)
+
+    def _carry_on(self) -> bool:
+        if self._backlog:
+            self._count_backlog()
+        return not self._closed.is_set()
+
+    def _rest(self, seconds: float) -> None:
+        """Keeps the backlog current meanwhile. The end of the test cuts a long rest short."""
+        until = time.monotonic() + seconds
+        while not self._closed.wait(_LOOK_EVERY) and time.monotonic() < until:
+            self._count_backlog()
+            if self._hurry.is_set():
+                return
+
+    def _count_backlog(self) -> None:
+        self._backlog = sum(rows_left(run, self._server) for run in self._runs.copy())
+
+    def _note_problem(self, problem: str) -> None:
+        if not self._problem:
+            log.warning("InfluxDB at %s: %s", self._server.settings.url, problem)
+        self._problem = problem

@@ -1,1 +1,0 @@
-"""What is done with a recorded run: replay, export, and the content of its report."""

@@ -1,6 +1,0 @@
-"""Corrections that are added to a run afterwards. `Replay` applies them; nothing else need know."""
-
-from rig.review.amendments.listing import corrections_table, photographs
-from rig.review.amendments.record import Amendments
-
-__all__ = ["Amendments", "corrections_table", "photographs"]

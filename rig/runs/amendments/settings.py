@@ -1,0 +1,133 @@
+"""Changes to the rig file that a run kept: details, the specimen and the ground, calibrations."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from daq.errors import InputError
+from daq.messages import NO_VALUE, Text
+from daq.settings import are_tables, parse_toml
+from rig.core.details import DETAIL_LABELS
+from rig.core.settings import RigSettings
+from rig.runs.amendments.record import DETAILS, Change
+from rig.runs.replay import Replay
+from rig.runs.vocabulary import dotted_label, phrase
+
+# What the rig was and did cannot be changed by saying so afterwards.
+_AS_IT_WAS_RUN = {
+    *["kind", "name", "rate", "simulated", "devices", "outputs", "interlocks"],
+    *["limits", "programme", "influx", "mqtt"],
+}
+_NO_CHANGE = "the run says that already, so there is nothing to amend"
+_MOST_SHOWN = 60  # characters of a value, in the list of corrections
+
+
+def present_value(replay: Replay, key: str) -> str:
+    name = key.removeprefix(DETAILS)
+    if key.startswith(DETAILS) and name in replay.header.details:
+        return replay.header.details[name]
+    return replay.rig.written(key)
+
+
+def amendable_keys(replay: Replay) -> dict[str, Text | str]:
+    """With their labels: those that the kind offers, and the others that its tables were given."""
+    rig = replay.rig
+    written = rig.tables()
+    own = [name for name in written if name not in RigSettings.model_fields]
+    keys: dict[str, Text | str] = {
+        f.key: f.label for f in [*rig.kind.form(), *rig.kind.parameters()]
+    }
+    keys |= {key: "" for name in own for key in _keys(name, written[name]) if key not in keys}
+    return {key: label for key, label in keys.items() if key.split(".")[0] not in _AS_IT_WAS_RUN}
+
+
+def present_calibration(replay: Replay, channel: str) -> dict[str, Any]:
+    return dict(replay.rig.tables()["channels"][channel].get("calibration", {}))
+
+
+def change_settings(replay: Replay, written: Mapping[str, str]) -> Change:
+    """A detail is words, taken as they are. Any other value is written as for `--set`."""
+    settings, texts = {}, []
+    labels = amendable_keys(replay) | {DETAILS + key: text for key, text in DETAIL_LABELS.items()}
+    for key, value in written.items():
+        key = key.strip().replace("[", ".").replace("]", "")
+        _check_key(key)
+        if value == (present := present_value(replay, key)):
+            continue
+        settings[key] = _as_toml(value) if key.startswith(DETAILS) else value
+        label, new = labels.get(key) or dotted_label(key), _shortened(value)
+        if old := _shortened(present):
+            texts.append(
+                Text("{what}: {new} (was {old}).", what=label, old=old, new=new or NO_VALUE)
+            )
+        else:
+            texts.append(Text("{what}: {new} (added).", what=label, new=new or NO_VALUE))
+    if not texts:
+        raise InputError(_NO_CHANGE)
+    text = texts[0]
+    for more in texts[1:]:
+        text = Text("{first} {second}", first=text, second=more)
+    return Change(action="set", text=text.to_json(), settings=settings)
+
+
+def replace_calibration(replay: Replay, channel: str, label: Text, written: str) -> Change:
+    """`written` is a calibration's keys, in braces or on lines of their own, or a rig file."""
+    inline = written.lstrip().startswith("{")
+    terms: Any = parse_toml(
+        f"calibration = {written.strip()}" if inline else written, "calibration"
+    )
+    try:
+        terms = terms["channels"][channel] if "channels" in terms else terms
+        terms = terms.get("calibration", terms if "type" in terms else None)
+        new = _inline(terms)
+    except (LookupError, TypeError, AttributeError):
+        raise InputError(f"no calibration of {channel} is given; it begins with its type") from None
+    if terms == (old := present_calibration(replay, channel)):
+        raise InputError(_NO_CHANGE)
+    text = Text(
+        "The calibration of {channel} is now {new} (was {old}).",
+        channel=label,
+        new=phrase(terms),
+        old=phrase(old) or NO_VALUE,
+    )
+    settings = {f"channels.{channel}.calibration": new}
+    return Change(action="calibration", text=text.to_json(), settings=settings)
+
+
+def _check_key(key: str) -> None:
+    table = key.partition(".")[0]
+    if not re.fullmatch(r"[^\s=.]+(\.[^=.\n]+)*", key) or key == "details":
+        raise InputError(f'"{key}": name one key, such as details.client or pile.length')
+    if table in _AS_IT_WAS_RUN:
+        raise InputError(f"{key}: says how the test was run, and cannot be amended")
+    if table == "channels" and not re.fullmatch(r"channels\.\w+\.(label|range)", key):
+        raise InputError(
+            f"{key}: of a channel, only label and range can be set; a calibration is replaced whole"
+        )
+
+
+def _keys(key: str, value: Any) -> list[str]:
+    if are_tables(value):
+        value = dict(enumerate(value, 1))
+    if not isinstance(value, dict):
+        return [key]
+    return [inner for name, item in value.items() for inner in _keys(f"{key}.{name}", item)]
+
+
+def _as_toml(text: str) -> str:
+    import tomlkit
+
+    return tomlkit.item(text).as_string()
+
+
+def _inline(terms: Mapping[str, Any]) -> str:
+    import tomlkit
+
+    table = tomlkit.inline_table()
+    table.update(terms.items())
+    return table.as_string()
+
+
+def _shortened(words: str) -> str:
+    words = " ".join(words.split())
+    return words if len(words) <= _MOST_SHOWN else words[: _MOST_SHOWN - 1] + "…"

@@ -1,0 +1,33 @@
+"""What a start form may change in the rig file."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from daq.errors import InputError
+from rig.config.rig import Rig
+
+
+def with_form(rig: Rig, form: Mapping[str, str]) -> Rig:
+    """The rig with the form's values, which may touch only the keys that its kind offers."""
+    offered = {field.key: field for field in rig.kind.form()}
+    if unknown := form.keys() - offered.keys():
+        raise InputError(f"{min(unknown)} cannot be changed from the start form")
+    typed = {key: value.strip() for key, value in form.items()}
+    changes = {key: value for key, value in typed.items() if value not in ("", rig.written(key))}
+    changed = rig.changed([f"{key}={value}" for key, value in changes.items()])
+    for key in changes:
+        # Where there are choices, the only other thing that a value can be is a file's name.
+        choices, value = offered[key].choices, changed.written(key)
+        if choices is not None and value not in choices and not _lies_under(rig.folder, value):
+            raise InputError(f"{key}: the start form can name only files under the rig's folder")
+    if changed.kind.title != rig.kind.title:
+        raise InputError("the start form cannot make it another kind of test; change the rig file")
+    return changed
+
+
+def _lies_under(folder: Path, name: str) -> bool:
+    # By its spelling first, since even to resolve a network path is to contact another computer.
+    if Path(name).anchor or ".." in Path(name).parts or "\0" in name:
+        return False
+    return Path(os.path.realpath(folder / name)).is_relative_to(folder.resolve())

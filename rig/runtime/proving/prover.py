@@ -1,0 +1,103 @@
+"""Runs one check at a time on the control loop, for as long as someone watches it."""
+
+import asyncio
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+from daq.clock import Clock
+from daq.messages import Text
+from rig.config.rig import Rig
+from rig.control.procedure import Refused
+from rig.control.states import State
+from rig.runtime.loop import ControlLoop
+from rig.runtime.proving.checks import Checks, Rise
+from rig.runtime.proving.hands import Failed, Hands, NotTried
+from rig.runtime.proving.record import keep_proof, provable
+
+CheckName = Literal["outputs", "watchdog", "emergency_stop"]
+CHECKS: dict[CheckName, Text] = {
+    "outputs": Text("Each output moves the right sensors the right way"),
+    "watchdog": Text("The watchdog acts if georig dies"),
+    "emergency_stop": Text("The emergency stop works"),
+}
+_WATCH_LAPSES = 2.0  # real seconds
+
+
+@dataclass(frozen=True)
+class Outcome:
+    passed: bool
+    seen: Sequence[Text]
+    tried: bool = True
+    unmoved: Sequence[str] = ()  # the gauges that moved too little to tell which way
+
+
+class Prover:
+    """`begin` is for the loop's thread; the rest is for any."""
+
+    def __init__(self, rig: Rig, control: ControlLoop, clock: Clock, folder: Path) -> None:
+        self._rig, self._control, self._clock, self._folder = rig, control, clock, folder
+        self.loading = provable(rig)
+        self.outcomes: dict[CheckName, Outcome] = {}
+        self.running: CheckName | None = None
+        self._rise: Rise | None = None
+        self._hands: Hands | None = None
+        self._task: asyncio.Task[None] | None = None
+        self._watched_until, self._stopped = -math.inf, False
+
+    @property
+    def prompt(self) -> Text | None:
+        return self._hands.prompt if self._hands and self.running else None
+
+    def watch(self) -> None:
+        """A check goes on only while this is called, so a closed page leaves nothing on."""
+        self._watched_until = time.monotonic() + _WATCH_LAPSES
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    def begin(self, name: CheckName, by: str) -> None:
+        controller = self._control.controller
+        if self.loading is None:
+            raise Refused(Text("georig does not load this rig, so there is nothing to prove."))
+        if self.running or controller.state is not State.IDLE:
+            raise Refused(Text("The rig must be ready, with no test or check under way."))
+        self.loading.refuse_unless_unloaded(controller.values)
+        self.running, self._stopped = name, False
+        self.outcomes = {key: outcome for key, outcome in self.outcomes.items() if key != name}
+        self.watch()
+        steadiness = self._rig.kind.steadiness()
+        self._hands = Hands(self._control, self._clock, self.loading, steadiness, self._is_watched)
+        self._task = asyncio.create_task(self._carry_out(name, by, self._hands))
+
+    def _is_watched(self) -> bool:
+        return not self._stopped and time.monotonic() < self._watched_until
+
+    async def _carry_out(self, name: CheckName, by: str, hands: Hands) -> None:
+        checks, failed = Checks(hands, self._rise), False
+        try:
+            await hands.take_zeros()
+            outcome = Outcome(True, await getattr(checks, name)(), unmoved=checks.unmoved)
+        except NotTried as why:
+            outcome = Outcome(True, [why.why], tried=False)
+        except Refused as refusal:
+            outcome, failed = Outcome(False, [refusal.why]), isinstance(refusal, Failed)
+        finally:
+            hands.let_go()
+        self._rise = checks.rise
+        outcomes = self.outcomes | {name: outcome}
+        passed = all(key in outcomes and outcomes[key].passed for key in CHECKS)
+        if passed or failed:
+            today = date.fromtimestamp(self._clock.utc())
+            try:
+                await asyncio.to_thread(
+                    keep_proof, self._rig, self._folder, today, by, passed=passed
+                )
+            except OSError as error:
+                unkept = Text("The result could not be kept: {why}", why=str(error.strerror))
+                outcomes[name] = Outcome(False, [*outcome.seen, unkept])
+        self.outcomes, self.running = outcomes, None

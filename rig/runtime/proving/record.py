@@ -1,0 +1,94 @@
+"""Whether a rig can be proved, and when it last was. A proof holds for one wiring only."""
+
+import contextlib
+import datetime
+import hashlib
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+
+from daq.errors import InputError
+from daq.messages import Text
+from daq.settings import read_text
+from rig.config.rig import Rig
+from rig.contract.loading import Loading
+
+FILE_NAME = "proved.json"
+_OF_THE_PEAK = 0.15
+_NO_BEARING = ("label", "date", "due", "serial")
+
+
+class Proof(BaseModel):
+    date: datetime.date
+    by: str
+    passed: bool
+    wiring: str  # a digest
+
+
+_Proofs = TypeAdapter(dict[str, Proof])
+
+
+def provable(rig: Rig) -> Loading | None:
+    """None if georig does not put the load on, or cannot read it."""
+    loading, jogs = rig.kind.loading(), rig.kind.jogs()
+    if not loading or all(jog.relieves for jog in jogs):
+        return None
+    wired = {name for name, channel in rig.settings.channels.items() if channel.device}
+    measures = {name: factor for name, factor in loading.measures.items() if name in wired}
+    followers = [name for name in loading.followers if name in wired]
+    harmless = loading.harmless
+    if any(jog.relieves for jog in jogs):  # the load is not regulated, so it can be kept smaller
+        peak = max(step.target for step in rig.kind.procedure(rig.folder).plan())
+        harmless = min(harmless, _OF_THE_PEAK * peak)
+    proving = replace(loading, measures=measures, followers=followers, harmless=harmless)
+    return proving if measures else None
+
+
+def keep_proof(rig: Rig, folder: Path, date: datetime.date, by: str, *, passed: bool) -> None:
+    """Raises OSError."""
+    proof = Proof(date=date, by=by, passed=passed, wiring=_wiring(rig))
+    folder.mkdir(parents=True, exist_ok=True)
+    part = folder / f"{FILE_NAME}.new"
+    part.write_bytes(_Proofs.dump_json(_proofs(folder) | {_whose(rig): proof}, indent=2))
+    part.replace(folder / FILE_NAME)
+
+
+def last_proof(rig: Rig, folder: Path) -> Proof | None:
+    return _proofs(folder).get(_whose(rig))
+
+
+def doubt_about(proof: Proof | None, rig: Rig) -> Text | None:
+    if proof is None:
+        return Text("No proof of the rig is on record.")
+    if not proof.passed:
+        return Text("The rig failed its proof on {date}.", date=str(proof.date))
+    if proof.wiring != _wiring(rig):
+        return Text(
+            "Devices, channels or outputs have changed since the proof of {date}.",
+            date=str(proof.date),
+        )
+    return None
+
+
+def _proofs(folder: Path) -> dict[str, Proof]:
+    with contextlib.suppress(InputError, ValidationError):
+        return _Proofs.validate_json(read_text(folder / FILE_NAME))
+    return {}
+
+
+def _whose(rig: Rig) -> str:
+    return f"{rig.settings.name} ({rig.settings.kind}{', simulated' * rig.settings.simulated})"
+
+
+def _wiring(rig: Rig) -> str:
+    data = rig.tables()
+    tables = [_bearing(data.get(name)) for name in ("devices", "channels", "outputs")]
+    return hashlib.sha256(json.dumps(tables, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def _bearing(value: object) -> object:
+    if not isinstance(value, dict):
+        return value
+    return {key: _bearing(item) for key, item in value.items() if key not in _NO_BEARING}

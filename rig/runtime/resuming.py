@@ -1,0 +1,94 @@
+"""Carries a run on under a rig file that may have changed since the run began."""
+
+import contextlib
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.messages import NO_VALUE, Text
+from daq.rows import Event
+from rig.config.rig import Rig
+from rig.control.alarms import Condition
+from rig.control.controller import Controller
+from rig.pipeline.stage import Frame, Stage
+
+RIG_CHANGED = "rig_changed"  # the alarm
+_MOST_NAMED = 12
+
+
+def resumed_controller(then: Rig, now: Rig, *, attended: bool) -> Controller:
+    """With the run's own calibrations, and the interlocks of both files: the stricter trips."""
+    setup, now = then.control_setup(), _with_the_form_of(then, now)
+    if _changes(then, now):
+        setup.measurement.add(_AsToday(now.kind.measurer(), now.kind.margins))
+        todays = now.control_setup().interlocks
+        severities = {interlock.name: interlock.severity for interlock in setup.interlocks}
+        for interlock in todays:  # alarms go by name, and a warning must not hide a trip
+            if severities.get(interlock.name, interlock.severity) != interlock.severity:
+                interlock.name += "_changed"
+        procedure = partial(then.kind.tightened(now.kind).procedure, then.folder)
+        interlocks, observer = [*setup.interlocks, *todays], then.kind.tightened(now.kind).observer
+        setup = replace(setup, interlocks=interlocks, observer=observer, procedure=procedure)
+    return Controller(setup, attended=attended)
+
+
+def change_warning(then: Rig, now: Rig) -> Condition | None:
+    if not (changes := _changes(then, _with_the_form_of(then, now))):
+        return None
+    named = "; ".join(changes[:_MOST_NAMED]) + "; …" * (len(changes) > _MOST_NAMED)
+    return Condition(
+        Text("The rig file has changed since this test began: {changes}.", changes=named),
+        Text(
+            "Of each limit, the stricter now holds. The programme and the calibrations stay as "
+            "the test began: see that its steps are within the limits."
+        ),
+    )
+
+
+class _AsToday(Stage):
+    """Adds what only today's file derives, and keeps the smaller of each margin."""
+
+    def __init__(self, measurer: Stage, margins: Collection[str]) -> None:
+        self._measurer, self._margins = measurer, margins
+        self.series = measurer.series
+
+    def apply(self, event: Event) -> None:
+        self._measurer.apply(event)
+
+    def process(self, frame: Frame) -> None:
+        today = replace(frame, values=dict(frame.values))
+        self._measurer.process(today)
+        for name, values in today.values.items():
+            if name not in frame.values:
+                frame.values[name] = values
+            elif name in self._margins:
+                frame.values[name] = np.fmin(frame.values[name], values)
+
+
+def _with_the_form_of(then: Rig, now: Rig) -> Rig:
+    """What was typed at the start is no change of the file, and a limit may follow from it."""
+    keys = {field.key for field in then.kind.form()}
+    typed = [override for override in then.overrides if override.partition("=")[0].strip() in keys]
+    with contextlib.suppress(InputError):
+        return now.changed(typed)
+    return now
+
+
+def _changes(then: Rig, now: Rig) -> list[str]:
+    old, new = (dict(_flattened(rig.tables(), "")) for rig in (then, now))
+    return [
+        f"{key} {old.get(key, NO_VALUE)} → {new.get(key, NO_VALUE)}"
+        for key in old | new
+        if old.get(key) != new.get(key)
+    ]
+
+
+def _flattened(value: object, key: str) -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict | list):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value, 1):
+            yield from _flattened(item, f"{key}.{name}" if key else str(name))
+    else:
+        yield key, str(value)[:80]

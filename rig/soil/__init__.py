@@ -1,1 +1,0 @@
-"""What the soil tables of several test kinds share."""
