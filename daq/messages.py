@@ -108,6 +108,16 @@ class Display:
         return [fixed(n, decimals) if math.isfinite(n) else NO_VALUE for n in numbers]
 
 
+def joined(parts: Sequence[Argument], mark: str) -> Text:
+    """The parts in order, with `mark` between each two."""
+    if len(parts) < 2:
+        only = parts[0] if parts else ""
+        return only if isinstance(only, Text) else Text("{words}", words=only)
+    half = len(parts) // 2  # by halves, so that a long list does not nest deeply
+    first, second = joined(parts[:half], mark), joined(parts[half:], mark)
+    return Text("{first}{mark}{second}", first=first, mark=mark, second=second)
+
+
 @cache
 def catalogue(language: Language) -> dict[str, str]:
     """Each translation by its English template."""

@@ -56,7 +56,7 @@ class Section(BaseModel):
             known = {field.alias or name for name, field in cls.model_fields.items()}
             for key in data:
                 if key not in known:
-                    context = {"key": key, "hint": suggest(str(key), known)}
+                    context = {"key": key, "hint": str(suggest(str(key), known))}
                     raise PydanticCustomError("unknown_key", "unknown key; {hint}", context)
         return data
 
@@ -139,7 +139,9 @@ def validate(model: type[Model], data: Any, source: str, at: str = "") -> Model:
     except ValidationError as error:
         first = error.errors()[0]
         key = ".".join(filter(None, [at, *key_path(first, data)]))
-        raise InputError(": ".join(filter(None, [source, key, cause_of(first)]))) from None
+        raised = first.get("ctx", {}).get("error")
+        cause = raised if isinstance(raised, InputError) else InputError(cause_of(first))
+        raise cause.within(key, source=source) from None
 
 
 def _syntax_hint(text: str, error: str) -> str:

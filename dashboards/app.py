@@ -98,5 +98,5 @@ async def _explain(request: Request, error: Exception) -> JSONResponse:
         first = error.errors()[0]
         detail, status = f"{'.'.join(map(str, first['loc']))}: {first['msg']}", 422
     else:
-        detail, status = str(error), 400
+        detail, status = say(error.text if isinstance(error, InputError) else str(error)), 400
     return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)

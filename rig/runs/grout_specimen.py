@@ -18,7 +18,7 @@ _MOST = 10  # metres, or 1000 %
 
 class BadMeasurements(InputError):
     def __init__(self, by_key: Mapping[str, str]) -> None:
-        super().__init__(by_key)
+        super().__init__(str(by_key))
         self.by_key = by_key
 
 
