@@ -10,6 +10,7 @@ from daq.quantities import NUMBER
 from dashboards.api import models, presenting
 from dashboards.replays import OpenReplay, answer_for, plots_of
 from dashboards.reports.content.log import elapsed
+from rig.config import discovery
 from rig.config.rig import Rig
 from rig.core.findings import Findings, Table
 from rig.runs.replay import describe
@@ -39,6 +40,7 @@ def analysis(path: Path, changes: Sequence[str], shown: Display, fit: bool) -> b
 def _analysis(opened: OpenReplay, found: Findings) -> Callable[[Display], bytes]:
     rig, series = opened.replay.rig, opened.replay.pipeline.series
     run = models.Run(**describe(opened.replay.reader.path))
+    specimen_title = _specimen_title(rig.settings.kind)
     return lambda shown: to_json(
         models.Analysis(
             findings=presenting.findings(found, shown),
@@ -51,8 +53,15 @@ def _analysis(opened: OpenReplay, found: Findings) -> Callable[[Display], bytes]
                 models.Criterion(key=key, label=shown.say(label), chosen=chosen)
                 for key, (label, chosen) in rig.kind.criteria().items()
             ],
+            specimen_title=shown.say(specimen_title) if specimen_title else None,
         )
     )
+
+
+def _specimen_title(kind: str) -> Text | None:
+    if measurements := discovery.measurements().get(kind):
+        return measurements.title
+    return discovery.series(kind).title if kind in discovery.names("series") else None
 
 
 def history(path: Path, changes: Sequence[str], window: presenting.Window) -> bytes:

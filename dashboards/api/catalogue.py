@@ -9,6 +9,7 @@ from fastapi.responses import FileResponse
 from pydantic import BaseModel
 from pydantic_core import to_json
 
+from daq.messages import Display
 from dashboards.api import models
 from dashboards.api.context import Shared, Shown, ready_json, viewer
 from dashboards.api.runs import A_FILE, RunFile, download, run_file
@@ -32,12 +33,13 @@ class Runs(BaseModel):
     runs: list[ListedRun]
     unreadable: list[str]
     kinds: list[str]  # that a file can be imported as
+    kind_labels: dict[str, str]
 
 
 @router.get("/runs", response_model=Runs)
-async def runs(context: Shared) -> Response:
+async def runs(context: Shared, shown: Shown) -> Response:
     """The runs in the folder, newest first."""
-    return ready_json(await context.jobs.previews.run(partial(_listed, context.folder)))
+    return ready_json(await context.jobs.previews.run(partial(_listed, context.folder, shown)))
 
 
 @router.get("/runs/{name}/check")
@@ -58,7 +60,8 @@ async def summary(
     return await download(context, "summary", format, work)
 
 
-def _listed(folder: Path) -> bytes:
+def _listed(folder: Path, shown: Display) -> bytes:
     found, unreadable = list_runs(folder)
     listed = [ListedRun(**run) for run in reversed(found)]
-    return to_json(Runs(runs=listed, unreadable=unreadable, kinds=discovery.names("kind")))
+    labels = {kind: shown.say(label) for kind, label in discovery.labels().items()}
+    return to_json(Runs(runs=listed, unreadable=unreadable, kinds=[*labels], kind_labels=labels))

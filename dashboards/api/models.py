@@ -213,3 +213,4 @@ class Analysis(Record):
     layout: Layout
     parameters: list[Field]
     criteria: list[Criterion]  # chosen with set=interpretation.criteria=KEY,KEY
+    specimen_title: str | None  # of /specimen and /series; None if the kind has neither

@@ -50,7 +50,7 @@ def write_report(
         for done, run in enumerate(runs)
     ]
     if choices.criteria and not any(record.replay.rig.kind.criteria() for record in records):
-        raise InputError("--criteria: only a pile test has failure criteria to choose from")
+        raise InputError("--criteria: this kind of test has no failure criteria to choose from")
     if len(records) == 1:
         document = run_report(records[0], shown, firm, choices.photographs)
     else:

@@ -211,7 +211,7 @@ export async function replayView(view, name, changes, signal) {
     ),
     quality.element,
     amendmentsView(name, quality.offer),
-    run.kind === "grout" && specimenView(name),
+    analysis.specimen_title && specimenView(name, analysis.specimen_title),
     benchLayout(
       values,
       findings,

@@ -18,11 +18,10 @@ function verdictOf(run) {
 }
 
 function cells(run) {
-  const kind = { grout: t("Grout"), pile: t("Pile"), nail: t("Nail") }[run.kind] ?? run.kind;
   const marks = [run.simulated && t("Simulated"), run.origin === "import" && t("Imported")];
   return [
     run.name,
-    [kind, ...marks].filter(Boolean).join(", "),
+    [run.kindLabel, ...marks].filter(Boolean).join(", "),
     run.details.specimen ?? "",
     run.details.operator ?? "",
     new Date(run.started).toLocaleString(YEAR_FIRST, {
@@ -100,8 +99,14 @@ function projectView(project, runs, leftOut, verdicts) {
   );
 }
 
+async function loadRuns() {
+  const listing = await get("runs");
+  for (const run of listing.runs) run.kindLabel = listing.kind_labels[run.kind] ?? run.kind;
+  return listing;
+}
+
 export async function runsView(view, { operator }, signal) {
-  let { runs, unreadable, kinds } = await get("runs");
+  let { runs, unreadable, kinds } = await loadRuns();
   if (signal.aborted) return;
   const [list, leftOut, verdicts, asked] = [h("div.stack.runs"), new Set(), new Map(), new Set()];
   const search = h("input", {
@@ -131,7 +136,7 @@ export async function runsView(view, { operator }, signal) {
   const followRecording = async () => {
     if (!runs.some((run) => run.outcome === "recording") || list.contains(document.activeElement))
       return;
-    ({ runs } = await get("runs"));
+    ({ runs } = await loadRuns());
     show();
   };
   const examineNext = async () => {

@@ -1,4 +1,4 @@
-// What was measured after a grout test, and the series of tests that it belongs to.
+// What was measured after a test, and the series of tests that it belongs to.
 import { get, post, runPath } from "./api.js";
 import { attempt, fill, form, h } from "./dom.js";
 import { findingsViews } from "./findings.js";
@@ -29,19 +29,15 @@ function measuringForm(run, { fields, values }) {
 }
 
 /** The series is computed only once the card is opened, since it replays every test. */
-export function specimenView(run) {
+export function specimenView(run, title) {
   const body = h("div.stack");
   const draw = async () => {
     const [status, series] = [h("p.soft", { role: "status" }), findingsViews(t("The series"))];
     const offered = await get(`${runPath(run)}/specimen`);
-    fill(
-      body,
-      offered.may_add && measuringForm(run, offered),
-      status,
-      series.warnings,
-      h("div.columns", {}, series.lead, series.results),
-      series.tables,
-    );
+    const measuring = offered.may_add && measuringForm(run, offered);
+    if (!offered.has_series) return fill(body, measuring);
+    const columns = h("div.columns", {}, series.lead, series.results);
+    fill(body, measuring, status, series.warnings, columns, series.tables);
     fill(status, t("Comparing the tests of this project…"));
     try {
       series.show(await get(`${runPath(run)}/series`));
@@ -51,10 +47,5 @@ export function specimenView(run) {
     }
   };
   const ontoggle = () => body.childElementCount || attempt(draw);
-  return h(
-    "details.card",
-    { ontoggle, open: lastMeasured === run },
-    h("summary", {}, t("Bulb, water contents and the series")),
-    body,
-  );
+  return h("details.card", { ontoggle, open: lastMeasured === run }, h("summary", {}, title), body);
 }

@@ -66,11 +66,11 @@ def interpret(
     from daq.runfile import find_run
     from georig.cli.amounts import flag_amount
     from georig.cli.output import present
+    from rig.core.findings import SIMULATED
     from rig.core.quality import fault_warnings, faults_as_json
     from rig.kinds.pile.assessment import assess
     from rig.kinds.pile.direction import stated_direction
     from rig.kinds.pile.terms import read_terms, settings_from
-    from rig.runs.replay import SIMULATED
 
     flags = {
         "pile.shape": (shape, None),

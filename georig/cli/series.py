@@ -14,12 +14,10 @@ def series(
     units: o.UnitsOption = "si",
     as_json: o.JsonOption = False,
 ) -> None:
-    """Compare grout tests' bulb diameters, and fit the soil modulus."""
+    """Compare tests of one kind, such as grout tests' bulbs, and fit their model."""
     from daq.runfile import find_run, run_paths
     from georig.cli.output import present
-    from rig.runs.grout_series import compare
-    from rig.runs.replay import Replay
+    from rig.runs.series import compare_runs
 
-    paths = [find_run(run, data) for run in runs] if runs else run_paths(data)
-    found = compare((path.stem, Replay(path)) for path in paths)
-    present(found, "Grout series", units=units, as_json=as_json, plot=plot)
+    title, found = compare_runs([find_run(run, data) for run in runs] if runs else run_paths(data))
+    present(found, str(title), units=units, as_json=as_json, plot=plot)

@@ -4,9 +4,15 @@ import pkgutil
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from daq.errors import InputError, suggest
+from daq.messages import Text
 from rig import kinds
+from rig.contract.measurements import SpecimenMeasurement, SpecimenMeasurements
+
+if TYPE_CHECKING:
+    from rig.contract.series import SeriesAnalysis
 
 
 def names(part: str) -> list[str]:
@@ -21,3 +27,27 @@ def load(name: object, part: str, source: str = "") -> ModuleType:
         place = f"{source}: " if source else ""
         raise InputError(f"{place}{problem}; {suggest(str(name), names(part))}")
     return import_module(f"{kinds.__name__}.{name}.{part}")
+
+
+def labels() -> dict[str, Text]:
+    """Each kind's short name, for lists: the `LABEL` of its package, or else its folder's name."""
+    packages = {name: import_module(f"{kinds.__name__}.{name}") for name in names("kind")}
+    return {
+        name: getattr(package, "LABEL", Text("{words}", words=name))
+        for name, package in packages.items()
+    }
+
+
+def measurements() -> dict[str, SpecimenMeasurements]:
+    """What is measured after a test, by kind, for the kinds that declare any."""
+    return {name: load(name, "measurements").MEASUREMENTS for name in names("measurements")}
+
+
+def all_measurement_fields() -> dict[str, SpecimenMeasurement]:
+    """The measurements of every kind, by key. Kinds that share a key share its flag too."""
+    return {key: field for each in measurements().values() for key, field in each.fields.items()}
+
+
+def series(name: str) -> "SeriesAnalysis":
+    declared: SeriesAnalysis = load(name, "series").SERIES
+    return declared

@@ -10,11 +10,12 @@ from daq.messages import Text
 from daq.quantities import NUMBER, Quantity
 from daq.rows import Column
 from rig.contract.loading import Loading
+from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
 from rig.control.procedure import Field, Procedure
 from rig.control.readings import Observer
-from rig.core.findings import Findings
+from rig.core.findings import Findings, Part
 from rig.core.settings import RigSettings
 from rig.pipeline.chain import Measurement, Pipeline
 from rig.pipeline.conditioning import Conditioner
@@ -109,6 +110,16 @@ class Kind(ABC):
     demo_speed: ClassVar[float] = 1.0
     imports: ClassVar[Imports] = Imports()
     labels: ClassVar[Mapping[str, Text]] = {}  # of the channels and outputs it knows by name
+    # The part of the report that lists each rig-file table; None leaves the table out. The table
+    # that has the kind's name is the specimen, and any other belongs to the test arrangement.
+    report_parts: ClassVar[Mapping[str, Part | None]] = {
+        "soil": "ground",
+        "programme": "procedure",
+        "acceptance": None,
+        "limits": None,
+    }
+    # The tables whose keys the report lists without the table's label before them.
+    unprefixed_tables: ClassVar[Collection[str]] = ("soil", "programme")
 
     def __init__(self, settings: RigSettings) -> None:
         self.settings = settings
@@ -160,6 +171,10 @@ class Kind(ABC):
 
     def prediction(self) -> Findings:
         """What the planned test should give, for the start form."""
+        return Findings()
+
+    def project_summary(self, tests: Sequence[AnalysedTest]) -> Findings:
+        """What several tests of this kind show together, for the report of a project."""
         return Findings()
 
     def form(self) -> Sequence[Field]:

@@ -23,6 +23,7 @@ NOTE = "note"  # by
 ALARM = "alarm"  # alarm, severity, advice
 CLEARED = "cleared"  # alarm
 CHECKLIST = "checklist"  # check: it had failed when the test was started
+SPECIMEN = "specimen"  # one of the kind's measurements, by its key: entered after the test
 GAP = "gap"  # seconds
 CLOCK_STEP = "clock_step"  # seconds
 

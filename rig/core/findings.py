@@ -26,6 +26,8 @@ TraceStyle = Literal[
     "area",  # filled polygons, NaN between them: an interval's band, a layer, a yielded zone
 ]
 
+SIMULATED = Text("These data are simulated, and from no real test.")
+
 Verdict = Literal["pass", "fail", "incomplete"]
 VERDICTS: Mapping[Verdict, Text] = {
     "pass": Text("PASS"),

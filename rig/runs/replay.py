@@ -19,7 +19,6 @@ from rig.pipeline.record import Record
 from rig.pipeline.stage import Frame
 from rig.runs.amendments.record import Amendments
 
-SIMULATED = Text("These data are simulated, and from no real test.")
 _DAMAGED = Text("The run file is damaged: only its good part was read.")
 _CORRECTED = Text("Readings or calibrations were corrected after the test.")
 

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from daq.runfile import RunReader
 from georig import open_run
-from rig.runs.grout_specimen import measurements
+from rig.runs.measurements import read_measurements
 from tests.support.cli import georig
 from tests.support.page import assert_usable, browser_page, downloaded, press
 from tests.support.reports import OLD_RUNS
@@ -72,7 +72,7 @@ def test_a_bulb_is_entered_and_joins_the_series_of_its_project(site):
     press(page, "Save the measurements")
     expect(card.locator("[data-key=bulb_diameter_m]")).to_contain_text("must lie between")
     assert_usable(page)
-    assert not measurements(RunReader(folder / "g1.georig"))
+    assert not read_measurements(RunReader(folder / "g1.georig"))
 
     card.get_by_label("Measured bulb diameter").fill("12.7 cm")
     press(page, "Save the measurements")

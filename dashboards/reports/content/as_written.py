@@ -1,6 +1,6 @@
 """The ground, the specimen and the rig as their file gives them, in the reader's language."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from daq.messages import Text
@@ -10,39 +10,31 @@ from rig.core.findings import Table, Value
 from rig.core.settings import RigSettings
 from rig.runs.vocabulary import label, phrase
 
-# By a rig file's table, the part of the report that has it. The table that has the kind's name
-# is the specimen, and any other is of the set-up.
-PARTS = {
-    **dict.fromkeys(["soil", "layers", "base", "water_depth", "interface"], "ground"),
-    **dict.fromkeys(["bar", "facing", "safety_factor"], "specimen"),
-    **dict.fromkeys(["programme", "injection"], "procedure"),
-    # The results show these where they use them, or they are no part of the test.
-    **dict.fromkeys(["acceptance", "interpretation", "strain", "model", "max_settlement"], ""),
-    "direction": "",
-    **dict.fromkeys(["limits", *RigSettings.model_fields], ""),
-}
-# Their keys need no table's name before them.
-_UNNAMED = {"pile", "nail", "soil", "programme", "rings"}
 _SHOWN_ELSEWHERE = {"procedure", "date", "serial", "due"}
 
 
 class AsWritten:
     def __init__(self, rig: Rig) -> None:
         self._rig, self._written = rig, rig.tables()
+        self._unprefixed = rig.kind.unprefixed_tables
 
     def values(self, part: str) -> list[Value]:
         return [
             Value(title, phrase(value))
-            for title, value in _entries(self._of(part), None)
+            for title, value in _entries(self._of(part), None, self._unprefixed)
             if not are_tables(value)
         ]
 
     def tables(self, part: str) -> list[Table]:
-        entries = _entries(self._of(part), None)
+        entries = _entries(self._of(part), None, self._unprefixed)
         return [self._table(title, value) for title, value in entries if are_tables(value)]
 
     def _of(self, part: str) -> dict[str, Any]:
-        parts = {self._rig.settings.kind: "specimen"} | PARTS
+        parts = {
+            self._rig.settings.kind: "specimen",
+            **dict.fromkeys(RigSettings.model_fields),
+            **self._rig.kind.report_parts,
+        }
         return {k: value for k, value in self._written.items() if parts.get(k, "setup") == part}
 
     def _table(self, title: Text, entries: Sequence[Mapping[str, Any]]) -> Table:
@@ -60,10 +52,12 @@ class AsWritten:
         return phrase(value)
 
 
-def _entries(table: Mapping[str, Any], within: Text | None) -> Iterator[tuple[Text, Any]]:
+def _entries(
+    table: Mapping[str, Any], within: Text | None, unprefixed: Collection[str]
+) -> Iterator[tuple[Text, Any]]:
     for key, value in table.items():
         title = Text("{what}: {value}", what=within, value=label(key)) if within else label(key)
         if isinstance(value, dict):
-            yield from _entries(value, within if key in _UNNAMED else title)
+            yield from _entries(value, within if key in unprefixed else title, unprefixed)
         elif key not in _SHOWN_ELSEWHERE:
             yield title, value

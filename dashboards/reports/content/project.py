@@ -13,7 +13,6 @@ from dashboards.reports.content.document import FULL_HEIGHTS, Document
 from dashboards.reports.content.firm import Firm
 from dashboards.reports.content.front_page import close_front_page, given, overflow
 from dashboards.reports.content.record import CHECKSUMS, Record
-from dashboards.reports.content.together import together
 from dashboards.reports.content.unverified import unverified_rules
 from rig.core.details import DETAIL_LABELS, JOB
 from rig.core.findings import VERDICTS, Cell, Figure, Findings, Table, Value, Verdict
@@ -39,7 +38,7 @@ def project_summary(
     jointly = {
         title: _left_out(group)
         if is_mixed and group[0].replay.header.simulated
-        else together(group)
+        else group[0].replay.rig.kind.project_summary([each.analysed_test for each in group])
         for title, group in kinds.items()
     }
     warnings = [*_doubts(records), *(w for found in jointly.values() for w in found.warnings)]

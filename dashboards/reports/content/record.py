@@ -14,11 +14,12 @@ from dashboards.reports.content.sheet import Sheet
 from dashboards.reports.content.time_figures import time_figure
 from rig.contract.kind import CRITERIA
 from rig.contract.plot_history import PlotHistory
+from rig.contract.series import AnalysedTest
 from rig.control.states import OUTCOME_LABELS
 from rig.core.details import DETAIL_LABELS
 from rig.core.events import STEP, text_of
-from rig.core.findings import Figure, Findings, Part, Table, Value
-from rig.runs.replay import SIMULATED, Replay
+from rig.core.findings import SIMULATED, Figure, Findings, Part, Table, Value
+from rig.runs.replay import Replay
 from rig.runs.vocabulary import dotted_label, phrase
 
 CHECKSUMS = {
@@ -71,6 +72,13 @@ class Record:
         main = self.main_figure
         traces = [trace for trace in main.traces if trace.is_evidence] if main else []
         return replace(main, traces=traces) if main and traces else None
+
+    @property
+    def analysed_test(self) -> AnalysedTest:
+        replay, checksum = self.replay, self.checksum["sha256"]
+        return AnalysedTest(
+            self.name, replay.rig.settings, self.findings, replay.header.simulated, checksum
+        )
 
     def values(self, part: Part) -> list[Value]:
         parts = (part, "identity") if part == "specimen" else (part,)

@@ -1,1 +1,5 @@
 """The pressure-grouting cylinder."""
+
+from daq.messages import Text
+
+LABEL = Text("Grout")

@@ -15,6 +15,7 @@ from rig.core.findings import Findings, Part, Table, Value
 from rig.kinds.grout import online
 from rig.kinds.grout.conclusion import conclusion
 from rig.kinds.grout.estimate import estimate
+from rig.kinds.grout.measurements import MEASUREMENTS
 from rig.kinds.grout.model import REGIMES
 from rig.kinds.grout.quality import FigureQuality
 from rig.kinds.grout.readings import ReadingTable
@@ -22,7 +23,6 @@ from rig.kinds.grout.rings import calibration_warnings
 from rig.kinds.grout.settings import TRANSDUCER, VENTED, GroutSettings
 from rig.pipeline.stage import SET_POINT, Analysis, Frame
 
-SPECIMEN = "specimen"  # an event with what was measured after the test: the keys of AFTERWARDS
 _STILL_INJECTING = 0.8  # of the highest pressure so far, where no set point tells
 _VENTING = 0.002  # of the same, lost from one row to the next
 _REACHED = 0.9  # of the planned pressure
@@ -46,11 +46,6 @@ _LATEST: Shown = {
     "effective_diameter": ("effective_diameter_m", Text("Predicted diameter"), MOVEMENT),
     "field_diameter": ("field_diameter_m", Text("Predicted diameter in the field"), MOVEMENT),
     "unconfined_expansion": ("unconfined_expansion_m", Text("Unconfined expansion"), MOVEMENT),
-}
-AFTERWARDS = {
-    "bulb_diameter_m": (Text("Measured bulb diameter"), MOVEMENT),
-    "water_content_before": (Text("Water content before"), PERCENT),
-    "water_content_after": (Text("Water content after"), PERCENT),
 }
 _ANSWER = {"peak_pressure_pa", "rmse_pa", "effective_diameter_m", "bulb_diameter_m"}
 _BY_STEP = ["inner_pressure", "wall_pressure", "consolidation", "effective_diameter"]
@@ -81,8 +76,8 @@ class GroutAnalysis(Analysis):
         self._about_rings = list(calibration_warnings(settings))
 
     def apply(self, event: Event) -> None:
-        if event.kind == SPECIMEN:
-            self._afterwards |= {k: v for k, v in event.data.items() if k in AFTERWARDS}
+        if event.kind == events.SPECIMEN:
+            self._afterwards |= {k: v for k, v in event.data.items() if k in MEASUREMENTS.fields}
         elif event.kind == events.STEP:
             self._planned = max(self._planned, event.data["target"])
             self._vented = not event.data["target"]
@@ -138,12 +133,11 @@ class GroutAnalysis(Analysis):
                     values.append(self._quality.marked(name, value))
                     if bounds := self._quality.range_of(name, found[name]):
                         ranges[key] = {"low": bounds[0], "high": bounds[1]}
-        for key, (label, quantity) in AFTERWARDS.items():
+        for key, measurement in MEASUREMENTS.fields.items():
             results[key] = self._afterwards.get(key, math.nan)
             if key in self._afterwards:
-                values.append(
-                    Value(label, Amount(self._afterwards[key], quantity), None, _part(key))
-                )
+                amount = Amount(self._afterwards[key], measurement.quantity)
+                values.append(Value(measurement.label, amount, None, _part(key)))
         tables = [
             *self._step_tables(),
             *(replace(t, part="readings") for t in self._table.tables()),

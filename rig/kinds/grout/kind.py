@@ -9,6 +9,7 @@ from daq.messages import Amount, Text
 from daq.quantities import PRESSURE, STRESS
 from rig.contract.kind import CalibrationGroup, Imports, Kind, Layout, TimePlot
 from rig.contract.loading import Loading
+from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
 from rig.control.procedure import Field, Procedure
@@ -21,6 +22,7 @@ from rig.kinds.grout.drawing import drawing
 from rig.kinds.grout.injection import Injection
 from rig.kinds.grout.interlocks import interlocks
 from rig.kinds.grout.rings import RingMeasurer, calibration_warnings
+from rig.kinds.grout.series import project_summary
 from rig.kinds.grout.settings import LEAK_CHECK, REGULATOR, TRANSDUCER, VENT, GroutSettings
 from rig.kinds.grout.supply import Supply
 from rig.pipeline.cross_checks import CrossCheck
@@ -48,6 +50,8 @@ class GroutTest(Kind):
         REGULATOR: Text("Regulator"),
         VENT: Text("Vent"),
     }
+    report_parts: ClassVar = {**Kind.report_parts, "injection": "procedure"}
+    unprefixed_tables = (*Kind.unprefixed_tables, "rings")
     settings: GroutSettings
 
     @classmethod
@@ -164,6 +168,9 @@ class GroutTest(Kind):
         model, injection = self.settings.build(), self.settings.injection
         found = prediction(model, injection) if model and injection else Findings()
         return replace(found, warnings=[*calibration_warnings(self.settings), *found.warnings])
+
+    def project_summary(self, tests: Sequence[AnalysedTest]) -> Findings:
+        return project_summary(tests)
 
     def form(self) -> Sequence[Field]:
         constant = [

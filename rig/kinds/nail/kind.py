@@ -1,6 +1,7 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import ClassVar
 
 from daq.errors import InputError
 from daq.messages import Amount, Text
@@ -33,6 +34,11 @@ class NailTest(JackKind):
     imports = Imports({"load": "load", "settlement": "movement_{n}"}, procedures=procedures)
     movement_label = Text("Movement")
     runaway = (PULL_OUT, Text("The nail is pulling out. Reset, then stop the test."))
+    report_parts: ClassVar = {
+        **JackKind.report_parts,
+        **dict.fromkeys(["bar", "facing", "safety_factor"], "specimen"),
+    }
+    unprefixed_tables = (*JackKind.unprefixed_tables, "nail")
     settings: NailSettings
 
     def references(self) -> References:

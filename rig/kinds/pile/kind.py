@@ -1,15 +1,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import ClassVar
 
 from daq.errors import InputError
 from daq.messages import Text
 from daq.quantities import FORCE, MOVEMENT
 from rig.contract.kind import Imports, Layout, TimePlot
+from rig.contract.series import AnalysedTest
 from rig.control.procedure import Field
 from rig.core.findings import Findings
 from rig.kinds.pile.analysis import PREDICTED, PileAnalysis, runaway_name
 from rig.kinds.pile.case import describe
+from rig.kinds.pile.characteristic import characteristic_findings
 from rig.kinds.pile.comparison import Comparison
 from rig.kinds.pile.direction import NO_MODEL, PROCEDURES, movement_label, shipped_directions
 from rig.kinds.pile.drawing import drawing
@@ -32,6 +35,13 @@ class PileTest(JackKind):
     demo_speed = 60.0
     imports = Imports({"load": "load", "settlement": "settlement_{n}"}, ("load", "settlement"))
     procedures = PROCEDURES
+    report_parts: ClassVar = {
+        **JackKind.report_parts,
+        **dict.fromkeys(["layers", "base", "water_depth", "interface"], "ground"),
+        # The results show these where they use them.
+        **dict.fromkeys(["direction", "interpretation", "strain", "model", "max_settlement"]),
+    }
+    unprefixed_tables = (*JackKind.unprefixed_tables, "pile")
     settings: PileSettings
 
     def __init__(self, settings: PileSettings) -> None:
@@ -100,6 +110,9 @@ class PileTest(JackKind):
         if not (ground := self.settings.ground):
             return Findings()
         return describe(ground, Comparison.of(ground).predicted)
+
+    def project_summary(self, tests: Sequence[AnalysedTest]) -> Findings:
+        return characteristic_findings(tests)
 
     def form(self) -> Sequence[Field]:
         return [

@@ -13,9 +13,9 @@ from pydantic import BaseModel
 from daq.hardware import Channel
 from daq.messages import Display
 from daq.runfile.format import crc
-from dashboards.reports.content.as_written import PARTS
 from dashboards.reports.content.grids import fitted
 from rig.config import discovery
+from rig.core.settings import RigSettings
 from rig.kinds.pile.ground import Ground
 from rig.runs.vocabulary import KEYS, VALUES, label
 from tests.support.cli import georig
@@ -92,9 +92,11 @@ def keys_and_choices(annotation):
 
 
 def test_every_key_that_a_report_can_print_has_its_words():
-    models = [discovery.load(kind, "kind").KIND.Settings for kind in discovery.names("kind")]
-    fields = [(k, f) for m in [*models, Ground] for k, f in m.model_fields.items()]
-    fields = [(key, field) for key, field in fields if PARTS.get(key) != ""]
+    kinds = [discovery.load(kind, "kind").KIND for kind in discovery.names("kind")]
+    models = [*(kind.Settings for kind in kinds), Ground]
+    unprinted = {key for kind in kinds for key, part in kind.report_parts.items() if not part}
+    unprinted |= RigSettings.model_fields.keys()
+    fields = [(k, f) for m in models for k, f in m.model_fields.items() if k not in unprinted]
     found = {word for _, field in fields for word in keys_and_choices(field.annotation)}
     found |= set(keys_and_choices(Channel.model_fields["calibration"].annotation))
     assert {"ram_area", "spt_n", "closed-pipe", "gauge_factor"} <= found

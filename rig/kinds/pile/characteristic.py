@@ -1,17 +1,13 @@
-"""What several tests of one kind show together."""
+"""The characteristic resistance of a group of tested piles, by Eurocode 7."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from analysis.pile.characteristic import characteristic_resistance
-from daq.errors import InputError
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, NUMBER
-from dashboards.reports.content.record import Record
+from rig.contract.series import AnalysedTest
 from rig.core.findings import Cell, Findings, Table, Value
-from rig.runs.grout_series import compare
-from rig.runs.replay import SIMULATED
 
 _ULTIMATES = {
     "plunge": Text("the pile plunged"),
@@ -22,13 +18,8 @@ _ULTIMATES = {
 }
 
 
-def together(records: Sequence[Record]) -> Findings:
-    of_kind = {"pile": _characteristic, "grout": _series}.get(records[0].replay.header.kind)
-    return of_kind(records) if of_kind else Findings()
-
-
-def _characteristic(records: Sequence[Record]) -> Findings:
-    ultimates = {record.name: record.findings.results["ultimate"] for record in records}
+def characteristic_findings(tests: Sequence[AnalysedTest]) -> Findings:
+    ultimates = {test.name: test.findings.results["ultimate"] for test in tests}
     known = {name: each for name, each in ultimates.items() if each["status"] != "not_applicable"}
     warnings = [
         Text("{run} gives no resistance, and is left out of the characteristic value.", run=name)
@@ -55,7 +46,7 @@ def _characteristic(records: Sequence[Record]) -> Findings:
             value=value,
             count=count,
         )
-    if len({str(r.findings.results["pile"]) for r in records if r.name in known}) > 1:
+    if len({str(test.findings.results["pile"]) for test in tests if test.name in known}) > 1:
         warnings.append(
             Text(
                 "These piles differ in size or stiffness. A characteristic value is for like piles."
@@ -88,11 +79,3 @@ def _divided(label: Text, load: float, factor: float, is_measured: bool) -> Valu
     sum_ = Text("{load} / {factor}", load=Amount(load, FORCE), factor=Amount(factor, NUMBER))
     result = Amount(load / factor, FORCE)
     return Value(label, result if is_measured else Text("at least {low}", low=result), sum_)
-
-
-def _series(records: Sequence[Record]) -> Findings:
-    try:
-        found = compare([(record.name, record.replay) for record in records])
-    except InputError:
-        return Findings(warnings=[Text("No test has a measured bulb, so no modulus is fitted.")])
-    return replace(found, warnings=[warning for warning in found.warnings if warning != SIMULATED])

@@ -1,7 +1,7 @@
 """A series of tests: their measured bulbs, and the soil modulus that those call for."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,10 +10,11 @@ from analysis.grout.modulus import fit_modulus
 from daq.errors import InputError
 from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT, PERCENT, PRESSURE, STRESS
-from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value
+from rig.contract.series import AnalysedTest, SeriesAnalysis
+from rig.core.findings import SIMULATED, Axis, Cell, Figure, Findings, Table, Trace, Value
+from rig.kinds.grout.measurements import BULB
 from rig.kinds.grout.model import Model
 from rig.kinds.grout.settings import GroutSettings
-from rig.runs.replay import SIMULATED, Replay
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,8 @@ class _Test:
         return float(self.model.cavity.field_diameter(self.expansion))
 
 
-def compare(runs: Iterable[tuple[str, Replay]]) -> Findings:
-    """Each run goes by the name beside it."""
-    found = {name: _test(name, replay) for name, replay in runs}
+def compare(runs: Sequence[AnalysedTest]) -> Findings:
+    found = {run.name: _test(run) for run in runs}
     # A run and its imported export are one test.
     tests = list({(test.checksum, test.bulb): test for test in found.values() if test}.values())
     if not tests:
@@ -101,16 +101,23 @@ def compare(runs: Iterable[tuple[str, Replay]]) -> Findings:
     )
 
 
-def _test(name: str, replay: Replay) -> _Test | None:
-    settings = replay.rig.settings
-    if not (isinstance(settings, GroutSettings) and (model := settings.build())):
+def project_summary(runs: Sequence[AnalysedTest]) -> Findings:
+    """The series without its warning of simulated data, since a report marks every page."""
+    try:
+        found = compare(runs)
+    except InputError:
+        return Findings(warnings=[Text("No test has a measured bulb, so no modulus is fitted.")])
+    return replace(found, warnings=[warning for warning in found.warnings if warning != SIMULATED])
+
+
+def _test(run: AnalysedTest) -> _Test | None:
+    if not (isinstance(run.settings, GroutSettings) and (model := run.settings.build())):
         return None
-    results = replay.findings().results
+    results = run.findings.results
     pressure = float(np.fmin(results["set_pressure_pa"], results["peak_pressure_pa"]))
-    if math.isnan(results["bulb_diameter_m"]) or not model.cavity.expansion(pressure) > 0:
+    if math.isnan(results[BULB]) or not model.cavity.expansion(pressure) > 0:
         return None
-    bulb, simulated = results["bulb_diameter_m"], replay.header.simulated
-    return _Test(name, model, pressure, bulb, simulated, replay.reader.checksum())
+    return _Test(run.name, model, pressure, results[BULB], run.simulated, run.checksum)
 
 
 def _figure(tests: Sequence[_Test], modulus: float) -> Figure:
@@ -135,3 +142,11 @@ def _figure(tests: Sequence[_Test], modulus: float) -> Figure:
         ]
     x, y = Axis(Text("Injection pressure"), PRESSURE), Axis(Text("Effective diameter"), MOVEMENT)
     return Figure("series", Text("Effective diameter against pressure"), x, y, traces)
+
+
+SERIES = SeriesAnalysis(
+    Text("Grout series"),
+    compare,
+    required_measurements=[BULB],
+    when_empty=Text("No test of this project has a bulb diameter yet."),
+)
