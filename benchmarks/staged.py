@@ -11,7 +11,8 @@ HALVED = "staged.refinement=2"
 CHANGES = [
     HALVED,
     "staged.depth=20 m",
-    "staged.depth=39 m",
+    "staged.depth=200 m",
+    "staged.soil_model=mohr-coulomb",
     "staged.open_share=0 %",
     "staged.least_cohesion=1 t/m2",
     "nail.inclination=5 deg",

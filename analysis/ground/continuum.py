@@ -6,7 +6,7 @@ import numpy as np
 from skfem import Basis, ElementQuadS2, ElementVector, FacetBasis, LinearForm, MeshQuad
 
 from analysis.arrays import Floats, Indices
-from analysis.ground.mohr_coulomb import Material, MohrCoulomb
+from analysis.ground.mohr_coulomb import Material, MohrCoulomb, Return
 
 POINTS = 4
 _TWO_BY_TWO = 3  # the order of polynomial that this rule integrates
@@ -51,7 +51,7 @@ class Continuum:
     def forces(self, step: Floats) -> Floats:
         count = len(self.dofs)
         strain = self._strains.reshape(count, 4 * POINTS, -1) @ step[self.dofs, None]
-        self._trial = self._law.respond(self.stress, strain.reshape(-1, 4))
+        self._trial = self._respond(strain.reshape(-1, 4))
         change = (self._trial.stress - self._initial).reshape(count, 1, -1)
         return np.asarray((change @ self._weighted.reshape(count, 4 * POINTS, -1))[:, 0])
 
@@ -108,6 +108,9 @@ class Continuum:
         facets = mesh.facets_satisfying(where, boundaries_only=True)
         form = LinearForm(lambda v, w: -(v[0] * w.n[0] + v[1] * w.n[1]) * self._width(w.x[0]))
         return np.asarray(form.assemble(FacetBasis(mesh, self.basis.elem, facets=facets)))
+
+    def _respond(self, strain: Floats) -> Return:
+        return self._law.respond(self.stress, strain)
 
     def _width(self, x: Floats) -> Floats:
         return 2 * np.pi * x if self._axisymmetric else np.ones_like(x)

@@ -1,10 +1,15 @@
 """Ground under its own weight, dug in stages and held by springs.
 
-The iteration keeps the elastic stiffness, with Anderson's acceleration. It takes more steps than
-Newton's, but each is cheap, and it does not lose its way in soil without cohesion.
+It is solved by dynamic relaxation. Each iteration moves the ground by its elastic response to the
+unbalanced forces, plus Nesterov's momentum, and keeps the plastic strain of that small step. So
+the ground either comes to rest or goes on flowing, and a collapse is seen as a movement. Methods
+that seek the end of a large step can stall when the dilation is less than the friction, since such
+a step may have no solution even in ground that stands.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +20,14 @@ from analysis.arrays import Floats, Indices
 from analysis.ground.continuum import Continuum
 from analysis.ground.springs import Springs
 
-TOLERANCE = 1e-3  # the forces out of balance over those released, both in the norm of energy
-INCREMENTS = 3
-MAX_ITERATIONS = 400
-PATIENCE = 60  # iterations in which the forces out of balance must fall by a fifth
-MAX_HALVINGS = 2
-_MEMORY = 20
+TOLERANCE = 5e-4  # the unbalanced forces over those released, both in the energy norm
+SUBSTEPS = 24  # iterations over which a load is applied
+MAX_ITERATIONS = 3000
+# Ground has collapsed if it is still out of balance when one load has moved it by both of these.
+COLLAPSE_SHARE_OF_HEIGHT, COLLAPSE_TIMES_ELASTIC = 0.1, 50
+_MOST_MOMENTUM = 0.995
+
+Outcome = Literal["stands", "collapsed", "not_converged"]
 
 
 class Excavation:
@@ -37,68 +44,56 @@ class Excavation:
         self.ground, self._held, self._springs = ground, held, springs
         self._unit_weights = np.asarray(unit_weights, float).reshape(-1, 1)
         self.movement, self.load = np.zeros((2, max(size, ground.nodes.size)))
+        self._released_energy = 0.0  # the most since the last digging; it scales the tolerance
 
-    def settle(self, share: float = 1.0) -> bool:
-        """Release this share of whatever is out of balance. False if the ground cannot take it."""
+    def dig(self, elements: np.ndarray) -> None:
+        """Removes them. Their stress and weight are released by the next `settle`."""
+        self.ground.remove(elements)
+        self._released_energy = 0.0
+
+    def settle(self, height: float, share: float = 1.0) -> Outcome:
+        """Releases this share of the unbalanced forces, and raises the springs' preloads.
+
+        `height` is that of the cut or slope, against which a movement counts as a collapse.
+        """
+        if not share:
+            return "stands"
         free, solve = self._factorised()
         at_rest = self._unit_weights * self.ground.unit_weight_load() - self.ground.initial_forces()
         load, step = self.load + self._gather(at_rest), np.zeros_like(self.movement)
+        start, released = self.movement.copy(), (load - self._advance(step, 0.0))[free]
+        elastic = solve(released)
+        self._released_energy = max(self._released_energy, float(released @ elastic))
+        allowed = TOLERANCE**2 * self._released_energy + 1e-12
+        collapse = max(
+            COLLAPSE_SHARE_OF_HEIGHT * height, COLLAPSE_TIMES_ELASTIC * np.abs(elastic).max()
+        )
+        momentum, since_restart = np.zeros(len(free)), 0
+        for number in range(1, MAX_ITERATIONS + 1):
+            time = min(number / SUBSTEPS, 1.0)
+            level = time**2 * (3 - 2 * time)  # a smooth start and end, so that nothing overshoots
+            unbalanced = (load - self._advance(step, level))[free] - (1 - share * level) * released
+            correction = solve(unbalanced)
+            if number > SUBSTEPS:
+                if unbalanced @ correction <= allowed:
+                    return "stands"
+                if np.abs(self.movement - start).max() > collapse:
+                    return "collapsed"
+            velocity = momentum + correction
+            since_restart = since_restart + 1 if unbalanced @ velocity > 0 else 0
+            momentum = min(since_restart / (since_restart + 3), _MOST_MOMENTUM) * velocity
+            step[free] = correction + momentum
+        return "not_converged"
 
-        def lacking(moved: Floats) -> Floats:
-            step[free] = moved
-            forces = self._gather(self.ground.forces(step))
-            return np.asarray((load - sum((s.forces(step) for s in self._springs), forces))[free])
-
-        released = lacking(np.zeros(len(free)))
-        rate = solve(released)
-        allowed = TOLERANCE**2 * float(released @ rate) + 1e-12
-        done, ends = 0.0, list(share * np.linspace(1, 0, INCREMENTS, endpoint=False))
-        while ends and share:
-            held_back, length = (1 - ends[-1]) * released, ends[-1] - done
-            if self._balance(lacking, held_back, solve, length * rate, allowed):
-                self.ground.commit()
-                for springs in self._springs:
-                    springs.commit(step)
-                self.movement = self.movement + step
-                rate, done = step[free] / length, ends.pop()
-            elif length > 1.5 * share / INCREMENTS / 2**MAX_HALVINGS:
-                ends.append(done + length / 2)
-            else:
-                return False
-        return True
-
-    def _balance(
-        self,
-        lacking: Callable[[Floats], Floats],
-        held_back: Floats,
-        solve: Callable[[Floats], Floats],
-        moved: Floats,
-        allowed: float,
-    ) -> bool:
-        """If it succeeds, the last call of `lacking` was at the answer."""
-        changes, before = np.zeros((3, _MEMORY, len(moved))), None
-        products, errors = np.zeros((_MEMORY, _MEMORY)), []
-        for number in range(MAX_ITERATIONS):
-            residual = lacking(moved) - held_back
-            correction = solve(residual)
-            errors.append(residual @ correction)
-            if errors[-1] <= allowed:
-                return True
-            if number > PATIENCE and not min(errors[-PATIENCE:]) < 0.8**2 * min(errors[:-PATIENCE]):
-                break
-            moved = moved + correction
-            now = np.array([residual, correction, moved])
-            if before is not None:
-                slot = number % _MEMORY
-                changes[:, slot] = now - before
-                products[slot] = products[:, slot] = changes[0] @ changes[1, slot]
-                steadied = products + np.diag(1e-6 * products.diagonal() + 1e-6 * allowed)
-                moved = moved - np.linalg.solve(steadied, changes[0] @ correction) @ changes[2]
-            before = now
-        return False
+    def _advance(self, step: Floats, level: float) -> Floats:
+        """Moves by `step` for good, and gives the internal forces on every dof."""
+        forces = self._gather(self.ground.forces(step))
+        self.ground.commit()
+        self.movement += step
+        return sum((springs.advance(step, level) for springs in self._springs), forces)
 
     def _factorised(self) -> tuple[Indices, Callable[[Floats], Floats]]:
-        """The dofs that anything still holds on to, and the solver of their elastic stiffness."""
+        """The dofs that still have stiffness, and a solver of their elastic equations."""
         dofs, size = self.ground.dofs, len(self.movement)
         places = np.repeat(dofs, dofs.shape[1], 1).ravel(), np.tile(dofs, dofs.shape[1]).ravel()
         ground = sparse.coo_array((self.ground.elastic_stiffness.ravel(), places), (size, size))
@@ -110,7 +105,8 @@ class Excavation:
             diag_pivot_thresh=0.0,
             options={"SymmetricMode": True},
         )
-        return free, factors.solve
+        # The matrix is symmetric, and SuperLU solves its transpose faster.
+        return free, partial(factors.solve, trans="T")
 
     def _gather(self, by_element: Floats) -> Floats:
         dofs = self.ground.dofs.ravel()

@@ -40,10 +40,22 @@ def passive_ratio(angle: ArrayLike) -> Floats:
 def within_failure(
     horizontal: Floats, vertical: Floats, cohesion: ArrayLike, friction_angle: ArrayLike
 ) -> Floats:
-    """A horizontal stress at rest, no further than active or passive failure."""
+    """The horizontal stress, limited to the range from active to passive failure."""
     ratio = passive_ratio(friction_angle)
     strength = 2 * np.asarray(cohesion) * np.sqrt(ratio)
     return np.clip(horizontal, (vertical - strength) / ratio, vertical * ratio + strength)
+
+
+def extreme_stresses(stress: Floats) -> tuple[Floats, Floats]:
+    """The major and the minor principal stress, either of which may be the one out of plane."""
+    centre, _, radius = _mohr_circle(stress)
+    return np.maximum(centre + radius, stress[:, 2]), np.minimum(centre - radius, stress[:, 2])
+
+
+def _mohr_circle(stress: Floats) -> tuple[Floats, Floats, Floats]:
+    """In the plane: its centre, half the difference of the normal stresses, and its radius."""
+    half = (stress[:, 0] - stress[:, 1]) / 2
+    return (stress[:, 0] + stress[:, 1]) / 2, half, np.hypot(half, stress[:, 3])
 
 
 class MohrCoulomb:
@@ -56,20 +68,23 @@ class MohrCoulomb:
         self.elasticity = shear[:, None, None] * np.diag([2.0, 2.0, 2.0, 1.0])
         self.elasticity[:, :3, :3] += (2 * shear * poisson / (1 - 2 * poisson))[:, None, None]
         # Yield is σ1 = friction · σ3 + strength.
-        self._friction = passive_ratio(at_points(material.friction_angle))
+        self.friction = passive_ratio(at_points(material.friction_angle))
         self._dilation = passive_ratio(at_points(material.dilation_angle))
-        self._strength = 2 * at_points(material.cohesion) * np.sqrt(self._friction)
+        self.strength = 2 * at_points(material.cohesion) * np.sqrt(self.friction)
 
     def respond(self, stress: Floats, strain: Floats) -> Return:
         """The stress after a further `strain`."""
-        trial = stress + np.einsum("pij,pj->pi", self.elasticity, strain)
-        centre, half = (trial[:, 0] + trial[:, 1]) / 2, (trial[:, 0] - trial[:, 1]) / 2
-        radius = np.hypot(half, trial[:, 3])
-        major = np.maximum(centre + radius, trial[:, 2])
-        minor = np.minimum(centre - radius, trial[:, 2])
-        at = np.flatnonzero(major - self._friction * minor > self._strength)
+        return self.limit(self.elastic_trial(stress, strain))
 
-        centre, radius = centre[at], radius[at]
+    def elastic_trial(self, stress: Floats, strain: Floats) -> Floats:
+        return np.asarray(stress + np.einsum("pij,pj->pi", self.elasticity, strain))
+
+    def limit(self, trial: Floats) -> Return:
+        """Returns the stresses that lie beyond failure to the yield surface, in place."""
+        major, minor = extreme_stresses(trial)
+        at = np.flatnonzero(major - self.friction * minor > self.strength)
+
+        centre, half, radius = _mohr_circle(trial[at])
         principal = np.column_stack([centre + radius, centre - radius, trial[at, 2]])
         order = np.argsort(-principal, axis=1)
         returned, slopes = self._return(np.take_along_axis(principal, order, 1), at)
@@ -78,7 +93,7 @@ class MohrCoulomb:
 
         mean, shrunk = (returned[:, 0] + returned[:, 1]) / 2, (returned[:, 0] - returned[:, 1]) / 2
         shrinking = np.divide(shrunk, radius, out=np.zeros_like(radius), where=radius > 0)
-        half, shear = half[at], trial[at, 3]
+        shear = trial[at, 3]
         trial[at] = np.column_stack(
             [mean + shrinking * half, mean - shrinking * half, returned[:, 2], shrinking * shear]
         )
@@ -93,7 +108,7 @@ class MohrCoulomb:
 
     def _return(self, trial: Floats, at: Indices) -> tuple[Floats, Floats]:
         """Principal stresses, largest first, and their derivatives by the trial ones."""
-        friction, dilation, strength = self._friction[at], self._dilation[at], self._strength[at]
+        friction, dilation, strength = self.friction[at], self._dilation[at], self.strength[at]
         elasticity = self.elasticity[at, :3, :3]
         normal, flow = _face(friction, 0, 2), _face(dilation, 0, 2)
         path = np.einsum("pij,pj->pi", elasticity, flow)

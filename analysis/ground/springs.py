@@ -1,4 +1,4 @@
-"""Bars, bond and beams alike: springs that stretch with a mix of movements, and can slip."""
+"""Elastic, perfectly plastic springs, which stand for bars, bond and beams."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,24 +16,21 @@ class Springs:
         stiffness: ArrayLike,
         *,
         limit: ArrayLike = np.inf,
-        pulls: bool = True,
+        takes_tension: bool = True,
     ) -> None:
         self._stretch, self._spread = sparse.csr_array(stretch), sparse.csr_array(stretch.T)
         self._stiffness = np.asarray(stiffness)
-        self._limits = -np.asarray(limit), np.asarray(limit if pulls else 0.0)
+        self._least, self._most = -np.asarray(limit), np.asarray(limit if takes_tension else 0.0)
         self.engaged = np.zeros(stretch.shape[0], bool)
-        self.carried: Floats = np.zeros(stretch.shape[0])  # one that is not engaged keeps its force
+        self.force: Floats = np.zeros(stretch.shape[0])  # tension is positive
+        self.preload: Floats = np.zeros(stretch.shape[0])  # the least force, where a jack keeps one
 
-    def forces(self, step: Floats) -> Floats:
-        """On every dof, after moving by `step` from the committed state."""
-        return np.asarray(self._spread @ self._carried_after(step))
+    def advance(self, step: Floats, level: float = 1.0) -> Floats:
+        """Moves by `step`, with the jacks at this share of their preloads. Gives nodal forces."""
+        trial = self.force + self.engaged * self._stiffness * (self._stretch @ step)
+        least = np.where(self.preload > 0, level * self.preload, self._least)
+        self.force = np.clip(trial, least, self._most)
+        return np.asarray(self._spread @ self.force)
 
     def matrix(self) -> sparse.sparray:
         return self._spread @ sparse.diags_array(self.engaged * self._stiffness) @ self._stretch
-
-    def commit(self, step: Floats) -> None:
-        self.carried = self._carried_after(step)
-
-    def _carried_after(self, step: Floats) -> Floats:
-        trial = self.carried + self.engaged * self._stiffness * (self._stretch @ step)
-        return np.asarray(np.clip(trial, *self._limits))

@@ -7,7 +7,7 @@ from skfem import MeshQuad
 
 from analysis.arrays import Floats
 from analysis.ground.continuum import Continuum
-from analysis.ground.excavation import Excavation
+from analysis.ground.excavation import Excavation, Outcome
 from analysis.ground.mohr_coulomb import Material
 
 _WEIGHT, _MODULUS = 20e3, 100e6
@@ -26,10 +26,10 @@ class Block:
         )
         self._cut = Excavation(ground, _WEIGHT, ground.box_supports())
 
-    def dig(self, depth: float, share: float = 1.0) -> bool:
+    def dig(self, depth: float, share: float = 1.0) -> Outcome:
         x, y = self._ground.corners.mean(axis=1).T
-        self._ground.remove((x > 2) & (y < depth))
-        return self._cut.settle(share)
+        self._cut.dig((x > 2) & (y < depth))
+        return self._cut.settle(depth, share)
 
     def face_movement(self, depth: float) -> Floats:
         """Towards the cut, and up."""
@@ -57,7 +57,7 @@ def slope_movement(factor: float, cohesion: float, crest: float, foundation: flo
         mesh, Material(_MODULUS, 0.3, cohesion / factor, friction), axisymmetric=False
     )
     slope = Excavation(ground, _WEIGHT, ground.box_supports())
-    return float(np.abs(slope.movement).max()) if slope.settle() else math.nan
+    return float(np.abs(slope.movement).max()) if slope.settle(10) == "stands" else math.nan
 
 
 def slope_factor(cohesion: float, crest: float, foundation: float) -> float:

@@ -1,15 +1,16 @@
-"""What holds each nail behind a slip surface, summed over the layers that it passes through."""
+"""The pull-out resistance of each nail behind a slip surface, summed over the layers it crosses."""
 
 import math
-from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.nail.single import bond_stresses
-from analysis.nail.wall import Row, Wall
+from analysis.nail.wall import Wall
 
-MOST_BONDED = 0.95  # of a nail: the jack needs a free length to stretch
+_MOST_BONDED = 0.95  # of a nail: the jack needs a free length to stretch
+_SAMPLES = (np.arange(4) + 0.5) / 4  # along a piece, where its overburden is averaged
 
 
 class Anchorage:
@@ -31,28 +32,48 @@ class Anchorage:
         self._pieces = ends - starts
         self._bonded = np.maximum(ends - np.maximum(starts, lengths - bonded), 0.0)
         self._ground = wall.ground_at(heads + (ends - 1e-6) * math.sin(dip))
-        middle = (starts + ends) / 2
-        x, depth = middle * math.cos(dip) - heads * wall.lean, heads + middle * math.sin(dip)
-        self._overburden = wall.stresses(x, depth)[1]
+        along = starts + self._pieces * _SAMPLES[:, None, None, None]
+        x, depth = along * math.cos(dip) - heads * wall.lean, heads + along * math.sin(dip)
+        self._overburden = wall.stresses(x, depth)[1].mean(axis=0)
         self.lengths: Floats = self._pieces.sum(axis=-1)
 
     def forces(self, factors: Floats) -> Floats:
-        """What each nail can carry, with the bond divided by each surface's factor."""
-        shear, mobilised = self._shears(factors[:, None, None])
-        held = np.einsum("srp->sr", self._pieces * shear + self._bonded * (mobilised - shear))
-        return np.asarray(np.minimum(self._wall.nail.perimeter * held, self._wall.strongest_pull))
+        """What each nail can carry, with all of its bond divided by each surface's factor.
 
-    def locked_off(self, place: int, row: Row, factor: float) -> Row:
-        """The row, tensioned to what its effective length behind the first surface holds."""
-        nail, pieces = self._wall.nail, self._pieces[0, place]
-        shear, mobilised = (pieces @ each[0, place] for each in self._shears(factor))
-        most = min(nail.perimeter * shear, nail.yield_load, self._wall.allowed_head_force)
-        pretension = row.pretension or float(most)
-        if pretension and not pieces.sum():  # a stated one, in a nail that the surface passes by
-            return Anchorage(self._wall, 0 * self.lengths).locked_off(place, row, factor)
-        needed = np.max(nail.bonded_lengths(pretension, mobilised / (pieces.sum() or 1.0)))
-        bonded = min(float(needed), MOST_BONDED * row.length)
-        return replace(row, pretension=pretension, bonded_length=bonded)
+        Pretension raises the shear on the bonded length, which lies behind the surface. The paper
+        sets no limit to that, and so adds most of the pretension to the nail's resistance. Here the
+        pretension is a part of the force, which never exceeds the whole nail's plain pull-out.
+        """
+        held = self.plain_pull_out(factors)
+        if self._bonded.any():
+            gain = self._dilation_gain / factors[:, None]
+            most = self.whole_nails.plain_pull_out(factors)
+            held = np.clip(most, held, held + gain)
+        return np.asarray(np.minimum(held, self._wall.greatest_nail_force))
+
+    def plain_pull_out(self, factors: Floats) -> Floats:
+        """Of each nail's effective length, without pretension, at each surface's factor."""
+        shear, _ = self._shears(factors[:, None, None])
+        return np.asarray(self._wall.nail.perimeter * (self._pieces * shear).sum(axis=-1))
+
+    def bonded_length(self, place: int, pretension: float, factor: float) -> float:
+        """What this row's pretension needs, at the mean shear behind the first surface."""
+        # If the surface passes behind the nail, the mean is that of the whole nail.
+        nails = self if self.lengths[0, place] else self.whole_nails
+        pieces = nails._pieces[0, place]
+        mobilised = pieces @ nails._shears(factor)[1][0, place] / pieces.sum()
+        needed = float(np.max(self._wall.nail.bonded_lengths(pretension, mobilised)))
+        return min(needed, _MOST_BONDED * self._wall.rows[place].length)
+
+    @cached_property
+    def whole_nails(self) -> "Anchorage":
+        return Anchorage(self._wall, np.zeros((1, len(self._wall.rows))))
+
+    @cached_property
+    def _dilation_gain(self) -> Floats:
+        """Unfactored: what the bonded length holds beyond its plain shear."""
+        shear, mobilised = self._shears(1.0)
+        return np.asarray(self._wall.nail.perimeter * (self._bonded * (mobilised - shear)).sum(-1))
 
     def _shears(self, factors: Floats | float) -> tuple[Floats, Floats]:
         return bond_stresses(self._wall.nail, self._ground, self._overburden, factors)[1:]

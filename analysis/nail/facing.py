@@ -23,11 +23,11 @@ class Facing:
 
     @property
     def weight(self) -> float:
-        """Of a unit area."""
+        """The weight of a unit area of the face."""
         return self.unit_weight * (self.thickness or 0.0)
 
     def thickness_for(self, head_force: float) -> float:
-        """Against punching on the perimeter π (b + h)."""
+        """The thickness that resists punching, on the perimeter π (b + h)."""
         area = (head_force + self.earth_load) / (math.pi * self.allowed_shear)
         return (math.sqrt(self.plate_width**2 + 4 * area) - self.plate_width) / 2
 
@@ -37,19 +37,19 @@ class Facing:
         cone = math.pi * (self.plate_width + self.thickness) * self.thickness
         return max(self.allowed_shear * cone - self.earth_load, 0.0)
 
-    def allowed_in_flexure(self, squareness: float) -> float:
-        """`squareness` is the smaller of the nails' two spacings over the larger."""
+    def allowed_in_flexure(self, spacing_ratio: float) -> float:
+        """`spacing_ratio` is the smaller of the nails' two spacings over the larger."""
         if self.thickness is None or self.steel is None:
             return math.inf
-        return self.steel * self._allowed_for_unit_steel(self.thickness, squareness)
+        return self.steel * self._allowed_for_unit_steel(self.thickness, spacing_ratio)
 
-    def steel_for(self, head_force: float, thickness: float, squareness: float) -> float:
-        return head_force and head_force / self._allowed_for_unit_steel(thickness, squareness)
+    def steel_for(self, head_force: float, thickness: float, spacing_ratio: float) -> float:
+        return head_force and head_force / self._allowed_for_unit_steel(thickness, spacing_ratio)
 
-    def _allowed_for_unit_steel(self, thickness: float, squareness: float) -> float:
+    def _allowed_for_unit_steel(self, thickness: float, spacing_ratio: float) -> float:
         # Behind a thin first facing the soil arches onto the heads, which relieves the span.
         arching = 1.0 if self.permanent else np.interp(thickness / _INCH, [4, 8], [2, 1]).item()
-        return 3.8 * arching * self.steel_strength * thickness * squareness / FLEXURE_FACTOR
+        return 3.8 * arching * self.steel_strength * thickness * spacing_ratio / FLEXURE_FACTOR
 
 
 def head_share(larger_spacing: float) -> float:

@@ -43,11 +43,11 @@ class Nail:
 
     @property
     def bar_bond(self) -> float:
-        """Between bar and grout: 6.4 √σck / d, in kg/cm² and cm, for bars up to D35."""
+        """The bond of bar and grout: 6.4 √σck / d, in kg/cm² and cm, for bars up to D35."""
         return 6.4 * math.sqrt(self.grout_strength / _KG_CM2) / (100 * self.bar_diameter) * _KG_CM2
 
     def bonded_lengths(self, pretension: ArrayLike, shear: ArrayLike) -> tuple[Floats, Floats]:
-        """So that the bar holds in the grout, and so that the grout holds in the soil."""
+        """The lengths needed for the bond of bar and grout, and for that of grout and soil."""
         pretension = np.asarray(pretension, float)
         return (
             pretension / (math.pi * self.bar_diameter * self.bar_bond),
@@ -71,7 +71,7 @@ class Design:
 def bond_stresses(
     nail: Nail, ground: Ground, overburden: ArrayLike, safety_factor: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
-    """On the grout: the normal stress, the shear without pretension, and that mobilised with it.
+    """The normal stress on the grout, and its shear strength without and with pretension.
 
     A measured bond already holds whatever the soil's dilation gives, so pretension adds nothing.
     """

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise, product
 from typing import Literal
 
@@ -10,27 +11,37 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.nail.anchorage import Anchorage
-from analysis.nail.surfaces import FACING_REACH, Arcs, Surfaces
+from analysis.nail.surfaces import FACING_REACH, LOWEST_FACTOR, Arcs, Surfaces, reach_above
 from analysis.nail.wall import Wall
 
+_SCALE_FREE_HEIGHT, _NEGLIGIBLE_THICKNESS = 100.0, 0.01
 _REACH = 5.0  # each way, in depths of the cut or of the deepest change of ground
 _SMALLEST = 0.01  # of the cut's height
 _BULGES = np.array([0.0, 0.25, 0.5, 0.75, 1.0])
-_STARTS, _ROUNDS = 6, 16
+_STARTS, _PLANE_STARTS, _ROUNDS = 6, 2, 16
 _NEIGHBOURS = np.array(list(product([0, -1, 1], repeat=3)))  # the point itself comes first
 
 
 @dataclass(frozen=True)
 class Failure:
-    """The critical surface, from its foot up. The nails are those above the floor."""
+    """The critical slip surface, from its foot up. The nails are those above the floor."""
 
-    safety_factor: float
+    surface_factor: float
     shape: Literal["plane", "circle", "composite"]
     x: Floats
     depth: Floats
     forces: Floats
     anchorage: Anchorage
     at_limit: bool = False  # one wider or smaller than those searched may have a lower factor
+    infinite_slope_factor: float = math.inf  # of a backslope that has no end
+
+    @property
+    def safety_factor(self) -> float:
+        return min(self.surface_factor, self.infinite_slope_factor)
+
+    @property
+    def infinite_slope_governs(self) -> bool:
+        return self.infinite_slope_factor < self.surface_factor
 
 
 def critical_surface(wall: Wall, height: float, *, circles: bool = True) -> Failure:
@@ -48,18 +59,43 @@ def critical_surface(wall: Wall, height: float, *, circles: bool = True) -> Fail
     found = _failure(search.wall, height, search.arcs(places[[winner]]), floors[winner])
     widest = max(found.x[-1], -height * wall.lean - found.x[0]) > 0.95 * search.reach
     smallest = found.depth[0] < 1.05 * search.smallest
-    # Cohesion counts for ever less as a slip grows, so friction alone must hold an endless slope.
-    friction = math.tan(wall.layers[0].ground.friction)
-    endless = wall.has_endless_slope and friction < 0.99 * found.safety_factor * math.tan(
-        wall.backslope
+    infinite = infinite_slope_factor(wall.without_pretension())
+    at_limit = (widest or smallest) and found.surface_factor <= infinite
+    return replace(found, at_limit=bool(at_limit), infinite_slope_factor=infinite)
+
+
+@lru_cache(maxsize=4)
+def infinite_slope_factor(wall: Wall) -> float:
+    """The factor that ever larger slips tend to under a backslope without an end.
+
+    The cut, the nails and all cohesion count for nothing in such a slip, so the factor is at most
+    tan φ / tan β of the first layer. It is less if the slope can slide on a lower layer that has
+    less friction or lies under water. That is sought in a slope on which the layers are thin.
+    """
+    if not wall.has_endless_slope:
+        return math.inf
+    top, *lower = (
+        replace(layer, thickness=_NEGLIGIBLE_THICKNESS, ground=replace(layer.ground, cohesion=0.0))
+        for layer in wall.layers
     )
-    return replace(found, at_limit=bool(widest or smallest or endless))
+    slope = Wall(
+        (replace(top, thickness=_SCALE_FREE_HEIGHT), *lower),
+        (),
+        wall.nail,
+        wall.spacing,
+        replace(wall.facing, thickness=None),
+        batter=math.pi / 2 - wall.backslope,
+        water_depth=_SCALE_FREE_HEIGHT if math.isfinite(wall.water_depth) else math.inf,
+    )
+    parallel = math.tan(top.ground.friction) / math.tan(wall.backslope)
+    deep = critical_surface(slope, _SCALE_FREE_HEIGHT).safety_factor
+    return max(min(parallel, deep), LOWEST_FACTOR)
 
 
-def pull_counted_on(wall: Wall, height: float, critical: Failure) -> float:
-    """The greatest nail force that the factor counts on: another surface may need a greater one."""
+def required_nail_force(wall: Wall, height: float, critical: Failure) -> float:
+    """The greatest nail force that any surface needs to have the critical surface's factor."""
     grid = _Search(_dug_to(wall, height), height).grid_surfaces()
-    others = [surfaces.pull_needed(critical.safety_factor) for *_, surfaces in grid]
+    others = [surfaces.required_nail_force(critical.surface_factor) for *_, surfaces in grid]
     return max([*others, *critical.forces])
 
 
@@ -89,7 +125,11 @@ def _failure(wall: Wall, height: float, arcs: Arcs, floor: float) -> Failure:
 
 
 class _Search:
-    """A place is a fractional index into each of three axes: feet, heads and bulges."""
+    """The family of trial surfaces.
+
+    A place is a fractional index into each of three axes: the arcs' feet, heads and bulges. A floor
+    is the base of a weaker layer, along which an arc runs flat.
+    """
 
     def __init__(self, wall: Wall, height: float, *, circles: bool = True) -> None:
         self.wall, self._height, bases = wall, height, wall.tops[1:]
@@ -100,14 +140,15 @@ class _Search:
         exposed = bases[bases < height]
         # A backslope may slip by itself, from the crest up.
         self.smallest = smallest = 0.0 if wall.backslope else _SMALLEST * height
-        # The factor jumps at each nail's head, and has a corner at each layer's base and the toe.
+        # The factor jumps at each nail's head. It has a corner at each layer's base, at the toe,
+        # and where a head's help through the facing ends.
         rows = np.array([row.depth for row in wall.rows])
-        above_nails = rows * (1 - 1e-6)
+        above_nails = np.append(rows * (1 - 1e-6), np.maximum(rows - reach_above(rows), smallest))
         face = np.array([smallest, *np.linspace(0, height, 6)[1:], *exposed, *above_nails])
         feet = -np.append(face, height + np.geomspace(0.1 * height, reach, 8 * circles))
         over_gaps = rows[np.diff(rows, append=height) > 2 * FACING_REACH] * (1 + 1e-6)
         in_face = np.array([*exposed, *np.linspace(0, height, 4)[1:-1], *over_gaps])
-        heads = np.array([0.0, hill, *np.geomspace(0.04 * height, reach, 17), *-in_face])
+        heads = np.array([0.0, hill, *np.geomspace(0.02 * height, reach, 19), *-in_face])
         self._axes = [np.unique(feet), np.unique(heads), _BULGES if circles else _BULGES[:1]]
         self.last_place = np.array([len(axis) - 1 for axis in self._axes])
         self._grid = np.indices(self.last_place + 1).reshape(3, -1).T.astype(float)
@@ -131,14 +172,14 @@ class _Search:
         return factors
 
     def grid_surfaces(self) -> Iterator[tuple[int, np.ndarray, Surfaces]]:
-        """For each floor: its number, the places whose arcs it cuts off, and those surfaces."""
+        """For each floor: its number, a mask of the arcs that reach it, and their surfaces."""
         arcs = self.arcs(self._grid)
         for number, floor in enumerate(self._floors):
             if (kept := arcs.possible(floor) & ((arcs.deepest > floor) | (number == 0))).any():
                 yield number, kept, self._surfaces(self._grid[kept], np.full(kept.sum(), floor))
 
     def starts(self) -> tuple[Floats, Floats]:
-        """Places and floors: the best of each floor, and the best few feet of all."""
+        """The places and floors to search from: the best of each floor, foot and plane."""
         factors, feet = np.full((len(self._floors), len(self._grid)), math.inf), len(self._axes[0])
         for number, kept, surfaces in self.grid_surfaces():
             factors[number, kept] = surfaces.safety_factors()
@@ -148,7 +189,13 @@ class _Search:
         chosen = np.union1d(of_floors, np.argsort(lowest)[:_STARTS])
         chosen = chosen[np.isfinite(lowest[chosen])]
         places = self._grid.reshape(feet, -1, 3)[chosen % feet, by_foot[chosen].argmin(axis=1)]
-        return places, np.array(self._floors)[chosen // feet]
+        # A nail's force has a corner where the surface turns square to it. The descent can stall
+        # in that valley, whose lower end is often a plane, so the best planes are starts too.
+        planes = np.where(self._grid[:, 2] == 0, factors[0], math.inf)
+        best_planes = np.argsort(planes)[:_PLANE_STARTS]
+        best_planes = best_planes[np.isfinite(planes[best_planes])]
+        floors = np.append(np.array(self._floors)[chosen // feet], [math.inf] * len(best_planes))
+        return np.vstack([places, self._grid[best_planes]]), floors
 
     def _surfaces(self, places: Floats, floors: Floats) -> Surfaces:
         return Surfaces(self.wall, self._height, self.arcs(places), floors)

@@ -39,7 +39,7 @@ class Arcs:
         chord = np.arctan2(depth - head_depth, head_x - x)
         least = np.where(feet < -height, np.arctan2(height - head_depth, head_x - toe), 0.0)
         most = math.pi / 2 - chord
-        self._tried = (heads > feet) & (least <= most) & ~_left_to_facing(wall, head_depth, depth)
+        self._tried = (heads > feet) & (least <= most) & ~_held_by_facing(wall, head_depth, depth)
         self.half_angle = np.maximum(
             least + bulges * (most - least), np.minimum(_LEAST_HALF_ANGLE, most)
         ).clip(1e-6)
@@ -75,28 +75,31 @@ class Surfaces:
         self._friction, sin = np.tan(friction)[layer], np.sin(self._slopes)
         self._cos, self._rise = np.cos(self._slopes), sin * self._friction
         self._least_m = np.where(sin < 0, np.minimum(self._cos, _LEAST_M), 0.0)
-        strength = cohesion[layer] + (effective + facing) * self._friction
+        # The facing is stiff, so all slices share its weight. Under a vertical face one slice
+        # without width would bear it, and the ground at that one point would set the factor.
+        shared = (facing * widths).sum(axis=1) / np.maximum((total * widths).sum(axis=1), 1e-12)
+        strength = cohesion[layer] + (effective + shared[:, None] * total) * self._friction
         self._strength = strength * widths * self._arms
         self._driving = ((total + facing) * widths * sin).sum(axis=1)
-        self._cross_the_nails(arcs.head_depth[:, None], arcs.foot_depth[:, None])
+        self._intersect_nails(arcs.head_depth[:, None], arcs.foot_depth[:, None])
 
     def safety_factors(self, halvings: int = 9) -> Floats:
-        """By bisection of the logarithm, and a straight line through the last bracket."""
+        """Found by bisection of the logarithm, and then by interpolation in the last bracket."""
         low = np.full(len(self.x), math.log(LOWEST_FACTOR))
         step = math.log(HIGHEST_FACTOR / LOWEST_FACTOR)
-        spare, lacking = np.zeros((2, len(low)))
+        surplus, deficit = np.zeros((2, len(low)))
         for _ in range(halvings):
             step /= 2
-            reserve = self._reserve(np.exp(low + step))
-            holds = reserve > 0
-            spare, lacking = np.where(holds, reserve, spare), np.where(holds, lacking, -reserve)
+            net = self._net_resistance(np.exp(low + step))
+            holds = net > 0
+            surplus, deficit = np.where(holds, net, surplus), np.where(holds, deficit, -net)
             low = low + step * holds
-        return np.asarray(np.exp(low + step * spare / np.maximum(spare + lacking, 1e-300)))
+        return np.asarray(np.exp(low + step * surplus / np.maximum(surplus + deficit, 1e-300)))
 
     def nail_forces(self, factors: Floats) -> Floats:
         return (self._shares > 0) * self.anchorage.forces(factors)
 
-    def pull_needed(self, factor: float) -> float:
+    def required_nail_force(self, factor: float) -> float:
         """The least limit on the nails' forces that leaves every surface with this factor."""
         factors = np.full(len(self.x), factor)
         (ground, effects), forces = self._moments(factors), self.anchorage.forces(factors)
@@ -118,7 +121,7 @@ class Surfaces:
         edges = np.hstack([even, crossings, -crossings, np.arcsin(np.clip(corners, -1, 1))])
         return np.sort(np.clip(edges, first, last), axis=1)
 
-    def _cross_the_nails(self, top: Floats, foot: Floats) -> None:
+    def _intersect_nails(self, top: Floats, foot: Floats) -> None:
         wall, dip = self._wall, self._wall.nail.inclination
         heads, surface = np.array([row.depth for row in wall.rows]), np.arange(len(foot))[:, None]
         sin, cos = math.sin(dip), math.cos(dip)
@@ -132,8 +135,7 @@ class Surfaces:
         self.anchorage = Anchorage(wall, distances)
         # The facing passes a head's force to the ground just above it, so a surface that comes
         # out there gains part of that force: none from half-way to the next row.
-        reach = np.clip(np.append(heads[:1], np.diff(heads) / 2), 1e-9, FACING_REACH)
-        covered = np.maximum(1 - (heads - foot) / reach, 0.0) * (heads > foot)
+        covered = np.maximum(1 - (heads - foot) / reach_above(heads), 0.0) * (heads > foot)
         self._shares = np.where(crossed, 1.0, covered * wall.head_share)
         # Where sliding would shorten a nail, the facing takes the part of its pull that drives.
         slopes = self._slopes[at]
@@ -142,22 +144,27 @@ class Surfaces:
         self._pressing = weights * np.sin(dips) * self._friction[at]
         self._holding = weights * np.cos(slopes + dips)
 
-    def _reserve(self, factors: Floats) -> Floats:
-        reserve, effects = self._moments(factors)
+    def _net_resistance(self, factors: Floats) -> Floats:
+        net, effects = self._moments(factors)
         if self._wall.rows:
-            reserve += (self.anchorage.forces(factors) * effects).sum(axis=1)
-        return reserve
+            net += (self.anchorage.forces(factors) * effects).sum(axis=1)
+        return net
 
     def _moments(self, factors: Floats) -> tuple[Floats, Floats]:
-        """Over the radius: the ground's, resisting less driving, and that of a unit nail force."""
+        """The ground's net resisting moment, and that of a unit nail force, over the radius."""
         factor = factors[:, None]
         m = np.maximum(factor * self._cos + self._rise, factor * self._least_m)  # times F
         ground = (self._strength / m).sum(axis=1) - self._driving
         return ground, self._pressing / m[self._at] + self._holding
 
 
-def _left_to_facing(wall: Wall, top: Floats, foot: Floats) -> np.ndarray:
-    """Slips within the face that are no higher than the facing spans, and lie near a nail."""
+def reach_above(heads: Floats) -> Floats:
+    """How far above each head the facing passes some of that head's force to the ground."""
+    return np.clip(np.append(heads[:1], np.diff(heads) / 2), 1e-9, FACING_REACH)
+
+
+def _held_by_facing(wall: Wall, top: Floats, foot: Floats) -> np.ndarray:
+    """Whether a slip lies within the face, near a nail, and is small enough for the facing."""
     span, heads = 2 * FACING_REACH, np.array([row.depth for row in wall.rows])
     near = ((heads > top[:, None] - span) & (heads < foot[:, None] + span)).any(axis=1)
     return np.asarray(near & (top > 0) & (foot - top < span))

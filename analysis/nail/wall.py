@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -14,14 +15,19 @@ WATER_UNIT_WEIGHT = 9806.65
 _LEAST_LEAN = 1e-5  # so that even a vertical face has a slice of ground under it
 _FAR = 1e5
 
+PretensionLimit = Literal["specified", "bond", "bar", "facing", "ground"]
+
 
 @dataclass(frozen=True)
 class Layer:
     thickness: float
     unit_weight: float
     ground: Ground
-    modulus: float = math.nan  # this and the next serve the finite elements only
+    # Only the finite elements use the rest.
+    modulus: float = math.nan
     earth_pressure: float | None = None  # at rest; Jaky's unless given
+    unloading_modulus: float | None = None  # three times the modulus unless given
+    stiffness_exponent: float = 0.5  # the moduli grow as this power of the confining stress
 
 
 @dataclass(frozen=True)
@@ -29,8 +35,11 @@ class Row:
     depth: float  # of its head
     length: float
     pretensioned: bool = False
-    pretension: float = 0.0  # as stated, or else none until it is locked off
-    bonded_length: float = 0.0  # at its far end; none until it is locked off
+    specified_pretension: float = 0.0  # by the engineer; without one, it is designed
+    # The rest are set when the row is locked off.
+    pretension: float = 0.0  # that the analyses count on
+    bonded_length: float = 0.0  # at its far end
+    pretension_limit: PretensionLimit = "specified"  # what sets the pretension
 
 
 @dataclass(frozen=True)
@@ -63,17 +72,18 @@ class Wall:
         return head_share(max(self._spacings))
 
     @property
-    def squareness(self) -> float:
+    def spacing_ratio(self) -> float:
+        """The smaller of the nails' two spacings over the larger."""
         return min(self._spacings) / max(self._spacings)
 
     @property
     def allowed_head_force(self) -> float:
         facing = self.facing
-        return min(facing.allowed_in_punching(), facing.allowed_in_flexure(self.squareness))
+        return min(facing.allowed_in_punching(), facing.allowed_in_flexure(self.spacing_ratio))
 
     @cached_property
-    def strongest_pull(self) -> float:
-        """The most that a nail can carry, for its bar and for the facing."""
+    def greatest_nail_force(self) -> float:
+        """The limit that the bar and the facing set."""
         return min(self.nail.yield_load, self.allowed_head_force / self.head_share)
 
     def without_pretension(self) -> "Wall":
@@ -85,18 +95,18 @@ class Wall:
         return np.where(x < 0, np.minimum(-x / self.lean, height), behind)
 
     def weight_above(self, depth: Floats) -> Floats:
-        """Of the ground from the crest's level down, on a unit area."""
+        """The weight on a unit area of the ground between the crest's level and this depth."""
         return np.asarray(np.interp(depth, *self._weights))
 
     def stresses(self, x: Floats, depth: Floats, height: float = math.inf) -> tuple[Floats, Floats]:
-        """Vertical: total and effective. The cut is kept dry, so no water stands above ground."""
+        """The total and the effective vertical stress. No water stands in the cut."""
         level = np.minimum(self.ground_level(x, height), depth)
         total = self.weight_above(depth) - self.weight_above(level) + self.surcharge * (x > 0)
         head = np.maximum(depth - np.maximum(level, self.water_depth), 0.0)
         return total, np.maximum(total - WATER_UNIT_WEIGHT * head, 0.0)
 
     def layer_at(self, depth: Floats) -> Indices:
-        """A boundary belongs to the layer above it."""
+        """The index of the layer. A boundary belongs to the layer above it."""
         return np.searchsorted(self.tops[1:] + 1e-9, depth)
 
     def ground_at(self, depth: Floats) -> Ground:
@@ -105,7 +115,7 @@ class Wall:
 
     @cached_property
     def grounds(self) -> Floats:
-        """By layer, the fields of its `Ground`."""
+        """A row for each layer, with the fields of its `Ground`."""
         return np.array([list(vars(layer.ground).values()) for layer in self.layers], float)
 
     @cached_property

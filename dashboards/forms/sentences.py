@@ -102,6 +102,7 @@ SENTENCES = [
     Text("the staged model takes dry ground only"),
     Text("the mesh must reach below the floor and every nail"),
     Text("must be flatter than the face"),
+    Text("must be at least twice the modulus"),
     Text("must be more than the hole's radius"),
     Text("must be less than {key}"),
     Text("give cohesion, or adhesion, or spt_n to estimate the adhesion from"),

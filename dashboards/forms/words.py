@@ -193,6 +193,9 @@ _KEYS = {
     "steel_strength": Text("Strength of the steel"),
     "permanent": Text("Permanent facing"),
     "staged": Text("For the finite elements"),
+    "soil_model": Text("Soil model"),
+    "unloading_modulus": Text("Unloading modulus"),
+    "stiffness_exponent": Text("Power of stress in the moduli"),
     "open_share": Text("Load released before nailing"),
     "least_cohesion": Text("Least cohesion"),
     "staged.depth": Text("Depth of the mesh"),
@@ -201,6 +204,8 @@ _KEYS = {
 _CHOICES = {
     "limit-equilibrium": Text("Limit equilibrium"),
     "staged": Text("Staged finite elements"),
+    "hardening": Text("Hardening soil"),
+    "mohr-coulomb": Text("Mohr-Coulomb, with one modulus"),
     "none": Text("None"),
     "even": Text("Even"),
     "rtu": Text("RTU"),

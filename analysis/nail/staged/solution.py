@@ -1,22 +1,15 @@
 """Builds the wall: each lift is dug, nailed and faced, and its nails tensioned and locked off."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.ground.excavation import Excavation
-from analysis.nail.staged.section import Section
+from analysis.ground.excavation import Excavation, Outcome
+from analysis.nail.staged.section import Method, Section
 from analysis.nail.staged.support import FacingBeam, Nails
 from analysis.nail.wall import Wall
-
-
-@dataclass(frozen=True)
-class Method:
-    depth: float  # of the mesh's fixed base
-    open_share: float = 1.0  # of a lift's load, released before its nails and facing are in
-    refinement: int = 1
 
 
 @dataclass(frozen=True)
@@ -25,37 +18,64 @@ class Stage:
 
     max_horizontal: float  # of the face, outward, at this stage or any before
     max_settlement: float  # of the ground behind it, likewise
-    face: Floats  # by node, its place and then its movement
+    face: Floats  # by node: its position, and then its movement
     surface: Floats
-    cells: Floats  # by element that is left, then corner: likewise
+    cells: Floats  # likewise, by remaining element and then by corner
     yielded: Floats  # likewise, for each quarter of an element that has yielded
     nails: list[Floats]  # by row installed: distances from the head, and one nail's forces there
 
 
-def build(wall: Wall, stages: Sequence[float], method: Method) -> Iterator[Stage]:
-    """Ends early at a stage that does not stand. The wall's rows are already `locked_off`."""
-    section = Section(wall, stages, method.depth, method.refinement)
+@dataclass(frozen=True)
+class Construction:
+    stages: list[Stage]  # those that stand
+    outcome: Outcome = "stands"  # of the first that does not, if there is one
+    in_open_lift: bool = False  # that stage ended before its nails and facing were in
+
+
+def build(
+    wall: Wall,
+    heights: Sequence[float],
+    method: Method,
+    count: int | None = None,
+    progress: Callable[[], None] = lambda: None,
+) -> Construction:
+    """Builds the first `count` stages, or all. The wall's rows are already `locked_off`."""
+    section = Section(wall, heights, method)
     ground, nails = section.ground, Nails(section)
-    facing = FacingBeam(section, stages, nails.size)
+    facing = FacingBeam(section, heights, nails.size)
     springs = [nails.bars, nails.bond, facing.beam, facing.foot]
     cut = Excavation(ground, section.unit_weights, ground.box_supports(), springs, nails.size)
     cut.load = surcharge = np.pad(section.surcharge(), (0, nails.size - ground.nodes.size))
-    if not cut.settle():
-        return
-    cut.movement[:], stage = 0, None
-    for above, height in zip([0.0, *stages], stages, strict=False):
-        new = [place for place, row in enumerate(wall.rows) if above <= row.depth < height]
-        ground.remove(section.dug_at(height))
+    stages: list[Stage] = []
+    if wall.surcharge and (outcome := cut.settle(heights[-1])) != "stands":
+        return Construction(stages, outcome)
+    cut.movement[:] = 0
+    for above, height in zip([0.0, *heights], heights[:count], strict=False):
+        cut.dig(section.dug_at(height))
         facing.undermine()
-        if not cut.settle(method.open_share):
-            return
-        nails.install(new)
+        if (outcome := cut.settle(height, method.open_share)) != "stands":
+            return Construction(stages, outcome, in_open_lift=True)
+        nails.install([n for n, row in enumerate(wall.rows) if above <= row.depth < height])
         cut.load = surcharge + facing.extend_to(height)
-        if not cut.settle() or (nails.tension(new) and not cut.settle()):
-            return
-        nails.lock_off_and_grout(new)
-        stage = _stage(section, nails, cut.movement, height, stage)
-        yield stage
+        thrust = (1 - method.open_share) * section.thrust_at_rest(above, height)
+        if (outcome := _support_lift(cut, nails, height, thrust)) != "stands":
+            return Construction(stages, outcome)
+        stages.append(_stage(section, nails, cut.movement, height, stages[-1] if stages else None))
+        progress()
+    return Construction(stages)
+
+
+def _support_lift(cut: Excavation, nails: Nails, height: float, thrust: float) -> Outcome:
+    """Releases the rest of the lift's load, whose horizontal `thrust` is given.
+
+    The jacks take it as it comes, as far as their force goes. The free lengths are grouted before
+    any more acts, so that a small pretension gives the same wall as none.
+    """
+    jacking = nails.jacking_force
+    share = jacking and jacking / max(thrust, jacking)
+    outcome = cut.settle(height, share)
+    nails.lock_off_and_grout()
+    return cut.settle(height) if outcome == "stands" and share < 1 else outcome
 
 
 def _stage(

@@ -15,8 +15,9 @@ from analysis.nail.wall import Row
 
 STEEL_MODULUS = 200e9
 _LEAST_PIECES, _MOST_PIECES = 8, 200
-_UNDER_FOOT = 24  # points that share the facing's foot's load
-_FIRM = 5.0  # the foot's contact, in moduli of the floor
+_FOOT_POINTS = 24  # at which the foot of the facing loads the floor
+_FOOT_STIFFNESS = 5.0  # of its contact, in moduli of the floor
+_MOST_OF_BOND = 0.98  # a jack that asked for all of it would draw the nail out without end
 
 
 class Nails:
@@ -39,6 +40,7 @@ class Nails:
         )
         self._anchored = (bonded_length > 0) & (self.ends > free_length + 1e-9)
         self._free = (bonded_length > 0) & ~self._anchored
+        self._at_head = starts == 0
         count, first = len(self.rows), section.ground.nodes.size
         self.size, lengths = first + count, self.ends - starts
 
@@ -53,8 +55,8 @@ class Nails:
             return sparse.diags_array(pieces * 1.0)
 
         far = sparse.eye_array(count, self.size, k=first)
-        near = only(starts > 0) @ sparse.eye_array(count, self.size, k=first - 1)
-        near += only(starts == 0) @ ground_along(starts)
+        near = only(~self._at_head) @ sparse.eye_array(count, self.size, k=first - 1)
+        near += only(self._at_head) @ ground_along(starts)
         stiffness = STEEL_MODULUS * nail.bar_area / lengths / wall.spacing
         self.bars = Springs(far - near, stiffness, limit=nail.yield_load / wall.spacing)
 
@@ -63,34 +65,36 @@ class Nails:
         _, shear, mobilised = bond_stresses(nail, soil, wall.stresses(x, depth)[1], 1.0)
         strength = nail.perimeter * np.where(self._anchored, mobilised, shear)
         # The soil shears in rings about the nail, out to its radius of influence.
-        grip = math.pi * moduli[wall.layer_at(depth)] / (1 + soil.poisson)
-        grip /= math.log(2 * nail.influence_radius / nail.hole_diameter)
+        bond_stiffness = math.pi * moduli[wall.layer_at(depth)] / (1 + soil.poisson)
+        bond_stiffness /= math.log(2 * nail.influence_radius / nail.hole_diameter)
         share = lengths / wall.spacing
-        self.bond = Springs(far - ground_along(self.ends), grip * share, limit=strength * share)
+        self.bond = Springs(
+            far - ground_along(self.ends), bond_stiffness * share, limit=strength * share
+        )
+        anchorages = np.bincount(self.rows, strength * lengths * self._anchored, len(joints))
+        wanted = [row.pretension for row in wall.rows]
+        self._jack_loads = np.minimum(wanted, _MOST_OF_BOND * anchorages)[self.rows] / wall.spacing
 
     @property
     def forces(self) -> Floats:
-        """In each piece of one nail."""
-        return self.bars.carried * self._wall.spacing
+        """The tension in each piece, for one nail."""
+        return self.bars.force * self._wall.spacing
 
     def install(self, rows: list[int]) -> None:
-        """The free length of a nail that is to be tensioned is left without grout."""
+        """A nail that is to be tensioned gets a jack, and no grout along its free length."""
         new = np.isin(self.rows, rows)
         self.bars.engaged |= new
         self.bond.engaged |= new & ~self._free
+        self.bars.preload = self._jack_loads * (new & self._free)
 
-    def tension(self, rows: list[int]) -> bool:
-        """Jacks take the place of the free lengths. False if there is nothing to tension."""
-        wanted = np.array([row.pretension / self._wall.spacing for row in self._wall.rows])
-        wanted = wanted[self.rows]
-        jacked = np.isin(self.rows, rows) & self._free & (wanted > self.bars.carried)
-        self.bars.engaged[jacked], self.bars.carried[jacked] = False, wanted[jacked]
-        return bool(jacked.any())
+    @property
+    def jacking_force(self) -> float:
+        """Of all the jacks that are in place, for a metre of wall."""
+        return float(self.bars.preload[self._at_head].sum())
 
-    def lock_off_and_grout(self, rows: list[int]) -> None:
-        new = np.isin(self.rows, rows)
-        self.bars.engaged |= new
-        self.bond.engaged |= new
+    def lock_off_and_grout(self) -> None:
+        self.bars.preload[:] = 0
+        self.bond.engaged |= self.bars.engaged
 
 
 class FacingBeam:
@@ -116,26 +120,29 @@ class FacingBeam:
         self._bottoms, self._weights, self._tops = depths[1:], facing.weight * lengths, down[:-1]
 
         self._floors = floors = np.array(stages)
-        spread = thickness * (np.arange(_UNDER_FOOT) + 0.5) / _UNDER_FOOT
+        spread = thickness * (np.arange(_FOOT_POINTS) + 0.5) / _FOOT_POINTS
         x = -floors[:, None] * math.tan(batter) - spread
-        under = _probes(section, np.array([x.ravel(), np.repeat(floors, _UNDER_FOOT) + 1e-9]))
-        mean = sparse.kron(sparse.eye_array(len(floors)), np.ones((1, _UNDER_FOOT)) / _UNDER_FOOT)
+        under = _probes(section, np.array([x.ravel(), np.repeat(floors, _FOOT_POINTS) + 1e-9]))
+        mean = sparse.kron(sparse.eye_array(len(floors)), np.ones((1, _FOOT_POINTS)) / _FOOT_POINTS)
         floor = mean @ under @ pick[1 : section.ground.nodes.size : 2]
         feet = down[np.searchsorted(depths, floors - 1e-8) - 1]
         moduli = [section.wall.layers[n].modulus for n in section.wall.layer_at(floors + 1e-6)]
-        self.foot = Springs(floor - feet, _FIRM * np.array(moduli) * bool(thickness), pulls=False)
+        self.foot = Springs(
+            floor - feet, _FOOT_STIFFNESS * np.array(moduli) * bool(thickness), takes_tension=False
+        )
 
     def undermine(self) -> None:
-        self.foot.engaged[:], self.foot.carried[:] = False, 0.0
+        """The next lift is dug from under the foot."""
+        self.foot.engaged[:], self.foot.force[:] = False, 0.0
 
     def extend_to(self, height: float) -> Floats:
-        """Gives the whole facing's weight."""
+        """Builds the facing down to this floor, and gives the nodal loads of its whole weight."""
         self.beam.engaged, self.foot.engaged = self._lowest < height + 1e-8, self._floors == height
         return np.asarray((self._weights * (self._bottoms < height + 1e-8)) @ self._tops)
 
 
 def _joints(row: Row, piece: float) -> Floats:
-    """From the head. One lies where the bonded length begins."""
+    """The pieces' ends, as distances from the head. One lies where the bonded length begins."""
 
     def even(start: float, end: float, least: int) -> Floats:
         count = min(max(math.ceil((end - start) / piece), least), _MOST_PIECES)

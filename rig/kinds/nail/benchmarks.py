@@ -30,7 +30,7 @@ def comparisons() -> list[Comparison]:
 def _wall(
     layer: Layer, rows: list[Row], dip: float, bar: float, spacing: float, facing: float
 ) -> Wall:
-    """With the bar's yield load, and the facing's weight on a unit area."""
+    """`bar` is the yield load, and `facing` is the facing's weight on a unit area."""
     nail = Nail(0.1, 1.0, math.radians(dip), 0.025, 1.0, 20e6)
     nail = replace(nail, yield_strength=bar / nail.bar_area)
     strong = Facing(0.15, math.inf, 0.0, thickness=0.1, unit_weight=facing / 0.1)
@@ -61,7 +61,11 @@ def _facing() -> Iterator[Comparison]:
     grid = _wall(sand, [Row(1, 6), Row(1 + 60 * INCH, 6)], 15, 1e5, 60 * INCH, 0)
     for what, expected, ours in [
         ("Force at the head", 17.3, grid.head_share * 24.7 * kip),
-        ("Resistance in flexure", 36, FLEXURE_FACTOR * facing.allowed_in_flexure(grid.squareness)),
+        (
+            "Resistance in flexure",
+            36,
+            FLEXURE_FACTOR * facing.allowed_in_flexure(grid.spacing_ratio),
+        ),
         ("Resistance in punching", 41.6, facing.allowed_in_punching()),
     ]:
         yield Comparison(table, what, expected * kip, ours, FORCE, 0.01, source="second-hand")
@@ -73,7 +77,7 @@ def _excavation() -> Iterator[Comparison]:
     for line in _face(table, "First lift", block, _FIRST_LIFT):
         yield replace(line, source="published")
     fifths = 0
-    while fifths < 5 and block.dig(2, 1 / (5 - fifths)):
+    while fifths < 5 and block.dig(2, 1 / (5 - fifths)) == "stands":
         fifths += 1
     what, why = "Second lift: load that stands", "in fifths"
     yield Comparison(table, what, 0.8, fifths / 5, PERCENT, 0.01, why, "published")

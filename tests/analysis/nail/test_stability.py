@@ -9,6 +9,7 @@ from analysis.nail.facing import Facing
 from analysis.nail.single import Ground, Nail
 from analysis.nail.stability import critical_surface, on_plane
 from analysis.nail.wall import Layer, Row, Wall
+from tests.support import walls
 
 NAIL = Nail(0.1, 1.0, math.radians(15), 0.025, 400e6, 20e6)
 FACING = Facing(0.15, 850e3, 0.0)
@@ -138,7 +139,7 @@ def test_a_wedge_under_a_backslope_and_with_water(rise, water):
         return held / (weight * math.sin(slope))
 
     wall = cut(32, 30e3, backslope=math.radians(rise), water_depth=water)
-    found = critical_surface(wall, height, circles=False).safety_factor
+    found = critical_surface(wall, height, circles=False).surface_factor
     assert found == pytest.approx(minimize_scalar(factor, bounds=(0.7, 1.5)).fun, rel=0.004)
 
 
@@ -149,9 +150,9 @@ def test_a_backslope_of_sand_slips_by_itself_above_the_nails():
 
 
 def test_a_factor_that_the_searchs_reach_sets_is_marked():
-    endless = cut(0, 60e3, backslope=math.radians(15))  # clay fails under any slope high enough
-    assert critical_surface(endless, 4.0).at_limit
-    assert not critical_surface(replace(endless, backslope_length=3.0), 4.0).at_limit
+    # Under a flat slope in clay, Taylor's critical circle is infinitely deep.
+    assert critical_surface(cut(0, 40e3, batter=math.radians(60)), 4.0).at_limit
+    assert not critical_surface(cut(0, 40e3), 4.0).at_limit
 
 
 @pytest.mark.parametrize("dip", [0, 30, 44])
@@ -178,19 +179,43 @@ def test_the_search_takes_in_the_whole_hill_behind_a_low_cut():
     assert not found.at_limit
 
 
-def test_an_endless_slope_that_is_weaker_than_the_cut_is_marked():
-    found = critical_surface(cut(30, 40e3, backslope=math.radians(20)), 3.0)
-    assert found.x[-1] < 8  # nowhere near the search's reach
-    assert found.safety_factor > math.tan(math.radians(30)) / math.tan(math.radians(20))
-    assert found.at_limit
+@pytest.mark.parametrize(("friction", "rise"), [(30, 33), (30, 20), (38, 25), (22, 12)])
+def test_friction_alone_holds_an_endless_slope(friction, rise):
+    found = critical_surface(cut(friction, 60e3, backslope=math.radians(rise)), 3.0)
+    expected = math.tan(math.radians(friction)) / math.tan(math.radians(rise))
+    assert found.safety_factor == pytest.approx(expected, rel=0.003)
+    assert found.surface_factor > 1.05 * expected
+    assert (found.infinite_slope_governs, found.at_limit) == (True, False)
+
+
+def test_a_weak_cut_governs_under_a_gentle_endless_slope():
+    found = critical_surface(cut(30, 10e3, backslope=math.radians(10)), 5.0)
+    assert found.safety_factor == found.surface_factor < 1
+
+
+@pytest.mark.parametrize(
+    ("lower", "water"),
+    [((30, 19, 0, 150), math.inf), ((30, 19, 14, 60), 9.0), ((30, 19, 26, 60), 4.0)],
+)
+def test_an_endless_slope_also_slides_on_weak_or_wet_ground_below(lower, water):
+    endless = layered((5, 19, 35, 60), lower, backslope=math.radians(25), water_depth=water)
+    found = critical_surface(endless, 3.0).safety_factor
+    assert found < 0.98 * math.tan(math.radians(35)) / math.tan(math.radians(25))
+    assert found <= critical_surface(replace(endless, backslope_length=1000.0), 3.0).safety_factor
 
 
 def test_a_stated_pretension_is_bonded_for_its_own_size_where_the_surface_passes_the_nail_by():
     upper = Layer(9.0, WEIGHT, Ground(0.5, 0.1, 9e3, 0.3, 5e4))
-    row = Row(0.5, 1.0, pretensioned=True, pretension=2e3)
-    found = on_plane(Wall((upper,), (row,), NAIL, 1.5, FACING), 6.0, math.radians(50))
-    bonded = found.anchorage.locked_off(0, row, 1.0).bonded_length
+    found = on_plane(Wall((upper,), (Row(0.5, 1.0),), NAIL, 1.5, FACING), 6.0, math.radians(50))
+    bonded = found.anchorage.bonded_length(0, 2e3, 1.0)
     assert bonded == pytest.approx(2e3 / (math.pi * 0.1 * 5e4))
+
+
+@pytest.mark.parametrize("seed", [29, 47])
+def test_seeded_walls_obey_what_must_hold_for_any_wall(seed):
+    """In 29 a slip leaves the face between two rows. In 47 the facing's weight bears on clay."""
+    ratios = walls.stability_ratios(seed, circles=10_000)
+    assert {name: ratio for name, ratio in ratios.items() if not ratio < 1.01} == {}
 
 
 def test_nails_far_below_a_weak_top_do_not_hold_it():

@@ -32,7 +32,9 @@ def test_a_piles_sweep_shows_its_load(tmp_path):
 def test_a_walls_sweep_shows_the_three_results_of_the_papers_figure():
     # The example's own facing limits the nails' force, so what it needs would not vary.
     changes = ["--set", 'wall.stages=["13 m"]', "--set", "facing.thickness=400 mm"]
-    shown = swept("example:nail-wall", "nail.influence_radius=0.5,2 m", more=changes).out
+    # With cohesion, the critical slip is a deep one, on which pretension counts.
+    changes += ["--set", "layers.1.cohesion=12 kPa", "--set", "layers.2.cohesion=12 kPa"]
+    shown = swept("example:nail-wall", "nail.influence_radius=0.1,2 m", more=changes).out
     for heading in ["Lowest factor of safety", "Longest bonded length", "Facing needed"]:
         assert heading in shown
 

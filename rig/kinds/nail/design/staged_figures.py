@@ -20,26 +20,31 @@ _DRAWN_MOVEMENT = 0.06  # of the cut's depth, for the largest
 def figures(
     walls: Sequence[Wall], heights: Sequence[float], built: Sequence[Sequence[Stage]]
 ) -> list[Figure]:
-    """Of the wall as designed and, if it differs, the plain one; each as far as it stands."""
-    standing = [(label, each) for label, each in zip(_LABELS, built, strict=False) if each]
-    if not standing:
+    """The wall as designed and, if it differs, the plain one, each as far as it stands."""
+    if not any(built):
         return []
+    labelled = list(zip(_LABELS, built, strict=False))
 
     def by_stage(key: str, label: Text, value: Callable[[Stage], float]) -> Figure:
         traces = [
             Trace(name, range(1, len(each) + 1), list(map(value, each)), "measured")
-            for name, each in standing
+            for name, each in labelled
         ]
         axes = Axis(Text("Stage"), NUMBER), Axis(label, MOVEMENT, from_zero=True)
         return Figure(key, Text("{what}, largest so far", what=label), *axes, traces)
 
     last = [
         (Text("{wall}, stage {number}", wall=label, number=len(each)), each[-1])
-        for label, each in standing
+        for label, each in labelled
+        if each
     ]
     depth, width = Axis(Text("Depth"), LENGTH, downward=True), 2.5 * heights[-1]
     faces = [Trace(label, -stage.face[:, 1, 0], stage.face[:, 0, 1]) for label, stage in last]
-    behind = [(label, stage.surface[stage.surface[:, 0, 0] < width]) for label, stage in last]
+    behind = [
+        (label, stage.surface[stage.surface[:, 0, 0] < width])
+        for label, stage in last
+        if not math.isnan(stage.max_settlement)  # it is withheld
+    ]
     forces = [
         Trace(
             label,
@@ -50,7 +55,7 @@ def figures(
         for label, stage in last
     ]
     scale = _magnification(heights[-1], [stage for _, stage in last])
-    return [
+    drawn = [
         by_stage("wall-movement", Text("Wall movement"), lambda stage: stage.max_horizontal),
         by_stage("settlement", Text("Settlement"), lambda stage: stage.max_settlement),
         *(
@@ -80,10 +85,11 @@ def figures(
             forces,
         ),
     ]
+    return [figure for figure in drawn if figure.has_points]
 
 
 def _magnification(height: float, stages: Sequence[Stage]) -> int:
-    """One significant digit."""
+    """The factor by which movements are drawn, to one significant digit."""
     largest = max(np.abs(stage.face[:, 1]).max() for stage in stages)
     exact = max(_DRAWN_MOVEMENT * height / max(largest, 1e-6), 1.0)
     return int(round(exact, -math.floor(math.log10(exact))))
@@ -95,7 +101,7 @@ def _deformed(number: int, wall: Wall, height: float, built: Sequence[Stage], sc
     low, high = [toe - 0.5 * height, 0], [max(longest, height) + 0.4 * height, 1.4 * height]
 
     def in_view(outlines: Floats) -> tuple[Floats, Floats]:
-        """Those near the wall, moved, closed and parted by NaN."""
+        """The displaced polygons near the wall, closed, with NaN between them."""
         places, moves = outlines[:, :, 0], outlines[:, :, 1]
         near = ((places.max(axis=1) > low) & (places.min(axis=1) < high)).all(axis=1)
         drawn = (np.clip(places, low, high) + scale * moves)[near]
@@ -104,14 +110,15 @@ def _deformed(number: int, wall: Wall, height: float, built: Sequence[Stage], sc
         return x, y
 
     def moved(nail: Trace) -> Trace:
-        """Each end goes with the nearest node."""
+        """Displaces each end of the nail as the nearest node is displaced."""
         nodes, ends = np.vstack([stage.face, *stage.cells]), np.column_stack([nail.x, nail.y])
         nearest = np.linalg.norm(nodes[:, 0] - ends[:, None], axis=2).argmin(axis=1)
         return Trace(nail.label, *(ends + scale * nodes[nearest, 1]).T)
 
     traces = [
+        *section.nail_colours(),
         Trace(Text("Ground"), *in_view(stage.cells), "area"),
-        Trace(Text("Yielded ground"), *in_view(stage.yielded), "area"),
+        Trace(Text("Ground at or near failure"), *in_view(stage.yielded), "area"),
         Trace(Text("Without movement"), [low[0], toe, 0, high[0]], [height, height, 0, 0], "limit"),
         Trace(Text("Face"), *(stage.face[:, 0] + scale * stage.face[:, 1]).T),
         *map(moved, section.nails(wall, height)),

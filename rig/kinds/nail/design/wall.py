@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from analysis.nail.lock_off import locked_off
-from analysis.nail.stability import Failure, critical_surface, pull_counted_on
+from analysis.nail.stability import Failure, critical_surface, required_nail_force
 from analysis.nail.surfaces import HIGHEST_FACTOR, LOWEST_FACTOR
 from analysis.nail.wall import Wall
 from daq.messages import Amount, Text
-from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER
-from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
-from rig.kinds.nail.design import facing, section
+from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PERCENT
+from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value
+from rig.kinds.nail.design import facing, pretension, section
 from rig.kinds.nail.design.wall_case import WallCase
 
 _NAIL_COLUMNS = {
@@ -24,11 +24,12 @@ _NAIL_COLUMNS = {
     "facing_thickness_m": (Text("Facing thickness"), MOVEMENT),
 }
 _SHAPES = {"circle": Text("circle"), "plane": Text("plane"), "composite": Text("along a layer")}
+_GREATEST_PUBLISHED_GAIN = 2.30 / 1.85 - 1  # at stage 4 of the paper's Table 2
 _PLACES = {"face": Text("on the face"), "toe": Text("at the toe"), "floor": Text("in the floor")}
 
 
 def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
-    heights, plain, surfaces, pulls = case.wall.stages, {}, [], []
+    heights, plain, surfaces, forces = case.wall.stages, {}, [], []
     for number, height in enumerate(heights, 1):
         plain[height] = critical_surface(case.build().without_pretension(), height)
         progress(number / len(heights) / 2)
@@ -36,19 +37,26 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
     tensioned = [row for row in wall.rows if row.pretension]
     for number, height in enumerate(heights, 1):
         surfaces.append(critical_surface(wall, height) if tensioned else plain[height])
-        pulls.append(pull_counted_on(wall, height, surfaces[-1]))
+        forces.append(required_nail_force(wall, height, surfaces[-1]))
         progress((1 + number / len(heights)) / 2)
     stages = [_stage(wall, h, found, plain[h]) for h, found in zip(heights, surfaces, strict=True)]
     factors, without = ([s.safety_factor for s in each] for each in (surfaces, plain.values()))
-    worst, checked = factors.index(min(factors)), facing.check(wall, max(pulls))
+    # Every stage has the same infinite slope, so the surfaces decide which stage is the worst.
+    worst = min(range(len(surfaces)), key=lambda place: surfaces[place].surface_factor)
+    checked = facing.check(wall, max(forces))
     longest = max((row.bonded_length for row in tensioned), default=math.nan)
+    gain = Text("pretension adds {share}", share=Amount(min(factors) / min(without) - 1, PERCENT))
     values = [
         Value(
             Text("Lowest factor of safety"),
             Amount(min(factors), NUMBER),
-            Text("at stage {number}", number=worst + 1),
+            Text("in the backslope, which has no end")
+            if surfaces[worst].infinite_slope_governs
+            else Text("at stage {number}", number=worst + 1),
         ),
-        Value(Text("Without pretension"), Amount(min(without), NUMBER)),
+        Value(
+            Text("Without pretension"), Amount(min(without), NUMBER), gain if tensioned else None
+        ),
         *[Value(Text("Longest bonded length"), Amount(longest, LENGTH))] * bool(tensioned),
         *checked.values,
     ]
@@ -61,6 +69,8 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
     warnings = [
         *case.warnings(),
         *_warnings(wall, surfaces, list(plain.values())),
+        *pretension.warnings(wall),
+        *_reliance_on_pretension(factors, without),
         *checked.warnings,
     ]
     results = {
@@ -87,6 +97,7 @@ def _stage(wall: Wall, height: float, found: Failure, plain: Failure) -> dict[st
         "safety_factor": found.safety_factor,
         "safety_factor_without_pretension": plain.safety_factor,
         "surface": {
+            "safety_factor": found.surface_factor,
             "shape": found.shape,
             "foot": foot,
             "at_search_limit": found.at_limit,
@@ -94,6 +105,7 @@ def _stage(wall: Wall, height: float, found: Failure, plain: Failure) -> dict[st
             "y_m": y,
         },
         "nails": nails,
+        "infinite_slope_governs": found.infinite_slope_governs,
     }
 
 
@@ -110,11 +122,14 @@ def _tables(stages: Sequence[dict[str, Any]]) -> list[Table]:
     ]
     rows, nails = [], []
     for number, stage in enumerate(stages, 1):
-        depth, factor, without, surface, its_nails = stage.values()
-        named = _SHAPES[surface["shape"]], _PLACES[surface["foot"]]
-        reach = depth - surface["y_m"].min(), surface["x_m"][-1]
-        rows.append([number, depth, factor, without, *named, *reach])
-        nails += [[number, *nail.values()] for nail in its_nails]
+        depth, surface = stage["depth_m"], stage["surface"]
+        factors = stage["safety_factor"], stage["safety_factor_without_pretension"]
+        described: list[Cell] = [_SHAPES[surface["shape"]], _PLACES[surface["foot"]]]
+        described += [depth - surface["y_m"].min(), surface["x_m"][-1]]
+        if stage["infinite_slope_governs"]:
+            described = [Text("infinite slope"), None, None, None]
+        rows.append([number, depth, *factors, *described])
+        nails += [[number, *nail.values()] for nail in stage["nails"]]
     remark = Text("Forces are for one nail, at the stage's own factor of safety.")
     by_nail = [(Text("Stage"), NUMBER), *_NAIL_COLUMNS.values()]
     return [
@@ -136,6 +151,12 @@ def _trend(factors: Sequence[float], without: Sequence[float]) -> Figure:
 def _warnings(wall: Wall, surfaces: Sequence[Failure], plain: Sequence[Failure]) -> Iterator[Text]:
     if fallen := [number for number, s in enumerate(surfaces, 1) if s.safety_factor < 1]:
         yield Text("The cut does not stand at stage {number}.", number=fallen[0])
+    if any(found.infinite_slope_governs for found in surfaces):
+        yield Text(
+            "The backslope has no end, so friction alone must hold it, with a factor of {factor}. "
+            "If it has an end, give wall.backslope_length.",
+            factor=Amount(surfaces[0].infinite_slope_factor, NUMBER),
+        )
     factors = [found.safety_factor for found in [*surfaces, *plain]]
     if not all(1.01 * LOWEST_FACTOR < factor < 0.99 * HIGHEST_FACTOR for factor in factors):
         yield Text("A factor of 0.01 or 100 is the end of the search: read it as beyond.")
@@ -146,11 +167,14 @@ def _warnings(wall: Wall, surfaces: Sequence[Failure], plain: Sequence[Failure])
             "factor.",
             stages=bounded,
         )
-        if wall.has_endless_slope:
-            yield Text("The backslope has no end. Give wall.backslope_length.")
-    for number, row in enumerate(wall.rows, 1):
-        if row.pretensioned and not row.pretension:
-            yield Text(
-                "Row {number} gets no pretension: nothing would hold it when it is installed.",
-                number=number,
-            )
+
+
+def _reliance_on_pretension(factors: Sequence[float], without: Sequence[float]) -> Iterator[Text]:
+    """The gain rests on the paper's theory of dilation, so say when much depends on it."""
+    helped, plain = min(factors), min(without)
+    if plain < 1 <= helped or helped / plain - 1 > _GREATEST_PUBLISHED_GAIN:
+        yield Text(
+            "Without pretension the lowest factor is only {factor}. The gain rests on a computed "
+            "bond: confirm it by pull-out tests.",
+            factor=Amount(plain, NUMBER),
+        )

@@ -36,10 +36,25 @@ class LayerSection(SoilSection):
     thickness: Depth
     modulus: Pressure | None = Field(None, ge=1e5, le=2e11)
     earth_pressure: float | None = Field(None, gt=0, le=10)
+    unloading_modulus: Pressure | None = Field(None, ge=1e5, le=1e12)
+    stiffness_exponent: float = Field(Layer.stiffness_exponent, ge=0, le=1)
 
     def layer(self) -> Layer:
-        modulus = self.modulus or math.nan
-        return Layer(self.thickness, self.unit_weight, self.build(), modulus, self.earth_pressure)
+        return Layer(
+            self.thickness,
+            self.unit_weight,
+            self.build(),
+            self.modulus or math.nan,
+            self.earth_pressure,
+            self.unloading_modulus,
+            self.stiffness_exponent,
+        )
+
+    @model_validator(mode="after")
+    def _check_moduli(self) -> Self:
+        if self.modulus and self.unloading_modulus and self.unloading_modulus < 2 * self.modulus:
+            raise ValueError("unloading_modulus must be at least twice the modulus")
+        return self
 
 
 class RowSection(Section):
@@ -98,9 +113,10 @@ class WallSection(Section):
 class StagedSection(Section):
     """What only the finite elements need."""
 
+    soil_model: Literal["hardening", "mohr-coulomb"] = "hardening"
     open_share: Share = Field(1.0, ge=0, le=1)
     least_cohesion: Pressure = Field(0.0, ge=0, le=1e6)
-    depth: Length | None = Field(None, gt=0, le=2000)  # twice the cut's, unless given
+    depth: Length | None = Field(None, gt=0, le=2000)
     refinement: int = Field(1, ge=1, le=3)
 
 
@@ -132,7 +148,8 @@ class WallCase(Section):
 
     @property
     def mesh_depth(self) -> float:
-        return self.staged.depth or 2 * self.wall.stages[-1]
+        usual = 4 if self.staged.soil_model == "hardening" else 2  # in depths of the cut
+        return self.staged.depth or usual * self.wall.stages[-1]
 
     def warnings(self) -> list[Text]:
         return self.nail.warnings() + [Text("{words}", words=self.caveat)] * bool(self.caveat)
@@ -161,7 +178,8 @@ class WallCase(Section):
             raise ValueError("facing.thickness: is missing; the staged model needs it")
         if self.wall.backslope:
             raise ValueError("wall.backslope: the staged model takes level ground only")
-        if self.wall.water_depth is not None and self.wall.water_depth < self.mesh_depth:
+        dry_to = self.staged.depth or 2 * self.wall.stages[-1]
+        if self.wall.water_depth is not None and self.wall.water_depth < dry_to:
             raise ValueError("wall.water_depth: the staged model takes dry ground only")
         ends = (row.depth + row.length * math.sin(self.nail.inclination) for row in self.rows)
         if self.mesh_depth <= 1.01 * max([self.wall.stages[-1], *ends]):

@@ -2,8 +2,10 @@ import math
 
 import pytest
 
+from analysis.ground import excavation
 from daq.errors import InputError
 from daq.messages import Display
+from dashboards.plots import plotly_figure
 from rig.kinds.nail.case import predict
 from rig.predicting.examples import example
 
@@ -77,7 +79,7 @@ def test_a_measured_bond_replaces_the_computed_one_and_gains_nothing_from_preten
 
 
 @pytest.mark.parametrize(
-    "harm", ["wall.backslope=18 deg", "wall.water_depth=1 m", "layers.2.bond_strength=10 kPa"]
+    "harm", ["wall.backslope=22 deg", "wall.water_depth=1 m", "layers.2.bond_strength=10 kPa"]
 )
 def test_each_key_reaches_the_search(sized, harm):
     found = predicted(*SMALL, harm, without=["thickness"]).results
@@ -90,6 +92,7 @@ def test_each_key_reaches_the_search(sized, harm):
         (["wall.backslope=40 deg", "wall.batter=55 deg"], "flatter than the face"),
         (["rows.1.pretension=300 kN"], "rows.1.pretension: is more than the bar's yield"),
         (["facing.steel_at_heads=300 mm2/m"], "needs steel_between"),
+        (["layers.1.unloading_modulus=15 MPa"], "at least twice the modulus"),
         (["model=staged", "wall.water_depth=5 m"], "dry ground only"),
         (["model=staged", "wall.backslope=5 deg"], "level ground only"),
         (["model=staged", "staged.depth=14 m"], "below the floor and every nail"),
@@ -100,20 +103,31 @@ def test_bad_input_is_named(changes, message):
         predicted(*changes)
 
 
+def colours_of(figure):
+    return {
+        each["name"]: each["line"]["color"] for each in plotly_figure(figure, Display())["data"]
+    }
+
+
 def test_the_staged_wall_keeps_its_lock_off_load():
     shares = []
     found = predicted(
-        *STAGED, "wall.batter=8 deg", "rows.1.pretension=20 kN", progress=shares.append
+        *STAGED, "wall.batter=8 deg", "rows.1.pretension=25 kN", progress=shares.append
     )
     stages, plain = found.results["stages"], found.results["plain_stages"]
-    assert shares == pytest.approx([n / 6 for n in range(1, 7)])
-    assert stages[0]["nails"][0]["head_force_n"] == pytest.approx(20e3)
+    assert shares == pytest.approx([n / 9 for n in range(1, 10)])
+    assert stages[0]["nails"][0]["head_force_n"] == pytest.approx(25e3)
     assert stages[2]["nails"][0]["head_force_n"] != pytest.approx(
-        20e3, rel=0.01
+        25e3, rel=0.01
     )  # not jacked again
-    assert plain[0]["nails"][0]["head_force_n"] < 10e3
+    assert plain[0]["nails"][0]["head_force_n"] < 0.5 * 25e3
+    assert "facing allows" not in warnings(found)
     assert 0 < plain[1]["max_horizontal_m"] < plain[2]["max_horizontal_m"] < 4.8 / 200
-    assert {"deformed-0", "deformed-1"} < {figure.key for figure in found.figures}
+    colours = {figure.key: colours_of(figure) for figure in found.figures}
+    designed, without, graph = (colours[key] for key in ("deformed-0", "deformed-1", "settlement"))
+    assert designed == without
+    assert designed["Pretensioned nail"] == graph["As designed"]
+    assert designed["Nail"] == graph["Without pretension"]
 
 
 def test_nails_that_slip_let_a_stage_fall_and_it_has_no_numbers():
@@ -124,7 +138,7 @@ def test_nails_that_slip_let_a_stage_fall_and_it_has_no_numbers():
     assert (first["stands"], last["stands"], last["nails"]) == (True, False, [])
     assert first["nails"][0]["force_n"] <= math.pi * 0.1 * 6 * 3e3
     assert math.isnan(last["max_horizontal_m"])
-    assert found.tables[0].cells(Display())[-1][2:] == ["does not stand"] * 4
+    assert found.tables[0].cells(Display())[-1][2:] == ["collapsed"] * 4
     assert "The cut does not stand at stage" in warnings(found)
 
 
@@ -134,7 +148,14 @@ def test_a_pretension_that_the_bond_cannot_hold_is_named():
     assert "Row 1's pretension is more than its bond holds" in warnings(short)
 
 
-def bare_cut(*layers):
+def test_a_wall_that_stands_only_with_its_pretension_is_named():
+    assert "Without pretension the lowest" not in warnings(predicted(*SMALL))
+    found = predicted(*SMALL, "nail.spacing=1.75 m")
+    assert found.results["safety_factor_without_pretension"] < 1 < found.results["safety_factor"]
+    assert "Without pretension the lowest factor is only 0.9" in warnings(found)
+
+
+def bare_cut(*layers, changes=()):
     """4 m deep. Each layer is (m, degrees, kPa)."""
     tables = ", ".join(
         f'{{thickness="{m} m", unit_weight="19 kN/m3", friction_angle="{deg} deg", '
@@ -142,7 +163,7 @@ def bare_cut(*layers):
         for m, deg, kpa in layers
     )
     keys = ["model=staged", "rows=[]", "staged.least_cohesion=0 kPa", 'wall.stages=["4 m"]']
-    return predicted(*keys, f"layers=[{tables}]")
+    return predicted(*keys, f"layers=[{tables}]", *changes)
 
 
 def test_a_slip_that_passes_under_the_mesh_still_lets_the_stage_fall():
@@ -152,4 +173,68 @@ def test_a_slip_that_passes_under_the_mesh_still_lets_the_stage_fall():
 
 def test_a_seam_too_thin_for_the_mesh_is_not_passed_over_in_silence():
     found = bare_cut((3.985, 0, 24), (0.003, 0, 0.1), (30, 30, 90))
-    assert "Do not rely on stage 1" in warnings(found)
+    (stage,) = found.results["stages"]
+    assert (stage["status"], stage["collapse_cause"]) == ("collapsed", "limit_equilibrium")
+    assert "a factor of only" in warnings(found)
+
+
+def test_a_head_force_that_the_facing_cannot_take_is_named():
+    one_row = 'rows=[{depth="0.6 m", length="9 m"}]', 'wall.stages=["1.2 m"]'
+    found = predicted(*STAGED, *one_row, "facing.thickness=3 cm")
+    assert "The heads of rows 1 carry more than the facing allows" in warnings(found)
+
+
+def test_an_open_lift_that_falls_is_named():
+    found = predicted(
+        *SMALL,
+        "model=staged",
+        "staged.open_share=100 %",
+        "layers.1.cohesion=0 kPa",
+        "staged.least_cohesion=1 kPa",
+    )
+    first = found.results["stages"][0]
+    assert (first["stands"], first["collapse_cause"]) == (False, "open_lift")
+    assert first["safety_factor"] > 1.1
+    assert "The open lift collapses" in warnings(found)
+
+
+def test_a_solution_that_does_not_converge_is_not_called_a_collapse(monkeypatch):
+    monkeypatch.setattr(excavation, "MAX_ITERATIONS", 3)
+    found = predicted(*STAGED)
+    stages = found.results["stages"]
+    assert {(stage["status"], stage["stands"]) for stage in stages} == {("not_converged", None)}
+    assert found.tables[0].cells(Display())[-1][2:] == ["did not converge"] * 4
+    assert "did not converge at stage 1" in warnings(found)
+    assert "does not stand" not in warnings(found)
+
+
+def test_a_settlement_that_depends_on_the_meshs_depth_is_withheld():
+    sand = (60, 33, 30)
+    (given,) = bare_cut(sand).results["stages"]
+    assert given["max_settlement_m"] > 0.5 * given["max_horizontal_m"]
+    found = bare_cut(sand, changes=["staged.soil_model=mohr-coulomb"])
+    (withheld,) = found.results["stages"]
+    assert (withheld["stands"], math.isnan(withheld["max_settlement_m"])) == (True, True)
+    assert found.tables[0].cells(Display())[0][-1] == "withheld"
+    assert "The settlement is withheld at stages 1" in warnings(found)
+    assert not {"settlement", "surface"} & {figure.key for figure in found.figures}
+
+
+@pytest.mark.parametrize("key", ["unloading_modulus=300 MPa", "stiffness_exponent=0"])
+def test_a_stiffer_layer_moves_less(key):
+    usual, stiffer = (
+        bare_cut((60, 33, 30), changes=changes).results["stages"][0]["max_horizontal_m"]
+        for changes in ([], [f"layers.1.{key}"])
+    )
+    assert stiffer < 0.97 * usual
+
+
+def test_an_endless_backslope_sets_the_factor_of_every_stage():
+    found = predicted(*SMALL, "wall.backslope=24 deg", "layers.1.cohesion=40 kPa")
+    expected = math.tan(math.radians(25)) / math.tan(math.radians(24))
+    first = found.results["stages"][0]
+    assert first["safety_factor"] == pytest.approx(expected, rel=0.003)
+    assert first["infinite_slope_governs"]
+    assert first["surface"]["safety_factor"] > 1.1 * expected
+    assert found.tables[0].cells(Display())[0][4] == "infinite slope"
+    assert "give wall.backslope_length" in warnings(found)
