@@ -2,7 +2,7 @@ from georig.cli import options as o
 
 
 def verify(units: o.UnitsOption = "si", as_json: o.JsonOption = False) -> None:
-    """Recompute the published tables, and print them beside ours."""
+    """Recompute published figures, and print ours beside them with each tolerance."""
     from georig.cli.output import present, progress_bar
     from rig.predicting import verify as published
 

@@ -1,4 +1,4 @@
-"""One line of `georig verify`: an outside figure beside ours."""
+"""One row of `georig verify`: an outside figure beside ours."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -22,6 +22,7 @@ class Comparison:
     tolerance: float  # the relative difference beyond which the line is a miss
     remark: str = ""
     source: Source = "reference"
+    fitted: bool = False  # ours was made to match this figure, so an agreement proves nothing
 
     @property
     def difference(self) -> float:

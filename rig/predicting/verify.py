@@ -1,13 +1,17 @@
 """Every kind's published and reference figures, beside ours."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import groupby
+
+import numpy as np
 
 from daq.messages import Amount, Text
 from daq.quantities import NUMBER, PERCENT
 from rig.config import discovery
 from rig.contract.comparison import Comparison
-from rig.core.findings import Findings, Table, Value
+from rig.core.findings import Cell, Findings, Table, Value
+
+_CLOSE = 0.05
 
 
 def verify(progress: Callable[[float], None]) -> Findings:
@@ -27,6 +31,7 @@ def verify(progress: Callable[[float], None]) -> Findings:
             "difference": line.difference,
             "tolerance": line.tolerance,
             "miss": line.is_miss,
+            "fitted": line.fitted,
             "remark": line.remark,
         }
         for line in lines
@@ -37,6 +42,7 @@ def verify(progress: Callable[[float], None]) -> Findings:
         (Text("Expected"), NUMBER),
         (Text("Ours"), NUMBER),
         (Text("Difference"), PERCENT),
+        (Text("Tolerance"), None),
         (Text("Verdict"), None),
         (Text("Remark"), None),
     ]
@@ -44,12 +50,42 @@ def verify(progress: Callable[[float], None]) -> Findings:
         Table(Text("{words}", words=title), columns, [_row(line) for line in group], unrounded=True)
         for title, group in groupby(lines, lambda line: line.table)
     ]
-    misses = sum(line.is_miss for line in lines)
-    values = [Value(Text("Figures compared"), str(len(lines))), Value(Text("Misses"), str(misses))]
-    return Findings({"comparisons": results, "misses": misses}, values, tables)
+    checks = [line for line in lines if not line.fitted]
+    missed = sum(line.is_miss for line in checks)
+    # `misses` has always counted every row that misses, fitted or not.
+    counts = {
+        "checks": len(checks),
+        "agreements": len(checks) - missed,
+        "misses": sum(line.is_miss for line in lines),
+        "fitted": len(lines) - len(checks),
+    }
+    values = [
+        Value(Text("Figures compared"), str(len(lines))),
+        Value(Text("Checks"), str(len(checks))),
+        Value(Text("Checks that agree"), str(counts["agreements"]), _loose_agreements(checks)),
+        Value(Text("Checks that miss"), str(missed)),
+        Value(
+            Text("Fitted figures"),
+            str(counts["fitted"]),
+            Text("ours were fitted to these, so they are not checks"),
+        ),
+    ]
+    return Findings({"comparisons": results, **counts}, values, tables)
 
 
-def _row(line: Comparison) -> list[str | Amount | float | Text]:
+def _loose_agreements(checks: Sequence[Comparison]) -> Text:
+    agreeing = [line for line in checks if not line.is_miss]
+    return Text(
+        "{loose} of them differ by more than {share}; {own} check only our arithmetic",
+        loose=sum(abs(line.difference) > _CLOSE for line in agreeing),
+        share=Amount(_CLOSE, PERCENT),
+        own=sum(line.source == "reference" for line in agreeing),
+    )
+
+
+def _row(line: Comparison) -> list[Cell]:
     amounts = [Amount(value, line.quantity) for value in (line.expected, line.ours)]
-    verdict = Text("MISS") if line.is_miss else Text("agrees")
-    return [line.what, line.source, *amounts, round(line.difference, 4), verdict, line.remark]
+    percent = np.format_float_positional(100 * line.tolerance, 2, fractional=False, trim="-")
+    verdict = Text("MISS") if line.is_miss else Text("fitted") if line.fitted else Text("agrees")
+    difference = round(line.difference, 4)
+    return [line.what, line.source, *amounts, difference, f"±{percent} %", verdict, line.remark]

@@ -1,4 +1,5 @@
 import re
+from operator import itemgetter
 from pathlib import Path
 
 import pytest
@@ -105,7 +106,29 @@ def test_verify_meets_every_benchmark_and_its_page_is_current(monkeypatch):
     monkeypatch.setattr("rig.predicting.verify.verify", lambda progress: verified)
     assert "Figures compared" in georig("verify").out
     assert_benchmarks_are_met_and_no_reference_is_called_published(verified)
+    assert_tolerances_are_shown_and_fits_are_not_checks(verified)
+    assert_the_papers_wall_is_compared_at_every_stage(verified)
     assert_the_page_is_current(verified)
+
+
+def assert_tolerances_are_shown_and_fits_are_not_checks(verified):
+    results, lines = verified.results, verified.results["comparisons"]
+    rows = [row for table in verified.tables for row in table.cells(Display())]
+    for line, (*_, tolerance, verdict, _) in zip(lines, rows, strict=True):
+        assert float(tolerance.strip("± %")) == pytest.approx(100 * line["tolerance"], rel=0.05)
+        assert (verdict == "fitted") == line["what"].startswith("Facing for") == line["fitted"]
+    verdicts = [row[-2] for row in rows]
+    assert (results["fitted"], results["checks"]) == (5, len(rows) - 5)
+    assert [results["agreements"], results["misses"]] == [*map(verdicts.count, ["agrees", "MISS"])]
+
+
+def assert_the_papers_wall_is_compared_at_every_stage(verified):
+    ours = {line["what"]: line["ours"] for line in verified.results["comparisons"]}
+    for stage in range(1, 11):
+        assert -1e-3 < ours[f"Stage {stage}, gain from pretension"] < 0.25
+        for what in ("Wall movement", "Settlement"):
+            plain = ours[f"{what}, plain, stage {stage}"]
+            assert 0 < ours[f"{what}, pretensioned, stage {stage}"] < plain
 
 
 def assert_benchmarks_are_met_and_no_reference_is_called_published(verified):
@@ -125,9 +148,11 @@ def assert_the_page_is_current(verified):
     page = page[page.index("\n## ") :]
     written = [row.split(" | ") for row in re.findall(r"^\| (?!Item)(.*) \|$", page, re.MULTILINE)]
     rows = [row for table in verified.tables for row in table.cells(Display())]
-    assert [row[:3] + row[-1:] for row in written] == [row[:3] + row[-1:] for row in rows]
+    fixed = itemgetter(0, 1, 2, 5, 7)  # all but our figure, and what follows from it
+    assert list(map(fixed, written)) == list(map(fixed, rows))
     for old, new in zip(written, rows, strict=True):
         # The elements' iteration stops at a tolerance, so its last digits vary with the machine.
-        slack = 0.05 if "stage" in new[0] else 0.0
+        # So does the search's, and a gain in per cent is the small difference of two searches.
+        slack = 0.5 if "gain" in new[0] else 0.05 if "stage" in new[0] else 0.0
         ours, on_page = (float(row[3].split()[0]) for row in (new, old))
         assert ours == pytest.approx(on_page, rel=0.02, abs=slack), new[0]

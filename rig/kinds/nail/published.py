@@ -12,7 +12,11 @@ from rig.kinds.nail import benchmarks
 from rig.kinds.nail.case import predict
 from rig.kinds.nail.design.tables import FacingSection
 
-_TABLE_2 = {3.31: 6.93, 4.56: 8.43, 5.81: 9.80, 7.05: 11.08, 8.58: 12.53}  # t: cm
+_FACTORS = (  # Table 2, by stage: pretensioned, then plain
+    [2.88, 2.58, 2.41, 2.30, 2.14, 2.02, 1.92, 1.81, 1.66, 1.55],
+    [2.51, 2.18, 1.99, 1.85, 1.75, 1.68, 1.61, 1.56, 1.51, 1.45],
+)
+_FACINGS = {3.31: 6.93, 4.56: 8.43, 5.81: 9.80, 7.05: 11.08, 8.58: 12.53}  # Table 2, t: cm
 _TABLE_3 = {  # mm, by stage: pretensioned, then plain
     ("Wall movement", "max_horizontal_m"): (
         [0.528, 1.701, 2.998, 4.667, 7.039, 10.09, 13.32, 14.48, 17.15, 19.70],
@@ -23,7 +27,9 @@ _TABLE_3 = {  # mm, by stage: pretensioned, then plain
         [2.789, 3.920, 5.281, 6.959, 9.700, 13.24, 16.04, 16.82, 18.36, 19.66],
     ),
 }
+_FACTOR_TOLERANCE, _TREND_TOLERANCE = 0.1, 0.25
 _printed = partial(Comparison, source="published")
+_fitted = partial(_printed, fitted=True)
 
 
 def comparisons(progress: Callable[[float], None]) -> list[Comparison]:
@@ -46,24 +52,34 @@ def _one_nail() -> Iterator[Comparison]:
     table, facing = "Nail: the paper's Table 2", validate(FacingSection, case["facing"], "")
     why = "the paper's run from 0.93 to 1.00 m; our nail is assumed"
     yield _printed(table, "Bonded length", 1.0, ours["bonded_length_m"], LENGTH, 0.07, why)
-    for tonnes, centimetres in _TABLE_2.items():
-        found, why = (
+    why = "two constants are fitted to these five"
+    for tonnes, centimetres in _FACINGS.items():
+        what, found = (
+            f"Facing for {tonnes} t",
             facing.build().thickness_for(tonnes * FORCE.kgf.size),
-            "two constants are fitted to these",
         )
-        what = f"Facing for {tonnes} t"
-        yield _printed(table, what, centimetres / 100, found, MOVEMENT, 0.02 / centimetres, why)
+        yield _fitted(table, what, centimetres / 100, found, MOVEMENT, 0.02 / centimetres, why)
 
 
 def _wall(stages: list[dict[str, Any]]) -> Iterator[Comparison]:
-    table, why = "Nail: the paper's wall, against an assumed section", "the section is assumed"
-    for number, (helped, plain) in {1: (2.88, 2.51), 10: (1.55, 1.45)}.items():
-        stage = stages[number - 1]
+    table = "Nail: the factors of the paper's Table 2, against an assumed section"
+    for number, (stage, helped, plain) in enumerate(zip(stages, *_FACTORS, strict=True), 1):
         ours, without = stage["safety_factor"], stage["safety_factor_without_pretension"]
-        yield _printed(table, f"Stage {number}, with pretension", helped, ours, NUMBER, 0.1, why)
-        yield _printed(table, f"Stage {number}, without", plain, without, NUMBER, 0.1, why)
-        gains = helped / plain - 1, ours / without - 1
-        yield _printed(table, f"Stage {number}, gain from pretension", *gains, PERCENT, 0.25, why)
+        why = "our slip leaves the face above the toe" if stage["surface"]["foot"] == "face" else ""
+        for what, printed, found, quantity, tolerance in [
+            ("with pretension", helped, ours, NUMBER, _FACTOR_TOLERANCE),
+            ("without", plain, without, NUMBER, _FACTOR_TOLERANCE),
+            (
+                "gain from pretension",
+                helped / plain - 1,
+                ours / without - 1,
+                PERCENT,
+                _TREND_TOLERANCE,
+            ),
+        ]:
+            yield _printed(
+                table, f"Stage {number}, {what}", printed, found, quantity, tolerance, why
+            )
 
 
 def _table_3(ours: Mapping[str, Any]) -> Iterator[Comparison]:
@@ -75,7 +91,7 @@ def _table_3(ours: Mapping[str, Any]) -> Iterator[Comparison]:
         ]:
             for number, (stage, mm) in enumerate(zip(stages, printed, strict=True), 1):
                 item = f"{what}, {wall}, stage {number}"
-                yield _printed(table, item, mm / 1e3, stage[key], MOVEMENT, 0.25)
+                yield _printed(table, item, mm / 1e3, stage[key], MOVEMENT, _TREND_TOLERANCE)
         reduction = 1 - ours["stages"][-1][key] / ours["plain_stages"][-1][key]
-        item, why = f"{what}: reduction by pretension", "nothing is fitted to this"
-        yield _printed(table, item, 1 - helped[-1] / plain[-1], reduction, PERCENT, 0.25, why)
+        item, expected = f"{what}: reduction by pretension", 1 - helped[-1] / plain[-1]
+        yield _printed(table, item, expected, reduction, PERCENT, _TREND_TOLERANCE)

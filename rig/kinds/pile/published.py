@@ -31,7 +31,7 @@ def comparisons(progress: Callable[[float], None]) -> list[Comparison]:
 
 
 def _table_2() -> list[Comparison]:
-    table = "Pile: Table 2 from the SPT correlations"
+    table = "Pile: Table 2 from the SPT correlations, which the paper fitted to it"
     adhesions, moduli = [], []
     for number, (shaft_n, base_n, adhesion, modulus) in TABLE_2.items():
         what, ours = f"pile {number}, c at N = {shaft_n}", correlations.adhesion(shaft_n)
