@@ -9,12 +9,13 @@ from urllib.parse import urlsplit
 from pydantic import Field
 
 from daq.errors import InputError
+from daq.messages import Text
 
 SERIAL = "serial"
 _DEFAULT_PORTS = {"tcp": 502, "socket": None, "mqtt": 1883, "mqtts": 8883}
 _SERIAL_PORT = re.compile(r"(?:\\\\\.\\)?(COM[0-9]{1,3})|/[^\0\n]+", re.IGNORECASE)
 _HOST = re.compile(r"[a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*\.?|[0-9a-f:]+")
-_FORMS = "write tcp://HOST:PORT, socket://HOST:PORT, mqtt://HOST:PORT, COM3 or /dev/ttyUSB0"
+_FORMS = Text("write tcp://HOST:PORT, socket://HOST:PORT, mqtt://HOST:PORT, COM3 or /dev/ttyUSB0")
 
 ClientId = Annotated[str, Field(min_length=1, max_length=128)]  # georig's name at an MQTT broker
 
@@ -39,19 +40,23 @@ def parse_address(text: str) -> Address:
         return Address(SERIAL, match[1].upper() if match[1] else text)
     if "@" in text:
         raise InputError(
-            "must not hold a user name or password, since each run keeps the rig file; "
-            "set GEORIG_MQTT_USERNAME and GEORIG_MQTT_PASSWORD"
+            Text(
+                "must not hold a user name or password, since each run keeps the rig file; set "
+                "GEORIG_MQTT_USERNAME and GEORIG_MQTT_PASSWORD"
+            )
         )
     try:
         parts = urlsplit(text)
         host, port = parts.hostname or "", parts.port
     except ValueError:
-        raise InputError(f"has a bad host, or a port that is not 1 to 65535; {_FORMS}") from None
+        raise InputError(
+            Text("has a bad host, or a port that is not 1 to 65535; {hint}", hint=_FORMS)
+        ) from None
     extra = parts.path.strip("/") or parts.query or parts.fragment
     if parts.scheme not in _DEFAULT_PORTS or not _HOST.fullmatch(host) or extra:
-        raise InputError(f"is not an address; {_FORMS}")
+        raise InputError(Text("is not an address; {hint}", hint=_FORMS))
     if not (port := _DEFAULT_PORTS[parts.scheme] if port is None else port):
-        raise InputError(f"needs a port; {_FORMS}")
+        raise InputError(Text("needs a port; {hint}", hint=_FORMS))
     # A bus needs one name to be shared and locked by; a certificate is for the name as written.
     if host == "localhost" and not parts.scheme.startswith("mqtt"):
         host = "127.0.0.1"

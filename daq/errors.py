@@ -1,12 +1,26 @@
 """The error for bad input, which the user is expected to correct."""
 
-from collections.abc import Iterable
+import contextlib
+import errno
+from collections.abc import Iterable, Iterator
 from copy import copy
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Self
 
 from daq.messages import Text, joined
+
+MISSING = Text("is missing")
+
+_OS_REASONS = {
+    errno.ENOENT: Text("No such file or directory"),
+    errno.EACCES: Text("Permission denied"),
+    errno.EISDIR: Text("Is a directory"),
+    errno.ENOTDIR: Text("Not a directory"),
+    errno.ENOSPC: Text("No space left on device"),
+    errno.EROFS: Text("Read-only file system"),
+    errno.ENAMETOOLONG: Text("File name too long"),
+}
 
 
 class InputError(ValueError):
@@ -47,6 +61,24 @@ class InputError(ValueError):
             error.reason, error.source, error.key, error.subject = self.text, "", "", ""
         error.source, error.key = str(source), dotted(key, error.key)
         return error
+
+
+class UnknownKeyError(InputError):
+    """A key that its table does not have."""
+
+
+@contextlib.contextmanager
+def errors_at(key: str = "", *, source: str | Path = "") -> Iterator[None]:
+    """Puts any InputError from the block below `key` in the file `source`."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(key, source=source) from None
+
+
+def os_reason(error: OSError) -> Text:
+    """The operating system's own words, which are translated for the usual errors."""
+    return _OS_REASONS.get(error.errno or 0) or Text("{words}", words=error.strerror or str(error))
 
 
 def dotted(*names: str) -> str:

@@ -16,18 +16,20 @@ from daq.calibration.base import ANY_NUMBER, keep_within
 from daq.calibration.curves import Linear
 from daq.calibration.thermistor import is_celsius
 from daq.calibration.vibrating_wire import VibratingWire
-from daq.errors import suggest
+from daq.errors import MISSING, InputError, suggest
 from daq.flags import Flag
+from daq.messages import Text
 from daq.quantities import NUMBER, Quantity
 from daq.rows import Flags, Floats
 from daq.settings import Duration, Frequency, Section
 
 MAX_DEVICES, MAX_CHANNELS, MAX_OUTPUTS = 64, 512, 64
+NEEDS_A_UNIT = Text('needs a calibration, or the unit it is read in, such as unit = "mm"')
 
 
 def _check_name(name: str) -> str:
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
-        raise ValueError("a name is a lower-case letter, then up to 39 letters, digits or _")
+        raise InputError(Text("a name is a lower-case letter, then up to 39 letters, digits or _"))
     return name
 
 
@@ -101,12 +103,21 @@ class _Point(Section):
 
     def _check_units(self) -> None:
         if self.unit is not None and read_unit(self.unit)[0] != self.raw_quantity:
-            raise ValueError(
-                f"unit is that of the raw reading, so must be {describe(self.raw_quantity)}"
+            raise InputError(
+                Text(
+                    "is that of the raw reading, so must be {quantity}",
+                    quantity=describe(self.raw_quantity),
+                ),
+                subject="unit",
             )
         if self.range and self.range.quantity != self.quantity:
-            raise ValueError(
-                f"range must be {describe(self.quantity)}, not {describe(self.range.quantity)}"
+            raise InputError(
+                Text(
+                    "must be {quantity}, not {other}",
+                    quantity=describe(self.quantity),
+                    other=describe(self.range.quantity),
+                ),
+                subject="range",
             )
 
 
@@ -153,11 +164,11 @@ class Channel(_Point):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.device and not self.point:
-            raise ValueError("point is missing: which input of the device is it?")
+            raise InputError(Text("is missing: which input of the device is it?"), subject="point")
         if not self.device and (self.point or self.mode or self.field):
-            raise ValueError("device is missing")
+            raise InputError(MISSING, subject="device")
         if self.unit is None and not self.calibration:
-            raise ValueError('needs a calibration, or the unit it is read in, such as unit = "mm"')
+            raise InputError(NEEDS_A_UNIT)
         self._check_units()
         return self
 
@@ -211,20 +222,36 @@ class Output(_Point):
     def _check(self) -> Self:
         if self.on_off:
             if self.calibration or self.range or self.unit:
-                raise ValueError("safe is true or false, so it takes no calibration, range or unit")
+                raise InputError(
+                    Text("is true or false, so it takes no calibration, range or unit"),
+                    subject="safe",
+                )
             return self
         if self.invert:
-            raise ValueError("invert is for an on/off output, whose safe is true or false")
+            raise InputError(
+                Text("is for an on/off output, whose safe is true or false"), subject="invert"
+            )
         if not (self.calibration or self.range):
-            raise ValueError("needs a calibration or a range; or, if on/off, safe = true or false")
+            raise InputError(
+                Text("needs a calibration or a range; or, if on/off, safe = true or false")
+            )
         self._check_units()
         if read_amount(self.safe)[1] != self.quantity:
-            raise ValueError(f'safe must be {describe(self.quantity)}, not "{self.safe}"')
+            raise InputError(
+                Text(
+                    'must be {quantity}, not "{safe}"',
+                    quantity=describe(self.quantity),
+                    safe=str(self.safe),
+                ),
+                subject="safe",
+            )
         low, high = self.limits
         if not math.isfinite(high - low):
-            raise ValueError("needs a range")
+            raise InputError(Text("needs a range"))
         if not low <= self.safe_value <= high:
-            raise ValueError(f'safe, "{self.safe}", is outside the output\'s range')
+            raise InputError(
+                Text('safe, "{safe}", is outside the output\'s range', safe=str(self.safe))
+            )
         return self
 
 
@@ -245,6 +272,13 @@ class Hardware(Section):
         """Readings a second. A rig with a scan rate of its own overrides this."""
         return self.devices[device].rate or 1.0
 
+    def device_problem(self, device: str, problem: Text | str) -> Text:
+        """A message that names the device and its address."""
+        address = self.devices[device].address
+        return Text(
+            "devices.{name} at {address}: {problem}", name=device, address=address, problem=problem
+        )
+
     def overdue_calibrations(self, today: datetime.date) -> list[str]:
         """The names of the channels and outputs."""
         points: dict[str, _Point] = {**self.channels, **self.outputs}
@@ -262,25 +296,38 @@ class Hardware(Section):
             key = f"channels.{name}.calibration.temperature"
             if not (thermometer := self.channels.get(source)):
                 hint = suggest(source, self.channels)
-                raise ValueError(f'{key}: there is no channel "{source}"; {hint}')
+                raise InputError(
+                    Text('there is no channel "{source}"; {hint}', source=source, hint=hint),
+                    key=key,
+                )
             if thermometer.corrected_wire or not is_celsius(thermometer.quantity.base):
-                raise ValueError(
-                    f'{key}: {source} must give °C, by a thermistor calibration or unit = "°C"'
+                raise InputError(
+                    Text(
+                        '{source} must give °C, by a thermistor calibration or unit = "°C"',
+                        source=source,
+                    ),
+                    key=key,
                 )
         return self
 
     @model_validator(mode="after")
     def _check_wiring(self) -> Self:
         if twice := self.channels.keys() & self.outputs.keys():
-            raise ValueError(f"outputs.{min(twice)}: a channel has this name too")
+            raise InputError(Text("a channel has this name too"), key=f"outputs.{min(twice)}")
         uses = {f"channels.{name}": channel.device for name, channel in self.channels.items()}
         uses |= {f"outputs.{name}": output.device for name, output in self.outputs.items()}
         for key, device in uses.items():
             if device is not None and device not in self.devices:
                 hint = suggest(device, self.devices)
-                raise ValueError(f'{key}.device: there is no device "{device}"; {hint}')
+                raise InputError(
+                    Text('there is no device "{device}"; {hint}', device=device, hint=hint),
+                    key=f"{key}.device",
+                )
         driven: dict[tuple[str, str], str] = {}
         for name, output in self.outputs.items():
             if (first := driven.setdefault((output.device, output.point.upper()), name)) != name:
-                raise ValueError(f"outputs.{name}.point: outputs.{first} drives it already")
+                raise InputError(
+                    Text("outputs.{first} drives it already", first=first),
+                    key=f"outputs.{name}.point",
+                )
         return self

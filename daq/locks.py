@@ -14,6 +14,7 @@ from pathlib import Path
 from filelock import lock_descriptor
 
 from daq.errors import InputError
+from daq.messages import Text
 
 # Not the temporary folder, which may differ from one user or service to the next.
 _FOLDER = Path(os.environ.get("PROGRAMDATA", "C:/ProgramData") if os.name == "nt" else "/tmp")
@@ -46,22 +47,33 @@ def _lock(endpoint: str, held: contextlib.ExitStack) -> None:
     Any two processes therefore try to lock at least one file in common.
     """
     digest = hashlib.sha256(endpoint.encode()).hexdigest()[:24]
-    visible_to_all, problem = False, "its lock files are not readable by every account"
+    visible_to_all, problem = False, Text("its lock files are not readable by every account")
     for number in range(_NAMES):
         path = _FOLDER / f"georig-{digest}{f'-{number}' if number else ''}.lock"
         try:
             descriptor = _open(path, create=not visible_to_all)
             held.callback(os.close, descriptor)
             if not lock_descriptor(descriptor, blocking=False):
-                raise InUse(f"{endpoint} is in use by another georig; stop that first")
+                raise InUse(
+                    Text(
+                        "{endpoint} is in use by another georig; stop that first", endpoint=endpoint
+                    )
+                )
             mode = os.fstat(descriptor).st_mode
             visible_to_all |= stat.S_ISREG(mode) and bool(mode & stat.S_IROTH)
         except OSError as error:
-            problem = str(error.strerror).lower()
+            problem = Text("{words}", words=str(error.strerror).lower())
     if not visible_to_all:
+        files = str(_FOLDER / f"georig-{digest}*")
         raise LockUnavailable(
-            f"{endpoint} cannot be locked against a second georig: {problem}. Let this account "
-            f"write to {_FOLDER}, and delete any {_FOLDER / f'georig-{digest}*'}"
+            Text(
+                "{endpoint} cannot be locked against a second georig: {problem}. Let this "
+                "account write to {folder}, and delete any {files}",
+                endpoint=endpoint,
+                problem=problem,
+                folder=str(_FOLDER),
+                files=files,
+            )
         )
 
 

@@ -1,9 +1,9 @@
-"""Words for people, kept apart from their language and units until they are shown."""
+"""Messages and amounts, which get the reader's language and units when they are shown."""
 
 import math
 import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -20,6 +20,13 @@ NO_VALUE = "–"
 class Amount:
     value: float  # SI; NaN where there is none
     quantity: Quantity
+    written: str = field(default="", compare=False)  # its wording where no units have been chosen
+
+
+class Key(str):
+    """The dotted name of a setting, as a message's argument. A form shows its label instead."""
+
+    __slots__ = ()
 
 
 Argument: TypeAlias = "str | int | Amount | Text"
@@ -36,7 +43,7 @@ class Text:
         self.arguments = arguments
 
     def __str__(self) -> str:
-        return Display().say(self)
+        return Display(as_written=True).say(self)
 
     def __repr__(self) -> str:
         return f"Text({str(self)!r})"
@@ -67,9 +74,12 @@ class Display:
 
     language: Language = "en"
     units: UnitSystem = "si"
+    as_written: bool = field(default=False, kw_only=True)  # whether `Amount.written` is used
 
     def say(self, what: Argument) -> str:
         if isinstance(what, Amount):
+            if self.as_written and what.written:
+                return what.written
             return self.with_symbol(self.number(what.value, what.quantity), what.quantity)
         if not isinstance(what, Text):
             return str(what)
@@ -116,6 +126,13 @@ def joined(parts: Sequence[Argument], mark: str) -> Text:
     half = len(parts) // 2  # by halves, so that a long list does not nest deeply
     first, second = joined(parts[:half], mark), joined(parts[half:], mark)
     return Text("{first}{mark}{second}", first=first, mark=mark, second=second)
+
+
+def either(parts: Sequence[Argument]) -> Text:
+    """The parts with "or" between each two."""
+    if len(parts) < 2:
+        return joined(parts, "")
+    return Text("{first} or {second}", first=either(parts[:-1]), second=parts[-1])
 
 
 @cache

@@ -12,7 +12,8 @@ from typing import Any, cast
 import aiomqtt
 
 from daq.addresses import Address
-from daq.errors import InputError
+from daq.errors import InputError, os_reason
+from daq.messages import Text
 
 log = logging.getLogger(__name__)
 log.setLevel(logging.WARNING)  # paho logs every packet below this
@@ -55,7 +56,7 @@ def _tls_context(ca_file: Path | None, key: str) -> ssl.SSLContext:
     try:
         return ssl.create_default_context(cafile=ca_file)
     except (ssl.SSLError, ValueError):
-        why = "holds no certificate in PEM form"
+        why = Text("holds no certificate in PEM form")
     except OSError as error:
-        why = str(error.strerror)
-    raise InputError(f"{key}: {ca_file}: {why}")
+        why = os_reason(error)
+    raise InputError(why, source=str(ca_file)).within(key)

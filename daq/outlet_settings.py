@@ -8,20 +8,31 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, Field
 
 from daq.addresses import Address, ClientId
+from daq.errors import InputError
+from daq.messages import Text
 from daq.settings import Duration, Model, Section, validate
 
 
 def _check_url(url: str, schemes: tuple[str, str], secret: str) -> str:
     # The URL is never repeated in these messages, in case it does hold a secret.
     if "@" in url or "?" in url:
-        raise ValueError(f"must hold no password or token, since runs keep it; set {secret}")
+        raise InputError(
+            Text("must hold no password or token, since runs keep it; set {secret}", secret=secret)
+        )
     try:
         parts = urlsplit(url)
         usable = parts.scheme in schemes and parts.hostname and parts.port != 0
     except ValueError:
         usable = False
     if not usable:
-        raise ValueError(f"must look like {schemes[0]}://host:port or {schemes[1]}://host:port")
+        plain, secure = schemes
+        raise InputError(
+            Text(
+                "must look like {plain}://host:port or {secure}://host:port",
+                plain=plain,
+                secure=secure,
+            )
+        )
     return url.rstrip("/")
 
 

@@ -29,9 +29,10 @@ _BY_NAME: dict[str, Quantity] = {}
 _PLAIN = "plain:"
 
 
-def _define(
+def define(
     name: str, base: str, si: Unit, kgf: Unit | None = None, us: Unit | None = None
 ) -> Quantity:
+    """A new quantity, which `named` then finds. Run files keep the name."""
     _BY_NAME[name] = Quantity(name, base, si, kgf or si, us or si)
     return _BY_NAME[name]
 
@@ -42,6 +43,10 @@ def plain(symbol: str) -> Quantity:
     return Quantity(_PLAIN + symbol, symbol, unit, unit, unit)
 
 
+def is_plain(quantity: Quantity) -> bool:
+    return quantity.name.startswith(_PLAIN)
+
+
 def named(name: str) -> Quantity:
     return plain(name.removeprefix(_PLAIN)) if name.startswith(_PLAIN) else _BY_NAME[name]
 
@@ -50,44 +55,44 @@ GRAVITY = 9.80665
 INCH, FOOT, POUND = 0.0254, 0.3048, 0.45359237 * GRAVITY
 _KG_CM2, _PSI = Unit("kg/cm²", GRAVITY * 1e4), Unit("psi", POUND / INCH**2)
 
-PRESSURE = _define("pressure", "Pa", Unit("kPa", 1e3), _KG_CM2, _PSI)
-STRESS = _define("stress", "Pa", Unit("MPa", 1e6), _KG_CM2, Unit("ksi", 1e3 * _PSI.size))
-FORCE = _define("force", "N", Unit("kN", 1e3), Unit("tf", 1e3 * GRAVITY), Unit("kip", 1e3 * POUND))
-AXIAL_STIFFNESS = _define(
+PRESSURE = define("pressure", "Pa", Unit("kPa", 1e3), _KG_CM2, _PSI)
+STRESS = define("stress", "Pa", Unit("MPa", 1e6), _KG_CM2, Unit("ksi", 1e3 * _PSI.size))
+FORCE = define("force", "N", Unit("kN", 1e3), Unit("tf", 1e3 * GRAVITY), Unit("kip", 1e3 * POUND))
+AXIAL_STIFFNESS = define(
     "axial stiffness",
     "N",
     Unit("MN", 1e6),
     Unit("tf", 1e3 * GRAVITY),
     Unit("kip", 1e3 * POUND),
 )
-LENGTH = _define("length", "m", Unit("m", 1), us=Unit("ft", FOOT))
-MOVEMENT = _define("movement", "m", Unit("mm", 1e-3), us=Unit("in", INCH))
-AREA = _define("area", "m2", Unit("cm²", 1e-4), us=Unit("in²", INCH**2))
-TENSION = _define(
+LENGTH = define("length", "m", Unit("m", 1), us=Unit("ft", FOOT))
+MOVEMENT = define("movement", "m", Unit("mm", 1e-3), us=Unit("in", INCH))
+AREA = define("area", "m2", Unit("cm²", 1e-4), us=Unit("in²", INCH**2))
+TENSION = define(
     "tension",
     "N/m",
     Unit("kN/m", 1e3),
     Unit("kg/cm", 1e2 * GRAVITY),
     Unit("lbf/in", POUND / INCH),
 )
-UNIT_WEIGHT = _define(
+UNIT_WEIGHT = define(
     "unit weight",
     "N/m3",
     Unit("kN/m³", 1e3),
     Unit("t/m³", 1e3 * GRAVITY),
     Unit("pcf", POUND / FOOT**3),
 )
-ANGLE = _define("angle", "rad", Unit("°", math.pi / 180))
-TIME = _define("time", "s", Unit("s", 1))
-MINUTES = _define("duration", "s", Unit("min", 60))
-FREQUENCY = _define("rate", "Hz", Unit("Hz", 1))
-PERMEABILITY = _define("permeability", "m/s", Unit("cm/s", 1e-2))
-MOVEMENT_RATE = _define("speed", "m/s", Unit("mm/h", 1e-3 / 3600), us=Unit("in/h", INCH / 3600))
-DIFFUSIVITY = _define("consolidation coefficient", "m2/s", Unit("cm²/s", 1e-4))
-STRAIN = _define("strain", "m/m", Unit("µε", 1e-6))
-PERCENT = _define("share", "", Unit("%", 1e-2))
-NUMBER = _define("number", "", Unit("", 1))
-VOLTAGE = _define("voltage", "V", Unit("V", 1))
-CURRENT = _define("current", "A", Unit("mA", 1e-3))
-RESISTANCE = _define("resistance", "ohm", Unit("Ω", 1))
-BRIDGE = _define("bridge output", "V/V", Unit("mV/V", 1e-3))
+ANGLE = define("angle", "rad", Unit("°", math.pi / 180))
+TIME = define("time", "s", Unit("s", 1))
+MINUTES = define("duration", "s", Unit("min", 60))
+FREQUENCY = define("rate", "Hz", Unit("Hz", 1))
+PERMEABILITY = define("permeability", "m/s", Unit("cm/s", 1e-2))
+MOVEMENT_RATE = define("speed", "m/s", Unit("mm/h", 1e-3 / 3600), us=Unit("in/h", INCH / 3600))
+DIFFUSIVITY = define("consolidation coefficient", "m2/s", Unit("cm²/s", 1e-4))
+STRAIN = define("strain", "m/m", Unit("µε", 1e-6))
+PERCENT = define("share", "", Unit("%", 1e-2))
+NUMBER = define("number", "", Unit("", 1))
+VOLTAGE = define("voltage", "V", Unit("V", 1))
+CURRENT = define("current", "A", Unit("mA", 1e-3))
+RESISTANCE = define("resistance", "ohm", Unit("Ω", 1))
+BRIDGE = define("bridge output", "V/V", Unit("mV/V", 1e-3))

@@ -4,43 +4,40 @@ import copy
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
-from pydantic_core import ErrorDetails, PydanticCustomError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from daq import quantities as q
 from daq.encodings import encoding_of, is_beyond_doubt
-from daq.errors import InputError, suggest
-from daq.units import mentions_ton, mentions_us_length, parse_amount
+from daq.errors import InputError, UnknownKeyError, os_reason, suggest
+from daq.fields import InUnits
+from daq.messages import Text
+from daq.units import mentions_ton, mentions_us_length
+from daq.validation import input_errors
 
 MAX_BYTES = 1_000_000
 MAX_NESTING = 32
 
 
-def in_units(quantity: q.Quantity, *, per_second: bool = False) -> BeforeValidator:
-    return BeforeValidator(partial(parse_amount, quantity=quantity, per_second=per_second))
-
-
-Angle = Annotated[float, in_units(q.ANGLE)]
-Area = Annotated[float, in_units(q.AREA)]
-Diffusivity = Annotated[float, in_units(q.DIFFUSIVITY)]
-Duration = Annotated[float, in_units(q.TIME)]
-Force = Annotated[float, in_units(q.FORCE)]
-Frequency = Annotated[float, in_units(q.FREQUENCY)]
-Length = Annotated[float, in_units(q.LENGTH)]
-Movement = Annotated[float, in_units(q.MOVEMENT)]
-MovementRate = Annotated[float, in_units(q.MOVEMENT_RATE)]
-Permeability = Annotated[float, in_units(q.PERMEABILITY)]
-Pressure = Annotated[float, in_units(q.PRESSURE)]
-Share = Annotated[float, in_units(q.PERCENT)]
-UnitWeight = Annotated[float, in_units(q.UNIT_WEIGHT)]
+Angle = Annotated[float, InUnits(q.ANGLE)]
+Area = Annotated[float, InUnits(q.AREA)]
+Diffusivity = Annotated[float, InUnits(q.DIFFUSIVITY)]
+Duration = Annotated[float, InUnits(q.TIME)]
+Force = Annotated[float, InUnits(q.FORCE)]
+Frequency = Annotated[float, InUnits(q.FREQUENCY)]
+Length = Annotated[float, InUnits(q.LENGTH)]
+Movement = Annotated[float, InUnits(q.MOVEMENT)]
+MovementRate = Annotated[float, InUnits(q.MOVEMENT_RATE)]
+Permeability = Annotated[float, InUnits(q.PERMEABILITY)]
+Pressure = Annotated[float, InUnits(q.PRESSURE)]
+Share = Annotated[float, InUnits(q.PERCENT)]
+UnitWeight = Annotated[float, InUnits(q.UNIT_WEIGHT)]
 
 
 class Section(BaseModel):
-    """A table of a settings file. Validators raise ValueError; `validate` adds file and key."""
+    """A table of a settings file. Validators raise InputError; `validate` adds file and key."""
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, str_max_length=10_000
@@ -56,8 +53,8 @@ class Section(BaseModel):
             known = {field.alias or name for name, field in cls.model_fields.items()}
             for key in data:
                 if key not in known:
-                    context = {"key": key, "hint": str(suggest(str(key), known))}
-                    raise PydanticCustomError("unknown_key", "unknown key; {hint}", context)
+                    reason = Text("unknown key; {hint}", hint=suggest(str(key), known))
+                    raise UnknownKeyError(reason, key=str(key))
         return data
 
 
@@ -79,19 +76,26 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        raise InputError(os_reason(error), source=path) from None
     if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: larger than the {MAX_BYTES // 10**6} MB a settings file can be")
+        raise InputError(
+            Text("larger than the {most} MB a settings file can be", most=MAX_BYTES // 10**6),
+            source=path,
+        )
     if not (encoding := encoding_of(data)):
-        raise InputError(f"{path}: not a text file; save it as UTF-8")
+        raise InputError(Text("not a text file; save it as UTF-8"), source=path)
     text = data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
     for number, line in enumerate(text.split("\n"), 1):
         if not re.sub(r"^\s*#.*|#[^\"']*$", "", line).isascii():  # a comment can do no harm
             if is_beyond_doubt(data, encoding):
                 break
             raise InputError(
-                f"{path}: is not UTF-8, and the code page of the letters in line {number} "
-                "cannot be told; save it as UTF-8"
+                Text(
+                    "is not UTF-8, and the code page of the letters in line {number} cannot be "
+                    "told; save it as UTF-8",
+                    number=number,
+                ),
+                source=path,
             )
     return text
 
@@ -101,7 +105,8 @@ def parse_toml(text: str, source: str, overrides: Sequence[str] = ()) -> dict[st
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: {error}{_syntax_hint(text, str(error))}") from None
+        reason = Text("{syntax_error}{hint}", syntax_error=str(error), hint=_hint(text, str(error)))
+        raise InputError(reason, source=source) from None
     _refuse_deep_nesting(data, source)
     data = with_overrides(data, overrides)
     _refuse_ambiguous_tons(data, source)
@@ -114,10 +119,15 @@ def with_overrides(data: Mapping[str, Any], overrides: Sequence[str]) -> dict[st
     for override in overrides:
         key, equals, written = (part.strip() for part in override.partition("="))
         if not (key and equals):
-            raise InputError(f'--set {override}: write KEY=VALUE, as in soil.modulus="90 kg/cm2"')
+            raise InputError(
+                Text(
+                    '--set {override}: write KEY=VALUE, as in soil.modulus="90 kg/cm2"',
+                    override=override,
+                )
+            )
         *parents, last = key.replace("[", ".").replace("]", "").split(".")
         if not all([*parents, last]):
-            raise InputError(f"--set {key}: a name is missing beside a dot")
+            raise InputError(Text("--set {key}: a name is missing beside a dot", key=key))
         table: Any = changed
         for name in parents:
             slot = _slot(table, name, key)
@@ -137,23 +147,19 @@ def validate(model: type[Model], data: Any, source: str, at: str = "") -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        first = error.errors()[0]
-        key = ".".join(filter(None, [at, *key_path(first, data)]))
-        raised = first.get("ctx", {}).get("error")
-        cause = raised if isinstance(raised, InputError) else InputError(cause_of(first))
-        raise cause.within(key, source=source) from None
+        raise next(input_errors(error, model, data)).within(at, source=source) from None
 
 
-def _syntax_hint(text: str, error: str) -> str:
+def _hint(text: str, error: str) -> Text | str:
     """tomllib says where it stopped, but not what a person typed or pasted there."""
     lines, place = text.split("\n"), re.search(r"at line (\d+)", error)
     line = lines[int(place[1]) - 1 if place else -1][:200].partition("#")[0]
     if re.search(r"[“”‘’]", line):
-        return '; use straight quotes ("), not curly ones'
+        return Text('; use straight quotes ("), not curly ones')
     if re.search(r"[^\S \t\r]", line):
-        return "; the line has a special space, as pasted text may: type its spaces again"
+        return Text("; the line has a special space, as pasted text may: type its spaces again")
     if bare := re.search(r"=\s*([-+.\d][\d.,eE+-]* *[^\d\s.,eE\"'][^\"'=]*)$", line):
-        return f'; put a number with its unit in quotes: "{bare[1].strip()}"'
+        return Text('; put a number with its unit in quotes: "{amount}"', amount=bare[1].strip())
     return ""
 
 
@@ -163,16 +169,29 @@ def _refuse_deep_nesting(data: Mapping[str, Any], source: str) -> None:
         tables = (each for each in level if isinstance(each, dict | list))
         level = [item for t in tables for item in (t.values() if isinstance(t, dict) else t)]
     if level:
-        raise InputError(f"{source}: keys can be nested at most {MAX_NESTING} deep")
+        raise InputError(
+            Text("keys can be nested at most {most} deep", most=MAX_NESTING), source=source
+        )
 
 
 def _slot(table: object, name: str, key: str) -> str | int:
     if isinstance(table, dict):
         return name
     if not isinstance(table, list):
-        raise InputError(f"--set {key}: what comes before {name} is a value, not a table")
+        raise InputError(
+            Text(
+                "--set {key}: what comes before {name} is a value, not a table", key=key, name=name
+            )
+        )
     if not (re.fullmatch(r"[0-9]{1,6}", name) and 1 <= int(name) <= len(table)):
-        raise InputError(f"--set {key}: {name} must be an entry's number, 1 to {len(table)}")
+        raise InputError(
+            Text(
+                "--set {key}: {name} must be an entry's number, 1 to {count}",
+                key=key,
+                name=name,
+                count=len(table),
+            )
+        )
     return int(name) - 1
 
 
@@ -183,39 +202,19 @@ def _toml_value(written: str) -> Any:
         return written
 
 
-def key_path(error: ErrorDetails, data: Any) -> Iterator[str]:
-    # pydantic also lists the names of union members, which are not in the user's file.
-    for position, part in enumerate(error["loc"], 1):
-        if isinstance(data, list) and isinstance(part, int) and part < len(data):
-            data = data[part]
-            yield str(part + 1)
-        elif isinstance(data, dict) and part in data:
-            data = data[part]
-            yield str(part)
-        elif error["type"] == "missing" and position == len(error["loc"]):
-            yield str(part)
-    if error["type"] == "unknown_key":
-        yield error["ctx"]["key"]
-
-
-def cause_of(error: ErrorDetails) -> str:
-    if error["type"] == "missing":
-        return "is missing"
-    if error["type"] == "value_error":
-        return error["msg"].removeprefix("Value error, ")
-    if error["type"] in ("model_type", "dict_type", "model_attributes_type"):
-        return "must be a table of keys"
-    return error["msg"].replace("Input should", "must")
-
-
 def _refuse_ambiguous_tons(data: Mapping[str, Any], source: str) -> None:
     amounts = {key: text for key, text in _strings(data, "") if re.fullmatch(r"[\d.,]+ ?\S+", text)}
     if any(map(mentions_us_length, amounts.values())):
         for key, text in amounts.items():
             if mentions_ton(text):
                 raise InputError(
-                    f'{source}: {key}: beside inches or feet, "{text}" could mean short tons or '
-                    "tonnes: write kip or tf"
+                    Text(
+                        'beside inches or feet, "{text}" could mean short tons or tonnes: write '
+                        "kip or tf",
+                        text=text,
+                    ),
+                    source=source,
+                    key=key,
                 )
 
 

@@ -9,7 +9,8 @@ from typing import Any
 
 from daq.errors import InputError
 from daq.everyday_units import EVERYDAY, Powers
-from daq.quantities import GRAVITY, Quantity
+from daq.messages import Text
+from daq.quantities import GRAVITY, TENSION, Quantity, is_plain
 
 MAX_CHARACTERS = 80
 
@@ -51,32 +52,42 @@ def parse_amount(text: object, quantity: Quantity, *, per_second: bool = False) 
     """The SI value of a number with its unit; `per_second` reads the quantity's rate of change."""
     example = quantity.si.symbol + ("/s" if per_second else "")
     if isinstance(text, bool) or not isinstance(text, str | int | float):
-        raise InputError(f'expected a number with its unit, such as "1 {example}"')
+        raise InputError(
+            Text('expected a number with its unit, such as "1 {example}"', example=example)
+        )
     if isinstance(text, int) and abs(text) >= 10**MAX_CHARACTERS:  # str() may refuse it
-        raise InputError("the number is too large")
+        raise InputError(Text("the number is too large"))
     number, unit = split_amount(str(text))
     if not unit and (quantity.si.symbol or per_second):
-        raise InputError(f'{text} needs a unit, such as "{text} {example}"')
+        raise needs_a_unit(str(text), example)
     value = number * unit_size(unit, quantity, per_second=per_second)
     if not math.isfinite(value):
-        raise InputError(f'"{text}" is too large')
+        raise InputError(Text('"{text}" is too large', text=str(text)))
     return value
+
+
+def needs_a_unit(number: str, unit: str) -> InputError:
+    return InputError(
+        Text('{text} needs a unit, such as "{example}"', text=number, example=f"{number} {unit}")
+    )
 
 
 def split_amount(text: str) -> tuple[float, str]:
     """The number and the unit as written, which may be empty."""
     if len(text) > MAX_CHARACTERS:
-        raise InputError(f"an amount can have at most {MAX_CHARACTERS} characters")
+        raise InputError(Text("an amount can have at most {most} characters", most=MAX_CHARACTERS))
     match = _AMOUNT.fullmatch(text.replace("\N{MINUS SIGN}", "-").strip())
     if not match:
-        raise InputError(f'"{text}" does not start with a number')
+        raise InputError(Text('"{text}" does not start with a number', text=text))
     digits, unit = match.groups()
     if _THOUSANDS.fullmatch(digits):
         digits = digits.replace(",", "")
     elif _DECIMAL_COMMA.fullmatch(digits):
         digits = digits.replace(",", ".")
     elif "," in digits:
-        raise InputError(f'the comma in "{text}" is ambiguous: use a decimal point or no comma')
+        raise InputError(
+            Text('the comma in "{text}" is ambiguous: use a decimal point or no comma', text=text)
+        )
     return float(digits), unit
 
 
@@ -86,7 +97,9 @@ def unit_size(unit: str, quantity: Quantity, *, per_second: bool = False) -> flo
     if unit == quantity.base and not per_second:
         return 1.0
     if (mentions_ton(unit) or _T_PER.match(unit)) and mentions_us_length(unit):
-        raise InputError(f'"{unit}" could mean short tons or tonnes: write kip, ksf or tf')
+        raise InputError(
+            Text('"{unit}" could mean short tons or tonnes: write kip, ksf or tf', unit=unit)
+        )
     (size, given), (base, wanted) = _in_base_units(unit), _in_base_units(quantity.base)
     if per_second:
         wanted = _times(wanted, {"second": -1})
@@ -95,10 +108,24 @@ def unit_size(unit: str, quantity: Quantity, *, per_second: bool = False) -> flo
         return size / base
     if _times(given, {"meter": 1, "second": -2}) == wanted and "kilogram" in given:
         return size / base * GRAVITY
-    name, example = quantity.name, quantity.si.symbol or "none"
+    name, example = quantity_name(quantity), quantity.si.symbol or "none"
     if per_second:
-        name, example = f"{name} per time", f"{example}/s"
-    raise InputError(f'"{unit}" is not a unit of {name} (such as {example})')
+        name, example = Text("{quantity} per time", quantity=name), f"{example}/s"
+    raise InputError(
+        Text(
+            '"{unit}" is not a unit of {name} (such as {example})',
+            unit=unit,
+            name=name,
+            example=example,
+        )
+    )
+
+
+def quantity_name(quantity: Quantity) -> Text:
+    """The quantity as a message names it."""
+    if quantity == TENSION:  # "tension" alone is the direction of a test
+        return Text("force per length")
+    return Text(quantity.name) if not is_plain(quantity) else Text("{words}", words=quantity.name)
 
 
 def mentions_ton(text: str) -> bool:
@@ -111,7 +138,7 @@ def mentions_us_length(text: str) -> bool:
 
 def _in_base_units(unit: str) -> tuple[float, Powers]:
     # Only names and small powers reach pint, whose own parser would evaluate any arithmetic.
-    unknown = InputError(f'"{unit}" is not a unit that georig knows')
+    unknown = InputError(Text('"{unit}" is not a unit that georig knows', unit=unit))
     if len(unit) > MAX_CHARACTERS:
         raise unknown
     text = unicodedata.normalize("NFKC", unit.translate(_DEGREE_SIGNS)).replace("**", "^")

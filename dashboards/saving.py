@@ -4,7 +4,8 @@ import contextlib
 import secrets
 from pathlib import Path
 
-from daq.errors import InputError
+from daq.errors import InputError, os_reason
+from daq.messages import Text
 
 
 def save(path: Path, content: bytes) -> None:
@@ -16,5 +17,7 @@ def save(path: Path, content: bytes) -> None:
         with contextlib.suppress(OSError):
             part.unlink()
         is_open = isinstance(error, PermissionError) and path.is_file()
-        advice = "; if another program has it open, close it there" if is_open else ""
-        raise InputError(f"{path}: {error.strerror}{advice}") from None
+        advice = Text("; if another program has it open, close it there") if is_open else ""
+        raise InputError(
+            Text("{cause}{advice}", cause=os_reason(error), advice=advice), source=path
+        ) from None

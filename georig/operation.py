@@ -66,7 +66,7 @@ def _check_procedure(operation: Operation) -> None:
     try:
         procedure = rig.kind.procedure(rig.folder)
     except InputError as error:
-        raise InputError(f"{rig.source}: {error}") from None
+        raise error.within(source=rig.source) from None
     if procedure.needs_the_page and not operation.attended:
         raise InputError(
             f"{rig.source}: this test needs answers on the page; "

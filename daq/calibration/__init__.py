@@ -8,7 +8,8 @@ from daq.calibration.circuits import Bridge, CurrentLoop, Shunt
 from daq.calibration.curves import Linear, Polynomial, Table
 from daq.calibration.thermistor import Thermistor
 from daq.calibration.vibrating_wire import VibratingWire
-from daq.errors import suggest
+from daq.errors import InputError, suggest
+from daq.messages import Text
 
 TYPES = (
     "linear",
@@ -24,8 +25,11 @@ TYPES = (
 
 def _demand_type(table: Any) -> Any:
     if isinstance(table, dict) and table.get("type") not in TYPES:
-        problem = f'type "{table["type"]}" is unknown' if "type" in table else "type is missing"
-        raise ValueError(f"{problem}; {suggest(str(table.get('type', '')), TYPES)}")
+        hint = suggest(str(table.get("type", "")), TYPES)
+        if "type" not in table:
+            raise InputError(Text("type is missing; {hint}", hint=hint))
+        name = str(table["type"])
+        raise InputError(Text('type "{name}" is unknown; {hint}', name=name, hint=hint))
     return table
 
 

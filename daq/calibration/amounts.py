@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated
 
-from pydantic import PlainSerializer, PlainValidator
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from daq import quantities as q
 from daq.errors import InputError
-from daq.units import mentions_ton, mentions_us_length, split_amount, unit_size
+from daq.messages import Text
+from daq.units import mentions_ton, mentions_us_length, quantity_name, split_amount, unit_size
 
 MAX_POINTS = 200
 
@@ -44,19 +45,19 @@ def read_unit(unit: str) -> tuple[q.Quantity, float]:
 
 def read_amount(written: object) -> tuple[float, q.Quantity]:
     if isinstance(written, bool) or not isinstance(written, str | int | float):
-        raise InputError('expected a number with its unit, such as "5 V"')
+        raise InputError(Text('expected a number with its unit, such as "5 V"'))
     number, unit = split_amount(str(written))
     quantity, size = read_unit(unit)
     if not math.isfinite(number * size):
-        raise InputError(f'"{written}" is too large')
+        raise InputError(Text('"{written}" is too large', written=str(written)))
     return number * size, quantity
 
 
-def describe(quantity: q.Quantity) -> str:
-    """A quantity as a message names it."""
+def describe(quantity: q.Quantity) -> Text | str:
+    """What a value of this quantity is, for a message that says what a value must be."""
     if quantity == q.NUMBER:
-        return "a bare number"
-    return f'"{quantity.base}"' if quantity == q.plain(quantity.base) else quantity.name
+        return Text("a bare number")
+    return f'"{quantity.base}"' if quantity == q.plain(quantity.base) else quantity_name(quantity)
 
 
 @dataclass(frozen=True)
@@ -78,25 +79,36 @@ class Amounts:
 
 def read_amounts(written: object) -> Amounts:
     if not isinstance(written, list | tuple) or not 2 <= len(written) <= MAX_POINTS:
-        raise InputError(f'must be a list of 2 to {MAX_POINTS} amounts, such as ["0 V", "5 V"]')
+        raise InputError(
+            Text('must be a list of 2 to {most} amounts, such as ["0 V", "5 V"]', most=MAX_POINTS)
+        )
     values, kinds = zip(*map(read_amount, written), strict=True)
     for text, kind in zip(written, kinds, strict=True):
         if kind != kinds[0]:
-            raise InputError(f'"{written[0]}" and "{text}" need units of one quantity')
+            raise InputError(
+                Text(
+                    '"{value}" and "{text}" need units of one quantity', value=written[0], text=text
+                )
+            )
     if not math.isfinite(max(values) - min(values)):
-        raise InputError("the amounts are too large")
+        raise InputError(Text("the amounts are too large"))
     return Amounts(values, kinds[0], tuple(map(str, written)))
 
 
 def read_pair(written: object) -> Amounts:
     if not isinstance(written, list | tuple) or len(written) != 2:
-        raise InputError('must be two amounts, such as ["0 V", "5 V"]')
+        raise InputError(Text('must be two amounts, such as ["0 V", "5 V"]'))
     pair = read_amounts(written)
     if pair.si[0] == pair.si[1]:
-        raise InputError("the two amounts must differ")
+        raise InputError(Text("the two amounts must differ"))
     return pair
 
 
+def _list_schema(most: int) -> WithJsonSchema:
+    items = {"type": "string"}
+    return WithJsonSchema({"type": "array", "items": items, "minItems": 2, "maxItems": most})
+
+
 _AS_WRITTEN = PlainSerializer(lambda amounts: list(amounts.written))
-Points = Annotated[Amounts, PlainValidator(read_amounts), _AS_WRITTEN]
-Pair = Annotated[Amounts, PlainValidator(read_pair), _AS_WRITTEN]
+Points = Annotated[Amounts, PlainValidator(read_amounts), _AS_WRITTEN, _list_schema(MAX_POINTS)]
+Pair = Annotated[Amounts, PlainValidator(read_pair), _AS_WRITTEN, _list_schema(2)]

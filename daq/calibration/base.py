@@ -8,7 +8,9 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from daq.errors import InputError
 from daq.flags import Flag
+from daq.messages import Text
 from daq.quantities import Quantity
 from daq.rows import Flags, Floats
 from daq.settings import Section
@@ -45,7 +47,7 @@ class BaseCalibration(Section):
     @model_validator(mode="after")
     def _check_dates(self) -> Self:
         if self.date and self.due and self.due < self.date:
-            raise ValueError("due is before date")
+            raise InputError(Text("is before date"), subject="due")
         return self
 
 

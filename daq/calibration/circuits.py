@@ -7,14 +7,16 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from daq import quantities as q
-from daq.calibration.amounts import Amounts, Pair
+from daq.calibration.amounts import Pair
 from daq.calibration.base import BaseCalibration, keep_within
+from daq.errors import InputError
+from daq.fields import InUnits
 from daq.flags import Flag
+from daq.messages import Text
 from daq.rows import Flags, Floats
-from daq.settings import in_units
 
-Resistance = Annotated[float, in_units(q.RESISTANCE)]
-Voltage = Annotated[float, in_units(q.VOLTAGE)]
+Resistance = Annotated[float, InUnits(q.RESISTANCE)]
+Voltage = Annotated[float, InUnits(q.VOLTAGE)]
 Arms = Literal["quarter", "half", "full"]
 
 LOOP_BROKEN_BELOW = 3.6e-3  # A; these three are the levels of NAMUR NE 43
@@ -29,7 +31,7 @@ class CurrentLoop(BaseCalibration):
 
     type: Literal["current-loop"]
     value: Pair
-    current: Pair = Amounts((4e-3, 20e-3), q.CURRENT, ("4 mA", "20 mA"))
+    current: Pair = Field(["4 mA", "20 mA"], validate_default=True)
     resistor: Resistance | None = Field(None, ge=1, le=1e4)
 
     @property
@@ -61,7 +63,9 @@ class CurrentLoop(BaseCalibration):
     @model_validator(mode="after")
     def _check_current(self) -> Self:
         if self.current.quantity != q.CURRENT:
-            raise ValueError('current must be two currents, such as ["4 mA", "20 mA"]')
+            raise InputError(
+                Text('must be two currents, such as ["4 mA", "20 mA"]'), subject="current"
+            )
         return self
 
 
@@ -105,7 +109,7 @@ class Bridge(BaseCalibration):
     @model_validator(mode="after")
     def _check_gain(self) -> Self:
         if abs(self.gain) < 1e-3:
-            raise ValueError("gain must not be zero")
+            raise InputError(Text("must not be zero"), subject="gain")
         return self
 
 

@@ -8,6 +8,8 @@ from pydantic import Field, model_validator
 
 from daq.calibration.amounts import Pair, Points, describe, read_unit
 from daq.calibration.base import BaseCalibration, keep_within
+from daq.errors import InputError
+from daq.messages import Text
 from daq.quantities import Quantity
 from daq.rows import Flags, Floats
 
@@ -52,7 +54,7 @@ class Linear(_ThroughPoints):
     @model_validator(mode="after")
     def _check_slope(self) -> Self:
         if not 1e-100 < abs(self.slope) < 1e100:
-            raise ValueError("raw and value give no usable slope")
+            raise InputError(Text("raw and value give no usable slope"))
         return self
 
 
@@ -81,10 +83,17 @@ class Table(_ThroughPoints):
     @model_validator(mode="after")
     def _check_points(self) -> Self:
         if len(self.raw.si) != len(self.value.si):
-            raise ValueError(f"raw has {len(self.raw.si)} points and value {len(self.value.si)}")
+            raise InputError(
+                Text(
+                    "raw has {raw} points and value {value}",
+                    raw=len(self.raw.si),
+                    value=len(self.value.si),
+                )
+            )
         for key, points in [("raw", self.raw), ("value", self.value)]:
             if not _one_way(np.array(points.si)):
-                raise ValueError(f"{key} must rise, or fall, from each point to the next")
+                reason = Text("must rise, or fall, from each point to the next")
+                raise InputError(reason, subject=key)
         return self
 
 
@@ -132,9 +141,12 @@ class Polynomial(BaseCalibration):
     @model_validator(mode="after")
     def _check_curve(self) -> Self:
         if read_unit(self.raw_unit)[0] != self.raw.quantity:
-            raise ValueError(f"raw_unit must be a unit of raw, {describe(self.raw.quantity)}")
+            raise InputError(
+                Text("must be a unit of raw, {quantity}", quantity=describe(self.raw.quantity)),
+                subject="raw_unit",
+            )
         if not (np.isfinite(self._knots[1]).all() and _one_way(self._knots[1])):
-            raise ValueError("the curve must rise, or fall, all the way through raw")
+            raise InputError(Text("the curve must rise, or fall, all the way through raw"))
         return self
 
 

@@ -10,7 +10,9 @@ from pydantic import TypeAdapter, ValidationError
 from daq.calibration import Calibration
 from daq.calibration.amounts import read_unit
 from daq.errors import InputError
+from daq.messages import Text
 from daq.rows import Floats
+from daq.validation import input_errors
 
 FITTED_TYPES = ("linear", "polynomial", "table", "current-loop")
 _CLEAR_OF_NOISE = 5  # standard deviations
@@ -70,11 +72,13 @@ def fit_calibration(
     try:
         calibration: Calibration = TypeAdapter(Calibration).validate_python(keys)
     except ValidationError as error:
-        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise InputError(f"these points give no {kind} calibration: {cause}") from None
+        cause = next(input_errors(error)).text
+        raise InputError(
+            Text("these points give no {kind} calibration: {cause}", kind=kind, cause=cause)
+        ) from None
     fitted = calibration.convert(x)[0]
     if np.isnan(fitted).any():
-        raise InputError(f"a reading is outside what a {kind} calibration takes")
+        raise InputError(Text("a reading is outside what a {kind} calibration takes", kind=kind))
     return Fit(keys, fitted.tolist())
 
 
@@ -88,9 +92,13 @@ def fit_factor(points: Sequence[ReferencePoint]) -> tuple[float, Sequence[float]
 def _columns(points: Sequence[ReferencePoint], needed: int) -> tuple[Floats, Floats]:
     x, y = np.array([p.reading for p in points]), np.array([p.reference for p in points])
     if len(set(y)) < needed:
-        raise InputError(f"this fit needs at least {needed} different reference values")
+        raise InputError(
+            Text("this fit needs at least {needed} different reference values", needed=needed)
+        )
     if len(set(x)) < needed or np.ptp(x) <= _CLEAR_OF_NOISE * np.median([p.noise for p in points]):
-        raise InputError("the reading hardly changed with the reference; is it the right sensor?")
+        raise InputError(
+            Text("the reading hardly changed with the reference; is it the right sensor?")
+        )
     return x, y
 
 
@@ -98,7 +106,7 @@ def _line(x: Floats, y: Floats) -> tuple[float, float]:
     across = x - x.mean()
     slope = float(across @ y / (across @ across))
     if not slope:
-        raise InputError("the reading does not follow the reference")
+        raise InputError(Text("the reading does not follow the reference"))
     return slope, float(y.mean() - slope * x.mean())
 
 

@@ -12,7 +12,9 @@ from daq import quantities as q
 from daq.calibration.base import BaseCalibration, keep_within
 from daq.calibration.circuits import Resistance
 from daq.errors import InputError
+from daq.fields import AS_TEXT
 from daq.flags import Flag
+from daq.messages import Text
 from daq.rows import Flags, Floats
 from daq.units import split_amount
 
@@ -30,11 +32,11 @@ def is_celsius(unit: str) -> bool:
 def _read_celsius(written: object) -> float:
     number, unit = split_amount(str(written))
     if not is_celsius(unit):
-        raise InputError('must be in °C, such as "20 °C"')
+        raise InputError(Text('must be in °C, such as "20 °C"'))
     return number
 
 
-Celsius = Annotated[float, BeforeValidator(_read_celsius)]
+Celsius = Annotated[float, BeforeValidator(_read_celsius), AS_TEXT]
 
 
 class Thermistor(BaseCalibration):
@@ -87,7 +89,9 @@ class Thermistor(BaseCalibration):
     @model_validator(mode="after")
     def _check_constants(self) -> Self:
         if len({term is None for term in (self.a, self.b, self.c)}) > 1:
-            raise ValueError("give all of a, b and c, or none for the usual 3 kΩ type")
+            raise InputError(Text("give all of a, b and c, or none for the usual 3 kΩ type"))
         if not 1 <= self.to_raw(25.0) - self.lead_resistance <= 1e7:
-            raise ValueError("a, b and c give no usable resistance at 25 °C; check their exponents")
+            raise InputError(
+                Text("a, b and c give no usable resistance at 25 °C; check their exponents")
+            )
         return self

@@ -11,13 +11,15 @@ from daq import quantities as q
 from daq.calibration.amounts import read_amount, read_unit
 from daq.calibration.base import BaseCalibration, keep_within
 from daq.calibration.thermistor import Celsius
+from daq.errors import InputError
 from daq.flags import Flag
+from daq.messages import Text, either
 from daq.rows import Flags, Floats
 
 _DIGITS = (100.0**2 / 1e3, 6500.0**2 / 1e3)  # what an analyser sweeps: 100 to 6500 Hz
 # Digits in one of each. Some readouts multiply them by the gauge's factor, and show strain.
 _PLAIN_READINGS = {"digits": 1.0, "digit": 1.0, "khz2": 1e3, "khz²": 1e3, "": 1.0}
-_UNITS = '"Hz", "digits", "kHz2" or "µε"'
+_UNITS = either(['"Hz", "digits", "kHz2"', '"µε"'])
 
 
 class VibratingWire(BaseCalibration):
@@ -90,39 +92,48 @@ class VibratingWire(BaseCalibration):
     @model_validator(mode="after")
     def _check_curve(self) -> Self:
         if not _is_reading(self.raw_quantity):
-            raise ValueError(f"raw_unit must be {_UNITS}")
+            raise InputError(Text("must be {units}", units=_UNITS), subject="raw_unit")
         polynomial = [term is not None for term in (self.a, self.b, self.c)]
         if any(polynomial) if self.factor is not None else not all(polynomial[:2]):
-            raise ValueError("give the sheet's linear factor, or else its polynomial's a and b")
+            raise InputError(
+                Text("give the sheet's linear factor, or else its polynomial's a and b")
+            )
         if abs(self.factor or self.b or 0.0) < 1e-30:
-            raise ValueError("factor, or b, must not be zero")
+            raise InputError(Text("factor, or b, must not be zero"))
         if bool(self.zero) == (self.c is not None):
-            raise ValueError(
-                'give zero, the reading without load, such as "8000 digits"; '
-                "or, for a polynomial, c in its place"
+            raise InputError(
+                Text(
+                    'give zero, the reading without load, such as "8000 digits"; or, for a '
+                    "polynomial, c in its place"
+                )
             )
         if self.zero:
             self._check_zero(read_amount(self.zero)[1])
         elif self._sound[1] < 100 * _DIGITS[0]:
-            raise ValueError("the polynomial turns below any real reading; check a and b")
+            raise InputError(Text("the polynomial turns below any real reading; check a and b"))
         return self
 
     def _check_zero(self, quantity: q.Quantity) -> None:
         if quantity == q.NUMBER or not _is_reading(quantity):
-            raise ValueError(f"zero needs its unit: {_UNITS}")
+            raise InputError(Text("zero needs its unit: {units}", units=_UNITS))
         if (quantity == q.STRAIN) != (self.raw_quantity == q.STRAIN):
-            raise ValueError("zero and raw_unit must both be in µε, or neither")
+            raise InputError(Text("zero and raw_unit must both be in µε, or neither"))
         if not _DIGITS[0] <= self._zero_digits <= _DIGITS[1]:
-            raise ValueError(f'zero, "{self.zero}", is no reading of a wire, at 100 to 6500 Hz')
+            raise InputError(
+                Text(
+                    'zero, "{zero}", is no reading of a wire, at 100 to 6500 Hz',
+                    zero=str(self.zero),
+                )
+            )
         if self._zero_digits >= self._sound[1]:
-            raise ValueError("the polynomial turns before it reaches zero; check a and b")
+            raise InputError(Text("the polynomial turns before it reaches zero; check a and b"))
 
     @model_validator(mode="after")
     def _check_correction(self) -> Self:
         keys = (self.temperature or None, self.zero_temperature, self.thermal_factor)
         if len({key is None for key in keys}) > 1:
-            raise ValueError(
-                "give all of temperature, zero_temperature and thermal_factor, or none"
+            raise InputError(
+                Text("give all of temperature, zero_temperature and thermal_factor, or none")
             )
         return self
 

@@ -12,6 +12,7 @@ from daq.drivers.link import Link
 from daq.drivers.wiring import Wiring, by_link, wire_up
 from daq.errors import InputError, suggest
 from daq.hardware import Hardware
+from daq.messages import Text
 from daq.profiles.ascii import AsciiProfile
 from daq.profiles.modbus import ModbusProfile
 
@@ -53,7 +54,9 @@ def _from_plugin(wiring: Wiring, source: str, clock: Clock) -> Driver:
     if protocol not in installed.names:
         hint = suggest(protocol, ["modbus", "ascii", "mqtt", *installed.names])
         raise InputError(
-            f'{source}: devices.{wiring.name}.profile: no driver speaks "{protocol}"; {hint}'
+            Text('no driver speaks "{protocol}"; {hint}', protocol=protocol, hint=hint),
+            source=source,
+            key=f"devices.{wiring.name}.profile",
         )
     driver: Driver = installed[protocol].load()(wiring, clock)
     return driver

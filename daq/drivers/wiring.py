@@ -1,16 +1,16 @@
 """Matches a rig file's devices, channels and outputs with their profiles."""
 
-import contextlib
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, Literal, TypeVar
 
 from daq.addresses import SERIAL, Address
 from daq.calibration.amounts import describe, read_unit
-from daq.errors import InputError
+from daq.errors import InputError, errors_at
 from daq.hardware import Channel, Device, Hardware, Output
+from daq.messages import Text, either
 from daq.profiles import load_profile
 from daq.profiles.ascii import AsciiProfile
 from daq.profiles.base import Point, Profile, Serial, find_point
@@ -132,28 +132,28 @@ def wire_up(hardware: Hardware, folder: Path, source: str) -> dict[str, Wiring]:
     """Raises InputError for whatever does not fit."""
     wirings: dict[str, Wiring] = {}
     for name, device in hardware.devices.items():
-        key = f"{source}: devices.{name}"
-        with _at(f"{key}.profile"):
+        with errors_at(f"devices.{name}.profile", source=source):
             profile = load_profile(device.profile, folder)
-        inputs = {
-            n: _wire(channel, profile, profile.inputs, f"{source}: channels.{n}")
-            for n, channel in hardware.channels.items()
-            if channel.device == name
-        }
-        outputs = {
-            n: _wire(output, profile, profile.outputs, f"{source}: outputs.{n}")
-            for n, output in hardware.outputs.items()
-            if output.device == name
-        }
+        inputs, outputs = {}, {}
+        for n, channel in hardware.channels.items():
+            if channel.device == name:
+                with errors_at(f"channels.{n}", source=source):
+                    inputs[n] = _wire(channel, profile, profile.inputs)
+        for n, output in hardware.outputs.items():
+            if output.device == name:
+                with errors_at(f"outputs.{n}", source=source):
+                    outputs[n] = _wire(output, profile, profile.outputs)
         wiring = Wiring(name, device, profile, hardware.device_rate(name), inputs, outputs, folder)
-        _check_device(wiring, key)
-        _check_keys(wiring, key)
+        with errors_at(f"devices.{name}", source=source):
+            _check_device(wiring)
+            _check_keys(wiring)
         _check_modes(wiring, source)
-        for output, wire in outputs.items():
-            with _at(f"{source}: outputs.{output}"):
+        for n, wire in outputs.items():
+            with errors_at(f"outputs.{n}", source=source):
                 _check_reach(wire)
-        for other in wirings.values():
-            _check_neighbours(wiring, other, key)
+        with errors_at(f"devices.{name}", source=source):
+            for other in wirings.values():
+                _check_neighbours(wiring, other)
         wirings[name] = wiring
     return wirings
 
@@ -165,85 +165,102 @@ def by_link(wirings: Iterable[Wiring]) -> dict[Address, list[Wiring]]:
     return links
 
 
-@contextlib.contextmanager
-def _at(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
-
-
-def _wire(use: Use, profile: Profile, rows: Mapping[str, Point], key: str) -> Wire[Use]:
-    with _at(f"{key}.point"):
+def _wire(use: Use, profile: Profile, rows: Mapping[str, Point]) -> Wire[Use]:
+    with errors_at("point"):
         if profile.protocol == "mqtt":
             row, index = _topic(use), 0
         else:
             row, index = find_point(rows, use.point or "")
-    with _at(f"{key}.mode"):
+    with errors_at("mode"):
         point = row.in_mode(use.mode, index)
     if isinstance(use, Channel) and use.field and profile.protocol in ("modbus", "ascii"):
-        raise InputError(f"{key}.field: is for JSON messages, which {profile.name} does not send")
+        raise InputError(
+            Text("is for JSON messages, which {device} does not send", device=profile.name),
+            key="field",
+        )
     unit = use.unit if point.unit is None else point.unit
     if unit is None and use.raw_quantity != NUMBER:
         raise InputError(
-            f"{key}.unit: is missing; {profile.name} does not say what unit its number is in"
+            Text(
+                "is missing; {device} does not say what unit its number is in", device=profile.name
+            ),
+            key="unit",
         )
     quantity, size = read_unit(unit or "")
     if quantity != use.raw_quantity:
-        hint = "; is its mode right?" if len({m.unit for m in row.modes.values()}) > 1 else ""
+        hint = Text("; is its mode right?") if len({m.unit for m in row.modes.values()}) > 1 else ""
         raise InputError(
-            f"{key}: {use.point} of {profile.name} works in {describe(quantity)}, "
-            f"but the raw value here is {describe(use.raw_quantity)}{hint}"
+            Text(
+                "{point} of {device} works in {quantity}, but the raw value here is {second}{hint}",
+                point=str(use.point),
+                device=profile.name,
+                quantity=describe(quantity),
+                second=describe(use.raw_quantity),
+                hint=hint,
+            )
         )
     return Wire(use, point, index, size)
 
 
 def _topic(use: Channel | Output) -> Point:
     if isinstance(use, Output):
-        raise InputError("georig drives no outputs by MQTT, which cannot confirm them")
+        raise InputError(Text("georig drives no outputs by MQTT, which cannot confirm them"))
     if set(use.point or "") & set("#+\0"):
-        raise InputError("must be one topic, without # or +")
+        raise InputError(Text("must be one topic, without # or +"))
     return Point()
 
 
-def _check_device(wiring: Wiring, key: str) -> None:
+def _check_device(wiring: Wiring) -> None:
     profile, scheme, seconds = wiring.profile, wiring.address.scheme, wiring.device.watchdog
     if scheme not in (schemes := _SCHEMES.get(profile.protocol, [scheme])):
-        ways = " or ".join("a serial port" if way == SERIAL else f"{way}://" for way in schemes)
-        raise InputError(f"{key}.address: {profile.name} is reached by {ways}")
+        ways = either([Text("a serial port") if way == SERIAL else f"{way}://" for way in schemes])
+        raise InputError(
+            Text("{device} is reached by {ways}", device=profile.name, ways=ways), key="address"
+        )
     if profile.protocol == "modbus" and scheme != "tcp" and not 1 <= wiring.device.unit_id <= 247:
-        raise InputError(f"{key}.unit_id: must be 1 to 247 on a serial bus")
+        raise InputError(Text("must be 1 to 247 on a serial bus"), key="unit_id")
     if seconds and profile.protocol in _SCHEMES:
         if not (isinstance(profile, ModbusProfile) and profile.watchdog):
-            raise InputError(f"{key}.watchdog: {profile.name} has none")
+            raise InputError(Text("{device} has none", device=profile.name), key="watchdog")
         ticks = seconds / profile.watchdog.tick
         if (
             not math.isclose(ticks, round(ticks))
             or ticks > bounds(profile.watchdog.timeout.type)[1]
         ):
             raise InputError(
-                f"{key}.watchdog: {profile.name} counts in steps of {profile.watchdog.tick:g} s"
+                Text(
+                    "{device} counts in steps of {tick} s",
+                    device=profile.name,
+                    tick=f"{profile.watchdog.tick:g}",
+                ),
+                key="watchdog",
             )
 
 
-def _check_keys(wiring: Wiring, key: str) -> None:
+def _check_keys(wiring: Wiring) -> None:
     """A key that would do nothing is refused, or it would seem to have been tried."""
     scheme, polled = wiring.address.scheme, not wiring.streaming
     modbus = wiring.profile.protocol == "modbus"
     uses = {
-        "echo": (polled and scheme != "tcp", "a polled device on a serial port or socket://"),
-        **dict.fromkeys(["pause", "settle", "retries"], (polled, "a device that is polled")),
-        "coil_block": (modbus, "a Modbus device"),
-        "framing": (modbus and scheme != "tcp", "a Modbus device on a serial port or socket://"),
-        "transaction_numbers": (modbus and scheme == "tcp", "a Modbus device at a tcp:// address"),
-        "client_id": (wiring.profile.protocol == "mqtt", "an MQTT sensor"),
-        "ca_file": (scheme == "mqtts", "an mqtts:// address"),
+        "echo": (polled and scheme != "tcp", Text("a polled device on a serial port or socket://")),
+        **dict.fromkeys(["pause", "settle", "retries"], (polled, Text("a device that is polled"))),
+        "coil_block": (modbus, Text("a Modbus device")),
+        "framing": (
+            modbus and scheme != "tcp",
+            Text("a Modbus device on a serial port or socket://"),
+        ),
+        "transaction_numbers": (
+            modbus and scheme == "tcp",
+            Text("a Modbus device at a tcp:// address"),
+        ),
+        "client_id": (wiring.profile.protocol == "mqtt", Text("an MQTT sensor")),
+        "ca_file": (scheme == "mqtts", Text("an mqtts:// address")),
     }
     for name, (applies, use) in uses.items() if wiring.profile.protocol in _SCHEMES else ():
         value = getattr(wiring.device, name)
         is_set = value is False if name == "transaction_numbers" else bool(value)
         if is_set and not applies:
-            raise InputError(f"{key}.{name}: is only for {use}")
+            raise InputError(Text("is only for {use}", use=use), key=name)
 
 
 def _check_modes(wiring: Wiring, source: str) -> None:
@@ -253,7 +270,11 @@ def _check_modes(wiring: Wiring, source: str) -> None:
             number = setting.number(wire.index)
             first, wanted = settings.setdefault(setting.place(wire.index), (name, number))
             if wanted != number:
-                raise InputError(f"{source}: channels.{name}.mode: must be as channels.{first}'s")
+                raise InputError(
+                    Text("must be as channels.{first}'s", first=first),
+                    source=source,
+                    key=f"channels.{name}.mode",
+                )
 
 
 def _check_reach(wire: Wire[Output]) -> None:
@@ -261,7 +282,9 @@ def _check_reach(wire: Wire[Output]) -> None:
     low, high = -math.inf, math.inf
     if isinstance(point, ModbusOutput):
         if point.place().on_off and not output.on_off:
-            raise InputError(f"{output.point} is on or off, so safe must be true or false")
+            raise InputError(
+                Text("{point} is on or off, so safe must be true or false", point=output.point)
+            )
         low, high = sorted(n * point.scale + point.offset for n in bounds(point.type))
     if point.span:
         low, high = max(low, point.span[0]), min(high, point.span[1])
@@ -269,26 +292,38 @@ def _check_reach(wire: Wire[Output]) -> None:
     if least < low - 1e-9 * abs(low) - 1e-12 or most > high + 1e-9 * abs(high) + 1e-12:
         unit = point.unit or output.unit or ""
         raise InputError(
-            f"needs {least:g} to {most:g} {unit}, but {output.point} gives {low:g} to "
-            f"{high:g} {unit}; narrow its range"
+            Text(
+                "needs {least} to {most} {unit}, but {point} gives {low} to {high} {unit}; "
+                "narrow its range",
+                least=f"{least:g}",
+                most=f"{most:g}",
+                unit=unit,
+                point=output.point,
+                low=f"{low:g}",
+                high=f"{high:g}",
+            )
         )
 
 
-def _check_neighbours(wiring: Wiring, other: Wiring, key: str) -> None:
+def _check_neighbours(wiring: Wiring, other: Wiring) -> None:
     if wiring.address != other.address:
         return
-    shared = f"devices.{other.name}, which is on the same link"
+    shared = Text("devices.{name}, which is on the same link", name=other.name)
     if wiring.device.client_id and wiring.device.client_id == other.device.client_id:
-        raise InputError(f"{key}.client_id: must differ from that of {shared}")
+        raise InputError(Text("must differ from that of {shared}", shared=shared), key="client_id")
     if wiring.profile.protocol not in ("modbus", "ascii"):
         return
     if wiring.profile.protocol != other.profile.protocol:
-        raise InputError(f"{key}.profile: speaks another protocol than {shared}")
+        raise InputError(
+            Text("speaks another protocol than {shared}", shared=shared), key="profile"
+        )
     if wiring.streaming or other.streaming:
-        raise InputError(f"{key}.address: a device that sends unasked needs a link of its own")
+        raise InputError(Text("a device that sends unasked needs a link of its own"), key="address")
     if wiring.device.unit_id == other.device.unit_id:
-        raise InputError(f"{key}.unit_id: must differ from that of {shared}")
+        raise InputError(Text("must differ from that of {shared}", shared=shared), key="unit_id")
     if wiring.framing != other.framing:
-        raise InputError(f"{key}.framing: must be that of {shared}")
+        raise InputError(Text("must be that of {shared}", shared=shared), key="framing")
     if wiring.address.scheme != "tcp" and wiring.serial != other.serial:
-        raise InputError(f"{key}: baud, data bits, parity and stop bits must be those of {shared}")
+        raise InputError(
+            Text("baud, data bits, parity and stop bits must be those of {shared}", shared=shared)
+        )

@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from daq.errors import InputError, suggest
+from daq.messages import Text
 from daq.profiles.ascii import AsciiProfile
 from daq.profiles.base import PluginProfile, Profile
 from daq.profiles.modbus import ModbusProfile
@@ -23,7 +24,13 @@ def load_profile(name: str, folder: Path = Path()) -> Profile:
         return _read(folder / name)
     if name not in shipped_profiles():
         hint = suggest(name, shipped_profiles())
-        raise InputError(f'"{name}" is no shipped profile, nor a file ending in .toml; {hint}')
+        raise InputError(
+            Text(
+                '"{name}" is no shipped profile, nor a file ending in .toml; {hint}',
+                name=name,
+                hint=hint,
+            )
+        )
     return _shipped(name)
 
 

@@ -6,6 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from daq.errors import InputError
+from daq.messages import Text
 from daq.profiles.base import FlagName, Point, Profile
 
 _SLOT = re.compile(r"\{(n|unit_id|value)(?::([+ ]?0?[0-9]{0,2}(?:[dXx]|\.[0-9][fe])))?\}")
@@ -30,13 +32,13 @@ def _check_pattern(pattern: str) -> str:
     try:
         re.compile(fill(pattern))
     except (re.error, OverflowError, RecursionError) as error:
-        raise ValueError(f"is not a regular expression: {error}") from None
+        raise InputError(Text("is not a regular expression: {cause}", cause=str(error))) from None
     return pattern
 
 
 def _check_bytes(text: str) -> str:
     if any(ord(character) > 255 for character in text):
-        raise ValueError("must be plain ASCII text")
+        raise InputError(Text("must be plain ASCII text"))
     return text
 
 
@@ -44,7 +46,7 @@ def _check_delimiter(text: str) -> str:
     """CR and LF end a line anyway, so they need not be part of a delimiter."""
     text = text.strip("\r\n")
     if re.fullmatch(r"[0-9.+-]+", text):
-        raise ValueError("must not be part of a number, which it would cut in two")
+        raise InputError(Text("must not be part of a number, which it would cut in two"))
     return text
 
 
@@ -63,7 +65,9 @@ class AsciiInput(Point):
     @model_validator(mode="after")
     def _check_groups(self) -> Self:
         if "value" not in re.compile(fill(self.pattern)).groupindex:
-            raise ValueError("pattern needs a group for the number, such as (?P<value>[0-9.]+)")
+            raise InputError(
+                Text("pattern needs a group for the number, such as (?P<value>[0-9.]+)")
+            )
         return self
 
 
@@ -101,9 +105,9 @@ class AsciiProfile(Profile):
     @model_validator(mode="after")
     def _check_requests(self) -> Self:
         if self.reply_end and self.reply_end in self.reply_start:
-            raise ValueError("reply_end: must differ from reply_start")
+            raise InputError(Text("must differ from reply_start"), key="reply_end")
         if self.outputs:
-            raise ValueError("outputs: georig drives no outputs by ASCII")
+            raise InputError(Text("georig drives no outputs by ASCII"), key="outputs")
         if not self.streaming and any(row.request is None for row in self.inputs.values()):
-            raise ValueError("inputs: give a request for every input, or for none")
+            raise InputError(Text("give a request for every input, or for none"), key="inputs")
         return self

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from daq.calibration.amounts import read_unit
 from daq.errors import InputError, suggest
 from daq.flags import Flag
+from daq.messages import Text
 from daq.profiles.registers import Setting
 from daq.settings import Duration, Section
 
@@ -44,9 +45,9 @@ class Signal(Section):
     @model_validator(mode="after")
     def _check_signal(self) -> Self:
         if self.span and self.span[0] >= self.span[1]:
-            raise ValueError("span must be the lowest, then the highest")
+            raise InputError(Text("must be the lowest, then the highest"), subject="span")
         if not self.scale:
-            raise ValueError("scale must not be zero")
+            raise InputError(Text("must not be zero"), subject="scale")
         return self
 
 
@@ -64,11 +65,21 @@ class Point(Signal):
         mode = next(iter(known.values())) if name is None else known.get(_squeezed(name))
         if mode is None:
             choices = ", ".join(f'"{key}"' for key in self.modes)
-            hint = f"choose from {choices}" if choices else "this point has no modes"
-            raise InputError(f'"{name}" is unknown; {hint}')
+            hint = (
+                Text("choose from {names}", names=choices)
+                if choices
+                else Text("this point has no modes")
+            )
+            raise InputError(Text('"{name}" is unknown; {hint}', name=str(name), hint=hint))
         if index % mode.every:
             numbers = f"{self.first}, {self.first + mode.every}, {self.first + 2 * mode.every}"
-            raise InputError(f'"{name}" is only for the points numbered {numbers} and so on')
+            raise InputError(
+                Text(
+                    '"{name}" is only for the points numbered {numbers} and so on',
+                    name=str(name),
+                    numbers=numbers,
+                )
+            )
         return self.model_copy(update={key: getattr(mode, key) for key in mode.model_fields_set})
 
 
@@ -93,7 +104,7 @@ def find_point(rows: Mapping[str, AnyPoint], wanted: str) -> tuple[AnyPoint, int
         else name.replace("{n}", str(row.first))
         for name, row in rows.items()
     ]
-    raise InputError(f'"{wanted}" is unknown; {suggest("", ranges)}')
+    raise InputError(Text('"{name}" is unknown; {hint}', name=wanted, hint=suggest("", ranges)))
 
 
 class Serial(Section):
@@ -128,10 +139,12 @@ class Profile(Section):
     def _check_rows(self) -> Self:
         for key, rows in [("inputs", self.inputs), ("outputs", self.outputs)]:
             if sum(row.count for row in rows.values()) > 2048:
-                raise ValueError(f"{key}: a profile can have at most 2048")
+                raise InputError(Text("a profile can have at most 2048"), key=key)
             for name, row in rows.items():
                 if row.count > 1 and "{n}" not in name:
-                    raise ValueError(f"{key}.{name}: with a count, the name needs {{n}} in it")
+                    raise InputError(
+                        Text("with a count, the name needs {n} in it"), key=f"{key}.{name}"
+                    )
         return self
 
 

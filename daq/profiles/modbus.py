@@ -5,6 +5,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from daq.errors import InputError
+from daq.messages import Text
 from daq.profiles.base import FlagName, Point, Profile
 from daq.profiles.registers import Place, Register, Setting, WordOrder, bounds, with_bit
 from daq.settings import Duration, Section
@@ -34,7 +36,7 @@ class ModbusOutput(Point, Register):
     @model_validator(mode="after")
     def _check_row(self) -> Self:
         if self.table in ("input", "discrete") or self.bit is not None:
-            raise ValueError("an output must be a coil or a whole holding register")
+            raise InputError(Text("an output must be a coil or a whole holding register"))
         _check_reach(self, self.count)
         if isinstance(self.read_back, Register):
             _check_reach(self.read_back, self.count)
@@ -93,20 +95,34 @@ def merge_settings(settings: Iterable[tuple[Place, float]]) -> dict[Place, float
 def _check_reach(register: Register, count: int) -> None:
     last = register.place(count - 1)
     if last.address + last.size > 0x10000 or (last.bit or 0) >= 16 * last.size:
-        raise ValueError(
-            f"the row from address {register.address} runs past the last address or bit"
+        raise InputError(
+            Text(
+                "the row from address {address} runs past the last address or bit",
+                address=register.address,
+            )
         )
 
 
 def _check_value(setting: Setting, count: int) -> None:
     low, high = bounds(setting.type)
     if not (low <= setting.number(0) <= high and low <= setting.number(count - 1) <= high):
-        raise ValueError(f"the value for address {setting.address} does not fit a {setting.type}")
+        raise InputError(
+            Text(
+                "the value for address {address} does not fit a {type}",
+                address=setting.address,
+                type=setting.type,
+            )
+        )
 
 
 def _check_settings(settings: Iterable[Setting], count: int) -> None:
     for setting in settings:
         if setting.table in ("input", "discrete"):
-            raise ValueError(f"address {setting.address} must be a holding register or a coil")
+            raise InputError(
+                Text(
+                    "address {address} must be a holding register or a coil",
+                    address=setting.address,
+                )
+            )
         _check_reach(setting, count)
         _check_value(setting, count)

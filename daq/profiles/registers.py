@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple, Self, cast
 
 from pydantic import Field, model_validator
 
+from daq.errors import InputError
+from daq.messages import Text
 from daq.settings import Section
 
 Table = Literal["holding", "input", "coil", "discrete"]
@@ -56,9 +58,11 @@ class Register(Section):
     @model_validator(mode="after")
     def _check_type(self) -> Self:
         if self.table in BIT_TABLES and (self.type != "u16" or self.bit is not None):
-            raise ValueError(f"a {self.table} is one bit, and takes no type or bit")
+            raise InputError(
+                Text("a {table} is one bit, and takes no type or bit", table=self.table)
+            )
         if self.bit is not None and self.type[0] == "f":
-            raise ValueError("bit needs a whole-number type, such as u16 or u32")
+            raise InputError(Text("bit needs a whole-number type, such as u16 or u32"))
         return self
 
 

@@ -5,6 +5,7 @@ import hashlib
 import sqlite3
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.rows import Event
 from daq.runfile import format as stored
 from daq.runfile.reader import RunReader
@@ -17,9 +18,10 @@ def add_amendment(reader: RunReader, event: Event, after: int, attachment: bytes
         with contextlib.closing(sqlite3.connect(path, timeout=30)) as db, db:
             db.execute("BEGIN IMMEDIATE")
             if reader.revision() != after or reader.is_recording(path):
-                raise InputError(f"{path.stem}: has just been changed by someone else; try again")
-            if reader.damage:
-                raise InputError(f"{path}: {reader.damage}, so nothing is added to it")
+                raise InputError(
+                    Text("has just been changed by someone else; try again"), source=path.stem
+                )
+            reader.refuse_if_damaged()
             db.execute(f"PRAGMA user_version = {stored.AMENDED_FORMAT}")
             db.execute("INSERT INTO events (crc, body) VALUES (?, ?)", stored.encode_record(event))
             if attachment:
@@ -27,4 +29,6 @@ def add_amendment(reader: RunReader, event: Event, after: int, attachment: bytes
                 digest = hashlib.sha256(attachment).hexdigest()
                 db.execute("INSERT OR REPLACE INTO attachments VALUES (?, ?)", (digest, attachment))
     except sqlite3.Error as error:
-        raise InputError(f"{path}: cannot be written: {error}") from None
+        raise InputError(
+            Text("cannot be written: {cause}", cause=str(error)), source=path
+        ) from None

@@ -5,7 +5,8 @@ import secrets
 from datetime import datetime
 from pathlib import Path
 
-from daq.errors import InputError, suggest
+from daq.errors import InputError, os_reason, suggest
+from daq.messages import Text
 
 SUFFIX = ".georig"
 
@@ -31,11 +32,18 @@ def find_run(run: str, folder: Path) -> Path:
         if Path(run).is_file():
             return Path(run)
     except OSError as error:
-        raise InputError(f"{run[:200]}: {error.strerror}") from None
+        raise InputError(os_reason(error), source=run[:200]) from None
     by_name = {path.stem: path for path in run_paths(folder)}
     if found := by_name.get(run.removesuffix(SUFFIX)):
         return found
     if run == "last" and by_name:
         return max(by_name.values(), key=lambda path: path.stat().st_mtime)
     hint = suggest(run, list(by_name)[-5:]) if by_name else "give its folder with --data"
-    raise InputError(f"{run}: no such file, and no run of that name in {folder}; {hint}")
+    raise InputError(
+        Text(
+            "no such file, and no run of that name in {folder}; {hint}",
+            folder=str(folder),
+            hint=hint,
+        ),
+        source=run,
+    )

@@ -13,6 +13,7 @@ from fastcrc import crc32
 from filelock import BaseFileLock, FileLock
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.rows import Block, Column, Event
 
 # A run keeps the first format until it is amended. Then an older georig must refuse it, since it
@@ -70,7 +71,7 @@ class Header:
     def from_json(cls, data: Mapping[str, Any]) -> "Header":
         fields = {**data, "columns": [Column(**column) for column in data["columns"]]}
         if fields.pop("format", FIRST_FORMAT) > NEWEST_FORMAT:
-            raise InputError("the run was written by a newer georig; upgrade to read it")
+            raise InputError(Text("the run was written by a newer georig; upgrade to read it"))
         return cls(**fields)
 
 

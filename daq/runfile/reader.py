@@ -15,6 +15,7 @@ import numpy as np
 from filelock import Timeout
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.rows import Block, Event
 from daq.runfile import format as stored
 from daq.runfile.checksum import Checksum
@@ -52,11 +53,23 @@ class RunReader:
     @property
     def damage(self) -> str | None:
         """What the reading done so far found to be lost."""
-        if not (self._blocks.damaged or self._events.damaged):
-            return None
-        lost = [("readings", self._blocks), ("events", self._events)]
-        what = " and ".join(name for name, records in lost if records.damaged)
-        return f"the file is damaged, and some {what} cannot be read"
+        return str(loss) if (loss := self._loss()) else None
+
+    def refuse_if_damaged(self) -> None:
+        """Raises InputError if the reading done so far found damage. Call it before adding."""
+        if loss := self._loss():
+            raise InputError(
+                Text("{damage}, so nothing is added to it", damage=loss), source=self.path
+            )
+
+    def _loss(self) -> Text | None:
+        if self._blocks.damaged and self._events.damaged:
+            return Text("the file is damaged, and some readings and events cannot be read")
+        if self._blocks.damaged:
+            return Text("the file is damaged, and some readings cannot be read")
+        if self._events.damaged:
+            return Text("the file is damaged, and some events cannot be read")
+        return None
 
     def events(self) -> list[Event]:
         return [event for _, event in self._events_after(0, self._events.last_id())]
@@ -174,20 +187,24 @@ class RunReader:
 
     def _read_header(self) -> Header:
         if not self.path.is_file():
-            raise InputError(f"{self.path}: no such file")
+            raise InputError(Text("no such file"), source=self.path)
         try:
             with connect(self.path) as db:
                 marks = [_pragma(db, "application_id"), _pragma(db, "user_version")]
                 if marks[0] != stored.APPLICATION_ID:
-                    raise InputError(f"{self.path}: not a georig run file")
+                    raise InputError(Text("not a georig run file"), source=self.path)
                 if marks[1] > stored.NEWEST_FORMAT:
-                    raise InputError(f"{self.path}: written by a newer georig; upgrade to read it")
+                    raise InputError(
+                        Text("written by a newer georig; upgrade to read it"), source=self.path
+                    )
                 crc, body = db.execute("SELECT crc, body FROM header").fetchone()
             if crc == stored.crc(body):
                 return Header.from_json(json.loads(body))
         except (sqlite3.Error, TypeError, UnicodeDecodeError):
             pass
-        raise InputError(f"{self.path}: not a georig run file, or its beginning is damaged")
+        raise InputError(
+            Text("not a georig run file, or its beginning is damaged"), source=self.path
+        )
 
 
 def _pragma(db: sqlite3.Connection, name: str) -> Any:

@@ -9,7 +9,8 @@ from typing import Self
 
 from filelock import BaseFileLock, Timeout
 
-from daq.errors import InputError
+from daq.errors import InputError, os_reason
+from daq.messages import Text
 from daq.rows import Block, Event
 from daq.runfile import format as stored
 from daq.runfile.batch import Batch
@@ -71,8 +72,7 @@ class RunWriter:
         for block, _ in reader.batches():
             so_far.add_rows(block)
             so_far = so_far.following()
-        if reader.damage:
-            raise InputError(f"{path}: {reader.damage}, so nothing is added to it")
+        reader.refuse_if_damaged()
         with _as_input_error(path):
             return cls(path, reader.header, _take_lock(path), so_far)
 
@@ -154,7 +154,7 @@ class RunWriter:
 def add_event(path: Path, event: Event) -> None:
     """Add a note or a later measurement to a run that is no longer being recorded."""
     if RunReader(path).summary().outcome == "recording":
-        raise InputError(f"{path}: still being recorded")
+        raise InputError(Text("still being recorded"), source=path)
     with _as_input_error(path), contextlib.closing(sqlite3.connect(path)) as db, db:
         db.execute(_ADD_EVENT, stored.encode_record(event))
 
@@ -164,7 +164,7 @@ def _take_lock(path: Path) -> BaseFileLock:
     try:
         lock.acquire(timeout=1)  # a reader holds it for an instant, to see whether anyone does
     except Timeout:
-        raise InputError(f"{path}: another georig is recording this run") from None
+        raise InputError(Text("another georig is recording this run"), source=path) from None
     return lock
 
 
@@ -173,5 +173,5 @@ def _as_input_error(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, sqlite3.Error) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be written: {cause}") from None
+        cause = os_reason(error) if isinstance(error, OSError) else str(error)
+        raise InputError(Text("cannot be written: {cause}", cause=cause), source=path) from None

@@ -6,7 +6,6 @@ from pydantic import BaseModel
 
 from daq.messages import Display
 from dashboards.forms.problems import Problem
-from dashboards.forms.words import key_label
 
 
 class FieldProblem(BaseModel):
@@ -17,12 +16,16 @@ class FieldProblem(BaseModel):
 
 
 def field_problems(problems: Iterable[Problem], shown: Display) -> list[FieldProblem]:
+    """The first problem of each key."""
+    first: dict[str, Problem] = {}
+    for each in problems:
+        first.setdefault(each.key, each)
     return [
         FieldProblem(
             key=each.key,
-            label=shown.say(key_label(each.key)),
+            label=shown.say(each.label),
             message=shown.say(each.text),
             missing=each.missing,
         )
-        for each in problems
+        for each in first.values()
     ]

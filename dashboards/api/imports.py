@@ -12,6 +12,7 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from pydantic import BaseModel, Field
 
 from daq.errors import InputError
+from daq.messages import Text
 from dashboards.api.context import RAW_BODY, Shared, Shown, operator
 from rig.importing import (
     ImportOptions,
@@ -112,7 +113,7 @@ def _make_room(scratch: Path, name: str, size: int) -> Path:
     for folder in kept[: 1 - _MOST_KEPT]:
         shutil.rmtree(folder, ignore_errors=True)
     if shutil.disk_usage(scratch).free < 3 * size + _KEEP_FREE:
-        raise InputError("there is too little disk space for this file")
+        raise InputError(Text("there is too little disk space for this file"))
     folder = scratch / f"upload-{secrets.token_hex(8)}"
     folder.mkdir()
     return folder / (re.sub(r"[^\w.-]+", "_", name)[-60:].strip(".") or "upload")

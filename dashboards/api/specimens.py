@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from fastapi import APIRouter, Depends
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from daq.errors import InputError
 from daq.messages import Amount, Display
 from daq.runfile import RunReader
 from dashboards.access import Role
@@ -15,7 +14,6 @@ from dashboards.api import models, presenting
 from dashboards.api.context import Shared, Shown, operator, viewer
 from dashboards.api.forms import FieldProblem
 from dashboards.api.runs import RunFile
-from dashboards.forms.problems import in_words
 from rig.config import discovery
 from rig.runs.measurements import (
     BadMeasurements,
@@ -105,7 +103,7 @@ def _add(path: Path, written: dict[str, str], shown: Display) -> list[FieldProbl
             FieldProblem(
                 key=key,
                 label=shown.say(fields[key].label),
-                message=shown.say(in_words(InputError(why))),
+                message=shown.say(why),
                 missing=False,
             )
             for key, why in error.by_key.items()

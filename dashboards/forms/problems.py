@@ -1,36 +1,41 @@
-"""Puts each error beside its field, in the reader's language and units.
+"""Words each settings error for a form, where it is shown beside its field."""
 
-The settings' checks give one English sentence, for the terminal. `sentences.py` has those
-sentences as templates, so that the checks themselves are written only once.
-"""
-
-import contextlib
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-from pydantic import ValidationError
-from pydantic_core import ErrorDetails
-
-from daq.calibration.amounts import read_amount
-from daq.errors import InputError
-from daq.messages import Amount, Argument, Text
-from daq.settings import cause_of, key_path
-from daq.units import parse_amount, split_amount
-from dashboards.forms.schema import Entry
-from dashboards.forms.sentences import BOUNDS, BY_TYPE, MISSING, REWORDED, SENTENCES
+from daq.errors import MISSING, InputError, dotted
+from daq.hardware import NEEDS_A_UNIT
+from daq.messages import Argument, Key, Text
+from daq.schema import Setting
+from daq.validation import FieldError
 from dashboards.forms.words import key_label
+from rig.loadtest.schedule import NOT_IN_THE_RIG_FILE
 
-_KEY_FIRST = re.compile(r"([a-z_]\w*(?:\.\w+)*): (.*)", re.DOTALL)
-_AMOUNTS = ("low", "high", "amount")
-_BY_TEMPLATE = REWORDED | {sentence.template: sentence for sentence in SENTENCES}
+# A form shows the choices and the unit, and has no file's syntax, so it can say less.
+_BY_TYPE = {
+    "greater_than": Text("must be more than {limit}"),
+    "greater_than_equal": Text("must be at least {limit}"),
+    "less_than_equal": Text("must be at most {limit}"),
+    **dict.fromkeys(
+        ["float_parsing", "float_type", "finite_number"], Text("must be a number, with no unit")
+    ),
+    **dict.fromkeys(["int_parsing", "int_type", "int_from_float"], Text("must be a whole number")),
+    **dict.fromkeys(["string_too_long", "too_long"], Text("is too long")),
+    "literal_error": Text("must be one of the choices"),
+    **dict.fromkeys(
+        ["date_type", "date_parsing", "date_from_datetime_parsing"], Text("must be a date")
+    ),
+}
+_BY_TEMPLATE = {
+    NEEDS_A_UNIT.template: Text("type the unit that it is read in, or give it a calibration"),
+    NOT_IN_THE_RIG_FILE.template: Text("needs {key}; fill that in"),
+}
 
 
 @dataclass(frozen=True)
 class Problem:
     key: str  # such as layers.2.modulus; empty if it belongs to no one key
+    label: Text
     text: Text
 
     @property
@@ -38,74 +43,28 @@ class Problem:
         return self.text == MISSING
 
 
-def problems_in(error: ValueError, form: Entry, data: Any, source: str = "") -> list[Problem]:
-    """`error` is pydantic's for `data`, or an InputError whose message may begin with `source`."""
-    if isinstance(error, ValidationError):
-        found = [_from_pydantic(each, form, data) for each in error.errors()]
-        return list({problem.key: problem for problem in reversed(found)}.values())[::-1]
-    return [_from_words([], str(error).removeprefix(f"{source}: "), form)]
+def problem_of(error: InputError, form: Setting, data: Any = None) -> Problem:
+    """`error` is about `data`, whose keys `form` describes."""
 
+    def labelled(name: str, argument: Argument) -> Argument:
+        """A form shows neither keys nor the values of choices, but their labels."""
+        if isinstance(argument, Text):
+            return with_labels(argument, argument)
+        if isinstance(argument, Key):
+            sibling = dotted(error.key, argument)
+            return key_label(sibling if form.find(sibling) else argument)
+        # An argument that is named after a key of the same table holds that key's value.
+        tables = (error.key, error.key.rpartition(".")[0])
+        key = next(filter(None, (form.find(dotted(table, name)) for table in tables)), None)
+        return (
+            key.choices.get(argument, argument) if key and isinstance(argument, str) else argument
+        )
 
-def in_words(error: InputError) -> Text:
-    """For an error that has no form."""
-    return _sentence(str(error), [], None)
+    def with_labels(wording: Text, text: Text) -> Text:
+        return Text(
+            wording.template, **{name: labelled(name, a) for name, a in text.arguments.items()}
+        )
 
-
-def _from_pydantic(error: ErrorDetails, form: Entry, data: Any) -> Problem:
-    path, kind = list(key_path(error, data)), error["type"]
-    if kind in BOUNDS:
-        (bound,), entry = error["ctx"].values(), form.find(path)
-        limit: Argument = f"{bound:g}"
-        if entry and entry.quantity and bound:
-            limit = Text("{words}", words=Amount(bound, entry.quantity))
-        return Problem(".".join(path), Text(BOUNDS[kind].template, limit=limit))
-    if kind in BY_TYPE:
-        return Problem(".".join(path), BY_TYPE[kind])
-    return _from_words(path, cause_of(error), form)
-
-
-def _from_words(path: list[str], words: str, form: Entry) -> Problem:
-    """A check of a whole table names its key first: "jack.capacity: is" or "length must"."""
-    if (named := _KEY_FIRST.fullmatch(words)) and form.find([*path, named[1].split(".")[0]]):
-        path, words = [*path, *named[1].split(".")], named[2]
-    first, _, rest = words.partition(" ")
-    if form.find([*path, first]) and rest.startswith(("is ", "must ")):
-        path, words = [*path, first], rest
-    return Problem(".".join(path), _sentence(words, path, form.find(path)))
-
-
-def _sentence(words: str, path: Sequence[str], entry: Entry | None) -> Text:
-    for template, sentence in _BY_TEMPLATE.items():
-        if found := _pattern(template).fullmatch(words):
-            parts = found.groupdict()
-            unit = _unit_of(parts.get("high", ""))
-            arguments = {n: _argument(n, part, unit, path, entry) for n, part in parts.items()}
-            return Text(sentence.template, **arguments)
-    return Text("{words}", words=words)
-
-
-@cache
-def _pattern(template: str) -> re.Pattern[str]:
-    return re.compile(re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+?)", re.escape(template)), re.DOTALL)
-
-
-def _unit_of(amount: str) -> str:
-    try:
-        return split_amount(amount)[1]
-    except InputError:
-        return ""
-
-
-def _argument(
-    name: str, part: str, unit: str, path: Sequence[str], entry: Entry | None
-) -> Argument:
-    """`unit` is for the first number of a range such as "1 to 50 kN/m3"."""
-    if name in ("key", "other") or (name in _AMOUNTS and re.fullmatch(r"[a-z_.]+", part)):
-        return key_label(".".join([*path[:-1], part]))
-    if name in _AMOUNTS:
-        written = part if _unit_of(part) else f"{part} {unit}"
-        with contextlib.suppress(InputError):
-            if entry and entry.quantity:
-                return Amount(parse_amount(written, entry.quantity), entry.quantity)
-            return Amount(*read_amount(written))
-    return part
+    by_type = _BY_TYPE.get(error.type) if isinstance(error, FieldError) else None
+    wording = by_type or _BY_TEMPLATE.get(error.reason.template, error.reason)
+    return Problem(error.field, key_label(error.field), with_labels(wording, error.reason))

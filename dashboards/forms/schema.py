@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from daq.calibration.amounts import Amounts, read_pair
 from daq.errors import InputError
+from daq.fields import InUnits
 from daq.messages import Display
 from daq.quantities import MINUTES, PRESSURE, STRESS, TIME, Quantity
 from daq.units import parse_amount
@@ -154,15 +155,15 @@ def _entry(annotation: Any, metadata: Sequence[object]) -> Entry:
         return Entry("numbers" if item.type == "number" else "texts")
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return form_of(annotation)
+    for each in metadata:
+        if isinstance(each, InUnits):
+            return Entry("amount", quantity=each.quantity, per_second=each.per_second)
     return _scalar(annotation, [getattr(each, "func", None) for each in metadata])
 
 
 def _scalar(annotation: Any, readers: Sequence[object]) -> Entry:
     if annotation is Amounts:
         return Entry("pair" if read_pair in readers else "texts")
-    for reader in readers:
-        if "quantity" in (given := getattr(reader, "keywords", {})):  # see daq.settings.in_units
-            return Entry("amount", quantity=given["quantity"], per_second=given["per_second"])
     read_its_own_way = annotation is float and any(readers)
     return Entry("text" if read_its_own_way else _SCALARS.get(annotation, "text"))
 

@@ -12,7 +12,7 @@ from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
 from daq.errors import InputError
-from daq.messages import Language
+from daq.messages import Language, Text
 
 _KOREAN = ["Noto Sans CJK KR", "Noto Sans KR", "Malgun Gothic", "Apple SD Gothic Neo"]
 _KOREAN += ["NanumGothic"]
@@ -31,12 +31,19 @@ class Fonts:
         if not (letters := sorted(filter(str.isalpha, self.lacking))):
             return
         script = unicodedata.name(letters[0], "these").split()[0]
-        font = f"Noto Sans {script.title()} (on Debian and Ubuntu, the package fonts-noto-core)"
+        name, package = f"Noto Sans {script.title()}", "fonts-noto-core"
         if script in _EAST_ASIAN:
-            font = "Noto Sans CJK KR (on Debian and Ubuntu, the package fonts-noto-cjk)"
+            name, package = "Noto Sans CJK KR", "fonts-noto-cjk"
+        font = Text(
+            "{name} (on Debian and Ubuntu, the package {package})", name=name, package=package
+        )
         raise InputError(
-            f'no font on this computer has the letters "{"".join(letters[:5])}": install {font}, '
-            "or write an .html file, which uses its reader's fonts"
+            Text(
+                'no font on this computer has the letters "{names}": install {font}, or write '
+                "an .html file, which uses its reader's fonts",
+                names="".join(letters[:5]),
+                font=font,
+            )
         )
 
     def spelt_out(self, words: str) -> str:

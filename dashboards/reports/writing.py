@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from daq.errors import InputError
-from daq.messages import Display
+from daq.messages import Display, Text
 from dashboards.reports.content.firm import Paper, find_firm
 from dashboards.reports.content.one_run import run_report
 from dashboards.reports.content.project import MOST_RUNS, project_summary
@@ -36,9 +36,15 @@ def write_report(
 ) -> None:
     """The report of one run, or the summary of several, in the format that `output` ends in."""
     if not (module := _MODULES.get(output.suffix.lower())):
-        raise InputError(f"{output}: end a report's name in .pdf, .docx or .html")
+        raise InputError(Text("end a report's name in .pdf, .docx or .html"), source=output)
     if len(runs) > MOST_RUNS:
-        raise InputError(f"a summary can have at most {MOST_RUNS} runs, and this has {len(runs)}")
+        raise InputError(
+            Text(
+                "a summary can have at most {most} runs, and this has {count}",
+                most=MOST_RUNS,
+                count=len(runs),
+            )
+        )
     firm = find_firm(runs[0].parent, choices.firm)
     firm = replace(firm, paper=choices.paper or firm.paper)
 
@@ -50,7 +56,9 @@ def write_report(
         for done, run in enumerate(runs)
     ]
     if choices.criteria and not any(record.replay.rig.kind.criteria() for record in records):
-        raise InputError("--criteria: this kind of test has no failure criteria to choose from")
+        raise InputError(
+            Text("this kind of test has no failure criteria to choose from"), key="--criteria"
+        )
     if len(records) == 1:
         document = run_report(records[0], shown, firm, choices.photographs)
     else:

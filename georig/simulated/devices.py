@@ -19,6 +19,7 @@ from daq.clock import Clock, SimulatedClock
 from daq.drivers.wiring import Wire, Wiring, by_link, wire_up
 from daq.errors import InputError
 from daq.hardware import Channel, Hardware, Output
+from daq.messages import Text
 from daq.profiles.ascii import AsciiInput, AsciiProfile
 from daq.profiles.modbus import ModbusProfile
 from simulators.devices.ascii_unit import AsciiUnit
@@ -68,10 +69,17 @@ async def serve_devices(
             except (OSError, ValueError) as error:
                 code = getattr(error, "errno", None) or 0
                 if host and code not in (errno.EADDRINUSE, errno.EACCES):
-                    raise InputError(f"--host {host}: is not an address of this computer") from None
+                    raise InputError(
+                        Text("--host {host}: is not an address of this computer", host=host)
+                    ) from None
                 raise InputError(
-                    f"{source}: devices.{wirings[0].name}.address: cannot serve on port "
-                    f"{address.port}: {os.strerror(code).lower()}"
+                    Text(
+                        "cannot serve on port {port}: {cause}",
+                        port=address.port,
+                        cause=os.strerror(code).lower(),
+                    ),
+                    source=source,
+                    key=f"devices.{wirings[0].name}.address",
                 ) from None
             bound = {
                 "address": str(dataclasses.replace(address, host=host or address.host, port=port))
@@ -190,13 +198,25 @@ def _refuse_unservable(wiring: Wiring, source: str, clock: Clock) -> None:
     key, protocol = f"{source}: devices.{wiring.name}", wiring.profile.protocol
     if not is_loopback(wiring.address.host):
         raise InputError(
-            f"{key}.address: a simulated device is served on 127.0.0.1 only, not at "
-            f"{wiring.address}; for a serial one write socket://127.0.0.1:PORT"
+            Text(
+                "a simulated device is served on 127.0.0.1 only, not at {address}; for a serial "
+                "one write socket://127.0.0.1:PORT",
+                address=str(wiring.address),
+            ),
+            key=f"{key}.address",
         )
     if protocol not in ("modbus", "ascii", "mqtt"):
-        raise InputError(f'{key}.profile: there is no simulated device that speaks "{protocol}"')
+        raise InputError(
+            Text('there is no simulated device that speaks "{protocol}"', protocol=protocol),
+            key=f"{key}.profile",
+        )
     if protocol == "mqtt" and isinstance(clock, SimulatedClock):
-        raise InputError(f"{key}: a broker keeps real time, so use `georig simulate` for this rig")
+        raise InputError(
+            Text("a broker keeps real time, so use `georig simulate` for this rig"), key=key
+        )
     for wire in wiring.inputs.values():
         if isinstance(wire.point, AsciiInput) and not wire.point.reply:
-            raise InputError(f"{key}.profile: {wire.use.point} needs a reply to be simulated")
+            raise InputError(
+                Text("{point} needs a reply to be simulated", point=str(wire.use.point)),
+                key=f"{key}.profile",
+            )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from daq.errors import InputError
+from daq.messages import Text
 from rig.loadtest.kind import JackKind
 from simulators.jack.hydraulics import Jack, Specimen
 from simulators.jack.operator import HandPump
@@ -25,7 +26,12 @@ def jack_plant(
     """`gauges` are the specimen's own: by channel, how each is read and its noise."""
     settings = kind.settings
     if not (settings.jack.capacity and settings.head_gauges):
-        raise InputError(f"the simulator needs jack.capacity and channels.{settings.movement}_1")
+        raise InputError(
+            Text(
+                "the simulator needs jack.capacity and channels.{movement}_1",
+                movement=settings.movement,
+            )
+        )
     instruments = Instruments(
         head=settings.head_gauges,
         reaction=settings.numbered("reaction"),

@@ -3,6 +3,7 @@
 import math
 
 from daq.errors import InputError
+from daq.messages import Text
 from georig.simulated.jack import jack_plant
 from rig.kinds.nail.kind import NailTest
 from rig.kinds.nail.testing.settings import NailSettings
@@ -20,7 +21,9 @@ def build_plant(settings: NailSettings, fault: str | None, seed: int) -> plant.J
     nail, loads = settings.test_nail, settings.loads
     length = nail.free_length + nail.jack_length + STRETCHING_BOND * nail.bonded_length
     if math.isnan(length + (peak := loads["verification_load"])):
-        raise InputError("the simulator needs the bar, the nail, and the soil or a bond strength")
+        raise InputError(
+            Text("the simulator needs the bar, the nail, and the soil or a bond strength")
+        )
     specimen = GroutedNail(
         flexibility=length / nail.stiffness,
         capacity=peak * (PULLS_OUT_AT if fault == "pull-out" else CAPACITY),

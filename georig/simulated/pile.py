@@ -1,6 +1,7 @@
 """The simulated pile: the rig file's, in ground that is not quite as predicted."""
 
 from daq.errors import InputError
+from daq.messages import Text
 from georig.simulated.jack import jack_plant
 from rig.kinds.pile.kind import PileTest
 from rig.kinds.pile.settings import PileSettings
@@ -32,10 +33,10 @@ def build_plant(settings: PileSettings, fault: str | None, seed: int) -> plant.J
 def _specimen(settings: PileSettings, capacity: float) -> PulledPile | SocketedPile:
     if settings.in_tension:
         if not (settings.pile.length and settings.pile.stiffness):
-            raise InputError("the simulator needs the pile's length, and its modulus or EA")
+            raise InputError(Text("the simulator needs the pile's length, and its modulus or EA"))
         return PulledPile(settings.pile.length, settings.pile.stiffness, capacity)
     if not settings.ground:
-        raise InputError("the simulator needs the pile's layers and base")
+        raise InputError(Text("the simulator needs the pile's layers and base"))
     stated = settings.ground.build()
     hidden = stated.with_socket(
         HIDDEN_ADHESION * stated.adhesion, HIDDEN_BASE_MODULUS * stated.base.modulus

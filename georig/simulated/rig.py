@@ -6,6 +6,7 @@ from importlib.util import find_spec
 
 from daq.clock import Clock
 from daq.errors import InputError, suggest
+from daq.messages import Text
 from georig.simulated.devices import DEVICE_FAULTS, serve_devices
 from rig.config.rig import Rig
 from rig.core.settings import RigSettings
@@ -19,15 +20,23 @@ def simulated_rig(
     """Yields the rig's settings with the addresses that are being served."""
     if not rig.settings.simulated:
         raise InputError(
-            f"{rig.source}: describes real hardware; put simulated = true at the top of a copy, "
-            "so that its runs are marked as simulated"
+            Text(
+                "describes real hardware; put simulated = true at the top of a copy, so that "
+                "its runs are marked as simulated"
+            ),
+            source=rig.source,
         )
     if not find_spec(name := f"{__package__}.{rig.settings.kind}"):
-        raise InputError(f"{rig.source}: there is no simulator for the kind {rig.settings.kind}")
+        raise InputError(
+            Text("there is no simulator for the kind {kind}", kind=rig.settings.kind),
+            source=rig.source,
+        )
     wiring = import_module(name)
     known = [*wiring.FAULTS, *DEVICE_FAULTS]
     if fault and fault not in known:
-        raise InputError(f"--fault {fault}: unknown; {suggest(fault, known)}")
+        raise InputError(
+            Text("--fault {fault}: unknown; {hint}", fault=fault, hint=suggest(fault, known))
+        )
     plant = wiring.build_plant(rig.settings, fault if fault in wiring.FAULTS else None, seed)
     faults = {fault: clock.now() + _DEVICE_FAULTS_AFTER} if fault else {}
     return serve_devices(

@@ -23,11 +23,12 @@ from daq.clock import Clock
 from daq.errors import InputError, suggest
 from daq.flags import Flag
 from daq.messages import Amount, Text
-from daq.units import split_amount
+from daq.units import needs_a_unit, split_amount
 from rig.commissioning.check import write_raw
 from rig.commissioning.sampling import devices_of, open_sampler
 from rig.config.rig import Rig
 from rig.contract.kind import CalibrationGroup
+from rig.control.quality import FLAG_LABELS
 from rig.core.findings import Cell, Findings, Table, Value
 
 _POOR_FIT = 0.01  # of the span of the references
@@ -51,7 +52,10 @@ class Calibrator:
     def __init__(self, rig: Rig, name: str, kind: str | None, degree: int) -> None:
         if name not in calibratable(rig):
             hint = suggest(name, calibratable(rig))
-            raise InputError(f'{rig.source}: "{name}" is nothing that can be calibrated; {hint}')
+            raise InputError(
+                Text('"{name}" is nothing that can be calibrated; {hint}', name=name, hint=hint),
+                source=rig.source,
+            )
         self._rig, self._name, self._degree = rig, name, degree
         self.group = next((g for g in rig.kind.calibration_groups() if g.table == name), None)
         self.channels = list(self.group.channels) if self.group else [name]
@@ -70,9 +74,11 @@ class Calibrator:
         (value, quantity), unit = read_amount(typed), split_amount(typed)[1]
         if not unit and self.quantity != q.NUMBER:
             example = self.quantity.si.symbol if self.quantity else "kPa"
-            raise InputError(f'{typed} needs a unit, such as "{typed} {example}"')
+            raise needs_a_unit(typed, example)
         if self.quantity and quantity != self.quantity:
-            raise InputError(f'"{typed}" must be {describe(self.quantity)}')
+            raise InputError(
+                Text('"{typed}" must be {quantity}', typed=typed, quantity=describe(self.quantity))
+            )
         self.quantity, self._unit = quantity, unit
         return value
 
@@ -112,18 +118,39 @@ class Calibrator:
     def _choose_kind(self, asked: str | None) -> str:
         old = self._first.calibration
         if self.group and asked not in (None, "linear"):
-            raise InputError(f"--type {asked}: {self._name} has one factor, so is linear")
+            raise InputError(
+                Text(
+                    "--type {asked}: {name} has one factor, so is linear",
+                    asked=asked,
+                    name=self._name,
+                )
+            )
         if asked and asked not in FITTED_TYPES:
-            raise InputError(f"--type {asked}: unknown; {suggest(asked, FITTED_TYPES)}")
+            raise InputError(
+                Text(
+                    "--type {asked}: unknown; {hint}",
+                    asked=asked,
+                    hint=suggest(asked, FITTED_TYPES),
+                )
+            )
         is_loop = isinstance(old, CurrentLoop) or self.reading_quantity == q.CURRENT
         if asked == "current-loop" and not is_loop:
-            raise InputError(f"--type {asked}: {self._name} is not read as a current")
+            raise InputError(
+                Text(
+                    "--type {asked}: {name} is not read as a current", asked=asked, name=self._name
+                )
+            )
         if self.group:
             return "linear"
         if old and old.type in ("vibrating-wire", "thermistor") and not asked:
             raise InputError(
-                f"{self._name} has a {old.type} calibration, whose numbers come from its maker's "
-                "sheet; to replace it with a fitted curve, give --type"
+                Text(
+                    "{name} has a {type} calibration, whose numbers come from its maker's sheet; "
+                    "to "
+                    "replace it with a fitted curve, give --type",
+                    name=self._name,
+                    type=old.type,
+                )
             )
         return asked or (old.type if old and old.type in FITTED_TYPES else "linear")
 
@@ -134,7 +161,9 @@ class Calibrator:
         # A range is in terms of the old calibration, but a broken wire is broken in any.
         flags += [Flag(f) for f in converted if self.group or f == Flag.OPEN_CIRCUIT]
         if bad := next(filter(None, flags or [Flag.NO_REPLY]), None):
-            raise InputError(f"{name} gives no good reading: {bad.label.replace('_', ' ')}")
+            raise InputError(
+                Text("{name} gives no good reading: {text}", name=name, text=FLAG_LABELS[bad])
+            )
         return list(values if self.group else raw)
 
     def _fit_group(self, group: CalibrationGroup) -> Result:

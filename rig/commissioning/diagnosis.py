@@ -12,7 +12,7 @@ from daq.drivers.wiring import Wiring, wire_up
 from daq.errors import InputError
 from daq.flags import Flag
 from daq.hardware import Device
-from daq.messages import Text
+from daq.messages import Text, joined
 from daq.profiles.modbus import ModbusInput, ModbusOutput
 from rig.commissioning import advice
 from rig.commissioning.sampling import Sampler, Samples
@@ -45,13 +45,18 @@ async def diagnose(sampler: Sampler, samples: Mapping[str, Samples]) -> list[Dia
 
 def refuse_failing(rig: Rig, diagnoses: Sequence[Diagnosis]) -> None:
     lines = [
-        f"devices.{found.device} at {rig.settings.devices[found.device].address}: {found.problem}"
-        + (f". {found.advice}" if found.advice else "")
+        joined(
+            [
+                rig.settings.device_problem(found.device, found.problem),
+                *filter(None, [found.advice]),
+            ],
+            ". ",
+        )
         for found in diagnoses
         if found.problem
     ]
     if lines:
-        raise InputError(f"{rig.source}: " + "\n".join(lines))
+        raise InputError(joined(lines, "\n"), source=rig.source)
 
 
 async def _diagnose(sampler: Sampler, wiring: Wiring, sampled: Samples) -> Diagnosis | None:

@@ -12,12 +12,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from daq.drivers.wiring import wire_up
-from daq.errors import InputError
+from daq.errors import MISSING, InputError
 from daq.messages import Text
 from daq.settings import parse_toml, read_text
+from daq.validation import errors_in
 from rig.commissioning.saving import as_json, edited
 from rig.commissioning.warnings import doubts_in_file
 from rig.config import discovery
@@ -44,8 +43,8 @@ class Change:
 
 @dataclass
 class Review:
-    errors: list[ValueError] = field(default_factory=list)  # pydantic's, or InputError
-    procedure_errors: list[ValueError] = field(default_factory=list)
+    errors: list[InputError] = field(default_factory=list)
+    procedure_errors: list[InputError] = field(default_factory=list)
     rig: Rig | None = None  # if there are no errors
     changes: list[Change] = field(default_factory=list)  # the rig file is the last
     plan: Sequence[Step] = ()
@@ -72,22 +71,15 @@ class RigFile:
     def review(self, data: Tables, procedure: Tables | None, today: datetime.date) -> Review:
         review, source = Review(), str(self.path)
         settings = discovery.load(data.get("kind"), "kind", source).KIND.Settings
-        for model, tables, errors in (
-            (settings, data, review.errors),
-            (ProcedureFile, procedure, review.procedure_errors),
-        ):
-            try:
-                if tables is not None:
-                    model.model_validate(tables)
-            except ValidationError as error:
-                errors.append(error)
+        review.errors = errors_in(settings, data)
+        review.procedure_errors = [] if procedure is None else errors_in(ProcedureFile, procedure)
         if not (review.errors or review.procedure_errors):
             try:
                 self._try_out(review, copy.deepcopy(data), procedure, today)
             except InputError as error:
-                name, _, cause = str(error).partition(": ")
-                if name.endswith(".toml") and name != source and procedure is not None:
-                    review.procedure_errors.append(InputError(cause))
+                in_another_file = error.source.endswith(".toml") and error.source != source
+                if in_another_file and procedure is not None:
+                    review.procedure_errors.append(error)
                 else:
                     review.errors.append(error)
         return review
@@ -112,7 +104,7 @@ class RigFile:
         """A changed procedure that is not the rig's own becomes one, and `data` then names it."""
         name = data.get("programme", {}).get("procedure", "")
         if not (path := self._procedure_paths(data["kind"]).get(name)):
-            raise InputError("programme.procedure: is missing")
+            raise InputError(MISSING, key="programme.procedure")
         old = read_text(path)
         if procedure == (before := as_json(parse_toml(old, path.name))):
             return None

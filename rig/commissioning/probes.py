@@ -8,7 +8,7 @@ from typing import Any
 
 from daq.calibration.amounts import read_unit
 from daq.drivers.wiring import wire_up
-from daq.errors import InputError
+from daq.errors import MISSING, InputError
 from daq.hardware import Hardware
 from daq.profiles import load_profile, shipped_profiles
 from daq.profiles.base import Point, Profile, each_point, find_point
@@ -96,7 +96,7 @@ class Probes:
 
     def _profile(self, device: str) -> Profile:
         if not (keys := tables_in(self.data, "devices").get(device)):
-            raise InputError(f"{SOURCE}: devices.{device}: is missing")
+            raise InputError(MISSING, source=SOURCE, key=f"devices.{device}")
         hardware = validate(Hardware, {"devices": {device: keys}}, SOURCE)
         return load_profile(hardware.devices[device].profile, self.folder)
 

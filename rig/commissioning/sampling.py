@@ -14,6 +14,7 @@ from daq.drivers.modbus import ModbusDriver
 from daq.errors import InputError
 from daq.flags import Flag
 from daq.hardware import Device
+from daq.messages import Text, joined
 from rig.config.rig import Rig
 
 _TRIAL_POLLS = 5
@@ -91,13 +92,13 @@ class Sampler:
     def refuse_unreachable(self, samples: Mapping[str, Samples]) -> None:
         settings = self.rig.settings
         problems = [
-            f"devices.{name} at {settings.devices[name].address}: {sampled.problem}"
+            settings.device_problem(name, str(sampled.problem))
             for name, sampled in samples.items()
             if sampled.problem
         ]
         if problems:
-            hint = "; is `georig simulate` running?" if settings.simulated else ""
-            raise InputError(f"{self.rig.source}: {'; '.join(problems)}{hint}")
+            hints = [Text("is `georig simulate` running?")] if settings.simulated else []
+            raise InputError(joined([*problems, *hints], "; "), source=self.rig.source)
 
     async def _gather(self, device: str, samples: Samples, polls: int, until: float) -> None:
         driver, settings = self.drivers[device], self.rig.settings

@@ -14,7 +14,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable
 
-from daq.errors import InputError
+from daq.errors import InputError, os_reason
+from daq.messages import Text
 from daq.settings import are_tables, parse_toml, read_text
 from rig.config.rig import parse_rig
 
@@ -49,7 +50,7 @@ def edited(text: str, wanted: Mapping[str, Any], source: str) -> str:
         for version in ("".join(_with_comments_of(text, changed)), changed):
             if as_json(tomllib.loads(version)) == as_json(wanted):
                 return version
-    raise InputError(f"{source}: cannot be edited; put the keys in by hand")
+    raise InputError(Text("cannot be edited; put the keys in by hand"), source=source)
 
 
 def save_keys(path: Path, table: Sequence[str], keys: Mapping[str, Any], *, replace: bool) -> None:
@@ -58,7 +59,7 @@ def save_keys(path: Path, table: Sequence[str], keys: Mapping[str, Any], *, repl
     parent = wanted = parse_toml(text, str(path))
     for name in table[:-1]:
         if not isinstance(parent := parent.get(name), dict):  # type: ignore[assignment]
-            raise InputError(f"{path}: {'.'.join(table)}: is no longer there")
+            raise InputError(Text("is no longer there"), source=path, key=".".join(table))
     parent[table[-1]] = ({} if replace else parent.get(table[-1], {})) | dict(keys)
     changed = edited(text, wanted, f"{path}: {'.'.join(table)}")
     parse_rig(changed, str(path), path.parent)
@@ -85,7 +86,9 @@ def write_whole(path: Path, text: str) -> None:
     except OSError as error:
         with contextlib.suppress(OSError):
             draft.unlink()
-        raise InputError(f"{path}: cannot be saved: {error.strerror}") from None
+        raise InputError(
+            Text("cannot be saved: {cause}", cause=os_reason(error)), source=path
+        ) from None
 
 
 def _merge(table: Any, old: Mapping[str, Any], new: Mapping[str, Any], depth: int) -> None:

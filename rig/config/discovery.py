@@ -23,9 +23,11 @@ def names(part: str) -> list[str]:
 
 def load(name: object, part: str, source: str = "") -> ModuleType:
     if name not in names(part):
-        problem = "kind is missing" if name is None else f'kind "{name}" is unknown'
-        place = f"{source}: " if source else ""
-        raise InputError(f"{place}{problem}; {suggest(str(name), names(part))}")
+        hint = suggest(str(name), names(part))
+        if name is None:
+            raise InputError(Text("kind is missing; {hint}", hint=hint), source=source)
+        reason = Text('kind "{name}" is unknown; {hint}', name=str(name), hint=hint)
+        raise InputError(reason, source=source)
     return import_module(f"{kinds.__name__}.{name}.{part}")
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.settings import parse_toml, read_text, validate
 from rig.config import discovery
 from rig.contract.kind import Kind
@@ -90,7 +91,7 @@ def template(kind: str) -> str:
     """The commented rig file that a kind ships."""
     path = Path(str(discovery.load(kind, "kind").__file__)).with_name(FILE_NAME)
     if not path.is_file():
-        raise InputError(f"the kind {kind} has no simulated rig")
+        raise InputError(Text("the kind {kind} has no simulated rig", kind=kind))
     return path.read_text(encoding="utf-8")
 
 

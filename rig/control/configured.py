@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from daq.errors import InputError, suggest
+from daq.errors import MISSING, InputError, errors_at, suggest
 from daq.messages import Text
 from daq.quantities import NUMBER, TIME, Quantity
-from daq.units import parse_amount
+from daq.units import parse_amount, quantity_name
 from rig.control.interlocks import Disagreement, Interlock, Limit, NoResponse, RateLimit, Stale
 from rig.core.settings import InterlockSettings
 from rig.pipeline.stage import Series
@@ -26,10 +26,8 @@ def configured_interlocks(
 ) -> list[Interlock]:
     built = []
     for number, entry in enumerate(entries, 1):
-        try:
+        with errors_at(f"interlocks.{number}", source=source):
             built.append(_Entry(entry, series).build(f"{entry.type}_{number}"))
-        except InputError as error:
-            raise InputError(f"{source}: interlocks.{number}.{error}") from None
     return built
 
 
@@ -41,7 +39,9 @@ class _Entry:
         entry, series = self._entry, self._series("channel")
         foreign = set().union(*_KEYS.values()) - _KEYS[entry.type]
         if extra := entry.model_fields_set & foreign:
-            raise InputError(f"{min(extra)}: has no meaning in a {entry.type} interlock")
+            raise InputError(
+                Text("has no meaning in a {type} interlock", type=entry.type), key=min(extra)
+            )
         advice = Text("{words}", words=entry.advice) if entry.advice else None
         common: dict[str, Any] = {
             "name": name,
@@ -58,7 +58,14 @@ class _Entry:
         limit = self._amount("limit", series.quantity)
         if entry.type == "disagreement":
             if (other := self._series("other")).quantity.base != series.quantity.base:
-                raise InputError(f"other: {other.name} is not a {series.quantity.name}")
+                raise InputError(
+                    Text(
+                        "{name} is not a {quantity}",
+                        name=other.name,
+                        quantity=quantity_name(series.quantity),
+                    ),
+                    key="other",
+                )
             return Disagreement(**common, other=other, limit=limit, after=self._after(1.0))
         output = self._series("output")
         change = self._amount("change", output.quantity)
@@ -72,7 +79,9 @@ class _Entry:
         rate = self._entry.type == "rate"
         bounds = {key: self._amount(key, series.quantity, rate) for key in keys or ["above"]}
         if bounds.get("below", -math.inf) >= bounds.get("above", math.inf):
-            raise InputError("below: must be less than above, or every value would trip")
+            raise InputError(
+                Text("must be less than above, or every value would trip"), key="below"
+            )
         return bounds
 
     def _after(self, default: float) -> float:
@@ -81,17 +90,18 @@ class _Entry:
     def _series(self, key: str) -> Series:
         name = str(self._required(key))
         if name not in self._all_series:
-            raise InputError(f"{key}: there is no {name}; {suggest(name, self._all_series)}")
+            raise InputError(
+                Text("there is no {name}; {hint}", name=name, hint=suggest(name, self._all_series)),
+                key=key,
+            )
         return self._all_series[name]
 
     def _amount(self, key: str, quantity: Quantity, per_second: bool = False) -> float:
         written = self._required(key)
-        try:
+        with errors_at(key):
             return parse_amount(written, quantity, per_second=per_second)
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from None
 
     def _required(self, key: str) -> object:
         if (written := getattr(self._entry, key)) is None:
-            raise InputError(f"{key}: is missing")
+            raise InputError(MISSING, key=key)
         return written

@@ -7,8 +7,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from daq.errors import InputError
 from daq.hardware import Hardware
-from daq.messages import Language
+from daq.messages import Language, Text
 from daq.outlet_settings import InfluxSettings, MqttSettings
 from daq.quantities import FORCE, MOVEMENT, Quantity, UnitSystem
 from daq.settings import Duration, Force, Frequency, Movement, Section
@@ -44,9 +45,11 @@ class AlertSettings(Section):
     @classmethod
     def _refuse_addresses(cls, data: Any) -> Any:
         if "://" in str(data):
-            raise ValueError(
-                "must hold no address, since each run keeps the rig file; "
-                "set GEORIG_ALERTS or GEORIG_HEARTBEAT"
+            raise InputError(
+                Text(
+                    "must hold no address, since each run keeps the rig file; set GEORIG_ALERTS or "
+                    "GEORIG_HEARTBEAT"
+                )
             )
         return data
 
@@ -117,12 +120,18 @@ class RigSettings(Hardware):
     @model_validator(mode="after")
     def _check_scan(self) -> Self:
         if taken := RESERVED_NAMES & {*self.channels, *self.outputs}:
-            raise ValueError(f"the name {min(taken)} is georig's own: call the channel otherwise")
+            raise InputError(
+                Text("the name {name} is georig's own: call the channel otherwise", name=min(taken))
+            )
         for name, device in self.devices.items():
             if device.rate and device.rate > self.rate:
-                raise ValueError(f"devices.{name}.rate: is above the rig's rate, {self.rate:g} Hz")
+                raise InputError(
+                    Text("is above the rig's rate, {rate} Hz", rate=f"{self.rate:g}"),
+                    key=f"devices.{name}.rate",
+                )
             if device.watchdog and device.watchdog < 2 / self.rate:
-                raise ValueError(
-                    f"devices.{name}.watchdog: must be at least two scans, {2 / self.rate:g} s"
+                raise InputError(
+                    Text("must be at least two scans, {value} s", value=f"{2 / self.rate:g}"),
+                    key=f"devices.{name}.watchdog",
                 )
         return self

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar, Self
 
-from daq.errors import InputError
-from daq.messages import Amount, Text
+from daq.errors import MISSING, InputError
+from daq.messages import Amount, Key, Text
 from daq.quantities import FORCE
 from rig.contract.kind import Kind, TimePlot
 from rig.contract.loading import Loading
@@ -248,20 +248,28 @@ class JackKind(Kind):
         settings = self.settings
         measure = settings.channels.get(LOAD) or settings.channels.get(JACK_PRESSURE)
         if not settings.jack.capacity:
-            raise InputError("jack.capacity: is missing")
+            raise InputError(MISSING, key="jack.capacity")
         if measure is None:
-            raise InputError(f"channels.{LOAD}: is missing; a test needs it or {JACK_PRESSURE}")
+            raise InputError(
+                Text("is missing; a test needs it or {other}", other=Key(JACK_PRESSURE)),
+                key=f"channels.{LOAD}",
+            )
         if not settings.head_gauges:
-            raise InputError(f"channels.{settings.movement}_1: is missing")
+            raise InputError(MISSING, key=f"channels.{settings.movement}_1")
         if settings.programme.control == "automatic" and PUMP not in settings.outputs:
-            raise InputError(f'outputs.{PUMP}: is missing; or set programme.control = "hand"')
+            raise InputError(
+                Text('is missing; or set programme.control = "hand"'), key=f"outputs.{PUMP}"
+            )
         if settings.by_hand:
             return
         if VALVE not in settings.outputs:
-            raise InputError(f"outputs.{VALVE}: is missing; without it the load cannot come off")
+            raise InputError(
+                Text("is missing; without it the load cannot come off"), key=f"outputs.{VALVE}"
+            )
         if measure.device is None:
             raise InputError(
-                'programme.control: a pump cannot be run on a typed load; set it to "hand"'
+                Text('a pump cannot be run on a typed load; set it to "hand"'),
+                key="programme.control",
             )
 
     def _check_schedule(self, schedule: Schedule) -> None:
@@ -269,8 +277,13 @@ class JackKind(Kind):
         peak = max(step.load for step in schedule.steps)
         if peak + settings.jack.band(peak) > settings.most_load:
             key = "limits.load" if settings.limits.load else "jack.capacity"
-            needed = Text("{words}", words=Amount(peak + settings.jack.band(peak), FORCE))
-            raise InputError(f"{key}: is below the programme's peak with its tolerance, {needed}")
+            needed = Amount(peak + settings.jack.band(peak), FORCE)
+            raise InputError(
+                Text("is below the programme's peak with its tolerance, {needed}", needed=needed),
+                key=key,
+            )
         speed = any(step.speed for step in schedule.steps)
         if speed and settings.typed_gauges and not settings.by_hand:
-            raise InputError("programme.procedure: a constant speed cannot be run on typed dials")
+            raise InputError(
+                Text("a constant speed cannot be run on typed dials"), key="programme.procedure"
+            )

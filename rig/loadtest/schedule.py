@@ -9,14 +9,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from daq.errors import InputError, suggest
+from daq.errors import InputError, errors_at, suggest
+from daq.fields import AS_TEXT, InUnits
+from daq.messages import Key, Text
 from daq.quantities import FORCE, MOVEMENT, PERCENT, TIME, Quantity
 from daq.settings import (
     Duration,
     Movement,
     MovementRate,
     Section,
-    in_units,
     parse_toml,
     read_text,
     validate,
@@ -35,6 +36,8 @@ References = Mapping[str, tuple[Quantity, float | None]]
 
 Direction = Literal["compression", "tension"]
 
+NOT_IN_THE_RIG_FILE = Text("needs {key}, which the rig file does not give")
+
 _SHARE_OF = re.compile(r"(?:(.*%)\s*(?:of\s+)?)?([a-z][a-z_]*)")
 _EVERY = re.compile(r"every\s+(.+?)(?:\s+until\s+(.+))?")
 
@@ -43,7 +46,9 @@ def _reading(written: Any) -> tuple[float, float | None]:
     match = _EVERY.fullmatch(str(written).strip())
     every = parse_amount(match[1] if match else written, TIME)
     if every < 0.1:
-        raise ValueError("must be at least 0.1 s; a reading is always taken as the hold begins")
+        raise InputError(
+            Text("must be at least 0.1 s; a reading is always taken as the hold begins")
+        )
     if not match:
         return every, every
     return every, parse_amount(match[2], TIME) if match[2] else None
@@ -52,7 +57,7 @@ def _reading(written: Any) -> tuple[float, float | None]:
 def _in_order(readings: list[tuple[float, float | None]]) -> list[tuple[float, float | None]]:
     ends = [LONGEST_HOLD if until is None else until for _, until in readings]
     if ends != sorted(set(ends)):
-        raise ValueError('must be in order of time, with an "every" that has no "until" last')
+        raise InputError(Text('must be in order of time, with an "every" that has no "until" last'))
     return readings
 
 
@@ -61,13 +66,13 @@ def _listed(written: Any) -> list[str]:
 
 
 HoldTime = Annotated[Duration, Field(ge=0, le=LONGEST_HOLD)]
-Reading = Annotated[tuple[float, float | None], BeforeValidator(_reading)]
+Reading = Annotated[tuple[float, float | None], BeforeValidator(_reading), AS_TEXT]
 
 
 class _Rate(Section):
     limit: MovementRate = Field(gt=0)
     window: Duration = Field(ge=1)
-    share: Annotated[float, in_units(PERCENT, per_second=True)] = Field(0.0, ge=0)
+    share: Annotated[float, InUnits(PERCENT, per_second=True)] = Field(0.0, ge=0)
     ceiling: MovementRate | None = Field(None, gt=0)
     falling: bool = False
     repeat_after: Duration | None = Field(None, ge=1)
@@ -88,7 +93,7 @@ class _Creep(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.start < self.end <= self.hold:
-            raise ValueError("from, to and hold must be in order of time")
+            raise InputError(Text("from, to and hold must be in order of time"))
         return self
 
 
@@ -140,8 +145,13 @@ def find_procedure(name: str, folder: Path, shipped: Path) -> Path:
     if name.lower().endswith(".toml"):
         return folder / name
     if name not in shipped_names(shipped):
-        problem = f'"{name}" is neither a .toml file nor shipped' if name else "is missing"
-        raise InputError(f"programme.procedure: {problem}; {suggest(name, shipped_names(shipped))}")
+        hint = suggest(name, shipped_names(shipped))
+        if not name:
+            raise InputError(Text("is missing; {hint}", hint=hint), key="programme.procedure")
+        raise InputError(
+            Text('"{name}" is neither a .toml file nor shipped; {hint}', name=name, hint=hint),
+            key="programme.procedure",
+        )
     return shipped / f"{name}.toml"
 
 
@@ -158,15 +168,16 @@ def parse_schedule(
     defaults = dict(file.defaults)
     if hold is not None:
         if "hold" not in file.defaults.model_fields_set:
-            raise InputError(f"programme.hold: {name} has no default hold for it to replace")
+            raise InputError(
+                Text("{name} has no default hold for it to replace", name=name),
+                key="programme.hold",
+            )
         defaults["hold"] = hold
     steps: list[LoadStep] = []
     for number, entry in enumerate(file.steps, 1):
         inherited = {k: v for k, v in defaults.items() if k not in entry.model_fields_set}
-        try:
+        with errors_at(f"steps.{number}", source=name):
             _add_steps(steps, entry.model_copy(update=inherited), references)
-        except InputError as error:
-            raise InputError(f"{name}: steps.{number}.{error}") from None
     return Schedule(file.title, file.source, file.unverified, tuple(steps), file.direction)
 
 
@@ -177,28 +188,28 @@ def resolve(written: str, quantity: Quantity, references: References) -> float:
     for term in map(str.strip, re.split(r"(?<!\d[eE])\+", written)):
         if match := _SHARE_OF.fullmatch(term):
             if match[2] not in known:
-                raise InputError(f"there is no {match[2]}; {suggest(match[2], known)}")
+                raise InputError(
+                    Text("there is no {name}; {hint}", name=match[2], hint=suggest(match[2], known))
+                )
             if (value := known[match[2]]) is None:
-                raise InputError(f"needs {match[2]}, which the rig file does not give")
+                raise InputError(Text(NOT_IN_THE_RIG_FILE.template, key=Key(match[2])))
             total += value * (parse_amount(match[1], PERCENT) if match[1] else 1.0)
         elif term != "0":
             total += parse_amount(term, quantity)
     if total < 0:
-        raise InputError(f'"{written}" must not be negative')
+        raise InputError(Text('"{written}" must not be negative', written=written))
     return total
 
 
 def _add_steps(steps: list[LoadStep], entry: _Step, references: References) -> None:
     def amount(key: str, written: str, quantity: Quantity) -> float:
-        try:
+        with errors_at(key):
             return resolve(written, quantity, references)
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from None
 
     def optional(key: str, quantity: Quantity) -> float | None:
         written = getattr(entry, key)
         if (value := None if written is None else amount(key, written, quantity)) == 0:
-            raise InputError(f"{key}: must be more than zero")
+            raise InputError(Text("must be more than zero"), key=key)
         return value
 
     _check_rules(entry)
@@ -225,20 +236,28 @@ def _add_steps(steps: list[LoadStep], entry: _Step, references: References) -> N
         shares = [count / entry.increments for count in range(1, entry.increments + 1)]
         steps += [replace(model, load=start * (1 - share) + end * share) for share in shares]
         if len(steps) > MAX_STEPS:
-            raise InputError(f"load: a programme can have at most {MAX_STEPS} steps")
+            raise InputError(
+                Text("a programme can have at most {most} steps", most=MAX_STEPS), key="load"
+            )
 
 
 def _check_rules(entry: _Step) -> None:
     if entry.longest_hold is not None and entry.rate and entry.longest_hold < entry.hold:
-        raise InputError("longest_hold: is shorter than hold")
+        raise InputError(Text("is shorter than hold"), key="longest_hold")
     if entry.creep and entry.creep.end > entry.hold:
-        raise InputError("creep.to: is after the end of the hold")
+        raise InputError(Text("is after the end of the hold"), key="creep.to")
     for after in filter(None, (rule.unstable_after for rule in entry.stop)):
         if not entry.rate:
-            raise InputError("stop: unstable_after needs a rate, which says what is stable")
+            raise InputError(
+                Text("unstable_after needs a rate, which says what is stable"), key="stop"
+            )
         if after >= (entry.longest_hold or math.inf):
-            raise InputError("stop: unstable_after must be shorter than longest_hold")
+            raise InputError(Text("unstable_after must be shorter than longest_hold"), key="stop")
     if entry.speed and not (entry.until_movement or entry.failure_movement):
-        raise InputError("speed: needs until_movement or failure_movement, to know where to stop")
+        raise InputError(
+            Text("needs until_movement or failure_movement, to know where to stop"), key="speed"
+        )
     if entry.speed and not (entry.readings and entry.readings[-1][1] is None):
-        raise InputError('readings: at a constant speed, end them with such as "every 30 s"')
+        raise InputError(
+            Text('at a constant speed, end them with such as "every 30 s"'), key="readings"
+        )

@@ -7,15 +7,18 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from analysis.loadtest.tolerance import LoadTolerance
+from daq.errors import InputError
+from daq.fields import InUnits
+from daq.messages import Key, Text
 from daq.quantities import FORCE, MOVEMENT, PERCENT, PRESSURE, Quantity
-from daq.settings import Angle, Area, Duration, Force, Movement, Section, Share, in_units
+from daq.settings import Angle, Area, Duration, Force, Movement, Section, Share
 from rig.core.settings import RigSettings
 
 LOAD, JACK_PRESSURE = "load", "jack_pressure"
 PUMP, VALVE = "pump", "valve"
 MAX_FORCE = 1e9
 
-LoadingRate = Annotated[float, in_units(FORCE, per_second=True)]
+LoadingRate = Annotated[float, InUnits(FORCE, per_second=True)]
 
 
 class JackSection(Section):
@@ -211,20 +214,29 @@ class JackSettings(RigSettings):
     @model_validator(mode="after")
     def _check_jack(self) -> Self:
         if self.movement in self.channels:
-            raise ValueError(
-                f"channels.{self.movement}: that is the gauges' mean; call it {self.movement}_1"
+            raise InputError(
+                Text("that is the gauges' mean; call it {movement}_1", movement=self.movement),
+                key=f"channels.{self.movement}",
             )
         for name, quantity in self.known_channels().items():
             if self.channels[name].quantity.base != quantity.base:
-                raise ValueError(f"channels.{name}: must be in a unit such as {quantity.si.symbol}")
+                raise InputError(
+                    Text("must be in a unit such as {example}", example=quantity.si.symbol),
+                    key=f"channels.{name}",
+                )
         for name in {PUMP, VALVE} & self.outputs.keys():
             output = self.outputs[name]
             if output.safe_value != 0 or not (output.on_off or output.quantity == PERCENT):
-                raise ValueError(
-                    f'outputs.{name}.safe: must be "0 %" or false, so that the load is held'
+                raise InputError(
+                    Text('must be "0 %" or false, so that the load is held'),
+                    key=f"outputs.{name}.safe",
                 )
         if JACK_PRESSURE in self.channels and not self.jack.ram_area:
-            raise ValueError("jack.ram_area: is missing; it turns jack_pressure into a load")
+            raise InputError(
+                Text("is missing; it turns jack_pressure into a load"), key="jack.ram_area"
+            )
         if self.most_load > self.jack.rating:
-            raise ValueError("limits.load: is above jack.capacity")
+            raise InputError(
+                Text("is above {amount}", amount=Key("jack.capacity")), key="limits.load"
+            )
         return self

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError, suggest
+from daq.messages import Text
 from daq.settings import parse_toml, read_text
 from rig import kinds
 from rig.contract.examples import FOLDER
@@ -18,7 +19,10 @@ def example_paths() -> dict[str, Path]:
 def example_path(name: str) -> Path:
     paths = example_paths()
     if name not in paths:
-        raise InputError(f"{PREFIX}{name}: there is no such example; {suggest(name, paths)}")
+        raise InputError(
+            Text("there is no such example; {hint}", hint=suggest(name, paths)),
+            key=f"{PREFIX}{name}",
+        )
     return paths[name]
 
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from analysis.sensors.diagnosis import Status
-from daq.errors import InputError
+from daq.errors import InputError, os_reason
 from daq.flags import Flag
-from daq.messages import Display
+from daq.messages import Display, Text
 from daq.quantities import UnitSystem
 from daq.rows import Block, Column, Event
 from rig.core import events
@@ -62,7 +62,7 @@ def export_run(
 ) -> Exported:
     """An older file stays until the new one is whole."""
     if (ending := output.suffix.lower()) not in ENDINGS:
-        raise InputError(f"{output}: end the name in {', '.join(ENDINGS)}")
+        raise InputError(Text("end the name in {names}", names=", ".join(ENDINGS)), source=output)
     replay, unfinished = Replay(run), output.with_name(f"{output.name}.part")
     faults = replay.sensor_faults()
     parts = _parts(replay, faults, units, progress)
@@ -83,7 +83,7 @@ def export_run(
             os.fsync(file.fileno())
         unfinished.replace(output)
     except OSError as error:
-        raise InputError(f"{output}: {error.strerror or error}") from None
+        raise InputError(os_reason(error), source=output) from None
     finally:
         if unfinished.is_file():
             unfinished.unlink()
@@ -102,8 +102,13 @@ def _while_there_is_room(parts: Iterator[Part], output: Path, size: int) -> Iter
     def check(needed: int) -> None:
         if (free := shutil.disk_usage(output.parent).free) < needed:
             raise InputError(
-                f"{output}: there is too little space: it needs about {size / 1e6:,.1f} MB, "
-                f"and {free / 1e6:,.1f} MB is free. Parquet is the smallest form"
+                Text(
+                    "there is too little space: it needs about {value} MB, and {other} MB is free. "
+                    "Parquet is the smallest form",
+                    value=f"{size / 1000000.0:,.1f}",
+                    other=f"{free / 1000000.0:,.1f}",
+                ),
+                source=output,
             )
 
     def checked() -> Iterator[Part]:
@@ -142,7 +147,7 @@ def _parts(
             waiting = (block, frame, happened)
             progress(block.times[-1] / duration)
     if waiting is None:
-        raise InputError(f"{replay.reader.path}: has no readings")
+        raise InputError(Text("has no readings"), source=replay.reader.path)
     yield _part(replay, faults, units, *waiting, first)
 
 

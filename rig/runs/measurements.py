@@ -15,7 +15,7 @@ from rig.runs.replay import Replay
 
 
 class BadMeasurements(InputError):
-    def __init__(self, by_key: Mapping[str, str]) -> None:
+    def __init__(self, by_key: Mapping[str, Text]) -> None:
         super().__init__(str(by_key))
         self.by_key = by_key
 
@@ -39,16 +39,17 @@ def add_measurements(path: Path, written: Mapping[str, str]) -> None:
     measured, wrong = {}, {}
     for key, amount in written.items():
         if key not in fields:
-            raise InputError(f"{path}: {key} is not measured after a {kind} test")
+            raise InputError(
+                Text("{key} is not measured after a {kind} test", key=key, kind=kind), source=path
+            )
         try:
             measured[key] = _parse(amount, fields[key], replay.rig.settings)
         except InputError as error:
-            wrong[key] = str(error)
+            wrong[key] = error.text
     if wrong:
         raise BadMeasurements(wrong)
     ended = replay.reader.summary().duration
-    if replay.reader.damage:
-        raise InputError(f"{path}: {replay.reader.damage}, so nothing is added to it")
+    replay.reader.refuse_if_damaged()
     for key, value in measured.items():
         field = fields[key]
         text = Text("{what}: {value}", what=field.label, value=Amount(value, field.quantity))
@@ -58,9 +59,9 @@ def add_measurements(path: Path, written: Mapping[str, str]) -> None:
 def _parse(written: str, field: SpecimenMeasurement, settings: RigSettings) -> float:
     value = parse_amount(written, field.quantity)
     if value <= 0:
-        raise InputError("must be more than zero")
+        raise InputError(Text("must be more than zero"))
     if field.check:
         field.check(value, settings)
     if value > field.maximum:
-        raise InputError(f'"{written}" is too large')
+        raise InputError(Text('"{written}" is too large', written=written))
     return value

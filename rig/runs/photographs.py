@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from daq.errors import InputError
+from daq.errors import InputError, os_reason
+from daq.messages import Text
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -27,7 +28,9 @@ class Photograph:
 
 def read_photograph(path: Path, caption: str = "") -> Photograph:
     if len(caption) > MAX_CAPTION:
-        raise InputError(f"{path}: a caption can have at most {MAX_CAPTION} characters")
+        raise InputError(
+            Text("a caption can have at most {most} characters", most=MAX_CAPTION), source=path
+        )
     return Photograph(_saved(_picture(path, _PHOTOGRAPH_PIXELS), "JPEG"), caption)
 
 
@@ -40,22 +43,29 @@ def _picture(path: Path, longest: int) -> "Image":
     """Upright, shrunk, on white, and without the camera's data, which may tell where it was."""
     from PIL import Image, ImageOps
 
-    too_many = f"{path}: more than the {MAX_PIXELS // 10**6} megapixels that a picture can have"
+    too_many = Text(
+        "more than the {most} megapixels that a picture can have", most=MAX_PIXELS // 10**6
+    )
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path}: larger than the {MAX_BYTES // 10**6} MB a picture can be")
+            raise InputError(
+                Text("larger than the {most} MB a picture can be", most=MAX_BYTES // 10**6),
+                source=path,
+            )
         with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as file:
             if file.width * file.height > MAX_PIXELS:
-                raise InputError(too_many)
+                raise InputError(too_many, source=path)
             file.thumbnail((longest, longest))
             upright = ImageOps.exif_transpose(file).convert("RGBA")
     except InputError:
         raise
     except Image.DecompressionBombError:
-        raise InputError(too_many) from None
+        raise InputError(too_many, source=path) from None
     except (OSError, ValueError, SyntaxError) as error:
-        cause = getattr(error, "strerror", None) or "not a whole picture; save it as JPEG or PNG"
-        raise InputError(f"{path}: {cause}") from None
+        cause = Text("not a whole picture; save it as JPEG or PNG")
+        if isinstance(error, OSError) and error.strerror:
+            cause = os_reason(error)
+        raise InputError(cause, source=path) from None
     paper = Image.new("RGB", upright.size, "white")
     paper.paste(upright, mask=upright)
     return paper

@@ -98,8 +98,12 @@ class Replay:
         for column in self.header.columns:
             if column.role == "reading" and channels[column.name].raw_unit != column.unit:
                 raise InputError(
-                    f"{self.rig.source}: channels.{column.name}: was recorded in "
-                    f"{column.unit or 'counts'}, so its calibration must start from that"
+                    Text(
+                        "was recorded in {value}, so its calibration must start from that",
+                        value=column.unit or "counts",
+                    ),
+                    source=self.rig.source,
+                    key=f"channels.{column.name}",
                 )
 
 

@@ -22,7 +22,12 @@ def compare_runs(paths: Sequence[Path]) -> tuple[Text, Findings]:
     with_series = discovery.names("series")
     present = [kind for kind in with_series if kind in kind_of.values()]
     if len(present) > 1:
-        raise InputError(f"these runs are of several kinds ({', '.join(present)}); name one kind's")
+        raise InputError(
+            Text(
+                "these runs are of several kinds ({names}); name one kind's",
+                names=", ".join(present),
+            )
+        )
     kind = (present or with_series)[0]  # with no run to compare, its own error says what it needs
     series = discovery.series(kind)
     found = series.compare([_analysed(path) for path in kind_of if kind_of[path] == kind])

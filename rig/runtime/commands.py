@@ -44,9 +44,11 @@ class Command:
 
     def argument(self, key: str) -> str:
         if not (value := self.arguments.get(key, "").strip()):
-            raise InputError(f"{key} is missing")
+            raise InputError(Text("{key} is missing", key=key))
         if len(value) > MAX_CHARACTERS:
-            raise InputError(f"{key} can have at most {MAX_CHARACTERS} characters")
+            raise InputError(
+                Text("{key} can have at most {most} characters", key=key, most=MAX_CHARACTERS)
+            )
         return value
 
     def notice(self, what: Text | None = None) -> Notice:
@@ -57,7 +59,7 @@ class Command:
 
 def check_allowed(name: str, controller: Controller) -> None:
     if name not in COMMAND_LABELS:
-        raise InputError(f"there is no command {name}")
+        raise InputError(Text("there is no command {name}", name=name))
     if name not in allowed_commands(controller):
         what, state = COMMAND_LABELS[name], LABELS[controller.state]
         raise Refused(Text("{what} is not possible in the state {state}.", what=what, state=state))
@@ -88,7 +90,7 @@ def _enter_reading(
     name = command.argument("channel")
     channel = controller.setup.settings.channels.get(name)
     if channel is None or channel.device is not None:
-        raise InputError(f"{name} is not a channel that is read by hand")
+        raise InputError(Text("{name} is not a channel that is read by hand", name=name))
     value = parse_amount(command.argument("value"), channel.quantity)
     controller.check_typed(name, value, ask_first=command.arguments.get("ask_first") == "true")
     label, amount = controller.measurement.series[name].label, Amount(value, channel.quantity)
@@ -100,7 +102,7 @@ def _jog(command: Command, controller: Controller, speed: float) -> None:
     jogs = controller.setup.jogs
     name = command.arguments.get("jog", "")
     if name and name not in jogs:
-        raise InputError(f"there is no jog {name}")
+        raise InputError(Text("there is no jog {name}", name=name))
     jog = jogs.get(name)
     if controller.jog(jog, JOG_LASTS * min(speed, 1000.0)):
         controller.tell(command.notice(jog.label if jog else Text("End of the jog")))
@@ -115,7 +117,9 @@ def _act(command: Command, controller: Controller) -> None:
     for entry in action.fields:
         arguments[entry.key] = command.argument(entry.key)
         if entry.choices is not None and arguments[entry.key] not in entry.choices:
-            raise InputError(f"{entry.key}: choose from {', '.join(entry.choices)}")
+            raise InputError(
+                Text("choose from {names}", names=", ".join(entry.choices)), key=entry.key
+            )
     controller.act(action.name, arguments)
     controller.tell(command.notice(action.label))
 

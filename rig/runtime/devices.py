@@ -11,7 +11,7 @@ from daq.drivers.contract import Driver, LinkError
 from daq.drivers.wiring import wire_up
 from daq.errors import InputError
 from daq.locks import hold_endpoints
-from daq.messages import Text
+from daq.messages import Text, joined
 from daq.scanner import OnRow, Scanner
 from rig.config.rig import Rig
 from rig.control.alarms import Condition
@@ -103,9 +103,9 @@ def _named(rig: Rig, wiring: RigSettings, name: str) -> Iterator[None]:
     try:
         yield
     except LinkError as error:
-        hint = "; is `georig simulate` running?" if wiring.simulated else ""
-        place = f"{rig.source}: devices.{name} at {wiring.devices[name].address}"
-        raise InputError(f"{place}: {error}{hint}") from None
+        hints = [Text("is `georig simulate` running?")] if wiring.simulated else []
+        reason = joined([wiring.device_problem(name, str(error)), *hints], "; ")
+        raise InputError(reason, source=rig.source) from None
 
 
 async def _make_safe(devices: Devices, writers: Sequence[OutputWriter]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from daq.errors import InputError
+from daq.messages import Text
 from rig.config.rig import Rig
 
 
@@ -12,7 +13,7 @@ def with_form(rig: Rig, form: Mapping[str, str]) -> Rig:
     """The rig with the form's values, which may touch only the keys that its kind offers."""
     offered = {field.key: field for field in rig.kind.form()}
     if unknown := form.keys() - offered.keys():
-        raise InputError(f"{min(unknown)} cannot be changed from the start form")
+        raise InputError(Text("{name} cannot be changed from the start form", name=min(unknown)))
     typed = {key: value.strip() for key, value in form.items()}
     changes = {key: value for key, value in typed.items() if value not in ("", rig.written(key))}
     changed = rig.changed([f"{key}={value}" for key, value in changes.items()])
@@ -20,9 +21,13 @@ def with_form(rig: Rig, form: Mapping[str, str]) -> Rig:
         # Where there are choices, the only other thing that a value can be is a file's name.
         choices, value = offered[key].choices, changed.written(key)
         if choices is not None and value not in choices and not _lies_under(rig.folder, value):
-            raise InputError(f"{key}: the start form can name only files under the rig's folder")
+            raise InputError(
+                Text("the start form can name only files under the rig's folder"), key=key
+            )
     if changed.kind.title != rig.kind.title:
-        raise InputError("the start form cannot make it another kind of test; change the rig file")
+        raise InputError(
+            Text("the start form cannot make it another kind of test; change the rig file")
+        )
     return changed
 
 

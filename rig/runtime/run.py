@@ -9,6 +9,7 @@ from pathlib import Path
 
 from daq.clock import Clock
 from daq.errors import InputError
+from daq.messages import Text
 from daq.rows import Event
 from daq.runfile import Header, Recorder, RunReader, RunWriter, new_run_path, run_paths, stop_mark
 from rig.config.rig import Rig, parse_rig
@@ -93,8 +94,12 @@ def reopen_run(rig: Rig, path: Path, attended: bool) -> LiveRun:
     then = parse_rig(reader.header.rig_text, path.name, rig.folder, reader.header.overrides)
     if rig.kind.live_columns() != list(reader.header.columns):
         raise InputError(
-            f"{rig.source}: its channels are not those of the unfinished run {path.stem}; "
-            "put them back to carry on, or give --new to leave that run as it is"
+            Text(
+                "its channels are not those of the unfinished run {stem}; put them back to "
+                "carry on, or give --new to leave that run as it is",
+                stem=path.stem,
+            ),
+            source=rig.source,
         )
     controller = resumed_controller(then, rig, attended=attended)
     controller.recover(reader.batches(), stopped=stop_mark(path).exists())

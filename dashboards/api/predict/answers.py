@@ -5,14 +5,16 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, Field, JsonValue, ValidationError
+from pydantic import BaseModel, Field, JsonValue
 
-from daq.errors import InputError
+from daq.errors import InputError, UnknownKeyError
 from daq.messages import Display
+from daq.schema import settings_of
 from daq.settings import parse_toml, read_text, with_overrides
+from daq.validation import errors_in
 from dashboards.api import models, presenting
 from dashboards.api.forms import FieldProblem, field_problems
-from dashboards.forms.problems import problems_in
+from dashboards.forms.problems import problem_of
 from dashboards.forms.schema import describe, form_of
 from dashboards.progress import Progress, Stopped
 from rig.commissioning.saving import as_json, edited
@@ -47,7 +49,9 @@ def open_file(name: str, content: bytes, shown: Display) -> Case:
         try:
             return _case(name, read_text(path), shown)
         except InputError as error:
-            raise InputError(str(error).replace(str(path), name)) from None
+            if error.source == str(path):
+                error.source = name
+            raise
 
 
 def as_file(draft: Draft) -> str:
@@ -61,15 +65,16 @@ def predict(draft: Draft, shown: Display, progress: Progress) -> Prediction:
     try:
         progress.tell(0)
         data = parse_toml(as_file(draft), draft.name)
-        model.model_validate(tables)
-        found = cases.predict(data, draft.name, progress.tell)
+        if not (errors := errors_in(model, tables)):
+            found = cases.predict(data, draft.name, progress.tell)
+            return Prediction(findings=presenting.findings(found, shown))
     except Stopped:
         return Prediction()
-    except (InputError, ValidationError) as error:
-        problems = problems_in(error, form_of(model), tables, draft.name)
-        unknown = [each.key for each in problems if each.text.template.startswith("unknown key")]
-        return Prediction(problems=field_problems(problems, shown), unknown_keys=unknown)
-    return Prediction(findings=presenting.findings(found, shown))
+    except InputError as error:
+        errors = [error]
+    problems = [problem_of(each, settings_of(model), tables) for each in errors]
+    unknown = [each.key for each in errors if isinstance(each, UnknownKeyError)]
+    return Prediction(problems=field_problems(problems, shown), unknown_keys=unknown)
 
 
 def _case(name: str, text: str, shown: Display) -> Case:

@@ -9,12 +9,10 @@ from pydantic import BaseModel
 
 from daq.errors import InputError
 from daq.messages import Text
+from daq.schema import settings_of
 from dashboards.api.context import Shared, Shown
-from dashboards.forms.problems import problems_in
-from dashboards.forms.schema import form_of
-from dashboards.forms.words import key_label
+from dashboards.forms.problems import problem_of
 from dashboards.station import Station
-from rig.commissioning.probes import SOURCE
 from rig.commissioning.workshop import Workshop
 from rig.control.procedure import Refused
 from rig.core.settings import RigSettings
@@ -50,6 +48,6 @@ def in_the_readers_words() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        (problem,) = problems_in(error, form_of(RigSettings), {}, SOURCE)
-        labelled = Text("{what}: {value}", what=key_label(problem.key), value=problem.text)
+        problem = problem_of(error, settings_of(RigSettings))
+        labelled = Text("{what}: {value}", what=problem.label, value=problem.text)
         raise Refused(labelled if problem.key else problem.text) from None

@@ -1,6 +1,7 @@
 """Opening the set-up, reviewing a draft of the rig file, saving it, and leaving."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,15 @@ from anyio import to_thread
 from fastapi import APIRouter
 from pydantic import BaseModel
 
+from daq.errors import dotted
 from daq.messages import Display, Text
 from daq.quantities import MINUTES, TIME
+from daq.schema import settings_of
 from dashboards.api.commands import claim
 from dashboards.api.context import Caller, LiveRig, Shared, Shown
 from dashboards.api.forms import field_problems
 from dashboards.api.setup.common import Answer, Draft, OpenWorkshop, TheStation
-from dashboards.forms.problems import Problem, problems_in
+from dashboards.forms.problems import problem_of
 from dashboards.forms.schema import describe, form_of
 from dashboards.plots import plotly_figure
 from rig.commissioning.drafts import Review
@@ -73,7 +76,7 @@ def file(workshop: OpenWorkshop, station: TheStation, shown: Shown) -> Answer:
         "data": jsonable(data),
         "version": version,
         "overrides": workshop.file.overrides,
-        "failure": station.failure and str(station.failure),
+        "failure": station.failure and shown.say(station.failure.text),
         "kinds": {name: shown.say(kind.title) for name, kind in kinds().items()},
     }
 
@@ -113,13 +116,11 @@ def save(draft: WholeDraft, workshop: OpenWorkshop, shown: Shown) -> Answer:
 
 
 def _present(found: Review, draft: WholeDraft, workshop: Workshop, shown: Display) -> Answer:
-    form, source = form_of(kinds()[draft.data["kind"]].Settings), str(workshop.file.path)
-    problems = [p for error in found.errors for p in problems_in(error, form, draft.data, source)]
-    problems += [
-        Problem(f"procedure.{each.key}".strip("."), each.text)
-        for error in found.procedure_errors
-        for each in problems_in(error, form_of(ProcedureFile), draft.procedure)
-    ]
+    form = settings_of(kinds()[draft.data["kind"]].Settings)
+    problems = [problem_of(error, form, draft.data) for error in found.errors]
+    for error in found.procedure_errors:
+        problem = problem_of(error, settings_of(ProcedureFile), draft.procedure)
+        problems.append(replace(problem, key=dotted("procedure", problem.key)))
     figure = _load_against_time(found)
     return {
         "problems": field_problems(problems, shown),

@@ -92,7 +92,9 @@ def _refuse_repeats(records: Sequence[Record]) -> None:
         first = seen.setdefault((record.checksum["sha256"], record.details["specimen"]), record)
         if first is not record:
             one, other = first.replay.reader.path.name, record.replay.reader.path.name
-            raise InputError(f"{other}: is the same test as {one}; name each test once")
+            raise InputError(
+                Text("is the same test as {one}; name each test once", one=one), source=str(other)
+            )
 
 
 def _doubts(records: Sequence[Record]) -> Iterator[Text]:

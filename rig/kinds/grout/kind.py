@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
-from daq.errors import InputError
+from daq.errors import MISSING, InputError
 from daq.messages import Amount, Text
 from daq.quantities import PRESSURE, STRESS
 from rig.contract.kind import CalibrationGroup, Imports, Kind, Layout, TimePlot
@@ -120,20 +120,33 @@ class GroutTest(Kind):
     def procedure(self, folder: Path) -> Procedure:
         settings = self.settings
         if not (settings.cylinder and settings.injection):
-            raise InputError(f"{'injection' if settings.cylinder else 'cylinder'}: is missing")
+            raise InputError(MISSING, key="injection" if settings.cylinder else "cylinder")
         if TRANSDUCER not in settings.channels or not settings.channels[TRANSDUCER].device:
-            raise InputError(f"channels.{TRANSDUCER}: is missing, or has no device")
+            raise InputError(Text("is missing, or has no device"), key=f"channels.{TRANSDUCER}")
         if missing := {REGULATOR, VENT} - settings.outputs.keys():
-            raise InputError(f"outputs.{min(missing)}: is missing")
+            raise InputError(MISSING, key=f"outputs.{min(missing)}")
         if settings.injection.peak > settings.outputs[REGULATOR].limits[1]:
-            raise InputError(f"injection: its peak is beyond the range of outputs.{REGULATOR}")
+            raise InputError(
+                Text("its peak is beyond the range of outputs.{regulator}", regulator=REGULATOR),
+                key="injection",
+            )
         for name, section in (("inner", settings.rings.inner), ("outer", settings.rings.outer)):
             if settings.gauges(name) and not section:
-                raise InputError(f"rings.{name}: is missing, so its gauges mean nothing")
+                raise InputError(
+                    Text("is missing, so its gauges mean nothing"), key=f"rings.{name}"
+                )
             if section and not settings.gauges(name):
-                raise InputError(f"rings.{name}: has no gauges; name them {name}_1, {name}_2, ...")
+                raise InputError(
+                    Text("has no gauges; name them {name}_1, {name}_2, ...", name=name),
+                    key=f"rings.{name}",
+                )
         if settings.injection.peak >= settings.channels[TRANSDUCER].highest:
-            raise InputError(f"injection: its peak is beyond the range of channels.{TRANSDUCER}")
+            raise InputError(
+                Text(
+                    "its peak is beyond the range of channels.{transducer}", transducer=TRANSDUCER
+                ),
+                key="injection",
+            )
         series, rating = self.recorded_series(), settings.cylinder.rated_pressure
         steady = {series[name]: allowed for name, allowed in self.steadiness().items()}
         return Injection(settings.injection, steady, rating, settings.limits, settings.noise)

@@ -16,7 +16,7 @@ BULB = "bulb_diameter_m"
 def _check_bulb(diameter: float, settings: "GroutSettings") -> None:
     cylinder = settings.cylinder
     if cylinder and not cylinder.bore_diameter < diameter < cylinder.diameter:
-        raise InputError("must lie between the bore's and the cylinder's")
+        raise InputError(Text("must lie between the bore's and the cylinder's"))
 
 
 MEASUREMENTS = SpecimenMeasurements(

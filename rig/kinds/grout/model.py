@@ -12,6 +12,7 @@ from analysis.grout import paper
 from analysis.grout.cavity import Cavity
 from analysis.grout.kleyner import Consolidation, biot_number, influence_radius
 from analysis.grout.soil import Soil
+from daq.errors import InputError
 from daq.messages import Amount, Text
 from daq.quantities import NUMBER, PERCENT, PRESSURE
 from rig.core.findings import Value
@@ -40,14 +41,16 @@ class Model:
         grout: GroutSection,
         injection: InjectionSection,
     ) -> "Model":
-        """Raises ValueError where the tables do not fit together."""
+        """Raises InputError where the tables do not fit together."""
         injection.check_against(cylinder)
         bore = cylinder.bore_diameter / 2
         reach = grout.influence_radius or influence_radius(
             bore, grout.permeability, grout.water_cement, injection.peak, injection.total_duration
         )
         if reach <= bore:
-            raise ValueError("grout.influence_radius: must be more than the bore's radius")
+            raise InputError(
+                Text("must be more than the bore's radius"), key="grout.influence_radius"
+            )
         k0 = soil.k0 or 1 - math.sin(soil.friction_angle)
         at_rest = k0 * (soil.unit_weight * cylinder.height / 2 + soil.surcharge)
         ground = Soil(
@@ -60,12 +63,14 @@ class Model:
             soil.volume_strain,
         )
         if ground.rigidity <= 1:
-            raise ValueError(
-                "soil.modulus: is too small beside the soil's strength; check its unit"
+            raise InputError(
+                Text("is too small beside the soil's strength; check its unit"), key="soil.modulus"
             )
         biot = biot_number(soil.permeability, grout.permeability, bore, reach)
         if not 1e-8 <= biot <= 1e8:
-            raise ValueError("grout.permeability: is too far from the soil's; check their units")
+            raise InputError(
+                Text("is too far from the soil's; check their units"), key="grout.permeability"
+            )
         consolidation = Consolidation(biot, grout.consolidation_coefficient, bore)
         return cls(Cavity(ground, bore, cylinder.diameter / 2), consolidation, reach)
 

@@ -41,8 +41,10 @@ def compare(runs: Sequence[AnalysedTest]) -> Findings:
     tests = list({(test.checksum, test.bulb): test for test in found.values() if test}.values())
     if not tests:
         raise InputError(
-            "none of these runs is a grout test with its soil and a bulb diameter; "
-            "add one with georig annotate RUN --bulb-diameter"
+            Text(
+                "none of these runs is a grout test with its soil and a bulb diameter; add one "
+                "with georig annotate RUN --bulb-diameter"
+            )
         )
     moduli = np.array([test.model.soil.modulus for test in tests])
     predicted = np.array([test.model.cavity.expansion(test.pressure) for test in tests])
@@ -50,8 +52,8 @@ def compare(runs: Sequence[AnalysedTest]) -> Findings:
     compaction = np.array([test.model.cavity.compaction(test.pressure) for test in tests])
     if (measured <= compaction).any():
         raise InputError(
-            f"{tests[(measured - compaction).argmin()].name}: soil.volume_strain alone gives more "
-            "than the measured bulb, so no modulus fits"
+            Text("soil.volume_strain alone gives more than the measured bulb, so no modulus fits"),
+            key=tests[(measured - compaction).argmin()].name,
         )
     fit = fit_modulus(moduli, predicted, measured, compaction)
     rows: list[tuple[Cell, ...]] = [

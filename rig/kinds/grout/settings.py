@@ -6,8 +6,11 @@ from typing import Annotated, ClassVar, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from analysis.sensors.strain_gauges import StrainTolerances
+from daq.errors import MISSING, InputError
+from daq.fields import AS_TEXT, InUnits
+from daq.messages import Text
 from daq.quantities import PRESSURE, STRAIN
-from daq.settings import Duration, Movement, Pressure, Section, Share, in_units
+from daq.settings import Duration, Movement, Pressure, Section, Share
 from daq.units import parse_amount
 from rig.core.settings import RigSettings
 from rig.kinds.grout.model import Model
@@ -23,7 +26,7 @@ _SAME_RING = 0.07  # the share by which a ring's diameter may differ from its bo
 def _pressure_per_strain(written: object) -> float:
     pressure, _, strain = str(written).rpartition("/")
     if not pressure:
-        raise ValueError('must be a pressure per strain, such as "1.7 kPa/µε"')
+        raise InputError(Text('must be a pressure per strain, such as "1.7 kPa/µε"'))
     return parse_amount(pressure, PRESSURE) / parse_amount(f"1 {strain}", STRAIN)
 
 
@@ -33,7 +36,9 @@ class RingSection(Section):
     strength: Pressure = Field(gt=0)
     allowed: Share = Field(0.6, gt=0, le=1)  # of the strength, in any one gauge
     diameter: Movement | None = Field(None, gt=0)  # the inner ring's is the bore's
-    pressure_per_strain: Annotated[float, BeforeValidator(_pressure_per_strain)] | None = None
+    pressure_per_strain: Annotated[float, BeforeValidator(_pressure_per_strain), AS_TEXT] | None = (
+        None
+    )
     date: datetime.date | None = None
     serial: str = Field("", max_length=100)
     due: datetime.date | None = None
@@ -41,7 +46,7 @@ class RingSection(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.pressure_per_strain == 0:
-            raise ValueError("pressure_per_strain must not be zero")
+            raise InputError(Text("must not be zero"), subject="pressure_per_strain")
         return self
 
 
@@ -53,10 +58,12 @@ class Rings(Section):
     @model_validator(mode="after")
     def _check_diameters(self) -> Self:
         if self.spare and not (self.inner and self.inner.diameter):
-            raise ValueError("inner.diameter: is missing; the bore chooses a ring by its diameter")
+            raise InputError(
+                Text("is missing; the bore chooses a ring by its diameter"), key="inner.diameter"
+            )
         for name, section in self.spare.items():
             if not section.diameter:
-                raise ValueError(f"spare.{name}.diameter: is missing")
+                raise InputError(MISSING, key=f"spare.{name}.diameter")
         return self
 
     def tables(self) -> dict[str, RingSection]:
@@ -94,7 +101,7 @@ class GroutLimits(Section):
     vented: Pressure = Field(VENTED, gt=0)
     no_reading: Duration | None = Field(None, gt=0, le=60)
     steady_pressure: Pressure = Field(5e3, gt=0)
-    steady_strain: Annotated[float, in_units(STRAIN)] = Field(10e-6, gt=0)
+    steady_strain: Annotated[float, InUnits(STRAIN)] = Field(10e-6, gt=0)
 
     @property
     def trapped(self) -> float:
@@ -108,7 +115,7 @@ class GroutTolerances(Section):
     ovality: Share = Field(0.19, gt=0, le=10)
     eccentricity: Share = Field(0.14, gt=0, le=10)
     pattern_change: Share = Field(0.06, gt=0, le=10)
-    strain: Annotated[float, in_units(STRAIN)] = Field(5e-6, gt=0)
+    strain: Annotated[float, InUnits(STRAIN)] = Field(5e-6, gt=0)
     ring_error: Share = Field(0.04, gt=0, le=1)
     pressure: Pressure = Field(5e3, gt=0)
 
@@ -155,7 +162,7 @@ class GroutSettings(RigSettings):
         section = self.rings.tables()[table]
         bore = self.cylinder.bore_diameter if self.cylinder and name == "inner" else None
         if not (diameter := section.diameter or bore):
-            raise ValueError(f"{table}.diameter: is missing")
+            raise InputError(MISSING, key=f"{table}.diameter")
         tension = (section.pressure_per_strain or 0.0) * diameter / 2
         # The ring in the bore is of the bore's size, and is taken to be of the same sheet.
         is_other_size = bool(bore and abs(diameter / bore - 1) > _SAME_RING)
@@ -182,7 +189,9 @@ class GroutSettings(RigSettings):
             self.injection.check_against(self.cylinder)
         outer, cylinder = self.gauged_rings().get("outer"), self.cylinder
         if outer and cylinder and not cylinder.bore_diameter < 2 * outer.radius < cylinder.diameter:
-            raise ValueError("rings.outer.diameter: must lie between the bore's and the cylinder's")
+            raise InputError(
+                Text("must lie between the bore's and the cylinder's"), key="rings.outer.diameter"
+            )
         return self
 
     @model_validator(mode="after")
@@ -192,15 +201,21 @@ class GroutSettings(RigSettings):
         )
         for name in wanted.keys() & self.channels.keys():
             if self.channels[name].quantity.base != wanted[name].base:
-                raise ValueError(
-                    f"channels.{name}: must be in a unit such as {wanted[name].si.symbol}"
+                raise InputError(
+                    Text("must be in a unit such as {example}", example=wanted[name].si.symbol),
+                    key=f"channels.{name}",
                 )
         regulator, vent = self.outputs.get(REGULATOR), self.outputs.get(VENT)
         if regulator and (regulator.quantity != PRESSURE or regulator.safe_value > 0):
-            raise ValueError(f'outputs.{REGULATOR}.safe: must be a pressure of zero, "0 kPa"')
+            raise InputError(
+                Text('must be a pressure of zero, "0 kPa"'), key=f"outputs.{REGULATOR}.safe"
+            )
         if vent and vent.safe is not True:
-            raise ValueError(
-                f"outputs.{VENT}.safe: must be true, which is open; if the valve opens without "
-                "power, add invert = true"
+            raise InputError(
+                Text(
+                    "must be true, which is open; if the valve opens without power, add invert = "
+                    "true"
+                ),
+                key=f"outputs.{VENT}.safe",
             )
         return self

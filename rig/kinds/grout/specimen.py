@@ -4,7 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from daq.messages import Amount, Display
+from daq.errors import MISSING, InputError
+from daq.fields import InUnits
+from daq.messages import Amount, Display, Key, Text
 from daq.quantities import PRESSURE
 from daq.settings import (
     Diffusivity,
@@ -14,7 +16,6 @@ from daq.settings import (
     Pressure,
     Section,
     Share,
-    in_units,
 )
 from rig.core.soil_settings import MohrCoulombSoil
 
@@ -39,7 +40,9 @@ class CylinderSection(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.bore_diameter >= self.diameter:
-            raise ValueError("bore_diameter must be less than the cylinder's diameter")
+            raise InputError(
+                Text("must be less than the cylinder's diameter"), subject="bore_diameter"
+            )
         return self
 
 
@@ -62,7 +65,7 @@ class InjectionSection(Section):
     duration: Duration | None = Field(None, gt=0, le=_LONGEST)
     increments: int = Field(1, ge=1, le=100)
     steps: list[PressureStep] = Field(default_factory=list, max_length=100)
-    ramp: Annotated[float, in_units(PRESSURE, per_second=True)] = Field(KG_CM2, gt=0)
+    ramp: Annotated[float, InUnits(PRESSURE, per_second=True)] = Field(KG_CM2, gt=0)
 
     @property
     def programme(self) -> list[PressureStep]:
@@ -86,14 +89,20 @@ class InjectionSection(Section):
         for number, step in enumerate(self.programme, 1):
             if step.pressure > cylinder.rated_pressure * (1 + 1e-9):
                 key = f"steps.{number}.pressure" if self.steps else "pressure"
-                rating = Display(units="kgf").say(Amount(cylinder.rated_pressure, PRESSURE))
-                raise ValueError(f"injection.{key}: is above the cylinder's rating, {rating}")
+                in_kgf = Display(units="kgf").say(Amount(cylinder.rated_pressure, PRESSURE))
+                rating = Amount(cylinder.rated_pressure, PRESSURE, in_kgf)
+                raise InputError(
+                    Text("is above the cylinder's rating, {rating}", rating=rating),
+                    key=f"injection.{key}",
+                )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         given = self.model_fields_set & {"pressure", "duration", "increments"}
         if self.steps and given:
-            raise ValueError(f"give steps or {min(given)}, not both")
+            raise InputError(
+                Text("give {key} or {other}, not both", key=Key("steps"), other=Key(min(given)))
+            )
         if not self.steps and (missing := {"pressure", "duration"} - given):
-            raise ValueError(f"{max(missing)} is missing")
+            raise InputError(MISSING, subject=max(missing))
         return self

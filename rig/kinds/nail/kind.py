@@ -3,7 +3,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar
 
-from daq.errors import InputError
+from daq.errors import MISSING, InputError
 from daq.messages import Amount, Text
 from daq.quantities import FORCE
 from rig.contract.kind import Imports, Layout
@@ -60,16 +60,23 @@ class NailTest(JackKind):
     def procedure(self, folder: Path) -> Procedure:
         settings = self.settings
         if not (settings.nail and settings.bar):
-            raise InputError(f"{'bar' if settings.nail else 'nail'}: is missing")
+            raise InputError(MISSING, key="bar" if settings.nail else "nail")
         procedure = super().procedure(folder)
         peak = max(step.target for step in procedure.plan())
         for key, most, what in (
-            ("nail.yield_strength", self.most_in_bar, "90 % of the bar's yield load"),
-            ("jack.capacity", _OF_THE_JACK * settings.jack.rating, "80 % of the jack's capacity"),
+            ("nail.yield_strength", self.most_in_bar, Text("90 % of the bar's yield load")),
+            (
+                "jack.capacity",
+                _OF_THE_JACK * settings.jack.rating,
+                Text("80 % of the jack's capacity"),
+            ),
         ):
             if peak > most:
-                load = Text("{words}", words=Amount(peak, FORCE))
-                raise InputError(f"{key}: the programme's peak, {load}, is more than {what}")
+                load = Amount(peak, FORCE)
+                raise InputError(
+                    Text("the programme's peak, {load}, is more than {what}", load=load, what=what),
+                    key=key,
+                )
         return procedure
 
     @property

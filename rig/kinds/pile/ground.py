@@ -11,8 +11,10 @@ from pydantic import Field, model_validator
 from analysis.pile import correlations
 from analysis.pile.load_transfer import LoadTransfer
 from analysis.pile.model import Base, HeadCurve, Interface, Layer, PileModel
-from daq.messages import Amount, Text
-from daq.quantities import MOVEMENT, NUMBER, PRESSURE
+from daq.errors import InputError
+from daq.fields import Between
+from daq.messages import Amount, Key, Text, either
+from daq.quantities import ANGLE, LENGTH, MOVEMENT, NUMBER, PRESSURE
 from daq.settings import Angle, Length, Movement, Pressure, Section, Share, UnitWeight
 from rig.kinds.pile.section import PileSection
 
@@ -32,36 +34,34 @@ SptCount = Annotated[float, Field(ge=0, le=2000, strict=True)]
 Poisson = Annotated[float, Field(ge=0, le=0.5, strict=True)]
 
 
-def _require(name: str, value: float | None, low: float, high: float, limits: str) -> None:
-    if value is not None and not low <= value <= high:
-        raise ValueError(f"{name} must be from {limits}")
+Modulus = Annotated[Pressure, Between(1e4, 2e11, "10 kPa to 200 GPa")]
+Strength = Annotated[Pressure, Between(0, 5e7, "0 to 50 MPa")]
+_MOST_DILATION = Amount(math.radians(30), ANGLE, "30 deg")
 
 
 class LayerSection(Section):
     name: str = ""
-    thickness: Length
-    unit_weight: UnitWeight
-    modulus: Pressure
+    thickness: Annotated[Length, Between(1e-3, 1e3, "1 mm to 1000 m")]
+    unit_weight: Annotated[UnitWeight, Between(1e3, 5e4, "1 to 50 kN/m3")]
+    modulus: Modulus
     poisson: Poisson = 0.3
-    friction_angle: Angle
+    friction_angle: Annotated[Angle, Between(0, math.radians(55), "0 to 55 deg")]
     dilation_angle: Angle = 0.0
-    cohesion: Pressure | None = None  # the ground's own
-    adhesion: Pressure | None = None  # on the shaft: or else the cohesion, or else from spt_n
+    cohesion: Strength | None = None  # the ground's own
+    adhesion: Strength | None = None  # on the shaft: or else the cohesion, or else from spt_n
     spt_n: SptCount | None = None
     earth_pressure: Annotated[float, Field(gt=0, le=10, strict=True)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _require("thickness", self.thickness, 1e-3, 1e3, "1 mm to 1000 m")
-        _require("unit_weight", self.unit_weight, 1e3, 5e4, "1 to 50 kN/m3")
-        _require("modulus", self.modulus, 1e4, 2e11, "10 kPa to 200 GPa")
-        _require("friction_angle", self.friction_angle, 0, math.radians(55), "0 to 55 deg")
-        most = min(self.friction_angle, math.radians(30))
-        _require("dilation_angle", self.dilation_angle, 0, most, "0 to friction_angle or 30 deg")
-        _require("cohesion", self.cohesion, 0, 5e7, "0 to 50 MPa")
-        _require("adhesion", self.adhesion, 0, 5e7, "0 to 50 MPa")
+        if not 0 <= self.dilation_angle <= min(self.friction_angle, _MOST_DILATION.value):
+            high = either([Key("friction_angle"), _MOST_DILATION])
+            reason = Text("must be from {low} to {high}", low=0, high=high)
+            raise InputError(reason, subject="dilation_angle")
         if self.stated_adhesion is None and self.spt_n is None:
-            raise ValueError("give cohesion, or adhesion, or spt_n to estimate the adhesion from")
+            raise InputError(
+                Text("give cohesion, or adhesion, or spt_n to estimate the adhesion from")
+            )
         return self
 
     @property
@@ -87,20 +87,16 @@ class LayerSection(Section):
 
 class BaseSection(Section):
     contact: Literal["solid", "void", "pad"] = "solid"
-    modulus: Pressure | None = None
+    modulus: Modulus | None = None
     spt_n: SptCount | None = None
-    pad_thickness: Movement = Base.pad_thickness
-    pad_modulus: Pressure = Base.pad_modulus
-    bearing_limit: Pressure | None = None
+    pad_thickness: Annotated[Movement, Between(1e-3, 2, "1 mm to 2 m")] = Base.pad_thickness
+    pad_modulus: Annotated[Pressure, Between(1e3, 2e11, "1 kPa to 200 GPa")] = Base.pad_modulus
+    bearing_limit: Annotated[Pressure, Between(1e3, 1e9, "1 kPa to 1000 MPa")] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _require("modulus", self.modulus, 1e4, 2e11, "10 kPa to 200 GPa")
-        _require("pad_thickness", self.pad_thickness, 1e-3, 2, "1 mm to 2 m")
-        _require("pad_modulus", self.pad_modulus, 1e3, 2e11, "1 kPa to 200 GPa")
-        _require("bearing_limit", self.bearing_limit, 1e3, 1e9, "1 kPa to 1000 MPa")
         if self.contact == "solid" and self.modulus is None and self.spt_n is None:
-            raise ValueError("give modulus, or spt_n to estimate it from")
+            raise InputError(Text("give {key}, or spt_n to estimate it from", key=Key("modulus")))
         return self
 
     def build(self, ground_modulus: float) -> Base:
@@ -115,16 +111,16 @@ class BaseSection(Section):
 
 
 class InterfaceSection(Section):
-    peak_slip: Movement = Interface.peak_slip
+    peak_slip: Annotated[Movement, Between(1e-6, 0.05, "0.001 mm to 50 mm")] = Interface.peak_slip
     final_slip: Movement = Interface.final_slip
-    residual_adhesion: Share = Interface.residual_adhesion
+    residual_adhesion: Annotated[Share, Between(0, 1, "0 to 100 %")] = Interface.residual_adhesion
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _require("peak_slip", self.peak_slip, 1e-6, 0.05, "0.001 mm to 50 mm")
-        _require("residual_adhesion", self.residual_adhesion, 0, 1, "0 to 100 %")
         if not self.peak_slip < self.final_slip <= 1:
-            raise ValueError("final_slip must be more than peak_slip, and at most 1 m")
+            raise InputError(
+                Text("must be more than peak_slip, and at most 1 m"), subject="final_slip"
+            )
         return self
 
 
@@ -132,8 +128,8 @@ class Ground(Section):
     """The keys that a prediction needs. A case file or a rig file adds its own."""
 
     model: Literal["load-transfer", "axisymmetric"] = "load-transfer"
-    max_settlement: Movement = 0.04
-    water_depth: Length | None = None
+    max_settlement: Annotated[Movement, Between(1e-5, 2, "0.01 mm to 2 m")] = 0.04
+    water_depth: Annotated[Length, Between(0, 1e3, "0 to 1000 m")] | None = None
     pile: PileSection
     layers: Annotated[list[LayerSection], Field(min_length=1, max_length=MAX_LAYERS)]
     base: BaseSection
@@ -141,12 +137,11 @@ class Ground(Section):
 
     @model_validator(mode="after")
     def _check_ground(self) -> Self:
-        _require("max_settlement", self.max_settlement, 1e-5, 2, "0.01 mm to 2 m")
-        _require("water_depth", self.water_depth, 0, 1e3, "0 to 1000 m")
         depth = sum(layer.thickness for layer in self.layers)
         if depth < self.pile.length * (1 - 1e-9):
-            raise ValueError(
-                f"layers: they end at {depth:g} m, above the toe at {self.pile.length:g} m"
+            end, toe = (Amount(each, LENGTH, f"{each:g} m") for each in (depth, self.pile.length))
+            raise InputError(
+                Text("they end at {end}, above the toe at {toe}", end=end, toe=toe), key="layers"
             )
         return self
 

@@ -60,9 +60,15 @@ class PileTest(JackKind):
         schedule, direction = super().schedule(folder), self.settings.direction
         if schedule.direction not in (None, direction):
             raise InputError(
-                f"programme.procedure: {self.settings.programme.procedure} is for "
-                f"{schedule.direction}, and this test is in {direction}; set direction = "
-                f'"{schedule.direction}", or name such as {self.offered_procedures()[0]}'
+                Text(
+                    "{procedure} is for {direction}, and this test is in {other}; set direction = "
+                    '"{direction}", or name such as {value}',
+                    procedure=self.settings.programme.procedure,
+                    direction=schedule.direction,
+                    other=direction,
+                    value=self.offered_procedures()[0],
+                ),
+                key="programme.procedure",
             )
         return schedule
 

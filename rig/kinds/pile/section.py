@@ -7,8 +7,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from analysis.pile.capacity import Geometry
 from analysis.pile.cross_section import Outline, h_area, ring_area
 from analysis.pile.model import Pile
-from daq.messages import Amount, Text
-from daq.quantities import AREA, AXIAL_STIFFNESS, LENGTH, MOVEMENT
+from daq.errors import MISSING, InputError
+from daq.fields import Between, ChoiceLabels
+from daq.messages import Amount, Key, Text, joined
+from daq.quantities import AREA, AXIAL_STIFFNESS, LENGTH, MOVEMENT, STRESS
 from daq.settings import Area, Force, Length, Movement, Pressure, Section
 from rig.core.findings import Value
 
@@ -36,6 +38,11 @@ _SIZES: dict[Shape, tuple[str, ...]] = {
 _OTHER_NAMES = {"circular": "round", "rectangle": "rectangular", "open-pipe": "pipe", "h-pile": "h"}
 
 
+Size = Annotated[Movement, Between(0.01, 15, "10 mm to 15 m")]
+PileLength = Annotated[Length, Between(0.1, 200, "0.1 m to 200 m")]
+_MODULI = {"low": Amount(1e8, STRESS, "100 MPa"), "high": Amount(1e12, STRESS, "1000 GPa")}
+
+
 def _shape(written: Any) -> Any:
     name = str(written).strip().lower().replace("_", "-").replace(" ", "-")
     return _OTHER_NAMES.get(name, name)
@@ -44,14 +51,14 @@ def _shape(written: Any) -> Any:
 class KnownPile(Section):
     """As much as is known. A rule that needs more says so."""
 
-    shape: Annotated[Shape, BeforeValidator(_shape)] = "round"
-    diameter: Movement | None = None  # outside
-    width: Movement | None = None  # a side; of an H, its flanges
-    depth: Movement | None = None  # the other side; of an H, over its flanges
+    shape: Annotated[Shape, BeforeValidator(_shape), ChoiceLabels(SHAPES)] = "round"
+    diameter: Size | None = None  # outside
+    width: Size | None = None  # a side; of an H, its flanges
+    depth: Size | None = None  # the other side; of an H, over its flanges
     wall: Movement | None = Field(None, gt=0)  # of a pipe; of an H, its flanges' thickness
     web: Movement | None = Field(None, gt=0)  # an H's web, where it differs from its flanges
     area: Area | None = Field(None, gt=0)  # that has the modulus, in place of the shape's own
-    length: Length | None = None
+    length: PileLength | None = None
     modulus: Pressure | None = Field(None, gt=0)
     fill_modulus: Pressure | None = Field(None, gt=0)
     axial_stiffness: Force | None = Field(None, gt=0)  # EA
@@ -132,13 +139,8 @@ class KnownPile(Section):
 
     @model_validator(mode="after")
     def _check_section(self) -> Self:
-        for name in ("diameter", "width", "depth"):
-            if (size := getattr(self, name)) is not None and not 0.01 <= size <= 15:
-                raise ValueError(f"{name} must be from 10 mm to 15 m")
-        if self.length is not None and not 0.1 <= self.length <= 200:
-            raise ValueError("length must be from 0.1 m to 200 m")
         if self.modulus and self.axial_stiffness:
-            raise ValueError("give either modulus or axial_stiffness (EA)")
+            raise InputError(Text("give either modulus or axial_stiffness (EA)"))
         self._check_shape()
         self._check_thicknesses()
         return self
@@ -147,48 +149,70 @@ class KnownPile(Section):
         sizes = _SIZES[self.shape]
         for name in ("depth", "wall", "web", "fill_modulus"):
             if getattr(self, name) and name not in sizes:
-                fitting = ", ".join(shape for shape in _SIZES if name in _SIZES[shape])
-                raise ValueError(f"{name} is not for the shape {self.shape}, only for {fitting}")
+                fitting = joined(
+                    [Text("{shape}", shape=each) for each in _SIZES if name in _SIZES[each]], ", "
+                )
+                reason = Text(
+                    "is not for the shape {shape}, only for {others}",
+                    shape=self.shape,
+                    others=fitting,
+                )
+                raise InputError(reason, subject=name)
         if self.width and "shape" not in self.model_fields_set:
-            raise ValueError("give the shape beside the width: square, rectangular or h")
+            raise InputError(Text("give the shape beside the width: square, rectangular or h"))
         if self.is_circular and self.width and self.diameter:
-            raise ValueError(f"the shape {self.shape} has a diameter, and no width beside it")
+            raise InputError(
+                Text("the shape {shape} has a diameter, and no width beside it", shape=self.shape)
+            )
         if not self.is_circular and self.diameter and not self.width:
-            raise ValueError(f"the shape {self.shape} has a width, not a diameter")
+            raise InputError(
+                Text("the shape {shape} has a width, not a diameter", shape=self.shape)
+            )
         if self.shape == "rectangular" and bool(self.width) != bool(self.depth):
-            raise ValueError("the shape rectangular needs both width and depth")
+            raise InputError(Text("the shape rectangular needs both width and depth"))
         if self.modulus and self.across:
             wanted = ["fill_modulus"] if self.area else ["depth", "wall", "fill_modulus"]
             if missing := [name for name in wanted if name in sizes and not getattr(self, name)]:
-                raise ValueError(
-                    f"the shape {self.shape} needs {' and '.join(missing)} beside its modulus; "
-                    "or give axial_stiffness (EA) in place of the modulus"
+                keys: Text | Key = Key(missing[0])
+                for name in missing[1:]:
+                    keys = Text("{first} and {second}", first=keys, second=Key(name))
+                raise InputError(
+                    Text(
+                        "the shape {shape} needs {keys} beside its modulus; or give "
+                        "axial_stiffness "
+                        "(EA) in place of the modulus",
+                        shape=self.shape,
+                        keys=keys,
+                    )
                 )
 
     def _check_thicknesses(self) -> None:
         if self.wall and 2 * self.wall >= (self.depth or self.across or float("inf")):
-            raise ValueError("wall must be less than half of the size across")
+            raise InputError(Text("must be less than half of the size across"), subject="wall")
         if self.web and self.width and self.web >= self.width:
-            raise ValueError("web must be less than the width")
+            raise InputError(Text("must be less than the width"), subject="web")
         if self.area and self.outline and self.area > 1.001 * self.outline.area:
-            raise ValueError("area is more than fits within the pile's outline")
+            raise InputError(Text("is more than fits within the pile's outline"), subject="area")
 
 
 class PileSection(KnownPile):
     """All that a prediction needs."""
 
-    length: Length
+    length: PileLength
     poisson: Annotated[float, Field(ge=0, lt=0.5, strict=True)] = 0.2
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
         if not self.outline:
-            raise ValueError(f"{'depth' if self.across else self.size_key} is missing")
+            raise InputError(MISSING, subject="depth" if self.across else self.size_key)
         if not self.stiffness:
-            raise ValueError("give either modulus or axial_stiffness (EA)")
+            raise InputError(Text("give either modulus or axial_stiffness (EA)"))
         if not 1e8 <= (self.modulus or self.build().modulus) <= 1e12:
-            name = "modulus" if self.modulus else "axial_stiffness over the area"
-            raise ValueError(f"{name} must be from 100 MPa to 1000 GPa")
+            if self.modulus:
+                raise InputError(Text("must be from {low} to {high}", **_MODULI), subject="modulus")
+            raise InputError(
+                Text("axial_stiffness over the area must be from {low} to {high}", **_MODULI)
+            )
         return self
 
     def build(self) -> Pile:

@@ -6,12 +6,21 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    model_validator,
+)
 
 from analysis.pile.capacity import Geometry
 from analysis.pile.capacity.limits import LARGE_FROM
-from daq.errors import suggest
+from daq.errors import InputError, suggest
+from daq.messages import Text
 from daq.quantities import MOVEMENT, STRAIN, Quantity
+from daq.schema import json_schema
 from daq.settings import Force, Movement, Section
 from rig.kinds.pile.direction import movement_series, stated_direction
 from rig.kinds.pile.ground import Ground
@@ -42,7 +51,9 @@ def _some_of(known: Collection[str]) -> BeforeValidator:
         spelt = {name.replace("-", "_"): name for name in known}
         for name in chosen:
             if name.replace("-", "_") not in spelt:
-                raise ValueError(f'there is no "{name}"; {suggest(name, known)}')
+                raise InputError(
+                    Text('there is no "{name}"; {hint}', name=name, hint=suggest(name, known))
+                )
         return list(dict.fromkeys(spelt[name.replace("-", "_")] for name in chosen))
 
     return BeforeValidator(names)
@@ -64,7 +75,15 @@ class InterpretationSection(Section):
         return ["davisson", *large, "tenth_of_diameter", "stated_settlement", "chin_kondner"]
 
 
+def _with_ground_keys(schema: dict[str, Any]) -> None:
+    """Describes the keys that `Ground` checks as it does. All are optional in a rig file."""
+    ground = json_schema(Ground)["properties"]
+    schema["properties"] |= {key: described for key, described in ground.items() if key != "pile"}
+
+
 class PileSettings(JackSettings):
+    model_config = ConfigDict(json_schema_extra=_with_ground_keys)
+
     LEAST_IMPORTED_LOAD: ClassVar[float] = 20e3
     CAN_BE_LOCKED: ClassVar[bool] = False
 
@@ -148,13 +167,17 @@ class PileSettings(JackSettings):
         self.specification.check()
         for number, entry in enumerate(self.acceptance, 1):
             if entry.max_uplift and not self.in_tension:
-                raise ValueError(f'acceptance.{number}.max_uplift: needs direction = "tension"')
+                raise InputError(
+                    Text('needs direction = "tension"'), key=f"acceptance.{number}.max_uplift"
+                )
         return self
 
     @model_validator(mode="after")
     def _check_gauges(self) -> Self:
         if self.in_tension and self.numbered("uplift") and (others := self.numbered("settlement")):
-            raise ValueError(f"channels.{others[0]}: name every gauge on the head uplift_N")
+            raise InputError(
+                Text("name every gauge on the head uplift_N"), key=f"channels.{others[0]}"
+            )
         return self
 
     @model_validator(mode="after")
@@ -167,13 +190,17 @@ class PileSettings(JackSettings):
             above = 0.0
             for number, (depth, names) in enumerate(entries, 1):
                 if not above < depth <= (self.pile.length or math.inf):
-                    raise ValueError(
-                        f"{table}.{number}.depth: must be below the one before, and within the pile"
+                    raise InputError(
+                        Text("must be below the one before, and within the pile"),
+                        key=f"{table}.{number}.depth",
                     )
                 above = depth
                 for name in set(names) - self.channels.keys():
                     hint = suggest(name, self.channels)
-                    raise ValueError(f"{table}.{number}: there is no channel {name}; {hint}")
+                    raise InputError(
+                        Text("there is no channel {name}; {hint}", name=name, hint=hint),
+                        key=f"{table}.{number}",
+                    )
         return self
 
     @model_validator(mode="after")
@@ -181,10 +208,13 @@ class PileSettings(JackSettings):
         if not (levels := self.strain_levels):
             return self
         if not self.pile.outline:
-            raise ValueError("strain_levels: need the pile's size, for its perimeter")
+            raise InputError(Text("need the pile's size, for its perimeter"), key="strain_levels")
         has_own = any(level.axial_stiffness for level in levels)
         if not self.pile.stiffness and (has_own or self.strain.method == "constant"):
-            raise ValueError("strain_levels: need the pile's modulus or EA")
+            raise InputError(Text("need the pile's modulus or EA"), key="strain_levels")
         if max(self.strain.levels) > len(levels):
-            raise ValueError(f"strain.levels: are counted from the top, 1 to {len(levels)}")
+            raise InputError(
+                Text("are counted from the top, 1 to {count}", count=len(levels)),
+                key="strain.levels",
+            )
         return self

@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError, suggest
+from daq.messages import Text
 from daq.settings import parse_toml, read_text, validate
+from daq.validation import NOT_A_TABLE
 from rig.kinds.pile.direction import stated_direction
 from rig.kinds.pile.section import KnownPile
 from rig.kinds.pile.settings import LOADS, PileSettings
@@ -20,12 +22,16 @@ def read_terms(path: Path) -> dict[str, Any]:
     """A file of `[[acceptance]]` tables with the loads that they name, or a rig or case file."""
     data = parse_toml(read_text(path), path.name)
     for key in data.keys() - {*PileSettings.model_fields, *LOADS}:
-        raise InputError(f"{path.name}: {key}: unknown key; {suggest(key, ['acceptance', *LOADS])}")
+        raise InputError(
+            Text("unknown key; {hint}", hint=suggest(key, ["acceptance", *LOADS])),
+            source=path.name,
+            key=key,
+        )
     if not data.get("acceptance"):
-        raise InputError(f"{path.name}: has no [[acceptance]] table")
+        raise InputError(Text("has no [[acceptance]] table"), source=path.name)
     for name in ("pile", "programme", "interpretation"):
         if not isinstance(data.setdefault(name, {}), dict):
-            raise InputError(f"{path.name}: {name}: must be a table of keys")
+            raise InputError(NOT_A_TABLE, source=path.name, key=name)
     data["programme"] |= {name: data[name] for name in LOADS if name in data}
     return data
 

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from daq.errors import InputError
+from daq.errors import InputError, errors_at
+from daq.messages import Key, Text
 from daq.quantities import FORCE, MOVEMENT, MOVEMENT_RATE, Quantity
 from daq.settings import Duration, Section
 from daq.units import parse_amount
@@ -25,8 +26,8 @@ _OTHER_NAMES = {
     r"\b(?:largest|max)[ _](?:settlement|movement|uplift)\b": "largest",
 }
 _NEEDS = {
-    "elastic": "the length and the axial stiffness",
-    "diameter": "the diameter or width",
+    "elastic": Text("the length and the axial stiffness"),
+    "diameter": Text("the diameter or width"),
 }
 
 Written = Annotated[str, Field(max_length=200), BeforeValidator(str)]
@@ -49,15 +50,15 @@ class Entry(Section):
     def _check(self) -> Self:
         at_load = self.movement_limit or self.max_creep_rate
         if not (at_load or self.max_residual or self.sets_other_limits):
-            raise ValueError("give max_settlement, max_residual or max_creep_rate")
+            raise InputError(Text("give max_settlement, max_residual or max_creep_rate"))
         if (at_load or self.hold) and not self.load:
-            raise ValueError("load is missing: say at which load the limit holds")
+            raise InputError(Text("is missing: say at which load the limit holds"), subject="load")
         if self.max_settlement and self.max_movement:
-            raise ValueError("give either max_settlement or max_movement")
+            raise InputError(Text("give either max_settlement or max_movement"))
         if self.max_uplift and (self.max_settlement or self.max_movement):
-            raise ValueError("give max_uplift alone: it takes the place of max_settlement")
+            raise InputError(Text("give max_uplift alone: it takes the place of max_settlement"))
         if self.over and not self.max_creep_rate:
-            raise ValueError("over is for max_creep_rate")
+            raise InputError(Text("is for max_creep_rate"), subject="over")
         return self
 
     @property
@@ -79,7 +80,7 @@ class Entry(Section):
 
 def _as_tables(written: Any) -> Any:
     if isinstance(written, dict):
-        raise ValueError("write each limit under [[acceptance]], with two brackets")
+        raise InputError(Text("write each limit under [[acceptance]], with two brackets"))
     return written
 
 
@@ -108,14 +109,12 @@ class Specification:
         return pick(_total(part, MOVEMENT, named) for part in either.groups()[1:])
 
     def check(self) -> None:
-        """Raises ValueError, as a settings validator does, for what cannot be worked out."""
+        """Raises InputError for a limit that cannot be worked out."""
         for number, entry in enumerate(self.entries, 1):
             for key, written in entry:
-                try:
+                with errors_at(f"acceptance.{number}.{key}"):
                     if isinstance(written, str) and not self._trial(entry, key, written) > 0:
-                        raise InputError("must be more than zero")
-                except InputError as error:
-                    raise ValueError(f"acceptance.{number}.{key}: {error}") from None
+                        raise InputError(Text("must be more than zero"))
 
     def _trial(self, entry: Entry, key: str, written: str) -> float:
         if key == "load":
@@ -129,10 +128,11 @@ def _total(written: str, quantity: Quantity, named: Mapping[str, float | None]) 
     for term in map(str.strip, _PLUS.split(written)):
         for name in re.findall(r"[a-z_]+", term):
             if name in named and named[name] is None:
-                raise InputError(f"needs {_NEEDS.get(name, f'programme.{name}')}, not given here")
+                needed = _NEEDS.get(name) or Key(f"programme.{name}")
+                raise InputError(Text("needs {key}, not given here", key=needed))
         if (scaled := _SCALED.fullmatch(term)) and scaled[2] in named:
             if not (divisor := float(scaled[3] or 1)):
-                raise InputError(f'"{term}" divides by zero')
+                raise InputError(Text('"{term}" divides by zero', term=term))
             total += float(scaled[1] or 1) * resolve(scaled[2], quantity, references) / divisor
         else:
             total += resolve(term, quantity, references)

@@ -74,7 +74,7 @@ def changed(
         steps[number - 1] = _with_hold(replace(steps[number - 1], load=load), hold)
         return steps, Text("Step {number} is now {load} for {hold}.", number=number, **amounts)
     if len(steps) >= MAX_STEPS:
-        raise InputError(f"a programme can have at most {MAX_STEPS} steps")
+        raise InputError(Text("a programme can have at most {most} steps", most=MAX_STEPS))
     steps.insert(position.index, _with_hold(plain_step(position.step, load), hold))
     return steps, Text("Step {number} was added: {load} for {hold}.", number=number, **amounts)
 
@@ -121,5 +121,5 @@ def _load(written: str, most: float) -> float:
 
 def _time(arguments: Mapping[str, str], key: str) -> float:
     if not 0 <= (time := parse_amount(arguments[key], TIME)) <= LONGEST_HOLD:
-        raise InputError(f"{key}: must be from 0 to a year")
+        raise InputError(Text("must be from 0 to a year"), key=key)
     return time

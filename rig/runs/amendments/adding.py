@@ -8,7 +8,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
-from daq.errors import InputError
+from daq.errors import MISSING, InputError
 from daq.messages import NO_VALUE, Text
 from daq.runfile import RunReader, add_amendment
 from daq.settings import Section
@@ -36,7 +36,7 @@ _FIELDS: dict[Action, tuple[set[str], set[str]]] = {
 def _plain(words: str) -> str:
     words = words.replace("\r\n", "\n").strip()
     if any(unicodedata.category(each) == "Cc" and each not in "\n\t" for each in words):
-        raise ValueError("holds a control character")
+        raise InputError(Text("holds a control character"))
     return words
 
 
@@ -65,13 +65,13 @@ class Request(Section):
     @model_validator(mode="after")
     def _check_fields(self) -> Self:
         if not (self.by and self.why):
-            raise ValueError("every amendment says who makes it (by) and why")
+            raise InputError(Text("every amendment says who makes it (by) and why"))
         given = {name for name, value in self.model_dump(by_alias=True).items() if value}
         needed, optional = _FIELDS[self.action]
         if missing := needed - given:
-            raise ValueError(f"{min(missing)}: is missing")
+            raise InputError(MISSING, key=min(missing))
         if extra := given - needed - optional - {"action", "by", "why"}:
-            raise ValueError(f"{min(extra)}: does not go with this kind of amendment")
+            raise InputError(Text("does not go with this kind of amendment"), key=min(extra))
         return self
 
 
@@ -79,10 +79,14 @@ def amend(path: Path, request: Request, picture: Path | None = None) -> Amendmen
     """Nothing is added unless the run can still be analysed with it."""
     reader = RunReader(path)
     if RunReader.is_recording(path):
-        raise InputError(f"{path.stem}: is still being recorded; amend it when it has ended")
+        raise InputError(
+            Text("is still being recorded; amend it when it has ended"), source=path.stem
+        )
     earlier, jpeg = Amendments.of(reader), None
     if len(earlier.all) >= MOST_AMENDMENTS:
-        raise InputError(f"{path.stem}: a run can have at most {MOST_AMENDMENTS} amendments")
+        raise InputError(
+            Text("a run can have at most {most} amendments", most=MOST_AMENDMENTS), source=path.stem
+        )
     if request.action == "withdraw":  # without a replay, in case that is what no longer works
         change = _withdrawal(earlier, request.number)
     elif request.action == "photograph":
@@ -119,7 +123,9 @@ def _change(replay: Replay, request: Request) -> Change:
 
 def _ruling(replay: Replay, action: Action, sensor: ChannelReadings) -> Change:
     if any(e.action == action and e.sensor == sensor.name for e in replay.amendments.in_force):
-        raise InputError(f"{sensor.name}: an amendment says that already; withdraw it to undo it")
+        raise InputError(
+            Text("an amendment says that already; withdraw it to undo it"), key=sensor.name
+        )
     text = Text("The sign of {channel} is turned.", channel=sensor.label)
     if action == "accept":
         text = Text(
@@ -130,16 +136,28 @@ def _ruling(replay: Replay, action: Action, sensor: ChannelReadings) -> Change:
 
 def _withdrawal(earlier: Amendments, number: int) -> Change:
     if number not in [each.number for each in earlier.all]:
-        raise InputError(f"there is no amendment {number}; the run has {len(earlier.all)}")
+        raise InputError(
+            Text(
+                "there is no amendment {number}; the run has {count}",
+                number=number,
+                count=len(earlier.all),
+            )
+        )
     if by := earlier.withdrawn_by.get(number):
-        raise InputError(f"amendment {number} is withdrawn already; withdraw {by} to restore it")
+        raise InputError(
+            Text(
+                "amendment {number} is withdrawn already; withdraw {by} to restore it",
+                number=number,
+                by=by,
+            )
+        )
     text = Text("No. {number} is withdrawn.", number=number)
     return Change(action="withdraw", text=text.to_json(), withdraws=number)
 
 
 def _photograph(picture: Path | None, caption: str) -> tuple[Change, bytes]:
     if picture is None:
-        raise InputError("the photograph's file is missing")
+        raise InputError(Text("the photograph's file is missing"))
     jpeg = read_photograph(picture, caption).jpeg
     text = Text("A photograph is added: {caption}", caption=caption or NO_VALUE)
     digest = hashlib.sha256(jpeg).hexdigest()
@@ -150,5 +168,7 @@ def _photograph(picture: Path | None, caption: str) -> tuple[Change, bytes]:
 
 def _check(path: Path, amendments: Amendments) -> None:
     if sum(each.action == "photograph" for each in amendments.in_force) > MOST_PHOTOGRAPHS:
-        raise InputError(f"a run can have {MOST_PHOTOGRAPHS} photographs; withdraw one first")
+        raise InputError(
+            Text("a run can have {most} photographs; withdraw one first", most=MOST_PHOTOGRAPHS)
+        )
     Replay(path, amendments=amendments).findings_so_far()

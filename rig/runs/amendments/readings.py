@@ -37,7 +37,13 @@ class ChannelReadings:
     def __init__(self, replay: Replay, name: str) -> None:
         recorded = [column.name for column in replay.header.columns if column.role == "reading"]
         if name not in recorded:
-            raise InputError(f'the run has no channel "{name}"; {suggest(name, recorded)}')
+            raise InputError(
+                Text(
+                    'the run has no channel "{name}"; {hint}',
+                    name=name,
+                    hint=suggest(name, recorded),
+                )
+            )
         self._replay, self.name = replay, name
         self._place = [column.name for column in replay.header.columns].index(name)
         self.channel = replay.rig.settings.channels[name]
@@ -70,7 +76,7 @@ class ChannelReadings:
         value, is_raw = self._amount(to)
         raw = value if is_raw else self.channel.to_raw(value)
         if self.channel.convert(np.array([raw]))[1].item() != Flag.GOOD:
-            raise InputError(f'"{to}" is outside the range of {self.name}')
+            raise InputError(Text('"{to}" is outside the range of {name}', to=to, name=self.name))
         reading = self._one(at, was)
         text = Text(
             "{channel} at {time} is corrected from {old} to {new}.",
@@ -103,7 +109,9 @@ class ChannelReadings:
             last = self._duration
         span = {"first": write_time(first), "last": write_time(last)}
         if not any(((first <= t) & (t <= last)).any() for t, _, _ in self._sampled()):
-            raise InputError(f"{self.name} has no reading from {span['first']} to {span['last']}")
+            raise InputError(
+                Text("{name} has no reading from {first} to {last}", name=self.name, **span)
+            )
         text = Text("{channel} is left out from {first} to {last}.", channel=self.label, **span)
         return Change(
             action="leave_out", text=text.to_json(), channel=self.name, first=first, last=last
@@ -111,17 +119,30 @@ class ChannelReadings:
 
     def _one(self, at: str, was: str) -> Reading:
         if not (at or was):
-            raise InputError("say which reading: give its time, or what it was")
+            raise InputError(Text("say which reading: give its time, or what it was"))
         found = self.near(at, 1 if at else 4, was)
-        if not found:
-            of = (
-                f" of {was}. Give the instrument's own figure, before its zero is taken off; but "
-                "a dial that was turned or zeroed on import holds its settlement. See its readings"
+        if not found and was:
+            raise InputError(
+                Text(
+                    "{name} has no reading of {was}. Give the instrument's own figure, before its "
+                    "zero is taken off; but a dial that was turned or zeroed on import holds its "
+                    "settlement. See its readings",
+                    name=self.name,
+                    was=was,
+                )
             )
-            raise InputError(f"{self.name} has no reading{of if was else ''}")
+        if not found:
+            raise InputError(Text("{name} has no reading", name=self.name))
         if len(found) > 1:
             times = ", ".join(write_time(each.time) for each in found)
-            raise InputError(f"{self.name} read {was} more than once ({times}): give the time too")
+            raise InputError(
+                Text(
+                    "{name} read {was} more than once ({times}): give the time too",
+                    name=self.name,
+                    was=was,
+                    times=times,
+                )
+            )
         return found[0]
 
     def _sampled(self) -> Iterator[tuple[Floats, Floats, Flags]]:
@@ -145,13 +166,25 @@ class ChannelReadings:
         usual = self.channel.quantity
         if quantity not in (self.channel.raw_quantity, usual):
             example = f"1 {usual.si.symbol}".strip()
-            raise InputError(f'"{written}": {self.name} takes {describe(usual)}, as in "{example}"')
+            raise InputError(
+                Text(
+                    '"{written}": {name} takes {quantity}, as in "{example}"',
+                    written=written,
+                    name=self.name,
+                    quantity=describe(usual),
+                    example=example,
+                )
+            )
         return value, quantity == self.channel.raw_quantity
 
     def _time(self, written: str) -> float:
         time = read_time(written, self._replay.header)
         if not -_ROUNDED_BY <= time <= self._duration + _ROUNDED_BY:
             raise InputError(
-                f'"{written}" is outside the run, 0:00:00 to {write_time(self._duration)}'
+                Text(
+                    '"{written}" is outside the run, 0:00:00 to {value}',
+                    written=written,
+                    value=write_time(self._duration),
+                )
             )
         return time

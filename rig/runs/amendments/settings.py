@@ -18,7 +18,7 @@ _AS_IT_WAS_RUN = {
     *["kind", "name", "rate", "simulated", "devices", "outputs", "interlocks"],
     *["limits", "programme", "influx", "mqtt"],
 }
-_NO_CHANGE = "the run says that already, so there is nothing to amend"
+_NO_CHANGE = Text("the run says that already, so there is nothing to amend")
 _MOST_SHOWN = 60  # characters of a value, in the list of corrections
 
 
@@ -81,7 +81,9 @@ def replace_calibration(replay: Replay, channel: str, label: Text, written: str)
         terms = terms.get("calibration", terms if "type" in terms else None)
         new = _inline(terms)
     except (LookupError, TypeError, AttributeError):
-        raise InputError(f"no calibration of {channel} is given; it begins with its type") from None
+        raise InputError(
+            Text("no calibration of {channel} is given; it begins with its type", channel=channel)
+        ) from None
     if terms == (old := present_calibration(replay, channel)):
         raise InputError(_NO_CHANGE)
     text = Text(
@@ -97,12 +99,15 @@ def replace_calibration(replay: Replay, channel: str, label: Text, written: str)
 def _check_key(key: str) -> None:
     table = key.partition(".")[0]
     if not re.fullmatch(r"[^\s=.]+(\.[^=.\n]+)*", key) or key == "details":
-        raise InputError(f'"{key}": name one key, such as details.client or pile.length')
+        raise InputError(
+            Text('"{key}": name one key, such as details.client or pile.length', key=key)
+        )
     if table in _AS_IT_WAS_RUN:
-        raise InputError(f"{key}: says how the test was run, and cannot be amended")
+        raise InputError(Text("says how the test was run, and cannot be amended"), key=key)
     if table == "channels" and not re.fullmatch(r"channels\.\w+\.(label|range)", key):
         raise InputError(
-            f"{key}: of a channel, only label and range can be set; a calibration is replaced whole"
+            Text("of a channel, only label and range can be set; a calibration is replaced whole"),
+            key=key,
         )
 
 

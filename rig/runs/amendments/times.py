@@ -5,6 +5,7 @@ import datetime
 import re
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.quantities import TIME
 from daq.runfile import Header
 from daq.units import parse_amount
@@ -20,8 +21,14 @@ def read_time(written: str, header: Header) -> float:
             moment = datetime.datetime.fromisoformat(written).astimezone()
             return (moment - header.utc()).total_seconds()
         return parse_amount(written, TIME)
-    dated = ', or a date and time such as "2026-03-01 14:30"' if header.dated else ""
-    raise InputError(f'"{written}": write the time into the run as "1:30:00" or "90 min"{dated}')
+    dated = Text(', or a date and time such as "2026-03-01 14:30"') if header.dated else ""
+    raise InputError(
+        Text(
+            '"{written}": write the time into the run as "1:30:00" or "90 min"{dated}',
+            written=written,
+            dated=dated,
+        )
+    )
 
 
 def write_time(seconds: float) -> str:

@@ -2,9 +2,11 @@ import re
 
 import pytest
 
+from daq.errors import InputError
 from daq.messages import Display
+from daq.schema import settings_of as schema_of
 from daq.settings import parse_toml
-from dashboards.forms.problems import problems_in
+from dashboards.forms.problems import problem_of
 from dashboards.forms.schema import describe, form_of
 from rig.config import discovery
 from rig.config.rig import parse_rig, template
@@ -76,13 +78,12 @@ def test_a_field_has_the_readers_unit_and_the_default_in_it():
 )
 def test_an_error_stands_at_its_key_in_the_readers_words(kind, change, shown, words):
     def check():
-        settings_of(kind).model_validate(data)
         rig = parse_rig(template(kind), "rig.toml", overrides=[change])
         rig.kind.procedure(rig.folder)
 
     data = parse_toml(template(kind), "", [change])
-    with pytest.raises(ValueError, match=r"\w") as error:
+    with pytest.raises(InputError) as error:
         check()
-    (problem,) = problems_in(error.value, form_of(settings_of(kind)), data)
+    problem = problem_of(error.value, schema_of(settings_of(kind)), data)
     assert problem.key == change.partition("=")[0]
     assert words in shown.say(problem.text)

@@ -7,11 +7,13 @@ from pydantic import Field, model_validator
 
 from analysis.nail.facing import Facing
 from analysis.nail.single import Design, Ground, Nail, design
-from daq.messages import Text
+from daq.errors import InputError
+from daq.messages import Key, Text
 from daq.settings import Angle, Force, Length, Movement, Pressure, Section
 from rig.core.soil_settings import MohrCoulombSoil
 
 _THICKEST_BAR = 0.0351
+_STEEPEST = math.radians(45)
 
 
 class SoilSection(MohrCoulombSoil):
@@ -25,7 +27,7 @@ class SoilSection(MohrCoulombSoil):
 class NailSection(Section):
     hole_diameter: Movement = Field(gt=0, le=1)
     influence_radius: Length = Field(gt=0, le=100)
-    inclination: Angle
+    inclination: Angle = Field(json_schema_extra={"minimum": 0, "exclusiveMaximum": _STEEPEST})
     spacing: Length = Field(1.0, gt=0, le=100)  # along the wall
     bar_diameter: Movement = Field(ge=1e-3)
     yield_strength: Pressure = Field(gt=0, le=1e10)
@@ -41,11 +43,15 @@ class NailSection(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.bar_diameter >= self.hole_diameter:
-            raise ValueError("bar_diameter must be less than hole_diameter")
+            raise InputError(
+                Text("must be less than {key}", key=Key("hole_diameter")), subject="bar_diameter"
+            )
         if self.influence_radius <= self.hole_diameter / 2:
-            raise ValueError("influence_radius must be more than the hole's radius")
-        if not 0 <= self.inclination < math.radians(45):
-            raise ValueError("inclination must be from 0 to less than 45 deg")
+            raise InputError(
+                Text("must be more than the hole's radius"), subject="influence_radius"
+            )
+        if not 0 <= self.inclination < _STEEPEST:
+            raise InputError(Text("must be from 0 to less than 45 deg"), subject="inclination")
         return self
 
 

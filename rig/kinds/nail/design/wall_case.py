@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 
 from analysis.nail.facing import Facing
 from analysis.nail.wall import Layer, Row, Wall
+from daq.errors import InputError
+from daq.fields import InUnits
 from daq.messages import Text
-from daq.quantities import INCH, Quantity, Unit
+from daq.quantities import INCH, Unit, define
 from daq.settings import (
     Angle,
     Force,
@@ -18,17 +20,14 @@ from daq.settings import (
     Section,
     Share,
     UnitWeight,
-    in_units,
 )
 from rig.kinds.nail.design.tables import FacingSection, NailSection, SoilSection
 
 _MM2_M = Unit("mm²/m", 1e-6)
-STEEL = Quantity(
-    "steel area in a width", "m", _MM2_M, Unit("cm²/m", 1e-4), Unit("in²/ft", INCH / 12)
-)
+STEEL = define("steel area in a width", "m", _MM2_M, Unit("cm²/m", 1e-4), Unit("in²/ft", INCH / 12))
 
 Depth = Annotated[Length, Field(gt=0, le=100)]
-Steel = Annotated[float, in_units(STEEL), Field(gt=0, le=0.05)]
+Steel = Annotated[float, InUnits(STEEL), Field(gt=0, le=0.05)]
 
 
 class LayerSection(SoilSection):
@@ -53,7 +52,9 @@ class LayerSection(SoilSection):
     @model_validator(mode="after")
     def _check_moduli(self) -> Self:
         if self.modulus and self.unloading_modulus and self.unloading_modulus < 2 * self.modulus:
-            raise ValueError("unloading_modulus must be at least twice the modulus")
+            raise InputError(
+                Text("must be at least twice the modulus"), subject="unloading_modulus"
+            )
         return self
 
 
@@ -85,9 +86,9 @@ class WallFacingSection(FacingSection):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.steel_at_heads and not self.steel_between:
-            raise ValueError("steel_at_heads needs steel_between too")
+            raise InputError(Text("steel_at_heads needs steel_between too"))
         if self.steel_between and not self.thickness:
-            raise ValueError("steel_between needs thickness too")
+            raise InputError(Text("steel_between needs thickness too"))
         return self
 
 
@@ -102,11 +103,11 @@ class WallSection(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not 0 <= self.batter <= math.radians(60):
-            raise ValueError("batter must be from 0 to 60 deg")
+            raise InputError(Text("must be from 0 to 60 deg"), subject="batter")
         if not 0 <= self.backslope <= math.radians(45):
-            raise ValueError("backslope must be from 0 to 45 deg")
+            raise InputError(Text("must be from 0 to 45 deg"), subject="backslope")
         if self.backslope >= math.pi / 2 - self.batter - 1e-6:
-            raise ValueError("backslope must be flatter than the face")
+            raise InputError(Text("must be flatter than the face"), subject="backslope")
         return self
 
 
@@ -158,14 +159,18 @@ class WallCase(Section):
     def _check(self) -> Self:
         stages, depths = self.wall.stages, [row.depth for row in self.rows]
         if stages != sorted(set(stages)):
-            raise ValueError("wall.stages: each must be deeper than the one before")
+            raise InputError(Text("each must be deeper than the one before"), key="wall.stages")
         if depths != sorted(depths) or max(depths, default=0.0) >= stages[-1]:
-            raise ValueError("rows: must be in order of depth, and above the last stage")
+            raise InputError(
+                Text("must be in order of depth, and above the last stage"), key="rows"
+            )
         if sum(layer.thickness for layer in self.layers) < stages[-1] * (1 - 1e-9):
-            raise ValueError("layers: they end above the last stage")
+            raise InputError(Text("they end above the last stage"), key="layers")
         for number, row in enumerate(self.rows, 1):
             if (row.pretension or 0) > self.nail.build().yield_load:
-                raise ValueError(f"rows.{number}.pretension: is more than the bar's yield load")
+                raise InputError(
+                    Text("is more than the bar's yield load"), key=f"rows.{number}.pretension"
+                )
         if self.model == "staged":
             self._check_for_elements()
         return self
@@ -173,14 +178,18 @@ class WallCase(Section):
     def _check_for_elements(self) -> None:
         for number, layer in enumerate(self.layers, 1):
             if layer.modulus is None:
-                raise ValueError(f"layers.{number}.modulus: is missing; the staged model needs it")
+                raise InputError(
+                    Text("is missing; the staged model needs it"), key=f"layers.{number}.modulus"
+                )
         if self.rows and self.facing.thickness is None:
-            raise ValueError("facing.thickness: is missing; the staged model needs it")
+            raise InputError(Text("is missing; the staged model needs it"), key="facing.thickness")
         if self.wall.backslope:
-            raise ValueError("wall.backslope: the staged model takes level ground only")
+            raise InputError(Text("the staged model takes level ground only"), key="wall.backslope")
         dry_to = self.staged.depth or 2 * self.wall.stages[-1]
         if self.wall.water_depth is not None and self.wall.water_depth < dry_to:
-            raise ValueError("wall.water_depth: the staged model takes dry ground only")
+            raise InputError(Text("the staged model takes dry ground only"), key="wall.water_depth")
         ends = (row.depth + row.length * math.sin(self.nail.inclination) for row in self.rows)
         if self.mesh_depth <= 1.01 * max([self.wall.stages[-1], *ends]):
-            raise ValueError("staged.depth: the mesh must reach below the floor and every nail")
+            raise InputError(
+                Text("the mesh must reach below the floor and every nail"), key="staged.depth"
+            )

@@ -91,7 +91,7 @@ class NailAnalysis(Analysis):
                 file["file_text"], file["name"], settings.references, settings.programme.hold
             )
         except InputError as error:
-            self._unusable = Text("{words}", words=str(error))
+            self._unusable = error.text
             return
         self._followed = found.steps
         self._log.procedure = {

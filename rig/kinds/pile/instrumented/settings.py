@@ -4,8 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from daq.errors import InputError
+from daq.fields import InUnits
+from daq.messages import Key, Text
 from daq.quantities import STRAIN
-from daq.settings import Force, Length, Section, Share, in_units
+from daq.settings import Force, Length, Section, Share
 
 MAX_LEVELS = 30
 
@@ -33,11 +36,11 @@ class StrainSection(Section):
     fit_from: Force | None = Field(None, ge=0)  # loads on the head
     fit_to: Force | None = Field(None, gt=0)
     # Of one gauge, as standard deviations. They serve only to say how well the friction is known.
-    noise: Annotated[float, in_units(STRAIN)] = Field(1e-6, ge=0, le=1e-4)
+    noise: Annotated[float, InUnits(STRAIN)] = Field(1e-6, ge=0, le=1e-4)
     factor_error: Share = Field(0.005, ge=0, le=0.2)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.fit_from and self.fit_to and self.fit_from >= self.fit_to:
-            raise ValueError("fit_from must be less than fit_to")
+            raise InputError(Text("must be less than {key}", key=Key("fit_to")), subject="fit_from")
         return self
