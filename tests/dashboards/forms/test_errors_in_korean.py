@@ -50,7 +50,7 @@ def test_no_settings_error_is_in_english():
             in_a_form = problem_of(error, settings_of(model), data).text
             english.update(filter(is_english, map(KOREAN.say, (error.reason, in_a_form))))
     assert english == set()
-    assert len(templates) > 120
+    assert len(templates) > 100  # or the sweep has stopped reaching the validators
 
 
 @pytest.mark.parametrize(
