@@ -51,11 +51,15 @@ def plotly_figure(figure: Figure, shown: Display) -> dict[str, Any]:
     """`data` and `layout` for Plotly.react, in the reader's units, with `key` and `title`."""
     colours = cycle(COLOURS)
     by_label: dict[Text, str] = {}
+    in_legend: set[Text] = set()
     data = []
     for trace in figure.traces:
-        first_of_its_name = trace.label not in by_label
-        if first_of_its_name:
+        if trace.label not in by_label:
             by_label[trace.label] = next(colours)
+        # plotly.js leaves an empty trace out of the legend, so the next of its name goes there.
+        first_of_its_name = trace.label not in in_legend
+        if len(trace.x):
+            in_legend.add(trace.label)
         drawn = _trace(trace, figure, by_label[trace.label], shown)
         data.append(drawn | {"showlegend": first_of_its_name, "legendgroup": drawn["name"]})
     layout = {

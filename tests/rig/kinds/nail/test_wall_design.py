@@ -126,6 +126,8 @@ def test_the_staged_wall_keeps_its_lock_off_load():
     colours = {figure.key: colours_of(figure) for figure in found.figures}
     designed, without, graph = (colours[key] for key in ("deformed-0", "deformed-1", "settlement"))
     assert designed == without
+    drawn = plotly_figure(found.figures[2], Display())["data"]
+    assert {"Pretensioned nail", "Nail"} < {t["name"] for t in drawn if t["x"] and t["showlegend"]}
     assert designed["Pretensioned nail"] == graph["As designed"]
     assert designed["Nail"] == graph["Without pretension"]
 
