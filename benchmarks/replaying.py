@@ -57,8 +57,7 @@ def _open(run: Path, duration: int) -> float:
             answers.history(run, [], Window((), start, end, 500))
 
     taken = seconds(ask)
-    while replays._open:
-        replays._open.popitem()[1].history.close()
+    replays.close_open_replays()
     return taken
 
 

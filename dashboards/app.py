@@ -14,6 +14,7 @@ from fastapi.staticfiles import StaticFiles
 from daq.errors import InputError
 from daq.messages import Text
 from daq.worker import WorkerFailed
+from daq.worker_pool import QueueFull
 from dashboards.access import Access
 from dashboards.api import (
     amendments,
@@ -31,7 +32,6 @@ from dashboards.api import (
 from dashboards.api.context import Context, display_of
 from dashboards.api.models import Problem
 from dashboards.guard import Guard
-from dashboards.jobs import Busy
 from dashboards.plots import plotly_script
 from dashboards.station import Station
 from rig.control.procedure import Refused
@@ -72,7 +72,7 @@ def create_app(folder: Path, rig: Service | Station | None, access: Access) -> F
     for module in (session, live, commands, *of_runs, predict, proving, setup):
         app.include_router(module.router, prefix="/api/v1")
     app.add_middleware(Guard, access=access)
-    for error in (InputError, Refused, RequestValidationError, Busy, WorkerFailed):
+    for error in (InputError, Refused, RequestValidationError, QueueFull, WorkerFailed):
         app.add_exception_handler(error, _explain)
     app.add_route("/", lambda _: FileResponse(_STATIC / "index.html"))
     app.add_route("/plotly.js", _plotly)
@@ -88,7 +88,7 @@ async def _explain(request: Request, error: Exception) -> JSONResponse:
     say = display_of(request.query_params).say
     if isinstance(error, Refused):
         return JSONResponse({"detail": say(error.why)}, 409)
-    if isinstance(error, Busy):
+    if isinstance(error, QueueFull):
         busy = Text("georig has too much work waiting. Try again in a moment.")
         return JSONResponse({"detail": say(busy)}, 429, {"Retry-After": "5"})
     if isinstance(error, WorkerFailed):

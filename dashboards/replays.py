@@ -10,6 +10,8 @@ from itertools import product
 from pathlib import Path
 from typing import get_args
 
+from cachetools import LRUCache
+
 from daq import cache
 from daq.history import History
 from daq.messages import Display, Language
@@ -39,7 +41,23 @@ class OpenReplay:
 
 
 Present = Callable[[OpenReplay, Findings], Callable[[Display], bytes]]
-_open: dict[tuple[Path, tuple[str, ...]], OpenReplay] = {}  # the last used is the last
+_ReplayKey = tuple[Path, tuple[str, ...]]
+
+
+class _OpenReplays(LRUCache[_ReplayKey, OpenReplay]):
+    def popitem(self) -> tuple[_ReplayKey, OpenReplay]:
+        """The cache evicts through this method."""
+        key, evicted = super().popitem()
+        evicted.history.close()
+        return key, evicted
+
+
+_open = _OpenReplays(_MOST_OPEN)
+
+
+def close_open_replays() -> None:
+    while _open:
+        _open.popitem()
 
 
 def answer_for(
@@ -96,8 +114,6 @@ def _replayed(path: Path, overrides: Sequence[str], state: str | None) -> OpenRe
         found.history.close()
         raise
     found.state, _open[key] = state, found
-    if len(_open) > _MOST_OPEN:
-        _open.pop(next(iter(_open))).history.close()
     return found
 
 

@@ -56,7 +56,7 @@ class Listener:
             thread.join(_FINISH_WITHIN)
             # A request that uvicorn has to cancel gets no answer, and leaves a traceback.
             if server.started:
-                app.state.context.jobs.give_up()
+                app.state.context.jobs.abort()
             thread.join(_STOP_WITHIN)
 
 

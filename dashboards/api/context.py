@@ -13,9 +13,10 @@ from starlette.requests import HTTPConnection
 
 from daq.messages import Display, Language
 from daq.quantities import UnitSystem
+from daq.worker import Progress
 from dashboards.access import Access, Control, Operator, Role
 from dashboards.api.presenting import Window
-from dashboards.api.sharing import SharedAnswers
+from dashboards.api.response_cache import ResponseCache
 from dashboards.jobs import Jobs
 from dashboards.station import Station
 from rig.runtime.service import Service
@@ -26,8 +27,9 @@ class Context:
         self.folder, self.access, self._rig = folder, access, rig
         self.station = rig if isinstance(rig, Station) else None
         self.control, self.jobs = Control(), Jobs()
-        self.statuses, self.histories = SharedAnswers(0.2), SharedAnswers(0.45)
-        self.records = SharedAnswers(0.9)
+        self.predictions: dict[str, Progress] = {}  # those under way, by the caller's job number
+        self.statuses, self.histories = ResponseCache(0.2), ResponseCache(0.45)
+        self.records = ResponseCache(0.9)
         # Commands have their own threads, so that a stop never waits behind viewers.
         self.command_threads = CapacityLimiter(32)
         self._scratch = tempfile.TemporaryDirectory(prefix="georig-", ignore_cleanup_errors=True)

@@ -14,7 +14,8 @@ import numpy as np
 from daq.row_buffer import RowBuffer
 from daq.rows import Block, Event
 from daq.runfile import Cursor, Recorder, RunReader
-from daq.worker import Worker, WorkerFailed
+from daq.worker import WorkerFailed
+from daq.worker_pool import WorkerPool
 from rig.contract.kind import Kind
 from rig.contract.plot_history import PlotHistory
 from rig.core.findings import Findings
@@ -44,7 +45,7 @@ class Monitor:
         self.latest: tuple[float, Mapping[str, float]] = (-math.inf, {})  # a row's time and values
         self.findings, self.findings_time = Findings(), 0.0
         self._failures: dict[str, str] = {}  # by thread
-        self._worker = Worker()
+        self._fits = WorkerPool(workers=1, max_jobs=1, timeout=_FIT_WITHIN)
         self._recorder, self._watching = recorder, watching
         self._buffer = RowBuffer(len(recorder.header.columns), BUFFER_BYTES)
         self._overflowed = False
@@ -93,7 +94,7 @@ class Monitor:
             self._fail("monitor", error)
         finally:
             self._finishing.set()
-            self._worker.close()
+            self._fits.close()
 
     def _catch_up(self) -> None:
         if self._overflowed:
@@ -139,7 +140,7 @@ class Monitor:
         with self._feeding:
             state, until = pickle.dumps(self._pipeline.analysis), max(self.latest[0], 0.0)
             faults = self._pipeline.cross_checks.faults()
-        found = self._worker.call(partial(_findings_of, state), _FIT_WITHIN)
+        found = self._fits.call(partial(_findings_of, state))
         return self._pipeline.completed(found, faults), until
 
     def _fail(self, thread: str, error: Exception) -> None:

@@ -13,7 +13,7 @@ from websockets.sync.client import connect
 
 from daq.runfile import RunReader, run_paths
 from daq.worker import WorkerFailed
-from dashboards.jobs import Busy, Lane
+from daq.worker_pool import QueueFull, WorkerPool
 from tests.support.cli import georig
 from tests.support.influx import wait_until
 from tests.support.serving import api_client, served_here
@@ -128,10 +128,13 @@ def test_the_openapi_description_passes_schemathesis(rig, tmp_path):
 
 @pytest.mark.parametrize(
     ("error", "status", "words"),
-    [(Busy(), 429, "Try again"), (WorkerFailed("it died"), 503, "it died. No test is affected")],
+    [
+        (QueueFull(), 429, "Try again"),
+        (WorkerFailed("it died"), 503, "it died. No test is affected"),
+    ],
 )
 def test_a_full_queue_and_a_failed_worker_are_explained(rig, monkeypatch, error, status, words):
-    monkeypatch.setattr(Lane, "run", mock.AsyncMock(side_effect=error))
+    monkeypatch.setattr(WorkerPool, "run", mock.AsyncMock(side_effect=error))
     answer = rig.post("preview", json={}, headers=as_(VIEWER))
     assert (answer.status_code, words in answer.json()["detail"]) == (status, True)
     assert rig.post("commands/emergency_stop", headers=as_(OPERATOR)).status_code == 200

@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 
 from daq.errors import InputError
 from daq.messages import Display
+from daq.worker import Progress
 from dashboards.api.predict import answers
-from dashboards.progress import Progress
 from rig.kinds.pile import ground
 from rig.predicting.examples import example_path, example_paths
 from tests.support.cli import georig
@@ -26,11 +26,11 @@ def never_finishing():
     def tell_and_wait(progress, share):
         tell(progress, share)
         if share:
-            wait_until(lambda: progress.share() is None, 120)
+            wait_until(lambda: progress.cancelled, 120)
 
-    tell = Progress.tell
+    tell = Progress.update
     with (
-        mock.patch.object(Progress, "tell", tell_and_wait),
+        mock.patch.object(Progress, "update", tell_and_wait),
         mock.patch.object(ground, "_solved", {}),
     ):
         yield
@@ -89,10 +89,9 @@ def test_a_case_is_changed_saved_and_opened_again_in_an_empty_folder(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["grout", "nail", "pile-4"])
-def test_the_page_predicts_as_the_command_does(name, tmp_path):
-    case, progress = answers.open_example(name, Display()), Progress(tmp_path / "job")
-    with progress.wanted():
-        found = answers.predict(case, Display(), progress).findings.results
+def test_the_page_predicts_as_the_command_does(name):
+    case = answers.open_example(name, Display())
+    found = answers.predict(case, Display(), Progress().update).findings.results
     assert found.items() <= georig("predict", f"example:{name}", "--json").json.items()
 
 
@@ -112,19 +111,16 @@ def test_every_key_of_an_example_has_its_field_in_korean(name):
     assert answers.as_file(answers.Draft(**json.loads(case.model_dump_json()))) == case.text
 
 
-def test_a_slow_model_tells_its_progress_and_stops_when_asked(tmp_path):
-    shares = []
+def test_a_slow_model_tells_its_progress_and_stops_when_asked():
+    shares, progress = [], Progress()
 
-    class Impatient(Progress):
-        def tell(self, share):
-            super().tell(share)
-            shares.append(self.share())
-            if share:
-                self.stop()
+    def cancel_once_begun(share):
+        progress.update(share)
+        shares.append(progress.fraction)
+        progress.cancelled = share > 0
 
-    case, progress = answers.open_example("nail-wall", Display()), Impatient(tmp_path / "job")
-    with progress.wanted():
-        assert answers.predict(case, Display(), progress) == answers.Prediction()
+    case = answers.open_example("nail-wall", Display())
+    assert answers.predict(case, Display(), cancel_once_begun) == answers.Prediction()
     assert shares == [0, 0.05]
 
 

@@ -20,17 +20,12 @@ ENGLISH = Display()
 WINDOWS = [Window((), 0, 1e12, 50), Window((), 3, 9, 500), Window((), 5, 5, 500)]
 
 
-def end_the_worker():
-    while replays._open:
-        replays._open.popitem()[1].history.close()
-
-
 @pytest.fixture(autouse=True)
 def kept(tmp_path, monkeypatch):
     monkeypatch.setenv("GEORIG_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr("daq.cache.LEFT_FREE", 0)
     yield tmp_path / "cache"
-    end_the_worker()
+    replays.close_open_replays()
 
 
 @pytest.fixture
@@ -47,15 +42,15 @@ def opened(path, changes=(), shown=ENGLISH):
 
 
 def afresh(path, *arguments):
-    end_the_worker()
+    replays.close_open_replays()
     with mock.patch.object(replays, "stamp_of", return_value=None):
         found = opened(path, *arguments)
-    end_the_worker()
+    replays.close_open_replays()
     return found
 
 
 def with_no_reading():
-    end_the_worker()
+    replays.close_open_replays()
     return mock.patch.object(RunReader, "batches", side_effect=AssertionError("replayed"))
 
 
@@ -114,7 +109,7 @@ def test_any_file_of_the_cache_may_be_lost_or_cut_short(tmp_path, kept):
     for file in list(kept.iterdir()):
         for harm in (file.unlink, lambda f=file: f.write_bytes(b'[["pressure"], [9]]\n')):
             harm()
-            end_the_worker()
+            replays.close_open_replays()
             assert opened(path) == expected
     shutil.rmtree(kept)
     assert opened(path) == expected
@@ -128,3 +123,13 @@ def test_a_run_that_is_being_recorded_is_followed_and_not_kept(tmp_path, kept):
             assert opened(path)[0]["run"]["rows"] == first + 100
         assert not kept.exists()
     assert opened(path) == afresh(path)
+
+
+def test_only_the_last_few_replays_keep_their_files_open(tmp_path):
+    path = write_run(tmp_path, random_block(50))
+    plots = []
+    for number in range(11):
+        with replays.plots_of(path, [f"details.project=P{number}"]) as history:
+            plots.append(history)
+    rows = [len(history.window(["dial"], 0, 1)["dial"][0]) for history in plots]
+    assert rows == [0, *[50] * 10]

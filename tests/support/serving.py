@@ -16,8 +16,9 @@ from rig.config.rig import parse_rig, template
 from tests.support.influx import wait_until
 
 
-def _call_here(worker, work, within):
-    return pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(work))()))
+def _call_here(worker, work, timeout, progress):
+    arguments = [progress.update] if progress else []
+    return pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(work))(*arguments)))
 
 
 @contextlib.contextmanager
@@ -30,8 +31,7 @@ def jobs_here():
         with mock.patch.object(Worker, "call", _call_here):
             yield
     finally:
-        while replays._open:
-            replays._open.popitem()[1].history.close()
+        replays.close_open_replays()
 
 
 def api_client(url, **options):

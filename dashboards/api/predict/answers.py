@@ -1,6 +1,7 @@
 """The work on a case. Each function runs in a worker."""
 
 import tempfile
+from collections.abc import Callable
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,11 @@ from daq.messages import Display
 from daq.schema import settings_of
 from daq.settings import parse_toml, read_text, with_overrides
 from daq.validation import errors_in
+from daq.worker import JobCancelled
 from dashboards.api import models, presenting
 from dashboards.api.forms import FieldProblem, field_problems
 from dashboards.forms.problems import problem_of
 from dashboards.forms.schema import describe, form_of
-from dashboards.progress import Progress, Stopped
 from rig.commissioning.saving import as_json, edited
 from rig.predicting import cases
 from rig.predicting.examples import example, example_path, example_paths
@@ -59,16 +60,16 @@ def as_file(draft: Draft) -> str:
     return edited(draft.text, with_overrides(draft.data, []), draft.name)
 
 
-def predict(draft: Draft, shown: Display, progress: Progress) -> Prediction:
+def predict(draft: Draft, shown: Display, progress: Callable[[float], None]) -> Prediction:
     """From the text that would be saved, so that `georig predict` on it gives the same."""
     model, tables = cases.case_model(draft.data, draft.name)
     try:
-        progress.tell(0)
+        progress(0)
         data = parse_toml(as_file(draft), draft.name)
         if not (errors := errors_in(model, tables)):
-            found = cases.predict(data, draft.name, progress.tell)
+            found = cases.predict(data, draft.name, progress)
             return Prediction(findings=presenting.findings(found, shown))
-    except Stopped:
+    except JobCancelled:
         return Prediction()
     except InputError as error:
         errors = [error]

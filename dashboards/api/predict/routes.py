@@ -6,10 +6,10 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request
 from pydantic import BaseModel
 
+from daq.worker import Progress
 from dashboards.api.context import RAW_BODY, Shared, Shown, viewer
 from dashboards.api.predict import answers
 from dashboards.api.predict.answers import Case, Draft, Prediction
-from dashboards.progress import Progress
 from rig.predicting.examples import example_paths
 
 router = APIRouter(dependencies=[Depends(viewer)])
@@ -23,13 +23,7 @@ class Done(BaseModel):
     share: float | None  # from 0 to 1; none if there is no such prediction now
 
 
-async def _progress(
-    job: Annotated[str, Path(pattern="^[0-9-]{1,40}$")], context: Shared
-) -> Progress:
-    return Progress(context.scratch / f"prediction-{job}")
-
-
-_Job = Annotated[Progress, Depends(_progress)]
+_JobId = Annotated[str, Path(pattern="^[0-9-]{1,40}$")]
 
 
 @router.get("/examples")
@@ -62,20 +56,25 @@ async def as_file(draft: Draft, context: Shared) -> CaseFile:
 
 
 @router.post("/predictions/{job}")
-async def predict(draft: Draft, job: _Job, context: Shared, shown: Shown) -> Prediction:
+async def predict(draft: Draft, job: _JobId, context: Shared, shown: Shown) -> Prediction:
     """Predict a case. `job` is a number of your own choosing, by which to follow or stop it."""
-    with job.wanted():
-        return await context.jobs.predictions.run(partial(answers.predict, draft, shown, job))
+    context.predictions[job] = progress = Progress()
+    try:
+        return await context.jobs.predictions.run(partial(answers.predict, draft, shown), progress)
+    finally:
+        context.predictions.pop(job, None)
 
 
 @router.get("/predictions/{job}")
-async def done(job: _Job) -> Done:
+async def done(job: _JobId, context: Shared) -> Done:
     """How far a prediction has come."""
-    return Done(share=job.share())
+    progress = context.predictions.get(job)
+    return Done(share=round(progress.fraction, 2) if progress else None)
 
 
 @router.post("/predictions/{job}/stop")
-async def stop(job: _Job) -> Done:
+async def stop(job: _JobId, context: Shared) -> Done:
     """It ends at its next step, and answers with no findings."""
-    job.stop()
-    return Done(share=job.share())
+    if progress := context.predictions.pop(job, None):
+        progress.cancelled = True
+    return Done(share=None)
