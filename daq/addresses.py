@@ -19,6 +19,11 @@ _FORMS = Text("write tcp://HOST:PORT, socket://HOST:PORT, mqtt://HOST:PORT, COM3
 
 ClientId = Annotated[str, Field(min_length=1, max_length=128)]  # georig's name at an MQTT broker
 
+CLIENT_ID = Field(
+    title="Client id",
+    description="The name by which georig connects to an MQTT broker that admits only certain ids.",
+)
+
 
 @dataclass(frozen=True)
 class Address:

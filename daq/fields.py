@@ -1,4 +1,4 @@
-"""Annotations for the fields of settings models: units, ranges and the labels of choices.
+"""Annotations for the fields of settings models: units, ranges and further labels.
 
 Each one also writes what it declares into the field's JSON Schema, which `daq.schema` reads.
 """
@@ -13,7 +13,7 @@ from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
 from daq.messages import Text
 from daq.quantities import Quantity
-from daq.schema import CHOICE_LABELS, PER_SECOND, QUANTITY
+from daq.schema import CHOICE_LABELS, PER_SECOND, QUANTITY, STANDALONE_LABEL
 from daq.units import parse_amount
 
 AS_TEXT = WithJsonSchema({"type": "string"})  # for a value that its own validator reads from text
@@ -58,6 +58,18 @@ class Between:
         self, schema: CoreSchema, inner: GetJsonSchemaHandler
     ) -> JsonSchemaValue:
         return inner(schema) | {"minimum": self.low, "maximum": self.high}
+
+
+@dataclass(frozen=True)
+class StandaloneLabel:
+    """The label for a form that shows the key without its table, as "Pile length" for "Length"."""
+
+    label: Text
+
+    def __get_pydantic_json_schema__(
+        self, schema: CoreSchema, inner: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        return inner(schema) | {STANDALONE_LABEL: self.label.template}
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
 
-from daq.addresses import Address, ClientId, parse_address
+from daq.addresses import CLIENT_ID, Address, ClientId, parse_address
 from daq.calibration import Calibration
 from daq.calibration.amounts import Pair, describe, read_amount, read_unit
 from daq.calibration.base import ANY_NUMBER, keep_within
@@ -17,6 +17,7 @@ from daq.calibration.curves import Linear
 from daq.calibration.thermistor import is_celsius
 from daq.calibration.vibrating_wire import VibratingWire
 from daq.errors import MISSING, InputError, suggest
+from daq.fields import ChoiceLabels
 from daq.flags import Flag
 from daq.messages import Text
 from daq.quantities import NUMBER, Quantity
@@ -40,31 +41,139 @@ def _check_safe(written: Any) -> Any:
 
 
 Name = Annotated[str, AfterValidator(_check_name)]
+Parity = Annotated[
+    Literal["none", "even", "odd"],
+    ChoiceLabels({"none": Text("None"), "even": Text("Even"), "odd": Text("Odd")}),
+]
+Framing = Annotated[
+    Literal["rtu", "ascii"], ChoiceLabels({"rtu": Text("RTU"), "ascii": Text("ASCII")})
+]
 
 
 class Device(Section):
     """Most keys that are left out are as the profile has them."""
 
-    profile: str = Field(min_length=1, max_length=260)
-    address: str = Field(max_length=260)
-    unit_id: int = Field(1, ge=0, le=255)
-    baud: int | None = Field(None, ge=300, le=4_000_000)
-    data_bits: Literal[7, 8] | None = None
-    parity: Literal["none", "even", "odd"] | None = None
-    stop_bits: Literal[1, 2] | None = None
-    word_order: Literal["ABCD", "CDAB", "BADC", "DCBA"] | None = None
-    rate: Frequency | None = Field(None, gt=0, le=1000)
-    timeout: Duration | None = Field(None, ge=0.01, le=60)
-    watchdog: Duration | None = Field(None, ge=0.1, le=3600)
-    echo: bool = False  # the adapter hands back all that it sends
-    pause: Duration | None = Field(None, ge=0, le=10)
-    settle: Duration | None = Field(None, ge=0, le=30)
-    retries: int | None = Field(None, ge=0, le=10)
-    coil_block: int | None = Field(None, ge=0, le=2000)
-    framing: Literal["rtu", "ascii"] | None = None  # of Modbus on a serial line
-    transaction_numbers: bool | None = None  # whether Modbus TCP replies repeat the request's
-    client_id: ClientId | None = None
-    ca_file: str | None = Field(None, min_length=1, max_length=260)
+    profile: str = Field(
+        min_length=1,
+        max_length=260,
+        title="Make and model",
+        description="A shipped profile, or your own .toml file relative to the rig file.",
+    )
+    address: str = Field(
+        max_length=260,
+        title="Address",
+        description="Where the device is, such as tcp://HOST:502, COM3, socket://HOST:PORT or "
+        "mqtt://HOST:1883.",
+    )
+    unit_id: int = Field(
+        1,
+        ge=0,
+        le=255,
+        title="Unit number",
+        description="The Modbus unit, or the module's address.",
+    )
+    baud: int | None = Field(
+        None,
+        ge=300,
+        le=4_000_000,
+        title="Baud rate",
+        description="The speed of the serial line, which a unit behind a gateway needs too.",
+    )
+    data_bits: Literal[7, 8] | None = Field(
+        None,
+        title="Data bits",
+        description="The data bits of the serial line, if they differ from the profile's.",
+    )
+    parity: Parity | None = Field(
+        None,
+        title="Parity",
+        description="The parity of the serial line, if it differs from the profile's.",
+    )
+    stop_bits: Literal[1, 2] | None = Field(
+        None,
+        title="Stop bits",
+        description="The stop bits of the serial line, if they differ from the profile's.",
+    )
+    word_order: Literal["ABCD", "CDAB", "BADC", "DCBA"] | None = Field(
+        None,
+        title="Word order",
+        description="The order of a number's bytes in Modbus registers, where ABCD is high word "
+        "first.",
+    )
+    rate: Frequency | None = Field(
+        None,
+        gt=0,
+        le=1000,
+        title="Readings a second",
+        description="How often the device is polled or sends, if that is slower than the rig's "
+        "rate.",
+    )
+    timeout: Duration | None = Field(
+        None, ge=0.01, le=60, title="Time-out", description="How long georig waits for one reply."
+    )
+    watchdog: Duration | None = Field(
+        None,
+        ge=0.1,
+        le=3600,
+        title="Watchdog time",
+        description="The device makes its outputs safe when georig has not signalled to it for "
+        "this long.",
+    )
+    echo: bool = Field(
+        False,
+        title="The adapter echoes",
+        description="For an RS-485 adapter that hands back every byte that it sends.",
+    )
+    pause: Duration | None = Field(
+        None,
+        ge=0,
+        le=10,
+        title="Pause before a request",
+        description="For a device that misses a request that comes too soon after the last.",
+    )
+    settle: Duration | None = Field(
+        None,
+        ge=0,
+        le=30,
+        title="Wait after connecting",
+        description="For a device that does not listen for a moment after a connection is made.",
+    )
+    retries: int | None = Field(
+        None,
+        ge=0,
+        le=10,
+        title="Retries",
+        description="How many times to ask again after a busy answer, a silence, a garbled reply "
+        "or a lost connection.",
+    )
+    coil_block: int | None = Field(
+        None,
+        ge=0,
+        le=2000,
+        title="Coils read at once",
+        description="For a device that reports its coils only in whole blocks of this size.",
+    )
+    framing: Framing | None = Field(
+        None,
+        title="Modbus framing",
+        description="How Modbus is framed on a serial port or socket://, which is the same for "
+        "all units on a bus.",
+    )
+    transaction_numbers: bool | None = Field(
+        None,
+        title="Transaction numbers",
+        description="Turn this off for a Modbus TCP device whose replies do not repeat the "
+        "request's number.",
+    )
+    client_id: Annotated[ClientId | None, CLIENT_ID] = None
+    ca_file: str | None = Field(
+        None,
+        min_length=1,
+        max_length=260,
+        title="Certificate authority's file",
+        description="For mqtts://, the PEM certificate of the authority that signed the "
+        "broker's, relative to the rig file.",
+    )
 
     @property
     def link(self) -> Address:
@@ -83,11 +192,36 @@ class Device(Section):
 
 
 class _Point(Section):
-    label: str = Field("", max_length=100)
-    mode: str | None = Field(None, max_length=40)  # one of the point's modes in the profile
-    unit: str | None = Field(None, max_length=40)  # of the number that is sent or typed
-    calibration: Calibration | None = None
-    range: Pair | None = None
+    label: str = Field(
+        "",
+        max_length=100,
+        title="Label",
+        description="The words that are shown instead of the name.",
+    )
+    mode: str | None = Field(
+        None,
+        max_length=40,
+        title="Input range",
+        description="The terminal's range, such as 10V, if it is not the profile's first.",
+    )
+    unit: str | None = Field(
+        None,
+        max_length=40,
+        title="Unit",
+        description="The unit of the raw number, needed without a calibration and where the "
+        "device does not say.",
+    )
+    calibration: Calibration | None = Field(
+        None,
+        title="Calibration",
+        description="How the raw signal is converted to the measured quantity.",
+    )
+    range: Pair | None = Field(
+        None,
+        title="Valid range",
+        description="A reading outside these two amounts is flagged, and a command is kept "
+        "within them.",
+    )
 
     @property
     def raw_quantity(self) -> Quantity:
@@ -124,11 +258,39 @@ class _Point(Section):
 class Channel(_Point):
     """Without a device it is typed in or imported."""
 
-    device: str | None = None
-    point: str | None = Field(None, min_length=1, max_length=260)
-    field: str | None = Field(None, min_length=1, max_length=200)  # of a JSON message
-    stale_after: Duration | None = Field(None, gt=0)
-    frozen_after: Duration | None = Field(None, gt=0)
+    device: str | None = Field(
+        None,
+        title="Device",
+        description="The device that reads it, without which the channel is typed in or imported.",
+    )
+    point: str | None = Field(
+        None,
+        min_length=1,
+        max_length=260,
+        title="Terminal",
+        description="The device's terminal, or for MQTT the topic.",
+    )
+    field: str | None = Field(
+        None,
+        min_length=1,
+        max_length=200,
+        title="Field of the message",
+        description="For a JSON message, the path to the number, such as data.values.0.",
+    )
+    stale_after: Duration | None = Field(
+        None,
+        gt=0,
+        title="Stale after",
+        description="How long a reading stands before it is flagged as stale, usually three of "
+        "its device's periods.",
+    )
+    frozen_after: Duration | None = Field(
+        None,
+        gt=0,
+        title="Frozen after",
+        description="A noisy signal whose raw value repeats to the last digit for this long is "
+        "flagged as stale.",
+    )
 
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
         """SI values and their flags. A value is NaN where it is flagged."""
@@ -176,10 +338,20 @@ class Channel(_Point):
 class Output(_Point):
     """On/off if `safe` is true or false, and then valued 1.0 or 0.0."""
 
-    device: str
-    point: str = Field(min_length=1, max_length=260)
-    safe: Annotated[bool | str | float, PlainValidator(_check_safe)]
-    invert: bool = False  # on is the de-energised state, as for a normally open vent
+    device: str = Field(title="Device", description="The device that drives it.")
+    point: str = Field(
+        min_length=1, max_length=260, title="Terminal", description="The device's terminal."
+    )
+    safe: Annotated[bool | str | float, PlainValidator(_check_safe)] = Field(
+        title="Safe state",
+        description="The value that leaves the rig safe: an amount, or true or false for an "
+        "on/off output.",
+    )
+    invert: bool = Field(
+        False,
+        title="On without power",
+        description="For an on/off output that is on without power, such as a normally open vent.",
+    )
 
     @property
     def on_off(self) -> bool:
@@ -256,9 +428,24 @@ class Output(_Point):
 
 
 class Hardware(Section):
-    devices: dict[Name, Device] = Field(default_factory=dict, max_length=MAX_DEVICES)
-    channels: dict[Name, Channel] = Field(default_factory=dict, max_length=MAX_CHANNELS)
-    outputs: dict[Name, Output] = Field(default_factory=dict, max_length=MAX_OUTPUTS)
+    devices: dict[Name, Device] = Field(
+        default_factory=dict,
+        max_length=MAX_DEVICES,
+        title="Devices",
+        description="The instruments that georig talks to, each under a name of your own.",
+    )
+    channels: dict[Name, Channel] = Field(
+        default_factory=dict,
+        max_length=MAX_CHANNELS,
+        title="Channels",
+        description="The sensors that are read, each under the name by which the test knows it.",
+    )
+    outputs: dict[Name, Output] = Field(
+        default_factory=dict,
+        max_length=MAX_OUTPUTS,
+        title="Outputs",
+        description="The pumps, valves and regulators that georig drives.",
+    )
 
     @property
     def endpoints(self) -> list[str]:

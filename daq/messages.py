@@ -59,8 +59,8 @@ class Text:
         return {"template": self.template, "arguments": arguments}
 
     @classmethod
-    def spelt(cls, words: str) -> "Text":
-        """Words from a file, which are translated if `ko.toml` has just these."""
+    def if_known(cls, words: str) -> "Text":
+        """Words from a file: translated if the catalogue has them, and otherwise shown as is."""
         return cls(words) if words in catalogue("ko") else cls("{words}", words=words)
 
     @classmethod

@@ -7,10 +7,15 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field
 
-from daq.addresses import Address, ClientId
+from daq.addresses import CLIENT_ID, Address, ClientId
 from daq.errors import InputError
 from daq.messages import Text
 from daq.settings import Duration, Model, Section, validate
+
+_CA_FILE = Field(
+    title="Certificate authority's file",
+    description="A PEM file, for a server whose certificate the system does not trust.",
+)
 
 
 def _check_url(url: str, schemes: tuple[str, str], secret: str) -> str:
@@ -46,20 +51,53 @@ _MqttUrl = partial(_check_url, schemes=("mqtt", "mqtts"), secret="GEORIG_MQTT_PA
 
 
 class InfluxSettings(Section):
-    url: Annotated[str, AfterValidator(_influx_url)]
-    bucket: str = Field("georig", min_length=1, max_length=200)  # the database, on 1.x and 3
-    org: str = Field("georig", min_length=1, max_length=200)
-    api: Literal["auto", "v1", "v2"] = "auto"
-    gzip: bool = False  # compress what is written, for a slow or metered link
-    ca_file: str | None = None  # for a certificate that the system does not trust
+    url: Annotated[str, AfterValidator(_influx_url)] = Field(
+        title="Address",
+        description="The InfluxDB server, such as https://HOST:8086, without a password or token.",
+    )
+    bucket: str = Field(
+        "georig",
+        min_length=1,
+        max_length=200,
+        title="Bucket or database",
+        description="The bucket, or on InfluxDB 1 and 3 the database.",
+    )
+    org: str = Field(
+        "georig",
+        min_length=1,
+        max_length=200,
+        title="Organisation",
+        description="The organisation that owns the bucket, on InfluxDB 2.",
+    )
+    api: Literal["auto", "v1", "v2"] = Field(
+        "auto",
+        title="API",
+        description="The interface to write through: v2 for InfluxDB 1.8 and later, and v1 before.",
+    )
+    gzip: bool = Field(
+        False,
+        title="Compress the data",
+        description="Compresses what is sent, for a slow or metered link.",
+    )
+    ca_file: Annotated[str | None, _CA_FILE] = None
 
 
 class MqttSettings(Section):
-    url: Annotated[str, AfterValidator(_MqttUrl)]
-    prefix: str = Field("georig", pattern=r"^[^#+$\x00][^#+\x00]*$", max_length=200)
-    every: Duration = Field(1.0, ge=0.05)
-    client_id: ClientId | None = None
-    ca_file: str | None = None
+    url: Annotated[str, AfterValidator(_MqttUrl)] = Field(
+        title="Address", description="The broker, such as mqtt://HOST:1883, or mqtts:// for TLS."
+    )
+    prefix: str = Field(
+        "georig",
+        pattern=r"^[^#+$\x00][^#+\x00]*$",
+        max_length=200,
+        title="Topic prefix",
+        description="The first part of every topic that georig publishes.",
+    )
+    every: Duration = Field(
+        1.0, ge=0.05, title="Send every", description="How often the values are sent."
+    )
+    client_id: Annotated[ClientId | None, CLIENT_ID] = None
+    ca_file: Annotated[str | None, _CA_FILE] = None
 
     @property
     def address(self) -> Address:

@@ -9,7 +9,8 @@ from functools import cache
 from typing import Any, Literal
 
 from pydantic import BaseModel
-from pydantic.json_schema import GenerateJsonSchema
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core.core_schema import ModelSchema
 
 from daq import quantities
 from daq.errors import dotted
@@ -33,15 +34,18 @@ SettingType = Literal[
 ]
 
 # The keywords that georig adds to JSON Schema.
-QUANTITY, PER_SECOND, CHOICE_LABELS = "x-quantity", "x-per-second", "x-choice-labels"
+QUANTITY, PER_SECOND = "x-quantity", "x-per-second"
+CHOICE_LABELS, STANDALONE_LABEL = "x-choice-labels", "x-standalone-label"
 
 _SCALARS: dict[str, SettingType] = {"boolean": "flag", "integer": "number", "number": "number"}
 # Pydantic gives a bound under its own name where a validator stands between it and the number.
-_LIMITS = {
+_BOUNDS = {
     "above": ("exclusiveMinimum", "gt"),
     "minimum": ("minimum", "ge"),
     "below": ("exclusiveMaximum", "lt"),
     "maximum": ("maximum", "le"),
+}
+_LENGTHS = {
     "min_length": ("minLength", "minItems"),
     "max_length": ("maxLength", "maxItems", "maxProperties"),
 }
@@ -66,6 +70,7 @@ class Setting:
     type: SettingType
     key: str = ""
     title: str = ""  # in English, as the field declares it
+    standalone_title: str = ""
     description: str = ""
     required: bool = False
     default: object = None  # an amount is in SI
@@ -77,7 +82,13 @@ class Setting:
 
     @property
     def label(self) -> Text:
-        return Text(self.title) if self.title else spelt_label(self.key)
+        words = self.key.replace("_", " ")
+        return Text(self.title) if self.title else Text.if_known(words[:1].upper() + words[1:])
+
+    @property
+    def standalone_label(self) -> Text:
+        """For a form that shows the key without its table."""
+        return Text(self.standalone_title) if self.standalone_title else self.label
 
     @property
     def help(self) -> Text:
@@ -106,15 +117,9 @@ class Setting:
             return self
         return found and found.find(rest, _item(data, name))
 
-    def label_of(self, key: str, data: Any = None) -> Text:
-        """The label of a dotted key. One that is not declared is labelled as it is spelt."""
-        found = self.find(key, data)
-        return found.label if found else spelt_label(key.rpartition(".")[2])
-
-
-def spelt_label(key: str) -> Text:
-    words = key.replace("_", " ")
-    return Text.spelt(words[:1].upper() + words[1:])
+    def at(self, key: str, data: Any = None) -> "Setting":
+        """As `find`, but a key that is not declared gives text that is labelled as it is spelt."""
+        return self.find(key, data) or Setting("text", key.rpartition(".")[2])
 
 
 @cache
@@ -146,19 +151,20 @@ def json_schema(model: type[BaseModel]) -> dict[str, Any]:
         if "$ref" not in part:
             return own
         definition = definitions[part["$ref"].rpartition("/")[2]]
-        return _untitled(inlined(definition)) | own
+        return inlined(definition) | own
 
-    return _untitled(inlined(schema))
+    whole: dict[str, Any] = inlined(schema)
+    return whole
 
 
 class _DeclaredTitlesOnly(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
-
-def _untitled(table: dict[str, Any]) -> dict[str, Any]:
-    """A model's own title and description are its class name and docstring, not meant for users."""
-    return {word: value for word, value in table.items() if word not in ("title", "description")}
+    def model_schema(self, schema: ModelSchema) -> JsonSchemaValue:
+        """A model's own title and description are its class name and docstring: not for users."""
+        table = super().model_schema(schema)
+        return {word: part for word, part in table.items() if word not in ("title", "description")}
 
 
 def _walk(table: Setting, prefix: str) -> Iterator[tuple[str, Setting]]:
@@ -173,21 +179,21 @@ def _read(schema: Mapping[str, Any]) -> Setting:
     members = [each for each in schema.get("anyOf", ()) if each.get("type") != "null"]
     if len(members) == 1:
         schema = {**members[0], **schema}
-    items = schema.get("items", {})
-    limits = {
-        name: part[word]
-        for name, words in _LIMITS.items()
-        for part, word in [*((items, w) for w in words if "length" not in name)]
-        + [(schema, w) for w in words]
-        if word in part
-    }
+    limits = _keywords(schema.get("items", {}) | dict(schema), _BOUNDS) | _keywords(
+        schema, _LENGTHS
+    )
     return replace(
         _by_type(schema),
         title=schema.get("title", ""),
+        standalone_title=schema.get(STANDALONE_LABEL, ""),
         description=schema.get("description", ""),
         default=None if "properties" in schema else schema.get("default"),
         limits=Limits(**limits),
     )
+
+
+def _keywords(schema: Mapping[str, Any], names: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+    return {name: schema[w] for name, words in names.items() for w in words if w in schema}
 
 
 def _by_type(schema: Mapping[str, Any]) -> Setting:

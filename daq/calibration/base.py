@@ -3,7 +3,7 @@
 import datetime
 import math
 from abc import abstractmethod
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -18,11 +18,20 @@ from daq.settings import Section
 ANY_NUMBER = (-1e300, 1e300)
 _GOOD, _OUT_OF_RANGE = np.uint8(Flag.GOOD), np.uint8(Flag.OUT_OF_RANGE)
 
+CALIBRATED_ON = Field(title="Calibrated on", description="The date of the calibration.")
+SERIAL_NUMBER = Field(
+    title="Serial number", description="The sensor's serial number, for the report."
+)
+DUE_ON = Field(
+    title="Due again on",
+    description="After this date, georig warns that the calibration is overdue.",
+)
+
 
 class BaseCalibration(Section):
-    date: datetime.date | None = None
-    serial: str = Field("", max_length=100)
-    due: datetime.date | None = None
+    date: Annotated[datetime.date | None, CALIBRATED_ON] = None
+    serial: Annotated[str, SERIAL_NUMBER] = Field("", max_length=100)
+    due: Annotated[datetime.date | None, DUE_ON] = None
 
     @property
     @abstractmethod

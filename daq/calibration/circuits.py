@@ -10,14 +10,23 @@ from daq import quantities as q
 from daq.calibration.amounts import Pair
 from daq.calibration.base import BaseCalibration, keep_within
 from daq.errors import InputError
-from daq.fields import InUnits
+from daq.fields import ChoiceLabels, InUnits
 from daq.flags import Flag
 from daq.messages import Text
 from daq.rows import Flags, Floats
 
 Resistance = Annotated[float, InUnits(q.RESISTANCE)]
 Voltage = Annotated[float, InUnits(q.VOLTAGE)]
-Arms = Literal["quarter", "half", "full"]
+Arms = Annotated[
+    Literal["quarter", "half", "full"],
+    ChoiceLabels(
+        {
+            "quarter": Text("quarter bridge"),
+            "half": Text("half bridge"),
+            "full": Text("full bridge"),
+        }
+    ),
+]
 
 LOOP_BROKEN_BELOW = 3.6e-3  # A; these three are the levels of NAMUR NE 43
 LOOP_MEASURES = (3.8e-3, 20.5e-3)
@@ -25,14 +34,38 @@ BRIDGE_BROKEN_ABOVE = 0.1  # V/V; an open or shorted arm gives 0.5, and 5 % stra
 _MOST_STRAIN = 0.05
 _ACTIVE_ARMS = {"quarter": 1, "half": 2, "full": 4}
 
+_GAUGE_FACTOR = Field(
+    title="Gauge factor", description="The gauge factor on the strain gauge's sheet."
+)
+_ARMS = Field(
+    title="Bridge", description="Whether one, two or all four arms of the bridge are active gauges."
+)
+_GAUGE_RESISTANCE = Field(
+    title="Gauge resistance", description="The resistance of one strain gauge."
+)
+
 
 class CurrentLoop(BaseCalibration):
     """Read as a current, or as the voltage across `resistor`."""
 
-    type: Literal["current-loop"]
-    value: Pair
-    current: Pair = Field(["4 mA", "20 mA"], validate_default=True)
-    resistor: Resistance | None = Field(None, ge=1, le=1e4)
+    type: Literal["current-loop"] = Field(
+        title="Current loop",
+        description="A 4 to 20 mA transmitter, whose loop counts as broken below 3.6 mA.",
+    )
+    value: Pair = Field(title="Value", description="The measured values at the two loop currents.")
+    current: Pair = Field(
+        ["4 mA", "20 mA"],
+        validate_default=True,
+        title="Loop current",
+        description="The two currents at which the values are given.",
+    )
+    resistor: Resistance | None = Field(
+        None,
+        ge=1,
+        le=1e4,
+        title="Resistor",
+        description="The resistor across which the current is read as a voltage, if there is one.",
+    )
 
     @property
     def quantity(self) -> q.Quantity:
@@ -72,13 +105,36 @@ class CurrentLoop(BaseCalibration):
 class Bridge(BaseCalibration):
     """Tension is positive. Without `excitation` the device gives V/V itself."""
 
-    type: Literal["bridge"]
-    gauge_factor: float = Field(ge=0.1, le=500)
-    arms: Arms = "quarter"
-    excitation: Voltage | None = Field(None, ge=0.01, le=50)
-    gain: float = Field(1.0, ge=-1e6, le=1e6)  # of an amplifier; negative if wired the other way
-    gauge_resistance: Resistance = Field(120.0, ge=1, le=1e6)
-    lead_resistance: Resistance = Field(0.0, ge=0, le=1e3)
+    type: Literal["bridge"] = Field(
+        title="Strain gauge bridge",
+        description="Strain from a Wheatstone bridge's output and the gauge factor, with tension "
+        "positive.",
+    )
+    gauge_factor: Annotated[float, _GAUGE_FACTOR] = Field(ge=0.1, le=500)
+    arms: Annotated[Arms, _ARMS] = "quarter"
+    excitation: Voltage | None = Field(
+        None,
+        ge=0.01,
+        le=50,
+        title="Excitation",
+        description="The bridge's supply voltage, unless the device gives mV/V itself.",
+    )
+    gain: float = Field(
+        1.0,
+        ge=-1e6,
+        le=1e6,
+        title="Gain",
+        description="The gain of an amplifier, which is negative if it is wired the other way "
+        "round.",
+    )
+    gauge_resistance: Annotated[Resistance, _GAUGE_RESISTANCE] = Field(120.0, ge=1, le=1e6)
+    lead_resistance: Resistance = Field(
+        0.0,
+        ge=0,
+        le=1e3,
+        title="Lead resistance",
+        description="The resistance of the gauge's leads, which lessens its signal.",
+    )
 
     @property
     def quantity(self) -> q.Quantity:
@@ -116,12 +172,19 @@ class Bridge(BaseCalibration):
 class Shunt(BaseCalibration):
     """Scaled by the step that `resistor` makes across an active gauge, which mimics compression."""
 
-    type: Literal["shunt"]
-    gauge_factor: float = Field(ge=0.1, le=500)
-    gauge_resistance: Resistance = Field(ge=1, le=1e6)
-    resistor: Resistance = Field(ge=100, le=1e9)
-    raw: Pair  # without the resistor, then with it
-    arms: Arms = "quarter"
+    type: Literal["shunt"] = Field(
+        title="Shunt calibration",
+        description="Strain scaled by the step that a known resistor makes across an active gauge.",
+    )
+    gauge_factor: Annotated[float, _GAUGE_FACTOR] = Field(ge=0.1, le=500)
+    gauge_resistance: Annotated[Resistance, _GAUGE_RESISTANCE] = Field(ge=1, le=1e6)
+    resistor: Resistance = Field(
+        ge=100, le=1e9, title="Resistor", description="The resistor that is put across the gauge."
+    )
+    raw: Pair = Field(
+        title="Signal", description="The raw signal without the resistor, and then with it."
+    )
+    arms: Annotated[Arms, _ARMS] = "quarter"
 
     @property
     def quantity(self) -> q.Quantity:

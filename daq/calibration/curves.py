@@ -19,8 +19,10 @@ _ANY_RAW = (-1e100, 1e100)
 
 
 class _ThroughPoints(BaseCalibration):
-    raw: Points
-    value: Points
+    raw: Points = Field(
+        title="Signal", description="The raw signal at each point, rising or falling."
+    )
+    value: Points = Field(title="Value", description="The measured value at each point.")
 
     @property
     def quantity(self) -> Quantity:
@@ -36,9 +38,12 @@ class _ThroughPoints(BaseCalibration):
 
 
 class Linear(_ThroughPoints):
-    type: Literal["linear"]
-    raw: Pair
-    value: Pair
+    type: Literal["linear"] = Field(
+        title="Linear",
+        description="A straight line through two points, which flags no reading by itself.",
+    )
+    raw: Pair = Field(title="Signal", description="The raw signal at the two points.")
+    value: Pair = Field(title="Value", description="The measured value at the two points.")
 
     @cached_property
     def slope(self) -> float:
@@ -59,7 +64,9 @@ class Linear(_ThroughPoints):
 
 
 class Table(_ThroughPoints):
-    type: Literal["table"]
+    type: Literal["table"] = Field(
+        title="By table", description="Straight lines between 2 to 200 points."
+    )
 
     @cached_property
     def _knots(self) -> tuple[Floats, Floats]:
@@ -100,11 +107,26 @@ class Table(_ThroughPoints):
 class Polynomial(BaseCalibration):
     """value in `unit` = c0 + c1 x + c2 x² + ..., with x in `raw_unit`, over the span `raw`."""
 
-    type: Literal["polynomial"]
-    coefficients: list[float] = Field(min_length=2, max_length=8)
-    raw_unit: str = Field(max_length=40)
-    unit: str = Field(max_length=40)
-    raw: Pair
+    type: Literal["polynomial"] = Field(
+        title="Polynomial", description="A polynomial in the raw signal."
+    )
+    coefficients: list[float] = Field(
+        min_length=2,
+        max_length=8,
+        title="Coefficients",
+        description="The polynomial's coefficients, with the constant first.",
+    )
+    raw_unit: str = Field(
+        max_length=40,
+        title="Unit of the signal",
+        description="The unit in which the signal goes into the polynomial.",
+    )
+    unit: str = Field(
+        max_length=40, title="Unit", description="The unit of the polynomial's result."
+    )
+    raw: Pair = Field(
+        title="Signal", description="The span of the signal over which the polynomial holds."
+    )
 
     @property
     def quantity(self) -> Quantity:

@@ -42,11 +42,38 @@ Celsius = Annotated[float, BeforeValidator(_read_celsius), AS_TEXT]
 class Thermistor(BaseCalibration):
     """1 / T = a + b ln R + c (ln R)³, with T in kelvin and R in ohms. It gives °C."""
 
-    type: Literal["thermistor"]
-    a: float | None = Field(None, gt=0, le=1e-2)
-    b: float | None = Field(None, ge=1e-5, le=1e-2)
-    c: float | None = Field(None, ge=0, le=1e-4)
-    lead_resistance: Resistance = Field(0.0, ge=0, le=1e3)
+    type: Literal["thermistor"] = Field(
+        title="Thermistor",
+        description="Temperature in °C from a resistance, by 1/T = A + B ln R + C (ln R)³.",
+    )
+    a: float | None = Field(
+        None,
+        gt=0,
+        le=1e-2,
+        title="Coefficient A",
+        description="The constant A on the sheet, for any but the usual 3 kΩ type.",
+    )
+    b: float | None = Field(
+        None,
+        ge=1e-5,
+        le=1e-2,
+        title="Coefficient B",
+        description="The constant B on the sheet, for any but the usual 3 kΩ type.",
+    )
+    c: float | None = Field(
+        None,
+        ge=0,
+        le=1e-4,
+        title="Coefficient C",
+        description="The constant C on the sheet, for any but the usual 3 kΩ type.",
+    )
+    lead_resistance: Resistance = Field(
+        0.0,
+        ge=0,
+        le=1e3,
+        title="Lead resistance",
+        description="The resistance of the cable, there and back, which is taken off first.",
+    )
 
     @property
     def quantity(self) -> q.Quantity:

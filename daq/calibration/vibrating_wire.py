@@ -28,18 +28,78 @@ class VibratingWire(BaseCalibration):
     `convert` knows one channel only, so whoever has the temperature adds `correction`.
     """
 
-    type: Literal["vibrating-wire"]
-    raw_unit: str = Field("Hz", max_length=40)
-    unit: str = Field(max_length=40)
-    zero: str | None = None
-    factor: float | None = Field(None, ge=-1e12, le=1e12)
-    a: float | None = Field(None, ge=-1e12, le=1e12)
-    b: float | None = Field(None, ge=-1e12, le=1e12)
-    c: float | None = Field(None, ge=-1e18, le=1e18)
-    batch_factor: float = Field(1.0, ge=0.5, le=2)
-    temperature: str | None = Field(None, max_length=40)  # a channel
-    zero_temperature: Celsius | None = Field(None, ge=-50, le=150)
-    thermal_factor: float | None = Field(None, ge=-1e12, le=1e12)  # in `unit`, for each °C
+    type: Literal["vibrating-wire"] = Field(
+        title="Vibrating wire",
+        description="A vibrating-wire gauge, with the factors of its maker's sheet.",
+    )
+    raw_unit: str = Field(
+        "Hz",
+        max_length=40,
+        title="Unit of the signal",
+        description="What the logger gives: Hz, digits, kHz2, or µε from a readout that has "
+        "applied the nominal factor.",
+    )
+    unit: str = Field(
+        max_length=40, title="Unit", description="The unit of the result, as on the sheet."
+    )
+    zero: str | None = Field(
+        None, title="Zero reading", description="The reading without load, in Hz or digits."
+    )
+    factor: float | None = Field(
+        None,
+        ge=-1e12,
+        le=1e12,
+        title="Factor",
+        description="The sheet's linear factor G for each digit, with its sign.",
+    )
+    a: float | None = Field(
+        None,
+        ge=-1e12,
+        le=1e12,
+        title="Coefficient A",
+        description="A of the sheet's polynomial A R² + B R + C, in place of the linear factor.",
+    )
+    b: float | None = Field(
+        None,
+        ge=-1e12,
+        le=1e12,
+        title="Coefficient B",
+        description="B of the sheet's polynomial A R² + B R + C, in place of the linear factor.",
+    )
+    c: float | None = Field(
+        None,
+        ge=-1e18,
+        le=1e18,
+        title="Coefficient C",
+        description="C of the sheet's polynomial, in place of the zero reading.",
+    )
+    batch_factor: float = Field(
+        1.0,
+        ge=0.5,
+        le=2,
+        title="Batch factor",
+        description="Multiplies the result, before the temperature correction.",
+    )
+    temperature: str | None = Field(
+        None,
+        max_length=40,
+        title="Temperature",
+        description="The channel that gives the gauge's temperature in °C.",
+    )
+    zero_temperature: Celsius | None = Field(
+        None,
+        ge=-50,
+        le=150,
+        title="Temperature at zero",
+        description="The temperature at which the zero was read, such as 20 °C.",
+    )
+    thermal_factor: float | None = Field(
+        None,
+        ge=-1e12,
+        le=1e12,
+        title="Thermal factor",
+        description="The correction for each °C, in the unit of the result.",
+    )
 
     @property
     def quantity(self) -> q.Quantity:

@@ -8,7 +8,6 @@ from daq.hardware import NEEDS_A_UNIT
 from daq.messages import Argument, Key, Text
 from daq.schema import Setting
 from daq.validation import FieldError
-from dashboards.forms.words import key_label
 from rig.loadtest.schedule import NOT_IN_THE_RIG_FILE
 
 # A form shows the choices and the unit, and has no file's syntax, so it can say less.
@@ -51,8 +50,7 @@ def problem_of(error: InputError, form: Setting, data: Any = None) -> Problem:
         if isinstance(argument, Text):
             return with_labels(argument, argument)
         if isinstance(argument, Key):
-            sibling = dotted(error.key, argument)
-            return key_label(sibling if form.find(sibling) else argument)
+            return (form.find(dotted(error.key, argument), data) or form.at(argument)).label
         # An argument that is named after a key of the same table holds that key's value.
         tables = (error.key, error.key.rpartition(".")[0])
         key = next(filter(None, (form.find(dotted(table, name)) for table in tables)), None)
@@ -67,4 +65,6 @@ def problem_of(error: InputError, form: Setting, data: Any = None) -> Problem:
 
     by_type = _BY_TYPE.get(error.type) if isinstance(error, FieldError) else None
     wording = by_type or _BY_TEMPLATE.get(error.reason.template, error.reason)
-    return Problem(error.field, key_label(error.field), with_labels(wording, error.reason))
+    return Problem(
+        error.field, form.at(error.field, data).label, with_labels(wording, error.reason)
+    )

@@ -28,5 +28,5 @@ def procedure_events(
     path = find_procedure(str(name), folder or shipped, shipped)
     text = read_text(path)
     title = validate(ProcedureFile, parse_toml(text, path.name), path.name).title
-    said = Text("It is judged by the procedure {title}.", title=Text.spelt(title))
+    said = Text("It is judged by the procedure {title}.", title=Text.if_known(title))
     return [Notice(PROCEDURE_FILE, said, {"name": path.name, "file_text": text}).at(0.0)]

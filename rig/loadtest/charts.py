@@ -79,10 +79,10 @@ def step_results(history: History, movement: str) -> list[dict[str, Any]]:
 def procedure_values(procedure: Mapping[str, str]) -> list[Value]:
     if not procedure:
         return []
-    title = Text.spelt(procedure["title"])
+    title = Text.if_known(procedure["title"])
     values = [Value(Text("Procedure"), title, part="procedure")]
     source, doubted = (
-        procedure[key] and Text.spelt(procedure[key]) for key in ("source", "unverified")
+        procedure[key] and Text.if_known(procedure[key]) for key in ("source", "unverified")
     )
     if doubted:
         cited = source and Text("{what} (source: {source})", what=doubted, source=source)

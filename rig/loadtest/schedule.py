@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from daq.errors import InputError, errors_at, suggest
-from daq.fields import AS_TEXT, InUnits
+from daq.fields import AS_TEXT, ChoiceLabels, InUnits
 from daq.messages import Key, Text
 from daq.quantities import FORCE, MOVEMENT, PERCENT, TIME, Quantity
 from daq.settings import (
@@ -35,6 +35,7 @@ PROCEDURE_FILE = "procedure_file"
 References = Mapping[str, tuple[Quantity, float | None]]
 
 Direction = Literal["compression", "tension"]
+DIRECTION_LABELS = ChoiceLabels({"compression": Text("compression"), "tension": Text("tension")})
 
 NOT_IN_THE_RIG_FILE = Text("needs {key}, which the rig file does not give")
 
@@ -70,25 +71,79 @@ Reading = Annotated[tuple[float, float | None], BeforeValidator(_reading), AS_TE
 
 
 class _Rate(Section):
-    limit: MovementRate = Field(gt=0)
-    window: Duration = Field(ge=1)
-    share: Annotated[float, InUnits(PERCENT, per_second=True)] = Field(0.0, ge=0)
-    ceiling: MovementRate | None = Field(None, gt=0)
-    falling: bool = False
-    repeat_after: Duration | None = Field(None, ge=1)
+    limit: MovementRate = Field(
+        gt=0, title="Limit", description="The hold may end when the movement is slower than this."
+    )
+    window: Duration = Field(
+        ge=1, title="Taken over", description="The time over which the rate of movement is taken."
+    )
+    share: Annotated[float, InUnits(PERCENT, per_second=True)] = Field(
+        0.0,
+        ge=0,
+        title="Or this share of the movement",
+        description="This share of the total movement is allowed where it is more than the "
+        "limit, such as 1 %/h.",
+    )
+    ceiling: MovementRate | None = Field(
+        None,
+        gt=0,
+        title="But at most",
+        description="The fastest rate that the share of the movement may allow.",
+    )
+    falling: bool = Field(
+        False,
+        title="The rate must be falling",
+        description="The hold goes on while the rate is rising, even below the limit.",
+    )
+    repeat_after: Duration | None = Field(
+        None,
+        ge=1,
+        title="It must be met again after",
+        description="The rate must be met twice, at readings this far apart.",
+    )
 
 
 class _Stop(Section):
-    ratio: float = Field(gt=1, le=1000)
-    beyond: Movement | None = Field(None, gt=0)
-    unstable_after: Duration | None = Field(None, ge=1, le=LONGEST_HOLD)
+    ratio: float = Field(
+        gt=1,
+        le=1000,
+        title="Times the step before",
+        description="The rule acts when a new highest load moves over this many times as far as "
+        "the one before.",
+    )
+    beyond: Movement | None = Field(
+        None,
+        gt=0,
+        title="Only beyond a total of",
+        description="The total movement must also have passed this.",
+    )
+    unstable_after: Duration | None = Field(
+        None,
+        ge=1,
+        le=LONGEST_HOLD,
+        title="Only if not stable after",
+        description="The rate of movement must also still be unmet after this time.",
+    )
 
 
 class _Creep(Section):
-    start: HoldTime = Field(alias="from")
-    end: HoldTime = Field(alias="to")
-    limit: Movement = Field(gt=0)
-    hold: HoldTime
+    start: HoldTime = Field(
+        alias="from",
+        title="From",
+        description="The time into the hold at which the creep begins to be measured.",
+    )
+    end: HoldTime = Field(
+        alias="to",
+        title="To",
+        description="The time into the hold up to which the creep is measured.",
+    )
+    limit: Movement = Field(
+        gt=0,
+        title="Limit",
+        description="The hold is made longer if the movement between those times is more than "
+        "this.",
+    )
+    hold: HoldTime = Field(title="Hold", description="The length of the longer hold.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -98,34 +153,132 @@ class _Creep(Section):
 
 
 class _Keys(Section):
-    hold: HoldTime = 0.0
-    longest_hold: HoldTime | None = None
-    readings: Annotated[list[Reading], AfterValidator(_in_order)] = Field([], max_length=100)
-    rate: _Rate | None = None
-    creep: _Creep | None = None
-    load_per_minute: str | None = None
-    failure_movement: str | None = None
-    stop: list[_Stop] = Field([], max_length=10)
+    hold: HoldTime = Field(
+        0.0, title="Hold", description="The shortest hold, from when the load is reached."
+    )
+    longest_hold: HoldTime | None = Field(
+        None,
+        title="Longest hold",
+        description="After this time the test goes on, even if the movement has not slowed.",
+    )
+    readings: Annotated[list[Reading], AfterValidator(_in_order)] = Field(
+        [],
+        max_length=100,
+        title="Read at",
+        description="When to read the gauges in the hold, such as 1 min, 2 min, every 5 min.",
+    )
+    rate: _Rate | None = Field(
+        None,
+        title="Hold until the movement slows",
+        description="Holds until the movement over a window of time is slower than a limit.",
+    )
+    creep: _Creep | None = Field(
+        None,
+        title="Hold longer on creep",
+        description="Holds for longer if the movement between two times is over a limit, or a "
+        "reading was missed.",
+    )
+    load_per_minute: str | None = Field(
+        None,
+        title="Load per minute",
+        description="The load that is added in a minute, in place of the jack's loading rate.",
+    )
+    failure_movement: str | None = Field(
+        None,
+        title="Movement at failure",
+        description="At this total movement, the test goes to the final unloading.",
+    )
+    stop: list[_Stop] = Field(
+        [],
+        max_length=10,
+        title="Stop at a step that moves far more",
+        description="Rules for going to the final unloading.",
+    )
 
 
 class _Step(_Keys):
-    load: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1, max_length=MAX_STEPS)]
-    increments: int = Field(1, ge=1, le=MAX_STEPS, strict=True)
-    speed: MovementRate | None = Field(None, gt=0)
-    until_movement: str | None = None
-    zero: bool = False
-    confirm: bool = False
-    prompt: str = Field("", max_length=300)
-    name: str = Field("", max_length=40)
+    load: Annotated[
+        list[str], BeforeValidator(_listed), Field(min_length=1, max_length=MAX_STEPS)
+    ] = Field(
+        title="Load",
+        description="The target, such as 500 kN or 25 % test_load, or a list of targets.",
+    )
+    increments: int = Field(
+        1,
+        ge=1,
+        le=MAX_STEPS,
+        strict=True,
+        title="Increments",
+        description="The number of equal steps to each target.",
+    )
+    speed: MovementRate | None = Field(
+        None,
+        gt=0,
+        title="Constant speed",
+        description="A constant rate of movement, with the load as its ceiling.",
+    )
+    until_movement: str | None = Field(
+        None, title="Until a movement of", description="The step ends after so much movement in it."
+    )
+    zero: bool = Field(
+        False,
+        title="Zero the gauges after it",
+        description="Zeroes the gauges after the hold, as at an alignment load.",
+    )
+    confirm: bool = Field(
+        False,
+        title="Wait for the operator",
+        description="The test waits until the operator confirms.",
+    )
+    prompt: str = Field(
+        "",
+        max_length=300,
+        title="Prompt",
+        description="The message that is shown while the test waits for the operator.",
+    )
+    name: str = Field(
+        "",
+        max_length=40,
+        title="Name",
+        description="Marks the step for the analysis, such as a nail's creep hold.",
+    )
 
 
 class ProcedureFile(Section):
-    title: str = Field(min_length=1, max_length=200)
-    source: str = Field("", max_length=1000)
-    unverified: str = Field("", max_length=1000)
-    direction: Direction | None = None  # where it is written for one of them
-    defaults: _Keys = _Keys()
-    steps: list[_Step] = Field(min_length=1, max_length=MAX_STEPS)
+    title: str = Field(
+        min_length=1,
+        max_length=200,
+        title="Title",
+        description="The procedure's name on the page and in the report.",
+    )
+    source: str = Field(
+        "",
+        max_length=1000,
+        title="Source",
+        description="The standard or specification that it was taken from.",
+    )
+    unverified: str = Field(
+        "",
+        max_length=1000,
+        title="Not checked against the standard",
+        description="Which of its numbers have not been checked against the standard.",
+    )
+    direction: Annotated[Direction, DIRECTION_LABELS] | None = Field(
+        None,
+        title="Direction",
+        description="Compression or tension, if the procedure is written for only one of them.",
+    )
+    defaults: _Keys = Field(
+        _Keys(),
+        title="For every step",
+        description="The keys that hold for each step that does not give its own.",
+    )
+    steps: list[_Step] = Field(
+        min_length=1,
+        max_length=MAX_STEPS,
+        title="Steps",
+        description="The loads of the test, in order.",
+    )
 
 
 @dataclass(frozen=True)

@@ -184,7 +184,7 @@ _SYMBOLS = {r"(?<=[mnt])2\b": "²", r"(?<=[mnt])3\b": "³", r" ?deg\b": "°", r"
 def label(key: str) -> Text:
     """Any other key is shown as it is spelt, which a kind's own `ko.toml` can translate."""
     words = key.replace("_", " ")
-    return KEYS.get(key) or Text.spelt(words[:1].upper() + words[1:])
+    return KEYS.get(key) or Text.if_known(words[:1].upper() + words[1:])
 
 
 def dotted_label(key: str) -> Text | str:

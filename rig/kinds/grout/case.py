@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -13,16 +13,26 @@ from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TIME, Quantity
 from daq.settings import Section, validate
 from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
+from rig.core.settings import KIND
 from rig.kinds.grout.model import REGIMES, Model
-from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSection, SoilSection
+from rig.kinds.grout.specimen import (
+    CYLINDER,
+    GROUT,
+    INJECTION,
+    SOIL,
+    CylinderSection,
+    GroutSection,
+    InjectionSection,
+    SoilSection,
+)
 
 
 class Case(Section):
-    kind: Literal["grout"]
-    soil: SoilSection
-    cylinder: CylinderSection
-    grout: GroutSection
-    injection: InjectionSection
+    kind: Annotated[Literal["grout"], KIND]
+    soil: Annotated[SoilSection, SOIL]
+    cylinder: Annotated[CylinderSection, CYLINDER]
+    grout: Annotated[GroutSection, GROUT]
+    injection: Annotated[InjectionSection, INJECTION]
 
     def build(self) -> Model:
         return Model.of(self.soil, self.cylinder, self.grout, self.injection)

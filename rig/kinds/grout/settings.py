@@ -6,15 +6,25 @@ from typing import Annotated, ClassVar, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from analysis.sensors.strain_gauges import StrainTolerances
+from daq.calibration.base import CALIBRATED_ON, DUE_ON, SERIAL_NUMBER
 from daq.errors import MISSING, InputError
 from daq.fields import AS_TEXT, InUnits
 from daq.messages import Text
 from daq.quantities import PRESSURE, STRAIN
 from daq.settings import Duration, Movement, Pressure, Section, Share
 from daq.units import parse_amount
-from rig.core.settings import RigSettings
+from rig.core.settings import CROSS_CHECKS, LIMITS, RigSettings
 from rig.kinds.grout.model import Model
-from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSection, SoilSection
+from rig.kinds.grout.specimen import (
+    CYLINDER,
+    GROUT,
+    INJECTION,
+    SOIL,
+    CylinderSection,
+    GroutSection,
+    InjectionSection,
+    SoilSection,
+)
 
 TRANSDUCER, REGULATOR, VENT = "injection_pressure", "regulator", "vent"
 INNER, OUTER = "inner_pressure", "outer_pressure"  # what each ring bears
@@ -31,17 +41,40 @@ def _pressure_per_strain(written: object) -> float:
 
 
 class RingSection(Section):
-    modulus: Pressure = Field(gt=0)
-    thickness: Movement = Field(gt=0)
-    strength: Pressure = Field(gt=0)
-    allowed: Share = Field(0.6, gt=0, le=1)  # of the strength, in any one gauge
-    diameter: Movement | None = Field(None, gt=0)  # the inner ring's is the bore's
-    pressure_per_strain: Annotated[float, BeforeValidator(_pressure_per_strain), AS_TEXT] | None = (
-        None
+    modulus: Pressure = Field(
+        gt=0, title="Modulus", description="Young's modulus of the ring's material."
     )
-    date: datetime.date | None = None
-    serial: str = Field("", max_length=100)
-    due: datetime.date | None = None
+    thickness: Movement = Field(
+        gt=0, title="Thickness", description="The thickness of the ring's sheet."
+    )
+    strength: Pressure = Field(
+        gt=0, title="Strength", description="The tensile strength of the ring's material."
+    )
+    allowed: Share = Field(
+        0.6,
+        gt=0,
+        le=1,
+        title="Allowed share of the strength",
+        description="The rig trips when any one gauge shows this share of the strength.",
+    )
+    diameter: Movement | None = Field(
+        None,
+        gt=0,
+        title="Diameter",
+        description="The ring's diameter, which for the inner ring is the bore's unless given.",
+    )
+    pressure_per_strain: Annotated[float, BeforeValidator(_pressure_per_strain), AS_TEXT] | None = (
+        Field(
+            None,
+            title="Pressure per strain",
+            description="The ring's calibration, such as 1.7 kPa/µε, in place of the figure from "
+            "its "
+            "modulus.",
+        )
+    )
+    date: Annotated[datetime.date | None, CALIBRATED_ON] = None
+    serial: Annotated[str, SERIAL_NUMBER] = Field("", max_length=100)
+    due: Annotated[datetime.date | None, DUE_ON] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -51,9 +84,24 @@ class RingSection(Section):
 
 
 class Rings(Section):
-    inner: RingSection | None = None
-    outer: RingSection | None = None
-    spare: dict[str, RingSection] = Field(default_factory=dict, max_length=20)  # other inner rings
+    inner: RingSection | None = Field(
+        None,
+        title="Inner ring",
+        description="The ring in the bore, whose gauges are the channels inner_1, inner_2 and so "
+        "on.",
+    )
+    outer: RingSection | None = Field(
+        None,
+        title="Outer ring",
+        description="The ring in the soil, whose gauges are the channels outer_1, outer_2 and so "
+        "on.",
+    )
+    spare: dict[str, RingSection] = Field(
+        default_factory=dict,
+        max_length=20,
+        title="Spare inner rings",
+        description="Other inner rings, of which the one nearest to the bore in size is used.",
+    )
 
     @model_validator(mode="after")
     def _check_diameters(self) -> Self:
@@ -90,18 +138,90 @@ class GroutLimits(Section):
 
     RETIRED_KEYS: ClassVar = ("command", "lasting", "response", "rise_margin")
 
-    smoothing: Duration = Field(2.0, gt=0, le=60)
-    pulsation: Share = Field(0.2, ge=0, le=1)
-    stroke: Duration = Field(10.0, ge=0, le=60)
-    fall: Share = Field(0.15, gt=0, le=1)
-    fall_margin: Pressure = Field(10e3, ge=0)
-    rise: Share = Field(0.2, gt=0, le=1)
-    response_within: Duration = Field(5.0, gt=0)
-    settling: Duration = Field(15.0, gt=0)
-    vented: Pressure = Field(VENTED, gt=0)
-    no_reading: Duration | None = Field(None, gt=0, le=60)
-    steady_pressure: Pressure = Field(5e3, gt=0)
-    steady_strain: Annotated[float, InUnits(STRAIN)] = Field(10e-6, gt=0)
+    smoothing: Duration = Field(
+        2.0,
+        gt=0,
+        le=60,
+        title="Smoothing time",
+        description="The mean pressure is taken over this time, so that a piston pump's pulses "
+        "cancel.",
+    )
+    pulsation: Share = Field(
+        0.2,
+        ge=0,
+        le=1,
+        title="Pulsation",
+        description="The size of the pump's pulses that is allowed for, which is 0 % for a "
+        "smooth supply.",
+    )
+    stroke: Duration = Field(
+        10.0,
+        ge=0,
+        le=60,
+        title="Longest stroke of the pump",
+        description="The longest stroke of a slow piston pump that is allowed for.",
+    )
+    fall: Share = Field(
+        0.15,
+        gt=0,
+        le=1,
+        title="Sudden fall",
+        description="A fall of the mean pressure by this share, plus the margin, counts as a "
+        "hydrofracture.",
+    )
+    fall_margin: Pressure = Field(
+        10e3,
+        ge=0,
+        title="Margin on a fall",
+        description="The pressure that is added to the share of a sudden fall.",
+    )
+    rise: Share = Field(
+        0.2,
+        gt=0,
+        le=1,
+        title="Sudden rise",
+        description="A mean pressure this share above the set point, plus a margin, means a "
+        "stuck regulator.",
+    )
+    response_within: Duration = Field(
+        5.0,
+        gt=0,
+        title="Time to respond",
+        description="The time within which the pressure must follow a rise of the set point.",
+    )
+    settling: Duration = Field(
+        15.0,
+        gt=0,
+        title="Time to settle",
+        description="The time within which the pressure must reach its set point, or fall after "
+        "venting.",
+    )
+    vented: Pressure = Field(
+        VENTED,
+        gt=0,
+        title="Counts as vented below",
+        description="Below this pressure the cylinder counts as vented.",
+    )
+    no_reading: Duration | None = Field(
+        None,
+        gt=0,
+        le=60,
+        title="Time with no pressure reading",
+        description="The rig trips after this long without a good pressure reading, usually 0.75 "
+        "to 2 s.",
+    )
+    steady_pressure: Pressure = Field(
+        5e3,
+        gt=0,
+        title="Steady pressure, within",
+        description="How far the pressure may wander while it is zeroed.",
+    )
+    steady_strain: Annotated[float, InUnits(STRAIN)] = Field(
+        10e-6,
+        gt=0,
+        title="Steady strain, within",
+        description="How far each ring gauge may wander while it is zeroed.",
+    )
 
     @property
     def trapped(self) -> float:
@@ -112,12 +232,49 @@ class GroutLimits(Section):
 class GroutTolerances(Section):
     """How far sound sensors may disagree. Each has a margin for the gauges' own factors."""
 
-    ovality: Share = Field(0.19, gt=0, le=10)
-    eccentricity: Share = Field(0.14, gt=0, le=10)
-    pattern_change: Share = Field(0.06, gt=0, le=10)
-    strain: Annotated[float, InUnits(STRAIN)] = Field(5e-6, gt=0)
-    ring_error: Share = Field(0.04, gt=0, le=1)
-    pressure: Pressure = Field(5e3, gt=0)
+    ovality: Share = Field(
+        0.19,
+        gt=0,
+        le=10,
+        title="Ovality",
+        description="How oval a sound ring may be, as a share of its mean strain in cos 2θ.",
+    )
+    eccentricity: Share = Field(
+        0.14,
+        gt=0,
+        le=10,
+        title="Eccentricity",
+        description="How far off centre the bulb may be, as a share of the ring's mean strain in "
+        "cos θ.",
+    )
+    pattern_change: Share = Field(
+        0.06,
+        gt=0,
+        le=10,
+        title="Change of pattern",
+        description="How far a gauge may leave its ring's pattern as the pressure changes, as a "
+        "share of the mean.",
+    )
+    strain: Annotated[float, InUnits(STRAIN)] = Field(
+        5e-6,
+        gt=0,
+        title="Strain",
+        description="A gauge that leaves the pattern by less than this is never doubted.",
+    )
+    ring_error: Share = Field(
+        0.04,
+        gt=0,
+        le=1,
+        title="Error of the ring",
+        description="How far the inner ring may differ from the transducer on the first rise of "
+        "pressure.",
+    )
+    pressure: Pressure = Field(
+        5e3,
+        gt=0,
+        title="Pressure",
+        description="A ring and the transducer that differ by less than this are never doubted.",
+    )
 
     def of_gauges(self) -> StrainTolerances:
         return StrainTolerances(self.ovality, self.eccentricity, self.pattern_change, self.strain)
@@ -126,13 +283,17 @@ class GroutTolerances(Section):
 class GroutSettings(RigSettings):
     """An imported run may lack any table; a live test demands `cylinder` and `injection`."""
 
-    soil: SoilSection | None = None
-    cylinder: CylinderSection | None = None
-    grout: GroutSection | None = None
-    injection: InjectionSection | None = None
-    rings: Rings = Rings()
-    limits: GroutLimits = GroutLimits()
-    cross_checks: GroutTolerances = GroutTolerances()
+    soil: Annotated[SoilSection | None, SOIL] = None
+    cylinder: Annotated[CylinderSection | None, CYLINDER] = None
+    grout: Annotated[GroutSection | None, GROUT] = None
+    injection: Annotated[InjectionSection | None, INJECTION] = None
+    rings: Rings = Field(
+        Rings(),
+        title="Rings",
+        description="The strain-gauged rings that measure the pressure on the soil.",
+    )
+    limits: Annotated[GroutLimits, LIMITS] = GroutLimits()
+    cross_checks: Annotated[GroutTolerances, CROSS_CHECKS] = GroutTolerances()
 
     def build(self) -> Model | None:
         if self.soil and self.cylinder and self.grout and self.injection:

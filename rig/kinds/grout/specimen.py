@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from daq.errors import MISSING, InputError
-from daq.fields import InUnits
+from daq.fields import InUnits, StandaloneLabel
 from daq.messages import Amount, Display, Key, Text
 from daq.quantities import PRESSURE
 from daq.settings import (
@@ -22,20 +22,61 @@ from rig.core.soil_settings import MohrCoulombSoil
 KG_CM2 = PRESSURE.kgf.size
 _LONGEST = 30 * 86400.0
 
+SOIL = Field(title="Ground", description="The soil that fills the cylinder.")
+CYLINDER = Field(title="Cylinder", description="The test cylinder and the bore in its soil.")
+GROUT = Field(title="Grout", description="The grout that is injected.")
+INJECTION = Field(
+    title="Injection",
+    description="One pressure that is reached in equal steps, or a list of steps.",
+)
+
 
 class SoilSection(MohrCoulombSoil):
-    modulus: Pressure = Field(gt=0, le=1e12)
-    permeability: Permeability = Field(gt=0, le=1)
-    k0: float | None = Field(None, gt=0, le=10)  # 1 - sin φ unless given
-    surcharge: Pressure = Field(0.0, ge=0, le=1e8)
-    volume_strain: Share = Field(0.0, ge=0, lt=1)  # Vesic's Δ
+    modulus: Annotated[Pressure, StandaloneLabel(Text("Soil modulus"))] = Field(
+        gt=0, le=1e12, title="Modulus", description="Young's modulus of the soil."
+    )
+    permeability: Annotated[Permeability, StandaloneLabel(Text("Soil permeability"))] = Field(
+        gt=0,
+        le=1,
+        title="Permeability",
+        description="The permeability of the soil, into which the grout's water drains.",
+    )
+    k0: float | None = Field(
+        None,
+        gt=0,
+        le=10,
+        title="At-rest coefficient",
+        description="The earth pressure coefficient at rest, which is 1 − sin φ unless given.",
+    )
+    surcharge: Pressure = Field(
+        0.0, ge=0, le=1e8, title="Surcharge", description="The pressure on top of the soil."
+    )
+    volume_strain: Share = Field(
+        0.0,
+        ge=0,
+        lt=1,
+        title="Volumetric strain",
+        description="The share of its volume that the plastic zone loses (Vesic's Δ).",
+    )
 
 
 class CylinderSection(Section):
-    diameter: Movement = Field(gt=0, le=1e3)
-    height: Movement = Field(gt=0, le=1e3)
-    bore_diameter: Movement = Field(ge=1e-3)
-    rated_pressure: Pressure = Field(10 * KG_CM2, gt=0, le=1e8)
+    diameter: Movement = Field(
+        gt=0, le=1e3, title="Diameter", description="The inside diameter of the cylinder."
+    )
+    height: Movement = Field(
+        gt=0, le=1e3, title="Height", description="The height of the soil in the cylinder."
+    )
+    bore_diameter: Movement = Field(
+        ge=1e-3, title="Bore diameter", description="The diameter of the bore before the injection."
+    )
+    rated_pressure: Pressure = Field(
+        10 * KG_CM2,
+        gt=0,
+        le=1e8,
+        title="Rated pressure",
+        description="The rig trips above this pressure, and no step may exceed it.",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -47,25 +88,67 @@ class CylinderSection(Section):
 
 
 class GroutSection(Section):
-    water_cement: float = Field(gt=0, le=10)
-    consolidation_coefficient: Diffusivity = Field(ge=1e-10, le=0.1)
-    permeability: Permeability = Field(gt=0, le=1)
-    influence_radius: Movement | None = Field(None, gt=0)  # solved for, unless given
+    water_cement: float = Field(
+        gt=0,
+        le=10,
+        title="Water to cement ratio",
+        description="The ratio of water to cement by weight, such as 0.5.",
+    )
+    consolidation_coefficient: Annotated[Diffusivity, StandaloneLabel(Text("Grout cv"))] = Field(
+        ge=1e-10,
+        le=0.1,
+        title="Coefficient of consolidation",
+        description="The grout's coefficient of consolidation cv.",
+    )
+    permeability: Annotated[Permeability, StandaloneLabel(Text("Grout permeability"))] = Field(
+        gt=0, le=1, title="Permeability", description="The permeability of the fresh grout."
+    )
+    influence_radius: Movement | None = Field(
+        None,
+        gt=0,
+        title="Radius of influence",
+        description="How far the grout's water reaches into the soil, which is computed unless "
+        "given.",
+    )
 
 
 class PressureStep(Section):
-    pressure: Pressure = Field(gt=0)
-    duration: Duration = Field(gt=0, le=_LONGEST)
+    pressure: Pressure = Field(gt=0, title="Pressure", description="The pressure of this step.")
+    duration: Duration = Field(
+        gt=0, le=_LONGEST, title="Duration", description="How long this step lasts."
+    )
 
 
 class InjectionSection(Section):
     """One pressure, reached in equal `increments`; or a list of `steps`."""
 
-    pressure: Pressure | None = Field(None, gt=0)
-    duration: Duration | None = Field(None, gt=0, le=_LONGEST)
-    increments: int = Field(1, ge=1, le=100)
-    steps: list[PressureStep] = Field(default_factory=list, max_length=100)
-    ramp: Annotated[float, InUnits(PRESSURE, per_second=True)] = Field(KG_CM2, gt=0)
+    pressure: Annotated[Pressure | None, StandaloneLabel(Text("Injection pressure"))] = Field(
+        None, gt=0, title="Pressure", description="The highest pressure of the injection."
+    )
+    duration: Annotated[Duration | None, StandaloneLabel(Text("Injection time"))] = Field(
+        None,
+        gt=0,
+        le=_LONGEST,
+        title="Duration",
+        description="The time of the whole injection, which its steps share equally.",
+    )
+    increments: Annotated[int, StandaloneLabel(Text("Equal steps (1 for constant)"))] = Field(
+        1,
+        ge=1,
+        le=100,
+        title="Increments",
+        description="The number of equal steps up to the pressure, which is 1 for a constant "
+        "pressure.",
+    )
+    steps: list[PressureStep] = Field(
+        default_factory=list,
+        max_length=100,
+        title="Steps",
+        description="Each step's pressure and duration, in place of one pressure.",
+    )
+    ramp: Annotated[float, InUnits(PRESSURE, per_second=True)] = Field(
+        KG_CM2, gt=0, title="Ramp", description="How fast the pressure moves to each step."
+    )
 
     @property
     def programme(self) -> list[PressureStep]:

@@ -1,7 +1,7 @@
 """`georig predict` for a pile."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -12,19 +12,20 @@ from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PERCENT, PRESSURE, STRESS
 from daq.settings import validate
 from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
-from rig.kinds.pile.direction import NO_MODEL, stated_direction
+from rig.core.settings import KIND
+from rig.kinds.pile.direction import DIRECTION, NO_MODEL, stated_direction
 from rig.kinds.pile.ground import Ground
 from rig.kinds.pile.yielded import yielded_zone
 from rig.loadtest.cases import without_test_tables
-from rig.loadtest.schedule import Direction
+from rig.loadtest.schedule import DIRECTION_LABELS, Direction
 
 _TABLE_SHARES = np.array([0.025, 0.05, 0.1, 0.15, 0.25, 0.375, 0.5, 0.75, 1])
 _PROFILE_SHARES = [0.05, 0.125, 0.25, 0.5, 1]
 
 
 class Case(Ground):
-    kind: Literal["pile"]
-    direction: Direction = "compression"
+    kind: Annotated[Literal["pile"], KIND]
+    direction: Annotated[Direction, DIRECTION_LABELS, DIRECTION] = "compression"
 
 
 def case_model(data: dict[str, Any]) -> tuple[type[Case], dict[str, Any]]:

@@ -5,6 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
 from daq.messages import Text
 from daq.quantities import MOVEMENT
 from daq.settings import parse_toml, read_text
@@ -22,6 +24,8 @@ NO_MODEL = Findings(
     {**NOT_PREDICTED, "direction": "tension", "curve": []},
     [Value(Text("Model"), Text("not applicable"), Text("for compression only"))],
 )
+
+DIRECTION = Field(title="Direction", description="Whether the pile is pushed or pulled.")
 
 
 @cache

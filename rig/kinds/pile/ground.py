@@ -12,11 +12,21 @@ from analysis.pile import correlations
 from analysis.pile.load_transfer import LoadTransfer
 from analysis.pile.model import Base, HeadCurve, Interface, Layer, PileModel
 from daq.errors import InputError
-from daq.fields import Between
+from daq.fields import Between, ChoiceLabels, StandaloneLabel
 from daq.messages import Amount, Key, Text, either
 from daq.quantities import ANGLE, LENGTH, MOVEMENT, NUMBER, PRESSURE
 from daq.settings import Angle, Length, Movement, Pressure, Section, Share, UnitWeight
-from rig.kinds.pile.section import PileSection
+from rig.core.soil_settings import (
+    DILATION_ANGLE,
+    EARTH_PRESSURE,
+    FRICTION_ANGLE,
+    LAYER_NAME,
+    LAYER_THICKNESS,
+    POISSON,
+    UNIT_WEIGHT,
+    WATER_DEPTH,
+)
+from rig.kinds.pile.section import PILE, PileSection
 
 if TYPE_CHECKING:
     from analysis.pile.axisymmetric.solution import Solution
@@ -36,21 +46,42 @@ Poisson = Annotated[float, Field(ge=0, le=0.5, strict=True)]
 
 Modulus = Annotated[Pressure, Between(1e4, 2e11, "10 kPa to 200 GPa")]
 Strength = Annotated[Pressure, Between(0, 5e7, "0 to 50 MPa")]
+_CONTACTS = ChoiceLabels({"solid": Text("solid"), "void": Text("void"), "pad": Text("soft pad")})
+_MODELS = ChoiceLabels(
+    {"load-transfer": Text("Load transfer"), "axisymmetric": Text("Finite elements")}
+)
 _MOST_DILATION = Amount(math.radians(30), ANGLE, "30 deg")
+
+_SPT_N = Field(
+    title="SPT N",
+    description="The blow count, from which the strength or the modulus is estimated where "
+    "it is not given.",
+)
 
 
 class LayerSection(Section):
-    name: str = ""
-    thickness: Annotated[Length, Between(1e-3, 1e3, "1 mm to 1000 m")]
-    unit_weight: Annotated[UnitWeight, Between(1e3, 5e4, "1 to 50 kN/m3")]
-    modulus: Modulus
-    poisson: Poisson = 0.3
-    friction_angle: Annotated[Angle, Between(0, math.radians(55), "0 to 55 deg")]
-    dilation_angle: Angle = 0.0
-    cohesion: Strength | None = None  # the ground's own
-    adhesion: Strength | None = None  # on the shaft: or else the cohesion, or else from spt_n
-    spt_n: SptCount | None = None
-    earth_pressure: Annotated[float, Field(gt=0, le=10, strict=True)] | None = None
+    name: Annotated[str, LAYER_NAME] = ""
+    thickness: Annotated[Length, Between(1e-3, 1e3, "1 mm to 1000 m"), LAYER_THICKNESS]
+    unit_weight: Annotated[UnitWeight, Between(1e3, 5e4, "1 to 50 kN/m3"), UNIT_WEIGHT]
+    modulus: Modulus = Field(title="Modulus", description="Young's modulus of the layer.")
+    poisson: Annotated[Poisson, POISSON] = 0.3
+    friction_angle: Annotated[Angle, Between(0, math.radians(55), "0 to 55 deg"), FRICTION_ANGLE]
+    dilation_angle: Annotated[Angle, DILATION_ANGLE] = 0.0
+    cohesion: Strength | None = Field(
+        None,
+        title="Cohesion",
+        description="The ground's own cohesion, which is also the adhesion unless that is given.",
+    )
+    adhesion: Strength | None = Field(
+        None,
+        title="Adhesion",
+        description="The adhesion c on the shaft, which otherwise comes from the cohesion or SPT "
+        "N.",
+    )
+    spt_n: Annotated[SptCount | None, _SPT_N] = None
+    earth_pressure: Annotated[
+        Annotated[float, Field(gt=0, le=10, strict=True)] | None, EARTH_PRESSURE
+    ] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -86,12 +117,32 @@ class LayerSection(Section):
 
 
 class BaseSection(Section):
-    contact: Literal["solid", "void", "pad"] = "solid"
-    modulus: Modulus | None = None
-    spt_n: SptCount | None = None
-    pad_thickness: Annotated[Movement, Between(1e-3, 2, "1 mm to 2 m")] = Base.pad_thickness
-    pad_modulus: Annotated[Pressure, Between(1e3, 2e11, "1 kPa to 200 GPa")] = Base.pad_modulus
-    bearing_limit: Annotated[Pressure, Between(1e3, 1e9, "1 kPa to 1000 MPa")] | None = None
+    contact: Annotated[Literal["solid", "void", "pad"], _CONTACTS] = Field(
+        "solid",
+        title="Contact",
+        description="Whether the toe bears on the ground, over a void or on a soft pad.",
+    )
+    modulus: Annotated[Modulus | None, StandaloneLabel(Text("Base modulus Eb"))] = Field(
+        None,
+        title="Modulus",
+        description="The modulus Eb of the ground under the toe, which otherwise comes from SPT N.",
+    )
+    spt_n: Annotated[SptCount | None, _SPT_N] = None
+    pad_thickness: Annotated[Movement, Between(1e-3, 2, "1 mm to 2 m")] = Field(
+        Base.pad_thickness,
+        title="Thickness of the pad",
+        description="The thickness of a soft pad under the toe.",
+    )
+    pad_modulus: Annotated[Pressure, Between(1e3, 2e11, "1 kPa to 200 GPa")] = Field(
+        Base.pad_modulus,
+        title="Modulus of the pad",
+        description="The modulus of a soft pad under the toe.",
+    )
+    bearing_limit: Annotated[Pressure, Between(1e3, 1e9, "1 kPa to 1000 MPa")] | None = Field(
+        None,
+        title="Bearing limit",
+        description="The pressure at which the toe plunges, in the load-transfer model.",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -111,9 +162,21 @@ class BaseSection(Section):
 
 
 class InterfaceSection(Section):
-    peak_slip: Annotated[Movement, Between(1e-6, 0.05, "0.001 mm to 50 mm")] = Interface.peak_slip
-    final_slip: Movement = Interface.final_slip
-    residual_adhesion: Annotated[Share, Between(0, 1, "0 to 100 %")] = Interface.residual_adhesion
+    peak_slip: Annotated[Movement, Between(1e-6, 0.05, "0.001 mm to 50 mm")] = Field(
+        Interface.peak_slip,
+        title="Slip at the peak",
+        description="The slip at which the shaft reaches its peak resistance.",
+    )
+    final_slip: Movement = Field(
+        Interface.final_slip,
+        title="Slip at the residual",
+        description="The slip at which the adhesion has fallen to its residual.",
+    )
+    residual_adhesion: Annotated[Share, Between(0, 1, "0 to 100 %")] = Field(
+        Interface.residual_adhesion,
+        title="Residual adhesion",
+        description="The share of the adhesion that is left after the final slip.",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -127,13 +190,28 @@ class InterfaceSection(Section):
 class Ground(Section):
     """The keys that a prediction needs. A case file or a rig file adds its own."""
 
-    model: Literal["load-transfer", "axisymmetric"] = "load-transfer"
-    max_settlement: Annotated[Movement, Between(1e-5, 2, "0.01 mm to 2 m")] = 0.04
-    water_depth: Annotated[Length, Between(0, 1e3, "0 to 1000 m")] | None = None
-    pile: PileSection
-    layers: Annotated[list[LayerSection], Field(min_length=1, max_length=MAX_LAYERS)]
-    base: BaseSection
-    interface: InterfaceSection = InterfaceSection()
+    model: Annotated[Literal["load-transfer", "axisymmetric"], _MODELS] = Field(
+        "load-transfer", title="Model", description="The method by which the curve is predicted."
+    )
+    max_settlement: Annotated[Movement, Between(1e-5, 2, "0.01 mm to 2 m")] = Field(
+        0.04,
+        title="Largest settlement",
+        description="The settlement at which the predicted curve ends.",
+    )
+    water_depth: Annotated[
+        Annotated[Length, Between(0, 1e3, "0 to 1000 m")] | None, WATER_DEPTH
+    ] = None
+    pile: Annotated[PileSection, PILE]
+    layers: Annotated[list[LayerSection], Field(min_length=1, max_length=MAX_LAYERS)] = Field(
+        title="Layers of the ground model",
+        description="The layers from the surface down, at least to the toe.",
+    )
+    base: BaseSection = Field(title="Under the toe", description="The ground under the pile's toe.")
+    interface: InterfaceSection = Field(
+        InterfaceSection(),
+        title="Shaft interface",
+        description="How the shaft's resistance rises and falls with slip.",
+    )
 
     @model_validator(mode="after")
     def _check_ground(self) -> Self:

@@ -18,7 +18,7 @@ from rig.kinds.pile.direction import NO_MODEL, PROCEDURES, movement_label, shipp
 from rig.kinds.pile.drawing import drawing
 from rig.kinds.pile.instrumented.cross_checks import cross_checks, initial_zeros
 from rig.kinds.pile.instrumented.gauges import EmbeddedGauges
-from rig.kinds.pile.instrumented.stiffness import STRAIN_METHODS
+from rig.kinds.pile.instrumented.settings import STRAIN_METHODS
 from rig.kinds.pile.interpretation.words import method_name, methods_for
 from rig.kinds.pile.settings import PileSettings
 from rig.loadtest.acceptance.specification import Specification

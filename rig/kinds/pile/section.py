@@ -8,7 +8,7 @@ from analysis.pile.capacity import Geometry
 from analysis.pile.cross_section import Outline, h_area, ring_area
 from analysis.pile.model import Pile
 from daq.errors import MISSING, InputError
-from daq.fields import Between, ChoiceLabels
+from daq.fields import Between, ChoiceLabels, StandaloneLabel
 from daq.messages import Amount, Key, Text, joined
 from daq.quantities import AREA, AXIAL_STIFFNESS, LENGTH, MOVEMENT, STRESS
 from daq.settings import Area, Force, Length, Movement, Pressure, Section
@@ -39,8 +39,19 @@ _OTHER_NAMES = {"circular": "round", "rectangle": "rectangular", "open-pipe": "p
 
 
 Size = Annotated[Movement, Between(0.01, 15, "10 mm to 15 m")]
-PileLength = Annotated[Length, Between(0.1, 200, "0.1 m to 200 m")]
+PileLength = Annotated[
+    Length, Between(0.1, 200, "0.1 m to 200 m"), StandaloneLabel(Text("Pile length"))
+]
 _MODULI = {"low": Amount(1e8, STRESS, "100 MPa"), "high": Amount(1e12, STRESS, "1000 GPa")}
+
+_LENGTH = Field(
+    title="Length", description="The length of the pile, from its head at ground level to its toe."
+)
+_POISSON = Field(
+    title="Poisson's ratio",
+    description="Poisson's ratio of the pile, which only the finite elements use.",
+)
+PILE = Field(title="Pile", description="The pile's shape, size and stiffness.")
 
 
 def _shape(written: Any) -> Any:
@@ -51,18 +62,62 @@ def _shape(written: Any) -> Any:
 class KnownPile(Section):
     """As much as is known. A rule that needs more says so."""
 
-    shape: Annotated[Shape, BeforeValidator(_shape), ChoiceLabels(SHAPES)] = "round"
-    diameter: Size | None = None  # outside
-    width: Size | None = None  # a side; of an H, its flanges
-    depth: Size | None = None  # the other side; of an H, over its flanges
-    wall: Movement | None = Field(None, gt=0)  # of a pipe; of an H, its flanges' thickness
-    web: Movement | None = Field(None, gt=0)  # an H's web, where it differs from its flanges
-    area: Area | None = Field(None, gt=0)  # that has the modulus, in place of the shape's own
-    length: PileLength | None = None
-    modulus: Pressure | None = Field(None, gt=0)
-    fill_modulus: Pressure | None = Field(None, gt=0)
-    axial_stiffness: Force | None = Field(None, gt=0)  # EA
-    poisson: float = 0.2
+    shape: Annotated[Shape, BeforeValidator(_shape), ChoiceLabels(SHAPES)] = Field(
+        "round",
+        title="Shape",
+        description="The shape of the pile's section, which decides the sizes that it needs.",
+    )
+    diameter: Annotated[Size | None, StandaloneLabel(Text("Pile diameter"))] = Field(
+        None, title="Diameter", description="The outside diameter of a round pile or a pipe."
+    )
+    width: Annotated[Size | None, StandaloneLabel(Text("Pile width"))] = Field(
+        None,
+        title="Width",
+        description="A side of a square or rectangular pile, or the width of an H's flanges.",
+    )
+    depth: Size | None = Field(
+        None,
+        title="Depth of the section",
+        description="The other side of a rectangular pile, or an H's depth over its flanges.",
+    )
+    wall: Movement | None = Field(
+        None,
+        gt=0,
+        title="Wall thickness",
+        description="The thickness of a pipe's wall, or of an H's flanges.",
+    )
+    web: Movement | None = Field(
+        None,
+        gt=0,
+        title="Web thickness",
+        description="The thickness of an H's web, if it differs from its flanges'.",
+    )
+    area: Area | None = Field(
+        None,
+        gt=0,
+        title="Area",
+        description="The area that has the modulus, in place of the shape's own.",
+    )
+    length: Annotated[PileLength | None, _LENGTH] = None
+    modulus: Annotated[Pressure | None, StandaloneLabel(Text("Pile modulus"))] = Field(
+        None,
+        gt=0,
+        title="Modulus",
+        description="Young's modulus of the pile, which for a pipe or an H is the steel's.",
+    )
+    fill_modulus: Pressure | None = Field(
+        None,
+        gt=0,
+        title="Modulus of the fill",
+        description="Young's modulus of the concrete in a filled pipe.",
+    )
+    axial_stiffness: Force | None = Field(
+        None,
+        gt=0,
+        title="Axial stiffness EA",
+        description="The modulus times the area, in place of the modulus.",
+    )
+    poisson: Annotated[float, _POISSON] = 0.2
 
     @property
     def is_circular(self) -> bool:
@@ -198,8 +253,8 @@ class KnownPile(Section):
 class PileSection(KnownPile):
     """All that a prediction needs."""
 
-    length: PileLength
-    poisson: Annotated[float, Field(ge=0, lt=0.5, strict=True)] = 0.2
+    length: Annotated[PileLength, _LENGTH]
+    poisson: Annotated[float, Field(ge=0, lt=0.5, strict=True), _POISSON] = 0.2
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:

@@ -22,22 +22,40 @@ from daq.messages import Text
 from daq.quantities import MOVEMENT, STRAIN, Quantity
 from daq.schema import json_schema
 from daq.settings import Force, Movement, Section
-from rig.kinds.pile.direction import movement_series, stated_direction
+from rig.kinds.pile.direction import DIRECTION, movement_series, stated_direction
 from rig.kinds.pile.ground import Ground
 from rig.kinds.pile.instrumented.settings import MAX_LEVELS, StrainLevel, StrainSection, Telltale
 from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS, methods_for
-from rig.kinds.pile.section import KnownPile
-from rig.loadtest.acceptance.specification import Entries, Specification
-from rig.loadtest.schedule import Direction
-from rig.loadtest.settings import MAX_FORCE, JackSettings, ProgrammeSection
+from rig.kinds.pile.section import PILE, KnownPile
+from rig.loadtest.acceptance.specification import ACCEPTANCE, Entries, Specification
+from rig.loadtest.schedule import DIRECTION_LABELS, Direction
+from rig.loadtest.settings import MAX_FORCE, PROGRAMME, JackSettings, ProgrammeSection
 
 LOADS = ("test_load", "design_load", "working_load")
 
 
 class PileProgramme(ProgrammeSection):
-    test_load: Force | None = Field(None, gt=0, le=MAX_FORCE)
-    design_load: Force | None = Field(None, gt=0, le=MAX_FORCE)
-    working_load: Force | None = Field(None, gt=0, le=MAX_FORCE)
+    test_load: Force | None = Field(
+        None,
+        gt=0,
+        le=MAX_FORCE,
+        title="Test load",
+        description="The largest load of the test, for procedures and limits that name test_load.",
+    )
+    design_load: Force | None = Field(
+        None,
+        gt=0,
+        le=MAX_FORCE,
+        title="Design load",
+        description="The pile's design load, for procedures and limits that name design_load.",
+    )
+    working_load: Force | None = Field(
+        None,
+        gt=0,
+        le=MAX_FORCE,
+        title="Working load",
+        description="The pile's working load, for procedures and limits that name working_load.",
+    )
 
 
 def _some_of(known: Collection[str]) -> BeforeValidator:
@@ -60,11 +78,35 @@ def _some_of(known: Collection[str]) -> BeforeValidator:
 
 
 class InterpretationSection(Section):
-    stated_settlement: Movement = Field(0.025, gt=0, le=2)
-    forecast_at: Movement | None = Field(None, gt=0, le=2)
-    fit_from: Force | None = Field(None, ge=0)
-    criteria: Annotated[list[str] | None, _some_of(METHODS)] = None
-    codes: Annotated[list[str] | None, _some_of(CODE_NAMES)] = None  # for the allowable load
+    stated_settlement: Movement = Field(
+        0.025,
+        gt=0,
+        le=2,
+        title="Stated settlement",
+        description="The settlement that counts as failure.",
+    )
+    forecast_at: Movement | None = Field(
+        None,
+        gt=0,
+        le=2,
+        title="Forecast at",
+        description="A settlement at which to forecast the load.",
+    )
+    fit_from: Force | None = Field(
+        None,
+        ge=0,
+        title="Fit from",
+        description="The least load that the fitted criteria use, in place of the automatic "
+        "choice.",
+    )
+    criteria: Annotated[list[str] | None, _some_of(METHODS)] = Field(
+        None,
+        title="Criteria",
+        description="The failure criteria to show, such as davisson, de_beer, or all.",
+    )
+    codes: Annotated[list[str] | None, _some_of(CODE_NAMES)] = Field(
+        None, title="Design codes", description="The codes by which the allowable load is given."
+    )
 
     def chosen_criteria(self, pile: Geometry) -> list[str]:
         if self.criteria is not None:
@@ -87,17 +129,32 @@ class PileSettings(JackSettings):
     LEAST_IMPORTED_LOAD: ClassVar[float] = 20e3
     CAN_BE_LOCKED: ClassVar[bool] = False
 
-    direction: Direction = "compression"  # unless the procedure is one shipped for tension
-    pile: KnownPile = KnownPile()
-    programme: PileProgramme = PileProgramme()
-    interpretation: InterpretationSection = InterpretationSection()
-    acceptance: Entries = Field(default_factory=list)
-    strain: StrainSection = StrainSection()
-    strain_levels: list[StrainLevel] = Field(default_factory=list, max_length=MAX_LEVELS)
-    telltales: list[Telltale] = Field(default_factory=list, max_length=MAX_LEVELS)
+    direction: Annotated[Direction, DIRECTION_LABELS, DIRECTION] = "compression"
+    pile: Annotated[KnownPile, PILE] = KnownPile()
+    programme: Annotated[PileProgramme, PROGRAMME] = PileProgramme()
+    interpretation: InterpretationSection = Field(
+        InterpretationSection(),
+        title="Interpretation",
+        description="The criteria and codes by which the curve is read.",
+    )
+    acceptance: Annotated[Entries, ACCEPTANCE] = Field(default_factory=list)
+    strain: StrainSection = Field(
+        StrainSection(), title="Strain to load", description="How strain in the pile becomes load."
+    )
+    strain_levels: list[StrainLevel] = Field(
+        default_factory=list,
+        max_length=MAX_LEVELS,
+        title="Levels of strain gauges",
+        description="The levels of strain gauges within the pile, from the top down.",
+    )
+    telltales: list[Telltale] = Field(
+        default_factory=list,
+        max_length=MAX_LEVELS,
+        title="Telltales",
+        description="The telltale rods within the pile, from the top down.",
+    )
 
-    # Checked together, as `ground`.
-    checked_as: ClassVar = Ground
+    # `Ground` declares these, and checks them together.
     model: Any = None
     max_settlement: Any = None
     water_depth: Any = None

@@ -32,19 +32,67 @@ _NEEDS = {
 
 Written = Annotated[str, Field(max_length=200), BeforeValidator(str)]
 
+ACCEPTANCE = Field(
+    title="Acceptance", description="The contract's limits, against which the test passes or fails."
+)
+
 
 class Entry(Section):
     """Amounts stay as written until the specimen and its loads are known."""
 
-    load: Written | None = None
-    hold: Duration | None = Field(None, gt=0)  # the least time under that load
-    cycle: int | None = Field(None, ge=1, le=MAX_STEPS)  # without it, on first loading
-    max_settlement: Written | None = None
-    max_movement: Written | None = None  # the same, in a nail's words
-    max_uplift: Written | None = None  # and in those of a pile in tension
-    max_residual: Written | None = None
-    max_creep_rate: Written | None = None
-    over: Duration | None = Field(None, gt=0)  # the end of the hold that the rate is taken over
+    load: Written | None = Field(
+        None,
+        title="Load",
+        description="The load at which the limits apply, such as 1000 kN or 150 % working_load.",
+    )
+    hold: Duration | None = Field(
+        None,
+        gt=0,
+        title="Least hold",
+        description="The least time for which the load must have been held, if not the "
+        "procedure's own hold.",
+    )
+    cycle: int | None = Field(
+        None,
+        ge=1,
+        le=MAX_STEPS,
+        title="Cycle",
+        description="The cycle of loading in which the limits apply, if not on first loading.",
+    )
+    max_settlement: Written | None = Field(
+        None,
+        title="Largest settlement",
+        description="The total settlement at the end of the hold, such as 10 mm or 10 % diameter.",
+    )
+    max_movement: Written | None = Field(
+        None,
+        title="Largest movement",
+        description="The total movement at the end of the hold, in place of the largest "
+        "settlement.",
+    )
+    max_uplift: Written | None = Field(
+        None,
+        title="Largest uplift",
+        description="The total uplift at the end of the hold, in a tension test.",
+    )
+    max_residual: Written | None = Field(
+        None,
+        title="Permanent set",
+        description="The permanent set after the cycle of that load, or else after the last "
+        "unloading.",
+    )
+    max_creep_rate: Written | None = Field(
+        None,
+        title="Largest creep rate",
+        description="A speed such as 0.25 mm/h, or a movement such as 1 mm per log cycle.",
+    )
+    over: Duration | None = Field(
+        None,
+        gt=0,
+        title="Taken over",
+        description="The last part of the hold, over which the creep rate is taken, usually its "
+        "second half up to an hour.",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,7 +1,7 @@
 """The design of a single nail, and which limit governs each part of it."""
 
 import math
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -11,7 +11,16 @@ from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, PRESSURE, Quantity
 from daq.settings import Section
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
-from rig.kinds.nail.design.tables import FacingSection, PlacedNail, SoilSection
+from rig.core.settings import KIND
+from rig.kinds.nail.design.tables import (
+    FACING,
+    NAIL,
+    SAFETY_FACTOR,
+    SOIL,
+    FacingSection,
+    PlacedNail,
+    SoilSection,
+)
 
 _LIMITS = {
     "soil_bond": Text("governed by the bond of grout and soil"),
@@ -22,11 +31,11 @@ _LIMITS = {
 
 
 class NailCase(Section):
-    kind: Literal["nail"]
-    safety_factor: float = Field(ge=1, le=10)
-    soil: SoilSection
-    nail: PlacedNail
-    facing: FacingSection
+    kind: Annotated[Literal["nail"], KIND]
+    safety_factor: Annotated[float, SAFETY_FACTOR] = Field(ge=1, le=10)
+    soil: Annotated[SoilSection, SOIL]
+    nail: Annotated[PlacedNail, NAIL]
+    facing: Annotated[FacingSection, FACING]
 
 
 def describe(

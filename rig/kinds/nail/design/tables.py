@@ -15,9 +15,25 @@ from rig.core.soil_settings import MohrCoulombSoil
 _THICKEST_BAR = 0.0351
 _STEEPEST = math.radians(45)
 
+SOIL = Field(
+    title="Ground", description="The ground around the nail, without which there is no prediction."
+)
+NAIL = Field(title="Nail", description="The nail's hole, bar and grout.")
+FACING = Field(title="Facing", description="The shotcrete facing and the nail's plate.")
+SAFETY_FACTOR = Field(
+    title="Factor of safety", description="The factor on the bond, by which the nail is designed."
+)
+
 
 class SoilSection(MohrCoulombSoil):
-    bond_strength: Pressure | None = Field(None, gt=0, le=1e8)  # as a pull-out test reports it
+    bond_strength: Pressure | None = Field(
+        None,
+        gt=0,
+        le=1e8,
+        title="Bond strength",
+        description="The bond of grout and ground from a pull-out test, which is computed unless "
+        "given.",
+    )
 
     def build(self) -> Ground:
         bond = self.bond_strength or math.nan
@@ -25,13 +41,32 @@ class SoilSection(MohrCoulombSoil):
 
 
 class NailSection(Section):
-    hole_diameter: Movement = Field(gt=0, le=1)
-    influence_radius: Length = Field(gt=0, le=100)
-    inclination: Angle = Field(json_schema_extra={"minimum": 0, "exclusiveMaximum": _STEEPEST})
-    spacing: Length = Field(1.0, gt=0, le=100)  # along the wall
-    bar_diameter: Movement = Field(ge=1e-3)
-    yield_strength: Pressure = Field(gt=0, le=1e10)
-    grout_strength: Pressure = Field(gt=0, le=1e9)
+    hole_diameter: Movement = Field(
+        gt=0, le=1, title="Hole diameter", description="The diameter of the drilled hole."
+    )
+    influence_radius: Length = Field(
+        gt=0,
+        le=100,
+        title="Radius of influence",
+        description="The radius of the ground that the nail's pull shears.",
+    )
+    inclination: Angle = Field(
+        json_schema_extra={"minimum": 0, "exclusiveMaximum": _STEEPEST},
+        title="Inclination",
+        description="The nail's slope below the horizontal.",
+    )
+    spacing: Length = Field(
+        1.0, gt=0, le=100, title="Spacing", description="The distance between nails along the wall."
+    )
+    bar_diameter: Movement = Field(
+        ge=1e-3, title="Bar diameter", description="The diameter of the steel bar."
+    )
+    yield_strength: Pressure = Field(
+        gt=0, le=1e10, title="Yield strength", description="The yield strength of the steel bar."
+    )
+    grout_strength: Pressure = Field(
+        gt=0, le=1e9, title="Grout strength", description="The compressive strength of the grout."
+    )
 
     def build(self) -> Nail:
         return Nail(**{key: getattr(self, key) for key in Nail.__dataclass_fields__})
@@ -56,8 +91,15 @@ class NailSection(Section):
 
 
 class PlacedNail(NailSection):
-    depth: Length = Field(gt=0, le=500)  # of the middle of its effective length
-    effective_length: Length = Field(gt=0, le=200)
+    depth: Length = Field(
+        gt=0, le=500, title="Depth", description="The depth of the middle of the bonded length."
+    )
+    effective_length: Length = Field(
+        gt=0,
+        le=200,
+        title="Bonded length",
+        description="The length over which the nail is bonded to the ground that holds it.",
+    )
 
     def design_in(self, soil: SoilSection, safety_factor: float) -> Design:
         overburden = soil.unit_weight * self.depth
@@ -65,9 +107,20 @@ class PlacedNail(NailSection):
 
 
 class FacingSection(Section):
-    plate_width: Movement = Field(gt=0, le=10)
-    allowed_shear: Pressure = Field(gt=0)
-    earth_load: Force = Field(ge=0)
+    plate_width: Movement = Field(
+        gt=0, le=10, title="Plate width", description="The width of the plate at the nail's head."
+    )
+    allowed_shear: Pressure = Field(
+        gt=0,
+        title="Allowed shear stress",
+        description="The stress that the facing may bear in punching.",
+    )
+    earth_load: Force = Field(
+        ge=0,
+        title="Earth load",
+        description="The load of the ground on the facing at one nail, which adds to the nail's "
+        "own force.",
+    )
 
     def build(self) -> Facing:
         return Facing(self.plate_width, self.allowed_shear, self.earth_load)

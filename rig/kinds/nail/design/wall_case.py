@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from analysis.nail.facing import Facing
 from analysis.nail.wall import Layer, Row, Wall
 from daq.errors import InputError
-from daq.fields import InUnits
+from daq.fields import Between, ChoiceLabels, InUnits
 from daq.messages import Text
 from daq.quantities import INCH, Unit, define
 from daq.settings import (
@@ -21,22 +21,51 @@ from daq.settings import (
     Share,
     UnitWeight,
 )
-from rig.kinds.nail.design.tables import FacingSection, NailSection, SoilSection
+from rig.core.settings import KIND
+from rig.core.soil_settings import EARTH_PRESSURE, LAYER_NAME, LAYER_THICKNESS, WATER_DEPTH
+from rig.kinds.nail.design.tables import FACING, NAIL, FacingSection, NailSection, SoilSection
 
 _MM2_M = Unit("mm²/m", 1e-6)
 STEEL = define("steel area in a width", "m", _MM2_M, Unit("cm²/m", 1e-4), Unit("in²/ft", INCH / 12))
+
+_MODELS = ChoiceLabels(
+    {"limit-equilibrium": Text("Limit equilibrium"), "staged": Text("Staged finite elements")}
+)
+_SOIL_MODELS = ChoiceLabels(
+    {"hardening": Text("Hardening soil"), "mohr-coulomb": Text("Mohr-Coulomb, with one modulus")}
+)
 
 Depth = Annotated[Length, Field(gt=0, le=100)]
 Steel = Annotated[float, InUnits(STEEL), Field(gt=0, le=0.05)]
 
 
 class LayerSection(SoilSection):
-    name: str = Field("", max_length=60)
-    thickness: Depth
-    modulus: Pressure | None = Field(None, ge=1e5, le=2e11)
-    earth_pressure: float | None = Field(None, gt=0, le=10)
-    unloading_modulus: Pressure | None = Field(None, ge=1e5, le=1e12)
-    stiffness_exponent: float = Field(Layer.stiffness_exponent, ge=0, le=1)
+    name: Annotated[str, LAYER_NAME] = Field("", max_length=60)
+    thickness: Annotated[Depth, LAYER_THICKNESS]
+    modulus: Pressure | None = Field(
+        None,
+        ge=1e5,
+        le=2e11,
+        title="Modulus",
+        description="For the finite elements: E50, the secant modulus of a drained triaxial test "
+        "confined at 100 kPa.",
+    )
+    earth_pressure: Annotated[float | None, EARTH_PRESSURE] = Field(None, gt=0, le=10)
+    unloading_modulus: Pressure | None = Field(
+        None,
+        ge=1e5,
+        le=1e12,
+        title="Unloading modulus",
+        description="The modulus for unloading and reloading, which is three times the modulus "
+        "unless given.",
+    )
+    stiffness_exponent: float = Field(
+        Layer.stiffness_exponent,
+        ge=0,
+        le=1,
+        title="Power of stress in the moduli",
+        description="The power m by which both moduli grow with the stress.",
+    )
 
     def layer(self) -> Layer:
         return Layer(
@@ -59,10 +88,19 @@ class LayerSection(SoilSection):
 
 
 class RowSection(Section):
-    depth: Depth
-    length: Depth
-    pretensioned: bool | None = None  # unless given, true where a force is stated
-    pretension: Force | None = Field(None, gt=0)  # of one nail; designed unless given
+    depth: Depth = Field(title="Depth", description="The depth of the row's heads below the crest.")
+    length: Depth = Field(title="Length", description="The whole length of each nail.")
+    pretensioned: bool | None = Field(
+        None,
+        title="Pretensioned",
+        description="Whether the row is pretensioned, as it is if you give its pretension.",
+    )
+    pretension: Force | None = Field(
+        None,
+        gt=0,
+        title="Pretension",
+        description="The lock-off load of one nail, which is designed unless given.",
+    )
 
     def build(self) -> Row:
         tensioned = bool(self.pretension) if self.pretensioned is None else self.pretensioned
@@ -70,13 +108,50 @@ class RowSection(Section):
 
 
 class WallFacingSection(FacingSection):
-    thickness: Movement | None = Field(None, ge=0.01, le=2)
-    steel_at_heads: Steel | None = None
-    steel_between: Steel | None = None
-    steel_strength: Pressure = Field(Facing.steel_strength, ge=1e7, le=3e9)
-    permanent: bool = Facing.permanent
-    unit_weight: UnitWeight = Field(Facing.unit_weight, ge=0, le=1e5)
-    modulus: Pressure = Field(Facing.modulus, ge=1e8, le=3e11)
+    thickness: Movement | None = Field(
+        None,
+        ge=0.01,
+        le=2,
+        title="Thickness",
+        description="The thickness of the facing, which is sized unless given.",
+    )
+    steel_at_heads: Steel | None = Field(
+        None,
+        title="Steel at the nail heads",
+        description="The steel in a width of facing at the heads, if it differs from that "
+        "between the nails.",
+    )
+    steel_between: Steel | None = Field(
+        None,
+        title="Steel between the nails",
+        description="The steel in a width of facing at mid-span, such as 140 mm2/m.",
+    )
+    steel_strength: Pressure = Field(
+        Facing.steel_strength,
+        ge=1e7,
+        le=3e9,
+        title="Strength of the steel",
+        description="The yield strength of the facing's steel.",
+    )
+    permanent: bool = Field(
+        Facing.permanent,
+        title="Permanent facing",
+        description="Whether the facing is checked as permanent rather than temporary.",
+    )
+    unit_weight: UnitWeight = Field(
+        Facing.unit_weight,
+        ge=0,
+        le=1e5,
+        title="Unit weight",
+        description="The unit weight of the facing.",
+    )
+    modulus: Pressure = Field(
+        Facing.modulus,
+        ge=1e8,
+        le=3e11,
+        title="Modulus",
+        description="Young's modulus of the facing.",
+    )
 
     def build(self) -> Facing:
         keys = dict(self)
@@ -93,19 +168,38 @@ class WallFacingSection(FacingSection):
 
 
 class WallSection(Section):
-    stages: list[Depth] = Field(min_length=1, max_length=50)  # the depth dug to at each
-    surcharge: Pressure = Field(0.0, ge=0, le=1e7)
-    batter: Angle = 0.0
-    backslope: Angle = 0.0
-    backslope_length: Length | None = Field(None, gt=0, le=1000)
-    water_depth: Length | None = Field(None, ge=0, le=1000)
+    stages: list[Depth] = Field(
+        min_length=1,
+        max_length=50,
+        title="Depth dug to at each stage",
+        description="The depth of the floor after each stage, from the first to the last.",
+    )
+    surcharge: Pressure = Field(
+        0.0,
+        ge=0,
+        le=1e7,
+        title="Surcharge",
+        description="The pressure on all the ground behind the crest.",
+    )
+    batter: Annotated[Angle, Between(0, math.radians(60), "0 to 60 deg")] = Field(
+        0.0, title="Batter, from the vertical", description="The face's lean from the vertical."
+    )
+    backslope: Annotated[Angle, Between(0, math.radians(45), "0 to 45 deg")] = Field(
+        0.0,
+        title="Slope behind the crest",
+        description="The rise of the ground behind the crest, which is made of the first layer.",
+    )
+    backslope_length: Length | None = Field(
+        None,
+        gt=0,
+        le=1000,
+        title="Length of that slope",
+        description="How far behind the crest the ground becomes level, if it does.",
+    )
+    water_depth: Annotated[Length | None, WATER_DEPTH] = Field(None, ge=0, le=1000)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not 0 <= self.batter <= math.radians(60):
-            raise InputError(Text("must be from 0 to 60 deg"), subject="batter")
-        if not 0 <= self.backslope <= math.radians(45):
-            raise InputError(Text("must be from 0 to 45 deg"), subject="backslope")
         if self.backslope >= math.pi / 2 - self.batter - 1e-6:
             raise InputError(Text("must be flatter than the face"), subject="backslope")
         return self
@@ -114,23 +208,80 @@ class WallSection(Section):
 class StagedSection(Section):
     """What only the finite elements need."""
 
-    soil_model: Literal["hardening", "mohr-coulomb"] = "hardening"
-    open_share: Share = Field(1.0, ge=0, le=1)
-    least_cohesion: Pressure = Field(0.0, ge=0, le=1e6)
-    depth: Length | None = Field(None, gt=0, le=2000)
-    refinement: int = Field(1, ge=1, le=3)
+    soil_model: Annotated[Literal["hardening", "mohr-coulomb"], _SOIL_MODELS] = Field(
+        "hardening",
+        title="Soil model",
+        description="Mohr-Coulomb takes one Young's modulus at every depth, and serves for "
+        "comparing with other programs.",
+    )
+    open_share: Share = Field(
+        1.0,
+        ge=0,
+        le=1,
+        title="Load released before nailing",
+        description="How much of a lift's load is released before its nails and facing are in.",
+    )
+    least_cohesion: Pressure = Field(
+        0.0,
+        ge=0,
+        le=1e6,
+        title="Least cohesion",
+        description="Every layer is given at least this cohesion, without which an open lift "
+        "cannot stand.",
+    )
+    depth: Length | None = Field(
+        None,
+        gt=0,
+        le=2000,
+        title="Depth of the mesh",
+        description="Where the mesh ends, usually at four times the cut's depth, or twice with "
+        "Mohr-Coulomb.",
+    )
+    refinement: int = Field(
+        1,
+        ge=1,
+        le=3,
+        title="Refinement of the mesh",
+        description="2 halves every element, and takes about seven times as long.",
+    )
 
 
 class WallCase(Section):
-    kind: Literal["nail"]
-    model: Literal["limit-equilibrium", "staged"] = "limit-equilibrium"
-    caveat: str = Field("", max_length=500)  # shown with every result
-    wall: WallSection
-    layers: list[LayerSection] = Field(min_length=1, max_length=50)
-    rows: list[RowSection] = Field(default_factory=list, max_length=50)
-    nail: NailSection
-    facing: WallFacingSection
-    staged: StagedSection = StagedSection()
+    kind: Annotated[Literal["nail"], KIND]
+    model: Annotated[Literal["limit-equilibrium", "staged"], _MODELS] = Field(
+        "limit-equilibrium",
+        title="Model",
+        description="Limit equilibrium gives the factor of safety, and finite elements the "
+        "movements.",
+    )
+    caveat: str = Field(
+        "",
+        max_length=500,
+        title="Remark on every result",
+        description="Words to show with every result.",
+    )
+    wall: WallSection = Field(
+        title="Wall", description="The cut, its stages and the ground behind it."
+    )
+    layers: list[LayerSection] = Field(
+        min_length=1,
+        max_length=50,
+        title="Layers of the ground model",
+        description="The layers from the crest down, of which the last goes on downward.",
+    )
+    rows: list[RowSection] = Field(
+        default_factory=list,
+        max_length=50,
+        title="Rows of nails",
+        description="The rows of nails, from the top down.",
+    )
+    nail: Annotated[NailSection, NAIL]
+    facing: Annotated[WallFacingSection, FACING]
+    staged: StagedSection = Field(
+        StagedSection(),
+        title="For the finite elements",
+        description="What only the staged model needs.",
+    )
 
     def build(self) -> Wall:
         wall = self.wall

@@ -8,32 +8,98 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from daq.quantities import FORCE
 from daq.settings import Force, Length, Movement, Pressure, Section, Share
-from rig.kinds.nail.design.tables import FacingSection, PlacedNail, SoilSection
-from rig.loadtest.acceptance.specification import MAX_ENTRIES, Entry, Specification
+from rig.kinds.nail.design.tables import (
+    FACING,
+    NAIL,
+    SAFETY_FACTOR,
+    SOIL,
+    FacingSection,
+    PlacedNail,
+    SoilSection,
+)
+from rig.loadtest.acceptance.specification import ACCEPTANCE, MAX_ENTRIES, Entry, Specification
 from rig.loadtest.schedule import References
-from rig.loadtest.settings import MAX_FORCE, JackSettings, ProgrammeSection
+from rig.loadtest.settings import MAX_FORCE, PROGRAMME, JackSettings, ProgrammeSection
 
 _PROOF_SHARE = 0.75
 
 
 class BarSection(Section):
-    free_length: Length = Field(gt=0, le=200)  # unbonded, in the ground
-    jack_length: Length = Field(0.0, ge=0, le=20)  # through the jack, to the gauges
-    modulus: Pressure = Field(200e9, gt=0)
+    free_length: Length = Field(
+        gt=0,
+        le=200,
+        title="Free length",
+        description="The length of the bar in the ground that is not bonded.",
+    )
+    jack_length: Length = Field(
+        0.0,
+        ge=0,
+        le=20,
+        title="Length in the jack",
+        description="The length of the bar through the jack, up to the gauges.",
+    )
+    modulus: Pressure = Field(
+        200e9, gt=0, title="Modulus", description="Young's modulus of the bar."
+    )
 
 
 class NailProgramme(ProgrammeSection):
-    bond_strength: Pressure | None = Field(None, gt=0)  # the predicted one, unless given
-    pretension: Force | None = Field(None, gt=0, le=MAX_FORCE)  # the designed one, unless given
+    bond_strength: Pressure | None = Field(
+        None,
+        gt=0,
+        title="Bond strength",
+        description="The bond that sets the test loads, which is the predicted one unless given.",
+    )
+    pretension: Force | None = Field(
+        None,
+        gt=0,
+        le=MAX_FORCE,
+        title="Pretension",
+        description="The lock-off load, which is the designed one unless given.",
+    )
 
 
 class FhwaLimits(Section):
-    least_stretch: Share = Field(0.8, gt=0, le=1)  # of the free length's
-    creep_1_to_10: Movement = Field(1e-3, gt=0)
-    creep_6_to_60: Movement = Field(2e-3, gt=0)
-    resolution: Movement = Field(2.5e-5, gt=0)  # of the gauges
-    stretching_bond: Share = Field(0.5, ge=0, le=1)  # of the bonded length, at most
-    lift_off: Share = Field(0.05, gt=0, le=1)
+    least_stretch: Share = Field(
+        0.8,
+        gt=0,
+        le=1,
+        title="Least stretch",
+        description="The movement at the peak must be over this share of the free length's "
+        "stretch.",
+    )
+    creep_1_to_10: Movement = Field(
+        1e-3,
+        gt=0,
+        title="Creep from 1 to 10 min",
+        description="The most creep that is allowed between 1 and 10 min of the creep hold.",
+    )
+    creep_6_to_60: Movement = Field(
+        2e-3,
+        gt=0,
+        title="Creep from 6 to 60 min",
+        description="The most creep that is allowed between 6 and 60 min of the creep hold.",
+    )
+    resolution: Movement = Field(
+        2.5e-5,
+        gt=0,
+        title="Resolution",
+        description="What the gauges resolve, below which a rise in the creep rate is ignored.",
+    )
+    stretching_bond: Share = Field(
+        0.5,
+        ge=0,
+        le=1,
+        title="Bond that may stretch",
+        description="The most of the bonded length that may act as free length.",
+    )
+    lift_off: Share = Field(
+        0.05,
+        gt=0,
+        le=1,
+        title="Lift-off tolerance",
+        description="How far the lift-off load may be from the lock-off load.",
+    )
 
 
 class NailEntry(Entry, FhwaLimits):
@@ -67,13 +133,15 @@ class TestedNail:
 
 
 class NailSettings(JackSettings):
-    safety_factor: float = Field(1.5, ge=1, le=10)
-    soil: SoilSection | None = None
-    nail: PlacedNail | None = None  # its effective length is the bonded length of the test
-    facing: FacingSection | None = None
-    bar: BarSection | None = None
-    programme: NailProgramme = NailProgramme()
-    acceptance: Annotated[list[NailEntry], BeforeValidator(_listed)] = Field(
+    safety_factor: Annotated[float, SAFETY_FACTOR] = Field(1.5, ge=1, le=10)
+    soil: Annotated[SoilSection | None, SOIL] = None
+    nail: Annotated[PlacedNail | None, NAIL] = None
+    facing: Annotated[FacingSection | None, FACING] = None
+    bar: BarSection | None = Field(
+        None, title="Bar", description="The part of the bar that stretches freely in the test."
+    )
+    programme: Annotated[NailProgramme, PROGRAMME] = NailProgramme()
+    acceptance: Annotated[list[NailEntry], BeforeValidator(_listed), ACCEPTANCE] = Field(
         default_factory=list, max_length=MAX_ENTRIES
     )
 

@@ -12,14 +12,9 @@ from daq.messages import Amount, Text
 from daq.quantities import AXIAL_STIFFNESS, FORCE, PERCENT, STRAIN
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
 from rig.kinds.pile.instrumented.readings import Level, Readings
-from rig.kinds.pile.instrumented.settings import Method
+from rig.kinds.pile.instrumented.settings import STRAIN_METHODS, Method
 from rig.kinds.pile.settings import PileSettings
 
-STRAIN_METHODS: dict[str, Text] = {
-    "constant": Text("a constant EA"),
-    "tangent": Text("Fellenius's tangent method"),
-    "secant": Text("Fellenius's secant method"),
-}
 _UNLIKE, _STIFFENS, _SCATTERED = 0.25, 0.05, 0.02
 _DRAWN_UP_TO = 2.5  # times the initial EA: a level under holding friction plots far above
 
