@@ -16,8 +16,8 @@ from daq.validation import errors_in
 from daq.worker import JobCancelled
 from dashboards.api import models, presenting
 from dashboards.api.forms import FieldProblem, field_problems
+from dashboards.forms.description import describe_form
 from dashboards.forms.problems import problem_of
-from dashboards.forms.schema import describe, form_of
 from rig.commissioning.saving import as_json, edited
 from rig.predicting import cases
 from rig.predicting.examples import example, example_path, example_paths
@@ -83,7 +83,7 @@ def _case(name: str, text: str, shown: Display) -> Case:
     model, _ = cases.case_model(data, name)
     alike = [each for each in map(example, sorted(example_paths())) if each["kind"] == data["kind"]]
     usual = next((each for each in alike if cases.case_model(each, name)[0] is model), None)
-    form = describe(form_of(model), shown, usual)
+    form = describe_form(model, shown, usual)
     form["fields"] = [entry for entry in form["fields"] if entry["key"] != "kind"]
     for entry in form["fields"]:
         if entry["type"] == "rows" and usual and usual.get(entry["key"]):

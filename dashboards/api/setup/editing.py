@@ -17,8 +17,8 @@ from dashboards.api.commands import claim
 from dashboards.api.context import Caller, LiveRig, Shared, Shown
 from dashboards.api.forms import field_problems
 from dashboards.api.setup.common import Answer, Draft, OpenWorkshop, TheStation
+from dashboards.forms.description import describe_form
 from dashboards.forms.problems import problem_of
-from dashboards.forms.schema import describe, form_of
 from dashboards.plots import plotly_figure
 from rig.commissioning.drafts import Review
 from rig.commissioning.starting import example_of, kinds
@@ -87,12 +87,12 @@ def kind(name: str, workshop: OpenWorkshop, shown: Shown) -> Answer:
     example = example_of(name)
     named = [*example.rig.settings.channels, *example.rig.settings.outputs]
     return {
-        "form": describe(form_of(example.rig.kind.Settings), shown, example.offered),
+        "form": describe_form(example.rig.kind.Settings, shown, example.offered),
         "example": example.data,
         "labels": {each: shown.say(example.rig.kind.label(each, None)) for each in named},
         "groups": _groups(example.rig),
         "procedure_table": example.procedure_table,
-        "procedure_form": describe(form_of(ProcedureFile), shown, _PROCEDURE_HINTS),
+        "procedure_form": describe_form(ProcedureFile, shown, _PROCEDURE_HINTS),
         "procedures": jsonable(workshop.file.procedures(name)),
     }
 

@@ -1,4 +1,4 @@
-// Draws a form from the description that dashboards/forms/schema.py gives of any settings model.
+// Draws a form from the description that dashboards/forms/description.py gives of any settings model.
 import { button, fill, h, scroll, tableHead } from "../dom.js";
 import { t } from "../settings.js";
 import { input } from "./inputs.js";

@@ -6,8 +6,8 @@ from daq.errors import InputError
 from daq.messages import Display
 from daq.schema import settings_of as schema_of
 from daq.settings import parse_toml
+from dashboards.forms.description import describe_form
 from dashboards.forms.problems import problem_of
-from dashboards.forms.schema import describe, form_of
 from rig.config import discovery
 from rig.config.rig import parse_rig, template
 from rig.loadtest.schedule import ProcedureFile
@@ -38,20 +38,21 @@ def entries(described):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_key_of_a_shipped_rig_has_a_field(kind):
-    form = form_of(settings_of(kind))
+    form = schema_of(settings_of(kind))
     keys = [p for p in leaves(parse_toml(template(kind), "")) if p[-2:] != ("calibration", "type")]
-    assert [path for path in keys if not form.find(path)] == []
+    assert [path for path in keys if not form.find(".".join(path))] == []
 
 
 def test_each_label_is_in_korean():
     models = [*map(settings_of, KINDS), ProcedureFile]
-    found = [each for model in models for each in entries(describe(form_of(model), KOREAN))]
+    found = [each for model in models for each in entries(describe_form(model, KOREAN))]
     english = {each["key"] for each in found if not re.search("[가-힣]", each["label"])}
-    assert english <= {"", "influx", "mqtt", "api", "kind", "a", "b", "c"}
+    assert english <= {"", "influx", "mqtt", "api"}
+    assert {each["key"] for each in found if not re.search("[가-힣]", each["help"])} == {""}
 
 
 def test_a_field_has_the_readers_unit_and_the_default_in_it():
-    form = describe(form_of(settings_of("pile")), US, {"limits": {"load": "1600 kN"}})
+    form = describe_form(settings_of("pile"), US, {"limits": {"load": "1600 kN"}})
     limits = {
         e["key"]: e for e in next(f for f in form["fields"] if f["key"] == "limits")["fields"]
     }

@@ -7,7 +7,7 @@ import pytest
 
 from daq.messages import Display, catalogue
 from dashboards.api import specimens
-from dashboards.forms.schema import describe, form_of
+from dashboards.forms.description import describe_form
 from dashboards.reports.content.as_written import AsWritten
 from dashboards.server import bind
 from georig.cli import annotate
@@ -183,7 +183,7 @@ def test_it_chooses_where_the_report_lists_its_tables(rig):
 
 
 def test_its_own_words_label_its_form(rig):
-    fields = describe(form_of(rig.kind.Settings), KOREAN)["fields"]
+    fields = describe_form(rig.kind.Settings, KOREAN)["fields"]
     (table,) = [field for field in fields if field["key"] == "vane"]
     assert (table["label"], table["fields"][0]["label"]) == ("베인", "날개 높이")
 
