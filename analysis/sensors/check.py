@@ -39,6 +39,7 @@ class Check(ABC):
     resolution: Row
     relative_resolution: ClassVar[float] = 0.0  # a share of the input, added to `resolution`
     needs_noise: ClassVar[bool] = False
+    is_tared: ClassVar[bool] = True  # so the rows from before a zeroing mean nothing to it
     needs_spikes: ClassVar[bool] = False  # otherwise it is shown a change only once that has lasted
 
     def __init__(self, delay: float = 0.0) -> None:

@@ -33,7 +33,8 @@ class Sampler:
     def restart(self, check: Check) -> None:
         """After a zeroing. The noise stays as it was measured."""
         self.check, self._bands, self._reported = check, [], check.diagnosis
-        self._rows.clear()
+        if check.is_tared:
+            self._rows.clear()
 
     def forgive(self) -> None:
         """After a typed reading was corrected. The next row is judged afresh."""

@@ -20,6 +20,7 @@ class ZeroAtStart(Check):
     """The transducer is never tared, since that could hide a real pressure."""
 
     needs_noise = True
+    is_tared = False  # at a slow scan, the first row after a zeroing is under pressure already
 
     def __init__(self, floor: float) -> None:
         super().__init__()
@@ -30,9 +31,10 @@ class ZeroAtStart(Check):
 
     def _diagnose(self, sample: Sample) -> Diagnosis:
         self.wants_every_row = True
-        if len(self._first) < 3 and not math.isnan(pressure := sample.rows[-1][TRANSDUCER]):
-            self._began = self._began if self._first else sample.time
-            self._first.append(pressure)
+        for row in sample.rows[-1:] if self._first else sample.rows:
+            if len(self._first) < 3 and not math.isnan(row[TRANSDUCER]):
+                self._began = self._began if self._first else sample.time
+                self._first.append(row[TRANSDUCER])
         if not (sample.is_usable and len(self._first) > 1):
             return GOOD
         self.is_finished = True

@@ -9,7 +9,7 @@ from typing import Literal
 
 from daq.messages import Amount, Text
 from daq.quantities import TIME
-from rig.control.readings import Average, Readings
+from rig.control.readings import Readings
 from rig.pipeline.stage import STEP, Series
 
 Severity = Literal["trip", "warn"]
@@ -180,7 +180,6 @@ class NoResponse(Interlock):
     limit: float
     within: float
     continuous: bool = False
-    average: Average | None = None  # where noise alone would pass for a response
     _lowest: float = field(default=math.inf, init=False)  # command, since the series last moved
     _value: float | None = field(default=None, init=False)
     _asked: float | None = field(default=None, init=False)
@@ -190,8 +189,6 @@ class NoResponse(Interlock):
         command, value = readings[self.output.name].now, readings[self.series.name].settled
         if command is None or value is None:
             return None
-        if self.average:
-            value = self.average.add(readings.time, value)
         standing = self._highest_lately(readings.time, command)
         if self._value is None or abs(value - self._value) >= self.limit:
             self._value, self._asked = value, None

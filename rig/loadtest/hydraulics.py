@@ -45,7 +45,7 @@ class Hydraulics(Observer):
         self.stroke: float | None = None
         self.oil = 0.0  # with the newest strokes
         self.is_lowering = False  # the valve is open, or was too lately for the load to show it
-        self.is_yielding = False  # the dials sped up just as the load stopped rising
+        self.is_yielding = False  # the dials sped up just as both load sensors stopped rising
         self._oil_by_sample = [0.0] * SETTLING
         self._valve, self._samples_since_valve = 0.0, SETTLING
         self._lowest = self._before_lowering = self._expected_rise = 0.0  # loads
@@ -106,6 +106,7 @@ class Hydraulics(Observer):
     def _await_response(self, readings: Readings, then: JackState, now: JackState) -> None:
         aim = readings[SET_POINT].now
         if aim is not None and now.load >= aim and now.time - then.time > _TOP_UPS_FORGOTTEN:
+            self._loading_oil *= not self.is_yielding
             then, self._expected_rise = replace(now, oil=now.oil - self._loading_oil), 0.0
             self._lowest, self._had_a_gap = math.inf, self._had_a_gap and self._loading_oil > 0
         elif then.stroke is None or now.stroke_since(then) < 0:
@@ -115,7 +116,8 @@ class Hydraulics(Observer):
         if self._expected_rise < _JUDGED_WITHIN * self._settings.clear_change(then.load):
             self._expected_rise = self.gain.rise_from(oil, then.load)
             factor = _AT_CONSTANT_SPEED if aim is None and in_test(readings) else _YIELDING
-            self.is_yielding = now.stroke_since(then) > factor * self.gain.stroke_from(oil) > 0
+            is_faster = now.stroke_since(then) > factor * self.gain.stroke_from(oil) > 0
+            self.is_yielding = is_faster and self._settings.has_two_wired_measures
 
 
 def hydraulics_of(readings: Readings) -> Hydraulics:

@@ -12,6 +12,7 @@ class PumpGain:
         self._first_guess = first_guess
         self._load = self._stroke = self._oil = 0.0  # sums over the recent rises
         self._rises, self._stiffest, self.peak = 0, 0.0, 0.0
+        self.least_compliance = 0.0  # the stroke for each newton, when it was stiffest
 
     @property
     def is_known(self) -> bool:
@@ -24,8 +25,9 @@ class PumpGain:
             self._stroke = _MEMORY * self._stroke + stroke
             self._oil = _MEMORY * self._oil + oil
             self._rises += 1
-            if self._rises >= _RISES_TO_TRUST:
-                self._stiffest = max(self._stiffest, self._load / self._oil)
+            if self._rises >= _RISES_TO_TRUST and self._load / self._oil > self._stiffest:
+                self._stiffest = self._load / self._oil
+                self.least_compliance = self._stroke / self._load
 
     def stroke_from(self, oil: float) -> float:
         """While the specimen is as stiff as it has been lately."""

@@ -35,6 +35,8 @@ class Variant:
     sole: bool = False  # no jack pressure, or no rings
     noisiness: float = 1.0
     limit: float | None = None
+    keys: tuple[str, ...] = ()  # overrides of the rig file
+    speed: str | None = None  # for a jack: one step at this constant speed, up to the limit
 
 
 def variant(kind, **changes):
@@ -51,7 +53,7 @@ def harsh_rig(variant):
         _shorten_injection(data, variant, limit)
     else:
         _shorten_programme(data, variant, limit)
-    return parse_rig(tomlkit.dumps(data), "rig.toml", Path(_folder.name))
+    return parse_rig(tomlkit.dumps(data), "rig.toml", Path(_folder.name), variant.keys)
 
 
 def _shorten_injection(data, variant, limit):
@@ -71,7 +73,10 @@ def _shorten_programme(data, variant, limit):
     kind = variant.kind
     steps = [(0.5, 10), (1, variant.hold), (0.5, 5), (0, 5)]
     tables = [{"load": f"{s * PEAK[kind]} N", "hold": f"{t} s"} for s, t in steps]
-    name = f"{kind}-{variant.hold}.toml"
+    name = f"{kind}-{variant.hold}-{bool(variant.speed)}.toml"
+    if variant.speed:
+        until = {"until_movement": "30 mm", "readings": ["every 30 s"]}
+        tables[:3] = [{"load": f"{0.96 * limit} N", "speed": variant.speed, **until}]
     Path(_folder.name, name).write_text(tomlkit.dumps({"title": "Short", "steps": tables}))
     data["programme"]["procedure"] = name
     data["limits"]["load"] = f"{limit} N"

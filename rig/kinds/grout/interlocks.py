@@ -7,8 +7,8 @@ from functools import partial
 from analysis.sensors.diagnosis import Status
 from daq.messages import Amount, Text
 from daq.quantities import PRESSURE
-from rig.control.interlocks import Interlock, Limit, NoResponse, Stale, in_test
-from rig.control.readings import Average, Readings
+from rig.control.interlocks import Interlock, Limit, Stale, in_test
+from rig.control.readings import Readings
 from rig.control.states import DRIVEN_BY_PROCEDURE
 from rig.kinds.grout.cross_checks import RING_STEP
 from rig.kinds.grout.settings import (
@@ -22,10 +22,11 @@ from rig.kinds.grout.settings import (
     Ring,
 )
 from rig.kinds.grout.supply import supply_of
-from rig.pipeline.stage import SET_POINT, Series
+from rig.pipeline.stage import Series
 
 _LASTING = 0.2  # seconds
-_RISE_MARGIN, _COMMAND, _RESPONSE = 30e3, 50e3, 10e3  # Pa
+_RISE_MARGIN, _LEAST_GAP = 30e3, 50e3  # Pa
+_CLOSING = 0.2  # of the gap to the set point
 _MOST_BLIND = 2.0  # seconds
 _RING_RISE = 0.03  # of what a ring can bear: far more than the noise of its gauges
 
@@ -39,16 +40,15 @@ class Hydrofracture(Interlock):
 
     def condition(self, readings: Readings) -> Text | None:
         supply, limits = supply_of(readings), self.limits
-        pressure = supply.mean + limits.fall_margin
-        if not supply.is_injecting or pressure >= (1 - limits.fall) * supply.expected:
+        if not supply.has_fallen:
             self._short_since = None
             return None
         if self._short_since is None:
             self._short_since = readings.time
         # A slow pump's pulse is over within half a stroke. A fall too deep for one need not wait.
-        certain = limits.pulsation + limits.fall / 3 if supply.may_pulse else limits.fall
+        certain = max(limits.fall, 2 * limits.pulsation / (1 + limits.pulsation) * supply.may_pulse)
         has_lasted = readings.time - self._short_since >= limits.stroke / 2
-        if pressure >= (1 - certain) * supply.reached and not has_lasted:
+        if supply.mean + limits.fall_margin >= (1 - certain) * supply.expected and not has_lasted:
             return None
         return Text(
             "Hydrofracture: the pressure is {now}, where the command should give {expected}.",
@@ -89,6 +89,21 @@ class OffSetPoint(Interlock):
             pressure=Amount(supply.mean, PRESSURE),
             set_point=Amount(supply.mean_set_point, PRESSURE),
         )
+
+
+@dataclass(kw_only=True)
+class PressureStalled(OffSetPoint):
+    """Far below its set point, and no longer on its way there, as even a slow regulator is."""
+
+    _mark: float = field(default=0.0, init=False)
+
+    def condition(self, readings: Readings) -> Text | None:
+        supply = supply_of(readings)
+        gap = supply.mean_set_point - supply.mean
+        if self._since is None:
+            self._mark = supply.mean
+        is_stalled = gap >= _LEAST_GAP and abs(supply.mean - self._mark) < _CLOSING * gap
+        return super().condition(readings) if is_stalled and not supply.has_fallen else None
 
 
 @dataclass(kw_only=True)
@@ -140,17 +155,18 @@ class UnguardedRing(Limit):
     """
 
     ring: Ring
-    _lowest: float = field(default=0.0, init=False)  # the ring's pressure, since it last rose
-    _drained: float = field(default=0.0, init=False)  # the transducer's lead over it, as it rose
+    _trough: tuple[float, float] = field(default=(0.0, 0.0), init=False)  # the ring, and the lead
+    _lead: float = field(default=0.0, init=False)  # the transducer's, as the ring last rose
 
     def is_enabled(self, readings: Readings) -> bool:
         pressure, ring = readings[TRANSDUCER].now, readings[f"{self.ring.name}_pressure"].settled
         if pressure is None or ring is None or self._is_doubted(readings):
             return True
-        if ring - self._lowest > (rise := _RING_RISE * self.above):
-            self._lowest, self._drained = ring, (readings[TRANSDUCER].settled or 0.0) - ring
-        self._lowest = min(self._lowest, ring)
-        return pressure - self._drained > max(self.above, ring + 2 * rise)
+        (lowest, lead), rise = self._trough, _RING_RISE * self.above
+        if not lowest <= ring <= lowest + rise:
+            self._trough = ring, supply_of(readings).pressure - ring
+            self._lead = lead if ring > lowest else self._lead
+        return pressure - self._lead > max(self.above, ring + 2 * rise)
 
     def _is_doubted(self, readings: Readings) -> bool:
         faults = readings.faults.values()
@@ -193,17 +209,11 @@ def _of_the_transducer(
     half = LEAK_CHECK * rating / 2
     yield too_low("leak_check", advice, "warn", below=half, when=_in_leak_check)
     yield OffSetPoint("off_set_point", advice, "warn", limits=limits, after=limits.settling)
-    # The set point, since the command also rises to make up the regulator's droop.
-    yield NoResponse(
-        "no_pressure",
-        advice,
-        series=transducer,
-        output=series[SET_POINT],
-        change=_COMMAND,
-        limit=_RESPONSE,
-        within=limits.response_within,
-        average=Average(limits.smoothing),
+    advice = Text(
+        "Check the air supply, the vent valve and the hose to the transducer. "
+        "The soil may have cracked."
     )
+    yield PressureStalled("no_pressure", advice, limits=limits, after=limits.response_within)
 
 
 def _in_leak_check(readings: Readings) -> bool:

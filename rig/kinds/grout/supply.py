@@ -15,7 +15,7 @@ class Supply(Observer):
         self._averages = Average(limits.smoothing), Average(limits.smoothing)
         self.is_injecting = False  # and the transducer can be read
         self.pressure = self.set_point = self.mean = self.mean_set_point = 0.0
-        self.reached = 0.0  # the highest mean that the set point still calls for
+        self._reached = 0.0  # the highest mean that the set point still calls for
         self.expected = 0.0  # the least that the mean should be, from how it has followed so far
         self.ceiling = 0.0  # the set point; after a step down, the mean until it has come down
         self.may_pulse = True  # too slowly to cancel in the mean
@@ -28,19 +28,24 @@ class Supply(Observer):
         self.set_point = readings[SET_POINT].now or 0.0
         self.is_injecting = pressure is not None and self.set_point > 0
         if not self.set_point:
-            self.reached = self.ceiling = 0.0
+            self._reached = self.ceiling = 0.0
         if pressure is None:
             return
         was_steady = abs(self.mean_set_point - before) < 1.0
         self.pressure, self.mean = pressure, self._averages[0].add(readings.time, pressure)
         self.mean_set_point = self._averages[1].add(readings.time, self.set_point)
-        self.reached = min(max(self.reached, self.mean), self.mean_set_point)
+        self._reached = min(max(self._reached, self.mean), self.mean_set_point)
         self.ceiling = max(min(self.ceiling, self.mean), self.set_point)
         if self.set_point < before or (was_steady and self.set_point > before):
-            self._ramp_start, self._followed = (self.reached, self.mean_set_point), 0.0
+            self._ramp_start, self._followed = (self._reached, self.mean_set_point), 0.0
         self._expect()
         if self.is_injecting:
             self._watch_for_pulses(readings.time)
+
+    @property
+    def has_fallen(self) -> bool:
+        least = (1 - self._limits.fall) * self.expected - self._limits.fall_margin
+        return self.is_injecting and self.mean < least
 
     def _expect(self) -> None:
         """However slow a regulator is, the share of a ramp that it has followed only grows."""
@@ -48,7 +53,7 @@ class Supply(Observer):
         if (asked := self.mean_set_point - set_point) > _LEAST_RAMP:
             self._followed = min(max(self._followed, (self.mean - pressure) / asked), 1.0)
         projected = pressure + self._followed * max(asked, 0.0)
-        self.expected = max(self.reached, min(projected, self.mean_set_point))
+        self.expected = max(self._reached, min(projected, self.mean_set_point))
 
     def _watch_for_pulses(self, time: float) -> None:
         """In a third of its stroke, a slow pump takes the mean well off a steady set point."""

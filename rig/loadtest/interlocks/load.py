@@ -52,7 +52,9 @@ class FrozenLoadSensor(Interlock):
 
     def condition(self, readings: Readings) -> Text | None:
         jack = hydraulics_of(readings)
-        if jack.now is None or (estimate := self._excessive_load(jack, jack.now.oil)) is None:
+        if jack.now is None or jack.pulsation.error(jack.now.load):
+            return None  # the pump waits meanwhile, and a sound reading will show its rise at rest
+        if (estimate := self._excessive_load(jack, jack.now.oil)) is None:
             return None
         return Text(
             "The load reads {load}, but the pump may have raised it to {estimate}.",
@@ -66,7 +68,7 @@ class FrozenLoadSensor(Interlock):
 
     def _excessive_load(self, jack: Hydraulics, oil: float) -> float | None:
         now, then, settings = jack.now, jack.last_response, self.settings
-        if now is None or then is None or (jack.is_yielding and settings.has_two_wired_measures):
+        if now is None or then is None or jack.is_yielding:
             return None
         added = jack.gain.rise_from(oil - then.oil, then.load)
         # The pump may only be taking up slack, or its speed be a guess: then ask the dials too.

@@ -1,6 +1,7 @@
 """The lowering valve as a relief valve, for a pump that cannot be stopped."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from daq.messages import Text
@@ -19,13 +20,13 @@ _RECENT = 30.0  # seconds after a rise or a relief, in which the pump is taken t
 class OverloadRelief(Interlock):
     """Opens the valve in every state, and after an emergency stop too.
 
-    Dropping a held load spoils the test. So the load must have risen twice running with the pump
-    off, which a sensor that jumps does not, and an independent measure must have shown each rise.
+    Dropping a held load spoils the test. So with the pump off the load must rise three times
+    running, which a sensor that jumps does not, and an independent measure must show each rise.
     """
 
     settings: JackSettings
     limit: float
-    _mark: tuple[list[float], float | None] | None = field(default=None, init=False)
+    _mark: tuple[float, Sequence[float], float | None] = field(default=(0.0, (), None), init=False)
     _rises: int = field(default=0, init=False)
     _rose_at: float = field(default=-math.inf, init=False)
     _opened_at: float = field(default=-math.inf, init=False)
@@ -35,7 +36,7 @@ class OverloadRelief(Interlock):
         self._count_rises(readings)
         highest = max(track.now or 0.0 for track in load_tracks(readings))
         is_over = highest > self.limit * (_RESEATS_AT if self._is_open else 1)
-        self._is_open = is_over and self._rises > 1 and readings.time - self._rose_at <= _RECENT
+        self._is_open = is_over and self._rises > 2 and readings.time - self._rose_at <= _RECENT
         if self._is_open:
             self._opened_at = readings.time
         if readings.time - self._opened_at > _RECENT:
@@ -46,18 +47,21 @@ class OverloadRelief(Interlock):
         return {VALVE: 1.0} if self._is_open else {}
 
     def _count_rises(self, readings: Readings) -> None:
-        jack, loads, settings = hydraulics_of(readings), measured_loads(readings), self.settings
-        before, stroke = self._mark or ([], None)
+        jack, loads, time = hydraulics_of(readings), measured_loads(readings), readings.time
+        marked_at, before, stroke = self._mark
         if len(before) != len(loads) or not (loads and jack.pulsation.is_quiet):
             self._rises = 0
-        elif (rise := max(loads) - max(before)) > (change := settings.clear_change(max(before))):
-            if jack.stroke is None or stroke is None or settings.typed_gauges:
-                is_paired = len(set(loads)) > 1 and settings.has_two_wired_measures
-                is_witnessed = is_paired and min(loads) - min(before) > change / 2
+        elif (rise := max(loads) - max(before)) > self.settings.clear_change(max(before)):
+            if jack.stroke is None or stroke is None or self.settings.typed_gauges:
+                is_witnessed = len(set(loads)) > 1 and min(loads) - min(before) > rise / 2
             else:
-                is_witnessed = jack.stroke - stroke > settings.gauges.steady
-            earlier = self._rises * (readings.time - self._rose_at <= settings.limits.leak_within)
-            self._rises, self._rose_at = (earlier + 1) * is_witnessed, readings.time
-        elif rise >= 0:
+                least = max(jack.gain.least_compliance * rise / 2, self.settings.gauges.steady)
+                is_witnessed = jack.stroke - stroke > least
+            if is_witnessed:
+                is_in_a_row = time - self._rose_at <= self.settings.limits.leak_within
+                self._rises, self._rose_at = self._rises * is_in_a_row + 1, time
+            elif time - self._opened_at > _RECENT:
+                self._rises = 0
+        elif rise >= 0 or time - marked_at < _RECENT:  # so pulses count from peak to peak
             return
-        self._mark = loads, jack.stroke
+        self._mark = time, loads, jack.stroke

@@ -46,9 +46,9 @@ LIMITS = [
     ("runaway", lambda x: [{"set_point": x}, (3, {"set_point": 100})], 400, 0),
     # Pulses of limits.pulsation pass; 640 kPa is beyond 612.
     ("runaway", pulses, 0.2, 0.6),
-    # limits.fall: 400 × 0.85 - 10 = 330 kPa. Under 400 × 0.75 - 10 it need not wait for a stroke.
+    # limits.fall: 400 × 0.85 - 10 = 330 kPa. Under 400 × 0.8 / 1.2 - 10, no pulse explains it.
     ("hydrofracture", lambda x: [(60, {"pressure": x})], 330, 329.9),
-    ("hydrofracture", lambda x: [(20, {"pressure": x})], 290, 289.9),
+    ("hydrofracture", lambda x: [(20, {"pressure": x})], 256.7, 256.6),
     # 16 rows until the mean is there, 40 for half of limits.stroke, and 2 for 0.2 s.
     ("hydrofracture", lambda x: [(x, {"pressure": 329})], 57, 58),
     # Calm for 3.3 s, so no slow pump: a shallow fall need not wait.
@@ -60,8 +60,8 @@ LIMITS = [
     # The calm must be at one set point.
     ("hydrofracture", lambda x: [{"set_point": x}, {"set_point": 400}, (8, {}),
                                  (20, {"pressure": 300})], 401, 400),
-    # Five rows of 16 take the mean under 290 kPa, and 0.2 s is two more.
-    ("hydrofracture", lambda x: [(x, {"pressure": 0})], 6, 7),
+    # Six rows of 16 take the mean under 256.7 kPa, and 0.2 s is two more.
+    ("hydrofracture", lambda x: [(x, {"pressure": 0})], 7, 8),
     # An overshoot does not raise the 330 kPa, and a trough may last for half a stroke, 40 rows.
     ("hydrofracture", lambda x: [(20, {"pressure": 480}), (60, {"pressure": x})], 330, 329.9),
     ("hydrofracture", lambda x: [(16, {"pressure": 480}), (x, {"pressure": 320})] * 3, 40, 60),
@@ -92,28 +92,28 @@ LIMITS = [
      State.TRIPPED, State.STOPPING),
     # Hoop stress: 180 MPa × 0.5 mm / 57.5 mm = 1,565.2 kPa, if the ring is not read.
     ("inner_unguarded", lambda x: [{"inner_pressure": None, "pressure": x}], 1565.2, 1565.3),
-    # Or if it has not risen by 3 % of that, 46.96 kPa. Then the transducer's gain since is added.
-    ("inner_unguarded", lambda x: [{"inner_pressure": x}, {"pressure": 1600}], 47, 46.9),
-    ("inner_unguarded", lambda x: [{"inner_pressure": 100}, {"pressure": x}], 1865.2, 1865.3),
-    ("inner_unguarded", lambda x: [{"inner_pressure": 400}, {"inner_pressure": 0},
-                                   {"inner_pressure": x}, {"pressure": 1600}], 47, 46.9),
+    # Or unless it has risen by 3 % of that, 46.96 kPa. It then bears the pressure less the lead
+    # that the transducer had as that rise began: here 300 kPa. A fall proves nothing.
+    ("inner_unguarded", lambda x: [{"inner_pressure": -50}, {"inner_pressure": x},
+                                   {"pressure": 1600}], -3, -3.1),
+    ("inner_unguarded", lambda x: [{"inner_pressure": 100}, {"inner_pressure": 200},
+                                   {"pressure": x}], 1865.2, 1865.3),
+    ("inner_unguarded", lambda x: [{"inner_pressure": 100}, {"inner_pressure": 200},
+                                   {"inner_pressure": 0}, {"pressure": x}], 1865.2, 1865.3),
     # A ring that reads within twice that of the estimate, 1,600 - 93.9 kPa, has its own limit.
     ("inner_unguarded", lambda x: [{"inner_pressure": x, "pressure": x}, {"pressure": 1600}],
      1506.1, 1506),
-    # 50 kPa more on the set point must move the mean by 10 kPa in limits.response_within, 5 s.
-    ("no_pressure", lambda x: [(41, {"set_point": x})], 449.9, 450),
-    ("no_pressure", lambda x: [(x, {"set_point": 500})], 40, 41),
-    ("no_pressure", lambda x: [(41, {"set_point": 500, "pressure": x})], 410, 409.9),
-    # One row of 16 in the mean: 400 + 16 × 10 kPa.
-    ("no_pressure", lambda x: [(20, {"set_point": 500}), {"pressure": x}, (20, {"pressure": 400})],
-     560, 550),
-    # It counts from the lowest set point that has stood for 5 s, and not from a shorter dip.
-    ("no_pressure", lambda x: [(41, {"set_point": 100}), (41, {"set_point": x})], 149.9, 150),
-    ("no_pressure", lambda x: [(x, {"set_point": 0}), (41, {"set_point": 400})], 40, 41),
-    ("no_pressure", lambda x: [(30, {"set_point": 500}), {"set_point": x},
-                               (30, {"set_point": 500})], 400, 500),
-    # A command that only makes up the regulator's droop asks for nothing.
-    ("no_pressure", lambda x: [(41, {"regulator": 500, "set_point": x})], 400, 500),
+    # 15 % + 10 kPa below the set point: (400 + 10) / 0.85 = 482.35 kPa. And at least 50 kPa.
+    ("no_pressure", lambda x: [(60, {"set_point": x})], 482.3, 482.4),
+    ("no_pressure", lambda x: [{"set_point": 0}, (20, {"pressure": 0, "set_point": 1}),
+                               (60, {"set_point": x})], 49.9, 50),
+    # For limits.response_within, 40 rows, from the third, when the mean set point is 512.5 kPa.
+    ("no_pressure", lambda x: [(x, {"set_point": 1000})], 42, 43),
+    # Unless the mean closes a fifth of the gap that is left: 100 of 500 kPa.
+    ("no_pressure", lambda x: [(16, {"set_point": 1000}), (27, {"pressure": x})], 500, 499.9),
+    # A fall is left to `hydrofracture`, and a command that makes up a droop asks for nothing.
+    ("no_pressure", lambda x: [(60, {"set_point": 1000, "pressure": x})], 329, 400),
+    ("no_pressure", lambda x: [(60, {"regulator": 500, "set_point": x})], 400, 500),
     # Half of 5 % of the rating, for limits.response_within, outside a test.
     ("leak_check", lambda x: [(41, {"step": 0, "regulator": 50, "pressure": x})], 25, 24.9),
     ("leak_check", lambda x: [(x, {"step": 0, "regulator": 50, "pressure": 0})], 40, 41),
@@ -160,7 +160,8 @@ def test_how_long_a_sensor_may_be_silent(name, key, seconds):
         ("off_set_point", {"pressure": 90},
          "The pressure stays at 90 kPa, off its set point of 400 kPa."),
         ("not_venting", {"vent": 1}, "The vent is open, but the pressure is still 400 kPa."),
-        ("no_pressure", {"set_point": 900}, "Injection pressure does not respond to Set point."),
+        ("no_pressure", {"set_point": 900}, 
+         "The pressure stays at 400 kPa, off its set point of 900 kPa."),
     ],
 )  # fmt: skip
 def test_what_is_said(name, rows, words):

@@ -154,7 +154,7 @@ LIMITS = [
     # A clear rise from the lowest reading is a response: 418 kN, or 318 kN.
     ("load_unanswered", SOLE | TYPED, lambda x: [(6, ON), OFF | {"load": x}, (3, ON)], 418.1, 403),
     ("load_unanswered", SOLE | TYPED, lambda x: [(6, ON), OFF | {"load": 300}, {"load": x},
-                                                 (3, ON)], 318.1, 318),
+                                                 (3, ON), (2, OFF)], 318.1, 318),
     # The seventh second is too much, and shows at 6 + x + 2 s. Top-ups are forgotten after 60 s.
     ("load_unanswered", SOLE | TYPED, lambda x: [(6, ON), OFF | {"after": x}, (3, ON)], 52.5, 52),
     # Oil is a top-up within jack.tolerance of the set point: 400 / 0.99 = 404.04 kN.

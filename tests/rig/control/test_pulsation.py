@@ -125,7 +125,7 @@ def test_nor_does_a_fast_ramp_hide_its_drop(before, inside, beyond):
 )
 def test_a_sole_sensor_that_stands_gets_less_headroom_where_the_load_pulses(pump, load, trips):
     """Four fifths of 450 kN, at 66.7 kN a second."""
-    rows = [{"pump": pump, "load": 350}, {"load": load}, (8, {}), OFF]
+    rows = [{"pump": pump, "load": 350}, {"load": load}, (8, {}), (2, OFF)]
     assert bool(holding("load_unanswered", SOLE | TYPED).play(rows).said) == trips
 
 
