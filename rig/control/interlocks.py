@@ -55,7 +55,7 @@ class Interlock(ABC):
         return self.holds_pump_meanwhile and self._since is not None
 
     def protective_outputs(self, readings: Readings) -> Mapping[str, float] | None:
-        """Asked while its condition holds: outputs that override every state and command."""
+        """Outputs that override every state and command. Even an empty set keeps a run open."""
         return None
 
     @abstractmethod

@@ -39,7 +39,7 @@ def watch(setup: Setup, readings: Readings, flags: Mapping[str, int]) -> Seen:
             seen.conditions[interlock.name] = Condition(text, interlock.advice, interlock.severity)
         if interlock.severity == "trip" and interlock.holds_pump(readings):
             seen.holds_pump = True
-        if text and (outputs := interlock.protective_outputs(readings)) is not None:
+        if (outputs := interlock.protective_outputs(readings)) is not None:
             seen.protective = {**(seen.protective or {}), **outputs}
     for name in readings.unconfirmed:
         text = Text(

@@ -48,7 +48,8 @@ class Hydraulics(Observer):
         self.is_yielding = False  # the dials sped up just as both load sensors stopped rising
         self._oil_by_sample = [0.0] * SETTLING
         self._valve, self._samples_since_valve = 0.0, SETTLING
-        self._lowest = self._before_lowering = self._expected_rise = 0.0  # loads
+        self._before_lowering = self._expected_rise = 0.0  # loads
+        self._lowest_at_rest = self._lowest_pumping = math.inf  # loads, since the last response
         self._loading_oil = 0.0  # since the last response, without the top-ups of a hold
         self._had_a_gap = False
 
@@ -67,11 +68,15 @@ class Hydraulics(Observer):
         if not self.is_lowering:
             self._before_lowering = load
         if (then := self.last_response) is None or self._has_responded(then, now):
-            self.last_response, self._before_lowering, self._lowest = now, load, math.inf
+            self.last_response, self._before_lowering = now, load
+            self._lowest_at_rest = self._lowest_pumping = math.inf
             self._loading_oil, self._expected_rise, self._had_a_gap = 0.0, 0.0, False
         else:
             self._await_response(readings, then, now)
-        self._lowest = min(self._lowest, load + self.pulsation.error(load))
+        if is_quiet:
+            self._lowest_at_rest = min(self._lowest_at_rest, load)
+        else:
+            self._lowest_pumping = min(self._lowest_pumping, load)
 
     def interrupt(self) -> None:
         self._had_a_gap = True
@@ -94,7 +99,8 @@ class Hydraulics(Observer):
         """The reading has followed the pump or the valve, or the jack must be empty by now."""
         settings = self._settings
         change = settings.clear_change(then.load)
-        if now.load - self.pulsation.error(now.load) - self._lowest > change:
+        lowest = min(self._lowest_at_rest, self._lowest_pumping * (1 + self.pulsation.seen))
+        if now.load - self.pulsation.error(now.load) - lowest > change:
             # Not from a slack jack, whose oil may have gone to close a gap.
             is_clean = then.load > settings.jack.unloaded and not self._had_a_gap
             oil = (now.oil - then.oil) * is_clean
@@ -108,7 +114,8 @@ class Hydraulics(Observer):
         if aim is not None and now.load >= aim and now.time - then.time > _TOP_UPS_FORGOTTEN:
             self._loading_oil *= not self.is_yielding
             then, self._expected_rise = replace(now, oil=now.oil - self._loading_oil), 0.0
-            self._lowest, self._had_a_gap = math.inf, self._had_a_gap and self._loading_oil > 0
+            self._lowest_at_rest = self._lowest_pumping = math.inf
+            self._had_a_gap &= self._loading_oil > 0
         elif then.stroke is None or now.stroke_since(then) < 0:
             then = replace(then, stroke=now.stroke)  # the dials were away, or have been zeroed
         self.last_response, oil = then, now.oil - then.oil

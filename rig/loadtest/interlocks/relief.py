@@ -44,7 +44,10 @@ class OverloadRelief(Interlock):
         return Text("The load rose past its limit with the pump off, so the valve is relieving it.")
 
     def protective_outputs(self, readings: Readings) -> Values | None:
-        return {VALVE: 1.0} if self._is_open else {}
+        if self._is_open:
+            return {VALVE: 1.0}
+        is_rising = self._rises > 0 and readings.time - self._rose_at <= _RECENT
+        return {} if is_rising or readings.time - self._opened_at <= _RECENT else None
 
     def _count_rises(self, readings: Readings) -> None:
         jack, loads, time = hydraulics_of(readings), measured_loads(readings), readings.time

@@ -160,7 +160,7 @@ def test_how_long_a_sensor_may_be_silent(name, key, seconds):
         ("off_set_point", {"pressure": 90},
          "The pressure stays at 90 kPa, off its set point of 400 kPa."),
         ("not_venting", {"vent": 1}, "The vent is open, but the pressure is still 400 kPa."),
-        ("no_pressure", {"set_point": 900}, 
+        ("no_pressure", {"set_point": 900},
          "The pressure stays at 400 kPa, off its set point of 900 kPa."),
     ],
 )  # fmt: skip

@@ -145,7 +145,6 @@ LIMITS = [
     # 75 % of 560 kN at 40 kN a second is 10.5 s.
     ("load_unanswered", SOLE, lambda x: [*LEARNS_40, (11, {"pump": x}), OFF], 0.954, 0.955),
     # 40 kN in one second and then 20 kN in two: (0.8 × 40 + 20) / (0.8 × 1 + 2) kN a second.
-    # limits.travel_left and limits.travel_warning.
     ("load_unanswered", SOLE, lambda x: [*LEARNS_40, (2, ON), OFF | {"load": 460},
                                          (22, {"pump": x}), OFF], 0.991, 0.992),
     # A jack that is slack, under 5 kN, asks the dials too, and they have not moved.
@@ -153,7 +152,7 @@ LIMITS = [
                                          (30, ON)], 5, 5.1),
     # A clear rise from the lowest reading is a response: 418 kN, or 318 kN.
     ("load_unanswered", SOLE | TYPED, lambda x: [(6, ON), OFF | {"load": x}, (3, ON)], 418.1, 403),
-    ("load_unanswered", SOLE | TYPED, lambda x: [(6, ON), OFF | {"load": 300}, {"load": x},
+    ("load_unanswered", SOLE | TYPED, lambda x: [(6, ON), (2, OFF | {"load": 300}), {"load": x},
                                                  (3, ON), (2, OFF)], 318.1, 318),
     # The seventh second is too much, and shows at 6 + x + 2 s. Top-ups are forgotten after 60 s.
     ("load_unanswered", SOLE | TYPED, lambda x: [(6, ON), OFF | {"after": x}, (3, ON)], 52.5, 52),

@@ -225,14 +225,14 @@ def test_a_pulsing_pump_brings_the_true_load_to_its_target(share, rate, hz, on_o
 @pytest.mark.parametrize(
     ("rows", "answers"),
     [
-        (loads(408.8), False),  # less a tenth, it is no clear change (18 kN) from 350 kN
-        (loads(408.9), True),
-        ([(2, OFF | {"load": 368})], False),
-        ([(2, OFF | {"load": 368.1})], True),
+        (loads(447.7), False),  # less a tenth, it is no clear change (18 kN) from 385 kN
+        (loads(447.8), True),
+        ([(2, OFF | {"load": 402.9})], False),
+        ([(2, OFF | {"load": 403.1})], True),
     ],
 )
 def test_a_pulse_is_no_answer_from_a_sole_sensor(rows, answers):
-    """The dip to 350 kN shows pulses of a tenth."""
+    """The dip to 350 kN shows pulses of a tenth, so the load may have been 385 kN then."""
     dip = [ON | {"load": 350}, {"load": 390}, {"load": 350}]
     watched = holding("load_unanswered", SOLE | TYPED).play([*dip, *rows])
     assert (watched.readings.observer.last_response.time > 1) == answers

@@ -29,7 +29,7 @@ SOFTENING = {"asymptote": 1.5, "capacity": 1.4}
 RUNAWAY = {"pile": "plunge", "nail": "pull_out"}
 
 
-def wind_down(bench):
+def wind_down(bench, outcome="tripped"):
     """As the manual says: lower the load by hand until the trip resets, and then stop."""
     for _ in range(round(150 * bench.variant.rate)):
         try:
@@ -41,7 +41,7 @@ def wind_down(bench):
     bench.command("jog")
     bench.command("stop")
     trips = bench.alarms("trip")
-    assert (bench.until_trip(2 * LONGEST).outcome, bench.alarms("trip")) == ("tripped", trips)
+    assert (bench.until_trip(2 * LONGEST).outcome, bench.alarms("trip")) == (outcome, trips)
     assert bench.truth < 0.03 * LIMIT[bench.variant.kind]
 
 
@@ -68,8 +68,8 @@ def test_so_is_a_module_that_freezes_with_its_dials():
 
 def test_so_is_a_jog():
     bench = wait(jack(), 5)
-    for _ in range(200):
-        if bench.truth > 0.3 * PEAK["pile"]:
+    for second in range(60):
+        if second == 10:
             for name in LOAD_SENSORS:
                 bench.plant.wiring.stick(name)
         if bench.controller.state is State.IDLE:
@@ -81,14 +81,15 @@ def test_so_is_a_jog():
 
 @each(("interruption",), ("pause",), ("crash",))
 def test_an_interruption_gives_frozen_sensors_no_fresh_allowance(interruption):
+    """Frozen at 48 % of the limit, they are allowed 75 % of the rest: up to 87 %."""
     bench = at(jack(), 0.6)
     for name in LOAD_SENSORS:
         bench.plant.wiring.stick(name)
-    at(bench, 0.85)
+    at(bench, 0.8)
     bench.restart() if interruption == "crash" else bench.command("pause")
     wait(bench, 130).command("resume")
     wait(bench.until_trip(LONGEST), 3)
-    assert (bench.alarms("trip")[0], of_limit(bench) < 1) == ("load_unanswered", True)
+    assert (bench.alarms("trip")[0], of_limit(bench) < 0.9) == ("load_unanswered", True)
 
 
 def test_a_frozen_sensor_is_stopped_before_a_nails_bar_yields():
@@ -100,7 +101,7 @@ def test_a_frozen_sensor_is_stopped_before_a_nails_bar_yields():
 @each(
     ("kind", "capacity", "asymptote", "rig"),
     ("pile", 0.3, math.inf, {}),
-    ("pile", 0.78, math.inf, {"rate": 10.0, "pump": 1.5}),
+    ("pile", 0.78, math.inf, {"rate": 4.0, "pump": 1.5}),
     ("pile", 0.7, 0.84, {"pulses": 0.1}),
     ("nail", 0.7, 1.4, {"pump": 0.3}),
     ("nail", 0.5, math.inf, {"on_off": True}),
@@ -121,7 +122,7 @@ def test_a_constant_speed_runs_to_failure_and_unloads(kind, capacity, asymptote)
 @each(
     ("share", "rig"),
     (0.02, {"sole": True}),
-    (0.4, {"rate": 10.0, "pulses": 0.1}),
+    (0.4, {"rate": 3.0, "pulses": 0.1}),
     (0.75, {"kind": "nail"}),
 )
 def test_a_ram_at_the_end_of_its_stroke_trips(share, rig):
@@ -187,7 +188,7 @@ def test_an_emergency_stop_does_not_shut_the_relief_and_it_resets_once_the_pump_
     del bench.plant.write
     with pytest.raises(Refused, match="relieving"):
         wait(bench, 25).command("reset")
-    wind_down(wait(bench, 10))
+    wind_down(wait(bench, 10), "aborted")
 
 
 def test_a_run_that_nobody_attends_stays_open_while_it_is_relieved():
