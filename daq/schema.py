@@ -82,6 +82,7 @@ class Setting:
 
     @property
     def label(self) -> Text:
+        """A key that declares no title is labelled as it is spelt."""
         words = self.key.replace("_", " ")
         return Text(self.title) if self.title else Text.if_known(words[:1].upper() + words[1:])
 
@@ -100,6 +101,10 @@ class Setting:
             return replace(self, type="table")
         tables = self.fields if self.type == "variants" else [self]
         return next((each for table in tables for each in table.fields if each.key == name), None)
+
+    def label_of_child(self, name: str) -> Text:
+        """A key's label; or, for one of several tables, its number or name."""
+        return (Setting("text", name) if self.type in ("rows", "named") else self.at(name)).label
 
     def variant(self, data: Any) -> "Setting":
         """Of variants, the table that `data` chooses by its `type`. Otherwise itself."""
@@ -212,7 +217,8 @@ def _by_type(schema: Mapping[str, Any]) -> Setting:
         quantity = quantities.named(schema[QUANTITY])
         return Setting("amount", quantity=quantity, per_second=schema[PER_SECOND])
     if schema.get("type") == "object":
-        return replace(_by_type(schema["additionalProperties"]), type="named")
+        values = schema.get("additionalProperties")
+        return replace(_by_type(values if isinstance(values, dict) else {}), type="named")
     if schema.get("type") == "array":
         return _list(schema)
     if schema.get("format") == "date":

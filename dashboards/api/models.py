@@ -51,6 +51,7 @@ class Field(BaseModel):
     value: str
     example: str
     choices: dict[str, str] | None
+    help: str = ""
 
 
 class Action(BaseModel):

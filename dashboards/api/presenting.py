@@ -68,6 +68,7 @@ def fields(
             label=shown.say(entry.label),
             value=written(entry.key),
             example=entry.example,
+            help=shown.say(entry.help or ""),
             choices=entry.choices and {key: shown.say(text) for key, text in entry.choices.items()},
         )
         for entry in entries

@@ -53,12 +53,12 @@ export function select(choices, value, properties = {}) {
   return h("select", properties, options);
 }
 
-/** @param {{key: string, label: string, value?: string, example?: string, choices?: object | null}} entry */
-export function field({ key, label, value = "", example = "", choices = null }) {
+/** @param {{key: string, label: string, value?: string, example?: string, choices?: object | null, help?: string}} entry */
+export function field({ key, label, value = "", example = "", choices = null, help = "" }) {
   const input = choices
     ? select(choices, value, { name: key })
     : h("input", { name: key, value, placeholder: example, maxLength: 200, autocomplete: "off" });
-  return h("label", {}, label, input);
+  return h("label", { title: help }, label, input);
 }
 
 /** `submit` gets the fields by name. What it throws is shown. */

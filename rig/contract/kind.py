@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from daq.messages import Text
+from daq.messages import Text, joined
 from daq.quantities import NUMBER, Quantity
 from daq.rows import Column
+from daq.schema import Setting, settings_of
 from rig.contract.loading import Loading
 from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
@@ -129,6 +130,11 @@ class Kind(ABC):
         """KEY=VALUE for what a file's unchecked `tables` imply, and no override may change."""
         return []
 
+    @classmethod
+    def schema(cls) -> Setting:
+        """The label, help, unit and default of every key of its rig file."""
+        return settings_of(cls.Settings)
+
     def pre_checks(self) -> Sequence[Stage]:
         """The stages that prepare the channels for `cross_checks`, such as a first zero."""
         return ()
@@ -184,6 +190,12 @@ class Kind(ABC):
     def parameters(self) -> Sequence[Field]:
         """The rig-file keys of the prediction, which a replay offers to change."""
         return ()
+
+    def form_field(self, key: str, example: str = "") -> Field:
+        """An entry of `form` or `parameters`, with the label and help that the key declares."""
+        setting = self.schema().at(key)
+        choices = {str(value): joined([name], "") for value, name in setting.choices.items()}
+        return Field(key, setting.standalone_label, choices or None, example, setting.help)
 
     def criteria(self) -> Mapping[str, tuple[Text, bool]]:
         """What the key CRITERIA may name: each one's label, and whether it is chosen."""

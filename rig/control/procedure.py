@@ -54,6 +54,7 @@ class Field:
     label: Text
     choices: Mapping[str, Text] | None = None
     example: str = ""
+    help: Text | None = None
 
 
 @dataclass(frozen=True)

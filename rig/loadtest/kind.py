@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar, Self
 
@@ -242,7 +243,7 @@ class JackKind(Kind):
         """For the start form: the shipped procedures, and the rig's own."""
         names = dict.fromkeys([self.settings.programme.procedure, *self.offered_procedures()])
         choices = {name: Text("{words}", words=name) for name in names if name}
-        return Field("programme.procedure", Text("Procedure"), choices)
+        return replace(self.form_field("programme.procedure"), choices=choices)
 
     def _check_equipment(self) -> None:
         settings = self.settings

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 from unittest import mock
 
 import pytest
@@ -44,6 +45,7 @@ def test_a_case_is_changed_saved_and_opened_again_in_an_empty_folder(tmp_path):
         page.get_by_label("Open an example").select_option("nail")
         results, depth = page.get_by_role("group", name="Results"), page.get_by_label("Depth (m)")
         expect(results).to_be_visible()
+        expect(depth).to_have_accessible_description(re.compile("depth"))
         at_first = results.inner_text()
 
         def enter(field, value):

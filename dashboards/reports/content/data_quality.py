@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from analysis.loadtest.table_steps import HOLD_TIME
 from analysis.sensors.diagnosis import Reason, Status
-from daq.messages import Text
+from daq.messages import Text, joined
 from dashboards.reports.content.record import Record
 from rig.core.findings import Cell, Table
 from rig.core.quality import REASONS, STATUS_LABELS
 from rig.pipeline.statuses import statuses_under
-from rig.runs.vocabulary import phrase
 
 _MOST_NAMED = 6  # on page one
 
@@ -60,7 +59,8 @@ def unchecked_sensors(record: Record) -> Text | str:
     replay = record.replay
     names = [name for name in replay.rig.settings.channels if name != HOLD_TIME]
     series, checked = replay.pipeline.series, replay.coverage.checked
-    return phrase([series[name].label for name in names if name in series and name not in checked])
+    labels = [series[name].label for name in names if name in series and name not in checked]
+    return joined(labels, ", ") if labels else ""
 
 
 def fault_table(record: Record) -> Table:
@@ -104,8 +104,8 @@ def _labels(groups: Sequence[Sequence[Text]]) -> Text | str:
 
 
 def _some(names: Sequence[Text | str]) -> Text | str:
-    texts = [Text("{words}", words=name) for name in names]
-    if len(texts) <= _MOST_NAMED:
-        return phrase(texts)
-    first = texts[: _MOST_NAMED - 1]
-    return Text("{names} and {count} more", names=phrase(first), count=len(texts) - len(first))
+    if len(names) <= _MOST_NAMED:
+        return joined(names, ", ") if names else ""
+    first = names[: _MOST_NAMED - 1]
+    more = len(names) - len(first)
+    return Text("{names} and {count} more", names=joined(first, ", "), count=more)

@@ -1,19 +1,20 @@
 """The instruments of a run and their calibrations, from the rig file that it kept."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import reduce
 from operator import getitem
 from typing import Any
 
 from analysis.loadtest.table_steps import HOLD_TIME
 from daq.hardware import Channel
-from daq.messages import NO_VALUE, Text
+from daq.messages import NO_VALUE, Text, joined
 from daq.runfile import Header
+from daq.schema import Setting, settings_of
+from rig.config.labels import value_text
 from rig.config.rig import Rig
 from rig.core.details import Instrument
 from rig.core.findings import Cell, Table
-from rig.runs.vocabulary import label, phrase
 
 _OF_THE_CERTIFICATE = {"serial": "serial", "date": "calibrated", "due": "due"}
 
@@ -24,16 +25,18 @@ def instrument_tables(rig: Rig, header: Header) -> list[Table]:
 
 def overdue_warnings(rig: Rig, header: Header) -> list[Text]:
     late = [name for name, instrument in _instruments(rig) if _is_overdue(instrument, header)]
-    warning = Text("Calibration was overdue on the day of the test: {names}.", names=phrase(late))
+    names = joined(late, ", ")
+    warning = Text("Calibration was overdue on the day of the test: {names}.", names=names)
     return [warning] if late else []
 
 
 def without_a_date(rig: Rig) -> Text | str:
-    return phrase([name for name, instrument in _instruments(rig) if not instrument.calibrated])
+    names = [name for name, instrument in _instruments(rig) if not instrument.calibrated]
+    return joined(names, ", ") if names else ""
 
 
 def _certificates(rig: Rig, header: Header) -> Table:
-    headings = [Text("Instrument"), *map(label, Instrument.model_fields)]
+    headings = [Text("Instrument"), *(each.label for each in settings_of(Instrument).fields)]
     rows: list[list[Cell]] = []
     for name, each in _instruments(rig):
         due = each.due and str(each.due)
@@ -49,12 +52,12 @@ def _certificates(rig: Rig, header: Header) -> Table:
 
 def _instruments(rig: Rig) -> Iterator[tuple[Text, Instrument]]:
     """Each channel, each other part with a calibration, and whatever else the details name."""
-    settings, written = rig.settings, rig.tables()
+    settings, written, schema = rig.settings, rig.tables(), rig.kind.schema()
     described = dict(settings.details.instruments)
     # Of several inner rings, only the one that the bore has chosen was in the test.
     mounted = settings.gauged_rings() if hasattr(settings, "gauged_rings") else {}
     rings = {
-        name: (label(name), reduce(getitem, ring.table.split("."), written))
+        name: (schema.at(f"rings.{name}").label, reduce(getitem, ring.table.split("."), written))
         for name, ring in mounted.items()
     }
     channels = {
@@ -67,7 +70,7 @@ def _instruments(rig: Rig) -> Iterator[tuple[Text, Instrument]]:
         }
         stated |= described.pop(name, Instrument()).model_dump(exclude_defaults=True)
         yield title, Instrument(**stated)
-    yield from ((label(name), instrument) for name, instrument in described.items())
+    yield from ((schema.at(name).label, instrument) for name, instrument in described.items())
 
 
 def _sensors(rig: Rig) -> dict[str, Channel]:
@@ -89,12 +92,13 @@ def _conversions(rig: Rig) -> Table:
             source = f"{rig.settings.devices[channel.device].profile} {channel.point}"
         how = Text("as read, in {unit}", unit=channel.unit or NO_VALUE)
         if terms := written["channels"][name].get("calibration"):
-            how = _calibration(terms)
+            how = _calibration(rig.kind.schema().at(f"channels.{name}.calibration"), terms)
         rows.append([rig.kind.label(name, channel.label), source, how])
     columns = [(Text("Channel"), None), (Text("Input"), None), (Text("Calibration"), None)]
     return Table(Text("Channels and their calibrations"), columns, rows)
 
 
-def _calibration(terms: Mapping[str, Any]) -> Text:
+def _calibration(variants: Setting, terms: dict[str, Any]) -> Text:
+    chosen = variants.variant(terms)
     rest = {k: v for k, v in terms.items() if k != "type" and k not in _OF_THE_CERTIFICATE}
-    return Text("{what}: {value}", what=phrase(terms["type"]), value=phrase(rest))
+    return Text("{what}: {value}", what=chosen.label, value=value_text(chosen, rest))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from daq.flags import Flag
-from daq.messages import Text
+from daq.messages import Text, joined
 from daq.quantities import NUMBER, Quantity
 from daq.rows import Event
 from rig.control.procedure import Step
@@ -16,7 +16,6 @@ from rig.control.quality import FLAG_LABELS
 from rig.core import events
 from rig.core.findings import Cell, Table
 from rig.pipeline.stage import Frame, Series
-from rig.runs.vocabulary import phrase
 
 MOST_ROWS = 300  # of gaps and of log entries; an export has them all
 _LOG_LABELS = {
@@ -170,7 +169,7 @@ class Gaps:
     def _names(self, channels: Sequence[Series]) -> Text | str:
         if len(channels) == len(self._channels) > 1:
             return Text("All channels")
-        return phrase([channel.label for channel in channels])
+        return joined([channel.label for channel in channels], ", ")
 
 
 def _cut_remark(count: int) -> Text | None:

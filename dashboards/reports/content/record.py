@@ -5,13 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from daq.messages import Text
+from daq.messages import Text, joined
 from daq.rows import Event
 from daq.runfile import RunReader, Summary
+from daq.schema import Setting
 from dashboards.reports.content.amended import verdict_changes
 from dashboards.reports.content.log import Gaps
 from dashboards.reports.content.sheet import Sheet
 from dashboards.reports.content.time_figures import time_figure
+from rig.config.labels import key_text
 from rig.contract.kind import CRITERIA
 from rig.contract.plot_history import PlotHistory
 from rig.contract.series import AnalysedTest
@@ -20,7 +22,6 @@ from rig.core.details import DETAIL_LABELS
 from rig.core.events import STEP, text_of
 from rig.core.findings import SIMULATED, Figure, Findings, Part, Table, Value
 from rig.runs.replay import Replay
-from rig.runs.vocabulary import dotted_label, phrase
 
 CHECKSUMS = {
     "matches": Text("The raw data are unchanged since the run ended."),
@@ -129,7 +130,9 @@ def record_of(
         first.append(
             Text(
                 "Analysed with changed settings: {changes}",
-                changes=phrase([*map(_in_words, changes)]),
+                changes=joined(
+                    [_in_words(replay.rig.kind.schema(), each) for each in changes], ", "
+                ),
             )
         )
     return Record(
@@ -165,6 +168,6 @@ def _details(replay: Replay, overrides: Sequence[str]) -> dict[str, str]:
     }
 
 
-def _in_words(change: str) -> Text:
+def _in_words(settings: Setting, change: str) -> Text:
     key, _, value = (part.strip() for part in change.partition("="))
-    return Text("{key} {value}", key=dotted_label(key), value=value.strip('"'))
+    return Text("{key} {value}", key=key_text(settings, key), value=value.strip('"'))

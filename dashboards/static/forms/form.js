@@ -11,6 +11,32 @@ const labelOf = (entry) => (entry.unit ? `${entry.label} (${entry.unit})` : entr
 const slot = (selector, path, ...children) =>
   h(selector, { "data-key": keyOf(path) }, children, h("small.problem"));
 
+let noteCount = 0;
+
+/** Has a screen reader read `note` out with each control within `element`. */
+function describeBy(element, note) {
+  note.id ||= `note-${++noteCount}`;
+  for (const control of element.querySelectorAll("input, select")) {
+    const ids = control.getAttribute("aria-describedby")?.split(" ") ?? [];
+    control.setAttribute("aria-describedby", [...new Set([note.id, ...ids])].join(" "));
+  }
+}
+
+const helpOf = (entry) => Boolean(entry.help) && h("small.help", {}, entry.help);
+
+function fieldWithHelp(selector, path, entry, ...children) {
+  const help = helpOf(entry);
+  const element = slot(selector, path, children, help);
+  if (help) describeBy(element, help);
+  return element;
+}
+
+/** A table has no room for help in its cells, so it is listed below. */
+function columnHelp(columns) {
+  const line = ({ label, help }) => h("small.help", {}, h("b", {}, label), ": ", help);
+  return fold(t("What the columns mean"), () => columns.map(line));
+}
+
 /** Edits `data` in place, and calls `changed` after each edit. */
 export class Form {
   constructor(data, changed) {
@@ -31,10 +57,12 @@ export class Form {
     if (entry.type === "named") return this.#named(entry, path);
     const control = this.#input(entry, path);
     if (entry.type === "flag" && entry.default !== null)
-      return slot("div.field", path, h("label.choice", {}, control, entry.label));
-    if (entry.type === "pair")
-      return slot("div.field.wide", path, h("span.caption", {}, labelOf(entry)), control);
-    return slot("div.field", path, h("label", {}, labelOf(entry), control));
+      return fieldWithHelp("div.field", path, entry, h("label.choice", {}, control, entry.label));
+    if (entry.type === "pair") {
+      const caption = h("span.caption", {}, labelOf(entry));
+      return fieldWithHelp("div.field.wide", path, entry, caption, control);
+    }
+    return fieldWithHelp("div.field", path, entry, h("label", {}, labelOf(entry), control));
   }
 
   /** Some keys of the table at `path`. Those that are seldom needed, and not set, are folded. */
@@ -52,7 +80,9 @@ export class Form {
     const plain = entries.filter((entry) => !isGroup(entry));
     return [
       plain.length > 0 && h("div.fields", {}, plain.map(one)),
-      entries.filter(isGroup).map((g) => h("fieldset", {}, h("legend", {}, g.label), one(g))),
+      entries
+        .filter(isGroup)
+        .map((g) => h("fieldset", {}, h("legend", {}, g.label), helpOf(g), one(g))),
     ];
   }
 
@@ -63,7 +93,8 @@ export class Form {
   #variants(entry, path) {
     const body = h("div.stack");
     const chosen = () => entry.fields.find(({ key }) => key === valueAt(this.data, path)?.type);
-    const show = () => fill(body, chosen() && this.fields(chosen().fields, path));
+    const show = () =>
+      fill(body, chosen() && [helpOf(chosen()), this.fields(chosen().fields, path)]);
     const choices = entry.fields.map(({ key, label }) => [key, label]);
     const chooser = input({ choices }, chosen()?.key, (type) => {
       const old = valueAt(this.data, path) ?? {};
@@ -95,6 +126,7 @@ export class Form {
         );
       const control = this.#input(column, at);
       control.ariaLabel = `${column.label}, ${index + 1}`;
+      control.title = column.help;
       return slot("td", at, control);
     };
     const row = (columns, index) => {
@@ -136,6 +168,7 @@ export class Form {
             columns.length < entry.fields.length &&
             button(t("More columns"), widen),
         ),
+        lines.length > 0 && columnHelp(columns),
       );
     };
     show();
@@ -168,8 +201,6 @@ export function fold(summary, draw) {
   return h("details.fold", { ontoggle }, h("summary", {}, summary), body);
 }
 
-let described = 0;
-
 /** Puts each {key, message, missing} beside the nearest field. Returns those that have none. */
 export function showProblems(root, problems) {
   const slots = new Map();
@@ -185,13 +216,11 @@ export function showProblems(root, problems) {
     if (!element || !parts.length) return true;
     const note = element.lastElementChild;
     const words = missing ? t("Needed") : `⚠ ${message}`;
-    note.id ||= `problem-${++described}`;
     note.append(h(missing ? "span" : "span.warning", {}, exact ? words : `${label}: ${words}`));
     if (element.matches(".stack, .buttons")) return false;
-    for (const control of element.querySelectorAll("input, select")) {
+    for (const control of element.querySelectorAll("input, select"))
       control.ariaInvalid = String(!missing);
-      control.setAttribute("aria-describedby", note.id);
-    }
+    describeBy(element, note);
     return false;
   });
 }

@@ -35,7 +35,7 @@ export function tableCard(draft, entry, redraw) {
       h("h2.grow", {}, entry.label),
       offered && button(t("Start from the example"), useExample, { className: "quiet" }),
     ),
-    remarks()[entry.key] && hint(remarks()[entry.key]),
+    hint([entry.help, remarks()[entry.key]].filter(Boolean).join(" ")),
     draft.form.draw(entry, [entry.key]),
   );
 }

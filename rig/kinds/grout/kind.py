@@ -187,24 +187,24 @@ class GroutTest(Kind):
 
     def form(self) -> Sequence[Field]:
         constant = [
-            Field("injection.pressure", Text("Injection pressure"), example="4 kg/cm2"),
-            Field("injection.duration", Text("Injection time"), example="300 s"),
-            Field("injection.increments", Text("Equal steps (1 for constant)"), example="1"),
+            self.form_field("injection.pressure", "4 kg/cm2"),
+            self.form_field("injection.duration", "300 s"),
+            self.form_field("injection.increments", "1"),
         ]
         listed = self.settings.injection and self.settings.injection.steps
-        bore = Field("cylinder.bore_diameter", Text("Bore diameter"), example="115 mm")
+        bore = self.form_field("cylinder.bore_diameter", "115 mm")
         return [*([] if listed else constant), bore]
 
     def parameters(self) -> Sequence[Field]:
         if not self.settings.build():
             return []
         return [
-            Field("grout.consolidation_coefficient", Text("Grout cv"), example="0.5 cm2/s"),
-            Field("grout.permeability", Text("Grout permeability"), example="5e-5 cm/s"),
-            Field("soil.permeability", Text("Soil permeability"), example="4.7e-5 cm/s"),
-            Field("soil.modulus", Text("Soil modulus"), example="90 kg/cm2"),
-            Field("soil.friction_angle", Text("Friction angle"), example="34.7 deg"),
-            Field("soil.cohesion", Text("Cohesion"), example="20 kPa"),
+            self.form_field("grout.consolidation_coefficient", "0.5 cm2/s"),
+            self.form_field("grout.permeability", "5e-5 cm/s"),
+            self.form_field("soil.permeability", "4.7e-5 cm/s"),
+            self.form_field("soil.modulus", "90 kg/cm2"),
+            self.form_field("soil.friction_angle", "34.7 deg"),
+            self.form_field("soil.cohesion", "20 kPa"),
         ]
 
     def steadiness(self) -> dict[str, float]:

@@ -102,15 +102,15 @@ class NailTest(JackKind):
     def form(self) -> Sequence[Field]:
         return [
             self.procedure_field(),
-            Field("programme.bond_strength", Text("Bond strength"), example="100 kPa"),
-            Field("programme.pretension", Text("Pretension"), example="30 kN"),
+            self.form_field("programme.bond_strength", "100 kPa"),
+            self.form_field("programme.pretension", "30 kN"),
             *self._lengths(),
         ]
 
     def parameters(self) -> Sequence[Field]:
         soil = [
-            Field("soil.friction_angle", Text("Friction angle"), example="28 deg"),
-            Field("soil.cohesion", Text("Cohesion"), example="5 kPa"),
+            self.form_field("soil.friction_angle", "28 deg"),
+            self.form_field("soil.cohesion", "5 kPa"),
         ]
         settings = self.settings
         return [
@@ -120,9 +120,9 @@ class NailTest(JackKind):
 
     def _lengths(self) -> list[Field]:
         return [
-            Field("nail.effective_length", Text("Bonded length"), example="3 m"),
-            Field("bar.free_length", Text("Free length"), example="3 m"),
-            Field("nail.depth", Text("Depth"), example="2 m"),
+            self.form_field("nail.effective_length", "3 m"),
+            self.form_field("bar.free_length", "3 m"),
+            self.form_field("nail.depth", "2 m"),
         ]
 
 

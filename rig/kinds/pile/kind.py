@@ -18,7 +18,6 @@ from rig.kinds.pile.direction import NO_MODEL, PROCEDURES, movement_label, shipp
 from rig.kinds.pile.drawing import drawing
 from rig.kinds.pile.instrumented.cross_checks import cross_checks, initial_zeros
 from rig.kinds.pile.instrumented.gauges import EmbeddedGauges
-from rig.kinds.pile.instrumented.settings import STRAIN_METHODS
 from rig.kinds.pile.interpretation.words import method_name, methods_for
 from rig.kinds.pile.settings import PileSettings
 from rig.loadtest.acceptance.specification import Specification
@@ -123,11 +122,11 @@ class PileTest(JackKind):
     def form(self) -> Sequence[Field]:
         return [
             self.procedure_field(),
-            Field("programme.test_load", Text("Test load"), example="1200 kN"),
-            Field("programme.design_load", Text("Design load"), example="600 kN"),
-            Field("programme.working_load", Text("Working load"), example="500 kN"),
+            self.form_field("programme.test_load", "1200 kN"),
+            self.form_field("programme.design_load", "600 kN"),
+            self.form_field("programme.working_load", "500 kN"),
             self._size_field(),
-            Field("pile.length", Text("Pile length"), example="10 m"),
+            self.form_field("pile.length", "10 m"),
         ]
 
     def label(self, name: str, written: str | None) -> Text:
@@ -145,30 +144,30 @@ class PileTest(JackKind):
         return {key: (method_name(key, pile.tension), key in chosen) for key in methods_for(pile)}
 
     def parameters(self) -> Sequence[Field]:
-        stiffness = Field("pile.modulus", Text("Pile modulus"), example="25 GPa")
+        stiffness = self.form_field("pile.modulus", "25 GPa")
         if self.settings.pile.axial_stiffness:
-            stiffness = Field("pile.axial_stiffness", Text("Axial stiffness EA"), example="3000 MN")
+            stiffness = self.form_field("pile.axial_stiffness", "3000 MN")
         stated = method_name("stated_settlement", self.settings.in_tension)
         fields = [
             self._size_field(),
-            Field("pile.length", Text("Pile length"), example="10 m"),
+            self.form_field("pile.length", "10 m"),
             stiffness,
-            Field("interpretation.stated_settlement", stated, example="25 mm"),
+            replace(self.form_field("interpretation.stated_settlement", "25 mm"), label=stated),
         ]
         if not self.settings.in_tension:
-            fields.append(Field("interpretation.forecast_at", Text("Forecast at"), example="40 mm"))
+            fields.append(self.form_field("interpretation.forecast_at", "40 mm"))
         if ground := self.settings.ground:
             socket = f"layers.{ground.build().socket_index + 1}.adhesion"
             fields[:0] = [
-                Field(socket, Text("Socket adhesion c"), example="50 kPa"),
-                Field("base.modulus", Text("Base modulus Eb"), example="60 MPa"),
+                replace(self.form_field(socket, "50 kPa"), label=Text("Socket adhesion c")),
+                self.form_field("base.modulus", "60 MPa"),
             ]
         if self.settings.strain_levels:
             fields += [
-                Field("strain.method", Text("Strain to load"), STRAIN_METHODS),
-                Field("strain.levels", Text("Levels to fit"), example="[1, 2]"),
-                Field("strain.fit_from", Text("Fit the strains from"), example="600 kN"),
-                Field("strain.fit_to", Text("Fit the strains up to"), example="1200 kN"),
+                self.form_field("strain.method"),
+                self.form_field("strain.levels", "[1, 2]"),
+                self.form_field("strain.fit_from", "600 kN"),
+                self.form_field("strain.fit_to", "1200 kN"),
             ]
         return fields
 
@@ -183,9 +182,7 @@ class PileTest(JackKind):
         return [*remarks, *(self.settings.ground.warnings() if self.settings.ground else ())]
 
     def _size_field(self) -> Field:
-        pile = self.settings.pile
-        label = Text("Pile diameter") if pile.is_circular else Text("Pile width")
-        return Field(f"pile.{pile.size_key}", label, example="400 mm")
+        return self.form_field(f"pile.{self.settings.pile.size_key}", "400 mm")
 
 
 KIND = PileTest

@@ -7,11 +7,11 @@ from typing import Any
 from daq.errors import InputError
 from daq.messages import NO_VALUE, Text
 from daq.settings import are_tables, parse_toml
+from rig.config.labels import key_text, value_text
 from rig.core.details import DETAIL_LABELS
 from rig.core.settings import RigSettings
 from rig.runs.amendments.record import DETAILS, Change
 from rig.runs.replay import Replay
-from rig.runs.vocabulary import dotted_label, phrase
 
 # What the rig was and did cannot be changed by saying so afterwards.
 _AS_IT_WAS_RUN = {
@@ -55,7 +55,7 @@ def change_settings(replay: Replay, written: Mapping[str, str]) -> Change:
         if value == (present := present_value(replay, key)):
             continue
         settings[key] = _as_toml(value) if key.startswith(DETAILS) else value
-        label, new = labels.get(key) or dotted_label(key), _shortened(value)
+        label, new = labels.get(key) or key_text(replay.rig.kind.schema(), key), _shortened(value)
         if old := _shortened(present):
             texts.append(
                 Text("{what}: {new} (was {old}).", what=label, old=old, new=new or NO_VALUE)
@@ -86,14 +86,15 @@ def replace_calibration(replay: Replay, channel: str, label: Text, written: str)
         ) from None
     if terms == (old := present_calibration(replay, channel)):
         raise InputError(_NO_CHANGE)
+    key = f"channels.{channel}.calibration"
+    setting = replay.rig.kind.schema().at(key)
     text = Text(
         "The calibration of {channel} is now {new} (was {old}).",
         channel=label,
-        new=phrase(terms),
-        old=phrase(old) or NO_VALUE,
+        new=value_text(setting, terms),
+        old=value_text(setting, old) or NO_VALUE,
     )
-    settings = {f"channels.{channel}.calibration": new}
-    return Change(action="calibration", text=text.to_json(), settings=settings)
+    return Change(action="calibration", text=text.to_json(), settings={key: new})
 
 
 def _check_key(key: str) -> None:

@@ -3,21 +3,13 @@
 import re
 import shutil
 import sqlite3
-import typing
 from contextlib import closing
 
 import pytest
 from PIL import Image
-from pydantic import BaseModel
 
-from daq.hardware import Channel
-from daq.messages import Display
 from daq.runfile.format import crc
 from dashboards.reports.content.grids import fitted
-from rig.config import discovery
-from rig.core.settings import RigSettings
-from rig.kinds.pile.ground import Ground
-from rig.runs.vocabulary import KEYS, VALUES, label
 from tests.support.cli import georig
 from tests.support.reports import OLD_RUNS, lacking, pages_of, poppler, words_of, written
 
@@ -77,31 +69,6 @@ def test_a_korean_report_answers_on_page_one_and_is_wholly_korean(demo_run, tmp_
     assert "그림 1." in pages[1]
     whole = re.sub(r"[0-9a-f]{64}|\S+\.georig", "", " ".join(pages))
     assert set(re.findall(r"[A-Za-z]{3,}", whole)) - set(NOT_TRANSLATED.split()) == set()
-
-
-def keys_and_choices(annotation):
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        for name, field in annotation.model_fields.items():
-            yield field.alias or name
-            yield from keys_and_choices(field.annotation)
-    elif typing.get_origin(annotation) is typing.Literal:
-        yield from typing.get_args(annotation)
-    else:
-        for part in typing.get_args(annotation):
-            yield from keys_and_choices(part)
-
-
-def test_every_key_that_a_report_can_print_has_its_words():
-    kinds = [discovery.load(kind, "kind").KIND for kind in discovery.names("kind")]
-    models = [*(kind.Settings for kind in kinds), Ground]
-    unprinted = {key for kind in kinds for key, part in kind.report_parts.items() if not part}
-    unprinted |= RigSettings.model_fields.keys()
-    fields = [(k, f) for m in models for k, f in m.model_fields.items() if k not in unprinted]
-    found = {word for _, field in fields for word in keys_and_choices(field.annotation)}
-    found |= set(keys_and_choices(Channel.model_fields["calibration"].annotation))
-    assert {"ram_area", "spt_n", "closed-pipe", "gauge_factor"} <= found
-    unlisted = found - KEYS.keys() - VALUES.keys()
-    assert [key for key in unlisted if Display("ko").say(label(key)).isascii()] == []
 
 
 def test_details_and_what_is_added_afterwards_reach_the_report(tmp_path):
