@@ -15,17 +15,17 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from analysis.arrays import Floats
-from analysis.loadtest.history import History
+from analysis.loadtest.history import LoadHistory
+from analysis.pile.first_loading import VirginCurve, virgin_curve
 from analysis.pile.forecast import (
     FITTED,
     MIN_POINTS,
-    Constants,
-    Outlook,
+    CurveTrend,
+    ForecastConstants,
     forecast,
     plunge_chance,
     plunge_settlement,
 )
-from analysis.pile.measured import VirginCurve, virgin_curve
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def read_tests(folder: Path) -> dict[str, Floats]:
 def cuts(tests: dict[str, Floats], least_rows: int) -> Iterator[list[Trial]]:
     for pile, rows in tests.items():
         for count in range(least_rows, len(rows)):
-            curve = virgin_curve(History.from_rows(None, *rows[:count].T))
+            curve = virgin_curve(LoadHistory.from_rows(None, *rows[:count].T))
             yield [Trial(pile, rows[:count], curve, *later) for later in rows[count:]]
 
 
@@ -74,29 +74,31 @@ def chin_through_last_three(trial: Trial) -> float:
 class Training:
     def __init__(self, trials: list[Trial]) -> None:
         self.piles = np.array([trial.pile for trial in trials])
-        self.outlooks = np.array([astuple(Outlook.of(trial.curve)) for trial in trials])
+        self.outlooks = np.array([astuple(CurveTrend.of(trial.curve)) for trial in trials])
         self.targets = np.array([(trial.load, trial.settlement) for trial in trials])
 
-    def fit(self, without: str = "") -> Constants:
+    def fit(self, without: str = "") -> ForecastConstants:
         kept = self.piles != without
-        outlook, (load, settlement) = Outlook(*self.outlooks[kept].T), self.targets[kept].T
+        outlook, (load, settlement) = CurveTrend(*self.outlooks[kept].T), self.targets[kept].T
         _, which, counts = np.unique(self.piles[kept], return_inverse=True, return_counts=True)
         truth, reach = np.log(load / outlook.load), outlook.reach(settlement)
 
         def misfit(values: Floats) -> Floats:
             # Near to least absolute error, with long records weighted down.
-            error = (outlook.gain(settlement, Constants(*values)) - truth) / reach / 0.03
+            error = (outlook.gain(settlement, ForecastConstants(*values)) - truth) / reach / 0.03
             loss = (np.hypot(1, error) - 1) / np.sqrt(counts[which])
             return np.asarray(np.copysign(np.sqrt(loss), error))
 
         start, bounds = [2, 0.3, 0.05], ([0.1, -1, 0], [20, 2, 0.5])
-        shape = Constants(*least_squares(misfit, start, bounds=bounds, ftol=1e-5).x.tolist())
+        shape = ForecastConstants(
+            *least_squares(misfit, start, bounds=bounds, ftol=1e-5).x.tolist()
+        )
         errors = (truth - outlook.gain(settlement, shape)) / outlook.spread(settlement, shape)
         width = np.quantile(np.abs(errors), 0.9, weights=1 / counts[which], method="inverted_cdf")
         return replace(shape, half_width=float(width))
 
 
-def score(trials: list[Trial], constants: dict[str, Constants]) -> dict[str, float]:
+def score(trials: list[Trial], constants: dict[str, ForecastConstants]) -> dict[str, float]:
     found = [forecast(t.curve, np.array([t.settlement]), constants[t.pile]) for t in trials]
     load, low, high = np.array([(f.load[0], f.low[0], f.high[0]) for f in found]).T
     truth = np.array([trial.load for trial in trials])
@@ -116,7 +118,7 @@ def baseline(trials: list[Trial]) -> dict[str, float]:
     return errors(np.array([chin_through_last_three(trial) for trial in trials]), trials)
 
 
-def report_plunges(tests: dict[str, Floats], constants: dict[str, Constants]) -> None:
+def report_plunges(tests: dict[str, Floats], constants: dict[str, ForecastConstants]) -> None:
     steps = [cut[0] for cut in cuts(tests, 3)]
     chance = np.array([plunge_chance(s.curve, s.load, constants[s.pile]) for s in steps])
     plunged = np.array([step.settlement > plunge_settlement(step.curve) for step in steps])
@@ -137,7 +139,7 @@ def main(folder: Path) -> None:
     groups = {
         "The benchmark": scored,
         "Of those, where the curve had bent": [
-            t for t in scored if Outlook.of(t.curve).slope < 0.7
+            t for t in scored if CurveTrend.of(t.curve).slope < 0.7
         ],
         "From three rows only": [t for t in training_trials(tests) if len(t.rows) == MIN_POINTS],
         **{

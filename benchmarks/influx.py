@@ -7,9 +7,9 @@ from unittest import mock
 from influxdb_client import Point
 
 from benchmarks.common import NAMES, Result, faster, medians, new_writer, rows, seconds
-from daq.influx.lines import Encoder
-from daq.influx.server import Server
-from daq.outlet_settings import InfluxSettings
+from daq.influx.line_protocol import LineEncoder
+from daq.influx.server import InfluxServer
+from daq.publisher_settings import InfluxSettings
 from daq.runfile import run_paths
 from rig.publishers.influx import forwarder
 from tests.support.influx import Influx
@@ -23,7 +23,7 @@ def encoding(folder: Path) -> Result:
         header = writer.header
 
     def ours() -> None:
-        encoder = Encoder(header)
+        encoder = LineEncoder(header)
         for first in range(0, ENCODED, 2500):
             part = block[first : first + 2500]
             encoder.table("raw", part.times, NAMES, part.values, part.flags)
@@ -45,7 +45,7 @@ def draining(folder: Path) -> Result:
             writer.append(rows(DRAINED))
         return writer.path
 
-    with Influx(folder) as influx, closing(Server(InfluxSettings(url=influx.url))) as server:
+    with Influx(folder) as influx, closing(InfluxServer(InfluxSettings(url=influx.url))) as server:
         influx.query("CREATE DATABASE georig")
 
         def ours() -> float:

@@ -11,9 +11,9 @@ from benchmarks.common import Result, medians, seconds
 from daq.messages import Display
 from daq.rows import Block, Event
 from daq.runfile import END, Header, RunWriter
-from dashboards import replays
-from dashboards.api import answers
-from dashboards.api.presenting import Window
+from dashboards import replay_cache
+from dashboards.api import worker_tasks
+from dashboards.api.serialisers import PlotWindow
 from rig.runs.catalogue import list_runs
 from rig.runs.replay import Replay
 from tests.support.rigs import bench
@@ -51,13 +51,13 @@ def _open(run: Path, duration: int) -> float:
     """What the page asks for, of a worker that has no replay open."""
 
     def ask() -> None:
-        answers.analysis(run, [], Display(), False)
+        worker_tasks.analysis(run, [], Display(), False)
         list_runs(run.parent)
         for start, end in ((0, 1e12), (duration, duration)):
-            answers.history(run, [], Window((), start, end, 500))
+            worker_tasks.history(run, [], PlotWindow((), start, end, 500))
 
     taken = seconds(ask)
-    replays.close_open_replays()
+    replay_cache.close_open_replays()
     return taken
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from pyslope import Material, Slope, Udl
 
 from analysis.nail.facing import Facing
-from analysis.nail.single import Ground, Nail
-from analysis.nail.stability import Failure, critical_surface
-from analysis.nail.wall import Layer, Wall
+from analysis.nail.single import Nail, NailGround
+from analysis.nail.stability import CriticalSurface, critical_surface
+from analysis.nail.wall import Wall, WallLayer
 
 SECTIONS, MOST_ABOVE = 200, 0.05
 
@@ -21,9 +21,9 @@ def section(seed: int) -> tuple[Wall, float]:
     random = np.random.default_rng(seed)
     height, batter = random.uniform(3, 15), math.radians(random.choice([0, 10, 20, 30, 45, 60]))
 
-    def layer(thickness: float, friction: float, cohesion: float) -> Layer:
-        ground = Ground(math.radians(friction), 0.0, 1e3 * cohesion, 0.3)
-        return Layer(thickness, random.uniform(16e3, 22e3), ground)
+    def layer(thickness: float, friction: float, cohesion: float) -> WallLayer:
+        ground = NailGround(math.radians(friction), 0.0, 1e3 * cohesion, 0.3)
+        return WallLayer(thickness, random.uniform(16e3, 22e3), ground)
 
     layers = [
         layer(random.uniform(0.2, 0.8) * height, 0, random.uniform(15, 80))
@@ -71,7 +71,7 @@ def lowest_factor(slope: Slope) -> float:
     return slope.get_min_FOS()
 
 
-def on_our_circle(slope: Slope, ours: Failure) -> float:
+def on_our_circle(slope: Slope, ours: CriticalSurface) -> float:
     """pyslope's factor there, which shows that a lower one of ours is no error. NaN if it has none.
 
     It takes only circles that come out behind the crest.

@@ -7,19 +7,19 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import NAMES, Result, medians, rows, seconds
-from daq.history import History
+from daq.plot_store import PlotStore
 
 DAY = 86_400
 
 
-def _history(duration: int) -> History:
-    history, block = History(NAMES), rows(86_400)
+def _history(duration: int) -> PlotStore:
+    history, block = PlotStore(NAMES), rows(86_400)
     for start in range(0, duration, 864):
         history.append(block.times + start, dict(zip(NAMES, block.values.T, strict=True)))
     return history
 
 
-def _zoom(history: History, duration: int, span: float) -> float:
+def _zoom(history: PlotStore, duration: int, span: float) -> float:
     starts = np.linspace(0, duration - span, 20)
     return seconds(lambda: [history.window(NAMES, start, start + span) for start in starts]) / 20
 

@@ -22,7 +22,7 @@ _NAMES = 8  # for each device, in case some are taken by files that cannot serve
 _OPEN_FLAGS = getattr(os, "O_NOFOLLOW", 0) | getattr(os, "O_NONBLOCK", 0)
 
 
-class InUse(InputError):
+class DeviceInUse(InputError):
     """A running georig holds the device."""
 
 
@@ -54,7 +54,7 @@ def _lock(endpoint: str, held: contextlib.ExitStack) -> None:
             descriptor = _open(path, create=not visible_to_all)
             held.callback(os.close, descriptor)
             if not lock_descriptor(descriptor, blocking=False):
-                raise InUse(
+                raise DeviceInUse(
                     Text(
                         "{endpoint} is in use by another georig; stop that first", endpoint=endpoint
                     )

@@ -11,23 +11,23 @@ import aiomqtt
 
 from daq.clock import Clock
 from daq.mqtt_client import client_factory
-from daq.outlet_settings import MqttSettings
+from daq.publisher_settings import MqttSettings
 
 _TIMEOUT, _LONGEST_BACK_OFF, _LOOK_EVERY, _KEEP_ALIVE = 5.0, 10.0, 0.1, 10
 
 
 @dataclass(frozen=True)
-class Message:
+class MqttMessage:
     topic: str  # below the publisher's root
     payload: str
     retained: bool  # sent as soon as it changes; the others are sent at the set interval
 
 
-class Publisher:
+class MqttSender:
     """Only the newest messages are sent, so a slow or absent broker builds no queue."""
 
     def __init__(
-        self, settings: MqttSettings, root: str, messages: Callable[[], Sequence[Message]]
+        self, settings: MqttSettings, root: str, messages: Callable[[], Sequence[MqttMessage]]
     ) -> None:
         self.problem: str | None = "not connected yet"
         self._settings, self._root, self._messages = settings, root, messages

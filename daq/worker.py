@@ -37,7 +37,7 @@ class JobCancelled(Exception):
 
 
 @dataclass
-class Progress:
+class JobProgress:
     """How far a job has come. Setting `cancelled` stops the job at its next report."""
 
     fraction: float = 0.0
@@ -60,7 +60,7 @@ class Worker:
         self._killed = False
         self._lock = threading.Lock()
 
-    def call(self, work: Callable[..., Any], timeout: float, progress: Progress | None) -> Any:
+    def call(self, work: Callable[..., Any], timeout: float, progress: JobProgress | None) -> Any:
         request = pickle.dumps(work)
         try:
             pipe = self._connection()
@@ -91,7 +91,7 @@ class Worker:
             pipe.close()
 
     def _await_outcome(
-        self, pipe: Connection, timeout: float, progress: Progress | None
+        self, pipe: Connection, timeout: float, progress: JobProgress | None
     ) -> tuple[str, Any]:
         deadline = time.monotonic() + timeout
         while (left := deadline - time.monotonic()) > 0 and pipe.poll(left):
@@ -122,7 +122,7 @@ class Worker:
 
 
 class _ProgressSender:
-    """Stands in for `Progress.update` inside the worker."""
+    """Stands in for `JobProgress.update` inside the worker."""
 
     def __init__(self, pipe: Connection) -> None:
         self._pipe, self._sent_at = pipe, -math.inf

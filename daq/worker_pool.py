@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from daq.worker import SHUTTING_DOWN, Progress, Worker, WorkerFailed
+from daq.worker import SHUTTING_DOWN, JobProgress, Worker, WorkerFailed
 
 Result = TypeVar("Result")
 
@@ -19,7 +19,7 @@ class QueueFull(Exception):
 @dataclass
 class _Job:
     work: Callable[..., Any]
-    progress: Progress | None
+    progress: JobProgress | None
     worker: Worker | None = None  # while it runs
     abandoned: bool = False
 
@@ -52,7 +52,7 @@ class WorkerPool:
         result: Result = self._execute(_Job(work, None))
         return result
 
-    async def run(self, work: Callable[..., Result], progress: Progress | None = None) -> Result:
+    async def run(self, work: Callable[..., Result], progress: JobProgress | None = None) -> Result:
         """Like `call`, for an event loop. Cancelling it kills the process that runs the job.
 
         With `progress`, `work` gets one argument: a function that acts as `progress.update`.

@@ -69,7 +69,7 @@ class Operator:
     name: str
 
 
-class Control:
+class ControlLock:
     """Used on the web server's event loop only."""
 
     def __init__(self) -> None:

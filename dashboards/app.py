@@ -29,10 +29,10 @@ from dashboards.api import (
     setup,
     specimens,
 )
-from dashboards.api.context import Context, display_of
-from dashboards.api.models import Problem
-from dashboards.guard import Guard
+from dashboards.api.context import AppContext, display_of
+from dashboards.api.models import ErrorResponse
 from dashboards.plots import plotly_script
+from dashboards.request_guard import RequestGuard
 from dashboards.station import Station
 from rig.control.procedure import Refused
 from rig.runtime.service import Service
@@ -56,7 +56,7 @@ def create_app(folder: Path, rig: Service | Station | None, access: Access) -> F
 
     @contextlib.asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        with contextlib.closing(Context(folder, rig, access)) as app.state.context:
+        with contextlib.closing(AppContext(folder, rig, access)) as app.state.context:
             yield
 
     app = FastAPI(
@@ -66,12 +66,14 @@ def create_app(folder: Path, rig: Service | Station | None, access: Access) -> F
         openapi_url="/api/v1/openapi.json",
         docs_url=None,  # these would load scripts from other hosts
         redoc_url=None,
-        responses={code: {"model": Problem, "description": why} for code, why in _PROBLEMS.items()},
+        responses={
+            code: {"model": ErrorResponse, "description": why} for code, why in _PROBLEMS.items()
+        },
     )
     of_runs = (catalogue, runs, amendments, specimens, imports)
     for module in (session, live, commands, *of_runs, predict, proving, setup):
         app.include_router(module.router, prefix="/api/v1")
-    app.add_middleware(Guard, access=access)
+    app.add_middleware(RequestGuard, access=access)
     for error in (InputError, Refused, RequestValidationError, QueueFull, WorkerFailed):
         app.add_exception_handler(error, _explain)
     app.add_route("/", lambda _: FileResponse(_STATIC / "index.html"))

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader
 
 from daq.errors import InputError
 from daq.messages import Display, Text
-from dashboards.saving import save
+from dashboards.atomic_write import write_atomically
 from rig.core.findings import Axis, Figure, Findings, Span, Trace, jsonable
 
 # Cool and muted, since red and amber are kept for alarms.
@@ -91,11 +91,11 @@ def write_plots(path: Path, title: str, findings: Findings, shown: Display) -> N
             figures=[plotly_figure(figure, shown) for figure in findings.figures],
             plotly=plotly_script(),
         )
-        save(path, page.encode("utf-8", "replace"))
+        write_atomically(path, page.encode("utf-8", "replace"))
     elif figures := [figure for figure in findings.figures if figure.has_points]:
-        from dashboards.reports.drawing import sheet
+        from dashboards.reports.figures import sheet
 
-        save(path, sheet(figures, [title, *warnings], shown, form))
+        write_atomically(path, sheet(figures, [title, *warnings], shown, form))
     else:
         raise InputError(f"{path}: these results have nothing to plot")
 

@@ -4,7 +4,7 @@ import queue
 
 from daq.errors import InputError
 from daq.messages import Text
-from rig.commissioning.workshop import Workshop
+from rig.commissioning.setup_session import SetupSession
 from rig.control.procedure import Refused
 from rig.core.settings import DisplaySettings
 from rig.runtime.service import Service
@@ -13,8 +13,8 @@ from rig.runtime.service import Service
 class Station:
     """The page asks for a change, and the thread that runs the rig makes it."""
 
-    def __init__(self, workshop: Workshop) -> None:
-        self.workshop = workshop
+    def __init__(self, setup: SetupSession) -> None:
+        self.setup = setup
         self.service: Service | None = None
         self.display = DisplaySettings()  # of the rig that was last in service
         self.turn = 0  # counts the changes, so that each open page knows when to load afresh
@@ -28,10 +28,10 @@ class Station:
         self.turn += 1
 
     def open_set_up(self, failure: InputError | None) -> None:
-        self.service, self.failure, self.workshop.is_open = None, failure, True
+        self.service, self.failure, self.setup.is_open = None, failure, True
         self.turn += 1
 
     def leave_set_up(self, simulator: str) -> None:
-        if not self.workshop.close():
+        if not self.setup.close():
             raise Refused(Text("The set-up is not open."))
         self.wishes.put(simulator)

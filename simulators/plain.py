@@ -7,7 +7,7 @@ from collections.abc import Mapping
 _PERIOD = 60.0  # seconds
 
 
-class Waves:
+class SineWavePlant:
     """Each channel swings slowly through the middle half of its span."""
 
     def __init__(self, spans: Mapping[str, tuple[float, float]], seed: int) -> None:

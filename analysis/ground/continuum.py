@@ -6,7 +6,7 @@ import numpy as np
 from skfem import Basis, ElementQuadS2, ElementVector, FacetBasis, LinearForm, MeshQuad
 
 from analysis.arrays import Floats, Indices
-from analysis.ground.mohr_coulomb import Material, MohrCoulomb, Return
+from analysis.ground.mohr_coulomb import Material, MohrCoulomb, StressReturn
 
 POINTS = 4
 _TWO_BY_TWO = 3  # the order of polynomial that this rule integrates
@@ -109,7 +109,7 @@ class Continuum:
         form = LinearForm(lambda v, w: -(v[0] * w.n[0] + v[1] * w.n[1]) * self._width(w.x[0]))
         return np.asarray(form.assemble(FacetBasis(mesh, self.basis.elem, facets=facets)))
 
-    def _respond(self, strain: Floats) -> Return:
+    def _respond(self, strain: Floats) -> StressReturn:
         return self._law.respond(self.stress, strain)
 
     def _width(self, x: Floats) -> Floats:

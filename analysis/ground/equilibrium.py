@@ -14,7 +14,7 @@ MAX_HALVINGS = 5
 _LEAST_DAMPING = 1e-6
 
 
-class Part(Protocol):
+class ElementGroup(Protocol):
     """Elements of one sort: the ground, a contact, a bar."""
 
     dofs: Indices  # a row for each element
@@ -34,7 +34,7 @@ class Equilibrium:
 
     def __init__(
         self,
-        parts: Sequence[Part],
+        parts: Sequence[ElementGroup],
         nodes: Floats,
         held: Indices,
         *,

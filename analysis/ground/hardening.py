@@ -13,7 +13,7 @@ from skfem import MeshQuad
 
 from analysis.arrays import Floats
 from analysis.ground.continuum import POINTS, Continuum
-from analysis.ground.mohr_coulomb import Material, Return, extreme_stresses
+from analysis.ground.mohr_coulomb import Material, StressReturn, extreme_stresses
 
 FAILURE_RATIO = 0.9  # the strength over the hyperbola's asymptote
 REFERENCE_STRESS = 100e3  # the confining stress at which a modulus is stated
@@ -61,7 +61,7 @@ class HardeningContinuum(Continuum):
         self._stress_level = np.clip(level, self._stress_level, 1)
         self.yielded |= (level >= _NEAR_FAILURE).reshape(-1, POINTS) & ~self._removed[:, None]
 
-    def _respond(self, strain: Floats) -> Return:
+    def _respond(self, strain: Floats) -> StressReturn:
         """Shrinks the deviator of the elastic trial stress, and then applies the failure limit."""
         trial, level = self._law.elastic_trial(self.stress, strain), self._stress_level
         mean, (major, minor) = (

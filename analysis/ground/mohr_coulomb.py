@@ -26,7 +26,7 @@ class Material:
 
 
 @dataclass(frozen=True)
-class Return:
+class StressReturn:
     stress: Floats  # at every point
     yielding: Indices
     tangent: Callable[[], Floats]  # at the yielding points, consistent with the return
@@ -72,14 +72,14 @@ class MohrCoulomb:
         self._dilation = passive_ratio(at_points(material.dilation_angle))
         self.strength = 2 * at_points(material.cohesion) * np.sqrt(self.friction)
 
-    def respond(self, stress: Floats, strain: Floats) -> Return:
+    def respond(self, stress: Floats, strain: Floats) -> StressReturn:
         """The stress after a further `strain`."""
         return self.limit(self.elastic_trial(stress, strain))
 
     def elastic_trial(self, stress: Floats, strain: Floats) -> Floats:
         return np.asarray(stress + np.einsum("pij,pj->pi", self.elasticity, strain))
 
-    def limit(self, trial: Floats) -> Return:
+    def limit(self, trial: Floats) -> StressReturn:
         """Returns the stresses that lie beyond failure to the yield surface, in place."""
         major, minor = extreme_stresses(trial)
         at = np.flatnonzero(major - self.friction * minor > self.strength)
@@ -104,7 +104,7 @@ class MohrCoulomb:
             change[:, 3, 3] = shrinking
             return np.asarray(_rotation(-angle) @ change @ _rotation(angle) @ self.elasticity[at])
 
-        return Return(trial, at, tangent)
+        return StressReturn(trial, at, tangent)
 
     def _return(self, trial: Floats, at: Indices) -> tuple[Floats, Floats]:
         """Principal stresses, largest first, and their derivatives by the trial ones."""

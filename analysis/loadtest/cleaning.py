@@ -17,7 +17,7 @@ _FAR_OFF, _LEAST_OFFSET = 5.0, 2e-3  # times the movement under the first load; 
 
 
 @dataclass(frozen=True)
-class Cleaning:
+class CleaningReport:
     """What was done to a table's readings."""
 
     zero: float  # the movement that was read before loading, and has been taken off
@@ -25,7 +25,7 @@ class Cleaning:
     before_loading: LoadReadings  # the rows up to and including the first that is kept
 
 
-def cleaned(readings: LoadReadings) -> tuple[LoadReadings, Cleaning]:
+def clean_readings(readings: LoadReadings) -> tuple[LoadReadings, CleaningReport]:
     """Load and movement come out positive, and from zero. Neither may have a gap."""
     load = readings.load.value
     if load[np.argmax(np.abs(load))] < 0:
@@ -38,7 +38,7 @@ def cleaned(readings: LoadReadings) -> tuple[LoadReadings, Cleaning]:
     if movement.value[np.argmax(load)] < 0:
         movement = movement.negated()
     readings = replace(readings, movement=movement)
-    return readings[start:], Cleaning(zero, int(slips.sum()), readings[: start + 1])
+    return readings[start:], CleaningReport(zero, int(slips.sum()), readings[: start + 1])
 
 
 def _slips(load: Floats, movement: Floats) -> NDArray[np.bool_]:

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.loadtest.estimate import Estimate, greatest
+from analysis.loadtest.bounded_value import BoundedValue, greatest
 from analysis.loadtest.hold import Hold
 
 WINDOW_SLACK = 0.1  # of a time or a window: a reading is seldom taken on the second
@@ -22,7 +22,7 @@ def reading_at(times: Floats | Sequence[float], elapsed: float) -> int | None:
     return int(off.argmin()) if on_time else None
 
 
-def creep_between(hold: Hold, start: float, end: float) -> Estimate | None:
+def creep_between(hold: Hold, start: float, end: float) -> BoundedValue | None:
     """The movement from one time of the hold to another."""
     if hold.unbroken_from > start or not hold.lasted(end):
         return None
@@ -32,7 +32,7 @@ def creep_between(hold: Hold, start: float, end: float) -> Estimate | None:
     return hold.readings.movement.at(last) - hold.readings.movement.at(first)
 
 
-def creep_rate_rise(hold: Hold, marks: Sequence[float]) -> Estimate | None:
+def creep_rate_rise(hold: Hold, marks: Sequence[float]) -> BoundedValue | None:
     """The most by which the creep between two marks exceeds that at the rate before them."""
     spans = [(creep_between(hold, start, end), end - start) for start, end in pairwise(marks)]
     known = [(moved, seconds) for moved, seconds in spans if moved]
@@ -47,7 +47,7 @@ def window_start(times: Floats, window: float) -> int | None:
     return int(off.argmin()) if len(off) and off.min() <= WINDOW_SLACK * window else None
 
 
-def final_creep_rate(hold: Hold, over: float | None, per_log_cycle: bool) -> Estimate | None:
+def final_creep_rate(hold: Hold, over: float | None, per_log_cycle: bool) -> BoundedValue | None:
     """Over the last `over` seconds: as a speed, or as the movement in a tenfold of time.
 
     Without `over` the window is the hold's second half, and at most an hour. If that window has
@@ -66,7 +66,7 @@ def final_creep_rate(hold: Hold, over: float | None, per_log_cycle: bool) -> Est
     return longer and shorter and longer.covering(shorter)
 
 
-def _rate_from(hold: Hold, first: int, per_log_cycle: bool) -> Estimate | None:
+def _rate_from(hold: Hold, first: int, per_log_cycle: bool) -> BoundedValue | None:
     start, end = hold.times.item(first), hold.times.item(-1)
     if start < hold.unbroken_from or end <= start or (per_log_cycle and start <= 0):
         return None

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.loadtest.cleaning import Cleaning, cleaned
+from analysis.loadtest.bounded_value import BoundedValue, greatest
+from analysis.loadtest.cleaning import CleaningReport, clean_readings
 from analysis.loadtest.cycles import UNLOADED, split_cycles
-from analysis.loadtest.estimate import Estimate, greatest
 from analysis.loadtest.hold import Hold, HoldState
-from analysis.loadtest.readings import Bounds, LoadReadings, Measured, joined
+from analysis.loadtest.readings import BoundedSeries, Bounds, LoadReadings, joined
 from analysis.loadtest.table_steps import steps_of_table
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE, SLOW_SAG, LoadTolerance
 
@@ -21,7 +21,7 @@ MOST_SEATING = 0.1  # of the peak load
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class CurvePoint:
     """A reading that stands for the test: the last of a hold, or any of a step that is no hold."""
 
     hold: Hold
@@ -32,7 +32,7 @@ class Point:
         return self.hold.state is not HoldState.MOVING
 
     @cached_property
-    def load(self) -> Estimate:
+    def load(self) -> BoundedValue:
         return self.hold.load_range if self.is_held else self.hold.readings.load.at(self.row)
 
     @property
@@ -41,7 +41,7 @@ class Point:
         return self.hold.readings.load.value.item(self.row)
 
     @property
-    def movement(self) -> Estimate:
+    def movement(self) -> BoundedValue:
         return self.hold.readings.movement.at(self.row)
 
     @property
@@ -52,12 +52,12 @@ class Point:
 @dataclass(frozen=True)
 class Cycle:
     number: int  # from 1
-    points: Sequence[Point]
-    peak: Point  # the last at its highest load
-    rest: Point | None  # at which its set is read; None if the load was not taken off
+    points: Sequence[CurvePoint]
+    peak: CurvePoint  # the last at its highest load
+    rest: CurvePoint | None  # at which its set is read; None if the load was not taken off
 
     @property
-    def largest_movement(self) -> Estimate:
+    def largest_movement(self) -> BoundedValue:
         rows = (
             p.hold.readings.movement.largest() if p.is_held else p.movement for p in self.points
         )
@@ -65,7 +65,7 @@ class Cycle:
 
 
 @dataclass(frozen=True)
-class Failure:
+class SpecimenFailure:
     """A plunge or a pull-out."""
 
     load: float
@@ -73,14 +73,14 @@ class Failure:
 
 
 @dataclass(frozen=True)
-class History:
+class LoadHistory:
     readings: LoadReadings  # all of them, in order
     steps: Sequence[Hold] = ()  # as they were run
     tolerance: LoadTolerance = DEFAULT_TOLERANCE
     datum: float = 0.0  # the load under which the gauges were zeroed
     test_load: float | None = None  # the peak that was planned
-    failure: Failure | None = None
-    cleaning: Cleaning | None = None  # of a table
+    failure: SpecimenFailure | None = None
+    cleaning: CleaningReport | None = None  # of a table
     under_way: bool = False
     loads_again: bool = False  # its programme has more loading to come
     latest: tuple[float, float] | None = None  # the load and the movement now, while under way
@@ -95,7 +95,7 @@ class History:
         movement_bounds: Bounds | None = None,
         columns: Mapping[str, Floats] | None = None,
         tolerance: LoadTolerance = DEFAULT_TOLERANCE,
-    ) -> "History":
+    ) -> "LoadHistory":
         """From a sheet's or a logger's rows, in the order taken. NaN is a missing reading.
 
         Where a load has a single row, that is taken as the end of its hold. Among `columns`,
@@ -103,15 +103,15 @@ class History:
         """
         given = LoadReadings(
             np.arange(len(load), dtype=float) if times is None else times,
-            Measured.of(load, load_bounds),
-            Measured.of(movement, movement_bounds),
+            BoundedSeries.of(load, load_bounds),
+            BoundedSeries.of(movement, movement_bounds),
             columns or {},
         )
         given = given[np.isfinite(given.load.value)].thinned(MOST_ROWS)
         is_read = np.isfinite(given.movement.value)
         if not given.load.value[is_read].any():
             return cls(given[is_read])
-        readings, cleaning = cleaned(given[is_read])
+        readings, cleaning = clean_readings(given[is_read])
         steps = steps_of_table(readings, given[~is_read], times is not None, tolerance)
         first, peak = readings.load.value.item(0), float(readings.load.value.max())
         seated = readings.movement.value[0] == 0 and first <= MOST_SEATING * peak
@@ -131,7 +131,7 @@ class History:
         return holds
 
     @cached_property
-    def points(self) -> list[Point]:
+    def points(self) -> list[CurvePoint]:
         return list(points_of(self.holds))
 
     @cached_property
@@ -172,7 +172,7 @@ class History:
     def is_unloaded(self, load: float) -> bool:
         return load <= self.datum + UNLOADED * self.peak
 
-    def first_loading(self, points: Sequence[Point] | None = None) -> list[Point]:
+    def first_loading(self, points: Sequence[CurvePoint] | None = None) -> list[CurvePoint]:
         """Those at the highest load so far. A brief overshoot does not count as that load."""
         found, highest = [], 0.0
         for point in self.points if points is None else points:
@@ -182,10 +182,10 @@ class History:
             highest = max(highest, load if point.is_held else (1 - SLOW_SAG) * load)
         return found
 
-    def as_read(self) -> "History":
+    def as_read(self) -> "LoadHistory":
         """With every sensor believed."""
         steps = [step.as_read() for step in self.steps]
-        failure = self.failure and Failure(self.failure.load)
+        failure = self.failure and SpecimenFailure(self.failure.load)
         return replace(self, readings=self.readings.as_read(), steps=steps, failure=failure)
 
     @cached_property
@@ -193,7 +193,7 @@ class History:
         traces = (step.trace for step in self.steps if step.trace)
         return any(readings.is_suspect for readings in (self.readings, *traces))
 
-    def _at_rest(self, points: Sequence[Point]) -> Point | None:
+    def _at_rest(self, points: Sequence[CurvePoint]) -> CurvePoint | None:
         loaded = [n for n, point in enumerate(points) if not self.is_unloaded(point.load.value)]
         after = points[loaded[-1] + 1 :]
         # Below the datum the specimen springs back further than it was when zeroed.
@@ -201,11 +201,11 @@ class History:
         return next(reversed([point for point in after if point.is_held] or after), None)
 
 
-def points_of(holds: Sequence[Hold]) -> Iterator[Point]:
+def points_of(holds: Sequence[Hold]) -> Iterator[CurvePoint]:
     for hold in holds:
         last = len(hold.readings) - 1
         rows = range(last + 1) if hold.state is HoldState.MOVING else [last]
-        yield from (Point(hold, row) for row in rows)
+        yield from (CurvePoint(hold, row) for row in rows)
 
 
 def _joined(before: Hold, after: Hold) -> Hold:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.loadtest.estimate import Estimate
+from analysis.loadtest.bounded_value import BoundedValue
 from analysis.loadtest.readings import LoadReadings
 from analysis.loadtest.smoothing import median_of, noise_of, running_median
 from analysis.loadtest.tolerance import LoadTolerance
@@ -56,7 +56,7 @@ class Hold:
         return self.readings.time - self.began
 
     @property
-    def movement(self) -> Estimate:
+    def movement(self) -> BoundedValue:
         """At its end."""
         return self.readings.movement.at(-1)
 
@@ -67,10 +67,10 @@ class Hold:
         return elapsed if self.timed and elapsed > 0 else None
 
     @cached_property
-    def load_range(self) -> Estimate:
+    def load_range(self) -> BoundedValue:
         load = self.readings.load
         below, above = (median_of(bound - load.value) for bound in (load.low, load.high))
-        return Estimate(self.load, self.load + below, self.load + above)
+        return BoundedValue(self.load, self.load + below, self.load + above)
 
     @property
     def least_load(self) -> float:

@@ -10,13 +10,13 @@ from enum import Enum, auto
 
 import numpy as np
 
-from analysis.loadtest.estimate import Estimate, Status
-from analysis.loadtest.history import History, Point
+from analysis.loadtest.bounded_value import BoundedValue, Status
+from analysis.loadtest.history import CurvePoint, LoadHistory
 from analysis.loadtest.hold import TIME_TOLERANCE, HoldState
 from analysis.loadtest.tolerance import SLOW_SAG
 
 
-class Reason(Enum):
+class JudgementReason(Enum):
     # It was decided, but not by a hold at its load.
     HIGHER_LOAD = auto()
     LOWER_LOAD = auto()
@@ -42,10 +42,10 @@ class Reason(Enum):
 @dataclass(frozen=True)
 class Judgement:
     status: Status
-    reason: Reason | None = None
-    measured: Estimate | None = None  # for BETWEEN_STEPS, interpolated if that is possible
+    reason: JudgementReason | None = None
+    measured: BoundedValue | None = None  # for BETWEEN_STEPS, interpolated if that is possible
     load: float | None = None  # at which it was measured, or gave way, or to which it sagged
-    limit: Estimate | None = None
+    limit: BoundedValue | None = None
     held_for: float | None = None  # for TOO_SHORT
     lower: "Evidence | None" = None  # for BETWEEN_STEPS
     higher: "Evidence | None" = None
@@ -55,9 +55,9 @@ class Judgement:
 class Evidence:
     """A figure that was measured under some load."""
 
-    load: Estimate
-    measured: Estimate
-    limit: Estimate
+    load: BoundedValue
+    measured: BoundedValue
+    limit: BoundedValue
 
     @property
     def status(self) -> Status:
@@ -74,12 +74,12 @@ class Requirement:
 
 
 def decide(
-    history: History,
+    history: LoadHistory,
     required: Requirement,
     upper: Evidence | None,
     lower: Evidence | None,
     *,
-    undecided: Reason = Reason.TOO_FEW_READINGS,
+    undecided: JudgementReason = JudgementReason.TOO_FEW_READINGS,
     so_far: bool = True,
 ) -> Judgement:
     """`upper` is from the first hold at or above the load, and `lower` from at or below it.
@@ -89,35 +89,41 @@ def decide(
     """
     load, tolerance = required.load, history.tolerance
 
-    def by(evidence: Evidence, status: Status, reason: Reason | None) -> Judgement:
+    def by(evidence: Evidence, status: Status, reason: JudgementReason | None) -> Judgement:
         return Judgement(status, reason, evidence.measured, evidence.load.value, evidence.limit)
 
     exceeded = lower if lower and lower.status == "fail" else None
     is_higher = bool(upper and tolerance.exceeds(upper.load.high, load))
     if upper and upper.status == "pass":
         if exceeded:
-            return by(exceeded, "incomplete", Reason.CONTRADICTED)
+            return by(exceeded, "incomplete", JudgementReason.CONTRADICTED)
         return by(
-            upper, "pass", None if tolerance.same(upper.load.value, load) else Reason.HIGHER_LOAD
+            upper,
+            "pass",
+            None if tolerance.same(upper.load.value, load) else JudgementReason.HIGHER_LOAD,
         )
     if upper and upper.status == "fail" and not is_higher:
         return by(upper, "fail", None)
     if exceeded:
         at_load = tolerance.reaches(exceeded.load.value, load)
-        return by(exceeded, "fail", Reason.BEFORE_THE_END if at_load else Reason.LOWER_LOAD)
+        return by(
+            exceeded,
+            "fail",
+            JudgementReason.BEFORE_THE_END if at_load else JudgementReason.LOWER_LOAD,
+        )
     if upper and not is_higher:
         return by(upper, "incomplete", undecided)
     if not upper or (lower and tolerance.reaches(lower.load.value, load)):
         why = why_not_held(history, required)
         return replace(why, measured=lower.measured, limit=lower.limit) if lower and so_far else why
     if not lower:
-        return Judgement("incomplete", Reason.BETWEEN_STEPS, higher=upper)
+        return Judgement("incomplete", JudgementReason.BETWEEN_STEPS, higher=upper)
     loads, figures = zip(*((e.load.value, e.measured.value) for e in (lower, upper)), strict=True)
-    figure = Estimate.exact(float(np.interp(load, loads, figures)))
-    return Judgement("incomplete", Reason.BETWEEN_STEPS, figure, lower=lower, higher=upper)
+    figure = BoundedValue.exact(float(np.interp(load, loads, figures)))
+    return Judgement("incomplete", JudgementReason.BETWEEN_STEPS, figure, lower=lower, higher=upper)
 
 
-def _in_cycle(history: History, required: Requirement) -> Sequence[Point]:
+def _in_cycle(history: LoadHistory, required: Requirement) -> Sequence[CurvePoint]:
     """A cycle begins from the last reading of the one before it."""
     if not required.cycle:
         return history.points
@@ -127,11 +133,11 @@ def _in_cycle(history: History, required: Requirement) -> Sequence[Point]:
     return [*(each.points[-1] for each in earlier[-1:]), *cycle.points]
 
 
-def first_loading_of(history: History, required: Requirement) -> list[Point]:
+def first_loading_of(history: LoadHistory, required: Requirement) -> list[CurvePoint]:
     return history.first_loading(_in_cycle(history, required))
 
 
-def first_held(history: History, required: Requirement) -> Point | None:
+def first_held(history: LoadHistory, required: Requirement) -> CurvePoint | None:
     """The end of the first hold that kept at least the required load."""
     for point in first_loading_of(history, required):
         if point.is_held and point.hold.kept(required.load, history.tolerance, required.hold):
@@ -139,7 +145,9 @@ def first_held(history: History, required: Requirement) -> Point | None:
     return None
 
 
-def on_the_way(history: History, required: Requirement, held: Point | None) -> Iterator[Point]:
+def on_the_way(
+    history: LoadHistory, required: Requirement, held: CurvePoint | None
+) -> Iterator[CurvePoint]:
     """The points before `held` at which the load had not yet gone beyond the required one."""
     for point in _in_cycle(history, required):
         if point is held:
@@ -150,10 +158,10 @@ def on_the_way(history: History, required: Requirement, held: Point | None) -> I
             return
 
 
-def why_not_held(history: History, required: Requirement) -> Judgement:
+def why_not_held(history: LoadHistory, required: Requirement) -> Judgement:
     load, tolerance = required.load, history.tolerance
     if required.cycle and required.cycle > len(history.cycles):
-        return Judgement("incomplete", Reason.NO_SUCH_CYCLE)
+        return Judgement("incomplete", JudgementReason.NO_SUCH_CYCLE)
     reached = [
         point
         for point in first_loading_of(history, required)
@@ -161,28 +169,30 @@ def why_not_held(history: History, required: Requirement) -> Judgement:
     ]
     holds = [point.hold for point in reached if point.is_held]
     if any(hold.state is HoldState.IN_PROGRESS for hold in holds):
-        return Judgement("incomplete", Reason.IN_PROGRESS, load=load)
+        return Judgement("incomplete", JudgementReason.IN_PROGRESS, load=load)
     if not holds:
         return Judgement(
-            "incomplete", Reason.NOT_HELD if reached else Reason.NOT_REACHED, load=load
+            "incomplete",
+            JudgementReason.NOT_HELD if reached else JudgementReason.NOT_REACHED,
+            load=load,
         )
     nearest = [hold for hold in holds if not tolerance.exceeds(hold.load, load)] or holds
     hold = max(nearest, key=lambda hold: hold.duration or 0.0)
     if hold.state is HoldState.END_NOT_READ:
-        return Judgement("incomplete", Reason.END_NOT_READ, load=load)
+        return Judgement("incomplete", JudgementReason.END_NOT_READ, load=load)
     if hold.time_below(load, tolerance) > TIME_TOLERANCE * (hold.duration or 0.0):
-        return Judgement("incomplete", Reason.SAGGED, load=hold.least_load)
+        return Judgement("incomplete", JudgementReason.SAGGED, load=hold.least_load)
     if not required.hold:
-        return Judgement("incomplete", Reason.NOT_HELD, load=load)
-    reason = Reason.TOO_SHORT if hold.duration else Reason.UNTIMED
+        return Judgement("incomplete", JudgementReason.NOT_HELD, load=load)
+    reason = JudgementReason.TOO_SHORT if hold.duration else JudgementReason.UNTIMED
     return Judgement("incomplete", reason, load=load, held_for=hold.duration)
 
 
-def _highest_load(point: Point) -> float:
+def _highest_load(point: CurvePoint) -> float:
     return point.hold.readings.load.largest().value if point.is_held else point.load.value
 
 
-def over_the_range(judge: Callable[[History], Judgement], history: History) -> Judgement:
+def over_the_range(judge: Callable[[LoadHistory], Judgement], history: LoadHistory) -> Judgement:
     """With suspect readings, it must come out the same as it does when they are believed."""
     found = judge(history)
     if not history.is_suspect:
@@ -194,15 +204,19 @@ def over_the_range(judge: Callable[[History], Judgement], history: History) -> J
         return found
     is_same_figure = found.measured and believed.measured and found.load == believed.load
     measured = found.measured if is_same_figure else believed.measured
-    return Judgement("incomplete", Reason.SUSPECT, measured, believed.load, believed.limit)
+    return Judgement("incomplete", JudgementReason.SUSPECT, measured, believed.load, believed.limit)
 
 
-def unless_gave_way(history: History, load: float, found: Judgement) -> Judgement:
+def unless_gave_way(history: LoadHistory, load: float, found: Judgement) -> Judgement:
     failure = history.failure
     if not failure or history.tolerance.exceeds(failure.load, load):
         return found
     if not failure.certain:
         is_failed = found.status == "fail"
-        return found if is_failed else replace(found, status="incomplete", reason=Reason.SUSPECT)
+        return (
+            found
+            if is_failed
+            else replace(found, status="incomplete", reason=JudgementReason.SUSPECT)
+        )
     measured = found.measured if found.status == "fail" else None  # it would look like a margin
-    return Judgement("fail", Reason.GAVE_WAY, measured, failure.load, found.limit)
+    return Judgement("fail", JudgementReason.GAVE_WAY, measured, failure.load, found.limit)

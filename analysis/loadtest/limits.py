@@ -7,13 +7,13 @@ from itertools import takewhile
 
 import numpy as np
 
-from analysis.loadtest.estimate import Estimate, greatest
-from analysis.loadtest.history import Cycle, History, Point
+from analysis.loadtest.bounded_value import BoundedValue, greatest
+from analysis.loadtest.history import CurvePoint, Cycle, LoadHistory
 from analysis.loadtest.hold import TIME_TOLERANCE, Hold, HoldState
 from analysis.loadtest.judgement import (
     Evidence,
     Judgement,
-    Reason,
+    JudgementReason,
     Requirement,
     decide,
     first_held,
@@ -25,15 +25,15 @@ from analysis.loadtest.judgement import (
 )
 
 # A limit, from the largest movement of the test so far.
-Limit = Callable[[Estimate], Estimate]
+Limit = Callable[[BoundedValue], BoundedValue]
 
 _UNFINISHED = (HoldState.CUT_SHORT, HoldState.END_NOT_READ)
 
 
-def judge_hold(history: History, required: Requirement) -> Judgement:
+def judge_hold(history: LoadHistory, required: Requirement) -> Judgement:
     """Whether the load was held at all, whatever moved."""
 
-    def judge(history: History) -> Judgement:
+    def judge(history: LoadHistory) -> Judgement:
         if held := first_held(history, required):
             return Judgement("pass", load=held.load.value)
         return why_not_held(history, required)
@@ -41,13 +41,13 @@ def judge_hold(history: History, required: Requirement) -> Judgement:
     return unless_gave_way(history, required.load, over_the_range(judge, history))
 
 
-def judge_movement(history: History, required: Requirement, limit: Limit) -> Judgement:
+def judge_movement(history: LoadHistory, required: Requirement, limit: Limit) -> Judgement:
     """The total movement at the end of the hold."""
 
-    def judge(history: History) -> Judgement:
+    def judge(history: LoadHistory) -> Judgement:
         allowed = limit(history.readings.movement.largest())
 
-        def evidence(point: Point) -> Evidence:
+        def evidence(point: CurvePoint) -> Evidence:
             # A load that sags at the end of a hold lets the specimen rebound.
             readings, moved = point.hold.readings, [point.movement]
             if point.is_held:
@@ -56,7 +56,7 @@ def judge_movement(history: History, required: Requirement, limit: Limit) -> Jud
             return Evidence(point.load, greatest(*moved), allowed)
 
         held = first_held(history, required)
-        origin = Evidence(Estimate.exact(history.datum), Estimate.exact(0.0), allowed)
+        origin = Evidence(BoundedValue.exact(history.datum), BoundedValue.exact(0.0), allowed)
         below = [origin, *map(evidence, on_the_way(history, required, held))]
         furthest = max(reversed(below), key=lambda each: each.measured.low)
         found = decide(history, required, evidence(held) if held else None, furthest)
@@ -67,10 +67,10 @@ def judge_movement(history: History, required: Requirement, limit: Limit) -> Jud
 
 
 def judge_creep(
-    history: History,
+    history: LoadHistory,
     required: Requirement,
-    measure: Callable[[Hold], Estimate | None],
-    limit: Estimate,
+    measure: Callable[[Hold], BoundedValue | None],
+    limit: BoundedValue,
     from_start: bool = False,
 ) -> Judgement:
     """`measure` is taken at the end of a hold; or `from_start`, within the required time."""
@@ -85,11 +85,11 @@ def judge_creep(
         was_steady = hold.time_below(load, tolerance, length) <= TIME_TOLERANCE * length
         return was_steady and (is_over(hold) or hold.state is HoldState.END_NOT_READ)
 
-    def evidence(point: Point | None) -> Evidence | None:
+    def evidence(point: CurvePoint | None) -> Evidence | None:
         measured = measure(point.hold) if point and is_over(point.hold) else None
         return Evidence(point.load, measured, limit) if point and measured else None
 
-    def judge(history: History) -> Judgement:
+    def judge(history: LoadHistory) -> Judgement:
         holds = [point for point in first_loading_of(history, required) if point.is_held]
         held = next((point for point in holds if decides(point.hold)), None)
         if held and not evidence(held):
@@ -99,7 +99,7 @@ def judge_creep(
         found = decide(history, required, evidence(held), None)
         if lower and _lower_hold_counts(history, load, lower, held, found, until):
             found = decide(history, required, evidence(held), evidence(lower), so_far=False)
-        if found.reason is Reason.IN_PROGRESS and lower and not until:
+        if found.reason is JudgementReason.IN_PROGRESS and lower and not until:
             return replace(found, measured=measure(lower.hold))
         return found
 
@@ -107,17 +107,17 @@ def judge_creep(
     return found if until else unless_gave_way(history, load, found)
 
 
-def _why_no_creep(hold: Hold) -> Reason:
+def _why_no_creep(hold: Hold) -> JudgementReason:
     if hold.state is HoldState.END_NOT_READ:
-        return Reason.END_NOT_READ
-    return Reason.TOO_FEW_READINGS if hold.timed else Reason.UNTIMED
+        return JudgementReason.END_NOT_READ
+    return JudgementReason.TOO_FEW_READINGS if hold.timed else JudgementReason.UNTIMED
 
 
 def _lower_hold_counts(
-    history: History,
+    history: LoadHistory,
     load: float,
-    lower: Point,
-    held: Point | None,
+    lower: CurvePoint,
+    held: CurvePoint | None,
     found: Judgement,
     until: float | None,
 ) -> bool:
@@ -134,12 +134,12 @@ def _lower_hold_counts(
     return found.status != "pass" or lower.hold.lasted(until or held.hold.times[-1])
 
 
-def judge_set(history: History, required: Requirement, limit: Limit) -> Judgement:
+def judge_set(history: LoadHistory, required: Requirement, limit: Limit) -> Judgement:
     """The set after the cycle that went to the required load."""
 
-    def judge(history: History) -> Judgement:
+    def judge(history: LoadHistory) -> Judgement:
         held, upper, lower = first_held(history, required), None, None
-        peak, was_held = Estimate.exact(0.0), False
+        peak, was_held = BoundedValue.exact(0.0), False
         for cycle in history.cycles:
             if required.cycle in (None, cycle.number):
                 peak, was_held = greatest(peak, cycle.peak.load), was_held or held in cycle.points
@@ -148,29 +148,31 @@ def judge_set(history: History, required: Requirement, limit: Limit) -> Judgemen
                     break
                 if not history.tolerance.exceeds(peak.high, required.load):
                     lower = evidence or lower
-        found = decide(history, required, upper, lower, undecided=Reason.STILL_REBOUNDING)
+        found = decide(history, required, upper, lower, undecided=JudgementReason.STILL_REBOUNDING)
         if held and not upper and found.status == "incomplete":
-            return Judgement("incomplete", Reason.NOT_UNLOADED)
+            return Judgement("incomplete", JudgementReason.NOT_UNLOADED)
         return found
 
     return unless_gave_way(history, required.load, over_the_range(judge, history))
 
 
-def judge_final_set(history: History, required: Requirement, limit: Limit) -> Judgement:
+def judge_final_set(history: LoadHistory, required: Requirement, limit: Limit) -> Judgement:
     """The set after the required cycle, or else after the last unloading, whatever the load."""
     cycle = required.cycle
 
-    def judge(history: History) -> Judgement:
+    def judge(history: LoadHistory) -> Judgement:
         cycles = history.cycles[:cycle]
         if cycle and len(cycles) < cycle:
-            return Judgement("incomplete", Reason.NO_SUCH_CYCLE)
+            return Judgement("incomplete", JudgementReason.NO_SUCH_CYCLE)
         rest = _set_of(history, cycles[-1], cycles[-1].peak.load, limit) if cycles else None
         if not rest or (history.loads_again and not cycle):
-            return Judgement("incomplete", Reason.NOT_UNLOADED)
+            return Judgement("incomplete", JudgementReason.NOT_UNLOADED)
         found = Judgement(rest.status, None, rest.measured, rest.load.value, rest.limit)
         if found.status != "pass":
             return (
-                found if found.status == "fail" else replace(found, reason=Reason.STILL_REBOUNDING)
+                found
+                if found.status == "fail"
+                else replace(found, reason=JudgementReason.STILL_REBOUNDING)
             )
         # A test that stopped short leaves a small set, which proves nothing.
         top = cycles[-1].peak if cycle else max(cycles, key=lambda c: c.peak.load.value).peak
@@ -184,18 +186,22 @@ def judge_final_set(history: History, required: Requirement, limit: Limit) -> Ju
     return over_the_range(judge, history)
 
 
-def _with_latest(history: History, load: float, found: Judgement) -> Judgement:
+def _with_latest(history: LoadHistory, load: float, found: Judgement) -> Judgement:
     """Between two readings of a live test, the figure so far is that of the gauges now."""
-    is_awaited = found.reason in (Reason.NOT_REACHED, Reason.IN_PROGRESS)
+    is_awaited = found.reason in (JudgementReason.NOT_REACHED, JudgementReason.IN_PROGRESS)
     if not (is_awaited and history.latest):
         return found
     now, moved = history.latest
     if history.tolerance.exceeds(max(now, history.peak), load):
         return found
-    return replace(found, measured=greatest(Estimate.exact(moved), *filter(None, [found.measured])))
+    return replace(
+        found, measured=greatest(BoundedValue.exact(moved), *filter(None, [found.measured]))
+    )
 
 
-def _set_of(history: History, cycle: Cycle, peak: Estimate, limit: Limit) -> Evidence | None:
+def _set_of(
+    history: LoadHistory, cycle: Cycle, peak: BoundedValue, limit: Limit
+) -> Evidence | None:
     rest = cycle.rest
     if not rest or rest.hold.state is HoldState.IN_PROGRESS:
         return None

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.loadtest.estimate import Estimate
+from analysis.loadtest.bounded_value import BoundedValue
 
 Bounds = tuple[Floats, Floats]
 
 
 @dataclass(frozen=True)
-class Measured:
+class BoundedSeries:
     """One quantity on every row. `low` and `high` differ from `value` where it is suspect."""
 
     value: Floats
@@ -21,7 +21,7 @@ class Measured:
     high: Floats
 
     @classmethod
-    def of(cls, value: Floats, bounds: Bounds | None = None) -> "Measured":
+    def of(cls, value: Floats, bounds: Bounds | None = None) -> "BoundedSeries":
         """A missing bound (NaN) is taken as no bound at all."""
         value = np.asarray(value, float)
         if bounds is None:
@@ -31,20 +31,20 @@ class Measured:
             value, np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
         )
 
-    def __getitem__(self, rows: Any) -> "Measured":
-        return Measured(self.value[rows], self.low[rows], self.high[rows])
+    def __getitem__(self, rows: Any) -> "BoundedSeries":
+        return BoundedSeries(self.value[rows], self.low[rows], self.high[rows])
 
-    def at(self, row: int) -> Estimate:
-        return Estimate(self.value.item(row), self.low.item(row), self.high.item(row))
+    def at(self, row: int) -> BoundedValue:
+        return BoundedValue(self.value.item(row), self.low.item(row), self.high.item(row))
 
-    def largest(self) -> Estimate:
-        return Estimate(*(float(v.max(initial=0.0)) for v in (self.value, self.low, self.high)))
+    def largest(self) -> BoundedValue:
+        return BoundedValue(*(float(v.max(initial=0.0)) for v in (self.value, self.low, self.high)))
 
-    def shifted(self, by: float) -> "Measured":
-        return Measured(self.value + by, self.low + by, self.high + by)
+    def shifted(self, by: float) -> "BoundedSeries":
+        return BoundedSeries(self.value + by, self.low + by, self.high + by)
 
-    def negated(self) -> "Measured":
-        return Measured(0.0 - self.value, 0.0 - self.high, 0.0 - self.low)
+    def negated(self) -> "BoundedSeries":
+        return BoundedSeries(0.0 - self.value, 0.0 - self.high, 0.0 - self.low)
 
     @property
     def is_suspect(self) -> bool:
@@ -54,8 +54,8 @@ class Measured:
 @dataclass(frozen=True)
 class LoadReadings:
     time: Floats  # in a table without times, the number of the row
-    load: Measured
-    movement: Measured
+    load: BoundedSeries
+    movement: BoundedSeries
     columns: Mapping[str, Floats] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -80,15 +80,15 @@ class LoadReadings:
 
     def as_read(self) -> "LoadReadings":
         """With every sensor believed."""
-        load, movement = Measured.of(self.load.value), Measured.of(self.movement.value)
+        load, movement = BoundedSeries.of(self.load.value), BoundedSeries.of(self.movement.value)
         return replace(self, load=load, movement=movement)
 
 
 def joined(*parts: LoadReadings) -> LoadReadings:
     """One after another. There must be at least one, and all must have the same columns."""
 
-    def whole(each: list[Measured]) -> Measured:
-        return Measured(*np.concatenate([[m.value, m.low, m.high] for m in each], axis=1))
+    def whole(each: list[BoundedSeries]) -> BoundedSeries:
+        return BoundedSeries(*np.concatenate([[m.value, m.low, m.high] for m in each], axis=1))
 
     return LoadReadings(
         np.concatenate([part.time for part in parts]),

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from analysis.loadtest.history import Failure, History
+from analysis.loadtest.history import LoadHistory, SpecimenFailure
 from analysis.loadtest.hold import HoldState
 
 
-def find_runaway(history: History, movement: float) -> Failure | None:
+def find_runaway(history: LoadHistory, movement: float) -> SpecimenFailure | None:
     """None if it held a clearly higher load afterwards."""
     load, moved = history.readings.load.value, history.readings.movement.value
     highest = np.maximum.accumulate(load)
@@ -17,4 +17,4 @@ def find_runaway(history: History, movement: float) -> Failure | None:
     held = (step.load for step in history.steps if step.state is HoldState.COMPLETE)
     if any(history.tolerance.exceeds(higher, failed_at) for higher in held):
         return None
-    return Failure(failed_at, certain=not history.readings[reached[ran[-1]] :].is_suspect)
+    return SpecimenFailure(failed_at, certain=not history.readings[reached[ran[-1]] :].is_suspect)

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.nail.stability import Failure
-from analysis.nail.wall import PretensionLimit, Row, Wall
+from analysis.nail.stability import CriticalSurface
+from analysis.nail.wall import NailRow, PretensionLimit, Wall
 
 
-def locked_off(wall: Wall, stages: Sequence[float], plain: Callable[[float], Failure]) -> Wall:
+def locked_off(
+    wall: Wall, stages: Sequence[float], plain: Callable[[float], CriticalSurface]
+) -> Wall:
     """The wall with its pretensions and bonded lengths.
 
     `plain` gives the critical surface without pretension, for a cut of a given height.
@@ -23,7 +25,7 @@ def locked_off(wall: Wall, stages: Sequence[float], plain: Callable[[float], Fai
     return replace(wall, rows=tuple(rows))
 
 
-def _tensioned(wall: Wall, place: int, height: float, plain: Failure) -> Row:
+def _tensioned(wall: Wall, place: int, height: float, plain: CriticalSurface) -> NailRow:
     """A designed pretension is what the effective length holds, at the stage's factor.
 
     A specified one is counted as far as the whole nail holds it, unfactored. Neither may overload

@@ -12,7 +12,7 @@ _KG_CM2 = 98066.5
 
 
 @dataclass(frozen=True)
-class Ground:
+class NailGround:
     friction: Floats | float
     dilation: Floats | float
     cohesion: Floats | float
@@ -56,7 +56,7 @@ class Nail:
 
 
 @dataclass(frozen=True)
-class Design:
+class NailDesign:
     normal_stress: Floats
     shear: Floats  # τ0, without pretension
     plain_resistance: Floats  # to pull-out, without pretension
@@ -69,7 +69,7 @@ class Design:
 
 
 def bond_stresses(
-    nail: Nail, ground: Ground, overburden: ArrayLike, safety_factor: ArrayLike
+    nail: Nail, ground: NailGround, overburden: ArrayLike, safety_factor: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
     """The normal stress on the grout, and its shear strength without and with pretension.
 
@@ -90,8 +90,12 @@ def bond_stresses(
 
 
 def design(
-    nail: Nail, ground: Ground, overburden: ArrayLike, length: ArrayLike, safety_factor: ArrayLike
-) -> Design:
+    nail: Nail,
+    ground: NailGround,
+    overburden: ArrayLike,
+    length: ArrayLike,
+    safety_factor: ArrayLike,
+) -> NailDesign:
     """`length` is the part behind the slip surface, and `overburden` the stress at its middle."""
     normal, shear, mobilised = bond_stresses(nail, ground, overburden, safety_factor)
     plain = nail.perimeter * np.asarray(length) * shear
@@ -99,6 +103,6 @@ def design(
     for_bar, for_soil = nail.bonded_lengths(pretension, mobilised)
     bonded = np.maximum(for_bar, for_soil)
     resistance = plain + nail.perimeter * np.minimum(bonded, length) * (mobilised - shear)
-    return Design(
+    return NailDesign(
         normal, shear, plain, pretension, mobilised, for_bar, for_soil, bonded, resistance
     )

@@ -23,7 +23,7 @@ _NEIGHBOURS = np.array(list(product([0, -1, 1], repeat=3)))  # the point itself 
 
 
 @dataclass(frozen=True)
-class Failure:
+class CriticalSurface:
     """The critical slip surface, from its foot up. The nails are those above the floor."""
 
     surface_factor: float
@@ -44,7 +44,7 @@ class Failure:
         return self.infinite_slope_factor < self.surface_factor
 
 
-def critical_surface(wall: Wall, height: float, *, circles: bool = True) -> Failure:
+def critical_surface(wall: Wall, height: float, *, circles: bool = True) -> CriticalSurface:
     search = _Search(_dug_to(wall, height), height, circles=circles)
     places, floors = search.starts()
     steps, each = np.full((len(places), 1, 1), 0.5), np.arange(len(places))
@@ -92,14 +92,14 @@ def infinite_slope_factor(wall: Wall) -> float:
     return max(min(parallel, deep), LOWEST_FACTOR)
 
 
-def required_nail_force(wall: Wall, height: float, critical: Failure) -> float:
+def required_nail_force(wall: Wall, height: float, critical: CriticalSurface) -> float:
     """The greatest nail force that any surface needs to have the critical surface's factor."""
     grid = _Search(_dug_to(wall, height), height).grid_surfaces()
     others = [surfaces.required_nail_force(critical.surface_factor) for *_, surfaces in grid]
     return max([*others, *critical.forces])
 
 
-def on_plane(wall: Wall, height: float, slope: float) -> Failure:
+def on_plane(wall: Wall, height: float, slope: float) -> CriticalSurface:
     """Through the toe, under level ground."""
     head = height * (1 / math.tan(slope) - wall.lean)
     arcs = Arcs(wall, height, np.array([-height]), np.array([head]), np.zeros(1))
@@ -110,11 +110,11 @@ def _dug_to(wall: Wall, height: float) -> Wall:
     return replace(wall, rows=tuple(row for row in wall.rows if row.depth < height))
 
 
-def _failure(wall: Wall, height: float, arcs: Arcs, floor: float) -> Failure:
+def _failure(wall: Wall, height: float, arcs: Arcs, floor: float) -> CriticalSurface:
     surface = Surfaces(wall, height, arcs, np.array([floor]))
     factors, curved = surface.safety_factors(24), arcs.half_angle[0] > 1e-3
     distinct = np.append(True, np.diff(surface.x[0]) > 0)
-    return Failure(
+    return CriticalSurface(
         factors.item(),
         "composite" if arcs.deepest[0] > floor + 1e-6 else "circle" if curved else "plane",
         surface.x[0, distinct],

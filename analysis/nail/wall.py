@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Indices
 from analysis.nail.facing import Facing, head_share
-from analysis.nail.single import Ground, Nail
+from analysis.nail.single import Nail, NailGround
 
 WATER_UNIT_WEIGHT = 9806.65
 _LEAST_LEAN = 1e-5  # so that even a vertical face has a slice of ground under it
@@ -19,10 +19,10 @@ PretensionLimit = Literal["specified", "bond", "bar", "facing", "ground"]
 
 
 @dataclass(frozen=True)
-class Layer:
+class WallLayer:
     thickness: float
     unit_weight: float
-    ground: Ground
+    ground: NailGround
     # Only the finite elements use the rest.
     modulus: float = math.nan
     earth_pressure: float | None = None  # at rest; Jaky's unless given
@@ -31,7 +31,7 @@ class Layer:
 
 
 @dataclass(frozen=True)
-class Row:
+class NailRow:
     depth: float  # of its head
     length: float
     pretensioned: bool = False
@@ -44,8 +44,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Wall:
-    layers: tuple[Layer, ...]  # from the crest; the first goes on upward and the last downward
-    rows: tuple[Row, ...]
+    layers: tuple[WallLayer, ...]  # from the crest; the first goes on upward and the last downward
+    rows: tuple[NailRow, ...]
     nail: Nail
     spacing: float  # along the wall
     facing: Facing
@@ -87,7 +87,7 @@ class Wall:
         return min(self.nail.yield_load, self.allowed_head_force / self.head_share)
 
     def without_pretension(self) -> "Wall":
-        return replace(self, rows=tuple(Row(row.depth, row.length) for row in self.rows))
+        return replace(self, rows=tuple(NailRow(row.depth, row.length) for row in self.rows))
 
     def ground_level(self, x: Floats, height: float = math.inf) -> Floats:
         """The depth of the floor, the face or the ground behind it, in a cut of this height."""
@@ -109,13 +109,13 @@ class Wall:
         """The index of the layer. A boundary belongs to the layer above it."""
         return np.searchsorted(self.tops[1:] + 1e-9, depth)
 
-    def ground_at(self, depth: Floats) -> Ground:
+    def ground_at(self, depth: Floats) -> NailGround:
         place = self.layer_at(depth)
-        return Ground(*(column[place] for column in self.grounds.T))
+        return NailGround(*(column[place] for column in self.grounds.T))
 
     @cached_property
     def grounds(self) -> Floats:
-        """A row for each layer, with the fields of its `Ground`."""
+        """A row for each layer, with the fields of its `NailGround`."""
         return np.array([list(vars(layer.ground).values()) for layer in self.layers], float)
 
     @cached_property

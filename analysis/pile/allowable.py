@@ -9,10 +9,10 @@ from typing import Literal
 import numpy as np
 
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
-from analysis.pile.capacity import Capacity, Reason, Status
+from analysis.pile.capacity import Capacity, CapacityStatus, NoCapacityReason
 from analysis.pile.capacity.limits import crossing
 from analysis.pile.capacity.shapes import butler_hoy
-from analysis.pile.measured import VirginCurve
+from analysis.pile.first_loading import VirginCurve
 from analysis.pile.plunge import Plunge
 
 # What a term's load is: that at a settlement, that of a criterion, or one of these.
@@ -21,11 +21,15 @@ Source = Literal["settlement", "criterion", "before_plunge", "before_drop", "bef
 _WHOLE, _HALF, _THIRD = Fraction(1), Fraction(1, 2), Fraction(1, 3)
 _INCH = 0.0254
 _LEAST_STEEP = 1e-3  # metres in a step: five times less than this is within the gauges' noise
-_MISSING_INPUT = (Reason.needs_diameter, Reason.needs_geometry, Reason.needs_stiffness)
+_MISSING_INPUT = (
+    NoCapacityReason.needs_diameter,
+    NoCapacityReason.needs_geometry,
+    NoCapacityReason.needs_stiffness,
+)
 
 
 @dataclass(frozen=True)
-class Tested:
+class LoadTestResult:
     curve: VirginCurve
     capacities: Mapping[str, Capacity]
     diameter: float | None
@@ -36,7 +40,7 @@ class Tested:
 
 
 @dataclass(frozen=True)
-class Term:
+class AllowableTerm:
     share: Fraction
     load: float
     source: Source
@@ -50,15 +54,15 @@ class Term:
 
 
 @dataclass(frozen=True)
-class Allowable:
+class AllowableLoad:
     """The least of its terms."""
 
-    terms: Sequence[Term]
-    transient: Term | None = None  # where the code allows more under wind or earthquake
+    terms: Sequence[AllowableTerm]
+    transient: AllowableTerm | None = None  # where the code allows more under wind or earthquake
     suspect: bool = False  # it is the least that suspect sensors leave possible
 
     @property
-    def governing(self) -> Term:
+    def governing(self) -> AllowableTerm:
         return min(self.terms, key=lambda term: (term.value, not term.reached))
 
     @property
@@ -72,7 +76,7 @@ class Allowable:
         return min(measured, default=math.inf)
 
 
-def ultimate(test: Tested) -> Allowable | Reason:
+def ultimate(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     """As Eurocode 7 takes it: failure, or else the load at a tenth of the diameter.
 
     For tension it names no movement, so the offset limit stands in. Without the pile's size, the
@@ -81,69 +85,77 @@ def ultimate(test: Tested) -> Allowable | Reason:
     method = "tension_offset" if test.tension else "tenth_of_diameter"
     limit = test.capacities[method]
     if limit.reason in _MISSING_INPUT or not (test.carried or limit.load):
-        return limit.reason or Reason.too_few_points
-    term = Term(_WHOLE, float(limit.load or 0.0), "criterion", None, method, bool(limit.load))
-    return Allowable([_bounded(test, term)])
+        return limit.reason or NoCapacityReason.too_few_points
+    term = AllowableTerm(
+        _WHOLE, float(limit.load or 0.0), "criterion", None, method, bool(limit.load)
+    )
+    return AllowableLoad([_bounded(test, term)])
 
 
-def is_2911(test: Tested) -> Allowable | Reason:
+def is_2911(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     if test.diameter is None:
-        return Reason.needs_diameter
+        return NoCapacityReason.needs_diameter
     serviceable = min(0.018, 0.02 * test.diameter) if test.diameter > 0.6 else 0.012
-    return Allowable([_at(test, Fraction(2, 3), serviceable), _at(test, _HALF, test.diameter / 10)])
+    return AllowableLoad(
+        [_at(test, Fraction(2, 3), serviceable), _at(test, _HALF, test.diameter / 10)]
+    )
 
 
-def jgj_106(test: Tested) -> Allowable | Reason:
+def jgj_106(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     if test.diameter is None:
-        return Reason.needs_diameter
+        return NoCapacityReason.needs_diameter
     gentle = _at(test, _HALF, 0.05 * test.diameter if test.diameter >= 0.8 else 0.04)
     load, settlement = test.curve.step_ends().from_origin()
     moved = np.diff(settlement)
     for step in range(1, len(moved)):
         ratio, before = moved[step] / moved[step - 1], float(load[step])
         if ratio > 5 and settlement[step + 1] > 0.04:
-            return _least_found([gentle, Term(_HALF, before, "before_drop")], gentle)
+            return _least_found([gentle, AllowableTerm(_HALF, before, "before_drop")], gentle)
         if ratio > 2 and DEFAULT_TOLERANCE.same(load[step + 1], np.array(test.unstable)).any():
-            return _least_found([gentle, Term(_HALF, before, "before_unstable")], gentle)
+            return _least_found([gentle, AllowableTerm(_HALF, before, "before_unstable")], gentle)
     if test.plunge:
-        return _least_found([gentle, Term(_HALF, test.plunge.held_load, "before_plunge")], gentle)
-    return Allowable([gentle])
+        return _least_found(
+            [gentle, AllowableTerm(_HALF, test.plunge.held_load, "before_plunge")], gentle
+        )
+    return AllowableLoad([gentle])
 
 
-def korea(test: Tested) -> Allowable | Reason:
+def korea(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     return _by_criteria(test, ["de_beer", "davisson"], _at(test, _THIRD, _INCH))
 
 
-def ibc(test: Tested) -> Allowable | Reason:
+def ibc(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     return _by_criteria(test, ["davisson", "brinch_hansen_90", "butler_hoy"])
 
 
-def is_2911_uplift(test: Tested) -> Allowable | Reason:
+def is_2911_uplift(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     """The curve's clear break is its log-log corner, or a pull-out."""
     return _by_criteria(test, ["de_beer"], _at(test, Fraction(2, 3), 0.012))
 
 
-def jgj_106_uplift(test: Tested) -> Allowable:
+def jgj_106_uplift(test: LoadTestResult) -> AllowableLoad:
     load, uplift = test.curve.step_ends().from_origin()
     moved, terms = np.diff(uplift), [gentle := _at(test, _HALF, 0.1)]
     steep = np.flatnonzero(moved[1:] > np.maximum(5 * moved[:-1], _LEAST_STEEP))
-    terms += [_bounded(test, Term(_HALF, float(load[s + 1]), "before_drop")) for s in steep[:1]]
+    terms += [
+        _bounded(test, AllowableTerm(_HALF, float(load[s + 1]), "before_drop")) for s in steep[:1]
+    ]
     return _least_found(terms, gentle)
 
 
-def ibc_uplift(test: Tested) -> Allowable | Reason:
+def ibc_uplift(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     found = _by_criteria(test, ["tension_offset", "brinch_hansen_90"])
-    if isinstance(found, Reason):
+    if isinstance(found, NoCapacityReason):
         return found
     return replace(found, transient=replace(found.governing, share=Fraction(2, 3)))
 
 
 # Each gives its load, or why it does not apply.
-Codes = Mapping[str, Callable[[Tested], Allowable | Reason]]
+Codes = Mapping[str, Callable[[LoadTestResult], AllowableLoad | NoCapacityReason]]
 UPLIFT_CODES: Codes = {
     "is-2911": is_2911_uplift,
     "jgj-106": jgj_106_uplift,
-    "korea": lambda test: Reason.compression_only,
+    "korea": lambda test: NoCapacityReason.compression_only,
     "ibc": ibc_uplift,
 }
 CODES: Codes = {
@@ -154,46 +166,54 @@ CODES: Codes = {
 }
 
 
-def _at(test: Tested, share: Fraction, settlement: float) -> Term:
+def _at(test: LoadTestResult, share: Fraction, settlement: float) -> AllowableTerm:
     load = crossing(test.curve, settlement).load
-    return _bounded(test, Term(share, load or 0.0, "settlement", settlement, reached=bool(load)))
+    return _bounded(
+        test, AllowableTerm(share, load or 0.0, "settlement", settlement, reached=bool(load))
+    )
 
 
-def _by_criteria(test: Tested, criteria: Sequence[str], *others: Term) -> Allowable | Reason:
+def _by_criteria(
+    test: LoadTestResult, criteria: Sequence[str], *others: AllowableTerm
+) -> AllowableLoad | NoCapacityReason:
     """Half of the least. A criterion that cannot be worked out might have been that least."""
     found = {name: test.capacities[name] for name in criteria}
     for reason in (each.reason for each in found.values() if each.reason in _MISSING_INPUT):
-        return reason or Reason.needs_geometry
+        return reason or NoCapacityReason.needs_geometry
     terms = [
-        _bounded(test, Term(_HALF, float(each.load or 0.0), "criterion", criterion=name))
+        _bounded(test, AllowableTerm(_HALF, float(each.load or 0.0), "criterion", criterion=name))
         for name, each in found.items()
-        if each.status is Status.measured
+        if each.status is CapacityStatus.measured
     ]
-    terms = terms or [_bounded(test, Term(_HALF, 0.0, "criterion", reached=False))]
+    terms = terms or [_bounded(test, AllowableTerm(_HALF, 0.0, "criterion", reached=False))]
     if "butler_hoy" in found and found["butler_hoy"].load is None:
         least = min(term.load for term in terms)
         terms += [term for term in _butler_hoy_bound(test.curve) if term.load < least]
-    return Allowable(list(dict.fromkeys([*others, *terms])))
+    return AllowableLoad(list(dict.fromkeys([*others, *terms])))
 
 
-def _butler_hoy_bound(curve: VirginCurve) -> list[Term]:
+def _butler_hoy_bound(curve: VirginCurve) -> list[AllowableTerm]:
     """Its load is below the one at failure, and least if the next step plunges."""
     if not len(curve):
         return []
     load, settlement = curve.load, curve.settlement
     plunging = VirginCurve(np.append(load, load[-1]), np.append(settlement, 2 * settlement[-1]))
     least = butler_hoy(plunging).load
-    return [Term(_HALF, float(least), "criterion", None, "butler_hoy", False)] if least else []
+    return (
+        [AllowableTerm(_HALF, float(least), "criterion", None, "butler_hoy", False)]
+        if least
+        else []
+    )
 
 
-def _least_found(terms: Sequence[Term], otherwise: Term) -> Allowable:
-    return Allowable([term for term in dict.fromkeys(terms) if term.reached] or [otherwise])
+def _least_found(terms: Sequence[AllowableTerm], otherwise: AllowableTerm) -> AllowableLoad:
+    return AllowableLoad([term for term in dict.fromkeys(terms) if term.reached] or [otherwise])
 
 
-def _bounded(test: Tested, term: Term) -> Term:
+def _bounded(test: LoadTestResult, term: AllowableTerm) -> AllowableTerm:
     """No credit is taken for a load that the pile did not hold."""
     if test.plunge and (not term.reached or term.load > test.plunge.held_load):
-        return Term(term.share, test.plunge.held_load, "before_plunge")
+        return AllowableTerm(term.share, test.plunge.held_load, "before_plunge")
     if term.reached:
         return term
-    return Term(term.share, test.carried, term.source, term.settlement, reached=False)
+    return AllowableTerm(term.share, test.carried, term.source, term.settlement, reached=False)

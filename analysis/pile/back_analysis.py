@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.pile.first_loading import VirginCurve
 from analysis.pile.load_transfer import LoadTransfer
-from analysis.pile.measured import VirginCurve
 from analysis.pile.model import PileModel
 
 MIN_POINTS = 4
@@ -21,7 +21,7 @@ Misfit = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FittedParameter:
     """An end of the interval is None where the readings do not bound it."""
 
     value: float
@@ -35,8 +35,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class SocketFit:
-    adhesion: Estimate
-    base_modulus: Estimate
+    adhesion: FittedParameter
+    base_modulus: FittedParameter
     model: PileModel
     used: VirginCurve
     residuals: Floats  # measured load less fitted load
@@ -60,9 +60,9 @@ def fit_socket(model: PileModel, curve: VirginCurve) -> SocketFit:
     residuals = misfit(best)
     allowed = _allowed_rise(residuals)
 
-    def estimate(which: int) -> Estimate:
+    def estimate(which: int) -> FittedParameter:
         low, high = (_interval_end(misfit, best, which, side, allowed) for side in (0, 1))
-        return Estimate(math.exp(best[which]), low, high)
+        return FittedParameter(math.exp(best[which]), low, high)
 
     fitted = model.with_socket(*np.exp(best))
     return SocketFit(estimate(0), estimate(1), fitted, used, residuals * peak)

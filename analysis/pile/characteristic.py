@@ -9,7 +9,7 @@ _FACTORS = [(1.4, 1.4), (1.3, 1.2), (1.2, 1.05), (1.1, 1.0), (1.0, 1.0)]
 
 
 @dataclass(frozen=True)
-class Characteristic:
+class CharacteristicResistance:
     mean: float
     least: float
     xi_mean: float
@@ -20,7 +20,7 @@ class Characteristic:
         return min(self.mean / self.xi_mean, self.least / self.xi_least)
 
 
-def characteristic_resistance(resistances: Sequence[float]) -> Characteristic:
+def characteristic_resistance(resistances: Sequence[float]) -> CharacteristicResistance:
     """From one measured resistance for each of one or more like piles in like ground."""
     factors = _FACTORS[min(len(resistances), len(_FACTORS)) - 1]
-    return Characteristic(fmean(resistances), min(resistances), *factors)
+    return CharacteristicResistance(fmean(resistances), min(resistances), *factors)

@@ -8,11 +8,17 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from analysis.loadtest.history import Failure, History
-from analysis.pile.allowable import CODES, UPLIFT_CODES, Allowable, Tested, ultimate
-from analysis.pile.capacity import Capacity, Geometry, Reason, Status, capacities
+from analysis.loadtest.history import LoadHistory, SpecimenFailure
+from analysis.pile.allowable import CODES, UPLIFT_CODES, AllowableLoad, LoadTestResult, ultimate
+from analysis.pile.capacity import (
+    Capacity,
+    CapacityStatus,
+    NoCapacityReason,
+    PileGeometry,
+    capacities,
+)
 from analysis.pile.capacity.result import no_capacity
-from analysis.pile.measured import Case, VirginCurve, virgin_curve
+from analysis.pile.first_loading import Case, VirginCurve, virgin_curve
 from analysis.pile.plunge import Plunge, find_plunge
 
 _A_DAY = 24 * 3600.0
@@ -20,19 +26,19 @@ _A_DAY = 24 * 3600.0
 
 @dataclass(frozen=True)
 class Evaluation:
-    history: History  # with any failure that the curve shows
-    pile: Geometry
+    history: LoadHistory  # with any failure that the curve shows
+    pile: PileGeometry
     curve: VirginCurve  # as read
     plunge: Plunge | None
     capacities: Mapping[str, Capacity]
-    allowable: Mapping[str, Allowable | Reason]
-    ultimate: Allowable | Reason  # the resistance for Eurocode 7
+    allowable: Mapping[str, AllowableLoad | NoCapacityReason]
+    ultimate: AllowableLoad | NoCapacityReason  # the resistance for Eurocode 7
     fit_from: float | None
 
 
 def evaluate(
-    history: History,
-    pile: Geometry,
+    history: LoadHistory,
+    pile: PileGeometry,
     stated_settlement: float | None = None,
     fit_from: float | None = None,
 ) -> Evaluation:
@@ -41,13 +47,17 @@ def evaluate(
     tests = [_tested(history, pile, case, stated_settlement, fit_from) for case in cases]
     read, *bounding = tests
     if not history.failure and (plunges := [test.plunge.load for test in tests if test.plunge]):
-        history = replace(history, failure=Failure(min(plunges), len(plunges) == len(tests)))
+        history = replace(
+            history, failure=SpecimenFailure(min(plunges), len(plunges) == len(tests))
+        )
     found = dict(read.capacities)
     if bounding:
         found = {method: _least_capacity(method, *tests) for method in found}
     loaded = tests[:2]  # the best case gives no lower bound, and may have no curve at all
     allowable = {
-        code: _least_allowable([rule(t) if t.carried else Reason.too_few_points for t in loaded])
+        code: _least_allowable(
+            [rule(t) if t.carried else NoCapacityReason.too_few_points for t in loaded]
+        )
         for code, rule in (UPLIFT_CODES if pile.tension else CODES).items()
     }
     resistance = _least_allowable([ultimate(test) for test in loaded])
@@ -57,12 +67,12 @@ def evaluate(
 
 
 def _tested(
-    history: History,
-    pile: Geometry,
+    history: LoadHistory,
+    pile: PileGeometry,
     case: Case,
     stated_settlement: float | None,
     fit_from: float | None,
-) -> Tested:
+) -> LoadTestResult:
     curve, failure = virgin_curve(history, case), history.failure
     if case == "worst":
         carried = min(history.carried, float(curve.load.max(initial=0.0)))
@@ -77,32 +87,36 @@ def _tested(
         for hold in history.holds
         if hold.ending in ("longest", "unstable") and hold.lasted(_A_DAY)
     ]
-    return Tested(curve, found, pile.diameter, carried, plunge, unstable, pile.tension)
+    return LoadTestResult(curve, found, pile.diameter, carried, plunge, unstable, pile.tension)
 
 
-def _least_capacity(method: str, read: Tested, worst: Tested, best: Tested) -> Capacity:
+def _least_capacity(
+    method: str, read: LoadTestResult, worst: LoadTestResult, best: LoadTestResult
+) -> Capacity:
     found = [test.capacities[method] for test in (read, worst, best)]
     loads = [each.load for each in found]
     bounded_to = float(worst.curve.settlement.max(initial=0.0))
     is_bounded = bounded_to >= read.curve.settlement.max(initial=0.0)
     if not any(loads):
-        is_open = found[0].status is Status.not_reached and not is_bounded
-        return no_capacity(Reason.suspect_readings) if is_open else found[0]
+        is_open = found[0].status is CapacityStatus.not_reached and not is_bounded
+        return no_capacity(NoCapacityReason.suspect_readings) if is_open else found[0]
     if loads[1] is None and not is_bounded:
-        return no_capacity(Reason.suspect_readings)
+        return no_capacity(NoCapacityReason.suspect_readings)
     least = min(found, key=lambda each: each.load or math.inf)
     most = max(load or math.inf for load in loads)
     return least if most == least.load else replace(least, load_range=(least.load or 0.0, most))
 
 
-def _least_allowable(found: Sequence[Allowable | Reason]) -> Allowable | Reason:
+def _least_allowable(
+    found: Sequence[AllowableLoad | NoCapacityReason],
+) -> AllowableLoad | NoCapacityReason:
     """`found` begins with the result as read."""
     read, *others = found
-    if not isinstance(read, Allowable):
+    if not isinstance(read, AllowableLoad):
         return read
     for other in others:
-        if not isinstance(other, Allowable):
-            return Reason.suspect_readings
+        if not isinstance(other, AllowableLoad):
+            return NoCapacityReason.suspect_readings
         if other.governing != read.governing:
             return replace(min(read, other, key=lambda each: each.governing.value), suspect=True)
     return read

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.pile.measured import VirginCurve
+from analysis.pile.first_loading import VirginCurve
 
 MIN_POINTS = 3
 VALIDATED_REACH = 5.0  # times the last settlement
@@ -30,14 +30,14 @@ _PLUNGE_RATIO, _PLUNGE_MOVEMENT = 2.0, 5e-3
 
 
 @dataclass(frozen=True)
-class Constants:
+class ForecastConstants:
     decay: float = 5.32  # of the slope, per unit of ln(settlement), at the reference settlement
     decay_power: float = 0.698  # the decay grows as this power of the settlement so far
     final_slope: float = 0.113
-    half_width: float = 0.536  # of the interval, in units of `Outlook.spread`
+    half_width: float = 0.536  # of the interval, in units of `CurveTrend.spread`
 
 
-FITTED = Constants()
+FITTED = ForecastConstants()
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Forecast:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class CurveTrend:
     """What a curve so far says of its future. Fields may be arrays, for many curves at once."""
 
     load: Floats
@@ -59,7 +59,7 @@ class Outlook:
     chin_intercept: Floats
 
     @classmethod
-    def of(cls, curve: VirginCurve) -> "Outlook":
+    def of(cls, curve: VirginCurve) -> "CurveTrend":
         recent = curve.settlement >= curve.settlement[-1] * math.exp(-_SLOPE_MEMORY)
         last = curve[-max(MIN_POINTS, int(recent.sum())) :]
         chin = np.polynomial.Polynomial.fit(last.settlement, last.settlement / last.load, 1)
@@ -69,7 +69,7 @@ class Outlook:
     def reach(self, settlement: Floats) -> Floats:
         return np.log(np.maximum(settlement / self.settlement, 1))
 
-    def gain(self, settlement: Floats, constants: Constants) -> Floats:
+    def gain(self, settlement: Floats, constants: ForecastConstants) -> Floats:
         """The most likely ln(load / last load)."""
         reach = self.reach(settlement)
         decayed = self._decayed_gain(reach, constants)
@@ -82,11 +82,11 @@ class Outlook:
         )
         return np.asarray(decayed + _HYPERBOLA_WEIGHT * (hyperbolic - decayed))
 
-    def spread(self, settlement: Floats, constants: Constants) -> Floats:
+    def spread(self, settlement: Floats, constants: ForecastConstants) -> Floats:
         """The scale of the error in `gain`."""
         return self.gain(settlement, constants) + _LEAST_SPREAD * self.reach(settlement)
 
-    def _decayed_gain(self, reach: Floats, constants: Constants) -> Floats:
+    def _decayed_gain(self, reach: Floats, constants: ForecastConstants) -> Floats:
         """The integral of a slope that falls along a logistic curve to its final value."""
         size = np.clip(self.settlement, *_SEEN_SETTLEMENTS) / _REFERENCE_SETTLEMENT
         rate = constants.decay * size**constants.decay_power
@@ -113,9 +113,11 @@ def log_slope(curve: VirginCurve) -> float:
     return min(smoothed, latest) if latest < PLUNGING_SLOPE else smoothed
 
 
-def forecast(curve: VirginCurve, settlement: Floats, constants: Constants = FITTED) -> Forecast:
+def forecast(
+    curve: VirginCurve, settlement: Floats, constants: ForecastConstants = FITTED
+) -> Forecast:
     """Needs MIN_POINTS. Within the measured curve it gives that curve, with no interval."""
-    outlook, start = Outlook.of(curve), curve.load_at(settlement)
+    outlook, start = CurveTrend.of(curve), curve.load_at(settlement)
     gain, spread = outlook.gain(settlement, constants), outlook.spread(settlement, constants)
     low = gain - constants.half_width * spread
     high = np.minimum(
@@ -130,7 +132,9 @@ def plunge_settlement(curve: VirginCurve) -> float:
     return max(last * _PLUNGE_RATIO, last + _PLUNGE_MOVEMENT)
 
 
-def plunge_chance(curve: VirginCurve, next_load: float, constants: Constants = FITTED) -> float:
+def plunge_chance(
+    curve: VirginCurve, next_load: float, constants: ForecastConstants = FITTED
+) -> float:
     """The chance that the pile carries less than `next_load` at `plunge_settlement`."""
     ahead = forecast(curve, np.array([plunge_settlement(curve)]), constants)
     excess = math.log(next_load / ahead.load[0])

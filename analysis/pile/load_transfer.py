@@ -20,7 +20,7 @@ _TINY_MOVEMENT = 1e-250
 
 
 @dataclass(frozen=True)
-class Profile:
+class DepthProfile:
     """The state of the pile with depth, from head to toe."""
 
     depth: Floats
@@ -43,14 +43,14 @@ class LoadTransfer:
         load, base = (np.interp(settlement, movements[0, kept], loads[i, kept]) for i in (0, -1))
         return HeadCurve(load, settlement, load - base, base)
 
-    def profile(self, settlement: float) -> Profile:
+    def profile(self, settlement: float) -> DepthProfile:
         loads, movements = self._march(self._toe_movements(np.array([settlement])))
         kept = _advancing(movements[0])
 
         def at_settlement(rows: Floats) -> Floats:
             return np.array([np.interp(settlement, movements[0, kept], row[kept]) for row in rows])
 
-        return Profile(self._depth, at_settlement(loads), at_settlement(movements))
+        return DepthProfile(self._depth, at_settlement(loads), at_settlement(movements))
 
     def _toe_movements(self, settlement: Floats) -> Floats:
         """Toe movements whose head settlements span `settlement` and fall close to each."""

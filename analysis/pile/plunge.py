@@ -7,8 +7,8 @@ import numpy as np
 
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
 from analysis.pile.capacity.limits import failure_offset
-from analysis.pile.capacity.result import Geometry
-from analysis.pile.measured import VirginCurve
+from analysis.pile.capacity.result import PileGeometry
+from analysis.pile.first_loading import VirginCurve
 
 _LEAST_MOVEMENT = 0.01  # metres
 _LEVEL_SHARE = 0.5  # of the settlement until the peak load
@@ -23,7 +23,7 @@ class Plunge:
     held_load: float  # the last that the pile carried before it
 
 
-def find_plunge(curve: VirginCurve, pile: Geometry) -> Plunge | None:
+def find_plunge(curve: VirginCurve, pile: PileGeometry) -> Plunge | None:
     if not len(curve):
         return None
     load, settlement = curve.from_origin()

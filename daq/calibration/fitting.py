@@ -28,7 +28,7 @@ class ReferencePoint:
 
 
 @dataclass(frozen=True)
-class Fit:
+class CalibrationFit:
     keys: dict[str, Any]  # for the rig file
     fitted: Sequence[float]  # what each point's reading comes to by those keys, in SI
 
@@ -46,7 +46,7 @@ def fit_calibration(
     *,
     degree: int = 2,
     resistor: float | None = None,
-) -> Fit:
+) -> CalibrationFit:
     """By least squares in the reference. Amounts are written in `raw_unit` and `unit`."""
     x, y = _columns(points, points_needed(kind, degree))
     keys: dict[str, Any] = {"type": kind}
@@ -79,7 +79,7 @@ def fit_calibration(
     fitted = calibration.convert(x)[0]
     if np.isnan(fitted).any():
         raise InputError(Text("a reading is outside what a {kind} calibration takes", kind=kind))
-    return Fit(keys, fitted.tolist())
+    return CalibrationFit(keys, fitted.tolist())
 
 
 def fit_factor(points: Sequence[ReferencePoint]) -> tuple[float, Sequence[float]]:

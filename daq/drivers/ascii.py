@@ -9,13 +9,13 @@ from typing import cast
 
 from daq.calibration.amounts import read_unit
 from daq.drivers.bus import STRAY, Bus, BusRequest, Priority
+from daq.drivers.bus_device import BusDevice, QuietTime, probe_back_off
 from daq.drivers.contract import LinkError, Reading
-from daq.drivers.failures import Failure, ReplyTimeout, Symptom
-from daq.drivers.inputs_only import Inbox, InputsOnly
+from daq.drivers.failures import ReplyTimeout, RequestFailure, Symptom
+from daq.drivers.inputs_only import InputOnlyDriver, ReadingQueue
 from daq.drivers.line_splitter import MAX_FRAME, LineSplitter
 from daq.drivers.link import Link
 from daq.drivers.polling import Entry, Poll
-from daq.drivers.unit import QuietTime, Unit, probe_back_off
 from daq.drivers.wiring import Wire, Wiring
 from daq.errors import InputError
 from daq.flags import Flag
@@ -79,7 +79,7 @@ class _Request:
     """A request that is answered by one line for each gauge. A silent gauge's line is missing."""
 
     def __init__(
-        self, unit: Unit, profile: AsciiProfile, frame: bytes, parsers: dict[int, _Parser]
+        self, unit: BusDevice, profile: AsciiProfile, frame: bytes, parsers: dict[int, _Parser]
     ) -> None:
         self.slots = list(parsers)
         self.missing: set[int] = set()
@@ -127,13 +127,13 @@ class _Request:
         return self._found if len(self._found) == len(self._awaited) else None
 
 
-class PolledDriver(InputsOnly):
+class PolledDriver(InputOnlyDriver):
     streaming = False
 
     def __init__(self, wiring: Wiring, profile: AsciiProfile, bus: Bus) -> None:
         self.inputs = list(wiring.inputs)
         # A reply need not say whose it is, so the whole bus waits for a late one.
-        self._unit = Unit(bus, wiring, QuietTime(wiring.timeout, wiring.timeout))
+        self._unit = BusDevice(bus, wiring, QuietTime(wiring.timeout, wiring.timeout))
         self.symptoms = self._unit.symptoms
         asked_by: dict[bytes, dict[int, _Parser]] = {}
         for slot, wire in enumerate(wiring.inputs.values()):
@@ -144,7 +144,7 @@ class PolledDriver(InputsOnly):
 
     @property
     def troubles(self) -> dict[str, LinkError]:
-        left_out = Failure("the reply has no line for it", Symptom.SILENT)
+        left_out = RequestFailure("the reply has no line for it", Symptom.SILENT)
         slots = [slot for request in self._requests for slot in sorted(request.missing)]
         return {self.inputs[slot]: left_out for slot in slots} | self._poll.troubles
 
@@ -162,7 +162,7 @@ class PolledDriver(InputsOnly):
         return await self._poll.read()
 
 
-class StreamingDriver(InputsOnly):
+class StreamingDriver(InputOnlyDriver):
     streaming = True
 
     def __init__(self, wiring: Wiring, profile: AsciiProfile) -> None:
@@ -175,7 +175,7 @@ class StreamingDriver(InputsOnly):
             for _, row, index in each_point(profile.inputs)
             for pattern in [row.pattern, *row.flags.values()]
         ]
-        self._inbox, self._link = Inbox(wiring.patience), Link(wiring.address, wiring.serial)
+        self._inbox, self._link = ReadingQueue(wiring.patience), Link(wiring.address, wiring.serial)
         self._link.on_data, self._link.on_lost = self._take, self._lose
         self._rest = b""
         self._in_step = self._open = False
@@ -197,8 +197,8 @@ class StreamingDriver(InputsOnly):
             return reading
         self._link.note_silence()
         if self._rest:  # at a wrong baud rate not even the end of a line comes through
-            raise Failure("what it sends has no end of line", Symptom.GARBLED)
-        raise Failure(f"it has sent no line for {self._wiring.patience:g} s", Symptom.SILENT)
+            raise RequestFailure("what it sends has no end of line", Symptom.GARBLED)
+        raise RequestFailure(f"it has sent no line for {self._wiring.patience:g} s", Symptom.SILENT)
 
     def _lose(self, error: LinkError) -> None:
         self._rest, self._in_step = b"", False

@@ -9,7 +9,7 @@ from enum import IntEnum
 from typing import Any, Generic, TypeVar
 
 from daq.drivers.contract import LinkError
-from daq.drivers.failures import Failure, ReplyTimeout, Symptom
+from daq.drivers.failures import ReplyTimeout, RequestFailure, Symptom
 from daq.drivers.link import Link
 
 Reply = TypeVar("Reply")
@@ -52,7 +52,7 @@ class BusClient:
     silent: bool = False  # its last request went unanswered
 
 
-class Transactions:
+class TransactionCounter:
     """Numbers the requests on one Modbus TCP link."""
 
     def __init__(self) -> None:
@@ -89,7 +89,7 @@ class Bus:
     def __init__(self, link: Link, echo: bool, settle: float) -> None:
         self.link, self._echo, self._settle = link, echo, settle
         self.members = self.users = 0  # the units on it, and those of them that are open
-        self.transactions = Transactions()
+        self.transactions = TransactionCounter()
         self.echoed = False  # whether the last request that could show an echo had one
         is_tcp = link.address.scheme == "tcp"
         self._character_time = 0.0 if is_tcp else link.serial.character_time
@@ -168,7 +168,7 @@ class Bus:
                 self._occupy(queue is self._commands)
                 queue.popleft().granted.set_result(None)
             elif now >= max(due, turn.asked_at) + turn.client.pause + turn.client.timeout:
-                noise = Failure(
+                noise = RequestFailure(
                     "the bus is never quiet; is something else sending?", Symptom.GARBLED
                 )
                 queue.popleft().granted.set_exception(noise)

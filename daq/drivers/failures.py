@@ -40,13 +40,13 @@ _FLAGS = {
 }
 
 
-class Failure(LinkError):
+class RequestFailure(LinkError):
     def __init__(self, message: str, symptom: Symptom) -> None:
         super().__init__(message, _FLAGS.get(symptom, Flag.NO_REPLY))
         self.symptom = symptom
 
 
-class ReplyTimeout(Failure):
+class ReplyTimeout(RequestFailure):
     """georig or a gateway stopped waiting for the reply, which may still arrive."""
 
 

@@ -9,7 +9,7 @@ from daq.drivers.contract import LinkError, Reading
 _MOST_WAITING = 10_000
 
 
-class InputsOnly:
+class InputOnlyDriver:
     """A device with no outputs, and so no use for a watchdog."""
 
     async def write(self, output: str, raw: float) -> None:
@@ -25,7 +25,7 @@ class InputsOnly:
         return
 
 
-class Inbox:
+class ReadingQueue:
     """Readings that came unasked. One that waited longer than `patience` is no longer news."""
 
     def __init__(self, patience: float) -> None:

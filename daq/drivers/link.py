@@ -12,8 +12,8 @@ from typing import cast
 
 from daq.addresses import SERIAL, Address
 from daq.drivers.contract import LinkError
-from daq.drivers.failures import Failure, Symptom
-from daq.profiles.base import Serial
+from daq.drivers.failures import RequestFailure, Symptom
+from daq.profiles.base import SerialSettings
 
 _SILENCES_BEFORE_RECONNECTING = 3
 _LINGER_NOT = struct.pack("hh" if os.name == "nt" else "ii", 1, 0)
@@ -34,7 +34,7 @@ class BackOff:
 
 
 class Link:
-    def __init__(self, address: Address, serial: Serial) -> None:
+    def __init__(self, address: Address, serial: SerialSettings) -> None:
         self.address, self.serial = address, serial
         self.on_data: Callable[[bytes], None] = lambda data: None
         self.on_lost: Callable[[LinkError], None] = lambda error: None
@@ -59,7 +59,7 @@ class Link:
         if self._connecting:
             await asyncio.wait([self._connecting])  # goes on if the caller is cancelled
         if not self._stream:
-            raise Failure(*self._problem)
+            raise RequestFailure(*self._problem)
 
     def send(self, data: bytes) -> None:
         if self._stream:
@@ -110,7 +110,7 @@ class Link:
         self._fail(why, symptom)
         if self.replies:  # it was of use, so the next one may well be
             self._retry_at = -math.inf
-        self.on_lost(Failure(why, symptom))
+        self.on_lost(RequestFailure(why, symptom))
 
     def _fail(self, why: str, symptom: Symptom) -> None:
         self._problem, self._retry_at = (why, symptom), _now() + self._back_off.next()

@@ -7,16 +7,16 @@ from typing import cast, get_args
 
 from daq.drivers.bus import Bus, Priority
 from daq.drivers.contract import LinkError, Reading
-from daq.drivers.modbus_client import Block, ModbusClient, as_held
+from daq.drivers.modbus_client import ModbusClient, RegisterBlock, as_held
 from daq.drivers.modbus_output import ModbusOutputDriver
-from daq.drivers.modbus_settings import Settings
+from daq.drivers.modbus_settings import SettingsKeeper
 from daq.drivers.polling import Entry, Poll
 from daq.drivers.wiring import Wire, Wiring
 from daq.flags import Flag
 from daq.hardware import Channel, Output
 from daq.profiles.base import flag_named
 from daq.profiles.modbus import ModbusInput, ModbusOutput, ModbusProfile, merge_settings
-from daq.profiles.registers import Place, WordOrder, decode
+from daq.profiles.registers import RegisterLocation, WordOrder, decode
 
 _GOOD = Flag.GOOD.value
 _MOST_SET_UPS = 3  # for one request
@@ -48,7 +48,7 @@ class ModbusDriver:
             for wire in wires
             for setting in wire.point.setup
         )
-        self._settings = Settings(
+        self._settings = SettingsKeeper(
             client, wanted, self._check_identity if profile.identity else None
         )
         self._outputs = {
@@ -117,7 +117,7 @@ class ModbusDriver:
             await self._client.ensure({watchdog.enable.place(): 0}, Priority.COMMAND)
 
     async def _read_block(
-        self, block: Block, rules: Sequence[_Rule], priority: Priority
+        self, block: RegisterBlock, rules: Sequence[_Rule], priority: Priority
     ) -> dict[int, Entry]:
         """A number counts only if the device cannot have restarted since its ranges were set."""
         for _ in range(_MOST_SET_UPS):
@@ -145,7 +145,7 @@ class ModbusDriver:
             raise LinkError(why or f"it is not a {self._profile.name}", Flag.DEVICE_ERROR)
 
 
-def _place(wire: Wire[Channel]) -> Place:
+def _place(wire: Wire[Channel]) -> RegisterLocation:
     return cast(ModbusInput, wire.point).place(wire.index)
 
 

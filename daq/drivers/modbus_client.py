@@ -8,14 +8,14 @@ from functools import lru_cache
 
 from daq.drivers import modbus_frames as frames
 from daq.drivers.bus import SHORT_QUIET, Bus, Priority
+from daq.drivers.bus_device import BusDevice, QuietTime
 from daq.drivers.contract import LinkError
-from daq.drivers.unit import QuietTime, Unit
 from daq.drivers.wiring import Wiring
 from daq.flags import Flag
 from daq.profiles.modbus import ModbusProfile
 from daq.profiles.registers import (
     BIT_TABLES,
-    Place,
+    RegisterLocation,
     Table,
     decode,
     encode,
@@ -30,7 +30,7 @@ _CACHED_REQUESTS = 256  # of each unit: its read-backs, on/off writes and watchd
 
 
 @dataclass(frozen=True)
-class Block:
+class RegisterBlock:
     """The numbers that one request reads."""
 
     request: frames.FramedRequest
@@ -51,12 +51,12 @@ class ModbusClient:
         self._single_writes: dict[Table, bool] = {}  # by table, where the profile proved wrong
         self._cached_plan = lru_cache(_CACHED_REQUESTS)(self.plan)
         self._write_request = lru_cache(_CACHED_REQUESTS)(self._build_write)
-        self.unit = Unit(bus, wiring, _quiet_time(wiring))
+        self.unit = BusDevice(bus, wiring, _quiet_time(wiring))
         self._changing_a_bit = asyncio.Lock()
 
-    def plan(self, places: Iterable[Place]) -> list[Block]:
+    def plan(self, places: Iterable[RegisterLocation]) -> list[RegisterBlock]:
         """Groups `places` into requests. A number's slot is its position among `places`."""
-        groups: list[list[tuple[int, Place]]] = []
+        groups: list[list[tuple[int, RegisterLocation]]] = []
         end = 0
         for slot, place in sorted(enumerate(places), key=lambda entry: entry[1][:2]):
             if not (groups and self._joins(groups[-1][0][1], end, place)):
@@ -66,7 +66,7 @@ class ModbusClient:
             end = max(end, place.address + place.size)
         return [self._block_of(group) for group in groups]
 
-    async def read_block(self, block: Block, priority: Priority) -> Sequence[float]:
+    async def read_block(self, block: RegisterBlock, priority: Priority) -> Sequence[float]:
         """Returns the numbers in the order of the block's slots."""
         data = await self.unit.ask(block.request.for_bus, priority)
         if block.registers:
@@ -79,17 +79,17 @@ class ModbusClient:
             numbers.append(number if bit is None else number >> bit & 1)
         return numbers
 
-    async def read(self, places: Iterable[Place], priority: Priority) -> list[float]:
+    async def read(self, places: Iterable[RegisterLocation], priority: Priority) -> list[float]:
         numbers: dict[int, float] = {}
         for block in self._cached_plan(tuple(places)):
             numbers.update(zip(block.slots, await self.read_block(block, priority), strict=True))
         return [numbers[slot] for slot in sorted(numbers)]
 
-    async def read_bytes(self, place: Place, priority: Priority) -> bytes:
+    async def read_bytes(self, place: RegisterLocation, priority: Priority) -> bytes:
         request = self._read_request(place.table, place.address, place.size)
         return await self.unit.ask(request.for_bus, priority)
 
-    async def write(self, place: Place, number: float, priority: Priority) -> None:
+    async def write(self, place: RegisterLocation, number: float, priority: Priority) -> None:
         """The register of a single bit is read first, so that its other bits stay as they are."""
         if place.bit is not None:
             async with self._changing_a_bit:  # or two changes to one register could undo each other
@@ -107,11 +107,13 @@ class ModbusClient:
             await self.unit.ask(self._write_request(place, data, not single).for_bus, priority)
             self._single_writes[place.table] = not single
 
-    async def differing(self, wanted: Mapping[Place, float], priority: Priority) -> list[Place]:
+    async def differing(
+        self, wanted: Mapping[RegisterLocation, float], priority: Priority
+    ) -> list[RegisterLocation]:
         held = await self.read(wanted, priority)
         return [p for p, now in zip(wanted, held, strict=True) if now != as_held(p, wanted[p])]
 
-    async def ensure(self, wanted: Mapping[Place, float], priority: Priority) -> bool:
+    async def ensure(self, wanted: Mapping[RegisterLocation, float], priority: Priority) -> bool:
         """Writes only what differs, since flash wears. True if anything did."""
         changes = {place: wanted[place] for place in await self.differing(wanted, priority)}
         for place, number in changes.items():
@@ -122,7 +124,7 @@ class ModbusClient:
             )
         return bool(changes)
 
-    def _joins(self, first: Place, end: int, place: Place) -> bool:
+    def _joins(self, first: RegisterLocation, end: int, place: RegisterLocation) -> bool:
         if place.table == first.table == "coil" and self._coil_block:
             return place.address // self._coil_block == first.address // self._coil_block
         return (
@@ -131,7 +133,7 @@ class ModbusClient:
             and place.address + place.size - first.address <= self._profile.max_registers
         )
 
-    def _block_of(self, group: Sequence[tuple[int, Place]]) -> Block:
+    def _block_of(self, group: Sequence[tuple[int, RegisterLocation]]) -> RegisterBlock:
         table, start = group[0][1][:2]
         count = max(place.address + place.size for _, place in group) - start
         if table == "coil" and self._coil_block:
@@ -143,21 +145,23 @@ class ModbusClient:
             for slot, place in group
         ]
         request = self._read_request(table, start, count)
-        return Block(request, table not in BIT_TABLES, numbers, _together(numbers))
+        return RegisterBlock(request, table not in BIT_TABLES, numbers, _together(numbers))
 
     def _read_request(self, table: Table, address: int, count: int) -> frames.FramedRequest:
         return self._framed(frames.read_request(self._id, table, address, count))
 
-    def _build_write(self, place: Place, data: bytes, single: bool) -> frames.FramedRequest:
+    def _build_write(
+        self, place: RegisterLocation, data: bytes, single: bool
+    ) -> frames.FramedRequest:
         return self._framed(frames.write_request(self._id, place, data, single))
 
-    def _framed(self, request: frames.Request) -> frames.FramedRequest:
+    def _framed(self, request: frames.ModbusRequest) -> frames.FramedRequest:
         if (framing := self._wiring.framing) == "tcp":
             return frames.TcpRequest(request, self._transactions, self._wiring.transaction_numbers)
         return frames.AsciiRequest(request) if framing == "ascii" else frames.RtuRequest(request)
 
 
-def as_held(place: Place, number: float) -> float:
+def as_held(place: RegisterLocation, number: float) -> float:
     """What reads back from a place that was given `number`."""
     held = decode(encode(number, place.type, "ABCD"), place.type, "ABCD")
     return float(bool(held)) if place.on_off else held

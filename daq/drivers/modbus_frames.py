@@ -16,9 +16,9 @@ from pymodbus.client import ModbusFrameGenerator
 from pymodbus.framer import FramerAscii, FramerBase, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-from daq.drivers.bus import BusRequest, Transactions
-from daq.drivers.failures import Failure, OutOfSync, ReplyTimeout, Symptom
-from daq.profiles.registers import BIT_TABLES, Place, Table
+from daq.drivers.bus import BusRequest, TransactionCounter
+from daq.drivers.failures import OutOfSync, ReplyTimeout, RequestFailure, Symptom
+from daq.profiles.registers import BIT_TABLES, RegisterLocation, Table
 
 _EXCEPTION_BIT = 0x80  # set in the function code of a refusal
 _ILLEGAL_FUNCTION, _BUSY, _GATEWAY_GOT_NO_REPLY = 1, 6, (10, 11)
@@ -33,11 +33,11 @@ _REFUSALS = {
 _GENERATOR = ModbusFrameGenerator(FramerType.RTU)
 
 
-class IllegalFunction(Failure):
+class IllegalFunction(RequestFailure):
     """The device does not have the function code that was sent."""
 
 
-class Request(NamedTuple):
+class ModbusRequest(NamedTuple):
     """A request to one unit, and the form that its reply must have."""
 
     unit: int
@@ -54,7 +54,7 @@ class Request(NamedTuple):
         return [(self.reply_start, self.reply_length), (bytes([self.pdu[0] | _EXCEPTION_BIT]), 2)]
 
 
-def read_request(unit: int, table: Table, address: int, count: int) -> Request:
+def read_request(unit: int, table: Table, address: int, count: int) -> ModbusRequest:
     read = {
         "coil": _GENERATOR.read_coils,
         "discrete": _GENERATOR.read_discrete_inputs,
@@ -63,10 +63,10 @@ def read_request(unit: int, table: Table, address: int, count: int) -> Request:
     }[table]
     pdu = _pdu_of(read(address, count=count))
     size = (count + 7) // 8 if table in BIT_TABLES else 2 * count
-    return Request(unit, pdu, bytes([pdu[0], size]), 2 + size)
+    return ModbusRequest(unit, pdu, bytes([pdu[0], size]), 2 + size)
 
 
-def write_request(unit: int, place: Place, data: bytes, single: bool) -> Request:
+def write_request(unit: int, place: RegisterLocation, data: bytes, single: bool) -> ModbusRequest:
     """Uses function 5 or 6 if `single` is true and the data fit, and otherwise 15 or 16."""
     address = place.address
     if place.table == "coil":
@@ -81,7 +81,7 @@ def write_request(unit: int, place: Place, data: bytes, single: bool) -> Request
             address, list(struct.unpack(f">{len(data) // 2}H", data))
         )
     pdu = _pdu_of(frame)
-    return Request(unit, pdu, pdu[:5], 5)
+    return ModbusRequest(unit, pdu, pdu[:5], 5)
 
 
 def _pdu_of(rtu_frame: bytes) -> bytes:
@@ -101,7 +101,7 @@ class _SerialRequest(FramedRequest):
 
     _FRAMER: ClassVar[FramerBase]
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: ModbusRequest) -> None:
         self._request = request
         self._replies = [self._reply_form(*each) for each in request.possible_replies()]
         frame = self._FRAMER.encode(request.pdu, request.unit, 0)
@@ -132,7 +132,9 @@ class RtuRequest(_SerialRequest):
                 if crc16.modbus(frame) == 0:
                     return _reply_data(self._request, _pdu_of(frame))
                 if length == len(received):
-                    raise Failure("the reply failed its CRC; check the wiring", Symptom.GARBLED)
+                    raise RequestFailure(
+                        "the reply failed its CRC; check the wiring", Symptom.GARBLED
+                    )
         return None
 
 
@@ -150,7 +152,9 @@ class AsciiRequest(_SerialRequest):
                 if 2 * len(pdu) + 7 == length:
                     return _reply_data(self._request, pdu)
                 if length == len(received):
-                    raise Failure("the reply failed its LRC; check the wiring", Symptom.GARBLED)
+                    raise RequestFailure(
+                        "the reply failed its LRC; check the wiring", Symptom.GARBLED
+                    )
         return None
 
 
@@ -159,7 +163,9 @@ class TcpRequest(FramedRequest):
 
     _FRAMER = FramerSocket(DecodePDU(False))
 
-    def __init__(self, request: Request, transactions: Transactions, numbered: bool) -> None:
+    def __init__(
+        self, request: ModbusRequest, transactions: TransactionCounter, numbered: bool
+    ) -> None:
         self._request, self._transactions, self._numbered = request, transactions, numbered
         self._after_number = self._FRAMER.encode(request.pdu, request.unit, 0)[2:]
         self._reply_repeats_it = request.reply_repeats_it
@@ -215,7 +221,7 @@ def _candidates(
         start = received.find(marker, start + offset + 1) - offset
 
 
-def _reply_data(request: Request, pdu: bytes) -> bytes:
+def _reply_data(request: ModbusRequest, pdu: bytes) -> bytes:
     """Raises a Failure if the reply is a refusal, or does not fit the request."""
     if len(pdu) == request.reply_length and pdu.startswith(request.reply_start):
         return pdu[len(request.reply_start) :]
@@ -224,7 +230,7 @@ def _reply_data(request: Request, pdu: bytes) -> bytes:
     if (code := pdu[1]) in _GATEWAY_GOT_NO_REPLY:
         raise OutOfSync("the gateway gets no reply from the unit", Symptom.SILENT_BEHIND_GATEWAY)
     why, address = _REFUSALS.get(code, "it gives no reason"), int.from_bytes(request.pdu[1:3])
-    raise (IllegalFunction if code == _ILLEGAL_FUNCTION else Failure)(
+    raise (IllegalFunction if code == _ILLEGAL_FUNCTION else RequestFailure)(
         f"it refused the request for address {address}: {why} (Modbus exception {code})",
         Symptom.BUSY if code == _BUSY else Symptom.REFUSAL,
     )

@@ -7,17 +7,17 @@ from typing import cast
 from daq.drivers.bus import Priority
 from daq.drivers.contract import LinkError
 from daq.drivers.modbus_client import ModbusClient, as_held
-from daq.drivers.modbus_settings import Settings
+from daq.drivers.modbus_settings import SettingsKeeper
 from daq.drivers.wiring import Wire
 from daq.flags import Flag
 from daq.hardware import Output
 from daq.profiles.modbus import ModbusOutput
-from daq.profiles.registers import Place
+from daq.profiles.registers import RegisterLocation
 
 
 class ModbusOutputDriver:
     def __init__(
-        self, wire: Wire[Output], client: ModbusClient, settings: Mapping[Place, float]
+        self, wire: Wire[Output], client: ModbusClient, settings: Mapping[RegisterLocation, float]
     ) -> None:
         """`settings` are the whole device's."""
         self._wire, self._client = wire, client
@@ -25,7 +25,7 @@ class ModbusOutputDriver:
         self._place, self.read_back = point.place(wire.index), point.read_back_place(wire.index)
         self._safe = wire.use.to_raw(wire.use.safe_value)
         own = {setting.place(wire.index)[:2] for setting in point.setup}
-        self.settings = Settings(client, {p: n for p, n in settings.items() if p[:2] in own})
+        self.settings = SettingsKeeper(client, {p: n for p, n in settings.items() if p[:2] in own})
         # What it holds, and the unit's restart count when that was written.
         self._confirmed: tuple[float, int] | None = None
         self._in_doubt = False  # the last read-back of that got no answer

@@ -6,16 +6,16 @@ from collections.abc import Awaitable, Callable, Mapping
 
 from daq.drivers.bus import Priority
 from daq.drivers.modbus_client import ModbusClient
-from daq.profiles.registers import Place
+from daq.profiles.registers import RegisterLocation
 
 _TRUSTED_FOR = 4.0  # seconds; under the time between two read-backs of a steady output
 
 
-class Settings:
+class SettingsKeeper:
     def __init__(
         self,
         client: ModbusClient,
-        wanted: Mapping[Place, float],
+        wanted: Mapping[RegisterLocation, float],
         identify: Callable[[Priority], Awaitable[None]] | None = None,
     ) -> None:
         self.wanted, self._client, self._identify = wanted, client, identify
@@ -36,7 +36,7 @@ class Settings:
         unseen = bool(self.wanted) and self._client.unit.restarts_unseen
         return unseen and asyncio.get_running_loop().time() - self._checked_at >= _TRUSTED_FOR
 
-    def checked_with(self, others: "Settings") -> None:
+    def checked_with(self, others: "SettingsKeeper") -> None:
         self._restart_count, self._checked_at = others._restart_count, others._checked_at
 
     async def ensure(self, priority: Priority) -> bool:

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import aiomqtt
 
 from daq.drivers.contract import LinkError, Reading
-from daq.drivers.failures import Failure, Symptom
-from daq.drivers.inputs_only import Inbox, InputsOnly
+from daq.drivers.failures import RequestFailure, Symptom
+from daq.drivers.inputs_only import InputOnlyDriver, ReadingQueue
 from daq.drivers.link import BackOff
 from daq.drivers.mqtt_messages import parse_message
 from daq.drivers.wiring import Wiring
@@ -36,7 +36,7 @@ def broker_clients(
     )
 
 
-class MqttDriver(InputsOnly):
+class MqttDriver(InputOnlyDriver):
     streaming = True
 
     def __init__(self, wiring: Wiring, source: str) -> None:
@@ -45,7 +45,7 @@ class MqttDriver(InputsOnly):
         self.troubles: dict[str, LinkError] = {}
         self._heard: set[str] = set()
         self._new_client = broker_clients(wiring, source)
-        self._inbox = Inbox(wiring.patience)
+        self._inbox = ReadingQueue(wiring.patience)
         self._listening: asyncio.Task[None] | None = None
         self._tried = asyncio.Event()
         self._problem: LinkError | None = LinkError("the link is closed")
@@ -77,7 +77,7 @@ class MqttDriver(InputsOnly):
             return reading
         if self.troubles and not self.answered:
             raise next(iter(self.troubles.values())).with_traceback(None)
-        raise Failure(f"no fresh message for {self._wiring.patience:g} s", Symptom.SILENT)
+        raise RequestFailure(f"no fresh message for {self._wiring.patience:g} s", Symptom.SILENT)
 
     async def _listen(self) -> None:
         back_off = BackOff()
@@ -96,7 +96,7 @@ class MqttDriver(InputsOnly):
                 if self._problem:
                     self._problem = _cannot_connect(error)
                 else:
-                    self._problem = Failure(
+                    self._problem = RequestFailure(
                         "the connection to the MQTT broker was lost", Symptom.LOST
                     )
                     self._inbox.put(self._problem)
@@ -124,14 +124,14 @@ class MqttDriver(InputsOnly):
                 self.troubles.pop(name, None)
             elif name not in self._heard:
                 why = f'no message on {topic} has had the field "{wire.use.field}"'
-                self.troubles[name] = Failure(why, Symptom.NO_FIELD)
+                self.troubles[name] = RequestFailure(why, Symptom.NO_FIELD)
         if any(flag != Flag.NOT_SAMPLED for flag in flags):
             self._inbox.put(Reading(values, flags))
 
 
-def _cannot_connect(error: Exception) -> Failure:
+def _cannot_connect(error: Exception) -> RequestFailure:
     why = f"MQTT: cannot connect to the broker: {error}"
     # aiomqtt passes on only the words of a failure. These are OpenSSL's and paho's.
     if "CERTIFICATE" in why:
-        return Failure(why, Symptom.CERTIFICATE)
-    return Failure(why, Symptom.CLIENT_ID if "identifier" in why else Symptom.NO_BROKER)
+        return RequestFailure(why, Symptom.CERTIFICATE)
+    return RequestFailure(why, Symptom.CLIENT_ID if "identifier" in why else Symptom.NO_BROKER)

@@ -6,10 +6,10 @@ from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from daq.drivers.bus import Priority
+from daq.drivers.bus_device import BusDevice, probe_back_off
 from daq.drivers.contract import LinkError, Reading
 from daq.drivers.failures import ReplyTimeout
 from daq.drivers.link import BackOff
-from daq.drivers.unit import Unit, probe_back_off
 from daq.flags import Flag
 
 Entry = tuple[float, int]  # a value and its flag
@@ -28,7 +28,10 @@ class _Request:
 
 class Poll:
     def __init__(
-        self, unit: Unit, channels: Sequence[str], requests: Sequence[tuple[Sequence[int], Ask]]
+        self,
+        unit: BusDevice,
+        channels: Sequence[str],
+        requests: Sequence[tuple[Sequence[int], Ask]],
     ) -> None:
         self._channels = channels
         self._requests = [

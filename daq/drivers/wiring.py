@@ -13,7 +13,7 @@ from daq.hardware import Channel, Device, Hardware, Output
 from daq.messages import Text, either
 from daq.profiles import load_profile
 from daq.profiles.ascii import AsciiProfile
-from daq.profiles.base import Point, Profile, Serial, find_point
+from daq.profiles.base import Profile, ProfilePoint, SerialSettings, find_point
 from daq.profiles.modbus import ModbusInput, ModbusOutput, ModbusProfile
 from daq.profiles.registers import WordOrder, bounds
 from daq.quantities import NUMBER
@@ -31,7 +31,7 @@ class Wire(Generic[Use]):
     """A channel or output, and the point of the profile that it is on, in its mode."""
 
     use: Use
-    point: Point
+    point: ProfilePoint
     index: int  # in the point's row
     size: float  # one of the point's units, in SI
 
@@ -112,8 +112,8 @@ class Wiring:
         return max(self.timeout, 3 / self.rate)
 
     @property
-    def serial(self) -> Serial:
-        given = {key: getattr(self.device, key) for key in Serial.model_fields}
+    def serial(self) -> SerialSettings:
+        given = {key: getattr(self.device, key) for key in SerialSettings.model_fields}
         return self.profile.serial.model_copy(update={k: v for k, v in given.items() if v})
 
     @property
@@ -165,7 +165,7 @@ def by_link(wirings: Iterable[Wiring]) -> dict[Address, list[Wiring]]:
     return links
 
 
-def _wire(use: Use, profile: Profile, rows: Mapping[str, Point]) -> Wire[Use]:
+def _wire(use: Use, profile: Profile, rows: Mapping[str, ProfilePoint]) -> Wire[Use]:
     with errors_at("point"):
         if profile.protocol == "mqtt":
             row, index = _topic(use), 0
@@ -202,12 +202,12 @@ def _wire(use: Use, profile: Profile, rows: Mapping[str, Point]) -> Wire[Use]:
     return Wire(use, point, index, size)
 
 
-def _topic(use: Channel | Output) -> Point:
+def _topic(use: Channel | Output) -> ProfilePoint:
     if isinstance(use, Output):
         raise InputError(Text("georig drives no outputs by MQTT, which cannot confirm them"))
     if set(use.point or "") & set("#+\0"):
         raise InputError(Text("must be one topic, without # or +"))
-    return Point()
+    return ProfilePoint()
 
 
 def _check_device(wiring: Wiring) -> None:

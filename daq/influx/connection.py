@@ -26,7 +26,7 @@ from influxdb_client import (
 from influxdb_client.rest import ApiException
 
 from daq.errors import InputError
-from daq.outlet_settings import InfluxSettings
+from daq.publisher_settings import InfluxSettings
 
 TOKEN_VARIABLE = "GEORIG_INFLUX_TOKEN"  # a token, or user:password for 1.x
 WRITES_AT_ONCE = 2
@@ -42,7 +42,7 @@ class ServerError(Exception):
 
 
 @dataclass(frozen=True)
-class Answer:
+class HttpResponse:
     status: int
     headers: Mapping[str, str]
     body: bytes
@@ -62,7 +62,7 @@ class Answer:
         return {}
 
 
-class Connection:
+class InfluxConnection:
     """Each request returns whatever answer came, and raises ServerError only if none did.
 
     No redirect is followed, so that the token and the data go only where the user said.
@@ -87,10 +87,10 @@ class Connection:
         ]
         self._v1, self._v2 = (client.api_client for client in self._clients)
 
-    def ping(self) -> Answer:
+    def ping(self) -> HttpResponse:
         return self._request(PingService(self._v1).get_ping_with_http_info)
 
-    def write_v1(self, database: Mapping[str, str], lines: bytes) -> Answer:
+    def write_v1(self, database: Mapping[str, str], lines: bytes) -> HttpResponse:
         """`database` has the parameter `db`, and perhaps `rp`."""
         headers = {"Content-Type": "text/plain; charset=utf-8"}
         if self._settings.gzip:
@@ -98,7 +98,7 @@ class Connection:
         query = {**database, "precision": "ns"}
         return self._post_v1("/write", query, headers, body=self._compressed(lines))
 
-    def write_v2(self, lines: bytes) -> Answer:
+    def write_v2(self, lines: bytes) -> HttpResponse:
         settings = self._settings
         write = partial(
             WriteService(self._v2).post_write_with_http_info,
@@ -110,13 +110,13 @@ class Connection:
         )
         return self._request(write)
 
-    def query(self, database: Mapping[str, str], form: Mapping[str, str]) -> Answer:
+    def query(self, database: Mapping[str, str], form: Mapping[str, str]) -> HttpResponse:
         """InfluxQL, which all versions answer. Flux would cut the times to microseconds."""
         headers = {"Content-Type": "application/x-www-form-urlencoded"}
         query = {**database, "epoch": "ns"}
         return self._post_v1("/query", query, headers, post_params=list(form.items()))
 
-    def delete_v2(self, predicate: str) -> Answer:
+    def delete_v2(self, predicate: str) -> HttpResponse:
         """Deletes the points of all times that match."""
         delete = partial(
             DeleteService(self._v2).post_delete_with_http_info,
@@ -126,7 +126,7 @@ class Connection:
         )
         return self._request(delete)
 
-    def refusal(self, answer: Answer) -> ServerError:
+    def refusal(self, answer: HttpResponse) -> ServerError:
         """Describes an answer that was not the expected one."""
         said = answer.json()
         words = str(said.get("message") or said.get("error") or "")
@@ -156,23 +156,23 @@ class Connection:
 
     def _post_v1(
         self, path: str, query: dict[str, str], headers: dict[str, str], **content: object
-    ) -> Answer:
+    ) -> HttpResponse:
         return self._request(
             partial(self._v1.call_api, path, "POST", None, list(query.items()), headers, **content)
         )
 
-    def _request(self, call: Callable[..., Any]) -> Answer:
+    def _request(self, call: Callable[..., Any]) -> HttpResponse:
         try:
             try:
                 # Without preloading, the body stays bytes. A proxy's page need not be UTF-8.
                 response, status, headers = call(
                     _preload_content=False, urlopen_kw={"redirect": False}
                 )
-                return Answer(status, headers, response.data)
+                return HttpResponse(status, headers, response.data)
             except ApiException as error:
                 if not error.status:  # the client wraps a failure of TLS in this class too
                     raise OSError(error.reason) from None
-                return Answer(error.status, error.headers, error.body or b"")
+                return HttpResponse(error.status, error.headers, error.body or b"")
         except (urllib3.exceptions.HTTPError, OSError) as error:
             last_line = str(error).rpartition("\n")[2]
             cause = re.sub(r".*(\] |: )", "", last_line).rstrip("')\"") or type(error).__name__

@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from daq.outlet_settings import InfluxSettings
+from daq.publisher_settings import InfluxSettings
 
 
 @dataclass(frozen=True)
-class Sent:
+class SendProgress:
     rows: int = 0
     events: int = 0
     refused: int = 0  # lines
@@ -31,13 +31,13 @@ class CursorFile:
         self._path = cursor_path(run)
         self._server = f"{settings.url} {settings.org} {settings.bucket}"
 
-    def load(self) -> Sent | None:
+    def load(self) -> SendProgress | None:
         try:
-            return Sent(**self._all()[self._server])
+            return SendProgress(**self._all()[self._server])
         except (KeyError, TypeError):
             return None
 
-    def save(self, sent: Sent) -> None:
+    def save(self, sent: SendProgress) -> None:
         scratch = self._path.with_name(self._path.name + ".new")
         with contextlib.suppress(OSError):
             scratch.write_text(json.dumps(self._all() | {self._server: asdict(sent)}))

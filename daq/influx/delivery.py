@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from daq.influx.server import LinesRefused, Server, ServerError
+from daq.influx.server import InfluxServer, LinesRefused, ServerError
 
 _TOO_LARGE, _NEEDS_A_PERSON = 413, (401, 403, 404)
 _MOST_BYTES = 5_000_000  # InfluxDB 3 takes 10 MB
@@ -12,12 +12,14 @@ _SLOW_RETRY, _LONGEST_BACK_OFF, _LONGEST_DELAY = 30.0, 10.0, 600.0
 
 
 @dataclass(frozen=True)
-class Refusal:
+class RejectedLines:
     lines: bytes
     why: str
 
 
-def deliver(server: Server, lines: bytes, sound_line: Callable[[str], bytes]) -> list[Refusal]:
+def deliver(
+    server: InfluxServer, lines: bytes, sound_line: Callable[[str], bytes]
+) -> list[RejectedLines]:
     """Every line is stored or returned, or ServerError is raised and all can be sent again.
 
     A complaint is laid to the lines only if the server takes `sound_line(complaint)` both before
@@ -44,7 +46,7 @@ def deliver(server: Server, lines: bytes, sound_line: Callable[[str], bytes]) ->
             elif complaints <= _MOST_SPLITS and (halves := _halves(part)):
                 waiting += halves
             else:
-                refused.append(Refusal(part, str(error)))
+                refused.append(RejectedLines(part, str(error)))
     if refused:
         server.write(sound_line(refused[-1].why))
     return refused

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from daq.influx.connection import WRITES_AT_ONCE
-from daq.influx.cursor import CursorFile, Sent
-from daq.influx.delivery import Refusal, deliver, is_passing
-from daq.influx.lines import Encoder, tag_value
+from daq.influx.cursor import CursorFile, SendProgress
+from daq.influx.delivery import RejectedLines, deliver, is_passing
+from daq.influx.line_protocol import LineEncoder, tag_value
 from daq.influx.points import pages
-from daq.influx.server import Server, ServerError
+from daq.influx.server import InfluxServer, ServerError
 from daq.rows import Block, Event, Flags
 from daq.runfile import Header
 
@@ -21,7 +21,7 @@ _MOST_REFUSED_BYTES = 10_000_000
 
 
 @dataclass(frozen=True)
-class Portion:
+class RunChunk:
     raw: Block
     derived: Block  # the same rows, with a column for each of the forwarder's derived names
     events: Sequence[Event]
@@ -36,7 +36,7 @@ class _Batch:
 
 
 @dataclass(frozen=True)
-class Source:
+class RunSource:
     """`portions` gives what the run has gained since it was last called, from the first row on."""
 
     path: Path
@@ -44,7 +44,7 @@ class Source:
     recorded_header: Mapping[str, object]  # from which the run can be rebuilt
     derived_names: Sequence[str]
     revision: int  # changes when the derived values do
-    portions: Callable[[], Iterator[Portion]]
+    portions: Callable[[], Iterator[RunChunk]]
 
 
 def refused_file(run: Path) -> Path:
@@ -52,13 +52,13 @@ def refused_file(run: Path) -> Path:
 
 
 class Forwarder:
-    def __init__(self, source: Source, server: Server, again: bool = False) -> None:
-        self._source, self._server, self._encoder = source, server, Encoder(source.header)
+    def __init__(self, source: RunSource, server: InfluxServer, again: bool = False) -> None:
+        self._source, self._server, self._encoder = source, server, LineEncoder(source.header)
         self._refused_file = refused_file(source.path)
         self._cursor = CursorFile(source.path, server.settings)
-        self.sent = self._cursor.load() or Sent()
+        self.sent = self._cursor.load() or SendProgress()
         if again or self.sent.revision != source.revision:
-            self.sent = Sent()
+            self.sent = SendProgress()
             with contextlib.suppress(OSError):
                 self._refused_file.unlink()
         self._rows_read = self._events_read = 0
@@ -74,7 +74,7 @@ class Forwarder:
             self._begin()
         # One batch more than can be written waits ready, so that the server never waits for us.
         with ThreadPoolExecutor(WRITES_AT_ONCE, "influx-writer") as writers:
-            writes: deque[Future[list[Refusal]]] = deque()
+            writes: deque[Future[list[RejectedLines]]] = deque()
             try:
                 while carry_on():
                     while len(writes) <= WRITES_AT_ONCE and (batch := self._batch(len(writes))):
@@ -114,7 +114,7 @@ class Forwarder:
             return str(error)
         return ""
 
-    def _deliver(self, lines: bytes) -> list[Refusal]:
+    def _deliver(self, lines: bytes) -> list[RejectedLines]:
         return deliver(self._server, lines, self._encoder.complaint)
 
     def _batch(self, place: int) -> _Batch | None:
@@ -156,7 +156,7 @@ class Forwarder:
                 yield _Batch(events + lines, first_row + start + len(raw), events_sent)
                 events = b""
 
-    def _move(self, refusals: Sequence[Refusal], sent: Sent) -> None:
+    def _move(self, refusals: Sequence[RejectedLines], sent: SendProgress) -> None:
         for refusal in refusals:
             count = sent.refused + refusal.lines.count(b"\n")
             sent = replace(sent, refused=count, why_refused=sent.why_refused or refusal.why)

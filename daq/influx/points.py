@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from daq.influx.delivery import is_passing
-from daq.influx.server import Point, Server, ServerError
+from daq.influx.server import InfluxServer, Point, ServerError
 
 _POINTS_A_QUERY = 10_000
 _END_OF_TIME = 9 * 10**18
@@ -11,7 +11,7 @@ _SHORTEST_SPAN = 600 * 10**9  # what one of InfluxDB 3's files covers
 
 
 def pages(
-    server: Server,
+    server: InfluxServer,
     measurement: str,
     run: str | None = None,
     *,

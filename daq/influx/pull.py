@@ -10,8 +10,8 @@ import numpy as np
 
 from daq.errors import InputError, suggest
 from daq.flags import Flag
-from daq.influx.cursor import CursorFile, Sent
-from daq.influx.lines import (
+from daq.influx.cursor import CursorFile, SendProgress
+from daq.influx.line_protocol import (
     FLAG_SUFFIX,
     ROW_NUMBER,
     ROW_SECONDS,
@@ -20,7 +20,7 @@ from daq.influx.lines import (
     tag_value,
 )
 from daq.influx.points import pages
-from daq.influx.server import Point, Server
+from daq.influx.server import InfluxServer, Point
 from daq.rows import Block, Event
 from daq.runfile import SUFFIX, Header, RunWriter
 
@@ -28,13 +28,13 @@ _CELLS_A_QUERY = 200_000
 _BEFORE_THE_START = 86_400 * 10**9  # a logger's times can begin below zero
 
 
-def stored_runs(server: Server) -> list[str]:
+def stored_runs(server: InfluxServer) -> list[str]:
     # Not SHOW TAG VALUES: InfluxDB 3 looks back one day for it, and 1.x may refuse a longer range.
     listed = chain.from_iterable(pages(server, "runs", columns='"run", "simulated"'))
     return sorted({point["run"] for point in listed if point.get("run")})
 
 
-def pull_run(server: Server, name: str, folder: Path) -> Path:
+def pull_run(server: InfluxServer, name: str, folder: Path) -> Path:
     """Refuses a run with rows or events missing from its middle, whose results would be wrong."""
     name, where = tag_value(name.removesuffix(SUFFIX)), server.settings.url
     found = next(pages(server, "runs", name), None)
@@ -62,11 +62,11 @@ def pull_run(server: Server, name: str, folder: Path) -> Path:
     except BaseException:
         writer.discard()
         raise
-    CursorFile(path, server.settings).save(Sent(rows, len(stored), finished=True))
+    CursorFile(path, server.settings).save(SendProgress(rows, len(stored), finished=True))
     return path
 
 
-def _raw_pages(server: Server, header: Header, since: int) -> Iterator[list[Point]]:
+def _raw_pages(server: InfluxServer, header: Header, since: int) -> Iterator[list[Point]]:
     """Each row whole, though a wide one may lie in several measurements."""
     names = raw_names(header)
     size = min(_CELLS_A_QUERY // len(names), 10_000)

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from daq.influx.connection import Answer, Connection, ServerError
-from daq.outlet_settings import InfluxSettings
+from daq.influx.connection import HttpResponse, InfluxConnection, ServerError
+from daq.publisher_settings import InfluxSettings
 
-__all__ = ["LinesRefused", "Point", "Server", "ServerError"]
+__all__ = ["InfluxServer", "LinesRefused", "Point", "ServerError"]
 
 Point = dict[str, Any]
 _ABOUT_THE_LINES = (400, 413, 422)
@@ -18,10 +18,10 @@ class LinesRefused(ServerError):
     """InfluxDB itself, and not a proxy, seems to have refused the lines."""
 
 
-class Server:
+class InfluxServer:
     def __init__(self, settings: InfluxSettings) -> None:
         self.settings = settings
-        self._connection = Connection(settings)
+        self._connection = InfluxConnection(settings)
         self._version: tuple[int, ...] | None = None
         self._names_itself_on_writes = False
 
@@ -109,12 +109,12 @@ class Server:
             if self.query(f'SELECT * FROM {source} WHERE "run" = $run LIMIT 1', run=run):
                 raise ServerError(f"that would delete them from the retention policy {policy}", 409)
 
-    def _post(self, lines: bytes) -> Answer:
+    def _post(self, lines: bytes) -> HttpResponse:
         if self.api == "v1":
             return self._send(self._connection.write_v1, self._database(), lines)
         return self._send(self._connection.write_v2, lines)
 
-    def _is_influxdb(self, answer: Answer) -> bool:
+    def _is_influxdb(self, answer: HttpResponse) -> bool:
         if answer.version is not None:
             return True
         if self.settings.api != "auto":  # whoever sets it vouches for a server that never says
@@ -123,7 +123,7 @@ class Server:
         named = self._ping().version
         return named is not None and not re.match(r"v?[12]\.\d", named)
 
-    def _ping(self) -> Answer:
+    def _ping(self) -> HttpResponse:
         answer = self._send(self._connection.ping)
         if answer.status != 204 and (answer.status != 200 or answer.version is None):
             raise self._connection.refusal(answer)
@@ -138,7 +138,7 @@ class Server:
             return False
         return True
 
-    def _send(self, request: Callable[..., Answer], *arguments: object) -> Answer:
+    def _send(self, request: Callable[..., HttpResponse], *arguments: object) -> HttpResponse:
         try:
             return request(*arguments)
         except ServerError:

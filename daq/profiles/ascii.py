@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from daq.errors import InputError
 from daq.messages import Text
-from daq.profiles.base import FlagName, Point, Profile
+from daq.profiles.base import FlagName, Profile, ProfilePoint
 
 _SLOT = re.compile(r"\{(n|unit_id|value)(?::([+ ]?0?[0-9]{0,2}(?:[dXx]|\.[0-9][fe])))?\}")
 
@@ -55,7 +55,7 @@ Line = Annotated[str, Field(max_length=200), AfterValidator(_check_bytes)]
 Delimiter = Annotated[Line, AfterValidator(_check_delimiter)]
 
 
-class AsciiInput(Point):
+class AsciiInput(ProfilePoint):
     request: Line | None = None  # None: the device sends unasked
     pattern: Pattern  # of a whole line, with the groups `value` and perhaps `unit`
     flags: dict[FlagName, Pattern] = Field(default_factory=dict)  # lines that are no values

@@ -10,7 +10,7 @@ from daq.calibration.amounts import read_unit
 from daq.errors import InputError, suggest
 from daq.flags import Flag
 from daq.messages import Text
-from daq.profiles.registers import Setting
+from daq.profiles.registers import RegisterSetting
 from daq.settings import Duration, Section
 
 FlagName = Literal["overload", "open_circuit", "device_error", "stale"]
@@ -29,7 +29,7 @@ class Signal(Section):
     span: tuple[float, float] | None = None  # in `unit`
     step: float = Field(0.0, ge=0)  # in `unit`; the converter's resolution
     every: int = Field(1, ge=1)  # 2 if only every second point has this mode
-    setup: list[Setting] = Field(default_factory=list, max_length=16)
+    setup: list[RegisterSetting] = Field(default_factory=list, max_length=16)
 
     @property
     def size(self) -> float:
@@ -51,7 +51,7 @@ class Signal(Section):
         return self
 
 
-class Point(Signal):
+class ProfilePoint(Signal):
     """One point, or a row of `count` whose name has {n} in it, numbered from `first`."""
 
     count: int = Field(1, ge=1, le=512)
@@ -83,7 +83,7 @@ class Point(Signal):
         return self.model_copy(update={key: getattr(mode, key) for key in mode.model_fields_set})
 
 
-AnyPoint = TypeVar("AnyPoint", bound=Point)
+AnyPoint = TypeVar("AnyPoint", bound=ProfilePoint)
 
 
 def each_point(rows: Mapping[str, AnyPoint]) -> Iterator[tuple[str, AnyPoint, int]]:
@@ -107,7 +107,7 @@ def find_point(rows: Mapping[str, AnyPoint], wanted: str) -> tuple[AnyPoint, int
     raise InputError(Text('"{name}" is unknown; {hint}', name=wanted, hint=suggest("", ranges)))
 
 
-class Serial(Section):
+class SerialSettings(Section):
     baud: int = Field(9600, ge=300, le=4_000_000)
     data_bits: Literal[7, 8] = 8
     parity: Literal["none", "even", "odd"] = "none"
@@ -131,9 +131,9 @@ class Profile(Section):
     pause: Duration = Field(0.0, ge=0, le=10)  # the silence that it needs before a request
     settle: Duration = Field(0.0, ge=0, le=30)  # for how long it is deaf after connecting
     retries: int = Field(0, ge=0, le=10)
-    serial: Serial = Serial()
-    inputs: Mapping[str, Point] = Field(default_factory=dict, max_length=512)
-    outputs: Mapping[str, Point] = Field(default_factory=dict, max_length=512)
+    serial: SerialSettings = SerialSettings()
+    inputs: Mapping[str, ProfilePoint] = Field(default_factory=dict, max_length=512)
+    outputs: Mapping[str, ProfilePoint] = Field(default_factory=dict, max_length=512)
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:

@@ -7,12 +7,19 @@ from pydantic import Field, model_validator
 
 from daq.errors import InputError
 from daq.messages import Text
-from daq.profiles.base import FlagName, Point, Profile
-from daq.profiles.registers import Place, Register, Setting, WordOrder, bounds, with_bit
+from daq.profiles.base import FlagName, Profile, ProfilePoint
+from daq.profiles.registers import (
+    Register,
+    RegisterLocation,
+    RegisterSetting,
+    WordOrder,
+    bounds,
+    with_bit,
+)
 from daq.settings import Duration, Section
 
 
-class ModbusInput(Point, Register):
+class ModbusInput(ProfilePoint, Register):
     codes: dict[FlagName, list[float]] = Field(default_factory=dict)  # numbers that are no values
 
     @model_validator(mode="after")
@@ -23,12 +30,12 @@ class ModbusInput(Point, Register):
         return self
 
 
-class ModbusOutput(Point, Register):
+class ModbusOutput(ProfilePoint, Register):
     read_back: Register | bool = True  # true: at its own address
     tolerance: float = Field(0.0, ge=0)  # in `unit`; of the value read back
-    on_timeout: list[Setting] = Field(default_factory=list, max_length=16)
+    on_timeout: list[RegisterSetting] = Field(default_factory=list, max_length=16)
 
-    def read_back_place(self, index: int) -> Place | None:
+    def read_back_place(self, index: int) -> RegisterLocation | None:
         if isinstance(self.read_back, Register):
             return self.read_back.place(index)
         return self.place(index) if self.read_back else None
@@ -49,9 +56,11 @@ class Watchdog(Section):
     enable: Register
     timeout: Register
     tick: Duration = Field(1.0, gt=0)  # one count of `timeout`
-    feed: Setting
-    strict: list[Setting] = Field(default_factory=list, max_length=16)  # then only `feed` feeds it
-    setup: list[Setting] = Field(default_factory=list, max_length=32)
+    feed: RegisterSetting
+    strict: list[RegisterSetting] = Field(
+        default_factory=list, max_length=16
+    )  # then only `feed` feeds it
+    setup: list[RegisterSetting] = Field(default_factory=list, max_length=32)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -68,7 +77,7 @@ class ModbusProfile(Profile):
     max_gap: int = Field(0, ge=0, le=125)  # unused registers that a read may span
     single_writes: bool = True  # functions 5 and 6 for one coil or register; false: 15 and 16
     coil_block: int = Field(0, ge=0, le=2000)  # it reports coils only so many at a time
-    identity: Setting | None = None  # a register that always holds this value
+    identity: RegisterSetting | None = None  # a register that always holds this value
     watchdog: Watchdog | None = None
     inputs: Mapping[str, ModbusInput] = Field(default_factory=dict, max_length=512)
     outputs: Mapping[str, ModbusOutput] = Field(default_factory=dict, max_length=512)
@@ -81,9 +90,11 @@ class ModbusProfile(Profile):
         return self
 
 
-def merge_settings(settings: Iterable[tuple[Place, float]]) -> dict[Place, float]:
+def merge_settings(
+    settings: Iterable[tuple[RegisterLocation, float]],
+) -> dict[RegisterLocation, float]:
     """A later one wins. A bit goes into its whole register's value if that came before it."""
-    merged: dict[Place, float] = {}
+    merged: dict[RegisterLocation, float] = {}
     for place, number in settings:
         if place.bit is not None and place.whole in merged:
             merged[place.whole] = with_bit(merged[place.whole], place.bit, number)
@@ -103,7 +114,7 @@ def _check_reach(register: Register, count: int) -> None:
         )
 
 
-def _check_value(setting: Setting, count: int) -> None:
+def _check_value(setting: RegisterSetting, count: int) -> None:
     low, high = bounds(setting.type)
     if not (low <= setting.number(0) <= high and low <= setting.number(count - 1) <= high):
         raise InputError(
@@ -115,7 +126,7 @@ def _check_value(setting: Setting, count: int) -> None:
         )
 
 
-def _check_settings(settings: Iterable[Setting], count: int) -> None:
+def _check_settings(settings: Iterable[RegisterSetting], count: int) -> None:
     for setting in settings:
         if setting.table in ("input", "discrete"):
             raise InputError(

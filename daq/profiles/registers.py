@@ -18,7 +18,7 @@ _CODES = {"u16": "H", "i16": "h", "u32": "I", "i32": "i", "f32": "f"}
 _CODES |= {"u64": "Q", "i64": "q", "f64": "d"}
 
 
-class Place(NamedTuple):
+class RegisterLocation(NamedTuple):
     table: Table
     address: int
     type: NumberType = "u16"
@@ -34,7 +34,7 @@ class Place(NamedTuple):
         return self.bit is not None or self.table in BIT_TABLES
 
     @property
-    def whole(self) -> "Place":
+    def whole(self) -> "RegisterLocation":
         return self._replace(bit=None)
 
 
@@ -45,10 +45,10 @@ class Register(Section):
     bit: int | None = Field(None, ge=0, le=63)
     stride: int | None = Field(None, ge=0, le=0xFFFF)
 
-    def place(self, index: int = 0) -> Place:
+    def place(self, index: int = 0) -> RegisterLocation:
         """For the point `index` along a row: the next bit, or else the next free address."""
         kind = self.type if self.bit is None else cast(NumberType, f"u{self.type[1:]}")
-        place = Place(self.table, self.address, kind, self.bit)
+        place = RegisterLocation(self.table, self.address, kind, self.bit)
         if self.stride is not None:
             return place._replace(address=self.address + index * self.stride)
         if self.bit is not None:
@@ -66,7 +66,7 @@ class Register(Section):
         return self
 
 
-class Setting(Register):
+class RegisterSetting(Register):
     """A number that a register must be given. "safe" stands for the output's safe value."""
 
     value: float | Literal["safe"]

@@ -3,7 +3,7 @@
 from daq.runfile.amending import add_amendment
 from daq.runfile.folder import SUFFIX, find_run, new_run_path, run_paths
 from daq.runfile.format import AMENDMENT, END, Header, stop_mark
-from daq.runfile.reader import Cursor, RunReader, Summary
+from daq.runfile.reader import Cursor, RunReader, RunSummary
 from daq.runfile.recorder import Recorder
 from daq.runfile.writer import RunWriter, add_event
 
@@ -15,8 +15,8 @@ __all__ = [
     "Header",
     "Recorder",
     "RunReader",
+    "RunSummary",
     "RunWriter",
-    "Summary",
     "add_amendment",
     "add_event",
     "find_run",

@@ -20,7 +20,7 @@ from daq.rows import Block, Event
 from daq.runfile import format as stored
 from daq.runfile.checksum import Checksum
 from daq.runfile.format import END, Header
-from daq.runfile.records import Records, connect
+from daq.runfile.records import RecordReader, connect
 
 
 @dataclass
@@ -33,7 +33,7 @@ class Cursor:
 
 
 @dataclass(frozen=True)
-class Summary:
+class RunSummary:
     outcome: str  # completed, tripped, aborted, interrupted, or recording
     rows: int
     samples: int
@@ -46,8 +46,8 @@ class RunReader:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._blocks = Records(path, "blocks", "times, flags, readings")
-        self._events = Records(path, "events", "body")
+        self._blocks = RecordReader(path, "blocks", "times, flags, readings")
+        self._events = RecordReader(path, "events", "body")
         self.header = self._read_header()
 
     @property
@@ -116,7 +116,7 @@ class RunReader:
         if waiting:
             yield Block.gap(0.0, width)[:0], self._hand_over(waiting, cursor)
 
-    def summary(self) -> Summary:
+    def summary(self) -> RunSummary:
         recording = self.is_recording(self.path)
         events = self.events()
         rows, samples, duration = self.totals()
@@ -124,7 +124,7 @@ class RunReader:
         if end and end.time < duration:
             end = None  # the run was carried on after it
         unfinished = "recording" if recording else "interrupted"
-        return Summary(end.data["outcome"] if end else unfinished, rows, samples, duration, end)
+        return RunSummary(end.data["outcome"] if end else unfinished, rows, samples, duration, end)
 
     def checksum(self) -> str:
         """SHA-256 of the raw rows as they are now, to compare with the END event's."""

@@ -44,7 +44,7 @@ def _open(uri: str) -> sqlite3.Connection:
     return db
 
 
-class Records:
+class RecordReader:
     """Records are numbered from 1 without a break, so a missing number is a lost record."""
 
     def __init__(self, path: Path, table: str, columns: str) -> None:

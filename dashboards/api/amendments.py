@@ -12,15 +12,15 @@ from pydantic import BaseModel
 from daq.messages import Display
 from daq.runfile import RunReader
 from dashboards.access import Role
-from dashboards.api import models, presenting
-from dashboards.api.context import Context, Shared, Shown, operator, viewer
+from dashboards.api import models, serialisers
+from dashboards.api.context import AppContext, Shared, Shown, operator, viewer
 from dashboards.api.imports import Uploaded
 from dashboards.api.runs import RunFile
 from rig.core.details import DETAIL_LABELS
 from rig.runs.amendments import corrections_table
-from rig.runs.amendments.adding import Request, amend
+from rig.runs.amendments.adding import AmendmentRequest, amend
+from rig.runs.amendments.model import DETAILS
 from rig.runs.amendments.readings import ChannelReadings
-from rig.runs.amendments.record import DETAILS
 from rig.runs.amendments.settings import amendable_keys, present_calibration, present_value
 from rig.runs.amendments.times import write_time
 from rig.runs.replay import Replay
@@ -30,28 +30,28 @@ _OFFERED_READINGS = 200
 router = APIRouter(prefix="/runs/{name}", dependencies=[Depends(viewer)])
 
 
-class Amendable(BaseModel):
+class AmendableSetting(BaseModel):
     key: str
     label: str
     value: str  # as it stands; of a channel, its calibration
 
 
-class Amendments(BaseModel):
-    table: models.Table  # its rows are amendments 1, 2 and so on
+class AmendmentsResponse(BaseModel):
+    table: models.TableResponse  # its rows are amendments 1, 2 and so on
     withdrawn: list[int]
     may_amend: bool
-    channels: list[Amendable]
-    details: list[Amendable]
-    settings: list[Amendable]
+    channels: list[AmendableSetting]
+    details: list[AmendableSetting]
+    settings: list[AmendableSetting]
 
 
-class Reading(BaseModel):
+class ReadingResponse(BaseModel):
     time_s: float
     time: str
     reading: str
 
 
-class Added(BaseModel):
+class AmendmentAdded(BaseModel):
     number: int
     what: str
 
@@ -59,7 +59,7 @@ class Added(BaseModel):
 @router.get("/amendments")
 async def amendments(
     path: RunFile, context: Shared, shown: Shown, role: Annotated[Role, Depends(viewer)]
-) -> Amendments:
+) -> AmendmentsResponse:
     """What has been amended, and what can be."""
     return await context.jobs.replays.run(partial(_amendments, path, shown, role))
 
@@ -71,53 +71,59 @@ async def readings(
     shown: Shown,
     channel: Annotated[str, Query(max_length=200)],
     at: Annotated[str, Query(max_length=200)] = "",
-) -> list[Reading]:
+) -> list[ReadingResponse]:
     """A channel's readings near a time, as the instrument gave them, to choose one from."""
     return await context.jobs.replays.run(partial(_readings, path, channel, at, shown))
 
 
 @router.post("/amendments", dependencies=[Depends(operator)])
-async def add(path: RunFile, request: Request, context: Shared, shown: Shown) -> Added:
+async def add(
+    path: RunFile, request: AmendmentRequest, context: Shared, shown: Shown
+) -> AmendmentAdded:
     """Add one to a run that has ended. Its raw data stay as they are."""
     return await _add(context, shown, path, request)
 
 
 @router.post("/photographs/{upload}", dependencies=[Depends(operator)])
 async def add_photograph(
-    path: RunFile, picture: Uploaded, request: Request, context: Shared, shown: Shown
-) -> Added:
+    path: RunFile, picture: Uploaded, request: AmendmentRequest, context: Shared, shown: Shown
+) -> AmendmentAdded:
     """Add an uploaded picture. The action is `photograph`."""
     return await _add(context, shown, path, request, picture)
 
 
 async def _add(
-    context: Context, shown: Display, path: Path, request: Request, picture: Path | None = None
-) -> Added:
+    context: AppContext,
+    shown: Display,
+    path: Path,
+    request: AmendmentRequest,
+    picture: Path | None = None,
+) -> AmendmentAdded:
     added = await context.jobs.replays.run(partial(amend, path, request, picture))
     context.send_again(path)
-    return Added(number=added.number, what=shown.say(added.what))
+    return AmendmentAdded(number=added.number, what=shown.say(added.what))
 
 
-def _amendments(path: Path, shown: Display, role: Role) -> Amendments:
+def _amendments(path: Path, shown: Display, role: Role) -> AmendmentsResponse:
     replay = Replay(path)
 
-    def channels() -> Iterator[Amendable]:
+    def channels() -> Iterator[AmendableSetting]:
         for name in (column.name for column in replay.header.columns if column.role == "reading"):
             label = replay.rig.kind.label(name, replay.rig.settings.channels[name].label)
             terms = tomlkit.dumps(present_calibration(replay, name))
-            yield Amendable(key=name, label=shown.say(label), value=terms)
+            yield AmendableSetting(key=name, label=shown.say(label), value=terms)
 
     details = {DETAILS + name: shown.say(label) for name, label in DETAIL_LABELS.items()}
     settings = {key: shown.say(label) for key, label in amendable_keys(replay).items()}
 
-    def offered(labels: dict[str, str]) -> list[Amendable]:
+    def offered(labels: dict[str, str]) -> list[AmendableSetting]:
         return [
-            Amendable(key=key, label=label, value=present_value(replay, key))
+            AmendableSetting(key=key, label=label, value=present_value(replay, key))
             for key, label in labels.items()
         ]
 
-    return Amendments(
-        table=presenting.table(corrections_table(replay), shown),
+    return AmendmentsResponse(
+        table=serialisers.table(corrections_table(replay), shown),
         withdrawn=list(replay.amendments.withdrawn_by),
         may_amend=role == "operator" and not RunReader.is_recording(path),
         channels=list(channels()),
@@ -126,9 +132,11 @@ def _amendments(path: Path, shown: Display, role: Role) -> Amendments:
     )
 
 
-def _readings(path: Path, channel: str, at: str, shown: Display) -> list[Reading]:
+def _readings(path: Path, channel: str, at: str, shown: Display) -> list[ReadingResponse]:
     of_channel = ChannelReadings(Replay(path), channel)
     return [
-        Reading(time_s=r.time, time=write_time(r.time), reading=shown.say(of_channel.words(r)))
+        ReadingResponse(
+            time_s=r.time, time=write_time(r.time), reading=shown.say(of_channel.words(r))
+        )
         for r in of_channel.near(at, _OFFERED_READINGS)
     ]

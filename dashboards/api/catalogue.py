@@ -22,21 +22,21 @@ from rig.runs.catalogue import examine, list_runs
 router = APIRouter(dependencies=[Depends(viewer)])
 
 
-class ListedRun(models.Run):
+class ListedRun(models.RunResponse):
     damaged: bool
     checked: bool  # the whole file has been read; until then, damage may be unknown
     verdict: Verdict | None
     judged: bool  # it has been replayed, so no verdict means no limits, or damage
 
 
-class Runs(BaseModel):
+class RunListResponse(BaseModel):
     runs: list[ListedRun]
     unreadable: list[str]
     kinds: list[str]  # that a file can be imported as
     kind_labels: dict[str, str]
 
 
-@router.get("/runs", response_model=Runs)
+@router.get("/runs", response_model=RunListResponse)
 async def runs(context: Shared, shown: Shown) -> Response:
     """The runs in the folder, newest first."""
     return ready_json(await context.jobs.previews.run(partial(_listed, context.folder, shown)))
@@ -64,4 +64,6 @@ def _listed(folder: Path, shown: Display) -> bytes:
     found, unreadable = list_runs(folder)
     listed = [ListedRun(**run) for run in reversed(found)]
     labels = {kind: shown.say(label) for kind, label in discovery.labels().items()}
-    return to_json(Runs(runs=listed, unreadable=unreadable, kinds=[*labels], kind_labels=labels))
+    return to_json(
+        RunListResponse(runs=listed, unreadable=unreadable, kinds=[*labels], kind_labels=labels)
+    )

@@ -8,8 +8,8 @@ from fastapi import APIRouter, Depends, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from daq.messages import Text
-from dashboards.access import Control, Operator
-from dashboards.api import answers, models, presenting
+from dashboards.access import ControlLock, Operator
+from dashboards.api import models, serialisers, worker_tasks
 from dashboards.api.context import Caller, LiveRig, Shared, Shown, ready_json, viewer
 from rig.control.procedure import Refused
 from rig.runtime.commands import Command
@@ -35,23 +35,23 @@ class StartForm(BaseModel):
     form: Words = {}  # by the keys of the rig's `form`
 
 
-@router.post("/preview", dependencies=[Depends(viewer)], response_model=models.Preview)
+@router.post("/preview", dependencies=[Depends(viewer)], response_model=models.PreviewResponse)
 async def preview(form: StartForm, service: LiveRig, context: Shared, shown: Shown) -> Response:
     """The programme and the prediction that a start form would give."""
-    work = partial(answers.preview, service.rig, form.form, shown)
+    work = partial(worker_tasks.preview, service.rig, form.form, shown)
     return ready_json(await context.jobs.previews.run(work))
 
 
 @router.post("/start")
 async def start(
     form: StartForm, service: LiveRig, context: Shared, caller: Caller, shown: Shown
-) -> models.Status:
+) -> models.StatusResponse:
     """Begin a test."""
     claim(context.control, caller)
     await to_thread.run_sync(
         service.start, caller.name, form.details, form.form, limiter=context.command_threads
     )
-    return presenting.status(service, context.control, caller.client, shown)
+    return serialisers.status(service, context.control, caller.client, shown)
 
 
 @router.post("/commands/{name}")
@@ -62,7 +62,7 @@ async def command(
     caller: Caller,
     shown: Shown,
     arguments: Words = {},  # noqa: B006
-) -> models.Status:
+) -> models.StatusResponse:
     """Give a command, which is logged in the run."""
     if name == "take_control":
         context.control.take(caller)
@@ -70,10 +70,10 @@ async def command(
         claim(context.control, caller)
     given = Command(name, caller.name, arguments)
     await to_thread.run_sync(service.command, given, limiter=context.command_threads)
-    return presenting.status(service, context.control, caller.client, shown)
+    return serialisers.status(service, context.control, caller.client, shown)
 
 
-def claim(control: Control, caller: Operator) -> None:
+def claim(control: ControlLock, caller: Operator) -> None:
     if (holder := control.holder) and holder.client != caller.client:
         raise Refused(Text("{who} holds control. Take control first.", who=holder.name))
     control.take(caller)

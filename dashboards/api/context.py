@@ -13,21 +13,21 @@ from starlette.requests import HTTPConnection
 
 from daq.messages import Display, Language
 from daq.quantities import UnitSystem
-from daq.worker import Progress
-from dashboards.access import Access, Control, Operator, Role
-from dashboards.api.presenting import Window
+from daq.worker import JobProgress
+from dashboards.access import Access, ControlLock, Operator, Role
 from dashboards.api.response_cache import ResponseCache
-from dashboards.jobs import Jobs
+from dashboards.api.serialisers import PlotWindow
 from dashboards.station import Station
+from dashboards.worker_pools import WorkerPools
 from rig.runtime.service import Service
 
 
-class Context:
+class AppContext:
     def __init__(self, folder: Path, rig: Service | Station | None, access: Access) -> None:
         self.folder, self.access, self._rig = folder, access, rig
         self.station = rig if isinstance(rig, Station) else None
-        self.control, self.jobs = Control(), Jobs()
-        self.predictions: dict[str, Progress] = {}  # those under way, by the caller's job number
+        self.control, self.jobs = ControlLock(), WorkerPools()
+        self.predictions: dict[str, JobProgress] = {}  # those under way, by the caller's job number
         self.statuses, self.histories = ResponseCache(0.2), ResponseCache(0.45)
         self.records = ResponseCache(0.9)
         # Commands have their own threads, so that a stop never waits behind viewers.
@@ -49,11 +49,11 @@ class Context:
         self._scratch.cleanup()
 
 
-async def _context(connection: HTTPConnection) -> Context:
-    return cast(Context, connection.app.state.context)
+async def _context(connection: HTTPConnection) -> AppContext:
+    return cast(AppContext, connection.app.state.context)
 
 
-Shared = Annotated[Context, Depends(_context)]
+Shared = Annotated[AppContext, Depends(_context)]
 _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
@@ -99,8 +99,8 @@ async def _window(
     start: Annotated[float, Query(allow_inf_nan=False)] = 0.0,
     end: Annotated[float, Query(allow_inf_nan=False)] = 1e12,
     points: Annotated[int, Query(ge=2, le=5000)] = 500,
-) -> Window:
-    return Window(tuple(series), start, end, points)
+) -> PlotWindow:
+    return PlotWindow(tuple(series), start, end, points)
 
 
 RAW_BODY = {
@@ -114,7 +114,7 @@ def ready_json(body: bytes) -> Response:
     return Response(body, media_type="application/json")
 
 
-Windowed = Annotated[Window, Depends(_window)]
+Windowed = Annotated[PlotWindow, Depends(_window)]
 Caller = Annotated[Operator, Depends(operator)]
 LiveRig = Annotated[Service, Depends(_service)]
 Shown = Annotated[Display, Depends(_display)]

@@ -9,7 +9,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Header, Response, WebSocket, WebSocketDisconnect
 from pydantic import BaseModel, Field, ValidationError
 
-from dashboards.api import models, presenting
+from dashboards.api import models, serialisers
 from dashboards.api.context import LiveRig, Shared, Shown, Windowed, display_of, ready_json, viewer
 from rig.core.findings import Findings
 
@@ -20,20 +20,20 @@ looking = APIRouter(dependencies=[Depends(viewer)])
 
 
 @looking.get("/rig")
-def rig(service: LiveRig, shown: Shown) -> models.Rig:
+def rig(service: LiveRig, shown: Shown) -> models.RigResponse:
     """What the rig is, and what its page shows."""
     kind, settings = service.rig.kind, service.rig.settings
-    return models.Rig(
+    return models.RigResponse(
         name=settings.name,
         kind=settings.kind,
         simulated=settings.simulated,
         speed=min(service.clock.speed, 1e6),
         safe_state=shown.say(kind.safe_state),
-        layout=presenting.layout(kind, kind.pipeline(kind.live_columns()).series, shown),
+        layout=serialisers.layout(kind, kind.pipeline(kind.live_columns()).series, shown),
         details=settings.details.model_dump(),
-        form=presenting.fields(kind.form(), shown, service.rig.written),
+        form=serialisers.fields(kind.form(), shown, service.rig.written),
         jogs=[
-            models.Action(name=j.name, label=shown.say(j.label), relieves=j.relieves)
+            models.ActionResponse(name=j.name, label=shown.say(j.label), relieves=j.relieves)
             for j in kind.jogs()
         ],
         typed_channels=[name for name, channel in settings.channels.items() if not channel.device],
@@ -43,46 +43,46 @@ def rig(service: LiveRig, shown: Shown) -> models.Rig:
 @looking.get("/status")
 async def status(
     service: LiveRig, context: Shared, shown: Shown, x_georig_client: Annotated[str, Header()] = ""
-) -> models.Status:
+) -> models.StatusResponse:
     """The state, the newest values and the alarms."""
-    return presenting.status(service, context.control, x_georig_client, shown)
+    return serialisers.status(service, context.control, x_georig_client, shown)
 
 
 @looking.get("/actions")
-async def actions(service: LiveRig, shown: Shown) -> list[models.Action]:
+async def actions(service: LiveRig, shown: Shown) -> list[models.ActionResponse]:
     """What the procedure offers now, for the command `act`."""
     return [
-        models.Action(
-            name=a.name, label=shown.say(a.label), fields=presenting.fields(a.fields, shown)
+        models.ActionResponse(
+            name=a.name, label=shown.say(a.label), fields=serialisers.fields(a.fields, shown)
         )
         for a in service.status.actions
     ]
 
 
 @looking.get("/checklist")
-def checklist(service: LiveRig, shown: Shown) -> list[models.Check]:
+def checklist(service: LiveRig, shown: Shown) -> list[models.ChecklistItemResponse]:
     """What is looked at before a test."""
-    return [presenting.check(each, shown) for each in service.checklist()]
+    return [serialisers.check(each, shown) for each in service.checklist()]
 
 
-@looking.get("/record", response_model=models.Record)
+@looking.get("/record", response_model=models.LiveRecordResponse)
 def record(service: LiveRig, context: Shared, shown: Shown) -> Response:
     """The findings and events of the run under way, or else the last."""
     run = service.status.run
 
-    def answer() -> models.Record:
+    def answer() -> models.LiveRecordResponse:
         found = run.monitor.findings if run else Findings()
-        return models.Record(
+        return models.LiveRecordResponse(
             findings_time_s=run.monitor.findings_time if run else None,
-            findings=presenting.findings(found, shown),
-            data_quality=presenting.data_quality(found.data_quality, shown),
-            events=presenting.events(run.monitor.events.copy() if run else [], shown),
+            findings=serialisers.findings(found, shown),
+            data_quality=serialisers.data_quality(found.data_quality, shown),
+            events=serialisers.events(run.monitor.events.copy() if run else [], shown),
         )
 
     return ready_json(context.records.json((run and run.path, shown), answer))
 
 
-@looking.get("/history", response_model=dict[str, models.Line])
+@looking.get("/history", response_model=dict[str, models.PlotLineResponse])
 def history(service: LiveRig, context: Shared, window: Windowed) -> Response:
     """That run against time: its samples, or where they are many, their extremes."""
     run = service.status.run
@@ -120,7 +120,7 @@ async def live(socket: WebSocket, context: Shared) -> None:
                 sent, sent_at = service.status, loop.time()
                 context.control.keep(hello.client)
                 key = (sent.taken_at, shown, context.control.held_by(hello.client))
-                news = partial(presenting.status, service, context.control, hello.client, shown)
+                news = partial(serialisers.status, service, context.control, hello.client, shown)
                 await socket.send_text(context.statuses.json(key, news).decode())
                 await asyncio.wait_for(socket.receive_text(), _ANSWER_WITHIN)
             await asyncio.sleep(next_look - loop.time())

@@ -9,11 +9,11 @@ from daq.quantities import UnitSystem
 from dashboards.access import Role
 
 
-class Problem(BaseModel):
+class ErrorResponse(BaseModel):
     detail: str
 
 
-class Session(BaseModel):
+class SessionResponse(BaseModel):
     role: Role
     live: bool  # a rig is connected
     language: Language  # the rig file's choices
@@ -22,7 +22,7 @@ class Session(BaseModel):
     turn: int  # rises as a rig goes into service or out of it; 0 if it cannot be set up from here
 
 
-class Series(BaseModel):
+class SeriesResponse(BaseModel):
     label: str
     unit: str
     size: float  # of that unit, in SI
@@ -30,14 +30,14 @@ class Series(BaseModel):
     channels: list[str]  # it takes its status from these
 
 
-class TimePlot(BaseModel):
+class TimePlotResponse(BaseModel):
     key: str
     title: str
     series: list[str]
     downward: bool
 
 
-class Spot(BaseModel):
+class DrawingLabelResponse(BaseModel):
     series: str
     x: float
     y: float
@@ -45,7 +45,7 @@ class Spot(BaseModel):
     is_dot: bool
 
 
-class Field(BaseModel):
+class FieldResponse(BaseModel):
     key: str
     label: str
     value: str
@@ -54,38 +54,38 @@ class Field(BaseModel):
     help: str = ""
 
 
-class Action(BaseModel):
+class ActionResponse(BaseModel):
     name: str
     label: str
-    fields: list[Field] = []
+    fields: list[FieldResponse] = []
     relieves: bool = False  # of a jog: allowed after a trip
 
 
-class Layout(BaseModel):
+class LayoutResponse(BaseModel):
     title: str
-    series: dict[str, Series]
+    series: dict[str, SeriesResponse]
     channels: list[str]
     tiles: list[str]
-    plots: list[TimePlot]
-    gauge_plots: list[TimePlot]
+    plots: list[TimePlotResponse]
+    gauge_plots: list[TimePlotResponse]
     shapes: str  # SVG
-    spots: list[Spot]
+    spots: list[DrawingLabelResponse]
 
 
-class Rig(BaseModel):
+class RigResponse(BaseModel):
     name: str
     kind: str
     simulated: bool
     speed: float
     safe_state: str
-    layout: Layout
+    layout: LayoutResponse
     details: dict[str, str]
-    form: list[Field]
-    jogs: list[Action]
+    form: list[FieldResponse]
+    jogs: list[ActionResponse]
     typed_channels: list[str]
 
 
-class Alarm(BaseModel):
+class AlarmResponse(BaseModel):
     name: str
     time_s: float
     severity: str
@@ -95,12 +95,12 @@ class Alarm(BaseModel):
     acknowledged: bool
 
 
-class Outlet(BaseModel):
+class PublisherResponse(BaseModel):
     ok: bool
     message: str
 
 
-class SensorFault(BaseModel):
+class SensorFaultResponse(BaseModel):
     """One channel over one span of time. The first six keys are those of --json."""
 
     channel: str
@@ -113,7 +113,7 @@ class SensorFault(BaseModel):
     warning: str  # the sentence among the findings' warnings that tells of it
 
 
-class Status(BaseModel):
+class StatusResponse(BaseModel):
     unix_time_s: float  # when the newest row was taken
     fresh: bool  # false if the control loop has stopped giving rows
     state: str
@@ -130,15 +130,15 @@ class Status(BaseModel):
     values: dict[str, float | None]
     flags: dict[str, str]
     statuses: dict[str, str]  # of the series that the cross-checks do not find good
-    data_quality: list[SensorFault]  # the faults behind them
-    alarms: list[Alarm]
+    data_quality: list[SensorFaultResponse]  # the faults behind them
+    alarms: list[AlarmResponse]
     actions: dict[str, str]
-    outlets: list[Outlet]
+    outlets: list[PublisherResponse]
     control: str | None  # who holds it
     in_control: bool  # whether that is the caller
 
 
-class Table(BaseModel):
+class TableResponse(BaseModel):
     title: str
     headings: list[str]
     numeric: list[bool]
@@ -146,30 +146,30 @@ class Table(BaseModel):
     remark: str
 
 
-class Findings(BaseModel):
+class FindingsResponse(BaseModel):
     results: dict[str, Any]
     values: list[list[str]]  # label, value, remark
     suspect_values: list[int]  # the places in `values` of those with a sensor that was not good
-    tables: list[Table]
+    tables: list[TableResponse]
     figures: list[dict[str, Any]]  # for plotly.js
     warnings: list[str]
 
 
-class Event(BaseModel):
+class EventResponse(BaseModel):
     time_s: float
     kind: str
     message: str
     mark: str  # a short sign for the plots; empty if it has none
 
 
-class Record(BaseModel):
-    findings: Findings
+class LiveRecordResponse(BaseModel):
+    findings: FindingsResponse
     findings_time_s: float | None = None  # live: of the last row that they take in
-    events: list[Event]
-    data_quality: list[SensorFault]
+    events: list[EventResponse]
+    data_quality: list[SensorFaultResponse]
 
 
-class Check(BaseModel):
+class ChecklistItemResponse(BaseModel):
     name: str
     label: str
     problem: str | None
@@ -177,18 +177,20 @@ class Check(BaseModel):
     notice: bool  # the label is something to know, and neither passes nor fails
 
 
-class Preview(BaseModel):
-    programme: Table
-    prediction: Findings
-    checks: list[Check]  # those of the checklist that depend on the form, as it is filled in
+class PreviewResponse(BaseModel):
+    programme: TableResponse
+    prediction: FindingsResponse
+    checks: list[
+        ChecklistItemResponse
+    ]  # those of the checklist that depend on the form, as it is filled in
 
 
-class Line(BaseModel):
+class PlotLineResponse(BaseModel):
     time_s: list[float]
     values: list[float | None]  # null is a gap
 
 
-class Run(BaseModel):
+class RunResponse(BaseModel):
     name: str
     kind: str
     rig: str
@@ -203,15 +205,15 @@ class Run(BaseModel):
     samples: int
 
 
-class Criterion(BaseModel):
+class CriterionResponse(BaseModel):
     key: str
     label: str
     chosen: bool
 
 
-class Analysis(Record):
-    run: Run
-    layout: Layout
-    parameters: list[Field]
-    criteria: list[Criterion]  # chosen with set=interpretation.criteria=KEY,KEY
+class AnalysisResponse(LiveRecordResponse):
+    run: RunResponse
+    layout: LayoutResponse
+    parameters: list[FieldResponse]
+    criteria: list[CriterionResponse]  # chosen with set=interpretation.criteria=KEY,KEY
     specimen_title: str | None  # of /specimen and /series; None if the kind has neither

@@ -20,7 +20,7 @@ class ProofCheck(BaseModel):
     seen: list[str]
 
 
-class Proving(BaseModel):
+class ProofResponse(BaseModel):
     most: str | None  # the load that a check may put on; None if there is nothing to prove
     checks: list[ProofCheck]
     running: CheckName | None
@@ -30,21 +30,21 @@ class Proving(BaseModel):
 
 
 @router.get("", dependencies=[Depends(viewer)])
-async def proof(service: LiveRig, shown: Shown) -> Proving:
+async def proof(service: LiveRig, shown: Shown) -> ProofResponse:
     return _present(service.prover, shown)
 
 
 @router.post("/checks/{name}")
 async def begin(
     name: CheckName, service: LiveRig, context: Shared, caller: Caller, shown: Shown
-) -> Proving:
+) -> ProofResponse:
     claim(context.control, caller)
     await to_thread.run_sync(service.prove, name, caller.name, limiter=context.command_threads)
     return _present(service.prover, shown)
 
 
 @router.post("/watch")
-async def watch(service: LiveRig, context: Shared, caller: Caller, shown: Shown) -> Proving:
+async def watch(service: LiveRig, context: Shared, caller: Caller, shown: Shown) -> ProofResponse:
     """The check goes on only while its own page keeps asking."""
     if context.control.held_by(caller.client):
         service.prover.watch()
@@ -52,15 +52,15 @@ async def watch(service: LiveRig, context: Shared, caller: Caller, shown: Shown)
 
 
 @router.post("/stop", dependencies=[Depends(operator)])
-async def stop(service: LiveRig, shown: Shown) -> Proving:
+async def stop(service: LiveRig, shown: Shown) -> ProofResponse:
     service.prover.stop()
     return _present(service.prover, shown)
 
 
-def _present(prover: Prover, shown: Display) -> Proving:
+def _present(prover: Prover, shown: Display) -> ProofResponse:
     running, prompt, loading = prover.running, prover.prompt, prover.loading
     outcomes = prover.outcomes
-    return Proving(
+    return ProofResponse(
         most=loading and shown.say(Amount(loading.harmless, loading.quantity)),
         checks=[
             ProofCheck(

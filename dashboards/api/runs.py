@@ -13,9 +13,9 @@ from pydantic import Field
 from starlette.background import BackgroundTask
 
 from daq.runfile.folder import SUFFIX
-from dashboards.api import answers, models
-from dashboards.api.context import Context, Shared, Shown, Windowed, ready_json, viewer
-from dashboards.reports import Choices, write_report
+from dashboards.api import models, worker_tasks
+from dashboards.api.context import AppContext, Shared, Shown, Windowed, ready_json, viewer
+from dashboards.reports import ReportOptions, write_report
 from rig.runs.export import export_run
 
 router = APIRouter(prefix="/runs", dependencies=[Depends(viewer)])
@@ -40,19 +40,19 @@ A_FILE: dict[str, Any] = {
 }
 
 
-@router.get("/{name}", response_model=models.Analysis)
+@router.get("/{name}", response_model=models.AnalysisResponse)
 async def analysis(
     path: RunFile, changes: Changes, context: Shared, shown: Shown, fit: bool = False
 ) -> Response:
     """Replay a run, with any changed settings. The recording stays as it is."""
-    work = partial(answers.analysis, path, changes, shown, fit)
+    work = partial(worker_tasks.analysis, path, changes, shown, fit)
     return ready_json(await context.jobs.replays.run(work))
 
 
-@router.get("/{name}/history", response_model=dict[str, models.Line])
+@router.get("/{name}/history", response_model=dict[str, models.PlotLineResponse])
 async def history(path: RunFile, changes: Changes, context: Shared, window: Windowed) -> Response:
     """The replay against time."""
-    work = partial(answers.history, path, changes, window)
+    work = partial(worker_tasks.history, path, changes, window)
     return ready_json(await context.jobs.replays.run(work))
 
 
@@ -73,12 +73,12 @@ async def report(
     format: Literal["html", "pdf", "docx"] = "html",
 ) -> FileResponse:
     """The test report, as one file."""
-    work = partial(write_report, [path], shown=shown, choices=Choices(changes))
+    work = partial(write_report, [path], shown=shown, choices=ReportOptions(changes))
     return await download(context, path.stem, format, work)
 
 
 async def download(
-    context: Context, name: str, ending: str, write: Callable[[Path], object]
+    context: AppContext, name: str, ending: str, write: Callable[[Path], object]
 ) -> FileResponse:
     output = context.scratch / f"{secrets.token_hex(8)}.{ending}"
     await context.jobs.files.run(partial(write, output))

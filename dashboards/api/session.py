@@ -14,14 +14,16 @@ router = APIRouter()
 
 
 @router.get("/session")
-async def session(context: Shared, role: Annotated[Role, Depends(viewer)]) -> models.Session:
+async def session(
+    context: Shared, role: Annotated[Role, Depends(viewer)]
+) -> models.SessionResponse:
     """The caller's role, and the rig's usual language and units."""
     turn = context.station.turn if context.station else 0  # first, since it is the last to change
     service = context.service
     usual = service.rig.settings.display if service else DisplaySettings()
     if context.station and not service:
         usual = context.station.display
-    return models.Session(
+    return models.SessionResponse(
         role=role,
         live=service is not None,
         language=usual.language,

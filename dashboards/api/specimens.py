@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from daq.messages import Amount, Display
 from daq.runfile import RunReader
 from dashboards.access import Role
-from dashboards.api import models, presenting
+from dashboards.api import models, serialisers
 from dashboards.api.context import Shared, Shown, operator, viewer
 from dashboards.api.forms import FieldProblem
 from dashboards.api.runs import RunFile
@@ -27,7 +27,7 @@ router = APIRouter(prefix="/runs/{name}", dependencies=[Depends(viewer)])
 _Written = Annotated[str | None, Field(max_length=100)]
 
 
-class Specimen(BaseModel):
+class SpecimenResponse(BaseModel):
     fields: list[dict[str, Any]]  # as a form takes them
     values: dict[str, str]
     may_add: bool
@@ -45,37 +45,37 @@ else:
     )
 
 
-class Problems(BaseModel):
+class FieldProblems(BaseModel):
     problems: list[FieldProblem]  # if there are any, nothing was added
 
 
 @router.get("/specimen")
 async def specimen(
     path: RunFile, context: Shared, shown: Shown, role: Annotated[Role, Depends(viewer)]
-) -> Specimen:
+) -> SpecimenResponse:
     """What was measured after the test."""
     return await context.jobs.replays.run(partial(_specimen, path, shown, role))
 
 
 @router.post("/specimen", dependencies=[Depends(operator)])
-async def add(path: RunFile, measured: Measured, context: Shared, shown: Shown) -> Problems:
+async def add(path: RunFile, measured: Measured, context: Shared, shown: Shown) -> FieldProblems:
     """Add measurements to a test that has ended."""
     written = measured.model_dump(exclude_none=True)
     problems = await context.jobs.replays.run(partial(_add, path, written, shown))
     context.send_again(path)
-    return Problems(problems=problems)
+    return FieldProblems(problems=problems)
 
 
 @router.get("/series")
-async def series(path: RunFile, context: Shared, shown: Shown) -> models.Findings:
+async def series(path: RunFile, context: Shared, shown: Shown) -> models.FindingsResponse:
     """The comparison of this run with the others of its kind and project."""
     return await context.jobs.files.run(partial(_series, path, shown))
 
 
-def _specimen(path: Path, shown: Display, role: Role) -> Specimen:
+def _specimen(path: Path, shown: Display, role: Role) -> SpecimenResponse:
     reader = RunReader(path)
     fields = measurement_fields(reader.header.kind)
-    return Specimen(
+    return SpecimenResponse(
         fields=[
             {
                 "key": key,
@@ -111,5 +111,5 @@ def _add(path: Path, written: dict[str, str], shown: Display) -> list[FieldProbl
     return []
 
 
-def _series(path: Path, shown: Display) -> models.Findings:
-    return presenting.findings(project_series(path), shown)
+def _series(path: Path, shown: Display) -> models.FindingsResponse:
+    return serialisers.findings(project_series(path), shown)

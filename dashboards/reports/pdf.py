@@ -11,7 +11,7 @@ import typst
 
 from dashboards.reports.colours import COLOURS
 from dashboards.reports.content import document as d
-from dashboards.reports.drawing import svg_of
+from dashboards.reports.figures import svg_of
 from dashboards.reports.fonts import Fonts, fonts_for, installed
 
 _TEMPLATE = Path(__file__).with_name("templates") / "report.typ"

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from dashboards.reports.colours import COLOURS
 from dashboards.reports.content import document as d
-from dashboards.reports.drawing import svg_of
+from dashboards.reports.figures import svg_of
 from dashboards.reports.fonts import fonts_for
 
 templates = Environment(

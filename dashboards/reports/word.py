@@ -18,7 +18,7 @@ from docx.text.run import Run
 
 from dashboards.reports import word_styles as w
 from dashboards.reports.content import document as d
-from dashboards.reports.drawing import png_of
+from dashboards.reports.figures import png_of
 from dashboards.reports.fonts import fonts_for
 
 _PAPERS = {"a4": (210, 297), "letter": (215.9, 279.4)}
@@ -42,7 +42,7 @@ def render(document: d.Document) -> bytes:
 
 def _add(file: WordFile, block: d.Block, document: d.Document) -> None:
     match block:
-        case d.Heading(words, number, new_page):
+        case d.SectionHeading(words, number, new_page):
             heading = file.add_heading(f"{number}  {words}".strip(), 1 if number else 2)
             heading.paragraph_format.page_break_before = new_page
         case d.Paragraph(words, tone):

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from daq.errors import InputError
 from daq.messages import Display, Text
+from dashboards.atomic_write import write_atomically
 from dashboards.reports.content.firm import Paper, find_firm
-from dashboards.reports.content.one_run import run_report
 from dashboards.reports.content.project import MOST_RUNS, project_summary
-from dashboards.reports.content.record import record_of
-from dashboards.saving import save
+from dashboards.reports.content.report_data import gather_report_data
+from dashboards.reports.content.run_report import run_report
 from rig.runs.photographs import Photograph
 
 # Each has `render(document) -> bytes`, and libraries that only it should load.
@@ -19,7 +19,7 @@ _MODULES = {".pdf": "pdf", ".docx": "word", ".html": "web", ".htm": "web"}
 
 
 @dataclass(frozen=True)
-class Choices:
+class ReportOptions:
     overrides: Sequence[str] = ()  # KEY=VALUE, for every run
     criteria: Sequence[str] = ()  # for the runs whose kind has a choice of them
     photographs: Sequence[Photograph] = ()  # after those that the run has
@@ -31,7 +31,7 @@ def write_report(
     runs: Sequence[Path],
     output: Path,
     shown: Display,
-    choices: Choices = Choices(),
+    choices: ReportOptions = ReportOptions(),
     progress: Callable[[float], None] = lambda share: None,
 ) -> None:
     """The report of one run, or the summary of several, in the format that `output` ends in."""
@@ -52,7 +52,7 @@ def write_report(
         return lambda share: progress((done + share) / len(runs))
 
     records = [
-        record_of(run, choices.overrides, choices.criteria, progress_of(done))
+        gather_report_data(run, choices.overrides, choices.criteria, progress_of(done))
         for done, run in enumerate(runs)
     ]
     if choices.criteria and not any(record.replay.rig.kind.criteria() for record in records):
@@ -63,4 +63,4 @@ def write_report(
         document = run_report(records[0], shown, firm, choices.photographs)
     else:
         document = project_summary(records, shown, firm, choices.photographs)
-    save(output, import_module(f"{__package__}.{module}").render(document))
+    write_atomically(output, import_module(f"{__package__}.{module}").render(document))

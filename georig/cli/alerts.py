@@ -13,9 +13,9 @@ from georig.operation import Companion
 from rig.config.rig import Rig
 from rig.core.settings import AlertSettings
 from rig.publishers.alerts import heartbeat
-from rig.publishers.alerts.addresses import VARIABLE, Address, addresses_from_environment
-from rig.publishers.alerts.outlet import AlertOutlet
-from rig.publishers.alerts.wording import Wording
+from rig.publishers.alerts.addresses import VARIABLE, AlertAddress, addresses_from_environment
+from rig.publishers.alerts.composer import AlertComposer
+from rig.publishers.alerts.publisher import AlertPublisher
 from rig.runtime.service import Service
 
 
@@ -33,7 +33,7 @@ def send_trial(rig: Rig) -> None:
     addresses, url = addresses_from_environment(), heartbeat.url_from_environment()
     if not (addresses or url):
         raise InputError(f"--alerts: set {VARIABLE} to Apprise addresses, with spaces between them")
-    message = Wording(rig, _shown(rig)).trial()
+    message = AlertComposer(rig, _shown(rig)).trial()
     sends = {str(address.name): partial(address.send, message) for address in addresses}
     if url:
         sends["the heartbeat's monitor"] = partial(heartbeat.beat, url)
@@ -51,8 +51,8 @@ def _shown(rig: Rig) -> Display:
 
 
 @contextlib.contextmanager
-def _alerts(service: Service, addresses: Sequence[Address]) -> Iterator[None]:
-    outlet = AlertOutlet(service, addresses, _shown(service.rig))
+def _alerts(service: Service, addresses: Sequence[AlertAddress]) -> Iterator[None]:
+    outlet = AlertPublisher(service, addresses, _shown(service.rig))
     service.outlets.append(outlet)
     if not addresses:
         console(stderr=True).print(f"Warning: {outlet.report()[1]}")

@@ -93,7 +93,7 @@ def _add(path: Path, asked: dict[str, object], photo: Path | None, as_json: bool
     from georig.cli.output import console
     from rig.runs.amendments import adding
 
-    added = adding.amend(path, validate(adding.Request, asked, "amend"), photo)
+    added = adding.amend(path, validate(adding.AmendmentRequest, asked, "amend"), photo)
     warnings = [_NOT_SYNCED] if cursor_path(path).exists() else []
     if as_json:
         _list(path, as_json, warnings)
@@ -107,7 +107,7 @@ def _list(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
     from daq.runfile import RunReader
     from georig.cli.output import console, print_json, print_table
     from rig.runs.amendments.listing import as_plain, table_of
-    from rig.runs.amendments.record import Amendments
+    from rig.runs.amendments.model import Amendments
 
     amendments = Amendments.of(reader := RunReader(path))
     if as_json:

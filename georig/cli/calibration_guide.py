@@ -13,8 +13,8 @@ from daq.messages import Display
 from daq.quantities import TIME, UnitSystem
 from daq.units import parse_amount
 from georig.cli.output import print_findings, print_warnings
-from georig.cli.sanitise import harmless
-from rig.commissioning.calibrate import Calibrator, Result, a_year_after, calibratable
+from georig.cli.sanitise import sanitise
+from rig.commissioning.calibrate import CalibrationResult, Calibrator, a_year_after, calibratable
 from rig.commissioning.check import write_raw
 from rig.commissioning.saving import as_toml, save_keys
 from rig.config.rig import Rig
@@ -46,7 +46,7 @@ def guide(
     print(f"Saved as {'.'.join(result.table)}. Earlier runs keep the calibration they had.")
 
 
-def _take_points(calibrator: Calibrator, seconds: float, clock: Clock) -> Result:
+def _take_points(calibrator: Calibrator, seconds: float, clock: Clock) -> CalibrationResult:
     while True:
         full = len(calibrator.points) >= MAX_POINTS
         typed = _ask(f"Reference {len(calibrator.points) + 1}")
@@ -83,7 +83,7 @@ def _ask_record(calibrator: Calibrator, today: datetime.date) -> dict[str, Any]:
 
 def _ask(question: str, default: str = "") -> str:
     try:
-        answer = input(harmless(f"{question} [{default}]: " if default else f"{question}: "))
+        answer = input(sanitise(f"{question} [{default}]: " if default else f"{question}: "))
     except EOFError:
         print()
         raise InputError(f'the answers ended at "{question}"; nothing was saved') from None

@@ -26,8 +26,8 @@ def check(
     from rig.commissioning.check import check_rig, watch_rig
     from rig.commissioning.diagnosis import diagnose, refuse_failing
     from rig.commissioning.hum import hum_warnings
-    from rig.commissioning.pace import rate_warnings
     from rig.commissioning.sampling import open_sampler
+    from rig.commissioning.scan_rate import rate_warnings
     from rig.config.rig import load_rig
     from rig.core.findings import Findings
 

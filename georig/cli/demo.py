@@ -25,7 +25,7 @@ def demo(
 ) -> None:
     """Run a test on a simulated rig, and open its page."""
     from georig.cli import live
-    from georig.cli.outlets import outlets
+    from georig.cli.publishers import publishers
     from georig.operation import Operation, operate
     from rig.config.rig import parse_rig, template
 
@@ -33,7 +33,7 @@ def demo(
     simulation = live.simulation(True, rig.kind.demo_speed if speed is None else speed, fault, seed)
     units = units or rig.settings.display.units
     with ExitStack() as stack:
-        companions = [*outlets(rig, influx, mqtt), live.progress(units)]
+        companions = [*publishers(rig, influx, mqtt), live.progress(units)]
         if not headless:
             companions.append(
                 stack.enter_context(live.page(o.LOOPBACK, port, data, browser=browser))

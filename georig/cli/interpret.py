@@ -10,12 +10,12 @@ from georig.cli import options as o
 from georig.cli import table_options as t
 
 if TYPE_CHECKING:
-    from analysis.loadtest.history import History
+    from analysis.loadtest.history import LoadHistory
     from rig.core.quality import SensorFault
     from rig.importing import ImportOptions
 
     # The test, its faulty sensors, a run's own rig file, and whether it was simulated.
-    _Test = tuple[History, list[SensorFault], dict[str, Any], bool]
+    _Test = tuple[LoadHistory, list[SensorFault], dict[str, Any], bool]
 
 
 def _flag(help_: str, panel: str) -> Any:
@@ -134,7 +134,7 @@ def _read(
 ) -> "_Test":
     import tempfile
 
-    from analysis.loadtest.history import History
+    from analysis.loadtest.history import LoadHistory
     from daq.errors import InputError
     from daq.runfile import SUFFIX
     from georig.cli.output import console
@@ -161,7 +161,7 @@ def _read(
                 raise
             console(stderr=True).print(f"the times are not used: {error}", soft_wrap=True)
     bounds = curve.load_bounds, curve.settlement_bounds
-    history = History.from_rows(None, curve.load, curve.settlement, *bounds)
+    history = LoadHistory.from_rows(None, curve.load, curve.settlement, *bounds)
     return history, curve.faults, {"direction": curve.direction}, False
 
 

@@ -14,14 +14,14 @@ import rich.text
 
 from daq.messages import Display, Text
 from daq.quantities import UnitSystem
-from georig.cli.sanitise import harmless, unfiltered
+from georig.cli.sanitise import sanitise, unfiltered
 from rig.core.findings import Findings, Table, jsonable
 
 
 class _Console(rich.console.Console):
     def render_str(self, text: str, **options: Any) -> rich.text.Text:
         """Every string passes here, whether printed or in a table's cell."""
-        return super().render_str(harmless(text), **options)
+        return super().render_str(sanitise(text), **options)
 
 
 def console(*, stderr: bool = False) -> rich.console.Console:

@@ -18,15 +18,15 @@ def pull(
 
     from daq.errors import InputError
     from daq.influx.pull import pull_run, stored_runs
-    from daq.influx.server import Server, ServerError
-    from daq.outlet_settings import InfluxSettings
+    from daq.influx.server import InfluxServer, ServerError
+    from daq.publisher_settings import InfluxSettings
     from daq.settings import validate
     from rig.runs.replay import Replay
 
     if not influx:
         raise InputError("name the server with --influx URL")
     wanted = {"url": influx, "bucket": bucket, "ca_file": ca_file}
-    with closing(Server(validate(InfluxSettings, wanted, "--influx"))) as server:
+    with closing(InfluxServer(validate(InfluxSettings, wanted, "--influx"))) as server:
         try:
             if run is None:
                 print("\n".join(stored_runs(server)) or "InfluxDB has no runs.")

@@ -38,7 +38,7 @@ def replay(
         before = Replay(path).findings(fit=fit, progress=progress) if overrides else None
     if plot:
         from dashboards.plots import write_plots
-        from dashboards.reports.content.record import plotted
+        from dashboards.reports.content.report_data import plotted
 
         drawn = plotted(path, overrides or [], findings)
         write_plots(plot, f"Replay of {path.stem}", drawn, Display(units=units))

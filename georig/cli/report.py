@@ -48,7 +48,7 @@ def report(
 
     from daq.errors import InputError
     from daq.runfile import find_run
-    from dashboards.reports import Choices, write_report
+    from dashboards.reports import ReportOptions, write_report
     from georig.cli.output import console, progress_bar
     from rig.runs.photographs import MOST_PHOTOGRAPHS, read_photograph
     from rig.runs.replay import Replay
@@ -60,7 +60,7 @@ def report(
         raise InputError(f"--photo: a report can have at most {MOST_PHOTOGRAPHS} photographs")
     details = {"comments": comments, "revision": revision}
     changes = [f"details.{k}={tomlkit.string(v).as_string()}" for k, v in details.items() if v]
-    choices = Choices(
+    choices = ReportOptions(
         overrides=[*(overrides or []), *changes],
         criteria=[name.strip() for names in criteria or [] for name in names.split(",")],
         photographs=[

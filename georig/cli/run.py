@@ -26,7 +26,7 @@ def run(
     """Run the rig's procedure once, with progress in the terminal."""
     from daq.errors import InputError
     from georig.cli import live
-    from georig.cli.outlets import outlets
+    from georig.cli.publishers import publishers
     from georig.operation import Operation, operate
     from rig.config.rig import load_rig
 
@@ -43,6 +43,6 @@ def run(
         unfinished="resume" if resume else "leave" if new else "ask",
         details={key: value for key, value in details.items() if value is not None},
         simulation=live.simulation(simulate, speed, fault, seed),
-        companions=[*outlets(rig, influx, mqtt), live.progress(units)],
+        companions=[*publishers(rig, influx, mqtt), live.progress(units)],
     )
     live.conclude(operate(operation), units, as_json)

@@ -82,7 +82,7 @@ def _make_safe(path: Path, overrides: Sequence[str], in_process: bool) -> None:
     try:
         from daq.clock import Clock
         from rig.config.salvage import salvage_outputs
-        from rig.runtime.making_safe import SafeStateWriter
+        from rig.runtime.safe_state import SafeStateWriter
 
         found, clock = salvage_outputs(path, overrides), Clock()
     except BaseException:

@@ -8,7 +8,7 @@ from typing import Any, TextIO, cast
 _CODES = re.compile(r"\r(?!\n)|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
-def harmless(text: str) -> str:
+def sanitise(text: str) -> str:
     r"""Each code is spelt out, as in \x1b, so that the reader sees that it was there."""
     return _CODES.sub(lambda code: code[0].encode("unicode_escape").decode(), text)
 
@@ -18,7 +18,7 @@ class _Filtered:
         self.unfiltered = stream
 
     def write(self, text: str) -> int:
-        self.unfiltered.write(harmless(text))
+        self.unfiltered.write(sanitise(text))
         return len(text)
 
     def __getattr__(self, name: str) -> Any:

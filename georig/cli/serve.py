@@ -36,10 +36,10 @@ def serve(
     from dashboards.server import bind
     from dashboards.station import Station
     from georig.cli import live
-    from georig.cli.outlets import outlets
-    from georig.cli.setting_up import attend
+    from georig.cli.publishers import publishers
+    from georig.cli.setup_mode import serve_with_setup
     from georig.operation import Companion, Operation, Simulation, operate
-    from rig.commissioning.workshop import Workshop
+    from rig.commissioning.setup_session import SetupSession
     from rig.config.rig import FILE_NAME, Rig, load_rig
     from rig.runtime.run import unfinished_run
     from rig.runtime.service import Service
@@ -53,7 +53,7 @@ def serve(
             start=False,
             unfinished="leave" if new else "hold",
             simulation=chosen or simulation,
-            companions=[*outlets(rig, influx, mqtt), progress, page],
+            companions=[*publishers(rig, influx, mqtt), progress, page],
         )
         live.fail_if_left_unsafe(service := operate(operation))
         return service
@@ -67,10 +67,10 @@ def serve(
         raise InputError(f"--setup: {unfinished} is unfinished; end it first, or give --new")
     simulation = live.simulation(simulate, speed, fault, seed)
     station, opens = (
-        Station(Workshop(path, overrides or [])),
+        Station(SetupSession(path, overrides or [])),
         is_new if browser is None else browser,
     )
     if set_up:
-        station.workshop.file.read()  # the page can mend any key, but not what is no TOML
+        station.setup.file.read()  # the page can mend any key, but not what is no TOML
     with bind(host, port) as listener:
-        attend(station, listener, data, None if set_up else rig, run, browser=opens)
+        serve_with_setup(station, listener, data, None if set_up else rig, run, browser=opens)

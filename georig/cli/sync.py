@@ -47,8 +47,8 @@ def _send(path: Path, given: dict[str, str], again: bool) -> bool:
 
     from daq.errors import InputError
     from daq.influx.forwarder import refused_file
-    from daq.influx.server import Server, ServerError
-    from daq.outlet_settings import InfluxSettings
+    from daq.influx.server import InfluxServer, ServerError
+    from daq.publisher_settings import InfluxSettings
     from daq.runfile import RunReader
     from daq.settings import validate
     from georig.cli.output import console, progress_bar
@@ -60,7 +60,7 @@ def _send(path: Path, given: dict[str, str], again: bool) -> bool:
     if "url" not in wanted:
         raise InputError("name the server with --influx URL")
     settings = validate(InfluxSettings, wanted, "--influx")
-    with closing(Server(settings)) as server, progress_bar(path.stem) as progress:
+    with closing(InfluxServer(settings)) as server, progress_bar(path.stem) as progress:
         try:
             new_rows, sent = send_run(path, server, again, progress)
         except ServerError as error:

@@ -23,8 +23,8 @@ from daq.messages import Text
 from daq.profiles.ascii import AsciiInput, AsciiProfile
 from daq.profiles.modbus import ModbusProfile
 from simulators.devices.ascii_unit import AsciiUnit
-from simulators.devices.dialects import Dialect, Lines, ModbusAscii, ModbusRtu, ModbusTcp
 from simulators.devices.faults import DEVICE_FAULTS, LinkFaults, LinkQuirks
+from simulators.devices.framing import Framing, ModbusAscii, ModbusRtu, ModbusTcp, TextLines
 from simulators.devices.modbus_unit import ModbusUnit
 from simulators.devices.server import LinkServer
 from simulators.devices.terminals import Actuator, Sensor
@@ -166,10 +166,10 @@ def _server(
 
 def _dialect(
     wirings: Sequence[Wiring], modbus: Mapping[int, ModbusUnit], lines: Sequence[AsciiUnit]
-) -> Dialect:
+) -> Framing:
     first = wirings[0]
     if isinstance(first.profile, AsciiProfile):
-        return Lines(lines, first.profile.terminator)
+        return TextLines(lines, first.profile.terminator)
     if first.framing == "tcp":
         return ModbusTcp(modbus, {w.device.unit_id for w in wirings if not w.transaction_numbers})
     return ModbusAscii(modbus) if first.framing == "ascii" else ModbusRtu(modbus)

@@ -3,7 +3,7 @@
 from daq.errors import InputError
 from daq.messages import Text
 from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutSettings
-from simulators.grout.cylinder import FAULTS, Design, GroutCylinder, Ring
+from simulators.grout.cylinder import FAULTS, CylinderDesign, GroutCylinder, RingDesign
 
 __all__ = ["FAULTS", "build_plant"]
 
@@ -12,11 +12,11 @@ def build_plant(settings: GroutSettings, fault: str | None, seed: int) -> GroutC
     if not (model := settings.build()):
         raise InputError(Text("the simulator needs the soil, cylinder, grout and injection tables"))
     rings = {
-        name: Ring(ring.gauges, ring.radius, ring.pressure_per_strain)
+        name: RingDesign(ring.gauges, ring.radius, ring.pressure_per_strain)
         for name, ring in settings.gauged_rings().items()
     }
     grout, inner, outer = model.grout, rings.get("inner"), rings.get("outer")
-    design = Design(
+    design = CylinderDesign(
         model.cavity, grout.biot, grout.coefficient, inner, outer, TRANSDUCER, REGULATOR, VENT
     )
     return GroutCylinder(design, fault, seed)

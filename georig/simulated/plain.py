@@ -4,14 +4,16 @@ import math
 
 from daq.hardware import Channel
 from rig.core.settings import RigSettings
-from simulators.plain import Waves
+from simulators.plain import SineWavePlant
 
 FAULTS = ()
 _SMALL = (0.0, 2e-3)  # in SI, where no span is stated: within a dial's or a gauge's range
 
 
-def build_plant(settings: RigSettings, fault: str | None, seed: int) -> Waves:
-    return Waves({name: _span(channel) for name, channel in settings.channels.items()}, seed)
+def build_plant(settings: RigSettings, fault: str | None, seed: int) -> SineWavePlant:
+    return SineWavePlant(
+        {name: _span(channel) for name, channel in settings.channels.items()}, seed
+    )
 
 
 def _span(channel: Channel) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from daq.calibration.amounts import describe, read_amount
 from daq.calibration.circuits import CurrentLoop
 from daq.calibration.fitting import (
     FITTED_TYPES,
-    Fit,
+    CalibrationFit,
     ReferencePoint,
     fit_calibration,
     fit_factor,
@@ -35,7 +35,7 @@ _POOR_FIT = 0.01  # of the span of the references
 
 
 @dataclass(frozen=True)
-class Result:
+class CalibrationResult:
     table: Sequence[str]  # the path of the table in the rig file
     keys: dict[str, Any]
     findings: Findings
@@ -101,7 +101,7 @@ class Calibrator:
         self.points.append(ReferencePoint(reference, mean, noise))
         return self.points[-1]
 
-    def fit(self) -> Result:
+    def fit(self) -> CalibrationResult:
         if self.group:
             return self._fit_group(self.group)
         old = self._first.calibration
@@ -113,7 +113,9 @@ class Calibrator:
             degree=self._degree,
             resistor=old.resistor if isinstance(old, CurrentLoop) else None,
         )
-        return Result(["channels", self._name, "calibration"], fit.keys, self._findings(fit))
+        return CalibrationResult(
+            ["channels", self._name, "calibration"], fit.keys, self._findings(fit)
+        )
 
     def _choose_kind(self, asked: str | None) -> str:
         old = self._first.calibration
@@ -166,14 +168,16 @@ class Calibrator:
             )
         return list(values if self.group else raw)
 
-    def _fit_group(self, group: CalibrationGroup) -> Result:
+    def _fit_group(self, group: CalibrationGroup) -> CalibrationResult:
         factor, fitted = fit_factor(self.points)
         above, below = group.reference.si, self.reading_quantity.si
         written = f"{factor * below.size / above.size:.6g} {above.symbol}/{below.symbol}"
-        fit = Fit({group.key: written}, fitted)
-        return Result(group.table.split("."), {**fit.keys, **group.fixed}, self._findings(fit))
+        fit = CalibrationFit({group.key: written}, fitted)
+        return CalibrationResult(
+            group.table.split("."), {**fit.keys, **group.fixed}, self._findings(fit)
+        )
 
-    def _findings(self, fit: Fit) -> Findings:
+    def _findings(self, fit: CalibrationFit) -> Findings:
         quantity, references = self.quantity or q.NUMBER, [p.reference for p in self.points]
         span = max(references) - min(references)
         # Rounding noise in a perfect fit would otherwise show as 1e-12.

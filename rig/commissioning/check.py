@@ -15,7 +15,7 @@ from daq.flags import Flag
 from daq.hardware import Channel
 from daq.messages import NO_VALUE, Amount, Text
 from daq.quantities import Quantity
-from rig.commissioning.sampling import Sampler, Samples
+from rig.commissioning.sampling import DeviceSampler, DeviceSamples
 from rig.commissioning.warnings import doubts_in_file, overloaded_links
 from rig.commissioning.word_order import likelier_order
 from rig.config.rig import Rig
@@ -38,7 +38,7 @@ _ADVICE = {
 }
 
 
-async def check_rig(sampler: Sampler) -> tuple[Findings, dict[str, Samples]]:
+async def check_rig(sampler: DeviceSampler) -> tuple[Findings, dict[str, DeviceSamples]]:
     """The devices are taken in turn, so that each poll is timed on an idle bus."""
     rig = sampler.rig
     wirings = wire_up(rig.settings, rig.folder, rig.source)
@@ -64,7 +64,7 @@ async def check_rig(sampler: Sampler) -> tuple[Findings, dict[str, Samples]]:
 
 @contextlib.asynccontextmanager
 async def follow_devices(
-    sampler: Sampler, samples: dict[str, Samples]
+    sampler: DeviceSampler, samples: dict[str, DeviceSamples]
 ) -> AsyncIterator[Callable[[], None]]:
     """Keeps `samples` fresh. A slow device does not hold back the others.
 
@@ -91,7 +91,9 @@ async def follow_devices(
         await asyncio.gather(*followers, return_exceptions=True)
 
 
-async def watch_rig(sampler: Sampler, samples: dict[str, Samples]) -> AsyncGenerator[Table, None]:
+async def watch_rig(
+    sampler: DeviceSampler, samples: dict[str, DeviceSamples]
+) -> AsyncGenerator[Table, None]:
     """The channels, a few times a second."""
     async with follow_devices(sampler, samples) as check:
         while True:
@@ -120,7 +122,9 @@ def _swapped(name: str, order: str) -> Text:
 
 
 def _devices(
-    wirings: Mapping[str, Wiring], samples: Mapping[str, Samples], poll_times: Mapping[str, float]
+    wirings: Mapping[str, Wiring],
+    samples: Mapping[str, DeviceSamples],
+    poll_times: Mapping[str, float],
 ) -> Table:
     rows: list[list[Cell]] = []
     for name, wiring in wirings.items():
@@ -144,7 +148,7 @@ def _devices(
     return Table(Text("Devices"), [(heading, None) for heading in headings], rows)
 
 
-def _channels(rig: Rig, samples: Mapping[str, Samples]) -> Table:
+def _channels(rig: Rig, samples: Mapping[str, DeviceSamples]) -> Table:
     channels = rig.settings.channels
     latest = [latest_of(name, channel, samples) for name, channel in channels.items()]
     values, flags = np.empty((len(latest), 1)), np.empty((len(latest), 1), np.uint8)
@@ -162,7 +166,9 @@ def _channels(rig: Rig, samples: Mapping[str, Samples]) -> Table:
     return Table(Text("Channels"), [(heading, None) for heading in headings], rows)
 
 
-def latest_of(name: str, channel: Channel, samples: Mapping[str, Samples]) -> tuple[float, Flag]:
+def latest_of(
+    name: str, channel: Channel, samples: Mapping[str, DeviceSamples]
+) -> tuple[float, Flag]:
     if not channel.device:
         return math.nan, Flag.NOT_SAMPLED
     sampled = samples[channel.device]

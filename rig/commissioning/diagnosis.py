@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import tomlkit
 
 from daq.drivers.contract import LinkError
-from daq.drivers.failures import Failure, Symptom
+from daq.drivers.failures import RequestFailure, Symptom
 from daq.drivers.ports import serial_ports
 from daq.drivers.wiring import Wiring, wire_up
 from daq.errors import InputError
@@ -15,7 +15,7 @@ from daq.hardware import Device
 from daq.messages import Text, joined
 from daq.profiles.modbus import ModbusInput, ModbusOutput
 from rig.commissioning import advice
-from rig.commissioning.sampling import Sampler, Samples
+from rig.commissioning.sampling import DeviceSampler, DeviceSamples
 from rig.config.rig import Rig
 
 Remedy = Mapping[str, bool | int | str]  # keys of a [devices.NAME] table, as a rig file has them
@@ -26,14 +26,16 @@ _WORTH_TRYING = (Symptom.SILENT, Symptom.SILENT_BEHIND_GATEWAY, Symptom.REFUSAL)
 
 
 @dataclass(frozen=True)
-class Diagnosis:
+class DeviceDiagnosis:
     device: str
     problem: str  # what failed; empty if georig copes as it is
     advice: Text | None
     remedy: Remedy = field(default_factory=dict)
 
 
-async def diagnose(sampler: Sampler, samples: Mapping[str, Samples]) -> list[Diagnosis]:
+async def diagnose(
+    sampler: DeviceSampler, samples: Mapping[str, DeviceSamples]
+) -> list[DeviceDiagnosis]:
     """One for each device that has trouble. A silent one is tried again with other keys."""
     rig = sampler.rig
     found = [
@@ -43,7 +45,7 @@ async def diagnose(sampler: Sampler, samples: Mapping[str, Samples]) -> list[Dia
     return [diagnosis for diagnosis in found if diagnosis]
 
 
-def refuse_failing(rig: Rig, diagnoses: Sequence[Diagnosis]) -> None:
+def refuse_failing(rig: Rig, diagnoses: Sequence[DeviceDiagnosis]) -> None:
     lines = [
         joined(
             [
@@ -59,40 +61,44 @@ def refuse_failing(rig: Rig, diagnoses: Sequence[Diagnosis]) -> None:
         raise InputError(joined(lines, "\n"), source=rig.source)
 
 
-async def _diagnose(sampler: Sampler, wiring: Wiring, sampled: Samples) -> Diagnosis | None:
+async def _diagnose(
+    sampler: DeviceSampler, wiring: Wiring, sampled: DeviceSamples
+) -> DeviceDiagnosis | None:
     name, failure = wiring.name, _failure(wiring, sampled)
-    symptom = failure.symptom if isinstance(failure, Failure) else None
+    symptom = failure.symptom if isinstance(failure, RequestFailure) else None
     problem = str(failure or "")
     if failure and not sampled.problem and sampled.troubles:
         problem = f"{', '.join(sampled.troubles)}: {problem}"
     if cure := _plain_to_see(wiring, sampled, sampler.rig):
         seen, remedy = cure
-        return Diagnosis(name, problem, advice.cure(seen, name, _written(remedy)), remedy)
+        return DeviceDiagnosis(name, problem, advice.cure(seen, name, _written(remedy)), remedy)
     if not failure:
         return None
     if symptom in _PORT_TROUBLES:
-        return Diagnosis(name, problem, advice.on_port(symptom, serial_ports()))
+        return DeviceDiagnosis(name, problem, advice.on_port(symptom, serial_ports()))
     if symptom in _WORTH_TRYING and not wiring.streaming:
         for remedy in _worth_trying(wiring, sampled, symptom, sampler.rig):
             if await sampler.answers_with(name, remedy, list(sampled.troubles)):
                 words = advice.proven if remedy else advice.now_and_then
                 remedy = remedy or _RETRIES
-                return Diagnosis(name, problem, words(name, _written(remedy)), remedy)
+                return DeviceDiagnosis(name, problem, words(name, _written(remedy)), remedy)
     if sampler.rig.settings.simulated and symptom is Symptom.NO_SERVICE:
-        return Diagnosis(name, problem, Text("Is `georig simulate` running?"))
+        return DeviceDiagnosis(name, problem, Text("Is `georig simulate` running?"))
     partly = bool(sampled.troubles and not sampled.problem)
     likely = advice.likely(symptom, wiring, partly) if symptom else None
-    return Diagnosis(name, problem, likely)
+    return DeviceDiagnosis(name, problem, likely)
 
 
-def _failure(wiring: Wiring, sampled: Samples) -> LinkError | None:
+def _failure(wiring: Wiring, sampled: DeviceSamples) -> LinkError | None:
     flags = {flag for readings in sampled.channels.values() for _, flag in readings}
     if wiring.streaming and wiring.has_serial_line and flags == {Flag.BAD_FRAME}:
-        return Failure("what it sends makes no sense", Symptom.GARBLED)
+        return RequestFailure("what it sends makes no sense", Symptom.GARBLED)
     return sampled.problem or next(iter(sampled.troubles.values()), None)
 
 
-def _plain_to_see(wiring: Wiring, sampled: Samples, rig: Rig) -> tuple[Symptom, Remedy] | None:
+def _plain_to_see(
+    wiring: Wiring, sampled: DeviceSamples, rig: Rig
+) -> tuple[Symptom, Remedy] | None:
     seen = sampled.symptoms
     if Symptom.ECHO in seen and not any(device.echo for device in _on_its_link(wiring, rig)):
         return Symptom.ECHO, {"echo": True}
@@ -106,7 +112,9 @@ def _plain_to_see(wiring: Wiring, sampled: Samples, rig: Rig) -> tuple[Symptom, 
     return None
 
 
-def _worth_trying(wiring: Wiring, sampled: Samples, symptom: Symptom, rig: Rig) -> Iterator[Remedy]:
+def _worth_trying(
+    wiring: Wiring, sampled: DeviceSamples, symptom: Symptom, rig: Rig
+) -> Iterator[Remedy]:
     silent = symptom is not Symptom.REFUSAL
     if silent and not wiring.retries:
         yield {}  # or a fault that comes and goes would be put down to whatever is tried first

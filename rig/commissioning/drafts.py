@@ -30,7 +30,7 @@ _HEADING = "# Edit it here, or under Set-up on georig's page.\n"
 
 
 @dataclass(frozen=True)
-class Change:
+class FileChange:
     path: Path
     old: str
     new: str
@@ -42,11 +42,11 @@ class Change:
 
 
 @dataclass
-class Review:
+class DraftReview:
     errors: list[InputError] = field(default_factory=list)
     procedure_errors: list[InputError] = field(default_factory=list)
     rig: Rig | None = None  # if there are no errors
-    changes: list[Change] = field(default_factory=list)  # the rig file is the last
+    changes: list[FileChange] = field(default_factory=list)  # the rig file is the last
     plan: Sequence[Step] = ()
     warnings: Sequence[Text] = ()
 
@@ -68,8 +68,8 @@ class RigFile:
                 found[name] = as_json(parse_toml(read_text(path), path.name))
         return found
 
-    def review(self, data: Tables, procedure: Tables | None, today: datetime.date) -> Review:
-        review, source = Review(), str(self.path)
+    def review(self, data: Tables, procedure: Tables | None, today: datetime.date) -> DraftReview:
+        review, source = DraftReview(), str(self.path)
         settings = discovery.load(data.get("kind"), "kind", source).KIND.Settings
         review.errors = errors_in(settings, data)
         review.procedure_errors = [] if procedure is None else errors_in(ProcedureFile, procedure)
@@ -85,7 +85,7 @@ class RigFile:
         return review
 
     def _try_out(
-        self, review: Review, data: Tables, procedure: Tables | None, today: datetime.date
+        self, review: DraftReview, data: Tables, procedure: Tables | None, today: datetime.date
     ) -> None:
         """With all the checks that `georig check` and `serve` make of a file."""
         old, source = _text_of(self.path), str(self.path)
@@ -98,9 +98,9 @@ class RigFile:
             review.plan = rig.kind.procedure(folder).plan()
             untested = rig.kind.untested_limits(folder) or ()
         review.rig, review.warnings = rig, [*doubts_in_file(rig, wirings, today), *untested]
-        review.changes = [c for c in (own, Change(self.path, old, new)) if c and c.old != c.new]
+        review.changes = [c for c in (own, FileChange(self.path, old, new)) if c and c.old != c.new]
 
-    def _own_procedure(self, data: Tables, procedure: Tables) -> Change | None:
+    def _own_procedure(self, data: Tables, procedure: Tables) -> FileChange | None:
         """A changed procedure that is not the rig's own becomes one, and `data` then names it."""
         name = data.get("programme", {}).get("procedure", "")
         if not (path := self._procedure_paths(data["kind"]).get(name)):
@@ -109,14 +109,14 @@ class RigFile:
         if procedure == (before := as_json(parse_toml(old, path.name))):
             return None
         if name.lower().endswith(".toml") and self._holds(name):
-            return Change(path, old, edited(old, procedure, path.name))
+            return FileChange(path, old, edited(old, procedure, path.name))
         if procedure["title"] == before.get("title"):  # it no longer is what the standard says
             procedure = procedure | {"title": f"{procedure['title']}, changed"}
         names = (f"{_OWN}/own-{number}.toml" for number in itertools.count(1))
         name = data["programme"]["procedure"] = next(
             name for name in names if not (self.folder / name).exists()
         )
-        return Change(self.folder / name, "", edited(old, procedure, path.name))
+        return FileChange(self.folder / name, "", edited(old, procedure, path.name))
 
     def _holds(self, name: str) -> bool:
         """Nothing outside the rig's folder is ever written."""
@@ -124,7 +124,7 @@ class RigFile:
         return is_plain and (self.folder / name).resolve().is_relative_to(self.folder.resolve())
 
     @contextlib.contextmanager
-    def _folder_with(self, own: Change | None) -> Iterator[Path]:
+    def _folder_with(self, own: FileChange | None) -> Iterator[Path]:
         if own is None:
             yield self.folder
             return

@@ -12,7 +12,7 @@ from daq.drivers.contract import LinkError
 from daq.messages import Amount, Text
 from daq.quantities import FREQUENCY
 from daq.rows import Floats
-from rig.commissioning.sampling import Sampler
+from rig.commissioning.sampling import DeviceSampler
 from rig.config.rig import Rig
 from rig.core.quality import listed
 
@@ -24,7 +24,7 @@ _MATTERS = 0.1  # of what a gauge may wander before a test
 _LOOKS_LIKE_DRIFT = 0.2  # Hz
 
 
-async def hum_warnings(sampler: Sampler) -> list[Text]:
+async def hum_warnings(sampler: DeviceSampler) -> list[Text]:
     """Call it once the devices have been opened. Those that share a link are read in turn."""
     links: dict[str, list[str]] = {}
     for name, driver in sampler.drivers.items():
@@ -43,7 +43,7 @@ async def hum_warnings(sampler: Sampler) -> list[Text]:
     ]
 
 
-async def _burst(sampler: Sampler, device: str, longest: float) -> tuple[Floats, Floats]:
+async def _burst(sampler: DeviceSampler, device: str, longest: float) -> tuple[Floats, Floats]:
     """The times, and a row of raw values for each. A slow device is given longer."""
     driver, clock, gaps = sampler.drivers[device], sampler.clock, random.Random(0)
     began, rows, changes = clock.now(), list[list[float]](), np.zeros(len(driver.inputs))

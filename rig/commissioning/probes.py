@@ -11,7 +11,7 @@ from daq.drivers.wiring import wire_up
 from daq.errors import MISSING, InputError
 from daq.hardware import Hardware
 from daq.profiles import load_profile, shipped_profiles
-from daq.profiles.base import Point, Profile, each_point, find_point
+from daq.profiles.base import Profile, ProfilePoint, each_point, find_point
 from daq.quantities import NUMBER
 from daq.settings import validate
 from rig.commissioning.drafts import Tables
@@ -41,7 +41,7 @@ def tables_in(data: Mapping[str, Any], key: str) -> dict[str, Tables]:
 
 
 @dataclass(frozen=True)
-class Probes:
+class ProbeRigs:
     """A probe reads raw values: whatever the draft says of calibrations is left out."""
 
     data: Tables
@@ -128,7 +128,7 @@ class Probes:
         return rig
 
 
-def _idle(point: Point) -> Tables:
+def _idle(point: ProfilePoint) -> Tables:
     if not point.span or read_unit(point.unit or "")[0] == NUMBER:
         return {"safe": False}
     ends = [f"{end:g} {point.unit}" for end in point.span]

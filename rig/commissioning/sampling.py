@@ -22,7 +22,7 @@ _BETWEEN_TRIALS = 0.5  # seconds; as long as any pause that is tried
 
 
 @dataclass
-class Samples:
+class DeviceSamples:
     """What one device gave: for each channel, its raw values and their flags."""
 
     channels: dict[str, list[tuple[float, Flag]]]
@@ -34,16 +34,16 @@ class Samples:
 
 
 @dataclass
-class Sampler:
+class DeviceSampler:
     rig: Rig
     clock: Clock
     drivers: Mapping[str, Driver]
     _opened: set[str] = field(default_factory=set)
 
-    async def sample(self, device: str, *, polls: int = 1, seconds: float = 0.0) -> Samples:
+    async def sample(self, device: str, *, polls: int = 1, seconds: float = 0.0) -> DeviceSamples:
         """At least `polls` readings, and on for `seconds`. Ends at the first failure."""
         driver = self.drivers[device]
-        samples = Samples({name: [] for name in driver.inputs})
+        samples = DeviceSamples({name: [] for name in driver.inputs})
         try:
             if device not in self._opened:
                 await driver.open()
@@ -83,13 +83,13 @@ class Sampler:
         hardware = settings.model_copy(update=changes)
         driver = build_drivers(hardware, self.rig.folder, self.rig.source, self.clock)[device]
         try:
-            trial = Sampler(self.rig, self.clock, {device: driver})
+            trial = DeviceSampler(self.rig, self.clock, {device: driver})
             sampled = await trial.sample(device, polls=_TRIAL_POLLS)
         finally:
             await driver.close()
         return not (sampled.problem or sampled.troubles)
 
-    def refuse_unreachable(self, samples: Mapping[str, Samples]) -> None:
+    def refuse_unreachable(self, samples: Mapping[str, DeviceSamples]) -> None:
         settings = self.rig.settings
         problems = [
             settings.device_problem(name, str(sampled.problem))
@@ -100,7 +100,7 @@ class Sampler:
             hints = [Text("is `georig simulate` running?")] if settings.simulated else []
             raise InputError(joined([*problems, *hints], "; "), source=self.rig.source)
 
-    async def _gather(self, device: str, samples: Samples, polls: int, until: float) -> None:
+    async def _gather(self, device: str, samples: DeviceSamples, polls: int, until: float) -> None:
         driver, settings = self.drivers[device], self.rig.settings
         period = 1 / settings.device_rate(device)
         # On a channel that a streaming device leaves out, or garbles:
@@ -117,7 +117,7 @@ class Sampler:
             elif now < until:
                 await asyncio.sleep(min(period, 0.1))
 
-    async def _read(self, driver: Driver, samples: Samples) -> None:
+    async def _read(self, driver: Driver, samples: DeviceSamples) -> None:
         began, first = self.clock.now(), not any(samples.channels.values())
         reading = await driver.read()
         if not first:  # which may have found the bus rested, and so skipped a pause
@@ -130,13 +130,13 @@ class Sampler:
 
 
 @contextlib.asynccontextmanager
-async def open_sampler(rig: Rig, clock: Clock) -> AsyncIterator[Sampler]:
+async def open_sampler(rig: Rig, clock: Clock) -> AsyncIterator[DeviceSampler]:
     """A device is connected when it is first sampled. The caller holds the endpoints."""
     drivers = build_drivers(rig.settings, rig.folder, rig.source, clock)
     async with contextlib.AsyncExitStack() as opened:
         for driver in drivers.values():
             opened.push_async_callback(driver.close)
-        yield Sampler(rig, clock, drivers)
+        yield DeviceSampler(rig, clock, drivers)
 
 
 def devices_of(rig: Rig, channels: Collection[str]) -> list[str]:

@@ -12,7 +12,7 @@ from rig.config import discovery
 from rig.contract.kind import Kind
 from rig.control.configured import configured_interlocks
 from rig.control.controller import Controller
-from rig.control.setup import Setup
+from rig.control.controller_config import ControllerConfig
 from rig.core.settings import RigSettings
 
 FILE_NAME = "rig.toml"
@@ -30,12 +30,12 @@ class Rig:
     def settings(self) -> RigSettings:
         return self.kind.settings
 
-    def control_setup(self) -> Setup:
+    def control_setup(self) -> ControllerConfig:
         """Raises InputError for an interlock that cannot be built."""
         kind, columns = self.kind, self.kind.live_columns()
         measurement = kind.measurement(columns)
         listed = configured_interlocks(self.settings.interlocks, measurement.series, self.source)
-        return Setup(
+        return ControllerConfig(
             settings=self.settings,
             columns=columns,
             measurement=measurement,

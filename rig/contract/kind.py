@@ -10,7 +10,7 @@ from daq.messages import Text, joined
 from daq.quantities import NUMBER, Quantity
 from daq.rows import Column
 from daq.schema import Setting, settings_of
-from rig.contract.loading import Loading
+from rig.contract.loading import LoadSensing
 from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
@@ -21,7 +21,7 @@ from rig.core.settings import RigSettings
 from rig.pipeline.chain import Measurement, Pipeline
 from rig.pipeline.conditioning import Conditioner
 from rig.pipeline.cross_checks import CrossCheck, CrossChecks
-from rig.pipeline.record import AS_RECORDED, Record
+from rig.pipeline.run_info import AS_RECORDED, RunInfo
 from rig.pipeline.stage import SET_POINT, STEP, Analysis, Series, Stage
 
 CRITERIA = "interpretation.criteria"
@@ -36,7 +36,7 @@ class TimePlot:
 
 
 @dataclass(frozen=True)
-class Spot:
+class DrawingLabel:
     """Where the drawing shows a series' value: the middle of a label 100 by 24."""
 
     series: str
@@ -55,11 +55,11 @@ class Drawing:
     """
 
     shapes: str
-    spots: Sequence[Spot]
+    spots: Sequence[DrawingLabel]
 
     @classmethod
     def with_leaders(
-        cls, shapes: str, led: Sequence[tuple[Spot, str]], series: Collection[str]
+        cls, shapes: str, led: Sequence[tuple[DrawingLabel, str]], series: Collection[str]
     ) -> "Drawing":
         """Each spot whose series the rig has, with the SVG path that leads to it, if any."""
         shown = [(spot, path) for spot, path in led if spot.series in series]
@@ -171,7 +171,7 @@ class Kind(ABC):
     def jogs(self) -> Sequence[Jog]:
         return ()
 
-    def loading(self) -> Loading | None:
+    def loading(self) -> LoadSensing | None:
         """None for a rig that carries no load."""
         return None
 
@@ -247,14 +247,14 @@ class Kind(ABC):
             for name, series in self.recorded_series().items()
         ]
 
-    def measurement(self, columns: Sequence[Column], record: Record = AS_RECORDED) -> Measurement:
+    def measurement(self, columns: Sequence[Column], record: RunInfo = AS_RECORDED) -> Measurement:
         recorded, before, measurer = self._series_of(columns), self.pre_checks(), self.measurer()
         known = [*recorded, *(series for stage in [*before, measurer] for series in stage.series)]
         checks = CrossChecks(self.cross_checks(), self.settings, known, record)
         conditioner = Conditioner(self.settings, columns, record.reversed)
         return Measurement(conditioner, recorded, [*before, checks, measurer], checks)
 
-    def pipeline(self, columns: Sequence[Column], record: Record = AS_RECORDED) -> Pipeline:
+    def pipeline(self, columns: Sequence[Column], record: RunInfo = AS_RECORDED) -> Pipeline:
         return Pipeline(self.measurement(columns, record), self.analysis(), self.settings, record)
 
     def _series_of(self, columns: Sequence[Column]) -> list[Series]:

@@ -14,7 +14,7 @@ class MayBeLoaded(Refused):
 
 
 @dataclass(frozen=True)
-class Loading:
+class LoadSensing:
     quantity: Quantity
     measures: Mapping[str, float]  # channels, the main one first, each with its factor to a load
     followers: Sequence[str]  # channels that rise with the load, if they move at all

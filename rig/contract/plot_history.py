@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from daq.history import History
+from daq.plot_store import PlotStore
 from daq.rows import Event
 from rig.contract.kind import Kind
 from rig.core import events
 from rig.pipeline.stage import Frame
 
 
-class PlotHistory(History):
+class PlotHistory(PlotStore):
     """Starts again at the zeroing before the first step: raw dials would dwarf a settlement."""
 
     def __init__(self, kind: Kind) -> None:

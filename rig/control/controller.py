@@ -11,10 +11,10 @@ from daq.messages import Text
 from daq.rows import Block, Event
 from daq.runfile import END
 from rig.control.alarms import Alarms, Condition
+from rig.control.controller_config import ControllerConfig
 from rig.control.jogs import Jog, Jogger
 from rig.control.procedure import Procedure, Refused, Values
 from rig.control.recovery import WorkedRows
-from rig.control.setup import Setup
 from rig.control.states import DRIVEN_BY_PROCEDURE, LABELS, State
 from rig.control.typed import TypedReadings
 from rig.control.watch import watch
@@ -39,7 +39,7 @@ class Controller:
     Where someone `attends` the rig, a resumable run stays open after a trip.
     """
 
-    def __init__(self, setup: Setup, *, attended: bool = False) -> None:
+    def __init__(self, setup: ControllerConfig, *, attended: bool = False) -> None:
         self.setup, self.columns, self.measurement = setup, setup.columns, setup.measurement
         self.readings = setup.new_readings()
         self.procedure: Procedure | None = None  # while a run is open

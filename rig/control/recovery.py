@@ -5,8 +5,8 @@ from collections import deque
 import numpy as np
 
 from daq.rows import Floats
+from rig.control.controller_config import ControllerConfig
 from rig.control.readings import Observer
-from rig.control.setup import Setup
 from rig.pipeline.stage import Frame
 
 _MOST_ROWS = 5000
@@ -16,7 +16,7 @@ _BESIDE = 3  # rows before and after a stroke, in which a value settles
 class WorkedRows:
     """The rests are left out, so that a long hold does not push the loading out of memory."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: ControllerConfig) -> None:
         self._setup, self._names = setup, list(setup.measurement.series)
         self._rows: deque[tuple[float, Floats]] = deque(maxlen=_MOST_ROWS)
 

@@ -7,9 +7,9 @@ from analysis.sensors.diagnosis import Reason
 from daq.flags import Flag
 from daq.messages import Text
 from rig.control.alarms import Condition
+from rig.control.controller_config import ControllerConfig
 from rig.control.quality import FLAG_LABELS
 from rig.control.readings import Readings
-from rig.control.setup import Setup
 
 # The device answers, so there is no lost reply to wait for.
 _SENSOR_FAULTS = {Flag.OVERLOAD, Flag.OUT_OF_RANGE, Flag.OPEN_CIRCUIT}
@@ -25,7 +25,7 @@ class Seen:
     protective: dict[str, float] | None = None  # outputs, while an interlock protects the rig
 
 
-def watch(setup: Setup, readings: Readings, flags: Mapping[str, int]) -> Seen:
+def watch(setup: ControllerConfig, readings: Readings, flags: Mapping[str, int]) -> Seen:
     """`flags` are those of the channels."""
     seen = Seen()
     for name, flag in flags.items():
@@ -53,7 +53,7 @@ def watch(setup: Setup, readings: Readings, flags: Mapping[str, int]) -> Seen:
 
 
 def _note_fault(
-    seen: Seen, name: str, setup: Setup, readings: Readings, flags: Mapping[str, int]
+    seen: Seen, name: str, setup: ControllerConfig, readings: Readings, flags: Mapping[str, int]
 ) -> None:
     channels, flag = setup.settings.channels, Flag(flags[name])
     device = channels[name].device

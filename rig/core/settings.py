@@ -11,7 +11,7 @@ from daq.errors import InputError
 from daq.fields import ChoiceLabels
 from daq.hardware import Hardware
 from daq.messages import Language, Text
-from daq.outlet_settings import InfluxSettings, MqttSettings
+from daq.publisher_settings import InfluxSettings, MqttSettings
 from daq.quantities import FORCE, MOVEMENT, Quantity, UnitSystem
 from daq.settings import Duration, Force, Frequency, Movement, Section
 from rig.core.details import Details

@@ -8,7 +8,7 @@ from daq.rows import Block, Column, Floats
 from rig.core.quality import SensorFault
 from rig.kinds.pile.kind import PileTest
 from rig.kinds.pile.settings import PileSettings
-from rig.pipeline.record import Record
+from rig.pipeline.run_info import RunInfo
 from rig.pipeline.stage import Frame
 
 
@@ -23,7 +23,7 @@ def cross_checked(
     }
     settings = PileSettings.model_validate({"kind": "pile", "name": "Table", "channels": channels})
     columns = [Column(name, unit) for name, unit in units.items()]
-    measurement = PileTest(settings).measurement(columns, Record(is_timed=False, rows=len(load)))
+    measurement = PileTest(settings).measurement(columns, RunInfo(is_timed=False, rows=len(load)))
     values = np.column_stack([load, dials])
     times, flags = np.arange(len(load), dtype=float), np.zeros(values.shape, np.uint8)
     return measurement.feed(Block(times, values, flags)), measurement.cross_checks.faults()

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.loadtest.cleaning import NO_LOAD
 from analysis.loadtest.creep import final_creep_rate
-from analysis.loadtest.history import History, points_of
+from analysis.loadtest.history import LoadHistory, points_of
 from analysis.loadtest.hold import Hold, HoldState
 from analysis.loadtest.smoothing import median_of
 from daq.messages import Amount, Text
@@ -39,7 +39,7 @@ _STATES = {
 
 
 def step_findings(
-    log: HoldLog, history: History, tabled: Sequence[Series], label: Text, downward: bool = True
+    log: HoldLog, history: LoadHistory, tabled: Sequence[Series], label: Text, downward: bool = True
 ) -> Findings:
     """Its tables are the steps and then the readings. `label` is the word for the movement."""
     if history.is_imported and len(gauges := log.settings.head_gauges) == 1:
@@ -57,7 +57,7 @@ def step_findings(
     )
 
 
-def step_results(history: History, movement: str) -> list[dict[str, Any]]:
+def step_results(history: LoadHistory, movement: str) -> list[dict[str, Any]]:
     return [
         {
             "step": number,
@@ -92,7 +92,7 @@ def procedure_values(procedure: Mapping[str, str]) -> list[Value]:
     return values
 
 
-def measured_traces(history: History) -> list[Trace]:
+def measured_traces(history: LoadHistory) -> list[Trace]:
     """Load as x and movement as y. Of many readings, only the ends of the holds are marked."""
     rows, label = history.readings, Text("Measured")
     if history.is_imported and len(rows) <= _MOST_MARKED:
@@ -132,7 +132,7 @@ def rate_figure(log: HoldLog) -> Figure:
     )
 
 
-def _numbered(history: History) -> list[tuple[int, Hold]]:
+def _numbered(history: LoadHistory) -> list[tuple[int, Hold]]:
     """A table's steps are counted from its first load."""
     if not history.is_imported:
         return [(step.number, step) for step in history.steps if step.number]
@@ -171,7 +171,7 @@ def _load_error(step: Hold) -> float:
     return error or math.nan  # a sheet that only repeats the planned load does not show it
 
 
-def _step_table(history: History, movement: str, label: Text) -> Table:
+def _step_table(history: LoadHistory, movement: str, label: Text) -> Table:
     columns = [
         (Text("Step"), None),
         (Text("Load"), FORCE),
@@ -212,7 +212,7 @@ def _step_table(history: History, movement: str, label: Text) -> Table:
     return Table(Text("Load steps"), columns, rows, remark, long=history.is_imported)
 
 
-def _step_remark(step: Hold, history: History) -> Text | None:
+def _step_remark(step: Hold, history: LoadHistory) -> Text | None:
     ended = _ENDINGS.get(step.ending or "") if step.number else _STATES.get(step.state)
     is_loaded = step.state is HoldState.COMPLETE and not history.is_unloaded(step.load)
     meant = step.target if step.number else median_of(step.readings.load.value[:_FIRST_ROWS])
@@ -222,7 +222,7 @@ def _step_remark(step: Hold, history: History) -> Text | None:
     return Text("{one}; {other}", one=ended, other=sagged) if ended else sagged
 
 
-def _reading_table(history: History, movement: str, series: Sequence[Series]) -> Table:
+def _reading_table(history: LoadHistory, movement: str, series: Sequence[Series]) -> Table:
     grain = {"N": 10.0, "m": 1e-6}
     rows: list[list[Cell]] = []
     is_thinned = False
@@ -246,7 +246,7 @@ def _reading_table(history: History, movement: str, series: Sequence[Series]) ->
     )
 
 
-def _creep_figure(history: History, downward: bool) -> Figure:
+def _creep_figure(history: LoadHistory, downward: bool) -> Figure:
     """Of the latest holds at a load that was not lower than the one before."""
     holds = [(n, step) for n, step in _numbered(history) if step.state is not HoldState.MOVING]
     before = [0.0, *(step.load for _, step in holds)]

@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from analysis.loadtest.history import Cycle, History
+from analysis.loadtest.history import Cycle, LoadHistory
 from analysis.loadtest.hold import HoldState
 from daq.messages import Text
 from daq.quantities import FORCE, MINUTES, MOVEMENT
 from rig.core.findings import Cell, Findings, Table
 
 
-def cycle_findings(history: History, movement: str, largest: Text) -> Findings:
+def cycle_findings(history: LoadHistory, movement: str, largest: Text) -> Findings:
     """`movement` is the stem of the results' key, and `largest` the column's heading."""
     cycles = [_summary(cycle, movement) for cycle in history.cycles]
     columns = [

@@ -2,21 +2,27 @@
 
 from collections.abc import Sequence
 
-from rig.contract.kind import Spot
+from rig.contract.kind import DrawingLabel
 
 _ROW, _DOT = 27, 18  # from one label to the next, and from one dot to the next
 _MOST_LABELS, _DOTS_A_ROW = 4, 6
 
 
-def dial_spots(dials: Sequence[str], x: float, y: float, leader: str) -> list[tuple[Spot, str]]:
+def dial_spots(
+    dials: Sequence[str], x: float, y: float, leader: str
+) -> list[tuple[DrawingLabel, str]]:
     """A column from (x, y) downward, with `leader` to the first. A single dial is its own mean."""
     if len(dials) < 2:
         return []
-    spots = [Spot(name, x, y + _ROW * n, name.rpartition("_")[2]) for n, name in enumerate(dials)]
+    spots = [
+        DrawingLabel(name, x, y + _ROW * n, name.rpartition("_")[2]) for n, name in enumerate(dials)
+    ]
     if len(dials) > _MOST_LABELS:
         left = x - _DOT * (_DOTS_A_ROW - 1) / 2
         spots = [
-            Spot(name, left + _DOT * (n % _DOTS_A_ROW), y + _DOT * (n // _DOTS_A_ROW), is_dot=True)
+            DrawingLabel(
+                name, left + _DOT * (n % _DOTS_A_ROW), y + _DOT * (n // _DOTS_A_ROW), is_dot=True
+            )
             for n, name in enumerate(dials)
         ]
     return [(spot, "" if n else leader) for n, spot in enumerate(spots)]

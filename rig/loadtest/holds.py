@@ -16,13 +16,13 @@ from daq.quantities import MOVEMENT_RATE
 from daq.rows import Event
 from daq.runfile import END
 from rig.core import events
-from rig.loadtest.logged import ThinnedRows
 from rig.loadtest.measurer import APPLIED_LOAD, JACK_LOAD, TILT
-from rig.loadtest.position import HOLD, HOLD_ENDED, HOLD_RESUMED, READING, Position
-from rig.loadtest.runaways import Row, Runaway, Runaways
+from rig.loadtest.position import HOLD, HOLD_ENDED, HOLD_RESUMED, READING, ProgrammePosition
+from rig.loadtest.runaways import Row, Runaway, RunawayLog
 from rig.loadtest.settings import JackSettings
 from rig.loadtest.steps import SLACK, Ending, HoldTimer, LoadStep
-from rig.pipeline.stage import SET_POINT, Frame, Series, Slip, Stage
+from rig.loadtest.thinned_rows import ThinnedRows
+from rig.pipeline.stage import SET_POINT, CorrectedSpan, Frame, Series, Stage
 
 MOVEMENT_RATE_SERIES = "movement_rate"
 
@@ -60,14 +60,14 @@ class HoldLog(Stage):
         self.latest = dict.fromkeys([TIME, *self.kept, *LOAD_BOUNDS, *MOVEMENT_BOUNDS], math.nan)
         self.imported = ThinnedRows(len(self.latest))  # its columns are the keys of `latest`
         self.programme: list[LoadStep] = []  # as first planned; empty in an imported run
-        self.position = Position()
+        self.position = ProgrammePosition()
         self.steps: list[StepLog] = []
         self.procedure: Mapping[str, str] = {}  # title, source, unverified
         self.under_way = False
-        self._runaway, self._runaways = runaway, Runaways(self.movement, settings.limits.runaway)
+        self._runaway, self._runaways = runaway, RunawayLog(self.movement, settings.limits.runaway)
         typed = [*settings.typed_gauges, *[APPLIED_LOAD] * settings.typed_load]
         self._typed_at = dict.fromkeys(typed, 0.0)  # when each last changed
-        self._read_typed_at, self._slips = dict(self._typed_at), list[Slip]()
+        self._read_typed_at, self._slips = dict(self._typed_at), list[CorrectedSpan]()
         self._open: StepLog | None = None
         self._kept_up = False
 
@@ -147,7 +147,7 @@ class HoldLog(Stage):
         if not wrong:
             return
         since = min([self.position.last_read or time, *wrong])
-        self._slips.append(Slip([*dials, TILT, MOVEMENT_RATE_SERIES], since, time))
+        self._slips.append(CorrectedSpan([*dials, TILT, MOVEMENT_RATE_SERIES], since, time))
         dials |= self._now(*MOVEMENT_BOUNDS)
         self._runaways.corrected(dials, count)
         step.rows[-1] = was | dials
@@ -156,7 +156,7 @@ class HoldLog(Stage):
     def _correct_load(self, step: StepLog, count: int, time: float) -> None:
         """A typed load stands until the next, so each reading since it was typed has the slip."""
         loads, since = self._now(APPLIED_LOAD, JACK_LOAD), self._read_typed_at[APPLIED_LOAD]
-        self._slips.append(Slip([*loads, *self.settings.load_measures()], since, time))
+        self._slips.append(CorrectedSpan([*loads, *self.settings.load_measures()], since, time))
         loads |= self._now(*LOAD_BOUNDS)
         self._runaways.load_corrected(loads, step.rows[-1][APPLIED_LOAD], count)
         step.rows = [row | loads if row[TIME] >= since - SLACK else row for row in step.rows]

@@ -10,7 +10,7 @@ from daq.errors import MISSING, InputError
 from daq.messages import Amount, Key, Text
 from daq.quantities import FORCE
 from rig.contract.kind import Kind, TimePlot
-from rig.contract.loading import Loading
+from rig.contract.loading import LoadSensing
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
 from rig.control.procedure import Field, Procedure
@@ -160,13 +160,13 @@ class JackKind(Kind):
         ]
         return [jog for jog in jogs if jog.outputs.keys() <= outputs.keys()]
 
-    def loading(self) -> Loading | None:
+    def loading(self) -> LoadSensing | None:
         settings = self.settings
         if not (settings.jack.capacity and (measures := settings.load_measures())):
             return None
         harmless = _HARMLESS * settings.most_load
         gauges, offset = settings.head_gauges, settings.jack.most_offset
-        return Loading(FORCE, measures, gauges, offset, harmless, by_hand=_GAUGES_BY_HAND)
+        return LoadSensing(FORCE, measures, gauges, offset, harmless, by_hand=_GAUGES_BY_HAND)
 
     def steadiness(self) -> dict[str, float]:
         return self.settings.steadiness()

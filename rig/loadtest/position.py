@@ -31,7 +31,7 @@ def _programme() -> TypeAdapter[list[LoadStep]]:
 
 
 @dataclass
-class Position:
+class ProgrammePosition:
     steps: list[LoadStep] = field(default_factory=list)
     index: int = 0  # from 1
     start_movement: float | None = None  # as the step began

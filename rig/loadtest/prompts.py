@@ -7,7 +7,7 @@ from daq.messages import Amount, Text
 from daq.quantities import FORCE, MINUTES, MOVEMENT, MOVEMENT_RATE, TIME
 from rig.control.procedure import Progress
 from rig.core import events
-from rig.loadtest.position import Position
+from rig.loadtest.position import ProgrammePosition
 from rig.loadtest.steps import Ending, HoldTimer, LoadStep
 
 _READ_NOW_FOR = 5.0  # seconds that the call to read stays up, where no typed reading ends it
@@ -26,8 +26,8 @@ ENDINGS: dict[Ending, Text] = {
 
 
 @dataclass(frozen=True)
-class Situation:
-    position: Position
+class PromptContext:
+    position: ProgrammePosition
     time: float
     load: float | None
     band: float
@@ -38,7 +38,7 @@ class Situation:
     wanted_movement: float | None  # at a constant speed
 
 
-def progress(now: Situation, step_label: Text) -> Progress:
+def progress(now: PromptContext, step_label: Text) -> Progress:
     position = now.position
     hold = position.hold if now.holding else None
     label, remaining = step_label, math.nan
@@ -77,7 +77,7 @@ def _hold_label(hold: HoldTimer) -> Text:
     return Text("Hold {load} until slower than {limit}", load=load, limit=limit)
 
 
-def _prompt(now: Situation, hold: HoldTimer | None) -> Text | None:
+def _prompt(now: PromptContext, hold: HoldTimer | None) -> Text | None:
     step = now.position.step
     if now.position.set_aside:
         if now.typed:
@@ -98,7 +98,7 @@ def _prompt(now: Situation, hold: HoldTimer | None) -> Text | None:
     return None
 
 
-def _reading_prompt(now: Situation, hold: HoldTimer) -> Text | None:
+def _reading_prompt(now: PromptContext, hold: HoldTimer) -> Text | None:
     if now.typed:
         due = now.time >= hold.began + hold.next_reading()
         over = hold.ending() and not hold.step.confirm
@@ -108,7 +108,7 @@ def _reading_prompt(now: Situation, hold: HoldTimer) -> Text | None:
     return Text("Read any dials now.") if now.by_hand and just_due else None
 
 
-def _pump_prompt(now: Situation, hold: HoldTimer | None) -> Text | None:
+def _pump_prompt(now: PromptContext, hold: HoldTimer | None) -> Text | None:
     step = now.position.step
     if now.wanted_movement is not None:
         wanted = Amount(now.wanted_movement, MOVEMENT)

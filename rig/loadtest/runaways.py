@@ -24,7 +24,7 @@ class Runaway:
     least: float  # the least movement since, under that load: a real runaway does not come back
 
 
-class Runaways:
+class RunawayLog:
     def __init__(self, movement: str, limit: float) -> None:
         self._movement, self._limit = movement, limit
         self._tripped: list[Runaway] = []

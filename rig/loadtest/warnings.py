@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analysis.loadtest.history import History
+from analysis.loadtest.history import LoadHistory
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT
 from rig.loadtest.holds import HoldLog
@@ -11,7 +11,7 @@ from rig.loadtest.measurer import APPLIED_LOAD
 _STILL_ON = 0.05  # of the highest load
 
 
-def cleaning_warnings(history: History, movement: Text) -> Iterator[Text]:
+def cleaning_warnings(history: LoadHistory, movement: Text) -> Iterator[Text]:
     """What was done to a table's readings. `movement` is the kind's word for it."""
     if not (cleaning := history.cleaning):
         return
@@ -28,7 +28,7 @@ def cleaning_warnings(history: History, movement: Text) -> Iterator[Text]:
         )
 
 
-def hold_warnings(log: HoldLog, history: History) -> Iterator[Text]:
+def hold_warnings(log: HoldLog, history: LoadHistory) -> Iterator[Text]:
     if not log.programme:
         return
     if log.position.by_pressure:

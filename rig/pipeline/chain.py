@@ -11,8 +11,8 @@ from rig.core.quality import SensorFault, fault_warnings
 from rig.core.settings import RigSettings
 from rig.pipeline.conditioning import Conditioner
 from rig.pipeline.cross_checks import CrossChecks
-from rig.pipeline.record import Record
-from rig.pipeline.spikes import WithoutSpikes
+from rig.pipeline.run_info import RunInfo
+from rig.pipeline.spikes import SpikeFilter
 from rig.pipeline.stage import Analysis, Frame, Series, Stage
 from rig.pipeline.statuses import marked
 
@@ -68,11 +68,11 @@ class Pipeline(Measurement):
     """The measurement with the models after it."""
 
     def __init__(
-        self, measurement: Measurement, analysis: Analysis, settings: RigSettings, record: Record
+        self, measurement: Measurement, analysis: Analysis, settings: RigSettings, record: RunInfo
     ) -> None:
         checks, measured = measurement.cross_checks, list(measurement.series.values())
         sampled = [name for name in checks.sources if checks.has_spikes(name)]
-        despiked = WithoutSpikes(analysis, sampled, settings.noise.spike, checks.longest_interval)
+        despiked = SpikeFilter(analysis, sampled, settings.noise.spike, checks.longest_interval)
         stages = [*measurement._stages, despiked if sampled else analysis]
         super().__init__(measurement._conditioner, measured, stages, checks)
         self.analysis, self._resolutions = analysis, settings.display.resolutions

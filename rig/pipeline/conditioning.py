@@ -12,7 +12,7 @@ from rig.core import events
 from rig.core.settings import RigSettings
 from rig.pipeline.stage import Frame
 from rig.pipeline.temperature import TemperatureCorrections
-from rig.pipeline.zeros import Zeros
+from rig.pipeline.zeros import ChannelZeros
 
 _GOOD, _NOT_SAMPLED = Flag.GOOD.value, Flag.NOT_SAMPLED.value
 _PAPERWORK = {"date", "serial", "due"}
@@ -39,7 +39,7 @@ class Conditioner:
             for index, channel in enumerate(self._channels)
             if channel.frozen_after
         }
-        self._zeros = Zeros(self._names)
+        self._zeros = ChannelZeros(self._names)
 
     def apply(self, event: Event) -> None:
         if event.kind in (events.ZEROING, events.ZEROING_LATE):

@@ -17,7 +17,7 @@ from rig.core import events
 from rig.core.quality import SensorFault
 from rig.core.settings import RigSettings
 from rig.pipeline.fault_log import FaultLog
-from rig.pipeline.record import Record
+from rig.pipeline.run_info import RunInfo
 from rig.pipeline.stage import STEP, Frame, Series, Stage
 
 
@@ -42,7 +42,7 @@ class CrossChecks(Stage):
         declared: Sequence[CrossCheck],
         settings: RigSettings,
         known: Sequence[Series],
-        record: Record,
+        record: RunInfo,
     ) -> None:
         """`known` has the run's columns, and the series that are derived from them."""
         self._labels, self._record = {series.name: series.label for series in known}, record

@@ -13,7 +13,7 @@ _BEFORE = 8  # steps; a power of two
 _IN_CACHE = 16384  # samples, which stay in the processor's cache
 
 
-class WithoutSpikes(Stage):
+class SpikeFilter(Stage):
     """A row in which any sample jumps is replaced by the row before, for `stage` alone.
 
     So a real jump reaches it one row late, in all its series together. Plots and exports keep

@@ -36,7 +36,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Slip:
+class CorrectedSpan:
     """These series were wrong from `start` to `end`, by a reading that was later corrected."""
 
     names: Sequence[str]
@@ -56,7 +56,7 @@ class Frame:
     values: dict[str, Floats]
     flags: dict[str, Flags] = field(default_factory=dict)  # of the channels
     zeros: dict[str, float] = field(default_factory=dict)  # what was taken off each channel
-    slips: Sequence[Slip] = ()  # that have come to light since the frame before
+    slips: Sequence[CorrectedSpan] = ()  # that have come to light since the frame before
     ranges: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)  # see `bounds`
     statuses: dict[str, Flags] = field(default_factory=dict)  # of channels not good in every row
 

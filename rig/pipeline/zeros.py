@@ -11,7 +11,7 @@ from daq.rows import Flags, Floats
 _GOOD = Flag.GOOD.value
 
 
-class FirstLevel:
+class FirstReadingZero:
     """Counts a gauge that has no zero from the middle one of its first good readings."""
 
     def __init__(self) -> None:
@@ -31,7 +31,7 @@ class FirstLevel:
         return counted
 
 
-class Zeros:
+class ChannelZeros:
     """Arrays in here are channels by rows."""
 
     def __init__(self, names: Sequence[str]) -> None:
@@ -40,7 +40,7 @@ class Zeros:
         self._zeroing: list[int] = []
         self._sums = self._counts = np.zeros(0)
         self._without_zero: list[int] = []
-        self._late: dict[int, FirstLevel] = {}
+        self._late: dict[int, FirstReadingZero] = {}
         self.by_name: dict[str, float] = {}
 
     def begin(self, channels: Collection[str]) -> None:
@@ -57,7 +57,7 @@ class Zeros:
                 continue
             self._late.pop(index, None)
             if name in missed:
-                self._late[index], mean = FirstLevel(), np.nan
+                self._late[index], mean = FirstReadingZero(), np.nan
             self._set(index, mean)
         self.begin([])
 

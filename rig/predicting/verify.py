@@ -8,7 +8,7 @@ import numpy as np
 from daq.messages import Amount, Text
 from daq.quantities import NUMBER, PERCENT
 from rig.config import discovery
-from rig.contract.comparison import Comparison
+from rig.contract.verification import VerificationRow
 from rig.core.findings import Cell, Findings, Table, Value
 
 _CLOSE = 0.05
@@ -16,7 +16,7 @@ _CLOSE = 0.05
 
 def verify(progress: Callable[[float], None]) -> Findings:
     modules = [discovery.load(name, "published") for name in discovery.names("published")]
-    lines: list[Comparison] = []
+    lines: list[VerificationRow] = []
     for done, module in enumerate(modules):
         lines += module.comparisons(lambda share, n=done: progress((n + share) / len(modules)))
     results = [
@@ -73,7 +73,7 @@ def verify(progress: Callable[[float], None]) -> Findings:
     return Findings({"comparisons": results, **counts}, values, tables)
 
 
-def _loose_agreements(checks: Sequence[Comparison]) -> Text:
+def _loose_agreements(checks: Sequence[VerificationRow]) -> Text:
     agreeing = [line for line in checks if not line.is_miss]
     return Text(
         "{loose} of them differ by more than {share}; {own} check only our arithmetic",
@@ -83,7 +83,7 @@ def _loose_agreements(checks: Sequence[Comparison]) -> Text:
     )
 
 
-def _row(line: Comparison) -> list[Cell]:
+def _row(line: VerificationRow) -> list[Cell]:
     amounts = [Amount(value, line.quantity) for value in (line.expected, line.ours)]
     percent = np.format_float_positional(100 * line.tolerance, 2, fractional=False, trim="-")
     verdict = Text("MISS") if line.is_miss else Text("fitted") if line.fitted else Text("agrees")

@@ -11,10 +11,10 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.flags import Flag
-from daq.influx.cursor import CursorFile, Sent
+from daq.influx.cursor import CursorFile, SendProgress
 from daq.influx.delivery import retry_delay
-from daq.influx.forwarder import Forwarder, Portion, Source
-from daq.influx.server import Server, ServerError
+from daq.influx.forwarder import Forwarder, RunChunk, RunSource
+from daq.influx.server import InfluxServer, ServerError
 from daq.messages import Text
 from daq.rows import Block
 from daq.runfile import RunReader, run_paths
@@ -29,25 +29,25 @@ _RETRIES, _LONGEST_WAIT_TO_RETRY = 3, 20.0
 log = logging.getLogger(__name__)
 
 
-def forwarder(run: Path, server: Server, again: bool = False) -> Forwarder:
+def forwarder(run: Path, server: InfluxServer, again: bool = False) -> Forwarder:
     replay = Replay(run)
     names = list(replay.pipeline.series)
     checked = list(filter(replay.coverage.has_status, replay.pipeline.series.values()))
 
-    def portions() -> Iterator[Portion]:
+    def portions() -> Iterator[RunChunk]:
         for block, frame, events in replay.frames():
             values = np.column_stack([frame.values[name] for name in names])
             flags = np.column_stack([frame.flag(name) for name in names])
             flags[flags == Flag.NO_INPUT] = Flag.NOT_SAMPLED  # absence says as much
             statuses = {series.name: frame.status(series) for series in checked}
-            yield Portion(block, Block(frame.times, values, flags), events, statuses)
+            yield RunChunk(block, Block(frame.times, values, flags), events, statuses)
 
     revision = replay.amendments.last_to_move_values
-    source = Source(run, replay.header, replay.portable_header(), names, revision, portions)
+    source = RunSource(run, replay.header, replay.portable_header(), names, revision, portions)
     return Forwarder(source, server, again)
 
 
-def has_it_all(run: Path, sent: Sent) -> bool:
+def has_it_all(run: Path, sent: SendProgress) -> bool:
     """Notes and amendments can be added to a run after all of it was sent."""
     reader = RunReader(run)
     return (
@@ -59,8 +59,8 @@ def has_it_all(run: Path, sent: Sent) -> bool:
 
 
 def send_run(
-    run: Path, server: Server, again: bool, progress: Callable[[float], None]
-) -> tuple[int, Sent]:
+    run: Path, server: InfluxServer, again: bool, progress: Callable[[float], None]
+) -> tuple[int, SendProgress]:
     """Send what the server lacks, and say how many rows that was. Gives up after a few tries."""
     if not again and (sent := CursorFile(run, server.settings).load()) and has_it_all(run, sent):
         return 0, sent
@@ -86,17 +86,17 @@ def send_run(
     return sending.sent.rows - before, sending.sent
 
 
-def rows_left(run: Path, server: Server) -> int:
+def rows_left(run: Path, server: InfluxServer) -> int:
     sent = CursorFile(run, server.settings).load()
     return max(RunReader(run).totals()[0] - (sent.rows if sent else 0), 0)
 
 
-class InfluxOutlet:
+class InfluxPublisher:
     """Also finishes any run in `folder` that an earlier georig had begun to send, or that was
     amended since.
     """
 
-    def __init__(self, server: Server, folder: Path) -> None:
+    def __init__(self, server: InfluxServer, folder: Path) -> None:
         self._server = server
         self._runs = deque(path for path in run_paths(folder) if self._was_left(path))
         self._backlog = 0

@@ -7,18 +7,20 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from daq.messages import Text
-from daq.mqtt_publisher import Message, Publisher
-from daq.outlet_settings import MqttSettings
+from daq.mqtt_publisher import MqttMessage, MqttSender
+from daq.publisher_settings import MqttSettings
 from rig.core.findings import jsonable
 from rig.core.settings import RigSettings
-from rig.runtime.status import Status
+from rig.runtime.status import RigStatus
 
 
-class MqttOutlet:
-    def __init__(self, mqtt: MqttSettings, rig: RigSettings, status: Callable[[], Status]) -> None:
+class MqttPublisher:
+    def __init__(
+        self, mqtt: MqttSettings, rig: RigSettings, status: Callable[[], RigStatus]
+    ) -> None:
         self._rig, self._status = rig, status
         level = re.sub(r"[\x00-\x20\x7f-\x9f/+#]+", "-", rig.name)
-        self._publisher = Publisher(mqtt, f"{mqtt.prefix.rstrip('/')}/{level}", self._messages)
+        self._publisher = MqttSender(mqtt, f"{mqtt.prefix.rstrip('/')}/{level}", self._messages)
 
     def follow(self, run: Path) -> None:
         pass
@@ -31,7 +33,7 @@ class MqttOutlet:
     def close(self) -> None:
         self._publisher.close()
 
-    def _messages(self) -> Sequence[Message]:
+    def _messages(self) -> Sequence[MqttMessage]:
         status, rig = self._status(), self._rig
         run = status.run
         state = {
@@ -61,9 +63,9 @@ class MqttOutlet:
             "statuses": {name: each.label for name, each in status.statuses.items()},
         }
         messages = [
-            Message("state", json.dumps(state), True),
-            Message("alarms", json.dumps(alarms), True),
+            MqttMessage("state", json.dumps(state), True),
+            MqttMessage("alarms", json.dumps(alarms), True),
         ]
         if time.time() - status.taken_at < 2 + 2 / rig.rate:  # a frozen loop has no values
-            messages.append(Message("values", json.dumps(values), False))
+            messages.append(MqttMessage("values", json.dumps(values), False))
         return messages

@@ -14,8 +14,8 @@ from daq import cache
 from daq.errors import InputError
 from daq.runfile import RunReader, run_paths
 from rig.core.findings import Verdict
+from rig.runs.cache_key import cache_key
 from rig.runs.replay import Replay, describe
-from rig.runs.stamp import stamp_of
 
 READ_AT_A_LISTING = 256_000_000  # bytes, which take about a second
 _MOST_ROWS_TO_JUDGE = 500_000
@@ -35,7 +35,7 @@ def list_runs(
     paths = run_paths(folder)
     for done, path in enumerate(reversed(paths), 1):
         try:
-            entry, size = Entry(path, stamp_of(path)), path.stat().st_size
+            entry, size = CatalogueEntry(path, cache_key(path)), path.stat().st_size
             if check_all or (entry.stamp and not entry.run["checked"] and size <= allowance):
                 entry.check()
                 allowance -= size
@@ -51,7 +51,7 @@ def list_runs(
 
 def examine(path: Path) -> Listed:
     """Reads a run through if that has not been done, and replays a short one for its verdict."""
-    entry = Entry(path, stamp_of(path))
+    entry = CatalogueEntry(path, cache_key(path))
     if entry.stamp and not entry.run["checked"]:
         entry.check()
     if entry.stamp and not entry.run["judged"] and entry.run["rows"] <= _MOST_ROWS_TO_JUDGE:
@@ -61,7 +61,7 @@ def examine(path: Path) -> Listed:
     return entry.run
 
 
-class Entry:
+class CatalogueEntry:
     """One run's line in the list. Without a stamp, nothing is remembered."""
 
     def __init__(self, path: Path, stamp: str | None) -> None:

@@ -39,7 +39,7 @@ _STATUS_NAMES = np.array([status.label if status else None for status in Status]
 
 
 @dataclass(frozen=True)
-class Exported:
+class ExportWarnings:
     """What the user should be warned of."""
 
     damage: str | None  # what is lost from a damaged run
@@ -59,7 +59,7 @@ def export_run(
     output: Path,
     units: UnitSystem = "si",
     progress: Callable[[float], None] = lambda share: None,
-) -> Exported:
+) -> ExportWarnings:
     """An older file stays until the new one is whole."""
     if (ending := output.suffix.lower()) not in ENDINGS:
         raise InputError(Text("end the name in {names}", names=", ".join(ENDINGS)), source=output)
@@ -87,7 +87,7 @@ def export_run(
     finally:
         if unfinished.is_file():
             unfinished.unlink()
-    return Exported(replay.reader.damage, faults)
+    return ExportWarnings(replay.reader.damage, faults)
 
 
 def _expected_size(replay: Replay, ending: str) -> int:

@@ -15,9 +15,9 @@ from rig.config.rig import parse_rig
 from rig.core.findings import Findings, Table
 from rig.core.quality import SensorFault
 from rig.pipeline.coverage import Coverage
-from rig.pipeline.record import Record
+from rig.pipeline.run_info import RunInfo
 from rig.pipeline.stage import Frame
-from rig.runs.amendments.record import Amendments
+from rig.runs.amendments.model import Amendments
 
 _DAMAGED = Text("The run file is damaged: only its good part was read.")
 _CORRECTED = Text("Readings or calibrations were corrected after the test.")
@@ -40,7 +40,7 @@ class Replay:
         self.rig = self.rig.changed(overrides)
         rows = self.reader.totals()[0] if header.origin == "import" else math.inf
         amended = self.amendments
-        self._record = Record(header.timed, rows, amended.reversed, amended.accepted)
+        self._record = RunInfo(header.timed, rows, amended.reversed, amended.accepted)
         self.pipeline = self.rig.kind.pipeline(header.columns, self._record)
         self._cursor = Cursor()
         self._check_raw_units()

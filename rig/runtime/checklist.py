@@ -17,7 +17,7 @@ _LEAST_FREE_BYTES = 50_000_000
 
 
 @dataclass(frozen=True)
-class Check:
+class ChecklistItem:
     name: str
     label: Text
     problem: Text | None  # None if it passed
@@ -26,64 +26,68 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Observed:
+class Observations:
     silent_devices: Sequence[str]
     unguarded_outputs: Sequence[str]
     recent: Sequence[Values]  # the rows of the last few seconds
     today: date
 
 
-def checklist(rig: Rig, folder: Path, observed: Observed) -> list[Check]:
+def checklist(rig: Rig, folder: Path, observed: Observations) -> list[ChecklistItem]:
     """What there is nothing to look at, such as a hand rig's watchdog, is left out."""
     settings, silent = rig.settings, ", ".join(observed.silent_devices)
     checks = []
     if settings.devices and (silent or observed.recent):
         no_reply = Text("No reply from {names}.", names=silent) if silent else None
-        checks.append(Check("devices", Text("Devices answer"), no_reply, blocks=True))
+        checks.append(ChecklistItem("devices", Text("Devices answer"), no_reply, blocks=True))
     checks += [_gauges(rig, observed.recent), *_calibrations(rig, observed.today)]
     checks.append(
-        Check("disk", Text("There is disk space"), _short_of_space(rig, folder), blocks=True)
+        ChecklistItem(
+            "disk", Text("There is disk space"), _short_of_space(rig, folder), blocks=True
+        )
     )
     if settings.outputs:
         unarmed = ", ".join(observed.unguarded_outputs)
         no_watchdog = Text("No watchdog guards {names}.", names=unarmed) if unarmed else None
-        checks.append(Check("watchdog", Text("The watchdog is armed"), no_watchdog))
+        checks.append(ChecklistItem("watchdog", Text("The watchdog is armed"), no_watchdog))
     notices = [
-        Check(f"unguarded_{number}", text, None, is_notice=True)
+        ChecklistItem(f"unguarded_{number}", text, None, is_notice=True)
         for number, text in enumerate(rig.kind.unguarded(), 1)
     ]
     return [*checks, *checks_of_the_plan(rig), *_proof(rig, folder), *notices]
 
 
-def checks_of_the_plan(rig: Rig) -> list[Check]:
+def checks_of_the_plan(rig: Rig) -> list[ChecklistItem]:
     """Those that the start form's values can change."""
     if (untested := rig.kind.untested_limits(rig.folder)) is None:
         return []
     label = Text("The procedure holds each load that has an acceptance limit")
-    return [Check("acceptance", label, untested[0] if untested else None)]
+    return [ChecklistItem("acceptance", label, untested[0] if untested else None)]
 
 
-def _proof(rig: Rig, folder: Path) -> list[Check]:
+def _proof(rig: Rig, folder: Path) -> list[ChecklistItem]:
     """A simulated rig need not be proved."""
     proof = last_proof(rig, folder)
     if (rig.settings.simulated and not proof) or not provable(rig):
         return []
     if (doubt := doubt_about(proof, rig)) or not proof:
-        return [Check("proof", Text("The rig is proved"), doubt)]
-    return [Check("proof", Text("The rig was proved on {date}", date=str(proof.date)), None)]
+        return [ChecklistItem("proof", Text("The rig is proved"), doubt)]
+    return [
+        ChecklistItem("proof", Text("The rig was proved on {date}", date=str(proof.date)), None)
+    ]
 
 
-def _gauges(rig: Rig, recent: Sequence[Values]) -> Check:
+def _gauges(rig: Rig, recent: Sequence[Values]) -> ChecklistItem:
     """A typed reading stands still whatever its dial does."""
     channels = rig.settings.channels
     watched = any(channels[name].device for name in rig.kind.steadiness() if name in channels)
     label = (
         Text("Gauges are steady, ready to zero") if watched else Text("Each gauge has a reading")
     )
-    return Check("gauges", label, _unsteady(rig, recent))
+    return ChecklistItem("gauges", label, _unsteady(rig, recent))
 
 
-def _calibrations(rig: Rig, today: date) -> list[Check]:
+def _calibrations(rig: Rig, today: date) -> list[ChecklistItem]:
     """Speaks only for those that have a due date."""
     settings = rig.settings
     points = [*settings.channels.items(), *settings.outputs.items()]
@@ -95,7 +99,9 @@ def _calibrations(rig: Rig, today: date) -> list[Check]:
         label = Text("Dated calibrations are in date (no due date: {names})", names=undated)
     overdue = ", ".join(settings.overdue_calibrations(today))
     return [
-        Check("calibrations", label, Text("Overdue: {names}.", names=overdue) if overdue else None)
+        ChecklistItem(
+            "calibrations", label, Text("Overdue: {names}.", names=overdue) if overdue else None
+        )
     ]
 
 

@@ -21,13 +21,13 @@ from rig.core.settings import FED_EVERY
 from rig.runtime.checklist import STEADY_FOR
 from rig.runtime.devices import Devices
 from rig.runtime.run import LiveRun
-from rig.runtime.status import Status, take_status
-from rig.runtime.timeline import Timeline
+from rig.runtime.status import RigStatus, take_status
+from rig.runtime.timeline import RunTimer
 
 _STATUS_EVERY = 0.015  # real seconds
 _LONGEST_STALL = 5.0  # seconds, where no watchdog is shorter
 
-Listener = Callable[[Sequence[Event], Status], None]
+Listener = Callable[[Sequence[Event], RigStatus], None]
 
 
 class ControlLoop:
@@ -39,7 +39,7 @@ class ControlLoop:
         self.run: LiveRun | None = None  # the one under way, or else the last
         self.recent: deque[Values] = deque(maxlen=math.ceil(STEADY_FOR * rig.settings.rate) + 1)
         self.listeners: list[Listener] = []
-        self._timeline = Timeline(clock, clock.utc())
+        self._timeline = RunTimer(clock, clock.utc())
         period = 1 / rig.settings.rate
         self._longest_silence = max(5 * period, 1.0)
         watchdog_may_fire = (1 - FED_EVERY) * rig.settings.shortest_watchdog
@@ -52,7 +52,7 @@ class ControlLoop:
         if self.run:
             self.run.monitor.history.close()
         self.run, self.controller = run, run.controller
-        self._timeline = Timeline(self._clock, run.header.started_ns / 1e9, run.controller.time)
+        self._timeline = RunTimer(self._clock, run.header.started_ns / 1e9, run.controller.time)
         self.pass_on()
 
     def on_row(self, readings: list[float], reading_flags: list[int]) -> None:

@@ -21,20 +21,20 @@ from rig.control.states import State
 from rig.core import events
 from rig.core.details import Details
 from rig.core.events import Notice
-from rig.runtime.checklist import Check, Observed, checklist
+from rig.runtime.checklist import ChecklistItem, Observations, checklist
 from rig.runtime.commands import Command, carry_out, check_allowed
 from rig.runtime.devices import Devices
 from rig.runtime.form import with_form
 from rig.runtime.loop import ControlLoop, Listener
 from rig.runtime.proving.prover import CheckName, Prover
 from rig.runtime.run import LiveRun, new_run
-from rig.runtime.status import Status
+from rig.runtime.status import RigStatus
 
 _ANSWER_WITHIN = 5.0  # real seconds
 _RECORD_WHILE_CLOSING = 1.0
 
 
-class Outlet(Protocol):
+class Publisher(Protocol):
     """Sends runs elsewhere, from a thread of its own."""
 
     def follow(self, run: Path) -> None:
@@ -49,7 +49,7 @@ class Service:
         self, rig: Rig, devices: Devices, folder: Path, clock: Clock, *, attended: bool
     ) -> None:
         self.rig, self.folder, self.clock = rig, folder, clock
-        self.outlets: list[Outlet] = []
+        self.outlets: list[Publisher] = []
         self._attended = attended
         self._control = ControlLoop(rig, devices, clock)
         self.prover = Prover(rig, self._control, clock, folder)
@@ -61,7 +61,7 @@ class Service:
     # From any thread.
 
     @property
-    def status(self) -> Status:
+    def status(self) -> RigStatus:
         return self._control.status
 
     @property
@@ -75,9 +75,9 @@ class Service:
         """The devices that did not confirm their safe state as the service ended."""
         return self._control.devices.left_unsafe
 
-    def checklist(self, rig: Rig | None = None) -> Sequence[Check]:
+    def checklist(self, rig: Rig | None = None) -> Sequence[ChecklistItem]:
         devices = self._control.devices
-        observed = Observed(
+        observed = Observations(
             silent_devices=list(devices.scanner.problems),
             unguarded_outputs=devices.unguarded_outputs(),
             recent=self._control.recent.copy(),

@@ -18,7 +18,7 @@ from rig.runtime.run import LiveRun
 
 
 @dataclass(frozen=True)
-class Status:
+class RigStatus:
     taken_at: float  # time.time(), to tell a live value from a frozen one
     time: float  # of the newest row, in the run
     state: State
@@ -45,13 +45,13 @@ def allowed_commands(controller: Controller) -> frozenset[str]:
     return frozenset(ALLOWED[controller.state] - (set() if controller.procedure else NEED_A_RUN))
 
 
-def take_status(controller: Controller, run: LiveRun | None, models_valid_for: float) -> Status:
+def take_status(controller: Controller, run: LiveRun | None, models_valid_for: float) -> RigStatus:
     procedure, frame = controller.procedure, controller.frame
     measurement = controller.measurement
     modelled_at, modelled = run.monitor.latest if run and procedure else (-math.inf, {})
     fresh = controller.time - modelled_at <= models_valid_for
     flags = {name: Flag(flag.item(-1)) for name, flag in frame.flags.items()} if frame else {}
-    return Status(
+    return RigStatus(
         taken_at=time.time(),
         time=controller.time,
         state=controller.state,

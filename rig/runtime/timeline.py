@@ -9,7 +9,7 @@ from rig.core.events import Notice
 _CLOCK_STEP = 2.0  # seconds
 
 
-class Timeline:
+class RunTimer:
     """Times follow the monotonic clock, so a step of the wall clock is noted and moves nothing."""
 
     def __init__(self, clock: Clock, started_utc: float, last_row: float = 0.0) -> None:

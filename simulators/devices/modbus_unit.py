@@ -10,8 +10,8 @@ from daq.profiles.base import each_point
 from daq.profiles.modbus import ModbusInput, ModbusOutput, ModbusProfile
 from daq.profiles.registers import (
     BIT_TABLES,
-    Place,
-    Setting,
+    RegisterLocation,
+    RegisterSetting,
     Table,
     WordOrder,
     bounds,
@@ -35,7 +35,7 @@ class _Refusal(Exception):
 class _Input:
     row: ModbusInput
     index: int
-    place: Place
+    place: RegisterLocation
     sensor: Sensor
     signal: ModbusInput  # the row in the mode that its settings select
     size: float = 1.0
@@ -53,7 +53,7 @@ class ModbusUnit:
         coil_block: int = 0,
     ) -> None:
         self._profile, self._order, self._coil_block = profile, order, coil_block
-        self._dead: list[Place] = []
+        self._dead: list[RegisterLocation] = []
         self._words: dict[Table, dict[int, bytes]] = {table: {} for table in _READS.values()}
         self._power_on()
         self._inputs = [
@@ -80,7 +80,7 @@ class ModbusUnit:
         except _Refusal as refusal:
             return bytes([request[0] | 0x80, refusal.args[0]])
 
-    def number(self, place: Place) -> float:
+    def number(self, place: RegisterLocation) -> float:
         data = self._fetch(place.table, place.address, place.size)
         number = decode(data, place.type, self._order)
         return number if place.bit is None else int(number) >> place.bit & 1
@@ -181,7 +181,7 @@ class ModbusUnit:
                 return row.in_mode(name)
         return row.in_mode(None)
 
-    def _holds(self, settings: list[Setting], index: int) -> bool:
+    def _holds(self, settings: list[RegisterSetting], index: int) -> bool:
         return all(
             math.isclose(self.number(setting.place(index)), setting.number(index), rel_tol=1e-6)
             for setting in settings
@@ -193,7 +193,7 @@ class ModbusUnit:
                 self._store(place.whole, 0)
             self._store(place, number)
 
-    def _at_power_on(self) -> Iterator[tuple[Place, float]]:
+    def _at_power_on(self) -> Iterator[tuple[RegisterLocation, float]]:
         profile = self._profile
         for _, output, index in each_point(profile.outputs):
             yield output.read_back_place(index) or output.place(index), 0
@@ -212,7 +212,7 @@ class ModbusUnit:
         if profile.identity:
             yield profile.identity.place(), profile.identity.number()
 
-    def _store(self, place: Place, number: float) -> None:
+    def _store(self, place: RegisterLocation, number: float) -> None:
         if place.bit is not None:
             number = with_bit(self.number(place.whole), place.bit, number >= 0.5)
         self._put(place.table, place.address, encode(number, place.type, self._order))

@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Callable
 from typing import cast
 
-from daq.profiles.base import Serial
-from simulators.devices.dialects import Dialect, ModbusTcp
+from daq.profiles.base import SerialSettings
 from simulators.devices.faults import LinkFaults, LinkQuirks
+from simulators.devices.framing import Framing, ModbusTcp
 
 _MOST_BYTES = 70_000
 _NEEDED = 0.9  # of a stated pause or settling time, since the two ends' timers differ a little
@@ -18,7 +18,11 @@ class LinkServer:
     """`serial` is None for a device that is on the network itself."""
 
     def __init__(
-        self, dialect: Dialect, serial: Serial | None, faults: LinkFaults, quirks: LinkQuirks
+        self,
+        dialect: Framing,
+        serial: SerialSettings | None,
+        faults: LinkFaults,
+        quirks: LinkQuirks,
     ) -> None:
         self.dialect, self.faults, self.quirks, self._serial = dialect, faults, quirks, serial
         self.clients: set[_Client] = set()

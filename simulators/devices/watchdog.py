@@ -4,12 +4,15 @@ import asyncio
 from collections.abc import Callable
 
 from daq.profiles.modbus import Watchdog
-from daq.profiles.registers import Place, Register, Table
+from daq.profiles.registers import Register, RegisterLocation, Table
 
 
 class SimulatedWatchdog:
     def __init__(
-        self, profile: Watchdog, number: Callable[[Place], float], act: Callable[[], None]
+        self,
+        profile: Watchdog,
+        number: Callable[[RegisterLocation], float],
+        act: Callable[[], None],
     ) -> None:
         self._profile, self._number, self._act = profile, number, act
         self._timer: asyncio.TimerHandle | None = None

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from analysis.grout.cavity import Cavity, CavityTable
 from simulators.grout.column import GroutColumn
 from simulators.grout.sensors import ring_gauges, transducer
-from simulators.grout.supply import Supply
-from simulators.wiring import Wiring
+from simulators.grout.supply import PressureSupply
+from simulators.signal_faults import SignalFaults
 
 FAULTS = (
     "regulator-stuck", "vent-stuck", "hydrofracture", "gauge-open", "transducer-frozen",
@@ -24,21 +24,21 @@ _LONGEST_STEP, _MOST_STEPS = 0.0501, 400
 
 
 @dataclass(frozen=True)
-class Ring:
+class RingDesign:
     gauges: Sequence[str]
     radius: float
     pressure_per_strain: float
 
 
 @dataclass(frozen=True)
-class Design:
+class CylinderDesign:
     """The rig as its file describes it."""
 
     cavity: Cavity
     biot: float
     coefficient: float
-    inner: Ring | None
-    outer: Ring | None
+    inner: RingDesign | None
+    outer: RingDesign | None
     transducer: str
     regulator: str
     vent: str
@@ -47,12 +47,12 @@ class Design:
 class GroutCylinder:
     """`biot` and `coefficient` are the hidden truth, which differs from the design by the seed."""
 
-    def __init__(self, design: Design, fault: str | None, seed: int) -> None:
+    def __init__(self, design: CylinderDesign, fault: str | None, seed: int) -> None:
         chance = random.Random(seed)
         self._design, self._fault = design, fault
         self.biot = design.biot * chance.uniform(1.2, 1.5)
         self.coefficient = design.coefficient * chance.uniform(0.85, 0.95)
-        self.supply = Supply(random.Random(chance.random()))
+        self.supply = PressureSupply(random.Random(chance.random()))
         self._column = GroutColumn(self.biot, self.coefficient, design.cavity.bore_radius)
         soil = design.cavity.soil
         soil = replace(soil, friction=soil.friction * chance.uniform(0.9, 0.97))
@@ -70,7 +70,7 @@ class GroutCylinder:
         self._time_under_pressure = 0.0
         self.noisiness = 1.0  # times each sensor's usual noise
         scales = dict.fromkeys(self._gauges, _USUAL_STRAIN) | {design.transducer: _USUAL_PRESSURE}
-        self.wiring = Wiring(random.Random(chance.random()), scales)
+        self.wiring = SignalFaults(random.Random(chance.random()), scales)
         if fault == "piston-pump":
             self.supply.pulsation = _PISTON_PULSATION
         elif fault == "gauge-reversed" and self._gauges:
@@ -115,7 +115,7 @@ class GroutCylinder:
         elif fault == "transducer-dead":
             self.wiring.stick(transducer, 0.0)
 
-    def _pressure_on(self, ring: Ring) -> float:
+    def _pressure_on(self, ring: RingDesign) -> float:
         water = max(self._column.wall_pressure, 0.0)  # suction does not pull on a ring
         if self._soil and ring is self._design.outer:
             return float(self._soil.ring_pressure(self.supply.pressure - water))

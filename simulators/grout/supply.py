@@ -10,7 +10,7 @@ _RIPPLE, _RIPPLE_TIME = 0.001, 2.0
 _STICTION = 300.0  # Pa by which the command must change before the regulator follows
 
 
-class Supply:
+class PressureSupply:
     """The vent is a three-way valve: open, it shuts the regulator off and dumps the cylinder."""
 
     def __init__(self, chance: random.Random) -> None:

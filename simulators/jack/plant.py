@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from simulators.jack.hydraulics import Jack
 from simulators.jack.operator import HandPump
-from simulators.wiring import Wiring
+from simulators.signal_faults import SignalFaults
 
 # Those of any jack; a pile's frame has two more.
 FAULTS = (
@@ -58,7 +58,7 @@ class JackPlant:
         self.noisiness = 1.0  # times each sensor's usual noise
         chance = random.Random(seed)
         self._noise = chance.gauss
-        self.wiring = Wiring(chance, self._scales())
+        self.wiring = SignalFaults(chance, self._scales())
         self._dials: dict[str, float] = {}
         self._friction = _RAM_FRICTION
         self._now = math.nan

@@ -20,7 +20,7 @@ _POINTS, _PROFILES = 240, 24
 _HALF_SLIP, _ASYMPTOTE = 2.5e-3, 1.1  # of a pulled shaft: at half its asymptote; over its capacity
 
 
-class Pile:
+class SimulatedPile:
     def __init__(self, loads: Floats, movements: Floats, capacity: float) -> None:
         """The curve of first loading starts at the origin. Above `capacity` it runs away."""
         self._loads, self._capacity = loads, capacity
@@ -58,7 +58,7 @@ class Pile:
         return min(max(self._recovery, _RECOVERED * off**3), _RECOVERED * off)
 
 
-class SocketedPile(Pile):
+class SocketedPile(SimulatedPile):
     """First loading follows the load-transfer model."""
 
     def __init__(self, model: PileModel, capacity: float) -> None:
@@ -88,7 +88,7 @@ class SocketedPile(Pile):
         return lambda: float(np.interp(self._peak, loads, table)) * self._load / (self._peak or 1.0)
 
 
-class PulledPile(Pile):
+class PulledPile(SimulatedPile):
     """Its shaft has the same friction at every depth, which grows with slip along a hyperbola."""
 
     def __init__(self, length: float, stiffness: float, capacity: float) -> None:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from daq.history import History
+from daq.plot_store import PlotStore
 
 TIMES = np.arange(50_001) / 100
 VALUES = np.random.default_rng(1).normal(size=len(TIMES)).astype(np.float32).astype(float)
@@ -14,7 +14,7 @@ VALUES[30_000:30_003] = np.nan
 
 @pytest.fixture(scope="module")
 def history():
-    with closing(History(["a", "absent"])) as kept:
+    with closing(PlotStore(["a", "absent"])) as kept:
         cuts = np.sort(np.random.default_rng(2).integers(0, len(TIMES), 300))
         for times, values in zip(np.split(TIMES, cuts), np.split(VALUES, cuts), strict=True):
             kept.append(times, {"a": values})

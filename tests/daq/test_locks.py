@@ -11,7 +11,7 @@ import pytest
 from filelock import FileLock, Timeout
 
 from daq import locks
-from daq.locks import InUse, LockUnavailable, hold_endpoints
+from daq.locks import DeviceInUse, LockUnavailable, hold_endpoints
 from tests.support.devices import hardware
 
 DEVICE = "COM7"
@@ -92,7 +92,7 @@ def test_two_accounts_take_turns_and_never_share(lock_file, other_account, leave
                 assert other_account(lock_file.parent) == "InUse"
         else:
             assert other_account(lock_file.parent) == "held"
-            with pytest.raises(InUse), hold_endpoints([DEVICE]):
+            with pytest.raises(DeviceInUse), hold_endpoints([DEVICE]):
                 pass
             other_account("")
     assert not (lock_file.parent / "absent").exists()
@@ -114,7 +114,7 @@ def test_a_folder_that_cannot_be_written_is_named_as_the_cause(lock_file, other_
 
 
 def test_the_lock_excludes_that_of_earlier_releases(lock_file):
-    with FileLock(lock_file, mode=0o666), pytest.raises(InUse), hold_endpoints([DEVICE]):
+    with FileLock(lock_file, mode=0o666), pytest.raises(DeviceInUse), hold_endpoints([DEVICE]):
         pass
     with hold_endpoints([DEVICE]), pytest.raises(Timeout):
         FileLock(lock_file, mode=0o666).acquire(timeout=0)
@@ -126,5 +126,5 @@ def test_a_broker_is_shared_but_a_client_id_is_not():
     shared, named = hardware(sensor).endpoints, hardware(sensor + 'client_id = "lab"').endpoints
     with hold_endpoints(shared), hold_endpoints(shared):
         pass
-    with hold_endpoints(named), pytest.raises(InUse, match="id lab"), hold_endpoints(named):
+    with hold_endpoints(named), pytest.raises(DeviceInUse, match="id lab"), hold_endpoints(named):
         pass

@@ -12,7 +12,7 @@ import pytest
 
 from daq.errors import InputError
 from daq.settings import read_text
-from daq.worker import JobCancelled, Progress, WorkerFailed
+from daq.worker import JobCancelled, JobProgress, WorkerFailed
 from daq.worker_pool import QueueFull, WorkerPool
 from tests.support.influx import wait_until
 from tests.support.jobs import report_for_ever
@@ -81,7 +81,7 @@ async def test_cancelled_jobs_free_their_places_and_do_not_hold_up_the_next(pool
 
 
 async def test_progress_arrives_and_a_cancelled_job_keeps_its_worker(pool):
-    pid, progress = await pool.run(os.getpid), Progress()
+    pid, progress = await pool.run(os.getpid), JobProgress()
     job = asyncio.ensure_future(pool.run(report_for_ever, progress))
     await asyncio.to_thread(wait_until, lambda: progress.fraction == 0.25)
     progress.cancelled = True
@@ -93,7 +93,7 @@ async def test_progress_arrives_and_a_cancelled_job_keeps_its_worker(pool):
 async def test_reporting_progress_does_not_put_off_the_time_limit(pool):
     await pool.run(os.getpid)
     with mock.patch.object(pool, "_timeout", 0.5), pytest.raises(WorkerFailed, match="more than"):
-        await pool.run(report_for_ever, Progress())
+        await pool.run(report_for_ever, JobProgress())
 
 
 ORPHANED = """

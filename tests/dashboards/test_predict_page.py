@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 
 from daq.errors import InputError
 from daq.messages import Display
-from daq.worker import Progress
-from dashboards.api.predict import answers
+from daq.worker import JobProgress
+from dashboards.api.predict import worker_tasks
 from rig.kinds.pile import ground
 from rig.predicting.examples import example_path, example_paths
 from tests.support.cli import georig
@@ -29,9 +29,9 @@ def never_finishing():
         if share:
             wait_until(lambda: progress.cancelled, 120)
 
-    tell = Progress.update
+    tell = JobProgress.update
     with (
-        mock.patch.object(Progress, "update", tell_and_wait),
+        mock.patch.object(JobProgress, "update", tell_and_wait),
         mock.patch.object(ground, "_solved", {}),
     ):
         yield
@@ -92,14 +92,14 @@ def test_a_case_is_changed_saved_and_opened_again_in_an_empty_folder(tmp_path):
 
 @pytest.mark.parametrize("name", ["grout", "nail", "pile-4"])
 def test_the_page_predicts_as_the_command_does(name):
-    case = answers.open_example(name, Display())
-    found = answers.predict(case, Display(), Progress().update).findings.results
+    case = worker_tasks.open_example(name, Display())
+    found = worker_tasks.predict(case, Display(), JobProgress().update).findings.results
     assert found.items() <= georig("predict", f"example:{name}", "--json").json.items()
 
 
 @pytest.mark.parametrize("name", sorted(example_paths()))
 def test_every_key_of_an_example_has_its_field_in_korean(name):
-    case = answers.open_example(name, Display("ko"))
+    case = worker_tasks.open_example(name, Display("ko"))
 
     def check(entry, data):
         assert not entry["label"].isascii() or not entry["key"], entry["key"]
@@ -110,19 +110,25 @@ def test_every_key_of_an_example_has_its_field_in_korean(name):
                 check(each, table.get(key, {}))
 
     check(case.form, case.data)
-    assert answers.as_file(answers.Draft(**json.loads(case.model_dump_json()))) == case.text
+    assert (
+        worker_tasks.as_file(worker_tasks.CaseDraft(**json.loads(case.model_dump_json())))
+        == case.text
+    )
 
 
 def test_a_slow_model_tells_its_progress_and_stops_when_asked():
-    shares, progress = [], Progress()
+    shares, progress = [], JobProgress()
 
     def cancel_once_begun(share):
         progress.update(share)
         shares.append(progress.fraction)
         progress.cancelled = share > 0
 
-    case = answers.open_example("nail-wall", Display())
-    assert answers.predict(case, Display(), cancel_once_begun) == answers.Prediction()
+    case = worker_tasks.open_example("nail-wall", Display())
+    assert (
+        worker_tasks.predict(case, Display(), cancel_once_begun)
+        == worker_tasks.PredictionResponse()
+    )
     assert shares == [0, 0.05]
 
 
@@ -132,4 +138,4 @@ def test_a_slow_model_tells_its_progress_and_stops_when_asked():
 )
 def test_a_file_that_is_no_case_is_refused_by_its_own_name(content, words):
     with pytest.raises(InputError, match=f"^mine.toml: .*{words}"):
-        answers.open_file("mine.toml", content, Display())
+        worker_tasks.open_file("mine.toml", content, Display())

@@ -8,16 +8,16 @@ import pytest
 
 from daq.messages import Display
 from daq.runfile import RunReader, RunWriter
-from dashboards import replays
-from dashboards.api import answers
-from dashboards.api.presenting import Window
-from rig.runs import catalogue, stamp
+from dashboards import replay_cache
+from dashboards.api import worker_tasks
+from dashboards.api.serialisers import PlotWindow
+from rig.runs import cache_key, catalogue
 from tests.support.cli import georig
 from tests.support.reports import OLD_RUNS
 from tests.support.runs import header, random_block, spoil, write_run
 
 ENGLISH = Display()
-WINDOWS = [Window((), 0, 1e12, 50), Window((), 3, 9, 500), Window((), 5, 5, 500)]
+WINDOWS = [PlotWindow((), 0, 1e12, 50), PlotWindow((), 3, 9, 500), PlotWindow((), 5, 5, 500)]
 
 
 @pytest.fixture(autouse=True)
@@ -25,7 +25,7 @@ def kept(tmp_path, monkeypatch):
     monkeypatch.setenv("GEORIG_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr("daq.cache.LEFT_FREE", 0)
     yield tmp_path / "cache"
-    replays.close_open_replays()
+    replay_cache.close_open_replays()
 
 
 @pytest.fixture
@@ -35,22 +35,23 @@ def grout(tmp_path):
 
 
 def opened(path, changes=(), shown=ENGLISH):
-    found = [answers.analysis(path, changes, shown, False)]
+    found = [worker_tasks.analysis(path, changes, shown, False)]
     return [
-        json.loads(each) for each in found + [answers.history(path, changes, w) for w in WINDOWS]
+        json.loads(each)
+        for each in found + [worker_tasks.history(path, changes, w) for w in WINDOWS]
     ]
 
 
 def afresh(path, *arguments):
-    replays.close_open_replays()
-    with mock.patch.object(replays, "stamp_of", return_value=None):
+    replay_cache.close_open_replays()
+    with mock.patch.object(replay_cache, "cache_key", return_value=None):
         found = opened(path, *arguments)
-    replays.close_open_replays()
+    replay_cache.close_open_replays()
     return found
 
 
 def with_no_reading():
-    replays.close_open_replays()
+    replay_cache.close_open_replays()
     return mock.patch.object(RunReader, "batches", side_effect=AssertionError("replayed"))
 
 
@@ -89,14 +90,14 @@ def test_a_changed_run_is_replayed(grout, change):
 
 def test_an_upgrade_replays(grout, monkeypatch):
     opened(grout)
-    monkeypatch.setattr(stamp, "_SOFTWARE", "newer")
+    monkeypatch.setattr(cache_key, "_SOFTWARE", "newer")
     with with_no_reading(), pytest.raises(AssertionError, match="replayed"):
         opened(grout)
 
 
 def test_damage_that_leaves_no_mark_on_the_folder_shows_after_a_check(grout, monkeypatch):
-    for module in (replays, catalogue):
-        monkeypatch.setattr(module, "stamp_of", lambda _: "the same")
+    for module in (replay_cache, catalogue):
+        monkeypatch.setattr(module, "cache_key", lambda _: "the same")
     opened(grout)
     spoil(grout)
     georig("runs", "--data", grout.parent, "--check")
@@ -109,7 +110,7 @@ def test_any_file_of_the_cache_may_be_lost_or_cut_short(tmp_path, kept):
     for file in list(kept.iterdir()):
         for harm in (file.unlink, lambda f=file: f.write_bytes(b'[["pressure"], [9]]\n')):
             harm()
-            replays.close_open_replays()
+            replay_cache.close_open_replays()
             assert opened(path) == expected
     shutil.rmtree(kept)
     assert opened(path) == expected
@@ -129,7 +130,7 @@ def test_only_the_last_few_replays_keep_their_files_open(tmp_path):
     path = write_run(tmp_path, random_block(50))
     plots = []
     for number in range(11):
-        with replays.plots_of(path, [f"details.project=P{number}"]) as history:
+        with replay_cache.plots_of(path, [f"details.project=P{number}"]) as history:
             plots.append(history)
     rows = [len(history.window(["dial"], 0, 1)["dial"][0]) for history in plots]
     assert rows == [0, *[50] * 10]

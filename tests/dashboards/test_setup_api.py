@@ -6,8 +6,8 @@ from unittest import mock
 
 import pytest
 
-from daq.locks import InUse, hold_endpoints
-from rig.commissioning import watcher, workshop
+from daq.locks import DeviceInUse, hold_endpoints
+from rig.commissioning import input_monitor, setup_session
 from rig.config.rig import load_rig, template
 from tests.support import setting_up
 from tests.support.cli import georig
@@ -91,7 +91,7 @@ def test_a_viewer_can_do_nothing_and_locks_and_other_edits_are_respected(
     rig, tmp_path, monkeypatch
 ):
     def is_free():
-        with contextlib.suppress(InUse), hold_endpoints([endpoint]):
+        with contextlib.suppress(DeviceInUse), hold_endpoints([endpoint]):
             return True
 
     path = tmp_path / "rig.toml"
@@ -110,10 +110,10 @@ def test_a_viewer_can_do_nothing_and_locks_and_other_edits_are_respected(
             for route in ("try", "inputs", "save"):
                 answer = client.post(f"setup/{route}", json=asked | {"name": "t7"})
                 assert "in use by another georig" in answer.json()["detail"]
-        monkeypatch.setattr(watcher, "_UNASKED_FOR", 600.0)
+        monkeypatch.setattr(input_monitor, "_UNASKED_FOR", 600.0)
         wait_until(lambda: client.post("setup/inputs", json=asked).json()["channels"])
         assert not is_free()
-        monkeypatch.setattr(watcher, "_UNASKED_FOR", 0.0)
+        monkeypatch.setattr(input_monitor, "_UNASKED_FOR", 0.0)
         client.post("setup/inputs", json=asked)
         wait_until(is_free)  # as when the page is closed
 
@@ -140,7 +140,7 @@ def test_a_transducer_and_a_ring_are_fitted_to_captured_points(rig, tmp_path, mo
     def number(amount):
         return float(amount.split()[0])
 
-    monkeypatch.setattr(workshop, "_AVERAGE", 0.0)
+    monkeypatch.setattr(setup_session, "_AVERAGE", 0.0)
     with serving(tmp_path, "--setup") as client:
         asked = draft(client)
         ring = fitted("rings.inner", "linear", lambda p: dict.fromkeys(GAUGES[:4], p / 2e9))

@@ -181,7 +181,7 @@ def test_it_is_said_however_the_command_goes_on(tmp_path, capsys, ending):
 
 
 def test_setting_up_a_new_rig_warns_of_nothing(tmp_path):
-    with mock.patch("georig.cli.setting_up.attend") as attend:
+    with mock.patch("georig.cli.setup_mode.serve_with_setup") as attend:
         result = georig("serve", tmp_path, "--port", free_port())
     assert (attend.called, result.status, result.err) == (True, 0, "")
 

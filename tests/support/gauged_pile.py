@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from daq.flags import Flag
 from daq.rows import Block, Column
 from rig.config.rig import parse_rig
-from rig.pipeline.record import Record
+from rig.pipeline.run_info import RunInfo
 
 DIAMETER, LENGTH, STEEL = 0.8, 22.0, 0.006
 AREA, PERIMETER = math.pi * DIAMETER**2 / 4, math.pi * DIAMETER
@@ -107,7 +107,7 @@ def analysed(columns, *overrides):
     kind = parse_rig(tomlkit.dumps(text), "rig", overrides=overrides).kind
     values = np.column_stack(list(columns.values()))
     recorded = [Column(n, c.raw_unit) for n, c in kind.settings.channels.items()]
-    pipeline = kind.pipeline(recorded, Record(rows=len(values)))
+    pipeline = kind.pipeline(recorded, RunInfo(rows=len(values)))
     flags = np.where(np.isnan(values), Flag.UNREADABLE, Flag.GOOD).astype(np.uint8)
     pipeline.feed(Block(np.arange(len(values)) + 0.0, values, flags))
     return pipeline.findings()

@@ -4,10 +4,10 @@ import csv
 
 import numpy as np
 
-from analysis.loadtest.history import History
-from analysis.pile.capacity import Geometry
+from analysis.loadtest.history import LoadHistory
+from analysis.pile.capacity import PileGeometry
 from analysis.pile.evaluation import evaluate
-from analysis.pile.measured import VirginCurve, virgin_curve
+from analysis.pile.first_loading import VirginCurve, virgin_curve
 from rig.kinds.pile.interpretation import interpret
 
 PILE_4 = """
@@ -64,15 +64,17 @@ def real_tests(public_data):
         for row in csv.DictReader(index):
             table = np.loadtxt(public_data / "piles" / row["file"], delimiter=",", skiprows=1)
             diameter = float(row["diameter_m"]) if row["diameter_m"] else None
-            pile = Geometry(diameter, float(row["length_m"]), float(row["ea_kN"]) * 1e3)
+            pile = PileGeometry(diameter, float(row["length_m"]), float(row["ea_kN"]) * 1e3)
             yield row, table[:, 0] * 1e3, table[:, 1] / 1e3, pile
 
 
 def curve_of(load, settlement):
     """The curve of first loading of a table without times."""
-    return virgin_curve(History.from_rows(None, np.asarray(load), np.asarray(settlement)))
+    return virgin_curve(LoadHistory.from_rows(None, np.asarray(load), np.asarray(settlement)))
 
 
 def interpreted(load, settlement, pile=None, stated_settlement=None, fit_from=None, **asked):
-    history = History.from_rows(None, np.asarray(load, float), np.asarray(settlement, float))
-    return interpret(evaluate(history, pile or Geometry(), stated_settlement, fit_from), **asked)
+    history = LoadHistory.from_rows(None, np.asarray(load, float), np.asarray(settlement, float))
+    return interpret(
+        evaluate(history, pile or PileGeometry(), stated_settlement, fit_from), **asked
+    )

@@ -9,7 +9,7 @@ from unittest import mock
 import httpx
 
 from daq.worker import Worker
-from dashboards import replays
+from dashboards import replay_cache
 from dashboards.server import bind
 from georig.operation import Operation, Simulation, operate
 from rig.config.rig import parse_rig, template
@@ -31,7 +31,7 @@ def jobs_here():
         with mock.patch.object(Worker, "call", _call_here):
             yield
     finally:
-        replays.close_open_replays()
+        replay_cache.close_open_replays()
 
 
 def api_client(url, **options):

@@ -8,10 +8,10 @@ from unittest import mock
 
 from daq.clock import SimulatedClock
 from georig import operation
-from georig.cli import setting_up
+from georig.cli import setup_mode
 from georig.simulated.devices import serve_devices
 from georig.simulated.rig import simulated_rig
-from rig.commissioning import calibrate, watcher, workshop
+from rig.commissioning import calibrate, input_monitor, setup_session
 from rig.config.rig import parse_rig, template
 from tests.support.cli import free_port, georig
 from tests.support.influx import wait_until
@@ -44,9 +44,11 @@ def hardware(kind, speed=1.0, plant=None, **schemes):
     moved = [f"devices.{name}.address={address}" for name, address in addresses.items()]
     example = parse_rig(template(kind), "rig.toml", overrides=moved)
     with contextlib.ExitStack() as stack:
-        for module in (operation, workshop):
+        for module in (operation, setup_session):
             stack.enter_context(mock.patch.object(module, "Clock", partial(SimulatedClock, speed)))
-        samplers = [(module, "open_sampler") for module in (calibrate, watcher, workshop)]
+        samplers = [
+            (module, "open_sampler") for module in (calibrate, input_monitor, setup_session)
+        ]
         for module, name in [(operation, "connect"), *samplers]:
             opening = with_devices(getattr(module, name))
             stack.enter_context(mock.patch.object(module, name, opening))
@@ -59,8 +61,10 @@ def serving(folder, *more):
     urls = queue.Queue()
     with (
         jobs_here(),
-        mock.patch.object(setting_up, "announce", lambda url, browser: urls.put(url)),
-        mock.patch.object(setting_up, "attend", wraps=setting_up.attend) as attend,
+        mock.patch.object(setup_mode, "announce", lambda url, browser: urls.put(url)),
+        mock.patch.object(
+            setup_mode, "serve_with_setup", wraps=setup_mode.serve_with_setup
+        ) as attend,
         ThreadPoolExecutor(1) as thread,
     ):
         ended = thread.submit(

@@ -8,12 +8,12 @@ import numpy as np
 
 from analysis.nail.facing import Facing
 from analysis.nail.lock_off import locked_off
-from analysis.nail.single import Ground, Nail
+from analysis.nail.single import Nail, NailGround
 from analysis.nail.stability import critical_surface
-from analysis.nail.staged.section import Method
+from analysis.nail.staged.mesh import ModelOptions
 from analysis.nail.staged.solution import build
 from analysis.nail.surfaces import Arcs, Surfaces
-from analysis.nail.wall import Layer, Row, Wall
+from analysis.nail.wall import NailRow, Wall, WallLayer
 
 
 def random_wall(seed, *, level_and_dry=False, most_lifts=8):
@@ -30,13 +30,15 @@ def random_wall(seed, *, level_and_dry=False, most_lifts=8):
         ][random.choice(3, p=[0.4, 0.45, 0.15])]
         dilation = min(friction, random.choice([0, 5, 10]))
         bond = random.uniform(30e3, 200e3) if measured else math.nan
-        ground = Ground(math.radians(friction), math.radians(dilation), 1e3 * cohesion, 0.3, bond)
+        ground = NailGround(
+            math.radians(friction), math.radians(dilation), 1e3 * cohesion, 0.3, bond
+        )
         thickness, modulus = random.uniform(0.3, 0.9) * height, 1e7 * 15 ** random.random()
-        return Layer(thickness, random.uniform(17e3, 21e3), ground, modulus)
+        return WallLayer(thickness, random.uniform(17e3, 21e3), ground, modulus)
 
     layers = tuple(layer() for _ in range(random.integers(1, 4)))
     length, tensioned = max(random.uniform(0.5, 1.3) * height, 2.5), random.integers(0, lifts + 1)
-    rows = tuple(Row((n + 0.5) * lift, length, n < tensioned) for n in range(lifts))
+    rows = tuple(NailRow((n + 0.5) * lift, length, n < tensioned) for n in range(lifts))
     nail = Nail(0.1, 1.0, math.radians(random.uniform(5, 25)), 0.025, 4e8, 2e7)
     facing = Facing(0.2, 850e3, 0.0, random.uniform(0.08, 0.2))
     surcharge, batter = (
@@ -61,7 +63,7 @@ def factor(wall, heights):
 
 
 def with_pretension(wall, force):
-    rows = (Row(row.depth, row.length, True, force) for row in wall.rows)
+    rows = (NailRow(row.depth, row.length, True, force) for row in wall.rows)
     return replace(wall, rows=tuple(rows))
 
 
@@ -98,7 +100,7 @@ def stability_ratios(seed, circles=20_000):
     small, large, excessive = (
         factor(with_pretension(wall, force), heights) for force in (10e3, 50e3, 190e3)
     )
-    longer = tuple(Row(row.depth, 1.3 * row.length) for row in wall.rows)
+    longer = tuple(NailRow(row.depth, 1.3 * row.length) for row in wall.rows)
     cohesive = with_ground(plain, lambda ground: replace(ground, cohesion=ground.cohesion + 2e3))
     sloping = replace(plain, backslope=wall.backslope or math.radians(12))
     short, long, endless = (
@@ -127,7 +129,7 @@ def weakened(wall, ratio):
     def divided(ground):
         friction = math.atan(math.tan(ground.friction) / ratio)
         cohesion, bond = ground.cohesion / ratio, ground.bond_strength / ratio
-        return Ground(friction, min(ground.dilation, friction), cohesion, ground.poisson, bond)
+        return NailGround(friction, min(ground.dilation, friction), cohesion, ground.poisson, bond)
 
     return with_ground(wall, divided)
 
@@ -145,12 +147,12 @@ def built_at_factor(seed, wanted, most_lifts=6):
         if abs(lowest / wanted - 1) < 0.02:
             break
         wall = weakened(wall, lowest / wanted)
-    return build(designed, heights, Method(4 * heights[-1], open_share=0.0)), lowest
+    return build(designed, heights, ModelOptions(4 * heights[-1], open_share=0.0)), lowest
 
 
 def final_movements(wall, heights, depth=4.0, refinement=1):
     """The wall's movement and the settlement, on a mesh of `depth` times the cut's. NaN if none."""
-    built = build(wall, heights, Method(depth * heights[-1], 0.0, refinement))
+    built = build(wall, heights, ModelOptions(depth * heights[-1], 0.0, refinement))
     if built.outcome != "stands":
         return np.full(2, math.nan)
     return np.array([built.stages[-1].max_horizontal, built.stages[-1].max_settlement])

@@ -7,8 +7,8 @@ from typing import Literal
 
 from analysis.ground.excavation import Outcome
 from analysis.nail.stability import critical_surface
-from analysis.nail.staged.section import Method
-from analysis.nail.staged.solution import Stage, build
+from analysis.nail.staged.mesh import ModelOptions
+from analysis.nail.staged.solution import StageResult, build
 from analysis.nail.wall import Wall
 
 # A movement depends on the mesh's depth if a deeper mesh changes it by more than both of these.
@@ -19,9 +19,9 @@ Cause = Literal["limit_equilibrium", "open_lift", "finite_elements"]
 
 
 @dataclass(frozen=True)
-class Assessment:
+class WallAssessment:
     factors: list[float]  # of safety by limit equilibrium, at every stage
-    stages: list[Stage]  # up to the first that is not shown to stand
+    stages: list[StageResult]  # up to the first that is not shown to stand
     ending: Outcome = "stands"  # of that stage, if there is one
     cause: Cause | None = None
 
@@ -33,8 +33,8 @@ class Assessment:
 
 
 def assess(
-    wall: Wall, heights: Sequence[float], method: Method, progress: Callable[[], None]
-) -> Assessment:
+    wall: Wall, heights: Sequence[float], method: ModelOptions, progress: Callable[[], None]
+) -> WallAssessment:
     """A stage stands only if both methods say so. `progress` is called after each that does.
 
     The elements cannot show a slip beyond the mesh, a very thin seam or a facing that fails, and
@@ -45,17 +45,17 @@ def assess(
     built = build(wall, heights, method, safe, progress)
     if built.outcome != "stands":
         cause: Cause = "open_lift" if built.in_open_lift and wall.rows else "finite_elements"
-        return Assessment(factors, built.stages, built.outcome, cause)
+        return WallAssessment(factors, built.stages, built.outcome, cause)
     if safe < len(heights):
-        return Assessment(factors, built.stages, "collapsed", "limit_equilibrium")
-    return Assessment(factors, built.stages)
+        return WallAssessment(factors, built.stages, "collapsed", "limit_equilibrium")
+    return WallAssessment(factors, built.stages)
 
 
 def depth_changes(
     wall: Wall,
     heights: Sequence[float],
-    method: Method,
-    stages: Sequence[Stage],
+    method: ModelOptions,
+    stages: Sequence[StageResult],
     progress: Callable[[], None],
 ) -> list[tuple[float, float]]:
     """How much a far deeper mesh changes each stage's wall movement and its settlement.
@@ -68,7 +68,7 @@ def depth_changes(
     return changes + [(math.nan, math.nan)] * (len(stages) - len(others))
 
 
-def _changes(stage: Stage, other: Stage) -> tuple[float, float]:
+def _changes(stage: StageResult, other: StageResult) -> tuple[float, float]:
     # The crest counts too: where heave hides the settlement, both meshes give nearly none.
     crest = other.surface[0, 1, 1] - stage.surface[0, 1, 1]
     settlement = max(abs(other.max_settlement - stage.max_settlement), abs(crest))

@@ -7,13 +7,13 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.ground.excavation import Excavation, Outcome
-from analysis.nail.staged.section import Method, Section
+from analysis.nail.staged.mesh import ModelOptions, WallMesh
 from analysis.nail.staged.support import FacingBeam, Nails
 from analysis.nail.wall import Wall
 
 
 @dataclass(frozen=True)
-class Stage:
+class StageResult:
     """Movements are counted from before the digging: x into the ground, and y down."""
 
     max_horizontal: float  # of the face, outward, at this stage or any before
@@ -26,8 +26,8 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Construction:
-    stages: list[Stage]  # those that stand
+class StagedSolution:
+    stages: list[StageResult]  # those that stand
     outcome: Outcome = "stands"  # of the first that does not, if there is one
     in_open_lift: bool = False  # that stage ended before its nails and facing were in
 
@@ -35,34 +35,34 @@ class Construction:
 def build(
     wall: Wall,
     heights: Sequence[float],
-    method: Method,
+    method: ModelOptions,
     count: int | None = None,
     progress: Callable[[], None] = lambda: None,
-) -> Construction:
+) -> StagedSolution:
     """Builds the first `count` stages, or all. The wall's rows are already `locked_off`."""
-    section = Section(wall, heights, method)
+    section = WallMesh(wall, heights, method)
     ground, nails = section.ground, Nails(section)
     facing = FacingBeam(section, heights, nails.size)
     springs = [nails.bars, nails.bond, facing.beam, facing.foot]
     cut = Excavation(ground, section.unit_weights, ground.box_supports(), springs, nails.size)
     cut.load = surcharge = np.pad(section.surcharge(), (0, nails.size - ground.nodes.size))
-    stages: list[Stage] = []
+    stages: list[StageResult] = []
     if wall.surcharge and (outcome := cut.settle(heights[-1])) != "stands":
-        return Construction(stages, outcome)
+        return StagedSolution(stages, outcome)
     cut.movement[:] = 0
     for above, height in zip([0.0, *heights], heights[:count], strict=False):
         cut.dig(section.dug_at(height))
         facing.undermine()
         if (outcome := cut.settle(height, method.open_share)) != "stands":
-            return Construction(stages, outcome, in_open_lift=True)
+            return StagedSolution(stages, outcome, in_open_lift=True)
         nails.install([n for n, row in enumerate(wall.rows) if above <= row.depth < height])
         cut.load = surcharge + facing.extend_to(height)
         thrust = (1 - method.open_share) * section.thrust_at_rest(above, height)
         if (outcome := _support_lift(cut, nails, height, thrust)) != "stands":
-            return Construction(stages, outcome)
+            return StagedSolution(stages, outcome)
         stages.append(_stage(section, nails, cut.movement, height, stages[-1] if stages else None))
         progress()
-    return Construction(stages)
+    return StagedSolution(stages)
 
 
 def _support_lift(cut: Excavation, nails: Nails, height: float, thrust: float) -> Outcome:
@@ -79,15 +79,15 @@ def _support_lift(cut: Excavation, nails: Nails, height: float, thrust: float) -
 
 
 def _stage(
-    section: Section, nails: Nails, movement: Floats, height: float, before: Stage | None
-) -> Stage:
+    section: WallMesh, nails: Nails, movement: Floats, height: float, before: StageResult | None
+) -> StageResult:
     ground, left = section.ground, ~section.dug_at(height)
     moved = np.stack([ground.nodes, movement[: ground.nodes.size].reshape(-1, 2)], axis=1)
     face, surface = moved[section.face], moved[section.surface]
     face = face[face[:, 0, 1] < height + 1e-8]
     cells = moved[ground.dofs[:, :8:2] // 2]
     installed = [nails.rows == n for n, row in enumerate(section.wall.rows) if row.depth < height]
-    return Stage(
+    return StageResult(
         max(-face[:, 1, 0].min(), before.max_horizontal if before else 0.0),
         max(surface[:, 1, 1].max(), before.max_settlement if before else 0.0),
         face,

@@ -10,8 +10,8 @@ from skfem import ElementQuadS2
 from analysis.arrays import Floats
 from analysis.ground.springs import Springs
 from analysis.nail.single import bond_stresses
-from analysis.nail.staged.section import Section
-from analysis.nail.wall import Row
+from analysis.nail.staged.mesh import WallMesh
+from analysis.nail.wall import NailRow
 
 STEEL_MODULUS = 200e9
 _LEAST_PIECES, _MOST_PIECES = 8, 200
@@ -26,7 +26,7 @@ class Nails:
     The far ends have one dof each, along the nail, numbered after the ground's.
     """
 
-    def __init__(self, section: Section) -> None:
+    def __init__(self, section: WallMesh) -> None:
         wall, nail = section.wall, section.wall.nail
         self._wall, cos, sin = wall, math.cos(nail.inclination), math.sin(nail.inclination)
         joints = [_joints(row, section.nail_piece) for row in wall.rows]
@@ -104,7 +104,7 @@ class FacingBeam:
     support would follow the mesh.
     """
 
-    def __init__(self, section: Section, stages: Sequence[float], size: int) -> None:
+    def __init__(self, section: WallMesh, stages: Sequence[float], size: int) -> None:
         facing, batter = section.wall.facing, section.wall.batter
         thickness, nodes = facing.thickness or 0.0, section.face
         depths = section.ground.nodes[nodes, 1]
@@ -141,7 +141,7 @@ class FacingBeam:
         return np.asarray((self._weights * (self._bottoms < height + 1e-8)) @ self._tops)
 
 
-def _joints(row: Row, piece: float) -> Floats:
+def _joints(row: NailRow, piece: float) -> Floats:
     """The pieces' ends, as distances from the head. One lies where the bonded length begins."""
 
     def even(start: float, end: float, least: int) -> Floats:
@@ -154,7 +154,7 @@ def _joints(row: Row, piece: float) -> Floats:
     return np.append(even(0, free, 1)[:-1], even(free, row.length, _LEAST_PIECES // 2))
 
 
-def _probes(section: Section, points: Floats) -> sparse.sparray:
+def _probes(section: WallMesh, points: Floats) -> sparse.sparray:
     """Takes a value at each of the ground's nodes to its value at these points."""
     if not points.size:
         return sparse.csr_array((0, len(section.ground.nodes)))

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from analysis.arrays import Floats, Indices
-from analysis.pile.axisymmetric.section import Section
+from analysis.pile.axisymmetric.mesh import PileMesh
 from analysis.pile.model import PAD_CRUSH_STRAIN
 
 _NORMAL_OVER_SHEAR = 10.0  # the paper's ratio of stiffnesses after slip
@@ -19,7 +19,7 @@ _RELATIVE = np.array([[1.0, 0, -1, 0], [0, 1, 0, -1]])  # the pile's movement le
 class _Springs(ABC):
     """Three to an element's edge. Subclasses give the stresses, outward and downward."""
 
-    def __init__(self, section: Section, pile: Indices, ground: Indices) -> None:
+    def __init__(self, section: PileMesh, pile: Indices, ground: Indices) -> None:
         edges = np.arange(0, len(pile) - 1, 2)[:, None] + np.arange(3)
         places = section.continuum.nodes[pile[edges]]
         lengths = np.linalg.norm(places[:, 2] - places[:, 0], axis=1)
@@ -52,7 +52,7 @@ class _Springs(ABC):
 class Shaft(_Springs):
     """The trilinear interface. It rides up at ψ between the peak slip and the final one."""
 
-    def __init__(self, section: Section) -> None:
+    def __init__(self, section: PileMesh) -> None:
         pile = section.nodes(pile=True, radius=section.radius)
         super().__init__(section, pile, section.nodes(pile=False, radius=section.radius))
         self._law = law = section.model.interface
@@ -121,7 +121,7 @@ class Shaft(_Springs):
 class Toe(_Springs):
     """Rough and rigid, or a smooth pad that is crushed solid in the end, or nothing."""
 
-    def __init__(self, section: Section) -> None:
+    def __init__(self, section: PileMesh) -> None:
         pile = section.nodes(pile=True, depth=section.length)
         super().__init__(section, pile, section.nodes(pile=False, depth=section.length))
         base = section.model.base

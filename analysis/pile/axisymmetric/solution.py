@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.ground.equilibrium import Equilibrium
 from analysis.pile.axisymmetric.contacts import Shaft, Toe
-from analysis.pile.axisymmetric.section import Section
+from analysis.pile.axisymmetric.mesh import PileMesh
 from analysis.pile.model import HeadCurve, PileModel
 
 STEPS = 24
@@ -31,7 +31,7 @@ def solve(
     progress: Callable[[float], None] = lambda share: None,
     refinement: int = 1,
 ) -> Solution:
-    section = Section(model, refinement)
+    section = PileMesh(model, refinement)
     shaft, toe, ground = Shaft(section), Toe(section), section.continuum
     head = 2 * section.nodes(pile=True, depth=0.0) + 1
     imposed = np.zeros(ground.nodes.size)

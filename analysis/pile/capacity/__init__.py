@@ -11,21 +11,21 @@ from analysis.pile.capacity.result import (
     MAX_ASKED_EXTRAPOLATION,
     MAX_EXTRAPOLATION,
     Capacity,
-    Construction,
-    Geometry,
-    Reason,
-    Status,
+    CapacityStatus,
+    GraphicalConstruction,
+    NoCapacityReason,
+    PileGeometry,
     no_capacity,
 )
+from analysis.pile.first_loading import VirginCurve
 from analysis.pile.forecast import log_slope
-from analysis.pile.measured import VirginCurve
 
 __all__ = [
     "Capacity",
-    "Construction",
-    "Geometry",
-    "Reason",
-    "Status",
+    "CapacityStatus",
+    "GraphicalConstruction",
+    "NoCapacityReason",
+    "PileGeometry",
     "capacities",
     "nears_failure",
 ]
@@ -42,7 +42,7 @@ _COMPRESSION_ONLY = (
 )  # fmt: skip
 
 
-def nears_failure(curve: VirginCurve, pile: Geometry) -> bool:
+def nears_failure(curve: VirginCurve, pile: PileGeometry) -> bool:
     """Whether the curve has flattened, and moved, enough for its shape to tell of failure."""
     least = min(limits.DAVISSON_QUAKE, _LEAST_SETTLEMENT * (pile.diameter or np.inf))
     if len(curve) < asymptotes.MIN_POINTS or curve.settlement[-1] < least:
@@ -59,7 +59,7 @@ def nears_failure(curve: VirginCurve, pile: Geometry) -> bool:
 
 def capacities(
     curve: VirginCurve,
-    pile: Geometry,
+    pile: PileGeometry,
     stated_settlement: float | None = None,
     fit_from: float | None = None,
     plunge_load: float | None = None,
@@ -76,16 +76,19 @@ def capacities(
 
     def from_shape(used: VirginCurve, method: Callable[[], Capacity]) -> Capacity:
         if len(used) < asymptotes.MIN_POINTS:
-            return no_capacity(Reason.too_few_points)
+            return no_capacity(NoCapacityReason.too_few_points)
         found = method()
         if (
-            found.status is Status.extrapolated
+            found.status is CapacityStatus.extrapolated
             and (found.load or 0) > (plunge_load or np.inf) * 1.001
         ):
-            return no_capacity(Reason.beyond_plunge, found.used, found.construction)
-        if near or (found.status is Status.not_applicable and found.reason is not Reason.poor_fit):
+            return no_capacity(NoCapacityReason.beyond_plunge, found.used, found.construction)
+        if near or (
+            found.status is CapacityStatus.not_applicable
+            and found.reason is not NoCapacityReason.poor_fit
+        ):
             return found
-        return no_capacity(Reason.far_from_failure, found.used, found.construction)
+        return no_capacity(NoCapacityReason.far_from_failure, found.used, found.construction)
 
     def fitted(used: VirginCurve, method: Callable[..., Capacity], *more: float) -> Capacity:
         fit = partial(method, curve, used, *more)
@@ -114,5 +117,5 @@ def capacities(
     }
     if not pile.tension:
         return found
-    found |= dict.fromkeys(_COMPRESSION_ONLY, no_capacity(Reason.compression_only))
+    found |= dict.fromkeys(_COMPRESSION_ONLY, no_capacity(NoCapacityReason.compression_only))
     return {"tension_offset": limits.tension_offset(curve, pile), **found}

@@ -7,15 +7,15 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.pile.capacity.result import (
     Capacity,
-    Construction,
-    Reason,
-    Status,
+    CapacityStatus,
+    GraphicalConstruction,
+    NoCapacityReason,
     drawn_line,
     extrapolated,
     fit_line,
     no_capacity,
 )
-from analysis.pile.measured import VirginCurve
+from analysis.pile.first_loading import VirginCurve
 
 MIN_POINTS = 3
 _STRAIGHT = 0.015  # the largest misfit in load along a straight tail
@@ -42,7 +42,7 @@ def chin_kondner(curve: VirginCurve, tail: VirginCurve, reach: float) -> Capacit
     used = tail.settlement, tail.settlement / tail.load
     slope, intercept = fit_line(*used)
     line = drawn_line(slope, intercept, 0, curve.settlement[-1])
-    drawn = Construction((curve.settlement, curve.settlement / curve.load), used, (line,))
+    drawn = GraphicalConstruction((curve.settlement, curve.settlement / curve.load), used, (line,))
     return extrapolated(1 / slope if slope > 0 else math.inf, curve, tail, drawn, reach)
 
 
@@ -56,7 +56,7 @@ def decourt(curve: VirginCurve, tail: VirginCurve, reach: float) -> Capacity:
     else:
         end = min(load, reach * curve.load.max())
         line = drawn_line(slope, intercept, tail.load[0], end)
-    drawn = Construction((curve.load, curve.load / curve.settlement), used, (line,))
+    drawn = GraphicalConstruction((curve.load, curve.load / curve.settlement), used, (line,))
     return extrapolated(load, curve, tail, drawn, reach)
 
 
@@ -64,16 +64,18 @@ def brinch_hansen_80(curve: VirginCurve, tail: VirginCurve) -> Capacity:
     used = tail.settlement, np.sqrt(tail.settlement) / tail.load
     slope, intercept = fit_line(*used)
     points = curve.settlement, np.sqrt(curve.settlement) / curve.load
-    drawn = Construction(points, used, (drawn_line(slope, intercept, 0, curve.settlement[-1]),))
+    drawn = GraphicalConstruction(
+        points, used, (drawn_line(slope, intercept, 0, curve.settlement[-1]),)
+    )
     if intercept <= 0:
-        return no_capacity(Reason.poor_fit, tail, drawn)
+        return no_capacity(NoCapacityReason.poor_fit, tail, drawn)
     if slope <= 0 or intercept / slope / 4 > curve.settlement[-1]:
-        return no_capacity(Reason.stopped_short, tail, drawn)
+        return no_capacity(NoCapacityReason.stopped_short, tail, drawn)
     load, settlement = 1 / (2 * math.sqrt(slope * intercept)), intercept / slope
     if abs(curve.load_at(settlement / 4) / (0.8 * load) - 1) > _ON_THE_CURVE:
-        return no_capacity(Reason.poor_fit, tail, drawn)
+        return no_capacity(NoCapacityReason.poor_fit, tail, drawn)
     reached = settlement <= curve.settlement[-1] and load <= 1.001 * curve.load.max()
-    status = Status.measured if reached else Status.extrapolated
+    status = CapacityStatus.measured if reached else CapacityStatus.extrapolated
     return Capacity(status, load, settlement, used=tail, construction=drawn)
 
 
@@ -88,7 +90,7 @@ def mazurkiewicz(curve: VirginCurve, tail: VirginCurve, reach: float) -> Capacit
     load = intercept / (1 - slope) if slope < 1 else math.inf
     end = min(max(load, loads[-1]), reach * curve.load.max())
     lines = drawn_line(slope, intercept, loads[0], end), drawn_line(1, 0, loads[0], end)
-    return extrapolated(load, curve, tail, Construction(used, used, lines), reach)
+    return extrapolated(load, curve, tail, GraphicalConstruction(used, used, lines), reach)
 
 
 def van_der_veen(
@@ -103,5 +105,5 @@ def van_der_veen(
     misfit: Floats = np.sum((y - y0 - slopes[:, None] * (x - x0)) ** 2, axis=1)
     best = int(np.argmin(misfit / np.maximum(np.sum((y - centre) ** 2, axis=1), 1e-300)))
     line = drawn_line(slopes[best], y0[best, 0] - slopes[best] * x0, 0, x[-1])
-    drawn = Construction((x, y[best]), (x, y[best]), (line,))
+    drawn = GraphicalConstruction((x, y[best]), (x, y[best]), (line,))
     return extrapolated(float(trials[best]), curve, used, drawn, reach)

@@ -8,13 +8,13 @@ from analysis.arrays import Floats
 from analysis.pile.capacity.result import (
     MAX_EXTRAPOLATION,
     Capacity,
-    Construction,
-    Geometry,
-    Reason,
+    GraphicalConstruction,
+    NoCapacityReason,
+    PileGeometry,
     extrapolated,
     no_capacity,
 )
-from analysis.pile.measured import VirginCurve
+from analysis.pile.first_loading import VirginCurve
 
 MIN_POINTS = 5
 _USUAL_FLEXIBILITY, _USUAL_COLUMN = 0.0015, 0.45
@@ -48,19 +48,19 @@ class Fleming:
         return np.asarray(np.interp(settlement, head, load))
 
 
-def fleming(curve: VirginCurve, pile: Geometry) -> Capacity:
+def fleming(curve: VirginCurve, pile: PileGeometry) -> Capacity:
     if pile.diameter is None or pile.compliance is None:
-        return no_capacity(Reason.needs_geometry)
+        return no_capacity(NoCapacityReason.needs_geometry)
     if len(curve) < MIN_POINTS:
-        return no_capacity(Reason.too_few_points)
+        return no_capacity(NoCapacityReason.too_few_points)
     diameter = pile.outline.equal_diameter if pile.outline else pile.diameter
     fitted = _fit(curve, diameter, pile.compliance)
     settlement = np.linspace(0, 1.5 * curve.settlement[-1], 120)
     line = fitted.load_at(settlement), settlement
-    drawn = Construction(curve.from_origin(), (curve.load, curve.settlement), (line,))
+    drawn = GraphicalConstruction(curve.from_origin(), (curve.load, curve.settlement), (line,))
     misfit = fitted.load_at(curve.settlement) - curve.load
     if np.sqrt(np.mean(misfit**2)) > _GOOD_FIT * curve.load.max():
-        return no_capacity(Reason.poor_fit, curve, drawn)
+        return no_capacity(NoCapacityReason.poor_fit, curve, drawn)
     total = fitted.shaft_capacity + fitted.base_capacity
     found = extrapolated(total, curve, curve, drawn, MAX_EXTRAPOLATION)
     if found.load is None:

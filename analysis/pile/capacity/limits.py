@@ -4,13 +4,13 @@ import numpy as np
 
 from analysis.pile.capacity.result import (
     Capacity,
-    Construction,
-    Geometry,
-    Reason,
-    Status,
+    CapacityStatus,
+    GraphicalConstruction,
+    NoCapacityReason,
+    PileGeometry,
     no_capacity,
 )
-from analysis.pile.measured import VirginCurve
+from analysis.pile.first_loading import VirginCurve
 
 DAVISSON_QUAKE = 3.81e-3  # 0.15 in
 LARGE_FROM, FULLY_LARGE_FROM = 0.610, 0.914
@@ -28,7 +28,7 @@ def large_diameter_offset(diameter: float) -> float:
     return float(np.interp(diameter, [LARGE_FROM, FULLY_LARGE_FROM], ends))
 
 
-def failure_offset(pile: Geometry) -> float:
+def failure_offset(pile: PileGeometry) -> float:
     """How far beyond its elastic line a pile must move before any offset limit fails it."""
     if pile.tension or pile.diameter is None:
         return DAVISSON_QUAKE
@@ -36,36 +36,36 @@ def failure_offset(pile: Geometry) -> float:
     return (large_diameter_offset if is_large else davisson_offset)(pile.diameter)
 
 
-def davisson(curve: VirginCurve, pile: Geometry) -> Capacity:
+def davisson(curve: VirginCurve, pile: PileGeometry) -> Capacity:
     if pile.diameter is None or pile.compliance is None:
-        return no_capacity(Reason.needs_geometry)
+        return no_capacity(NoCapacityReason.needs_geometry)
     return crossing(curve, davisson_offset(pile.diameter), pile.compliance)
 
 
-def davisson_large_diameter(curve: VirginCurve, pile: Geometry) -> Capacity:
+def davisson_large_diameter(curve: VirginCurve, pile: PileGeometry) -> Capacity:
     if pile.diameter is not None and pile.diameter <= LARGE_FROM:
-        return no_capacity(Reason.small_diameter)
+        return no_capacity(NoCapacityReason.small_diameter)
     if pile.diameter is None or pile.compliance is None:
-        return no_capacity(Reason.needs_geometry)
+        return no_capacity(NoCapacityReason.needs_geometry)
     return crossing(curve, large_diameter_offset(pile.diameter), pile.compliance)
 
 
-def tension_offset(curve: VirginCurve, pile: Geometry) -> Capacity:
+def tension_offset(curve: VirginCurve, pile: PileGeometry) -> Capacity:
     """AASHTO's: Davisson's line without the D / 120 that a toe needs to yield."""
     if pile.compliance is None:
-        return no_capacity(Reason.needs_stiffness)
+        return no_capacity(NoCapacityReason.needs_stiffness)
     return crossing(curve, DAVISSON_QUAKE, pile.compliance)
 
 
-def tenth_of_diameter(curve: VirginCurve, pile: Geometry) -> Capacity:
+def tenth_of_diameter(curve: VirginCurve, pile: PileGeometry) -> Capacity:
     if pile.diameter is None:
-        return no_capacity(Reason.needs_diameter)
+        return no_capacity(NoCapacityReason.needs_diameter)
     return crossing(curve, pile.diameter / 10)
 
 
 def stated_settlement(curve: VirginCurve, settlement: float | None) -> Capacity:
     if settlement is None:
-        return no_capacity(Reason.needs_settlement)
+        return no_capacity(NoCapacityReason.needs_settlement)
     return crossing(curve, settlement)
 
 
@@ -77,15 +77,17 @@ def crossing(curve: VirginCurve, offset: float, compliance: float = 0.0) -> Capa
     beyond = settlement - compliance * load - offset
     reached = beyond >= -1e-9 * offset  # a reading exactly on the limit, after unit conversion
     if not reached.any():
-        drawn = Construction((load, settlement), (load[:0], load[:0]), (limit,))
-        return no_capacity(Reason.stopped_short, construction=drawn)
+        drawn = GraphicalConstruction((load, settlement), (load[:0], load[:0]), (limit,))
+        return no_capacity(NoCapacityReason.stopped_short, construction=drawn)
     after = int(np.argmax(reached))
     pair = slice(after - 1, after + 1)
     capacity = float(np.interp(0, beyond[pair], load[pair]))
     return Capacity(
-        Status.measured,
+        CapacityStatus.measured,
         capacity,
         offset + compliance * capacity,
         used=curve[max(after - 2, 0) : after],
-        construction=Construction((load, settlement), (load[pair], settlement[pair]), (limit,)),
+        construction=GraphicalConstruction(
+            (load, settlement), (load[pair], settlement[pair]), (limit,)
+        ),
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.pile.cross_section import Outline
-from analysis.pile.measured import VirginCurve
+from analysis.pile.first_loading import VirginCurve
 
 Line: TypeAlias = tuple[Floats, Floats]
 
@@ -18,7 +18,7 @@ MAX_ASKED_EXTRAPOLATION = 20.0  # where the engineer has chosen the points to fi
 
 
 @dataclass(frozen=True)
-class Geometry:
+class PileGeometry:
     diameter: float | None = None  # of a pile that is not round, its width
     length: float | None = None
     axial_stiffness: float | None = None
@@ -33,14 +33,14 @@ class Geometry:
         return self.length / self.axial_stiffness
 
 
-class Status(StrEnum):
+class CapacityStatus(StrEnum):
     measured = "measured"
     extrapolated = "extrapolated"
     not_reached = "not_reached"
     not_applicable = "not_applicable"
 
 
-class Reason(StrEnum):
+class NoCapacityReason(StrEnum):
     """Why a criterion gives no load."""
 
     stopped_short = "stopped_short"
@@ -62,16 +62,16 @@ class Reason(StrEnum):
 
 
 _NOT_REACHED = (
-    Reason.stopped_short,
-    Reason.far_from_failure,
-    Reason.too_far_beyond,
-    Reason.no_asymptote,
-    Reason.no_corner,
+    NoCapacityReason.stopped_short,
+    NoCapacityReason.far_from_failure,
+    NoCapacityReason.too_far_beyond,
+    NoCapacityReason.no_asymptote,
+    NoCapacityReason.no_corner,
 )
 
 
 @dataclass(frozen=True)
-class Construction:
+class GraphicalConstruction:
     """A method's own plot, in its own coordinates."""
 
     points: Line
@@ -81,31 +81,41 @@ class Construction:
 
 @dataclass(frozen=True)
 class Capacity:
-    status: Status
+    status: CapacityStatus
     load: float | None = None
     settlement: float | None = None
-    reason: Reason | None = None
+    reason: NoCapacityReason | None = None
     used: VirginCurve | None = None
-    construction: Construction | None = None
+    construction: GraphicalConstruction | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
     load_range: tuple[float, float] | None = None  # where suspect sensors leave it in doubt
 
 
 def no_capacity(
-    reason: Reason, used: VirginCurve | None = None, construction: Construction | None = None
+    reason: NoCapacityReason,
+    used: VirginCurve | None = None,
+    construction: GraphicalConstruction | None = None,
 ) -> Capacity:
-    status = Status.not_reached if reason in _NOT_REACHED else Status.not_applicable
+    status = CapacityStatus.not_reached if reason in _NOT_REACHED else CapacityStatus.not_applicable
     return Capacity(status, reason=reason, used=used, construction=construction)
 
 
 def extrapolated(
-    load: float, curve: VirginCurve, used: VirginCurve, construction: Construction, reach: float
+    load: float,
+    curve: VirginCurve,
+    used: VirginCurve,
+    construction: GraphicalConstruction,
+    reach: float,
 ) -> Capacity:
     """An asymptote, unless the fit has none within `reach` times the largest load."""
     if not 0 < load <= reach * curve.load.max():
-        reason = Reason.too_far_beyond if reach == MAX_EXTRAPOLATION else Reason.no_asymptote
+        reason = (
+            NoCapacityReason.too_far_beyond
+            if reach == MAX_EXTRAPOLATION
+            else NoCapacityReason.no_asymptote
+        )
         return no_capacity(reason, used, construction)
-    return Capacity(Status.extrapolated, load, used=used, construction=construction)
+    return Capacity(CapacityStatus.extrapolated, load, used=used, construction=construction)
 
 
 def fit_line(x: Floats, y: Floats) -> tuple[float, float]:

@@ -6,14 +6,14 @@ import numpy as np
 
 from analysis.pile.capacity.result import (
     Capacity,
-    Construction,
-    Reason,
-    Status,
+    CapacityStatus,
+    GraphicalConstruction,
+    NoCapacityReason,
     drawn_line,
     fit_line,
     no_capacity,
 )
-from analysis.pile.measured import VirginCurve
+from analysis.pile.first_loading import VirginCurve
 
 FAILURE_SLOPE = 0.05 * 0.0254 / 8896.443  # 0.05 in per US ton, in m/N
 DE_BEER_POINTS = 5
@@ -29,23 +29,23 @@ def brinch_hansen_90(curve: VirginCurve) -> Capacity:
     corners = np.append(0.0, corners[corners <= curve.settlement[-1]])
     excess = curve.load_at(corners / 2) - 0.9 * curve.load_at(corners)
     doubled = curve.load_at(corners / 2) / 0.9, corners
-    drawn = Construction(curve.from_origin(), (corners[:0], corners[:0]), (doubled,))
+    drawn = GraphicalConstruction(curve.from_origin(), (corners[:0], corners[:0]), (doubled,))
     if excess[-1] < 0:
-        return no_capacity(Reason.stopped_short, construction=drawn)
+        return no_capacity(NoCapacityReason.stopped_short, construction=drawn)
     last_short = np.flatnonzero(excess < 0)[-1]
     pair = slice(last_short, last_short + 2)
     settlement = float(np.interp(0, excess[pair], corners[pair]))
     first, last = np.searchsorted(curve.settlement, [settlement / 2, settlement])
     used = curve[max(first - 1, 0) : last + 1]
-    drawn = Construction(drawn.points, (used.load, used.settlement), drawn.lines)
+    drawn = GraphicalConstruction(drawn.points, (used.load, used.settlement), drawn.lines)
     load = float(curve.load_at(settlement))
-    return Capacity(Status.measured, load, settlement, used=used, construction=drawn)
+    return Capacity(CapacityStatus.measured, load, settlement, used=used, construction=drawn)
 
 
 def de_beer(curve: VirginCurve) -> Capacity:
     """The corner of the two straight lines that best fit log load against log settlement."""
     if len(curve) < DE_BEER_POINTS:
-        return no_capacity(Reason.too_few_points)
+        return no_capacity(NoCapacityReason.too_few_points)
     seated = int(np.argmax(curve.load >= _SEATING * curve.load.max()))
     used = curve[min(seated, len(curve) - DE_BEER_POINTS) :]
     x, y = np.log(used.settlement), np.log(used.load)
@@ -60,7 +60,7 @@ def de_beer(curve: VirginCurve) -> Capacity:
     inside = x[0] < corner < x[-1]
     meeting = corner if inside else x[split]
     lines = drawn_line(*before, x[0], meeting), drawn_line(*after, meeting, x[-1])
-    drawn = Construction(
+    drawn = GraphicalConstruction(
         (curve.load, curve.settlement),
         (used.load, used.settlement),
         tuple((np.exp(load), np.exp(settlement)) for settlement, load in lines),
@@ -68,8 +68,8 @@ def de_beer(curve: VirginCurve) -> Capacity:
     load = math.exp(before[0] * meeting + before[1])
     clear = before[0] >= _CLEAR_CORNER * after[0] and x[-1] - corner >= math.log(_CLEAR_CORNER)
     if not (inside and clear) or load > 1.001 * curve.load.max():
-        return no_capacity(Reason.no_corner, used, drawn)
-    return Capacity(Status.measured, load, math.exp(corner), used=used, construction=drawn)
+        return no_capacity(NoCapacityReason.no_corner, used, drawn)
+    return Capacity(CapacityStatus.measured, load, math.exp(corner), used=used, construction=drawn)
 
 
 def fuller_hoy(curve: VirginCurve) -> Capacity:
@@ -77,14 +77,16 @@ def fuller_hoy(curve: VirginCurve) -> Capacity:
     load, settlement = curve.from_origin()
     touch = int(np.argmax(load - settlement / FAILURE_SLOPE))
     if touch == 0:
-        return no_capacity(Reason.soft_from_start)
+        return no_capacity(NoCapacityReason.soft_from_start)
     if touch == len(curve):
-        return no_capacity(Reason.stopped_short)
+        return no_capacity(NoCapacityReason.stopped_short)
     ends = np.array([0, settlement[-1]])
     tangent = load[touch] + (ends - settlement[touch]) / FAILURE_SLOPE, ends
     used = curve[touch - 1 : touch + 1]
-    drawn = Construction((load, settlement), (used.load, used.settlement), (tangent,))
-    return Capacity(Status.measured, load[touch], settlement[touch], used=used, construction=drawn)
+    drawn = GraphicalConstruction((load, settlement), (used.load, used.settlement), (tangent,))
+    return Capacity(
+        CapacityStatus.measured, load[touch], settlement[touch], used=used, construction=drawn
+    )
 
 
 def butler_hoy(curve: VirginCurve) -> Capacity:
@@ -99,5 +101,5 @@ def butler_hoy(curve: VirginCurve) -> Capacity:
     load = (FAILURE_SLOPE * touch.load - touch.settlement) / (FAILURE_SLOPE - initial)
     used = curve[: int(np.searchsorted(curve.settlement, touch.settlement)) + 2]
     lines = (drawn_line(initial, 0, 0, curve.load.max()), *touch.construction.lines)
-    drawn = Construction(curve.from_origin(), (used.load, used.settlement), lines)
-    return Capacity(Status.measured, load, used=used, construction=drawn)
+    drawn = GraphicalConstruction(curve.from_origin(), (used.load, used.settlement), lines)
+    return Capacity(CapacityStatus.measured, load, used=used, construction=drawn)

@@ -39,7 +39,7 @@ class Stiffness:
 
 
 @dataclass(frozen=True)
-class Points:
+class LoadStrainPoints:
     """Head loads on first loading, with the strains at one level."""
 
     load: Floats
@@ -48,9 +48,9 @@ class Points:
     def __len__(self) -> int:
         return len(self.load)
 
-    def between(self, least: float, most: float = np.inf) -> "Points":
+    def between(self, least: float, most: float = np.inf) -> "LoadStrainPoints":
         kept = (self.load >= least) & (self.load <= most) & np.isfinite(self.strain)
-        return Points(self.load[kept], self.strain[kept])
+        return LoadStrainPoints(self.load[kept], self.strain[kept])
 
     def tangents(self) -> tuple[Floats, Floats]:
         """ΔQ/Δε of each increment, at its middle strain."""
@@ -63,13 +63,15 @@ class Points:
 
 
 @dataclass(frozen=True)
-class Fit:
+class StiffnessFit:
     stiffness: Stiffness
-    used: Sequence[Points]  # for each level
+    used: Sequence[LoadStrainPoints]  # for each level
     misfit: float  # root mean square, in load
 
 
-def tangent_fit(levels: Sequence[Points], least: float | None, most: float) -> Fit | None:
+def tangent_fit(
+    levels: Sequence[LoadStrainPoints], least: float | None, most: float
+) -> StiffnessFit | None:
     """Through the increments from `least` to `most` load, where the shaft above has slipped.
 
     The line is fitted in its integrated form, load against strain, with the friction above each
@@ -87,14 +89,16 @@ def tangent_fit(levels: Sequence[Points], least: float | None, most: float) -> F
     return next(fit for fit in fits if fit.misfit <= allowed)
 
 
-def secant_fit(levels: Sequence[Points], least: float | None, most: float) -> Fit | None:
+def secant_fit(
+    levels: Sequence[LoadStrainPoints], least: float | None, most: float
+) -> StiffnessFit | None:
     """For levels with no friction above them. Each point weighs as its strain does."""
     if least is None:
         least = _SEATING * levels[0].between(0.0, most).load.max(initial=0.0)
     return _fit([level.between(least, most) for level in levels], with_friction=False)
 
 
-def _fit(levels: Sequence[Points], *, with_friction: bool) -> Fit | None:
+def _fit(levels: Sequence[LoadStrainPoints], *, with_friction: bool) -> StiffnessFit | None:
     fitted = [level for level in levels if len(level) >= MIN_POINTS]
     if not fitted or max(np.ptp(level.strain) for level in fitted) < _LEAST_STRAIN:
         return None
@@ -111,4 +115,4 @@ def _fit(levels: Sequence[Points], *, with_friction: bool) -> Fit | None:
     if not (stiffness.tangent(np.array([0.0, scale])) > 0).all():
         return None
     misfit = np.sqrt(np.sum((terms @ solved - load) ** 2) / (len(load) - len(columns)))
-    return Fit(stiffness, levels, float(misfit))
+    return StiffnessFit(stiffness, levels, float(misfit))

@@ -6,10 +6,10 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request
 from pydantic import BaseModel
 
-from daq.worker import Progress
+from daq.worker import JobProgress
 from dashboards.api.context import RAW_BODY, Shared, Shown, viewer
-from dashboards.api.predict import answers
-from dashboards.api.predict.answers import Case, Draft, Prediction
+from dashboards.api.predict import worker_tasks
+from dashboards.api.predict.worker_tasks import CaseDraft, CaseResponse, PredictionResponse
 from rig.predicting.examples import example_paths
 
 router = APIRouter(dependencies=[Depends(viewer)])
@@ -19,7 +19,7 @@ class CaseFile(BaseModel):
     text: str
 
 
-class Done(BaseModel):
+class ProgressResponse(BaseModel):
     share: float | None  # from 0 to 1; none if there is no such prediction now
 
 
@@ -33,48 +33,52 @@ def examples() -> list[str]:
 
 
 @router.get("/examples/{name}")
-async def open_example(name: str, context: Shared, shown: Shown) -> Case:
+async def open_example(name: str, context: Shared, shown: Shown) -> CaseResponse:
     """An example, with the form that edits it."""
     if name not in example_paths():
         raise HTTPException(404, "There is no such example.")
-    return await context.jobs.previews.run(partial(answers.open_example, name, shown))
+    return await context.jobs.previews.run(partial(worker_tasks.open_example, name, shown))
 
 
 @router.post("/cases/open", openapi_extra=RAW_BODY)
 async def open_file(
     request: Request, name: Annotated[str, Query(max_length=255)], context: Shared, shown: Shown
-) -> Case:
+) -> CaseResponse:
     """The body is a case file."""
-    work = partial(answers.open_file, name, await request.body(), shown)
+    work = partial(worker_tasks.open_file, name, await request.body(), shown)
     return await context.jobs.previews.run(work)
 
 
 @router.post("/cases/file")
-async def as_file(draft: Draft, context: Shared) -> CaseFile:
+async def as_file(draft: CaseDraft, context: Shared) -> CaseFile:
     """The changed case as a file, with its comments kept."""
-    return CaseFile(text=await context.jobs.previews.run(partial(answers.as_file, draft)))
+    return CaseFile(text=await context.jobs.previews.run(partial(worker_tasks.as_file, draft)))
 
 
 @router.post("/predictions/{job}")
-async def predict(draft: Draft, job: _JobId, context: Shared, shown: Shown) -> Prediction:
+async def predict(
+    draft: CaseDraft, job: _JobId, context: Shared, shown: Shown
+) -> PredictionResponse:
     """Predict a case. `job` is a number of your own choosing, by which to follow or stop it."""
-    context.predictions[job] = progress = Progress()
+    context.predictions[job] = progress = JobProgress()
     try:
-        return await context.jobs.predictions.run(partial(answers.predict, draft, shown), progress)
+        return await context.jobs.predictions.run(
+            partial(worker_tasks.predict, draft, shown), progress
+        )
     finally:
         context.predictions.pop(job, None)
 
 
 @router.get("/predictions/{job}")
-async def done(job: _JobId, context: Shared) -> Done:
+async def done(job: _JobId, context: Shared) -> ProgressResponse:
     """How far a prediction has come."""
     progress = context.predictions.get(job)
-    return Done(share=round(progress.fraction, 2) if progress else None)
+    return ProgressResponse(share=round(progress.fraction, 2) if progress else None)
 
 
 @router.post("/predictions/{job}/stop")
-async def stop(job: _JobId, context: Shared) -> Done:
+async def stop(job: _JobId, context: Shared) -> ProgressResponse:
     """It ends at its next step, and answers with no findings."""
     if progress := context.predictions.pop(job, None):
         progress.cancelled = True
-    return Done(share=None)
+    return ProgressResponse(share=None)

@@ -13,14 +13,14 @@ from daq.schema import settings_of
 from dashboards.api.context import Shared, Shown
 from dashboards.forms.problems import problem_of
 from dashboards.station import Station
-from rig.commissioning.workshop import Workshop
+from rig.commissioning.setup_session import SetupSession
 from rig.control.procedure import Refused
 from rig.core.settings import RigSettings
 
 Answer = dict[str, Any]
 
 
-class Draft(BaseModel):
+class RigDraft(BaseModel):
     data: dict[str, Any]  # the rig file's tables
 
 
@@ -34,13 +34,13 @@ async def _station(context: Shared, shown: Shown) -> Station:
 TheStation = Annotated[Station, Depends(_station)]
 
 
-async def _workshop(station: TheStation) -> Workshop:
-    if not station.workshop.is_open:
+async def _open_setup(station: TheStation) -> SetupSession:
+    if not station.setup.is_open:
         raise Refused(Text("The set-up is not open."))
-    return station.workshop
+    return station.setup
 
 
-OpenWorkshop = Annotated[Workshop, Depends(_workshop)]
+OpenSetup = Annotated[SetupSession, Depends(_open_setup)]
 
 
 @contextlib.contextmanager

@@ -13,10 +13,10 @@ from daq.drivers.ports import serial_ports
 from daq.flags import Flag
 from daq.hardware import Channel
 from daq.messages import Amount, Display
-from daq.profiles.base import Point, each_point
-from dashboards.api import presenting
+from daq.profiles.base import ProfilePoint, each_point
+from dashboards.api import serialisers
 from dashboards.api.context import Shown
-from dashboards.api.setup.common import Answer, Draft, OpenWorkshop, in_the_readers_words
+from dashboards.api.setup.common import Answer, OpenSetup, RigDraft, in_the_readers_words
 from rig.commissioning.calibrate import a_year_after
 from rig.commissioning.check import quality_of, write_raw
 from rig.commissioning.probes import profiles, tables_in
@@ -25,23 +25,23 @@ from rig.core.findings import jsonable
 router = APIRouter()
 
 
-class Named(Draft):
+class NamedDraft(RigDraft):
     name: str = Field(max_length=100)
 
 
-class TypedPoint(BaseModel):
+class CalibrationPoint(BaseModel):
     reference: str
     reading: str
     noise: float = Field(0.0, allow_inf_nan=False)
 
 
-class Points(Named):
+class CalibrationRequest(NamedDraft):
     type: str
-    points: list[TypedPoint] = Field(max_length=MAX_POINTS)
+    points: list[CalibrationPoint] = Field(max_length=MAX_POINTS)
 
 
 @router.get("/hardware")
-def hardware(workshop: OpenWorkshop) -> Answer:
+def hardware(setup: OpenSetup) -> Answer:
     """The profiles and the serial ports to choose from. No device is contacted."""
     return {
         "ports": [[port.name, str(port)] for port in serial_ports()],
@@ -54,17 +54,15 @@ def hardware(workshop: OpenWorkshop) -> Answer:
                 "inputs": list(_points(profile.inputs)),
                 "outputs": list(_points(profile.outputs)),
             }
-            for name, profile in profiles(
-                workshop.file.folder, workshop.file.read()[0] or {}
-            ).items()
+            for name, profile in profiles(setup.file.folder, setup.file.read()[0] or {}).items()
         },
     }
 
 
 @router.post("/try")
-def try_(device: Named, workshop: OpenWorkshop, shown: Shown) -> Answer:
+def try_(device: NamedDraft, setup: OpenSetup, shown: Shown) -> Answer:
     with in_the_readers_words():
-        trial = workshop.try_device(device.data, device.name)
+        trial = setup.try_device(device.data, device.name)
     found = trial.diagnosis
     return {
         "problem": found and found.problem,
@@ -75,10 +73,10 @@ def try_(device: Named, workshop: OpenWorkshop, shown: Shown) -> Answer:
 
 
 @router.post("/inputs")
-def inputs(draft: Draft, workshop: OpenWorkshop, shown: Shown) -> Answer:
+def inputs(draft: RigDraft, setup: OpenSetup, shown: Shown) -> Answer:
     """Every input's raw value, and what it comes to for each channel that has its calibration."""
     with in_the_readers_words():
-        watcher = workshop.watch(draft.data)
+        watcher = setup.watch(draft.data)
     probes, latest = watcher.rig.settings.channels, watcher.latest()
     read = {_place(probes[name]): (probes[name], *latest[name]) for name in latest}
     channels = {}
@@ -101,24 +99,24 @@ def inputs(draft: Draft, workshop: OpenWorkshop, shown: Shown) -> Answer:
 
 
 @router.post("/capture")
-def capture(channel: Named, workshop: OpenWorkshop) -> Answer:
+def capture(channel: NamedDraft, setup: OpenSetup) -> Answer:
     with in_the_readers_words():
-        calibrator, point = workshop.capture(channel.data, channel.name)
+        calibrator, point = setup.capture(channel.data, channel.name)
     return {"reading": write_raw(point.reading, calibrator.reading_quantity), "noise": point.noise}
 
 
 @router.post("/fit")
-def fit(asked: Points, workshop: OpenWorkshop, shown: Shown) -> Answer:
+def fit(asked: CalibrationRequest, setup: OpenSetup, shown: Shown) -> Answer:
     points = [(point.reference, point.reading, point.noise) for point in asked.points]
     with in_the_readers_words():
-        result = workshop.fit(asked.data, asked.name, asked.type, points)
+        result = setup.fit(asked.data, asked.name, asked.type, points)
     return {
-        "keys": result.keys | {"date": workshop.today, "due": a_year_after(workshop.today)},
-        "findings": presenting.findings(result.findings, shown),
+        "keys": result.keys | {"date": setup.today, "due": a_year_after(setup.today)},
+        "findings": serialisers.findings(result.findings, shown),
     }
 
 
-def _points(rows: Mapping[str, Point]) -> Iterator[Answer]:
+def _points(rows: Mapping[str, ProfilePoint]) -> Iterator[Answer]:
     for name, row, index in each_point(rows):
         modes = [mode for mode, signal in row.modes.items() if not index % signal.every]
         units = {mode: row.in_mode(mode).unit for mode in modes}

@@ -16,13 +16,13 @@ from daq.schema import settings_of
 from dashboards.api.commands import claim
 from dashboards.api.context import Caller, LiveRig, Shared, Shown
 from dashboards.api.forms import field_problems
-from dashboards.api.setup.common import Answer, Draft, OpenWorkshop, TheStation
+from dashboards.api.setup.common import Answer, OpenSetup, RigDraft, TheStation
 from dashboards.forms.description import describe_form
 from dashboards.forms.problems import problem_of
 from dashboards.plots import plotly_figure
-from rig.commissioning.drafts import Review
-from rig.commissioning.starting import example_of, kinds
-from rig.commissioning.workshop import Workshop
+from rig.commissioning.drafts import DraftReview
+from rig.commissioning.examples import example_of, kinds
+from rig.commissioning.setup_session import SetupSession
 from rig.config.rig import Rig
 from rig.contract.loading import MayBeLoaded
 from rig.core.findings import Axis, Figure, Trace, jsonable
@@ -33,22 +33,27 @@ router = APIRouter()
 _PROCEDURE_HINTS = {"defaults": {"hold": "10 min"}, "steps": {"increments": 4, "hold": "10 min"}}
 
 
-class Looked(BaseModel):
+class OpenSetupRequest(BaseModel):
     seen_unloaded: bool = False  # the operator overrules what the sensors say
 
 
-class WholeDraft(Draft, Looked):
+class FullDraft(RigDraft, OpenSetupRequest):
     procedure: dict[str, Any] | None = None  # the tables of the procedure that `data` names
     version: str = ""  # of the files that it was made from
 
 
-class Leaving(BaseModel):
+class LeaveSetupRequest(BaseModel):
     simulator: str = ""  # a kind, to try in place of the rig file
 
 
 @router.post("/open")
 async def open_(
-    looked: Looked, _: TheStation, service: LiveRig, context: Shared, caller: Caller, shown: Shown
+    looked: OpenSetupRequest,
+    _: TheStation,
+    service: LiveRig,
+    context: Shared,
+    caller: Caller,
+    shown: Shown,
 ) -> Answer:
     """Makes the rig safe, and lets go of its devices."""
     claim(context.control, caller)
@@ -60,7 +65,7 @@ async def open_(
 
 
 @router.post("/leave")
-def leave(leaving: Leaving, station: TheStation) -> Answer:
+def leave(leaving: LeaveSetupRequest, station: TheStation) -> Answer:
     if leaving.simulator:
         example_of(leaving.simulator)  # refuses what is no kind
     station.leave_set_up(leaving.simulator)
@@ -68,21 +73,21 @@ def leave(leaving: Leaving, station: TheStation) -> Answer:
 
 
 @router.get("/file")
-def file(workshop: OpenWorkshop, station: TheStation, shown: Shown) -> Answer:
-    data, version = workshop.file.read()
+def file(setup: OpenSetup, station: TheStation, shown: Shown) -> Answer:
+    data, version = setup.file.read()
     return {
-        "name": workshop.file.path.name,
-        "path": str(workshop.file.path.resolve()),
+        "name": setup.file.path.name,
+        "path": str(setup.file.path.resolve()),
         "data": jsonable(data),
         "version": version,
-        "overrides": workshop.file.overrides,
+        "overrides": setup.file.overrides,
         "failure": station.failure and shown.say(station.failure.text),
         "kinds": {name: shown.say(kind.title) for name, kind in kinds().items()},
     }
 
 
 @router.get("/kinds/{name}")
-def kind(name: str, workshop: OpenWorkshop, shown: Shown) -> Answer:
+def kind(name: str, setup: OpenSetup, shown: Shown) -> Answer:
     """The forms of a kind of rig, and its example."""
     example = example_of(name)
     named = [*example.rig.settings.channels, *example.rig.settings.outputs]
@@ -93,29 +98,29 @@ def kind(name: str, workshop: OpenWorkshop, shown: Shown) -> Answer:
         "groups": _groups(example.rig),
         "procedure_table": example.procedure_table,
         "procedure_form": describe_form(ProcedureFile, shown, _PROCEDURE_HINTS),
-        "procedures": jsonable(workshop.file.procedures(name)),
+        "procedures": jsonable(setup.file.procedures(name)),
     }
 
 
 @router.post("/review")
-def review(draft: WholeDraft, workshop: OpenWorkshop, shown: Shown) -> Answer:
+def review(draft: FullDraft, setup: OpenSetup, shown: Shown) -> Answer:
     """What is wrong with a draft; or else what saving it would change."""
-    found = workshop.file.review(draft.data, draft.procedure, workshop.today)
-    return _present(found, draft, workshop, shown)
+    found = setup.file.review(draft.data, draft.procedure, setup.today)
+    return _present(found, draft, setup, shown)
 
 
 @router.post("/save")
-def save(draft: WholeDraft, workshop: OpenWorkshop, shown: Shown) -> Answer:
+def save(draft: FullDraft, setup: OpenSetup, shown: Shown) -> Answer:
     try:
-        found = workshop.save(
+        found = setup.save(
             draft.data, draft.procedure, draft.version, seen_unloaded=draft.seen_unloaded
         )
     except MayBeLoaded as doubt:
         return {"doubt": shown.say(doubt.why)}
-    return _present(found, draft, workshop, shown)
+    return _present(found, draft, setup, shown)
 
 
-def _present(found: Review, draft: WholeDraft, workshop: Workshop, shown: Display) -> Answer:
+def _present(found: DraftReview, draft: FullDraft, setup: SetupSession, shown: Display) -> Answer:
     form = settings_of(kinds()[draft.data["kind"]].Settings)
     problems = [problem_of(error, form, draft.data) for error in found.errors]
     for error in found.procedure_errors:
@@ -130,7 +135,7 @@ def _present(found: Review, draft: WholeDraft, workshop: Workshop, shown: Displa
             for each in found.changes
         ],
         "figure": figure and plotly_figure(figure, shown),
-        "version": workshop.file.read()[1],
+        "version": setup.file.read()[1],
         "groups": _groups(found.rig) if found.rig else None,
     }
 
@@ -140,7 +145,7 @@ def _groups(rig: Rig) -> dict[str, list[str]]:
     return {group.table: [group.key, *group.fixed] for group in rig.kind.calibration_groups()}
 
 
-def _load_against_time(found: Review) -> Figure | None:
+def _load_against_time(found: DraftReview) -> Figure | None:
     steps = [step for step in found.plan if math.isfinite(step.target)]
     if not (found.rig and steps):
         return None

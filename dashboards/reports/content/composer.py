@@ -11,8 +11,8 @@ from daq.messages import Amount, Argument, Display, Text
 from daq.quantities import FORCE, MOVEMENT, Quantity
 from dashboards.reports.content import document as d
 from dashboards.reports.content.firm import Firm
-from dashboards.reports.content.grids import fitted
 from dashboards.reports.content.heights import height_of
+from dashboards.reports.content.table_layout import fitted
 from rig.core.details import DETAIL_LABELS
 from rig.core.findings import VERDICTS, Figure, Table, Value, Verdict
 from rig.runs.photographs import Photograph
@@ -70,7 +70,7 @@ class Composer:
         self._waiting = title, new_page or bool(self._waiting and self._waiting[1])
 
     def heading(self, title: Text) -> None:
-        self._add(d.Heading(self.say(title)))
+        self._add(d.SectionHeading(self.say(title)))
 
     def prose(self, words: Argument) -> None:
         for paragraph in re.split(r"\n\s*\n", self.say(words)):
@@ -94,7 +94,11 @@ class Composer:
     def values(self, values: Sequence[Value]) -> None:
         """Results, which stand out."""
         rows = [[self.say(v.label), self.say(stated(v)), self.say(v.remark or "")] for v in values]
-        columns = [d.Column(0.32, "label"), d.Column(0.24, "value"), d.Column(0.44, "note")]
+        columns = [
+            d.GridColumn(0.32, "label"),
+            d.GridColumn(0.24, "value"),
+            d.GridColumn(0.44, "note"),
+        ]
         if rows:
             self._add(d.Grid(columns, rows))
         if any(value.is_suspect for value in values):
@@ -107,14 +111,14 @@ class Composer:
             for v in values
         ]
         if rows:
-            self._add(d.Grid([d.Column(0.32, "label"), d.Column(0.68)], rows))
+            self._add(d.Grid([d.GridColumn(0.32, "label"), d.GridColumn(0.68)], rows))
 
     def facts(self, values: Sequence[Value]) -> None:
         """Two to a line, for the first page."""
         words = [self.say(part) for value in values for part in (value.label, value.value)]
         words += [""] * (-len(words) % 4)
         rows = [words[first : first + 4] for first in range(0, len(words), 4)]
-        self._add(d.Grid([d.Column(0.15, "label"), d.Column(0.35, "value")] * 2, rows))
+        self._add(d.Grid([d.GridColumn(0.15, "label"), d.GridColumn(0.35, "value")] * 2, rows))
 
     def tables(self, tables: Iterable[Table], *, numbered: bool = True) -> None:
         for table in (table for table in tables if table.rows):
@@ -152,7 +156,12 @@ class Composer:
             for key in ("operator", "checked_by", "approved_by")
         ]
         headings = ["", *map(self.say, [Text("Full name"), Text("Signature"), Text("Date")])]
-        columns = [d.Column(0.15, "label"), d.Column(0.3), d.Column(0.35), d.Column(0.2)]
+        columns = [
+            d.GridColumn(0.15, "label"),
+            d.GridColumn(0.3),
+            d.GridColumn(0.35),
+            d.GridColumn(0.2),
+        ]
         self._add(d.Grid(columns, rows, headings, to_sign=True))
 
     def document(
@@ -186,5 +195,7 @@ class Composer:
     def _add(self, block: d.Block) -> None:
         if self._waiting:
             (title, new_page), self._waiting = self._waiting, None
-            self._blocks.append(d.Heading(self.say(title), str(self._next("section")), new_page))
+            self._blocks.append(
+                d.SectionHeading(self.say(title), str(self._next("section")), new_page)
+            )
         self._blocks.append(block)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from analysis.loadtest.table_steps import HOLD_TIME
 from analysis.sensors.diagnosis import Reason, Status
 from daq.messages import Text, joined
-from dashboards.reports.content.record import Record
+from dashboards.reports.content.report_data import ReportData
 from rig.core.findings import Cell, Table
 from rig.core.quality import REASONS, STATUS_LABELS
 from rig.pipeline.statuses import statuses_under
@@ -13,7 +13,7 @@ from rig.pipeline.statuses import statuses_under
 _MOST_NAMED = 6  # on page one
 
 
-def summary_of_one(record: Record) -> list[Text]:
+def summary_of_one(record: ReportData) -> list[Text]:
     """Sentences that claim no more than was checked."""
     replay, faults = record.replay, record.findings.data_quality
     coverage, series = replay.coverage, replay.pipeline.series
@@ -36,7 +36,7 @@ def summary_of_one(record: Record) -> list[Text]:
     return said
 
 
-def summary_of_several(records: Sequence[Record]) -> list[Text]:
+def summary_of_several(records: Sequence[ReportData]) -> list[Text]:
     faulty = [record.name for record in records if record.findings.data_quality]
     thin = [
         record.name
@@ -55,7 +55,7 @@ def summary_of_several(records: Sequence[Record]) -> list[Text]:
     return said
 
 
-def unchecked_sensors(record: Record) -> Text | str:
+def unchecked_sensors(record: ReportData) -> Text | str:
     replay = record.replay
     names = [name for name in replay.rig.settings.channels if name != HOLD_TIME]
     series, checked = replay.pipeline.series, replay.coverage.checked
@@ -63,7 +63,7 @@ def unchecked_sensors(record: Record) -> Text | str:
     return joined(labels, ", ") if labels else ""
 
 
-def fault_table(record: Record) -> Table:
+def fault_table(record: ReportData) -> Table:
     rows: list[list[Cell]] = [
         [f.sensors, ", ".join(f.channels), STATUS_LABELS[f.status], f.period, REASONS[f.reason]]
         for f in record.findings.data_quality
@@ -77,7 +77,7 @@ def fault_table(record: Record) -> Table:
     return Table(title, [(heading, None) for heading in headings], rows, remark)
 
 
-def _faults(record: Record) -> Iterator[Text]:
+def _faults(record: ReportData) -> Iterator[Text]:
     faults, series = record.findings.data_quality, record.replay.pipeline.series
     found = [fault for fault in faults if fault.reason is not Reason.LEFT_OUT]
     failed = _labels([f.labels for f in found if f.status is Status.FAILED])
@@ -93,7 +93,7 @@ def _faults(record: Record) -> Iterator[Text]:
         yield Text("This affects {names}.", names=_some([series[n].label for n in affected]))
 
 
-def _without_a_second_sensor(record: Record) -> list[str]:
+def _without_a_second_sensor(record: ReportData) -> list[str]:
     """These are checked only for plausibility, as a sole dial is against the load."""
     coverage = record.replay.coverage
     return [name for name in coverage.checked if name not in coverage.redundant]

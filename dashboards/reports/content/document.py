@@ -10,7 +10,7 @@ from rig.core.findings import Figure, Verdict
 
 
 @dataclass(frozen=True)
-class Heading:
+class SectionHeading:
     words: str
     number: str = ""  # a section has one, and a heading within it has none
     new_page: bool = False
@@ -30,14 +30,14 @@ class Banner:
 
 
 @dataclass(frozen=True)
-class Column:
+class GridColumn:
     share: float  # of the page's width
     tone: Literal["plain", "number", "label", "value", "note"] = "plain"
 
 
 @dataclass(frozen=True)
 class Grid:
-    columns: Sequence[Column]
+    columns: Sequence[GridColumn]
     rows: Sequence[Sequence[str]]
     headings: Sequence[str] = ()
     caption: str = ""
@@ -64,7 +64,7 @@ class Picture:
     caption: str
 
 
-Block: TypeAlias = Heading | Paragraph | Banner | Grid | Plot | Picture
+Block: TypeAlias = SectionHeading | Paragraph | Banner | Grid | Plot | Picture
 
 # In mm.
 WIDTH, PLOT_HEIGHT, PICTURE_HEIGHT = 174.0, 68.0, 98.0

@@ -7,8 +7,8 @@ from daq.messages import Text
 from dashboards.reports.content.composer import Composer
 from dashboards.reports.content.data_quality import summary_of_one
 from dashboards.reports.content.firm import Paper
-from dashboards.reports.content.log import elapsed
-from dashboards.reports.content.record import Record
+from dashboards.reports.content.report_data import ReportData
+from dashboards.reports.content.run_log import elapsed
 from rig.core.details import DETAIL_LABELS
 from rig.core.findings import VERDICTS, Figure, Table, Value
 
@@ -25,7 +25,7 @@ _ROWS_BEFORE_PLOT = 8  # a table keeps so many, even if that leaves no room for 
 _PLOT_HEIGHTS = (45.0, 105.0)  # mm
 
 
-def front_page(page: Composer, record: Record, paper: Paper) -> list[Table]:
+def front_page(page: Composer, record: ReportData, paper: Paper) -> list[Table]:
     """Gives the tables that it had to cut short."""
     found = record.findings
     page.facts(_facts(record))
@@ -131,7 +131,7 @@ def _fits(comments: str) -> bool:
     return len(comments) + 100 * comments.count("\n") <= _LONGEST_COMMENT
 
 
-def _facts(record: Record) -> list[Value]:
+def _facts(record: ReportData) -> list[Value]:
     header, details = record.replay.header, record.details
     facts = given(details, ["project", "client", "place", "specimen", "standard"])
     facts += [*record.values("identity"), *record.values("procedure")[:1]]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from dashboards.reports.content import document as d
-from dashboards.reports.content.grids import PAGE, width_of
+from dashboards.reports.content.table_layout import PAGE, width_of
 
 _TABLE_TYPE, _BODY_TYPE = 8.0, 9.5  # points
 _ROW, _LINE = 0.6, 0.48  # mm for each point of the type's size

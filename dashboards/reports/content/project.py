@@ -12,7 +12,7 @@ from dashboards.reports.content.data_quality import summary_of_one, summary_of_s
 from dashboards.reports.content.document import FULL_HEIGHTS, Document
 from dashboards.reports.content.firm import Firm
 from dashboards.reports.content.front_page import close_front_page, given, overflow
-from dashboards.reports.content.record import CHECKSUMS, Record
+from dashboards.reports.content.report_data import CHECKSUMS, ReportData
 from dashboards.reports.content.unverified import unverified_rules
 from rig.core.details import DETAIL_LABELS, JOB
 from rig.core.findings import VERDICTS, Cell, Figure, Findings, Table, Value, Verdict
@@ -24,11 +24,11 @@ _CURVES_A_PLOT = 12
 
 
 def project_summary(
-    records: Sequence[Record], shown: Display, firm: Firm, photographs: Sequence[Photograph]
+    records: Sequence[ReportData], shown: Display, firm: Firm, photographs: Sequence[Photograph]
 ) -> Document:
     _refuse_repeats(records)
     details = {key: _shared(records, key) for key in DETAIL_LABELS}
-    kinds: dict[Text, list[Record]] = {}
+    kinds: dict[Text, list[ReportData]] = {}
     is_mixed = len({record.replay.header.simulated for record in records}) > 1
     for record in _named_apart(records):
         title = record.replay.rig.kind.title
@@ -77,7 +77,7 @@ def project_summary(
     return page.document(Text("Project summary"), heading, details, firm, simulated)
 
 
-def _left_out(records: Sequence[Record]) -> Findings:
+def _left_out(records: Sequence[ReportData]) -> Findings:
     said = Text(
         "Simulated tests are left out of what the real ones show together: {names}.",
         names=", ".join(record.name for record in records),
@@ -85,9 +85,9 @@ def _left_out(records: Sequence[Record]) -> Findings:
     return Findings(warnings=[said])
 
 
-def _refuse_repeats(records: Sequence[Record]) -> None:
+def _refuse_repeats(records: Sequence[ReportData]) -> None:
     """One test counted twice would raise a characteristic value."""
-    seen: dict[tuple[str, str], Record] = {}
+    seen: dict[tuple[str, str], ReportData] = {}
     for record in records:
         first = seen.setdefault((record.checksum["sha256"], record.details["specimen"]), record)
         if first is not record:
@@ -97,7 +97,7 @@ def _refuse_repeats(records: Sequence[Record]) -> None:
             )
 
 
-def _doubts(records: Sequence[Record]) -> Iterator[Text]:
+def _doubts(records: Sequence[ReportData]) -> Iterator[Text]:
     for record in records:
         for change in record.verdict_changes:
             yield Text("{what}: {value}", what=record.name, value=change)
@@ -110,14 +110,14 @@ def _doubts(records: Sequence[Record]) -> Iterator[Text]:
             )
 
 
-def _shared(records: Sequence[Record], key: str) -> str:
+def _shared(records: Sequence[ReportData], key: str) -> str:
     """A detail that every test has. One of the whole job need be given only once."""
     of_the_job = key in ("project", "client", "contractor", "consultant", "job_number")
     found = {record.details[key] for record in records} - ({""} if of_the_job else set())
     return found.pop() if len(found) == 1 else ""
 
 
-def _named_apart(records: Sequence[Record]) -> list[Record]:
+def _named_apart(records: Sequence[ReportData]) -> list[ReportData]:
     counts, so_far = Counter(record.name for record in records), Counter[str]()
     named = []
     for record in records:
@@ -127,7 +127,7 @@ def _named_apart(records: Sequence[Record]) -> list[Record]:
     return named
 
 
-def _span(records: Sequence[Record]) -> list[Value]:
+def _span(records: Sequence[ReportData]) -> list[Value]:
     days = sorted({record.day for record in records} - {""})
     span = " – ".join(dict.fromkeys(days[:1] + days[-1:])) or NO_VALUE
     return [Value(Text("Tests"), str(len(records))), Value(Text("Date of test"), span)]
@@ -151,7 +151,7 @@ def _tally(counts: Counter[Verdict | None]) -> Text:
     )
 
 
-def _verdicts(title: Text, records: Sequence[Record]) -> Table:
+def _verdicts(title: Text, records: Sequence[ReportData]) -> Table:
     answers = [
         {value.label: stated(value) for value in record.values("answer")} for record in records
     ]
@@ -174,7 +174,7 @@ def _verdicts(title: Text, records: Sequence[Record]) -> Table:
     return Table(title, columns, rows, SUSPECT_MARK if is_marked else None, resolutions=resolutions)
 
 
-def _overlaid(records: Sequence[Record]) -> list[Figure]:
+def _overlaid(records: Sequence[ReportData]) -> list[Figure]:
     """Each main figure's first trace, which is the test's own curve."""
     mains = [(record, figure) for record in records if (figure := record.main_figure)]
     figures = []
@@ -187,7 +187,7 @@ def _overlaid(records: Sequence[Record]) -> list[Figure]:
     return figures
 
 
-def _one_test(page: Composer, record: Record) -> None:
+def _one_test(page: Composer, record: ReportData) -> None:
     page.heading(Text("{words}", words=record.name))
     page.prose(" ".join(map(page.say, record.findings.conclusion)))
     page.lead_in(Text("Data quality"), summary_of_one(record))

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from daq.history import History
 from daq.messages import Text
+from daq.plot_store import PlotStore
 from daq.quantities import MINUTES, NUMBER, TIME
 from rig.contract.kind import TimePlot
 from rig.core.findings import Axis, Figure, Span, Trace, TraceStyle
@@ -15,7 +15,7 @@ from rig.runs.replay import Replay
 _MOST_NAMED = 2  # sensors, in the label of a span
 
 
-def time_figure(plot: TimePlot, replay: Replay, history: History, duration: float) -> Figure:
+def time_figure(plot: TimePlot, replay: Replay, history: PlotStore, duration: float) -> Figure:
     """The rows of a table without times are numbered instead, from 1."""
     series = [
         replay.pipeline.series[name] for name in plot.series if name in replay.pipeline.series

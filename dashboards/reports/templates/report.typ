@@ -107,7 +107,7 @@
 #block(below: 4.5mm, text(18pt, weight: "bold", report.title))
 
 #for it in report.blocks {
-  if it.type == "Heading" {
+  if it.type == "SectionHeading" {
     if it.new_page { pagebreak(weak: true) }
     if it.number == "" { heading(level: 2, it.words) } else { heading(it.number + "  " + it.words) }
   } else if it.type == "Paragraph" { set-paragraph(it) }

@@ -2,7 +2,7 @@
 
 import math
 
-from rig.contract.kind import Drawing, Spot
+from rig.contract.kind import Drawing, DrawingLabel
 from rig.kinds.grout.settings import TRANSDUCER, GroutSettings
 
 _X, _Y = 240, 200
@@ -15,7 +15,10 @@ _SHAPES = f"""
 
 
 def drawing(settings: GroutSettings) -> Drawing:
-    shapes, spots = [_SHAPES], [Spot(TRANSDUCER, _X, _Y)] if TRANSDUCER in settings.channels else []
+    shapes, spots = (
+        [_SHAPES],
+        [DrawingLabel(TRANSDUCER, _X, _Y)] if TRANSDUCER in settings.channels else [],
+    )
     for name, ring in settings.gauged_rings().items():
         radius = _RADII[name]
         shapes.append(f'<circle class="outline" fill="none" cx="{_X}" cy="{_Y}" r="{radius}"/>')
@@ -26,5 +29,7 @@ def drawing(settings: GroutSettings) -> Drawing:
             shapes.append(f'<circle class="sensor" cx="{x:.0f}" cy="{y:.0f}" r="6"/>')
             beside = 58 * across if name == "inner" else 8 * across
             above = (21 if name == "inner" else 29) * up
-            spots.append(Spot(gauge, x + beside, y - above, prefix=gauge.rpartition("_")[2]))
+            spots.append(
+                DrawingLabel(gauge, x + beside, y - above, prefix=gauge.rpartition("_")[2])
+            )
     return Drawing("".join(shapes), spots)

@@ -8,7 +8,7 @@ from daq.errors import MISSING, InputError
 from daq.messages import Amount, Text
 from daq.quantities import PRESSURE, STRESS
 from rig.contract.kind import CalibrationGroup, Imports, Kind, Layout, TimePlot
-from rig.contract.loading import Loading
+from rig.contract.loading import LoadSensing
 from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
@@ -162,12 +162,12 @@ class GroutTest(Kind):
         label = Text("Leak check at {pressure}", pressure=Amount(pressure, PRESSURE))
         return [Jog("pressurise", label, {REGULATOR: pressure, VENT: 0.0})]
 
-    def loading(self) -> Loading | None:
+    def loading(self) -> LoadSensing | None:
         settings = self.settings
         if not (settings.cylinder and TRANSDUCER in settings.channels):
             return None
         rings = [settings.gauges("inner"), settings.gauges("outer")]
-        return Loading(
+        return LoadSensing(
             PRESSURE,
             {TRANSDUCER: 1.0},
             [gauge for ring in rings for gauge in ring],

@@ -9,8 +9,8 @@ from analysis.grout.kleyner import Consolidation, roots
 from analysis.grout.modulus import fit_modulus
 from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.settings import validate
-from rig.contract.comparison import Comparison
 from rig.contract.examples import example_beside
+from rig.contract.verification import VerificationRow
 from rig.kinds.grout.case import Case
 from rig.kinds.grout.model import Model
 from rig.kinds.grout.specimen import KG_CM2
@@ -29,7 +29,7 @@ _TABLE_4 = [
 ]
 
 
-def comparisons(progress: Callable[[float], None]) -> list[Comparison]:
+def comparisons(progress: Callable[[float], None]) -> list[VerificationRow]:
     return [*_reference_case(), *_series(), *_printed(), *_table_4()]
 
 
@@ -39,7 +39,7 @@ def _model(bore: float = 115) -> Model:
     ).build()
 
 
-def _reference_case() -> Iterator[Comparison]:
+def _reference_case() -> Iterator[VerificationRow]:
     model, pressure = _model(), 4 * KG_CM2
     wall, degree = model.grout.after_steps(300.0)
     for what, reference, ours, quantity in [
@@ -51,49 +51,55 @@ def _reference_case() -> Iterator[Comparison]:
         ("Plastic radius", 0.15902, float(model.cavity.plastic_radius(pressure)), MOVEMENT),
         ("Expansion", 1.3769e-3, float(model.cavity.expansion(pressure)), MOVEMENT),
     ]:
-        yield Comparison(
+        yield VerificationRow(
             "Grout: reference solution of test 1", what, reference, ours, quantity, 1e-4
         )
 
 
-def _series() -> Iterator[Comparison]:
+def _series() -> Iterator[VerificationRow]:
     table = "Grout: reference values of the Kleyner series"
     for biot, expected in _SERIES.items():
         found = Consolidation(biot, 1.0, 1.0).after_steps(_TIME_FACTORS)
         for name, references, ours in zip(("u/p0", "U"), expected, found, strict=True):
             for factor, reference, value in zip(_TIME_FACTORS, references, ours, strict=True):
                 what = f"{name}, B = {biot}, T = {factor}"
-                yield Comparison(table, what, reference, value, NUMBER, 6e-7 / reference)
+                yield VerificationRow(table, what, reference, value, NUMBER, 6e-7 / reference)
 
 
-def _printed() -> Iterator[Comparison]:
+def _printed() -> Iterator[VerificationRow]:
     table, model = "Grout: the paper's own forms", _model()
     printed, yielding = paper.critical_pressure(model.soil), model.soil.critical_pressure
     why = "eq. 1 does not follow from Mohr-Coulomb"
-    yield Comparison(table, "Critical pressure by eq. 1", 0.110 * KG_CM2, printed, PRESSURE, 0.005)
-    yield Comparison(table, "Eq. 1 against first yield", printed, yielding, PRESSURE, 0.05, why)
+    yield VerificationRow(
+        table, "Critical pressure by eq. 1", 0.110 * KG_CM2, printed, PRESSURE, 0.005
+    )
+    yield VerificationRow(
+        table, "Eq. 1 against first yield", printed, yielding, PRESSURE, 0.05, why
+    )
     for biot in (1, 5):
         exact, rough = roots(biot).item(0) ** 2, paper.first_root_squared(biot)
         why = "the paper's is an approximation"
-        yield Comparison(table, f"First root squared, B = {biot}", rough, exact, NUMBER, 0.05, why)
+        yield VerificationRow(
+            table, f"First root squared, B = {biot}", rough, exact, NUMBER, 0.05, why
+        )
     arguments = (model.soil, model.grout.bore_radius, 4 * KG_CM2)
     for what, reference, form in (
         ("Eq. 6", 0.89e-3, paper.elastic_expansion),
         ("Eq. 7", 0.43, paper.elastoplastic_expansion),
     ):
         ours = form(*arguments)
-        yield Comparison(table, f"{what} at 4 kg/cm²", reference, ours, MOVEMENT, 0.012)
-        yield Comparison(
+        yield VerificationRow(table, f"{what} at 4 kg/cm²", reference, ours, MOVEMENT, 0.012)
+        yield VerificationRow(
             table, f"{what} against the measurement", 6e-3, ours, MOVEMENT, 0.2, source="published"
         )
     for bore, factor in ((90, 0.892), (115, 0.837)):
         ours, why = _model(bore).cavity.scale_factor, "the paper's is from a 3-D analysis"
-        yield Comparison(
+        yield VerificationRow(
             table, f"Scale factor, {bore} mm bore", factor, ours, NUMBER, 0.02, why, "published"
         )
 
 
-def _table_4() -> Iterator[Comparison]:
+def _table_4() -> Iterator[VerificationRow]:
     bores, pressures, measured, references, errors = np.array(_TABLE_4).T
     tests = zip(bores, pressures, strict=True)
     ours = np.array([_model(bore).cavity.expansion(p * KG_CM2) for bore, p in tests])
@@ -101,10 +107,10 @@ def _table_4() -> Iterator[Comparison]:
     table, why = "Grout: the paper's Table 4", "the paper's modulus is about four times too stiff"
     for row in range(4):
         test, error = f"Test {row + 1}", errors[row]
-        yield Comparison(
+        yield VerificationRow(
             table, f"{test}, reference", references[row] / 1e3, ours[row], MOVEMENT, 5e-4
         )
-        yield Comparison(
+        yield VerificationRow(
             table,
             f"{test}, measured",
             measured[row] / 1e3,
@@ -115,5 +121,7 @@ def _table_4() -> Iterator[Comparison]:
             "published",
         )
         what, left_out = f"{test}, leave-one-out error", fit.left_out_errors[row]
-        yield Comparison(table, what, error, left_out, PERCENT, 0.005 / abs(error))
-    yield Comparison(table, "Fitted modulus", 91 * KG_CM2, fit.modulus, PRESSURE, 0.01, "a fit")
+        yield VerificationRow(table, what, error, left_out, PERCENT, 0.005 / abs(error))
+    yield VerificationRow(
+        table, "Fitted modulus", 91 * KG_CM2, fit.modulus, PRESSURE, 0.01, "a fit"
+    )

@@ -6,8 +6,8 @@ from typing import Any
 
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.settings import validate
-from rig.contract.comparison import Comparison
 from rig.contract.examples import example_beside
+from rig.contract.verification import VerificationRow
 from rig.kinds.nail import benchmarks
 from rig.kinds.nail.case import predict
 from rig.kinds.nail.design.tables import FacingSection
@@ -28,17 +28,17 @@ _TABLE_3 = {  # mm, by stage: pretensioned, then plain
     ),
 }
 _FACTOR_TOLERANCE, _TREND_TOLERANCE = 0.1, 0.25
-_printed = partial(Comparison, source="published")
+_printed = partial(VerificationRow, source="published")
 _fitted = partial(_printed, fitted=True)
 
 
-def comparisons(progress: Callable[[float], None]) -> list[Comparison]:
+def comparisons(progress: Callable[[float], None]) -> list[VerificationRow]:
     wall = predict(example_beside(__file__, "nail-wall"), "", lambda share: None).results
     staged = predict(example_beside(__file__, "nail-wall", "model=staged"), "", progress).results
     return [*_one_nail(), *_wall(wall["stages"]), *_table_3(staged), *benchmarks.comparisons()]
 
 
-def _one_nail() -> Iterator[Comparison]:
+def _one_nail() -> Iterator[VerificationRow]:
     case = example_beside(__file__, "nail")
     ours, table = predict(case, "", lambda share: None).results, "Nail: reference solution"
     for what, key, reference, quantity in [
@@ -48,7 +48,7 @@ def _one_nail() -> Iterator[Comparison]:
         ("Bonded length", "bonded_length_m", 1.0037, LENGTH),
         ("Pull-out resistance", "pullout_resistance_n", 50549, FORCE),
     ]:
-        yield Comparison(table, what, reference, ours[key], quantity, 1e-4)
+        yield VerificationRow(table, what, reference, ours[key], quantity, 1e-4)
     table, facing = "Nail: the paper's Table 2", validate(FacingSection, case["facing"], "")
     why = "the paper's run from 0.93 to 1.00 m; our nail is assumed"
     yield _printed(table, "Bonded length", 1.0, ours["bonded_length_m"], LENGTH, 0.07, why)
@@ -61,7 +61,7 @@ def _one_nail() -> Iterator[Comparison]:
         yield _fitted(table, what, centimetres / 100, found, MOVEMENT, 0.02 / centimetres, why)
 
 
-def _wall(stages: list[dict[str, Any]]) -> Iterator[Comparison]:
+def _wall(stages: list[dict[str, Any]]) -> Iterator[VerificationRow]:
     table = "Nail: the factors of the paper's Table 2, against an assumed section"
     for number, (stage, helped, plain) in enumerate(zip(stages, *_FACTORS, strict=True), 1):
         ours, without = stage["safety_factor"], stage["safety_factor_without_pretension"]
@@ -82,7 +82,7 @@ def _wall(stages: list[dict[str, Any]]) -> Iterator[Comparison]:
             )
 
 
-def _table_3(ours: Mapping[str, Any]) -> Iterator[Comparison]:
+def _table_3(ours: Mapping[str, Any]) -> Iterator[VerificationRow]:
     table = "Nail: the paper's Table 3, against an assumed section with assumed moduli"
     for (what, key), (helped, plain) in _TABLE_3.items():
         for wall, stages, printed in [

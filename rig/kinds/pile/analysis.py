@@ -6,25 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from analysis.loadtest.history import History
+from analysis.loadtest.history import LoadHistory
 from analysis.loadtest.hold import HoldState
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
-from analysis.pile.measured import VirginCurve, virgin_curve
+from analysis.pile.first_loading import VirginCurve, virgin_curve
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, PRESSURE, STRESS
 from daq.rows import Event
 from rig.core import events
 from rig.core.findings import Findings, Trace, Value, made_from
 from rig.kinds.pile.assessment import assess
-from rig.kinds.pile.comparison import Comparison
 from rig.kinds.pile.direction import NO_MODEL, NOT_PREDICTED, movement_label, with_uplift_keys
 from rig.kinds.pile.instrumented.gauges import EmbeddedGauges
 from rig.kinds.pile.instrumented.summary import embedded_findings
+from rig.kinds.pile.prediction_cache import CachedPrediction
 from rig.kinds.pile.settings import PileSettings
 from rig.loadtest import charts
+from rig.loadtest.history import history_of
 from rig.loadtest.holds import HoldLog
 from rig.loadtest.measurer import APPLIED_LOAD
-from rig.loadtest.record import history_of
 from rig.pipeline.stage import Analysis, Frame, Series
 
 PREDICTED = "predicted_settlement"
@@ -45,7 +45,7 @@ def runaway_name(settings: PileSettings) -> str:
 class PileAnalysis(Analysis):
     def __init__(self, settings: PileSettings, tabled: Sequence[Series]) -> None:
         self._settings = settings
-        self._comparison = Comparison.of(settings.ground) if settings.ground else None
+        self._comparison = CachedPrediction.of(settings.ground) if settings.ground else None
         self._depth, self._tabled = EmbeddedGauges(settings), tabled
         embedded = [*self._depth.channels, *(series.name for series in self._depth.strains)]
         kept = [*(series.name for series in tabled), *embedded]
@@ -72,7 +72,7 @@ class PileAnalysis(Analysis):
             predicted = self._comparison.settlement_under(highest)
             frame.values[PREDICTED] = np.where(load >= _STILL_LOADING * highest, predicted, np.nan)
 
-    def history(self) -> History:
+    def history(self) -> LoadHistory:
         return history_of(self._log, self.timed)
 
     def findings(self, *, fit: bool = False) -> Findings:
@@ -128,7 +128,7 @@ class PileAnalysis(Analysis):
         following = position.steps[reached : reached + 1]
         return next((s.load for s in following if s.load > most and not s.speed), None)
 
-    def _overlays(self, history: History) -> list[Trace]:
+    def _overlays(self, history: LoadHistory) -> list[Trace]:
         traces = []
         if self._comparison:
             curve = self._comparison.predicted
@@ -184,7 +184,7 @@ class PileAnalysis(Analysis):
         return replace(refit, warnings=[*refit.warnings, other])
 
 
-def _curve_to_fit(history: History, plunge: dict[str, float] | None) -> VirginCurve:
+def _curve_to_fit(history: LoadHistory, plunge: dict[str, float] | None) -> VirginCurve:
     """The points that will not change, and none in a plunge, which would bend the model."""
     finished = [step for step in history.steps if step.state is not HoldState.IN_PROGRESS]
     curve = virgin_curve(replace(history, steps=finished))

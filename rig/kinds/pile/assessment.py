@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from analysis.loadtest.history import History
+from analysis.loadtest.history import LoadHistory
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
-from analysis.pile.allowable import Allowable
+from analysis.pile.allowable import AllowableLoad
 from analysis.pile.evaluation import Evaluation, evaluate
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT
@@ -15,10 +15,10 @@ from rig.core.findings import Findings, Trace, Value, made_from
 from rig.kinds.pile.direction import largest_label, movement_label, with_uplift_keys
 from rig.kinds.pile.interpretation import interpret
 from rig.kinds.pile.interpretation.allowable import allowed_load
-from rig.kinds.pile.interpretation.words import CODE_NAMES, method_name
+from rig.kinds.pile.interpretation.labels import CODE_NAMES, method_name
 from rig.kinds.pile.settings import PileSettings
 from rig.loadtest.acceptance.checks import judge, with_test_load
-from rig.loadtest.acceptance.showing import acceptance_findings, limit_traces
+from rig.loadtest.acceptance.findings import acceptance_findings, limit_traces
 from rig.loadtest.cycles import cycle_findings
 from rig.loadtest.measurer import APPLIED_LOAD
 
@@ -36,7 +36,7 @@ _TENSION = Value(
 
 def assess(
     settings: PileSettings,
-    history: History,
+    history: LoadHistory,
     *,
     next_load: float | None = None,
     overlays: Sequence[Trace] = (),
@@ -92,14 +92,14 @@ def assess(
     )
 
 
-def _forecast_at(asked: float | None, history: History) -> float | None:
+def _forecast_at(asked: float | None, history: LoadHistory) -> float | None:
     """Early in a test, a band that reached the settlement asked for would dwarf the curve."""
     if asked and history.under_way:
         return min(asked, _LIVE_REACH * history.readings.movement.largest().value) or None
     return asked
 
 
-def _loads(settings: PileSettings, history: History) -> list[Value]:
+def _loads(settings: PileSettings, history: LoadHistory) -> list[Value]:
     programme = settings.programme
     loads = {
         Text("Working load"): programme.working_load,
@@ -168,7 +168,7 @@ def _capacity(evaluation: Evaluation, criteria: Sequence[str]) -> Iterator[Text]
 def _allowed(evaluation: Evaluation, codes: Sequence[str]) -> Iterator[Text]:
     """Only by a code that was asked for, since the four differ."""
     for code in codes[:1]:
-        if isinstance(found := evaluation.allowable[code], Allowable):
+        if isinstance(found := evaluation.allowable[code], AllowableLoad):
             name, load = CODE_NAMES[code], allowed_load(found)
             yield Text("The allowable load by {code} is {load}.", code=name, load=load)
 
@@ -179,7 +179,7 @@ def _above_allowable(
     """A contract's limits can be met by a pile that a code would not allow to carry its load."""
     working = settings.programme.working_load or settings.programme.design_load
     found = {code: evaluation.allowable[code] for code in codes}
-    known = {code: each for code, each in found.items() if isinstance(each, Allowable)}
+    known = {code: each for code, each in found.items() if isinstance(each, AllowableLoad)}
     code = min(known, key=lambda c: (known[c].at_most, known[c].is_lower_bound), default=None)
     if working and code and DEFAULT_TOLERANCE.exceeds(working, known[code].at_most):
         yield Text(

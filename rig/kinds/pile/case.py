@@ -15,7 +15,7 @@ from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
 from rig.core.settings import KIND
 from rig.kinds.pile.direction import DIRECTION, NO_MODEL, stated_direction
 from rig.kinds.pile.ground import Ground
-from rig.kinds.pile.yielded import yielded_zone
+from rig.kinds.pile.yielded_zone import yielded_zone
 from rig.loadtest.cases import without_test_tables
 from rig.loadtest.schedule import DIRECTION_LABELS, Direction
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from rig.contract.kind import Drawing, Spot
+from rig.contract.kind import Drawing, DrawingLabel
 from rig.kinds.pile.settings import PileSettings
 from rig.loadtest.drawing import dial_spots
 
@@ -26,12 +26,12 @@ _PUSHED = """
 
 # Each with the line that leads to it.
 _PUSHED_SPOTS = [
-    (Spot("applied_load", 334, 70), "M258 63L292 70"),
-    (Spot("jack_load", 146, 76), "M220 106L188 80"),
-    (Spot("settlement", 344, 106), "M290 122L302 112"),
-    (Spot("tilt", 150, 172), "M200 160L192 168"),
-    (Spot("reaction", 116, 222), "M66 184L84 211"),
-    (Spot("telltale_1_settlement", 334, 360), "M268 368L292 362"),
+    (DrawingLabel("applied_load", 334, 70), "M258 63L292 70"),
+    (DrawingLabel("jack_load", 146, 76), "M220 106L188 80"),
+    (DrawingLabel("settlement", 344, 106), "M290 122L302 112"),
+    (DrawingLabel("tilt", 150, 172), "M200 160L192 168"),
+    (DrawingLabel("reaction", 116, 222), "M66 184L84 211"),
+    (DrawingLabel("telltale_1_settlement", 334, 360), "M268 368L292 362"),
 ]
 
 # The beam rests on cribs, and the jack above it pulls on a bar from the pile's head.
@@ -53,12 +53,12 @@ _PULLED = """
 <circle class="sensor" cx="284" cy="142" r="8"/>
 """
 _PULLED_SPOTS = [
-    (Spot("applied_load", 334, 30), "M258 27L292 30"),
-    (Spot("jack_load", 146, 62), "M220 70L188 64"),
-    (Spot("uplift", 344, 131), "M291 139L302 134"),
-    (Spot("tilt", 150, 172), "M200 172L192 172"),
-    (Spot("reaction", 116, 222), "M66 190L84 211"),
-    (Spot("telltale_1_uplift", 334, 360), "M268 368L292 362"),
+    (DrawingLabel("applied_load", 334, 30), "M258 27L292 30"),
+    (DrawingLabel("jack_load", 146, 62), "M220 70L188 64"),
+    (DrawingLabel("uplift", 344, 131), "M291 139L302 134"),
+    (DrawingLabel("tilt", 150, 172), "M200 172L192 172"),
+    (DrawingLabel("reaction", 116, 222), "M66 190L84 211"),
+    (DrawingLabel("telltale_1_uplift", 334, 360), "M268 368L292 362"),
 ]
 
 
@@ -72,14 +72,14 @@ def drawing(series: Collection[str], settings: PileSettings) -> Drawing:
     return Drawing.with_leaders(shapes, [*spots, *gauges], [*series, *settings.channels])
 
 
-def _embedded_spots(settings: PileSettings) -> Iterator[tuple[Spot, str]]:
+def _embedded_spots(settings: PileSettings) -> Iterator[tuple[DrawingLabel, str]]:
     """Each at its depth: the strain gauges in the pile, and the telltales beside it."""
     depths = [level.depth for level in settings.strain_levels]
     depths += [telltale.depth for telltale in settings.telltales]
     length = max([settings.pile.length or 0.0, *depths]) or 1.0
 
-    def dot(name: str, x: float, depth: float) -> tuple[Spot, str]:
-        return Spot(name, x, _HEAD + (_TOE - _HEAD) * depth / length, is_dot=True), ""
+    def dot(name: str, x: float, depth: float) -> tuple[DrawingLabel, str]:
+        return DrawingLabel(name, x, _HEAD + (_TOE - _HEAD) * depth / length, is_dot=True), ""
 
     for level in settings.strain_levels:
         last = len(level.channels) - 1

@@ -13,12 +13,12 @@ from rig.core.findings import Findings
 from rig.kinds.pile.analysis import PREDICTED, PileAnalysis, runaway_name
 from rig.kinds.pile.case import describe
 from rig.kinds.pile.characteristic import characteristic_findings
-from rig.kinds.pile.comparison import Comparison
 from rig.kinds.pile.direction import NO_MODEL, PROCEDURES, movement_label, shipped_directions
 from rig.kinds.pile.drawing import drawing
 from rig.kinds.pile.instrumented.cross_checks import cross_checks, initial_zeros
 from rig.kinds.pile.instrumented.gauges import EmbeddedGauges
-from rig.kinds.pile.interpretation.words import method_name, methods_for
+from rig.kinds.pile.interpretation.labels import method_name, methods_for
+from rig.kinds.pile.prediction_cache import CachedPrediction
 from rig.kinds.pile.settings import PileSettings
 from rig.loadtest.acceptance.specification import Specification
 from rig.loadtest.holds import MOVEMENT_RATE_SERIES
@@ -114,7 +114,7 @@ class PileTest(JackKind):
             return NO_MODEL
         if not (ground := self.settings.ground):
             return Findings()
-        return describe(ground, Comparison.of(ground).predicted)
+        return describe(ground, CachedPrediction.of(ground).predicted)
 
     def project_summary(self, tests: Sequence[AnalysedTest]) -> Findings:
         return characteristic_findings(tests)

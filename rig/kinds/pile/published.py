@@ -9,7 +9,7 @@ from analysis.pile import correlations
 from analysis.pile.load_transfer import LoadTransfer
 from analysis.pile.model import Base, Interface, Layer, Pile, PileModel
 from daq.quantities import FORCE, NUMBER, PERCENT, PRESSURE, STRESS
-from rig.contract.comparison import Comparison
+from rig.contract.verification import VerificationRow
 
 # Table 2 of Kwon, Jeon, Kim & Kim: N on the shaft and at the base, back-analysed c and Eb.
 TABLE_2 = {
@@ -24,13 +24,13 @@ _SCATTER, _PRINTED, _NUMERICAL = 0.15, 0.01, 0.002
 _TWO_DIGITS = 0.005 / 0.11  # the rounding of the printed slope
 
 
-def comparisons(progress: Callable[[float], None]) -> list[Comparison]:
+def comparisons(progress: Callable[[float], None]) -> list[VerificationRow]:
     found = [*_table_2(), *_refits(), *_randolph_wroth()]
     progress(1.0)
     return found
 
 
-def _table_2() -> list[Comparison]:
+def _table_2() -> list[VerificationRow]:
     table = "Pile: Table 2 from the SPT correlations, which the paper fitted to it"
     adhesions, moduli = [], []
     for number, (shaft_n, base_n, adhesion, modulus) in TABLE_2.items():
@@ -38,15 +38,17 @@ def _table_2() -> list[Comparison]:
         remark = "the paper leaves this pile out of its line" if number == OUTLIER else ""
         remark = "probably a misprint for 80 kPa: see the refit" if number == 6 else remark
         adhesions.append(
-            Comparison(table, what, adhesion, ours, PRESSURE, _SCATTER, remark, "published")
+            VerificationRow(table, what, adhesion, ours, PRESSURE, _SCATTER, remark, "published")
         )
         what, ours = f"pile {number}, Eb at N = {base_n}", correlations.base_modulus(base_n)
         remark = "the table has both 85 and 150 MPa at this N" if base_n == 750 else ""
-        moduli.append(Comparison(table, what, modulus, ours, STRESS, _SCATTER, remark, "published"))
+        moduli.append(
+            VerificationRow(table, what, modulus, ours, STRESS, _SCATTER, remark, "published")
+        )
     return adhesions + moduli
 
 
-def _refits() -> list[Comparison]:
+def _refits() -> list[VerificationRow]:
     shaft_n, base_n, adhesion, modulus = np.array(list(TABLE_2.values())).T
     kept = np.array(list(TABLE_2)) != OUTLIER
     slope, intercept = np.polyfit(shaft_n[kept], adhesion[kept], 1)
@@ -75,13 +77,13 @@ def _refits() -> list[Comparison]:
     for what, printed, ours, quantity, remark in rows:
         tolerance = _TWO_DIGITS if "c per blow" in what else _PRINTED
         found.append(
-            Comparison(table, what, printed, ours, quantity, tolerance, remark, "published")
+            VerificationRow(table, what, printed, ours, quantity, tolerance, remark, "published")
         )
     at_750 = correlations.base_modulus(750), factor * growth**750
-    return [*found, Comparison(table, "Eb at N = 750", *at_750, STRESS, _PRINTED, rounded)]
+    return [*found, VerificationRow(table, "Eb at N = 750", *at_750, STRESS, _PRINTED, rounded)]
 
 
-def _randolph_wroth() -> list[Comparison]:
+def _randolph_wroth() -> list[VerificationRow]:
     table, settlement = "Pile: load transfer against Randolph & Wroth's closed form", 1e-3
     found = []
     for slenderness, ground_modulus in [(10, 20e6), (25, 120e6), (60, 50e6), (25, 2e9)]:
@@ -94,10 +96,10 @@ def _randolph_wroth() -> list[Comparison]:
         case = f"L/D = {slenderness}, E = {ground_modulus / 1e6:g} MPa"
         load, on_base = float(ours.load[0]), float(ours.base[0] / ours.load[0])
         found += [
-            Comparison(
+            VerificationRow(
                 table, f"{case}: load at 1 mm", stiffness * settlement, load, FORCE, _NUMERICAL
             ),
-            Comparison(table, f"{case}: share on the base", share, on_base, PERCENT, _PRINTED),
+            VerificationRow(table, f"{case}: share on the base", share, on_base, PERCENT, _PRINTED),
         ]
     return found
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from analysis.pile.capacity import Geometry
+from analysis.pile.capacity import PileGeometry
 from analysis.pile.cross_section import Outline, h_area, ring_area
 from analysis.pile.model import Pile
 from daq.errors import MISSING, InputError
@@ -161,8 +161,8 @@ class KnownPile(Section):
         return self.modulus * self.material_area + (self.fill_modulus or 0.0) * core
 
     @property
-    def geometry(self) -> Geometry:
-        return Geometry(self.across, self.length, self.stiffness, self.outline)
+    def geometry(self) -> PileGeometry:
+        return PileGeometry(self.across, self.length, self.stiffness, self.outline)
 
     def values(self) -> list[Value]:
         """What is known of the pile, with what follows from it."""

@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from analysis.pile.capacity import Geometry
+from analysis.pile.capacity import PileGeometry
 from analysis.pile.capacity.limits import LARGE_FROM
 from daq.errors import InputError, suggest
 from daq.messages import Text
@@ -25,7 +25,7 @@ from daq.settings import Force, Movement, Section
 from rig.kinds.pile.direction import DIRECTION, movement_series, stated_direction
 from rig.kinds.pile.ground import Ground
 from rig.kinds.pile.instrumented.settings import MAX_LEVELS, StrainLevel, StrainSection, Telltale
-from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS, methods_for
+from rig.kinds.pile.interpretation.labels import CODE_NAMES, METHODS, methods_for
 from rig.kinds.pile.section import PILE, KnownPile
 from rig.loadtest.acceptance.specification import ACCEPTANCE, Entries, Specification
 from rig.loadtest.schedule import DIRECTION_LABELS, Direction
@@ -108,7 +108,7 @@ class InterpretationSection(Section):
         None, title="Design codes", description="The codes by which the allowable load is given."
     )
 
-    def chosen_criteria(self, pile: Geometry) -> list[str]:
+    def chosen_criteria(self, pile: PileGeometry) -> list[str]:
         if self.criteria is not None:
             return [name for name in self.criteria if name in methods_for(pile)]
         if pile.tension:
@@ -177,7 +177,7 @@ class PileSettings(JackSettings):
         return self.numbered(self.movement) or self.numbered("settlement")
 
     @property
-    def geometry(self) -> Geometry:
+    def geometry(self) -> PileGeometry:
         return replace(self.pile.geometry, tension=self.in_tension)
 
     @property

@@ -7,10 +7,10 @@ from functools import partial
 from itertools import dropwhile
 
 from analysis.loadtest import limits
+from analysis.loadtest.bounded_value import BoundedValue
 from analysis.loadtest.creep import final_creep_rate
-from analysis.loadtest.estimate import Estimate
-from analysis.loadtest.history import History
-from analysis.loadtest.judgement import Judgement, Reason, Requirement, first_held
+from analysis.loadtest.history import LoadHistory
+from analysis.loadtest.judgement import Judgement, JudgementReason, Requirement, first_held
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, Quantity
 from rig.core.findings import Verdict
@@ -19,7 +19,7 @@ from rig.loadtest.acceptance.specification import Entry, Specification
 
 
 @dataclass(frozen=True)
-class Check:
+class LimitCheck:
     """One limit, and how it came out."""
 
     key: str
@@ -44,7 +44,9 @@ class Check:
 
     @property
     def is_interpolated(self) -> bool:
-        return self.judgement.reason is Reason.BETWEEN_STEPS and bool(self.judgement.measured)
+        return self.judgement.reason is JudgementReason.BETWEEN_STEPS and bool(
+            self.judgement.measured
+        )
 
     @property
     def margin(self) -> float:
@@ -53,13 +55,13 @@ class Check:
         return self.measured - self.limit if self.is_least else self.limit - self.measured
 
 
-def verdict_of(checks: Sequence[Check]) -> Verdict | None:
+def verdict_of(checks: Sequence[LimitCheck]) -> Verdict | None:
     statuses = {check.status for check in checks}
     order: list[Verdict] = ["fail", "incomplete", "pass"]
     return next((status for status in order if status in statuses), None)
 
 
-def judge(specification: Specification, history: History, movement: Text) -> list[Check]:
+def judge(specification: Specification, history: LoadHistory, movement: Text) -> list[LimitCheck]:
     """`movement` is the kind's word for it."""
     return [
         check
@@ -68,7 +70,7 @@ def judge(specification: Specification, history: History, movement: Text) -> lis
     ]
 
 
-def with_test_load(checks: Sequence[Check], history: History) -> list[Check]:
+def with_test_load(checks: Sequence[LimitCheck], history: LoadHistory) -> list[LimitCheck]:
     """With one more, if all that keeps the test from passing is that it stopped short."""
     if not history.test_load or verdict_of(checks) != "pass":
         return list(checks)
@@ -78,20 +80,23 @@ def with_test_load(checks: Sequence[Check], history: History) -> list[Check]:
     label = Text("The test load of {load} is held", load=Amount(required.load, FORCE))
     remark = remark_on(found, required, FORCE, history)
     found = replace(found, status="incomplete")
-    return [*checks, Check("test_load", label, found, FORCE, remark=remark, load=required.load)]
+    return [
+        *checks,
+        LimitCheck("test_load", label, found, FORCE, remark=remark, load=required.load),
+    ]
 
 
 def _checks_of(
-    entry: Entry, specification: Specification, history: History, movement: Text
-) -> Iterator[Check]:
+    entry: Entry, specification: Specification, history: LoadHistory, movement: Text
+) -> Iterator[LimitCheck]:
     load = specification.load(entry.load) if entry.load else None
     under = load or max(history.test_load or 0.0, history.peak)
     at, required = Amount(under, FORCE), Requirement(under, entry.hold, entry.cycle)
 
     def limit_of(written: str) -> limits.Limit:
-        def limit(largest: Estimate) -> Estimate:
+        def limit(largest: BoundedValue) -> BoundedValue:
             ends = largest.value, largest.low, largest.high
-            return Estimate(
+            return BoundedValue(
                 *(specification.movement(written, under - history.datum, e) for e in ends)
             )
 
@@ -104,13 +109,13 @@ def _checks_of(
         limit: limits.Limit,
         quantity: Quantity = MOVEMENT,
         written: str = "",
-    ) -> Check:
+    ) -> LimitCheck:
         found = judged(required)
         allowed = (found.limit or limit(history.readings.movement.largest())).value
         if entry.cycle:
             label = Text("{what}, in cycle {cycle}", what=label, cycle=entry.cycle)
         remark = remark_on(found, required, quantity, history)
-        made = Check(key, label, found, quantity, allowed, remark, load, entry.cycle)
+        made = LimitCheck(key, label, found, quantity, allowed, remark, load, entry.cycle)
         later = _later(made, judged, required, history) if load and not entry.cycle else None
         return replace(made, written="" if _is_plain(written) else written, later=later)
 
@@ -124,8 +129,10 @@ def _checks_of(
         if per_log_cycle := quantity == MOVEMENT:
             label = Text("Creep per log cycle at {load}", load=at)
         measure = partial(final_creep_rate, over=entry.over, per_log_cycle=per_log_cycle)
-        judged = partial(limits.judge_creep, history, measure=measure, limit=Estimate.exact(most))
-        yield check("creep_rate", label, judged, lambda _: Estimate.exact(most), quantity)
+        judged = partial(
+            limits.judge_creep, history, measure=measure, limit=BoundedValue.exact(most)
+        )
+        yield check("creep_rate", label, judged, lambda _: BoundedValue.exact(most), quantity)
     if written := entry.max_residual:
         limit = limit_of(written)
         label = Text("Set after unloading from {load}", load=at)
@@ -137,10 +144,10 @@ def _checks_of(
 
 
 def _later(
-    check: Check,
+    check: LimitCheck,
     judged: Callable[[Requirement], Judgement],
     required: Requirement,
-    history: History,
+    history: LoadHistory,
 ) -> Text | None:
     if check.status != "pass":
         return None

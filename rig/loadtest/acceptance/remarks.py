@@ -2,47 +2,51 @@
 
 import math
 
-from analysis.loadtest.history import History
-from analysis.loadtest.judgement import Judgement, Reason, Requirement
+from analysis.loadtest.history import LoadHistory
+from analysis.loadtest.judgement import Judgement, JudgementReason, Requirement
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MINUTES, Quantity
 
 
 def remark_on(
-    found: Judgement, required: Requirement, quantity: Quantity, history: History
+    found: Judgement, required: Requirement, quantity: Quantity, history: LoadHistory
 ) -> Text | None:
     load, wanted = Amount(found.load or 0.0, FORCE), Amount(required.load, FORCE)
-    if found.reason is Reason.BETWEEN_STEPS:
+    if found.reason is JudgementReason.BETWEEN_STEPS:
         return _between_steps(found, quantity)
-    if found.reason is Reason.SUSPECT:
+    if found.reason is JudgementReason.SUSPECT:
         return _suspect(found, quantity)
-    if history.under_way and found.reason is Reason.NOT_REACHED:
+    if history.under_way and found.reason is JudgementReason.NOT_REACHED:
         return Text("so far; {load} is not yet reached", load=load)
-    if history.under_way and found.reason is Reason.NOT_UNLOADED:
+    if history.under_way and found.reason is JudgementReason.NOT_UNLOADED:
         return Text("after the unloading")
-    if history.under_way and found.reason is Reason.NO_SUCH_CYCLE:
+    if history.under_way and found.reason is JudgementReason.NO_SUCH_CYCLE:
         return Text("cycle {cycle} has not begun", cycle=required.cycle or 0)
     remarks = {
-        Reason.HIGHER_LOAD: Text("met at the next higher hold, {load}", load=load),
-        Reason.LOWER_LOAD: Text("already exceeded at the lower load of {load}", load=load),
-        Reason.BEFORE_THE_END: Text("over the limit before the load had been held"),
-        Reason.GAVE_WAY: Text("it gave way at {load}", load=load),
-        Reason.NO_SUCH_CYCLE: Text("the test has no cycle {cycle}", cycle=required.cycle or 0),
-        Reason.NOT_REACHED: Text("{load} was not reached", load=load),
-        Reason.IN_PROGRESS: Text("so far; the hold is going on"),
-        Reason.NOT_HELD: Text("{load} was not held for its time", load=load),
-        Reason.END_NOT_READ: Text("the end of the hold at {load} was not read", load=load),
-        Reason.SAGGED: Text("{wanted} was not held: it sagged to {load}", wanted=wanted, load=load),
-        Reason.TOO_SHORT: Text(
+        JudgementReason.HIGHER_LOAD: Text("met at the next higher hold, {load}", load=load),
+        JudgementReason.LOWER_LOAD: Text("already exceeded at the lower load of {load}", load=load),
+        JudgementReason.BEFORE_THE_END: Text("over the limit before the load had been held"),
+        JudgementReason.GAVE_WAY: Text("it gave way at {load}", load=load),
+        JudgementReason.NO_SUCH_CYCLE: Text(
+            "the test has no cycle {cycle}", cycle=required.cycle or 0
+        ),
+        JudgementReason.NOT_REACHED: Text("{load} was not reached", load=load),
+        JudgementReason.IN_PROGRESS: Text("so far; the hold is going on"),
+        JudgementReason.NOT_HELD: Text("{load} was not held for its time", load=load),
+        JudgementReason.END_NOT_READ: Text("the end of the hold at {load} was not read", load=load),
+        JudgementReason.SAGGED: Text(
+            "{wanted} was not held: it sagged to {load}", wanted=wanted, load=load
+        ),
+        JudgementReason.TOO_SHORT: Text(
             "held for {lasted} of the {asked} asked for",
             lasted=Amount(found.held_for or 0.0, MINUTES),
             asked=Amount(required.hold or 0.0, MINUTES),
         ),
-        Reason.UNTIMED: Text("the readings do not show how long the load was held"),
-        Reason.TOO_FEW_READINGS: Text("the hold has too few timed readings"),
-        Reason.NOT_UNLOADED: Text("it was not unloaded"),
-        Reason.STILL_REBOUNDING: Text("the hold without load is not over"),
-        Reason.CONTRADICTED: Text(
+        JudgementReason.UNTIMED: Text("the readings do not show how long the load was held"),
+        JudgementReason.TOO_FEW_READINGS: Text("the hold has too few timed readings"),
+        JudgementReason.NOT_UNLOADED: Text("it was not unloaded"),
+        JudgementReason.STILL_REBOUNDING: Text("the hold without load is not over"),
+        JudgementReason.CONTRADICTED: Text(
             "over the limit at {load} but within it later, so the readings disagree", load=load
         ),
     }

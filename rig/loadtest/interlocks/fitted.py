@@ -5,7 +5,7 @@ from functools import partial
 
 from daq.messages import Text
 from rig.control.interlocks import Interlock, Limit, Stale, in_test
-from rig.loadtest.interlocks import load, movement, oil
+from rig.loadtest.interlocks import hydraulics, load, movement
 from rig.loadtest.interlocks.relief import OverloadRelief
 from rig.loadtest.measurer import APPLIED_LOAD, BEAM, JACK_LOAD, REACTION, TILT, TRAVEL_LEFT
 from rig.loadtest.settings import PUMP, VALVE, JackSettings
@@ -52,14 +52,16 @@ def _of_the_oil(settings: JackSettings, limit: float) -> Iterator[Interlock]:
     )
     cut_power = Text("Unless someone is pumping by hand, cut the pump's power now.")
     if settings.by_hand:
-        yield oil.HandPumpLeak("jack_sags", leak, "warn", settings=settings, after=_TOP_UP_TIME)
+        yield hydraulics.HandPumpLeak(
+            "jack_sags", leak, "warn", settings=settings, after=_TOP_UP_TIME
+        )
     else:
-        yield oil.Leak("jack_leak", leak, settings=settings)
-        yield oil.PumpRunsOn("pump_runs_on", cut_power, "warn", settings=settings)
+        yield hydraulics.Leak("jack_leak", leak, settings=settings)
+        yield hydraulics.PumpRunsOn("pump_runs_on", cut_power, "warn", settings=settings)
     stuck = Text("Keep clear. Check the lowering valve, or let the load off by hand.")
     for output, name, advice in ((PUMP, "jack_leak", leak), (VALVE, "valve_stuck", stuck)):
         if output in settings.outputs:
-            yield oil.OutputWithoutEffect(name, advice, settings=settings, output=output)
+            yield hydraulics.OutputWithoutEffect(name, advice, settings=settings, output=output)
     if VALVE in settings.outputs and not settings.typed_load:
         yield OverloadRelief("relief", cut_power, settings=settings, limit=limit)
 

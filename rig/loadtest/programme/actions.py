@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from daq.messages import Text
 from rig.control.procedure import Action, Field
-from rig.loadtest.position import Position
+from rig.loadtest.position import ProgrammePosition
 from rig.loadtest.programme.changes import programme_actions
 from rig.loadtest.settings import JackSettings
 from rig.loadtest.steps import final_unloading
@@ -12,7 +12,7 @@ from rig.pipeline.stage import Series
 
 
 def offered(
-    position: Position, settings: JackSettings, channels: Mapping[str, Series]
+    position: ProgrammePosition, settings: JackSettings, channels: Mapping[str, Series]
 ) -> Iterator[Action]:
     if position.index:
         yield from _of_the_steps(position)
@@ -21,7 +21,7 @@ def offered(
         yield Action("use_pressure", Text("Take the load from the jack pressure"))
 
 
-def _of_the_steps(position: Position) -> Iterator[Action]:
+def _of_the_steps(position: ProgrammePosition) -> Iterator[Action]:
     if not position.ended:
         waits = position.step.confirm and position.hold
         yield Action("next_step", Text("Done: go on") if waits else Text("Go to the next step"))
@@ -34,7 +34,7 @@ def _of_the_steps(position: Position) -> Iterator[Action]:
 
 
 def _of_the_gauges(
-    position: Position, settings: JackSettings, channels: Mapping[str, Series]
+    position: ProgrammePosition, settings: JackSettings, channels: Mapping[str, Series]
 ) -> Iterator[Action]:
     def choice(name: str, label: Text, gauges: Sequence[str]) -> list[Action]:
         labels = {gauge: channels[gauge].label for gauge in gauges}

@@ -8,9 +8,9 @@ from daq.messages import Amount, Text
 from daq.quantities import FORCE, MINUTES, TIME
 from daq.units import parse_amount
 from rig.control.procedure import Action, Field, Refused
-from rig.loadtest.hand import plain_step
-from rig.loadtest.position import Position
+from rig.loadtest.position import ProgrammePosition
 from rig.loadtest.schedule import LONGEST_HOLD, MAX_STEPS
+from rig.loadtest.step_detection import plain_step
 from rig.loadtest.steps import LoadStep, final_unloading
 
 Change = tuple[list[LoadStep], Text]
@@ -36,7 +36,7 @@ def step_labels(steps: Sequence[LoadStep]) -> list[Text]:
     return list(map(step_label, steps, [0.0, *(step.load for step in steps)]))
 
 
-def programme_actions(position: Position) -> list[Action]:
+def programme_actions(position: ProgrammePosition) -> list[Action]:
     later = {
         str(number): Text("{number}: {step}", number=number, step=label)
         for number, label in enumerate(step_labels(position.steps), 1)
@@ -54,7 +54,7 @@ def programme_actions(position: Position) -> list[Action]:
 
 
 def changed(
-    position: Position, name: str, arguments: Mapping[str, str], most_load: float
+    position: ProgrammePosition, name: str, arguments: Mapping[str, str], most_load: float
 ) -> Change:
     """By one of `programme_actions`."""
     steps = list(position.steps)
@@ -79,7 +79,7 @@ def changed(
     return steps, Text("Step {number} was added: {load} for {hold}.", number=number, **amounts)
 
 
-def unloading_from(position: Position, load: float) -> list[LoadStep]:
+def unloading_from(position: ProgrammePosition, load: float) -> list[LoadStep]:
     """The steps so far, then the programme's final unloading, shrunk to start from `load`."""
     steps, first = position.steps, final_unloading(position.steps)
     if first == len(steps):
@@ -90,14 +90,14 @@ def unloading_from(position: Position, load: float) -> list[LoadStep]:
     return [*steps[: position.index], *(rest if scale else rest[-1:])]
 
 
-def stopping_from(position: Position, load: float) -> list[LoadStep]:
+def stopping_from(position: ProgrammePosition, load: float) -> list[LoadStep]:
     """The steps so far, then a short unloading."""
     counts = reversed(range(_STOPPING_STEPS if load > 0 else 1))
     rest = [LoadStep(load * count / _STOPPING_STEPS, _STOPPING_HOLD) for count in counts]
     return [*position.steps[: position.index], *rest]
 
 
-def _extended(position: Position, more: float) -> Change:
+def _extended(position: ProgrammePosition, more: float) -> Change:
     hold = position.step.hold
     if held := position.hold:
         hold = max([held.shortest, *held.times]) - held.lost

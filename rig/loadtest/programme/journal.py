@@ -10,7 +10,14 @@ from rig.control.procedure import Step
 from rig.core import events
 from rig.core.events import Notice
 from rig.loadtest import prompts
-from rig.loadtest.position import HOLD, HOLD_ENDED, HOLD_RESUMED, READING, Position, programme_json
+from rig.loadtest.position import (
+    HOLD,
+    HOLD_ENDED,
+    HOLD_RESUMED,
+    READING,
+    ProgrammePosition,
+    programme_json,
+)
 from rig.loadtest.programme.changes import step_labels
 from rig.loadtest.schedule import Schedule
 from rig.loadtest.steps import Ending, LoadStep
@@ -19,7 +26,7 @@ from rig.loadtest.steps import Ending, LoadStep
 class Journal:
     def __init__(self, schedule: Schedule, notices: list[Notice]) -> None:
         """Events are added to `notices`, and count as happening at `time`."""
-        self.position = Position(list(schedule.steps))
+        self.position = ProgrammePosition(list(schedule.steps))
         self.plan = _plan(schedule.steps)
         self.time = 0.0
         self._schedule, self._notices = schedule, notices

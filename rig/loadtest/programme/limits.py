@@ -11,7 +11,7 @@ _LEAST_ADVANCE = 1e-4  # metres
 
 
 @dataclass(frozen=True)
-class Reached:
+class StepState:
     """Where a step has got to, in settled values."""
 
     step: LoadStep
@@ -26,17 +26,17 @@ class Reached:
 
 @dataclass(frozen=True)
 class StepLimit:
-    applies: Callable[[Reached, JackSettings], bool]
+    applies: Callable[[StepState, JackSettings], bool]
     ending: Ending
     is_failure: bool = False  # the programme goes to its final unloading
 
 
-def _failure_movement(now: Reached, settings: JackSettings) -> bool:
+def _failure_movement(now: StepState, settings: JackSettings) -> bool:
     most = now.step.failure_movement
     return now.loading and most is not None and now.movement >= most
 
 
-def _stops(now: Reached, rule: StopRule) -> bool:
+def _stops(now: StepState, rule: StopRule) -> bool:
     if now.advances is None:
         return False
     moved, before = now.advances
@@ -47,20 +47,20 @@ def _stops(now: Reached, rule: StopRule) -> bool:
     return far and long and moved > rule.ratio * max(before, least) * ROUNDING
 
 
-def _steep(now: Reached, settings: JackSettings) -> bool:
+def _steep(now: StepState, settings: JackSettings) -> bool:
     return any(_stops(now, rule) for rule in now.step.stop if rule.unstable_after is None)
 
 
-def _unstable(now: Reached, settings: JackSettings) -> bool:
+def _unstable(now: StepState, settings: JackSettings) -> bool:
     return any(_stops(now, rule) for rule in now.step.stop if rule.unstable_after is not None)
 
 
-def _until_movement(now: Reached, settings: JackSettings) -> bool:
+def _until_movement(now: StepState, settings: JackSettings) -> bool:
     most = now.step.until_movement
     return most is not None and abs(now.moved) >= most
 
 
-def _ceiling_or_peak(now: Reached, settings: JackSettings) -> bool:
+def _ceiling_or_peak(now: StepState, settings: JackSettings) -> bool:
     past_peak = (1 - settings.limits.past_peak) * now.peak - settings.jack.unloaded
     return now.step.speed is not None and not past_peak <= now.load < now.step.load
 
@@ -75,5 +75,5 @@ STEP_LIMITS = (
 )
 
 
-def limit_reached(now: Reached, settings: JackSettings) -> StepLimit | None:
+def limit_reached(now: StepState, settings: JackSettings) -> StepLimit | None:
     return next((limit for limit in STEP_LIMITS if limit.applies(now, settings)), None)

@@ -6,10 +6,10 @@ the phase. A stop ends the step and replaces the rest by unloading steps, which 
 
 from enum import StrEnum
 
-from rig.loadtest.position import Position
+from rig.loadtest.position import ProgrammePosition
 
 
-class Phase(StrEnum):
+class LoadPhase(StrEnum):
     ZEROING = "zeroing"  # waiting for a steady window: at the start, or at an alignment load
     BETWEEN = "between"  # a step is over, and the next has not begun
     LOADING = "loading"  # on the way, up or down, to the step's load
@@ -19,7 +19,7 @@ class Phase(StrEnum):
     DONE = "done"
 
 
-class Cue(StrEnum):
+class LoadTrigger(StrEnum):
     ZERO_DUE = "zero due"
     ZEROED = "zeroed"
     STEP_BEGUN = "step begun"
@@ -30,33 +30,42 @@ class Cue(StrEnum):
     FINISHED = "finished"
 
 
-MOVES: dict[Phase, dict[Cue, Phase]] = {
-    Phase.ZEROING: {
-        Cue.ZEROED: Phase.BETWEEN,
-        Cue.STEP_ENDED: Phase.BETWEEN,
-        Cue.STOPPED_AT_START: Phase.RELEASING,
+MOVES: dict[LoadPhase, dict[LoadTrigger, LoadPhase]] = {
+    LoadPhase.ZEROING: {
+        LoadTrigger.ZEROED: LoadPhase.BETWEEN,
+        LoadTrigger.STEP_ENDED: LoadPhase.BETWEEN,
+        LoadTrigger.STOPPED_AT_START: LoadPhase.RELEASING,
     },
-    Phase.BETWEEN: {
-        Cue.ZERO_DUE: Phase.ZEROING,
-        Cue.STEP_BEGUN: Phase.LOADING,
-        Cue.STEP_ENDED: Phase.BETWEEN,
-        Cue.STOPPED_AT_START: Phase.RELEASING,
-        Cue.FINISHED: Phase.DONE,
+    LoadPhase.BETWEEN: {
+        LoadTrigger.ZERO_DUE: LoadPhase.ZEROING,
+        LoadTrigger.STEP_BEGUN: LoadPhase.LOADING,
+        LoadTrigger.STEP_ENDED: LoadPhase.BETWEEN,
+        LoadTrigger.STOPPED_AT_START: LoadPhase.RELEASING,
+        LoadTrigger.FINISHED: LoadPhase.DONE,
     },
-    Phase.LOADING: {Cue.LOAD_REACHED: Phase.HOLDING, Cue.STEP_ENDED: Phase.BETWEEN},
-    Phase.HOLDING: {Cue.HOLD_BROKEN: Phase.RESTORING, Cue.STEP_ENDED: Phase.BETWEEN},
-    Phase.RESTORING: {
-        Cue.LOAD_REACHED: Phase.HOLDING,
-        Cue.STEP_BEGUN: Phase.LOADING,
-        Cue.STEP_ENDED: Phase.BETWEEN,
+    LoadPhase.LOADING: {
+        LoadTrigger.LOAD_REACHED: LoadPhase.HOLDING,
+        LoadTrigger.STEP_ENDED: LoadPhase.BETWEEN,
     },
-    Phase.RELEASING: {Cue.STOPPED_AT_START: Phase.RELEASING, Cue.FINISHED: Phase.DONE},
-    Phase.DONE: {},
+    LoadPhase.HOLDING: {
+        LoadTrigger.HOLD_BROKEN: LoadPhase.RESTORING,
+        LoadTrigger.STEP_ENDED: LoadPhase.BETWEEN,
+    },
+    LoadPhase.RESTORING: {
+        LoadTrigger.LOAD_REACHED: LoadPhase.HOLDING,
+        LoadTrigger.STEP_BEGUN: LoadPhase.LOADING,
+        LoadTrigger.STEP_ENDED: LoadPhase.BETWEEN,
+    },
+    LoadPhase.RELEASING: {
+        LoadTrigger.STOPPED_AT_START: LoadPhase.RELEASING,
+        LoadTrigger.FINISHED: LoadPhase.DONE,
+    },
+    LoadPhase.DONE: {},
 }
-IN_A_STEP = {Phase.LOADING, Phase.HOLDING, Phase.RESTORING}
+IN_A_STEP = {LoadPhase.LOADING, LoadPhase.HOLDING, LoadPhase.RESTORING}
 
 
-def after_a_crash(position: Position) -> Phase:
+def after_a_crash(position: ProgrammePosition) -> LoadPhase:
     if not position.index or position.ended:
-        return Phase.ZEROING if position.zero_is_due() else Phase.BETWEEN
-    return Phase.RESTORING if position.hold else Phase.LOADING
+        return LoadPhase.ZEROING if position.zero_is_due() else LoadPhase.BETWEEN
+    return LoadPhase.RESTORING if position.hold else LoadPhase.LOADING

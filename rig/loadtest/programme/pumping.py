@@ -8,7 +8,7 @@ from rig.control.procedure import Values
 from rig.control.readings import Readings
 from rig.loadtest.hydraulics import hydraulics_of
 from rig.loadtest.measurer import APPLIED_LOAD
-from rig.loadtest.programme.strokes import Strokes
+from rig.loadtest.programme.strokes import StrokeController
 from rig.loadtest.pulsation import Pulsation
 from rig.loadtest.settings import PUMP, VALVE, JackSettings
 
@@ -24,7 +24,7 @@ class _Mark:
     progress: float
 
 
-class Drive:
+class AdaptiveDrive:
     """A proportional command whose gain is learnt: pumps differ, and the ground softens."""
 
     def __init__(self, full_rate: float, beat: float, on_off: bool) -> None:
@@ -79,7 +79,7 @@ class Ramp:
         return self.target - self.way * max(to_go, 0.0)
 
 
-class LoadHolder:
+class LoadController:
     """Ramps to a target, then tops the load up when it has drifted by half its tolerance.
 
     One sample can end a stroke, but it takes the middle of a second's samples to begin one.
@@ -87,13 +87,13 @@ class LoadHolder:
 
     def __init__(self, settings: JackSettings) -> None:
         self._jack = jack = settings.jack
-        self._strokes = Strokes(settings)
+        self._strokes = StrokeController(settings)
         self._offset_after = settings.limits.offset_after
         self._default_rate = jack.loading_rate or 0.1 * jack.rating / 60
         self._samples_a_second = max(round(settings.rate), 3)
         beat = max(1 / settings.rate, 1.0)
         self._drives = {
-            sign: (name, Drive(settings.fastest_pump, beat, settings.outputs[name].on_off))
+            sign: (name, AdaptiveDrive(settings.fastest_pump, beat, settings.outputs[name].on_off))
             for sign, name in ((1, PUMP), (-1, VALVE))
         }
         self._working = 0  # +1 the pump, -1 the valve
@@ -179,7 +179,7 @@ class LoadHolder:
         return way if drifted and reference == ramp.target else 0
 
 
-class SpeedHolder:
+class SpeedController:
     """Keeps the movement on a straight line in time."""
 
     def __init__(self, settings: JackSettings, speed: float, time: float, movement: float) -> None:

@@ -9,16 +9,16 @@ from rig.control.alarms import Condition
 from rig.control.procedure import Action, Procedure, Progress, Refused, Step, Values
 from rig.control.readings import Readings, Track
 from rig.loadtest import prompts
-from rig.loadtest.hand import Watcher
 from rig.loadtest.measurer import APPLIED_LOAD, JACK_LOAD, measured_loads
 from rig.loadtest.position import BY_PRESSURE
 from rig.loadtest.programme import actions, changes
 from rig.loadtest.programme.journal import Journal
-from rig.loadtest.programme.phases import Phase
+from rig.loadtest.programme.phases import LoadPhase
 from rig.loadtest.programme.stepper import Stepper
-from rig.loadtest.programme.zeros import Zeros
+from rig.loadtest.programme.zeroing import JackZeroing
 from rig.loadtest.schedule import Schedule
 from rig.loadtest.settings import JackSettings
+from rig.loadtest.step_detection import StepDetector
 from rig.pipeline.stage import Series
 
 
@@ -30,14 +30,14 @@ class Programme(Procedure):
         self._settings, self._channels = settings, channels
         self._journal = Journal(schedule, self.notices)
         self._position = self._journal.position
-        self._zeros = Zeros(settings, channels, self._journal)
+        self._zeros = JackZeroing(settings, channels, self._journal)
         self._stepper = Stepper(settings, self._journal, self._zeros)
         self._load: float | None = None  # the last that was known
         typed = any(channel.device is None for channel in settings.channels.values())
         self.needs_the_page = typed or any(step.confirm for step in schedule.steps)
 
     @property
-    def phase(self) -> Phase:
+    def phase(self) -> LoadPhase:
         return self._stepper.phase
 
     def plan(self) -> Sequence[Step]:
@@ -66,29 +66,29 @@ class Programme(Procedure):
             return {}
         self._zeros.take_late(readings)
         self._stepper.advance(readings, load)
-        self.step, self.done = self._position.index, self.phase is Phase.DONE
+        self.step, self.done = self._position.index, self.phase is LoadPhase.DONE
         self.set_point, outputs = self._stepper.drive(readings, load)
         return outputs
 
     def progress(self, time: float) -> Progress:
         position, speed = self._position, self._stepper.speed
-        if self.phase is Phase.RELEASING:
+        if self.phase is LoadPhase.RELEASING:
             return Progress(Text("Taking the load off"))
-        if self.phase is Phase.ZEROING or not position.index:
-            untyped = self.phase is Phase.ZEROING and not self._zeros.under_way()
+        if self.phase is LoadPhase.ZEROING or not position.index:
+            untyped = self.phase is LoadPhase.ZEROING and not self._zeros.under_way()
             waits = untyped and self._settings.typed_gauges and not position.index
             prompt = Text("Type in each dial's first reading.") if waits else None
             return Progress(Text("Zeroing the gauges"), prompt=prompt)
         tolerance = self._settings.jack.load_tolerance
-        situation = prompts.Situation(
+        situation = prompts.PromptContext(
             position=position,
             time=time,
             load=self._load,
-            band=Watcher(self._settings).band(position.step.load),
+            band=StepDetector(self._settings).band(position.step.load),
             sagged=not tolerance.reaches(max(self._load or 0.0, 0.0), position.step.load),
             by_hand=self._settings.by_hand,
             typed=bool(self._settings.typed_gauges),
-            holding=self.phase is Phase.HOLDING,
+            holding=self.phase is LoadPhase.HOLDING,
             wanted_movement=speed.wanted(time) if speed else None,
         )
         return prompts.progress(situation, self.plan()[position.index - 1].label)
@@ -109,7 +109,7 @@ class Programme(Procedure):
         settings, position = self._settings, self._position
         if factor := settings.load_measures().get(channel):
             target = position.step.load if position.index else 0.0
-            near = Watcher(settings).band(target) + settings.jack.most_offset
+            near = StepDetector(settings).band(target) + settings.jack.most_offset
             expected = abs(value * factor - target) <= near  # a slip does not land on the target
             return None if expected else settings.limits.typed_load * settings.most_load / factor
         counts = channel in settings.movement_gauges() and channel not in position.set_aside

@@ -10,12 +10,12 @@ from rig.control.states import State
 from rig.loadtest.hydraulics import hydraulics_of
 from rig.loadtest.measurer import APPLIED_LOAD, DIAL_AGE
 from rig.loadtest.programme import changes
-from rig.loadtest.programme.drivers import ByHand, ByPump
 from rig.loadtest.programme.journal import Journal
-from rig.loadtest.programme.limits import Reached, StepLimit, limit_reached
-from rig.loadtest.programme.phases import IN_A_STEP, MOVES, Cue, Phase, after_a_crash
-from rig.loadtest.programme.pumping import SpeedHolder
-from rig.loadtest.programme.zeros import Zeros
+from rig.loadtest.programme.limits import StepLimit, StepState, limit_reached
+from rig.loadtest.programme.load_drivers import HandPumpDriver, PumpDriver
+from rig.loadtest.programme.phases import IN_A_STEP, MOVES, LoadPhase, LoadTrigger, after_a_crash
+from rig.loadtest.programme.pumping import SpeedController
+from rig.loadtest.programme.zeroing import JackZeroing
 from rig.loadtest.settings import PUMP, JackSettings
 from rig.loadtest.steps import SLACK, Ending, HoldTimer, LoadStep, final_unloading
 
@@ -25,12 +25,14 @@ _TYPED_EARLY = 10.0  # seconds
 class Stepper:
     """`load` is always the settled one."""
 
-    def __init__(self, settings: JackSettings, journal: Journal, zeros: Zeros) -> None:
-        self.phase = Phase.ZEROING
-        self.speed: SpeedHolder | None = None  # while a constant speed is being kept
+    def __init__(self, settings: JackSettings, journal: Journal, zeros: JackZeroing) -> None:
+        self.phase = LoadPhase.ZEROING
+        self.speed: SpeedController | None = None  # while a constant speed is being kept
         self._settings, self._journal, self._position = settings, journal, journal.position
         self._zeros = zeros
-        self._driver = ByHand(settings, journal) if settings.by_hand else ByPump(settings, journal)
+        self._driver = (
+            HandPumpDriver(settings, journal) if settings.by_hand else PumpDriver(settings, journal)
+        )
         self._longest_silence = max(3 / settings.rate, 5.0)
         self._in_control_at = 0.0  # the last row at which the load was being kept up
         self._peak = 0.0
@@ -40,8 +42,8 @@ class Stepper:
 
     def note_time(self, time: float) -> None:
         self._journal.time = time
-        if self.phase is Phase.HOLDING and time - self._in_control_at > self._longest_silence:
-            self._move(Cue.HOLD_BROKEN)
+        if self.phase is LoadPhase.HOLDING and time - self._in_control_at > self._longest_silence:
+            self._move(LoadTrigger.HOLD_BROKEN)
             self.start_afresh()
 
     def start_afresh(self) -> None:
@@ -51,12 +53,12 @@ class Stepper:
 
     def pause(self) -> None:
         self._zeros.interrupt()
-        if self.phase in (Phase.LOADING, Phase.RESTORING):
+        if self.phase in (LoadPhase.LOADING, LoadPhase.RESTORING):
             self.start_afresh()
 
     def resume(self, load: float | None) -> None:
-        if self.phase is Phase.HOLDING and load is not None and self._was_let_go(load):
-            self._move(Cue.HOLD_BROKEN)
+        if self.phase is LoadPhase.HOLDING and load is not None and self._was_let_go(load):
+            self._move(LoadTrigger.HOLD_BROKEN)
         self.start_afresh()
 
     def advance(self, readings: Readings, load: float) -> None:
@@ -64,19 +66,19 @@ class Stepper:
             self.start_afresh()
         if self.phase in IN_A_STEP:
             self._work(readings, load)
-        if self.phase is Phase.BETWEEN and not self._waits(readings):
+        if self.phase is LoadPhase.BETWEEN and not self._waits(readings):
             self._go_on(readings)
-        if self.phase is Phase.ZEROING:
+        if self.phase is LoadPhase.ZEROING:
             self._zero(readings, load)
-        if self.phase is Phase.RELEASING:
+        if self.phase is LoadPhase.RELEASING:
             self._release(readings, load)
-        if self.phase is not Phase.RESTORING:
+        if self.phase is not LoadPhase.RESTORING:
             self._in_control_at = readings.time
 
     def drive(self, readings: Readings, load: float) -> tuple[float | None, Values]:
         """The set point and the outputs."""
         position = self._position
-        if self.phase is Phase.DONE:
+        if self.phase is LoadPhase.DONE:
             return None, {}
         if position.index and position.step.speed:
             set_point, outputs = None, self._keep_speed(readings, position.step.speed)
@@ -94,9 +96,9 @@ class Stepper:
         journal, position = self._journal, self._position
         readable = not (self._settings.typed_gauges or readings.has_a_stray())
         if readable and load is not None and movement is not None:
-            if self.phase is Phase.LOADING and ending != "operator":
+            if self.phase is LoadPhase.LOADING and ending != "operator":
                 self._begin_hold(load)
-            if self.phase is Phase.HOLDING and position.last_read != journal.time:
+            if self.phase is LoadPhase.HOLDING and position.last_read != journal.time:
                 journal.reading(load, movement)
         self._finish(ending)
 
@@ -110,14 +112,14 @@ class Stepper:
         if not position.index:
             self._zeros.interrupt()
             self.start_afresh()
-            self._move(Cue.STOPPED_AT_START)
+            self._move(LoadTrigger.STOPPED_AT_START)
             return
         load = position.step.load if load is None else load
         steps = changes.stopping_from(position, self._load_on(load))
         why = Text("The rest of the programme was replaced by unloading.")
         self._cut_short("operator", readings, load, steps, why)
 
-    def _move(self, cue: Cue) -> None:
+    def _move(self, cue: LoadTrigger) -> None:
         self.phase = MOVES[self.phase][cue]
 
     def _waits(self, readings: Readings) -> bool:
@@ -130,9 +132,9 @@ class Stepper:
     def _go_on(self, readings: Readings) -> None:
         position = self._position
         if position.zero_is_due():
-            self._move(Cue.ZERO_DUE)
+            self._move(LoadTrigger.ZERO_DUE)
         elif position.index == len(position.steps):
-            self._move(Cue.FINISHED)
+            self._move(LoadTrigger.FINISHED)
         else:
             self._begin_step(position.index + 1, readings)
 
@@ -140,39 +142,39 @@ class Stepper:
         if self._waits(readings):
             self._zeros.interrupt()
         elif self._zeros.take(readings, load):
-            self._move(Cue.ZEROED)
+            self._move(LoadTrigger.ZEROED)
 
     def _release(self, readings: Readings, load: float) -> None:
         if self._settings.by_hand or not self._load_on(load):
-            self._move(Cue.FINISHED)
+            self._move(LoadTrigger.FINISHED)
         else:
             self._driver.aim(0.0, load, None)
             if self._driver.has_arrived(readings, load):
-                self._move(Cue.FINISHED)
+                self._move(LoadTrigger.FINISHED)
 
     def _begin_step(self, index: int, readings: Readings) -> None:
         self._journal.step_begun(index, readings[self._settings.movement].settled)
-        self._move(Cue.STEP_BEGUN)
+        self._move(LoadTrigger.STEP_BEGUN)
         self.start_afresh()
         self._peak = 0.0
 
     def _begin_hold(self, load: float) -> None:
         self._journal.hold_begun(load)
-        self._move(Cue.LOAD_REACHED)
+        self._move(LoadTrigger.LOAD_REACHED)
 
     def _work(self, readings: Readings, load: float) -> None:
-        if self.phase is Phase.LOADING and self._has_arrived(readings, load):
+        if self.phase is LoadPhase.LOADING and self._has_arrived(readings, load):
             self._begin_hold(load)
-        if self.phase is Phase.RESTORING:
+        if self.phase is LoadPhase.RESTORING:
             self._restore_hold(readings, load)
-        if self.phase is Phase.HOLDING and self._position.hold:
+        if self.phase is LoadPhase.HOLDING and self._position.hold:
             self._hold(self._position.hold, readings, load)
         if self.phase in IN_A_STEP and not self._waits(readings):
             self._check_limits(readings, load)
 
     def _aim(self, readings: Readings, load: float) -> None:
         step = self._position.step
-        stays = readings.state is State.PAUSED and self.phase is not Phase.HOLDING
+        stays = readings.state is State.PAUSED and self.phase is not LoadPhase.HOLDING
         target = self._load_on(load) if stays else step.load
         if self._position.stopped:
             target = min(target, self._load_on(load))
@@ -194,7 +196,7 @@ class Stepper:
             self._begin_step(self._position.index, readings)
         elif self._has_arrived(readings, load):
             self._journal.hold_resumed(readings.time - self._in_control_at)
-            self._move(Cue.LOAD_REACHED)
+            self._move(LoadTrigger.LOAD_REACHED)
 
     def _was_let_go(self, load: float) -> bool:
         step, settings = self._position.step, self._settings
@@ -233,7 +235,7 @@ class Stepper:
         position, start = self._position, self._position.start_movement
         if self.phase not in IN_A_STEP or load is None or movement is None:
             return None
-        now = Reached(
+        now = StepState(
             step=position.step,
             loading=position.index <= final_unloading(position.steps),
             load=load,
@@ -269,7 +271,7 @@ class Stepper:
         if self.phase not in IN_A_STEP or self._waits(readings) or movement is None:
             self.speed = None
             return {}
-        self.speed = self.speed or SpeedHolder(self._settings, speed, readings.time, movement)
+        self.speed = self.speed or SpeedController(self._settings, speed, readings.time, movement)
         return {} if self._settings.by_hand else self.speed.outputs(readings.time, movement)
 
     def _cut_short(
@@ -277,10 +279,10 @@ class Stepper:
     ) -> None:
         """The step that is cut short goes on the record with the load that it came to."""
         position, place = self._position, self._position.index - 1
-        broken = self.phase is Phase.RESTORING
+        broken = self.phase is LoadPhase.RESTORING
         self._zeros.interrupt()
         if position.ended:
-            self._move(Cue.STEP_ENDED)
+            self._move(LoadTrigger.STEP_ENDED)
         else:
             self.end_step(ending, readings)
         if broken or not position.hold or position.step.speed:
@@ -289,10 +291,10 @@ class Stepper:
         self._journal.steps_set(steps, why)
 
     def _finish(self, ending: Ending) -> None:
-        if self.phase is not Phase.HOLDING:  # only a load that was being held is kept up
+        if self.phase is not LoadPhase.HOLDING:  # only a load that was being held is kept up
             self.start_afresh()
         self._journal.step_ended(ending)
-        self._move(Cue.STEP_ENDED)
+        self._move(LoadTrigger.STEP_ENDED)
 
     def _load_on(self, load: float) -> float:
         return load if load > self._settings.jack.unloaded else 0.0

@@ -17,7 +17,7 @@ class _Stroke:
     until: float
 
 
-class Strokes:
+class StrokeController:
     def __init__(self, settings: JackSettings) -> None:
         self._speed = settings.fastest_pump
         self._on_off, self._scan = settings.outputs[PUMP].on_off, 1 / settings.rate

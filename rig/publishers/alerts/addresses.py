@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from daq.errors import InputError
 from daq.messages import Text
-from rig.publishers.alerts.message import Message, Urgency
+from rig.publishers.alerts.message import AlertMessage, Urgency
 
 if TYPE_CHECKING:
     from apprise import Apprise
@@ -18,11 +18,11 @@ _SEND_WITHIN = 60.0
 _TYPES = {Urgency.TRIP: "failure", Urgency.WARNING: "warning"}
 
 
-class Address:
+class AlertAddress:
     def __init__(self, name: Text, apprise: "Apprise") -> None:
         self.name, self._apprise = name, apprise
 
-    def send(self, message: Message) -> Text | None:
+    def send(self, message: AlertMessage) -> Text | None:
         """Waits for the server. Gives why it failed, in our own words: Apprise's may quote it."""
         try:
             with self._apprise.notify(
@@ -52,7 +52,7 @@ def describe_status(status: int) -> Text:
     return Text("the server answered {status}", status=status)
 
 
-def addresses_from_environment() -> list[Address]:
+def addresses_from_environment() -> list[AlertAddress]:
     """Contacts nobody."""
     if not (urls := os.environ.get(VARIABLE, "").split()):
         return []
@@ -65,7 +65,7 @@ def addresses_from_environment() -> list[Address]:
     return [_address(number, url) for number, url in enumerate(urls, 1)]
 
 
-def _address(number: int, url: str) -> Address:
+def _address(number: int, url: str) -> AlertAddress:
     from apprise import Apprise, AppriseAsset
 
     # Command Prompt keeps the quotes round a variable's value, and people put commas in a list.
@@ -85,4 +85,4 @@ def _address(number: int, url: str) -> Address:
     apprise = Apprise(asset=asset)
     apprise.add(service)
     name = Text("address {number} ({service})", number=number, service=str(service.service_name))
-    return Address(name, apprise)
+    return AlertAddress(name, apprise)

@@ -12,7 +12,7 @@ class Urgency(IntEnum):
 
 
 @dataclass(frozen=True)
-class Message:
+class AlertMessage:
     urgency: Urgency
     title: str
     body: str

@@ -5,8 +5,8 @@ import threading
 from dataclasses import replace
 
 from daq.messages import Display, Text
-from rig.publishers.alerts.addresses import Address
-from rig.publishers.alerts.message import Message
+from rig.publishers.alerts.addresses import AlertAddress
+from rig.publishers.alerts.message import AlertMessage
 
 MOST_WAITING = 100
 FIRST_RETRY, LONGEST_RETRY = 2.0, 120.0  # real seconds
@@ -21,9 +21,9 @@ class Outbox:
     dropped, and the next that is sent says so.
     """
 
-    def __init__(self, address: Address, shown: Display) -> None:
+    def __init__(self, address: AlertAddress, shown: Display) -> None:
         self._address, self._shown = address, shown
-        self._waiting: list[Message] = []
+        self._waiting: list[AlertMessage] = []
         self._dropped = 0
         self._failure: Text | None = None
         self._closing = False
@@ -31,7 +31,7 @@ class Outbox:
         self._thread = threading.Thread(target=self._deliver, name="alerts", daemon=True)
         self._thread.start()
 
-    def put(self, message: Message) -> None:
+    def put(self, message: AlertMessage) -> None:
         with self._lock:
             kept = [each for each in self._waiting if not (each.reminder and message.reminder)]
             self._waiting = [*kept, message]
@@ -90,7 +90,7 @@ class Outbox:
                 self._waiting = [each for each in self._waiting if each is not message]
                 self._dropped -= dropped
 
-    def _send(self, message: Message, dropped: int) -> Text | None:
+    def _send(self, message: AlertMessage, dropped: int) -> Text | None:
         if dropped:
             remark = Text("Earlier messages dropped during an outage: {count}.", count=dropped)
             message = replace(message, body=f"{message.body}\n{self._shown.say(remark)}")

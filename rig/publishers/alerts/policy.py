@@ -11,21 +11,23 @@ from rig.control.alarms import Condition
 from rig.control.states import State
 from rig.core import events
 from rig.core.settings import AlertSettings
-from rig.publishers.alerts.message import Message
-from rig.publishers.alerts.wording import Wording
-from rig.runtime.status import Status
+from rig.publishers.alerts.composer import AlertComposer
+from rig.publishers.alerts.message import AlertMessage
+from rig.runtime.status import RigStatus
 
 RECOVERED = "recovered"  # the alarm of a run that was taken up again after a crash
 
 
-class Policy:
-    def __init__(self, settings: AlertSettings, wording: Wording) -> None:
+class AlertPolicy:
+    def __init__(self, settings: AlertSettings, wording: AlertComposer) -> None:
         self._settings, self._wording = settings, wording
         self._latched: set[str] = set()  # trips that have been sent, and not yet reset
         self._warned_at: dict[str, float] = {}
         self._called_at = -math.inf
 
-    def news(self, happened: Sequence[Event], status: Status, now: float) -> Iterator[Message]:
+    def news(
+        self, happened: Sequence[Event], status: RigStatus, now: float
+    ) -> Iterator[AlertMessage]:
         """Of the events of one scan or command, and the status that followed them."""
         raised = {e.data["alarm"]: _condition(e) for e in happened if e.kind == events.ALARM}
         if restart := raised.pop(RECOVERED, None):
@@ -47,7 +49,7 @@ class Policy:
                 self._warned_at.clear()
                 yield self._wording.end(event, status)
 
-    def reminders(self, status: Status, now: float) -> Iterator[Message]:
+    def reminders(self, status: RigStatus, now: float) -> Iterator[AlertMessage]:
         """Of trips, and of a test that has stood still since a crash."""
         unheard = [
             alarm.condition

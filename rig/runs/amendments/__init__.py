@@ -1,6 +1,6 @@
 """Corrections that are added to a run afterwards. `Replay` applies them; nothing else need know."""
 
 from rig.runs.amendments.listing import corrections_table, photographs
-from rig.runs.amendments.record import Amendments
+from rig.runs.amendments.model import Amendments
 
 __all__ = ["Amendments", "corrections_table", "photographs"]

@@ -12,8 +12,8 @@ from daq.errors import MISSING, InputError
 from daq.messages import NO_VALUE, Text
 from daq.runfile import RunReader, add_amendment
 from daq.settings import Section
+from rig.runs.amendments.model import Action, Amendment, Amendments, Change
 from rig.runs.amendments.readings import ChannelReadings
-from rig.runs.amendments.record import Action, Amendment, Amendments, Change
 from rig.runs.amendments.settings import change_settings, replace_calibration
 from rig.runs.photographs import MAX_CAPTION, MOST_PHOTOGRAPHS, read_photograph
 from rig.runs.replay import Replay
@@ -44,7 +44,7 @@ Words = Annotated[str, AfterValidator(_plain)]
 Short = Annotated[Words, Field(max_length=200)]
 
 
-class Request(Section):
+class AmendmentRequest(Section):
     """An amendment as a person gives it. Times and amounts are written with their units."""
 
     model_config = ConfigDict(defer_build=False)  # FastAPI warns of a body that is built late
@@ -75,7 +75,7 @@ class Request(Section):
         return self
 
 
-def amend(path: Path, request: Request, picture: Path | None = None) -> Amendment:
+def amend(path: Path, request: AmendmentRequest, picture: Path | None = None) -> Amendment:
     """Nothing is added unless the run can still be analysed with it."""
     reader = RunReader(path)
     if RunReader.is_recording(path):
@@ -106,7 +106,7 @@ def amend(path: Path, request: Request, picture: Path | None = None) -> Amendmen
     return amendment
 
 
-def _change(replay: Replay, request: Request) -> Change:
+def _change(replay: Replay, request: AmendmentRequest) -> Change:
     if request.action == "set":
         return change_settings(replay, request.settings)
     readings = ChannelReadings(replay, request.channel)

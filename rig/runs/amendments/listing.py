@@ -5,7 +5,7 @@ from typing import Any, Protocol
 from daq.messages import Text
 from daq.runfile import RunReader
 from rig.core.findings import Cell, Table
-from rig.runs.amendments.record import Amendments
+from rig.runs.amendments.model import Amendments
 from rig.runs.photographs import Photograph
 
 

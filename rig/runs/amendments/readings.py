@@ -17,7 +17,7 @@ from daq.messages import Text
 from daq.rows import Flags, Floats
 from daq.units import split_amount
 from rig.control.quality import FLAG_LABELS
-from rig.runs.amendments.record import Change
+from rig.runs.amendments.model import Change
 from rig.runs.amendments.times import read_time, write_time
 from rig.runs.replay import Replay
 
@@ -25,7 +25,7 @@ _ROUNDED_BY = 0.5  # seconds: the page and the report give times to the second
 
 
 @dataclass(frozen=True)
-class Reading:
+class RecordedReading:
     time: float
     raw: float
     flag: Flag
@@ -50,7 +50,7 @@ class ChannelReadings:
         self.label = replay.rig.kind.label(name, self.channel.label)
         self._duration = replay.reader.totals()[2]
 
-    def near(self, at: str, count: int, was: str = "") -> list[Reading]:
+    def near(self, at: str, count: int, was: str = "") -> list[RecordedReading]:
         """The `count` that are nearest to a time, or the first; of those that read `was`."""
         time = self._time(at) if at else 0.0
         kept = np.empty((3, 0))
@@ -58,9 +58,9 @@ class ChannelReadings:
             wanted = self._matches(raw, was) if was else slice(None)
             kept = np.hstack([kept, np.array([times, raw, flags])[:, wanted]])
             kept = kept[:, np.sort(np.argsort(np.abs(kept[0] - time), kind="stable")[:count])]
-        return [Reading(time, raw, Flag(int(flag))) for time, raw, flag in kept.T.tolist()]
+        return [RecordedReading(time, raw, Flag(int(flag))) for time, raw, flag in kept.T.tolist()]
 
-    def words(self, reading: Reading, unit: str | None = None) -> Text:
+    def words(self, reading: RecordedReading, unit: str | None = None) -> Text:
         if reading.flag != Flag.GOOD:
             return FLAG_LABELS[reading.flag]
         channel, value = self.channel, reading.raw
@@ -117,7 +117,7 @@ class ChannelReadings:
             action="leave_out", text=text.to_json(), channel=self.name, first=first, last=last
         )
 
-    def _one(self, at: str, was: str) -> Reading:
+    def _one(self, at: str, was: str) -> RecordedReading:
         if not (at or was):
             raise InputError(Text("say which reading: give its time, or what it was"))
         found = self.near(at, 1 if at else 4, was)

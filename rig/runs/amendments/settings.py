@@ -10,7 +10,7 @@ from daq.settings import are_tables, parse_toml
 from rig.config.labels import key_text, value_text
 from rig.core.details import DETAIL_LABELS
 from rig.core.settings import RigSettings
-from rig.runs.amendments.record import DETAILS, Change
+from rig.runs.amendments.model import DETAILS, Change
 from rig.runs.replay import Replay
 
 # What the rig was and did cannot be changed by saying so afterwards.

@@ -6,7 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from daq.messages import Amount, Text
-from rig.runtime.proving.hands import CLEARLY, Failed, Hands, NotTried, Tripped, wrong_way
+from rig.runtime.proving.jog_driver import (
+    CLEARLY,
+    CheckFailed,
+    CheckNotApplicable,
+    InterlockTripped,
+    JogDriver,
+    wrong_way,
+)
 
 _RISES_WITHIN = 6.0  # seconds; with a dead sensor, the pump runs blind for so long
 _FALLS_WITHIN, _PRESSED_WITHIN = 120.0, 60.0
@@ -18,15 +25,15 @@ _OF_ITS_PARTNERS = 1 / 3  # a sound gauge on an oval, off-centre ring has over h
 
 
 @dataclass(frozen=True)
-class Rise:
+class LoadRise:
     load: float
     seconds: float
 
 
-class Checks:
+class ProofChecks:
     """A rig with a relieving jog holds its load when it is safe. One without loses it."""
 
-    def __init__(self, hands: Hands, rise: Rise | None) -> None:
+    def __init__(self, hands: JogDriver, rise: LoadRise | None) -> None:
         """`rise` is what an earlier check saw."""
         self._hands, self.rise = hands, rise
         self.unmoved: list[str] = []  # the followers that must be checked by hand
@@ -43,7 +50,7 @@ class Checks:
         hands, rise = self._hands, await self._raise()
         await hands.hold(None if self._load_off else self._load_on, 1.5 + 2 * hands.period)
         if hands.load < rise.load / 2:
-            raise Failed(Text("The load did not stay on. Look for a leak or an open valve."))
+            raise CheckFailed(Text("The load did not stay on. Look for a leak or an open valve."))
         seen = [*self._measures(), *self._followers()]
         await self._lower()
         return [*seen, Text("The load came off again.")]
@@ -53,7 +60,9 @@ class Checks:
         hands, devices = self._hands, self._hands.control.devices
         if unguarded := sorted(self._load_on.outputs.keys() & set(devices.unguarded_outputs())):
             names = ", ".join(unguarded)
-            raise NotTried(Text("Not tried, since no watchdog guards {names}.", names=names))
+            raise CheckNotApplicable(
+                Text("Not tried, since no watchdog guards {names}.", names=names)
+            )
         if not (rise := self.rise):
             rise = await self._raise()
             await self._lower()
@@ -69,7 +78,7 @@ class Checks:
                 writer.feed_again()
         await self._lower()
         if not acted:
-            raise Failed(Text("The watchdog did not stop the load. Check its settings."))
+            raise CheckFailed(Text("The watchdog did not stop the load. Check its settings."))
         seen = [Text("Left unfed, the watchdog made the outputs safe by itself.")]
         return seen + [Text("An interlock noticed that too, so reset the rig.")] * hands.tripped
 
@@ -81,10 +90,10 @@ class Checks:
         hands.prompt = Text("An output is on. Press Emergency stop now.")
         on = self._load_off or self._load_on
         if not await hands.hold(on, _PRESSED_WITHIN, self._was_stopped):
-            raise Failed(Text("The emergency stop did not come through within a minute."))
+            raise CheckFailed(Text("The emergency stop did not come through within a minute."))
         hands.prompt, hands.expects_trip = None, True
         if not await hands.hold(None, 3.0, lambda: all(writer.is_safe for writer in writers)):
-            raise Failed(Text("The devices did not confirm the safe state."))
+            raise CheckFailed(Text("The devices did not confirm the safe state."))
         if not self._load_off:
             await self._lower()
         return [Text("The emergency stop made every output safe, and the devices confirmed it.")]
@@ -92,13 +101,13 @@ class Checks:
     def _was_stopped(self) -> bool:
         return self._hands.tripped and "emergency_stop" in self._hands.controller.alarms.shown
 
-    async def _raise(self) -> Rise:
+    async def _raise(self) -> LoadRise:
         """A slow pump need not get all the way."""
         hands, began = self._hands, self._hands.clock.now()
         hands.prompt, target = Text("Putting a small load on."), hands.loading.harmless / 3
         await hands.hold(self._load_on, _RISES_WITHIN + hands.period, lambda: hands.load >= target)
         if hands.load < min(target, CLEARLY * self._noise):
-            raise Failed(
+            raise CheckFailed(
                 Text(
                     "{what} changed by only {load}. Check the supply, that the output and the "
                     "sensor are on the right terminals, and that there is no slack to take up.",
@@ -106,7 +115,7 @@ class Checks:
                     load=hands.amount(hands.load),
                 )
             )
-        self.rise = Rise(hands.load, hands.clock.now() - began)
+        self.rise = LoadRise(hands.load, hands.clock.now() - began)
         return self.rise
 
     async def _lower(self) -> None:
@@ -114,7 +123,7 @@ class Checks:
         hands = self._hands
         hands.prompt, least = Text("Taking the load off."), max(self._noise, hands.load / 25)
         if not await hands.hold(self._load_off, _FALLS_WITHIN, lambda: hands.load < least):
-            raise Failed(
+            raise CheckFailed(
                 Text(
                     "The load did not come off: {load} is still on. Take it off by hand.",
                     load=hands.amount(hands.load),
@@ -124,7 +133,7 @@ class Checks:
             await hands.hold(self._load_off, _DRAINS_IN)
         hands.let_go()
 
-    async def _stops_by_itself(self, due: float, rise: Rise) -> bool:
+    async def _stops_by_itself(self, due: float, rise: LoadRise) -> bool:
         hands, rate = self._hands, rise.load / rise.seconds
         times, loads = [hands.clock.now()], [hands.load]
         window = max(1.5 * hands.period, 1.0, 2 * self._noise / rate)
@@ -144,12 +153,14 @@ class Checks:
         latest = due + _WATCHDOG_SLACK + window + 2 * hands.period
         try:
             await hands.hold(self._load_on, latest - hands.clock.now(), is_decided)
-        except Tripped:  # a pump that is told to run, and adds no load, looks like a leak
+        except InterlockTripped:  # a pump that is told to run, and adds no load, looks like a leak
             if not has_stopped(window := hands.period):
                 raise
         hands.expects_trip = hands.tripped
         if max(loads) - loads[0] < max(rate * (due - times[0]) / 4, self._noise):
-            raise Failed(Text("No load came on before the watchdog was due. Give it more time."))
+            raise CheckFailed(
+                Text("No load came on before the watchdog was due. Give it more time.")
+            )
         return has_stopped(window)
 
     def _measures(self) -> Iterator[Text]:
@@ -157,7 +168,7 @@ class Checks:
         for name, factor in hands.loading.measures.items():
             change = hands.change(name) or 0.0
             if abs(factor * change - hands.load) > _AGREE_WITHIN * hands.load + hands.noise(name):
-                raise Failed(
+                raise CheckFailed(
                     Text(
                         "{what} gives {load}, but {other} gives {reference}. Check both.",
                         what=hands.label(name),
@@ -173,13 +184,13 @@ class Checks:
         hands = self._hands
         for name in hands.loading.followers:
             if (change := hands.change(name)) is None:
-                raise Failed(Text("{what} has no good reading.", what=hands.label(name)))
+                raise CheckFailed(Text("{what} has no good reading.", what=hands.label(name)))
             if change < -hands.noise(name):
                 raise wrong_way(hands.label(name))
             if change > hands.noise(name):
                 yield self._rose(name, change)
             elif self._is_left_behind(name, change):
-                raise Failed(
+                raise CheckFailed(
                     Text(
                         "{what} did not rise with the other gauges. Check its wires and that it "
                         "is still bonded.",

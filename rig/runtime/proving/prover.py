@@ -15,8 +15,8 @@ from rig.config.rig import Rig
 from rig.control.procedure import Refused
 from rig.control.states import State
 from rig.runtime.loop import ControlLoop
-from rig.runtime.proving.checks import Checks, Rise
-from rig.runtime.proving.hands import Failed, Hands, NotTried
+from rig.runtime.proving.checks import LoadRise, ProofChecks
+from rig.runtime.proving.jog_driver import CheckFailed, CheckNotApplicable, JogDriver
 from rig.runtime.proving.record import keep_proof, provable
 
 CheckName = Literal["outputs", "watchdog", "emergency_stop"]
@@ -29,7 +29,7 @@ _WATCH_LAPSES = 2.0  # real seconds
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CheckOutcome:
     passed: bool
     seen: Sequence[Text]
     tried: bool = True
@@ -42,10 +42,10 @@ class Prover:
     def __init__(self, rig: Rig, control: ControlLoop, clock: Clock, folder: Path) -> None:
         self._rig, self._control, self._clock, self._folder = rig, control, clock, folder
         self.loading = provable(rig)
-        self.outcomes: dict[CheckName, Outcome] = {}
+        self.outcomes: dict[CheckName, CheckOutcome] = {}
         self.running: CheckName | None = None
-        self._rise: Rise | None = None
-        self._hands: Hands | None = None
+        self._rise: LoadRise | None = None
+        self._hands: JogDriver | None = None
         self._task: asyncio.Task[None] | None = None
         self._watched_until, self._stopped = -math.inf, False
 
@@ -71,21 +71,23 @@ class Prover:
         self.outcomes = {key: outcome for key, outcome in self.outcomes.items() if key != name}
         self.watch()
         steadiness = self._rig.kind.steadiness()
-        self._hands = Hands(self._control, self._clock, self.loading, steadiness, self._is_watched)
+        self._hands = JogDriver(
+            self._control, self._clock, self.loading, steadiness, self._is_watched
+        )
         self._task = asyncio.create_task(self._carry_out(name, by, self._hands))
 
     def _is_watched(self) -> bool:
         return not self._stopped and time.monotonic() < self._watched_until
 
-    async def _carry_out(self, name: CheckName, by: str, hands: Hands) -> None:
-        checks, failed = Checks(hands, self._rise), False
+    async def _carry_out(self, name: CheckName, by: str, hands: JogDriver) -> None:
+        checks, failed = ProofChecks(hands, self._rise), False
         try:
             await hands.take_zeros()
-            outcome = Outcome(True, await getattr(checks, name)(), unmoved=checks.unmoved)
-        except NotTried as why:
-            outcome = Outcome(True, [why.why], tried=False)
+            outcome = CheckOutcome(True, await getattr(checks, name)(), unmoved=checks.unmoved)
+        except CheckNotApplicable as why:
+            outcome = CheckOutcome(True, [why.why], tried=False)
         except Refused as refusal:
-            outcome, failed = Outcome(False, [refusal.why]), isinstance(refusal, Failed)
+            outcome, failed = CheckOutcome(False, [refusal.why]), isinstance(refusal, CheckFailed)
         finally:
             hands.let_go()
         self._rise = checks.rise
@@ -99,5 +101,5 @@ class Prover:
                 )
             except OSError as error:
                 unkept = Text("The result could not be kept: {why}", why=str(error.strerror))
-                outcomes[name] = Outcome(False, [*outcome.seen, unkept])
+                outcomes[name] = CheckOutcome(False, [*outcome.seen, unkept])
         self.outcomes, self.running = outcomes, None

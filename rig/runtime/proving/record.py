@@ -13,7 +13,7 @@ from daq.errors import InputError
 from daq.messages import Text
 from daq.settings import read_text
 from rig.config.rig import Rig
-from rig.contract.loading import Loading
+from rig.contract.loading import LoadSensing
 
 FILE_NAME = "proved.json"
 _OF_THE_PEAK = 0.15
@@ -30,7 +30,7 @@ class Proof(BaseModel):
 _Proofs = TypeAdapter(dict[str, Proof])
 
 
-def provable(rig: Rig) -> Loading | None:
+def provable(rig: Rig) -> LoadSensing | None:
     """None if georig does not put the load on, or cannot read it."""
     loading, jogs = rig.kind.loading(), rig.kind.jogs()
     if not loading or all(jog.relieves for jog in jogs):

@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 
 from analysis.ground import excavation
-from analysis.ground.textbook import Block
+from analysis.ground.reference_problems import ExcavatedBlock
 from analysis.nail.facing import Facing
-from analysis.nail.single import Ground, Nail
-from analysis.nail.staged.section import Method, Section
+from analysis.nail.single import Nail, NailGround
+from analysis.nail.staged.mesh import ModelOptions, WallMesh
 from analysis.nail.staged.support import FacingBeam, Nails
-from analysis.nail.wall import Layer, Row, Wall
+from analysis.nail.wall import NailRow, Wall, WallLayer
 
 
 def test_elastic_ground_ends_the_same_in_one_two_or_ten_lifts():
     ends = []
     for lifts in (1, 2, 10):
-        block = Block(math.inf, rows=20)
+        block = ExcavatedBlock(math.inf, rows=20)
         assert all(block.dig(2 * lift / lifts) == "stands" for lift in range(1, lifts + 1))
         ends.append([block.face_movement(depth) for depth in (0, 1, 2)])
     np.testing.assert_allclose(ends[1:], ends[:1] * 2, rtol=1e-8)
@@ -25,16 +25,18 @@ def test_elastic_ground_ends_the_same_in_one_two_or_ten_lifts():
 
 def test_a_collapse_is_told_from_a_solution_that_is_cut_short(monkeypatch):
     # A vertical cut in this clay stands to 3.83 c / γ = 1.72 m.
-    assert [Block(rows=8).dig(depth) for depth in (1.5, 2.5)] == ["stands", "collapsed"]
+    assert [ExcavatedBlock(rows=8).dig(depth) for depth in (1.5, 2.5)] == ["stands", "collapsed"]
     monkeypatch.setattr(excavation, "MAX_ITERATIONS", excavation.SUBSTEPS)
-    assert Block(rows=8).dig(1.5) == "not_converged"
+    assert ExcavatedBlock(rows=8).dig(1.5) == "not_converged"
 
 
 @pytest.fixture(scope="module")
 def section():
-    layer = Layer(9.0, 19e3, Ground(0.5, 0.1, 1e4, 0.3, bond_strength=5e4), 3e7)
+    layer = WallLayer(9.0, 19e3, NailGround(0.5, 0.1, 1e4, 0.3, bond_strength=5e4), 3e7)
     nail, facing = Nail(0.1, 1, 0.3, 0.025, 4e8, 2e7), Facing(0.15, 1e6, 0, 0.2)
-    return Section(Wall((layer,), (Row(1, 5),), nail, 2.0, facing, batter=0.2), [3.0], Method(6.0))
+    return WallMesh(
+        Wall((layer,), (NailRow(1, 5),), nail, 2.0, facing, batter=0.2), [3.0], ModelOptions(6.0)
+    )
 
 
 def test_a_nail_stretches_with_the_ground_and_pulls_out_at_its_bond(section):

@@ -6,7 +6,7 @@ from skfem import MeshQuad
 
 from analysis.ground.continuum import Continuum
 from analysis.ground.equilibrium import Equilibrium
-from analysis.ground.grading import graded
+from analysis.ground.mesh_grading import graded
 from analysis.ground.mohr_coulomb import Material
 
 KG_CM2 = 98066.5

@@ -6,9 +6,9 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 from analysis.nail.facing import Facing
-from analysis.nail.single import Ground, Nail
+from analysis.nail.single import Nail, NailGround
 from analysis.nail.stability import critical_surface, on_plane
-from analysis.nail.wall import Layer, Row, Wall
+from analysis.nail.wall import NailRow, Wall, WallLayer
 from tests.support import walls
 
 NAIL = Nail(0.1, 1.0, math.radians(15), 0.025, 400e6, 20e6)
@@ -17,7 +17,7 @@ WEIGHT = 19e3
 
 
 def cut(friction, cohesion, rows=(), layers=1, **more):
-    layer = Layer(2.0, WEIGHT, Ground(math.radians(friction), 0.0, cohesion, 0.3))
+    layer = WallLayer(2.0, WEIGHT, NailGround(math.radians(friction), 0.0, cohesion, 0.3))
     return Wall((layer,) * layers, rows, NAIL, 1.5, FACING, **more)
 
 
@@ -59,7 +59,7 @@ def test_one_nail_worked_as_a_rigid_wedge():
         return held + pull * math.cos(slope + dip) - weight * math.sin(slope)
 
     worst = minimize_scalar(lambda slope: brentq(reserve, 0.1, 9, (slope,)), bounds=(0.7, 1.3))
-    wall = cut(30, cohesion, (Row(head, length, False),))
+    wall = cut(30, cohesion, (NailRow(head, length, False),))
     assert on_plane(wall, height, worst.x).safety_factor == pytest.approx(worst.fun, rel=1e-4)
     assert critical_surface(wall, height, circles=False).safety_factor < 1.001 * worst.fun
 
@@ -67,7 +67,9 @@ def test_one_nail_worked_as_a_rigid_wedge():
 def layered(*layers, rows=(), batter=0, **more):
     """Each is (m, kN/m3, degrees, kPa)."""
     built = tuple(
-        Layer(thickness, weight * 1e3, Ground(math.radians(friction), 0.0, cohesion * 1e3, 0.3))
+        WallLayer(
+            thickness, weight * 1e3, NailGround(math.radians(friction), 0.0, cohesion * 1e3, 0.3)
+        )
         for thickness, weight, friction, cohesion in layers
     )
     return Wall(built, rows, NAIL, 1.5, FACING, batter=math.radians(batter), **more)
@@ -144,7 +146,7 @@ def test_a_wedge_under_a_backslope_and_with_water(rise, water):
 
 
 def test_a_backslope_of_sand_slips_by_itself_above_the_nails():
-    rows, rise = (Row(0.6, 9), Row(1.6, 9)), math.radians(27)
+    rows, rise = (NailRow(0.6, 9), NailRow(1.6, 9)), math.radians(27)
     found = critical_surface(cut(30, 0.0, rows, backslope=rise, backslope_length=6.0), 2.0)
     assert found.safety_factor == pytest.approx(math.tan(math.pi / 6) / math.tan(rise), rel=0.01)
 
@@ -158,12 +160,14 @@ def test_a_factor_that_the_searchs_reach_sets_is_marked():
 @pytest.mark.parametrize("dip", [0, 30, 44])
 def test_a_nail_that_reaches_no_surface_changes_nothing(dip):
     bare = cut(36, 12e3)
-    idle = replace(bare, rows=(Row(0.4, 0.3),), nail=replace(NAIL, inclination=math.radians(dip)))
+    idle = replace(
+        bare, rows=(NailRow(0.4, 0.3),), nail=replace(NAIL, inclination=math.radians(dip))
+    )
     found, expected = (critical_surface(wall, 6.0).safety_factor for wall in (idle, bare))
     assert found == pytest.approx(expected, rel=0.002)
 
 
-@pytest.mark.parametrize("rows", [(Row(0.5, 0.5),), (Row(1, 9), Row(2, 9))])
+@pytest.mark.parametrize("rows", [(NailRow(0.5, 0.5),), (NailRow(1, 9), NailRow(2, 9))])
 def test_nails_above_a_weak_layer_do_not_hide_its_slip_within_the_face(rows):
     bare = layered((3, 20, 38, 120), (5, 18, 24, 2), (30, 21, 38, 120), batter=45)
     found, expected = (critical_surface(wall, 10.0) for wall in (replace(bare, rows=rows), bare))
@@ -205,8 +209,8 @@ def test_an_endless_slope_also_slides_on_weak_or_wet_ground_below(lower, water):
 
 
 def test_a_stated_pretension_is_bonded_for_its_own_size_where_the_surface_passes_the_nail_by():
-    upper = Layer(9.0, WEIGHT, Ground(0.5, 0.1, 9e3, 0.3, 5e4))
-    found = on_plane(Wall((upper,), (Row(0.5, 1.0),), NAIL, 1.5, FACING), 6.0, math.radians(50))
+    upper = WallLayer(9.0, WEIGHT, NailGround(0.5, 0.1, 9e3, 0.3, 5e4))
+    found = on_plane(Wall((upper,), (NailRow(0.5, 1.0),), NAIL, 1.5, FACING), 6.0, math.radians(50))
     bonded = found.anchorage.bonded_length(0, 2e3, 1.0)
     assert bonded == pytest.approx(2e3 / (math.pi * 0.1 * 5e4))
 
@@ -220,14 +224,18 @@ def test_seeded_walls_obey_what_must_hold_for_any_wall(seed):
 
 def test_nails_far_below_a_weak_top_do_not_hold_it():
     bare, height, *_ = BY_PYSLOPE["weak top"]
-    nailed = replace(bare, rows=(Row(4.5, 8), Row(6, 8)))
+    nailed = replace(bare, rows=(NailRow(4.5, 8), NailRow(6, 8)))
     found, expected = (critical_surface(wall, height).safety_factor for wall in (nailed, bare))
     assert found == pytest.approx(expected, rel=0.002)
 
 
 def test_a_nail_takes_its_bond_from_each_layer_that_it_passes_through():
-    upper, lower = (Layer(3.0, WEIGHT, Ground(0.5, 0.1, 9e3, 0.3, bond)) for bond in (2e4, 9e4))
-    found = on_plane(Wall((upper, lower), (Row(2, 8),), NAIL, 1.5, FACING), 4.0, math.radians(60))
+    upper, lower = (
+        WallLayer(3.0, WEIGHT, NailGround(0.5, 0.1, 9e3, 0.3, bond)) for bond in (2e4, 9e4)
+    )
+    found = on_plane(
+        Wall((upper, lower), (NailRow(2, 8),), NAIL, 1.5, FACING), 4.0, math.radians(60)
+    )
     crossing = 2 * math.cos(math.radians(60)) / math.sin(math.radians(75))
     boundary = 1 / math.sin(NAIL.inclination)
     held = math.pi * 0.1 * (2e4 * (boundary - crossing) + 9e4 * (8 - boundary))

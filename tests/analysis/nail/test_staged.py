@@ -6,24 +6,26 @@ from dataclasses import replace
 import pytest
 
 from analysis.nail.facing import Facing
-from analysis.nail.single import Ground, Nail
-from analysis.nail.staged.section import Method
+from analysis.nail.single import Nail, NailGround
+from analysis.nail.staged.mesh import ModelOptions
 from analysis.nail.staged.solution import build
-from analysis.nail.wall import Layer, Row, Wall
+from analysis.nail.wall import NailRow, Wall, WallLayer
 from tests.support import walls
 
 
 def sand_wall(friction, cohesion, rows, nail, spacing):
-    ground = Ground(math.radians(friction), 0.0, cohesion, 0.3, bond_strength=80e3)
-    layer = Layer(60.0, 16.6e3, ground, 30e6)
+    ground = NailGround(math.radians(friction), 0.0, cohesion, 0.3, bond_strength=80e3)
+    layer = WallLayer(60.0, 16.6e3, ground, 30e6)
     return Wall((layer,), rows, nail, spacing, Facing(0.15, 850e3, 0.0, 0.08))
 
 
-SMALL = sand_wall(36, 0, (Row(0.75, 5), Row(2.25, 5)), Nail(0.1, 1, 0.25, 0.025, 4e8, 2e7), 1.5)
+SMALL = sand_wall(
+    36, 0, (NailRow(0.75, 5), NailRow(2.25, 5)), Nail(0.1, 1, 0.25, 0.025, 4e8, 2e7), 1.5
+)
 
 
 def test_the_clouterre_wall_stands_and_moves_as_such_walls_do():
-    rows = tuple(Row(0.5 + n, length) for n, length in enumerate([6, 8, 7.5, 8, 8, 8, 6]))
+    rows = tuple(NailRow(0.5 + n, length) for n, length in enumerate([6, 8, 7.5, 8, 8, 8, 6]))
     wall = sand_wall(38, 3e3, rows, Nail(0.063, 1, math.radians(10), 0.016, 150e6, 2e7), 1.15)
     movement, settlement = walls.final_movements(wall, [1, 2, 3, 4, 5, 6, 7])
     assert 0.001 < movement / 7 < 0.004
@@ -55,7 +57,7 @@ def test_more_pretension_gives_less_movement_and_a_slight_one_gives_the_plain_wa
 
 
 def test_a_jack_stops_at_what_the_bonded_length_holds():
-    row = Row(0.75, 8, True, pretension=40e3, bonded_length=1.0)
+    row = NailRow(0.75, 8, True, pretension=40e3, bonded_length=1.0)
     wall = replace(SMALL, rows=(row,))
-    (stage,) = build(wall, [1.5], Method(6.0, open_share=0.0)).stages
+    (stage,) = build(wall, [1.5], ModelOptions(6.0, open_share=0.0)).stages
     assert stage.nails[0][1][0] == pytest.approx(math.pi * 0.1 * 1.0 * 80e3, rel=0.03)

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from analysis.ground import equilibrium
-from analysis.pile.axisymmetric import section, solution
+from analysis.pile.axisymmetric import mesh, solution
 from analysis.pile.axisymmetric.solution import solve
 from analysis.pile.model import Base, Interface, Layer, Pile, PileModel
 from daq.settings import validate
@@ -39,7 +39,7 @@ def test_the_mesh_reaches_so_far_that_its_boundary_adds_no_stiffness(monkeypatch
     ground = Layer(100.0, 2e4, 8e6, 0.4, 0.0, 0.0, 1e7)
     model = PileModel(Pile(0.6, 8.0, 30e9), (ground,), Base(8e6), Interface(1e-6))
     usual = solve(model, 1e-3).curve.load[-1]
-    monkeypatch.setattr(section, "_EXTENT", 1000.0)
+    monkeypatch.setattr(mesh, "_EXTENT", 1000.0)
     assert usual == pytest.approx(solve(model, 1e-3).curve.load[-1], rel=0.01)
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from analysis.pile.back_analysis import fit_socket
+from analysis.pile.first_loading import VirginCurve
 from analysis.pile.load_transfer import LoadTransfer
-from analysis.pile.measured import VirginCurve
 from rig.kinds.pile.case import Case
 from tests.support.pile_curves import PILE_4
 

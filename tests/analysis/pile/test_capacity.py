@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from analysis.pile.capacity import Geometry, capacities
+from analysis.pile.capacity import PileGeometry, capacities
 from analysis.pile.capacity.fleming import Fleming
 from analysis.pile.capacity.limits import large_diameter_offset
-from analysis.pile.measured import VirginCurve
+from analysis.pile.first_loading import VirginCurve
 from tests.support.pile_curves import curve_of, hyperbola, in_kn_mm, real_tests
 
-PILE = Geometry(0.36, 10.0, 2e9)
+PILE = PileGeometry(0.36, 10.0, 2e9)
 BILINEAR = in_kn_mm((250, 1), (500, 2), (750, 3), (1000, 4), (1050, 24), (1100, 44))
 
 
@@ -37,7 +37,7 @@ def test_a_bilinear_curve_gives_the_loads_worked_by_hand(method, expected):
 def test_the_large_diameter_offset_joins_davisson_to_a_thirtieth():
     offsets = [large_diameter_offset(size) * 1e3 for size in (0.61, 0.762, 0.914, 1.5)]
     assert offsets == pytest.approx([8.893, 19.68, 30.467, 50], abs=0.001)
-    large = found("davisson_large_diameter", BILINEAR, Geometry(0.96, 10.0, 2e9))
+    large = found("davisson_large_diameter", BILINEAR, PileGeometry(0.96, 10.0, 2e9))
     assert large.load / 1e3 == pytest.approx((396 + 32) / (0.4 - 0.005))
 
 
@@ -89,7 +89,7 @@ def test_fleming_agrees_with_his_quadratic_and_is_recovered_from_it():
     settlement = rigid + compliance * np.where(load <= shaft, 0.45 * load, load - 0.55 * shaft)
     model = Fleming(shaft, base, modulus, flexibility, 0.45, size, compliance)
     assert model.load_at(settlement) == pytest.approx(load, rel=1e-3)
-    capacity = found("fleming", VirginCurve(load, settlement), Geometry(size, 10.0, 2e9))
+    capacity = found("fleming", VirginCurve(load, settlement), PileGeometry(size, 10.0, 2e9))
     assert capacity.load == pytest.approx(shaft + base, rel=0.01)
     assert capacity.parameters["shaft_n"] == pytest.approx(shaft, rel=0.05)
 
@@ -102,7 +102,7 @@ def test_fit_from_chooses_the_points():
 
 
 def test_criteria_that_need_the_pile_are_not_applicable_without_it():
-    results = capacities(BILINEAR, Geometry())
+    results = capacities(BILINEAR, PileGeometry())
     missing = {method for method, result in results.items() if result.status == "not_applicable"}
     assert missing >= {"davisson", "tenth_of_diameter", "stated_settlement", "fleming"}
 
@@ -138,5 +138,5 @@ def test_real_tests_cut_at_half_their_load_get_no_capacity(public_data):
 def test_the_bend_of_a_slipping_shaft_is_not_taken_for_failure():
     load = np.array([0, 60, 180, 300, 420, 480, 540]) * 1e3
     settlement = np.array([0, 0.33, 1.0, 1.68, 2.39, 3.48, 5.64]) * 1e-3
-    found = capacities(curve_of(load, settlement), Geometry(0.4, 10.0, 3.14e9))
+    found = capacities(curve_of(load, settlement), PileGeometry(0.4, 10.0, 3.14e9))
     assert [method for method, capacity in found.items() if capacity.load] == []

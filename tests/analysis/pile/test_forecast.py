@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from analysis.pile.first_loading import VirginCurve
 from analysis.pile.forecast import FITTED, forecast, log_slope, plunge_chance
-from analysis.pile.measured import VirginCurve
 from benchmarks import forecast as benchmark
 from tests.support.pile_curves import hyperbola
 

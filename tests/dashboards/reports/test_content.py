@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from daq.runfile.format import crc
-from dashboards.reports.content.grids import fitted
+from dashboards.reports.content.table_layout import fitted
 from tests.support.cli import georig
 from tests.support.reports import OLD_RUNS, lacking, pages_of, poppler, words_of, written
 

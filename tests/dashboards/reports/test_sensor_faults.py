@@ -7,7 +7,7 @@ import tomlkit
 
 from daq.messages import Display
 from dashboards.plots import plotly_figure
-from dashboards.reports.content.record import record_of
+from dashboards.reports.content.report_data import gather_report_data
 from rig.runs.replay import Replay
 from tests.support.cli import georig
 from tests.support.faulty_logs import RINGS, grout_log, imported, pile_log
@@ -67,7 +67,7 @@ def test_a_sheet_without_times_has_its_dials_plotted_by_the_number_of_the_readin
     rows = [f"{100 * n},{2 * n},{2 * min(n, 3)}" for n in range(8)]
     (tmp_path / "sheet.csv").write_text("\n".join(["Load (kN),Dial 1 (mm),Dial 2 (mm)", *rows]))
     run = imported([tmp_path / "sheet.csv"], tmp_path)
-    (figure,) = record_of(run, (), (), lambda share: None).gauge_figures
+    (figure,) = gather_report_data(run, (), (), lambda share: None).gauge_figures
     assert [list(trace.x) for trace in figure.traces] == [list(range(1, 9))] * 2
     (band,) = plotly_figure(figure, Display())["layout"]["shapes"]
     assert (band["x0"], band["x1"], band["label"]["text"]) == (5, 8, "Dial 1, Dial 2: suspect")

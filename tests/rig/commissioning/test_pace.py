@@ -5,7 +5,7 @@ from itertools import cycle, repeat
 import pytest
 
 from daq.clock import SimulatedClock
-from rig.commissioning import pace
+from rig.commissioning import scan_rate
 from rig.commissioning.sampling import open_sampler
 from rig.config.rig import parse_rig
 from rig.control.controller import Controller
@@ -29,7 +29,7 @@ def warnings_at(monkeypatch, rate, costs):
     """Each scan takes the next of `costs`, in seconds."""
     clock, plant = SimulatedClock(), Dials(gauge=1.0)
     monkeypatch.setattr(Controller, "take_row", lambda *_: clock.advance(next(costs)))
-    monkeypatch.setattr(pace, "_beside_a_busy_page", contextlib.nullcontext)
+    monkeypatch.setattr(scan_rate, "_beside_a_busy_page", contextlib.nullcontext)
 
     async def warnings():
         async with (
@@ -37,7 +37,7 @@ def warnings_at(monkeypatch, rate, costs):
             open_sampler(rig_at(rate, served.devices["t7"].address), clock) as sampler,
         ):
             await sampler.sample("t7")
-            return list(map(str, await pace.rate_warnings(sampler)))
+            return list(map(str, await scan_rate.rate_warnings(sampler)))
 
     found = clock.run(warnings())
     assert not plant.writes
@@ -63,7 +63,7 @@ def test_one_that_stalls_now_and_then_is_warned_of_though_it_keeps_the_count(
 
 def test_check_warns_of_a_rate_that_a_slow_computer_cannot_keep(monkeypatch, tmp_path):
     monkeypatch.setattr(Controller, "take_row", lambda *_: time.sleep(0.01))
-    monkeypatch.setattr(pace, "_TRIED_FOR", 0.3)
+    monkeypatch.setattr(scan_rate, "_TRIED_FOR", 0.3)
     with served_in_background(rig_at(500).settings, Dials(gauge=1.0)) as served:
         (tmp_path / "rig.toml").write_text(rig_at(500, served.devices["t7"].address).text)
         done = georig("check", tmp_path / "rig.toml")

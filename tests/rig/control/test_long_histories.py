@@ -7,7 +7,7 @@ import pytest
 
 from rig.control.readings import Observer
 from rig.control.recovery import WorkedRows
-from rig.loadtest.programme.limits import Reached, limit_reached
+from rig.loadtest.programme.limits import StepState, limit_reached
 from rig.loadtest.steps import LoadStep, StopRule
 from rig.pipeline.stage import Frame
 from tests.rig.control.test_jack_limits import FAR, HAND, OFF, ON, PLAIN, SOLE, TYPED, holding
@@ -84,5 +84,5 @@ def test_a_restart_recalls_each_stroke_with_three_rows_either_side():
 
 @pytest.mark.parametrize(("advances", "stops"), [(None, False), ((9e-3, 1e-3), True)])
 def test_a_stop_rule_needs_two_new_loads_to_compare(advances, stops):
-    now = Reached(LoadStep(1.0, stop=(StopRule(5),)), True, 1.0, 1.0, 0.01, 0.009, advances)
+    now = StepState(LoadStep(1.0, stop=(StopRule(5),)), True, 1.0, 1.0, 0.01, 0.009, advances)
     assert bool(limit_reached(now, jack_rig().settings)) == stops

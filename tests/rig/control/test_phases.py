@@ -6,7 +6,7 @@ from daq.errors import InputError
 from daq.rows import Event
 from rig.control.procedure import Refused
 from rig.loadtest.programme import Programme
-from rig.loadtest.programme.phases import MOVES, Cue, Phase
+from rig.loadtest.programme.phases import MOVES, LoadPhase, LoadTrigger
 from rig.loadtest.schedule import Schedule
 from rig.loadtest.steps import LoadStep, RateRule
 from tests.support.rows import Running, jack_rig
@@ -56,8 +56,12 @@ def words(run, since):
 
 
 def test_every_phase_and_cue_is_in_the_table():
-    assert {phase for moves in MOVES.values() for phase in moves.values()} == set(MOVES) == {*Phase}
-    assert {cue for moves in MOVES.values() for cue in moves} == {*Cue}
+    assert (
+        {phase for moves in MOVES.values() for phase in moves.values()}
+        == set(MOVES)
+        == {*LoadPhase}
+    )
+    assert {cue for moves in MOVES.values() for cue in moves} == {*LoadTrigger}
 
 
 def test_a_whole_programme():
@@ -128,10 +132,12 @@ def test_an_offset_is_tared_and_a_load_never(cell, by_pressure, kept):
 )
 def test_how_far_each_channel_may_wander_in_the_zeroing(name, steady, unsteady):
     phases = [programme().feed(2).feed(2, **{name: x}).procedure.phase for x in (steady, unsteady)]
-    assert phases == [Phase.BETWEEN, Phase.ZEROING]
+    assert phases == [LoadPhase.BETWEEN, LoadPhase.ZEROING]
 
 
-@pytest.mark.parametrize(("noise", "phase"), [(0.199, Phase.BETWEEN), (0.201, Phase.ZEROING)])
+@pytest.mark.parametrize(
+    ("noise", "phase"), [(0.199, LoadPhase.BETWEEN), (0.201, LoadPhase.ZEROING)]
+)
 def test_noise_may_be_ten_times_that(noise, phase):
     run = programme().feed()
     for moved in [0, noise] * 4:
@@ -176,7 +182,7 @@ def test_at_an_alignment_load_only_the_gauges_are_zeroed_and_the_load_is_kept_up
     assert (run.procedure.phase, [*run.outputs], run.progress()[0]) == (
         "zeroing", ["pump"], "Zeroing the gauges",
     )  # fmt: skip
-    assert crashed(run, steps).procedure.phase is Phase.ZEROING
+    assert crashed(run, steps).procedure.phase is LoadPhase.ZEROING
     assert words(run.feed(2), 6) == [
         "The gauges were zeroed under 90 kN.",
         "Step 2: Load to 400 kN",
@@ -187,10 +193,10 @@ def test_at_an_alignment_load_only_the_gauges_are_zeroed_and_the_load_is_kept_up
 
 def test_a_pause_keeps_the_load_where_it_is_and_takes_readings_but_ends_nothing():
     run = loading().feed(load=100).pause().feed(2, load=150)
-    assert (run.procedure.set_point, run.procedure.phase) == (150e3, Phase.LOADING)
-    assert run.feed(load=400).procedure.phase is Phase.LOADING
+    assert (run.procedure.set_point, run.procedure.phase) == (150e3, LoadPhase.LOADING)
+    assert run.feed(load=400).procedure.phase is LoadPhase.LOADING
     run.resume().feed().pause().feed(14).feed(load=390)
-    assert (run.procedure.phase, run.procedure.set_point) == (Phase.HOLDING, 400e3)
+    assert (run.procedure.phase, run.procedure.set_point) == (LoadPhase.HOLDING, 400e3)
     assert [time for time, _ in run.log(10)] == [14, 18, 20, 22]
     assert words(run.resume().feed(), 25)[1:] == [
         "Step 1 ended: held for its time.", "Step 2: Load to 800 kN",
@@ -199,9 +205,9 @@ def test_a_pause_keeps_the_load_where_it_is_and_takes_readings_but_ends_nothing(
 
 def test_between_steps_only_a_load_that_was_held_is_kept_up():
     run = holding().pause().act("next_step").feed(9, load=390)
-    assert (run.procedure.phase, [*run.outputs]) == (Phase.BETWEEN, ["pump"])
+    assert (run.procedure.phase, [*run.outputs]) == (LoadPhase.BETWEEN, ["pump"])
     assert run.offered() == ["unload", "reseat", "use_pressure"]
-    assert (crashed(run).procedure.phase, run.feed(after=6).outputs) == (Phase.BETWEEN, {})
+    assert (crashed(run).procedure.phase, run.feed(after=6).outputs) == (LoadPhase.BETWEEN, {})
     run = loading().feed(load=100).pause().feed().act("next_step").feed(2, load=50)
     assert (run.outputs, run.procedure.set_point) == ({}, None)
     assert words(run, 5) == ["Step 1 ended: by the operator."]
@@ -248,17 +254,21 @@ def test_the_time_without_control_does_not_count():
     assert (run.last("hold_resumed"), run.log(28)[1][0]) == ({"lost": 23}, 29)
     assert (run.feed(9).procedure.step, run.feed().procedure.step) == (1, 2)
     slow = holding(overrides=("rate=0.25 Hz",))
-    assert slow.feed(after=12, load=380).procedure.phase is not Phase.RESTORING
-    for load, phase in [(355, Phase.HOLDING), (354, Phase.RESTORING), (None, Phase.HOLDING)]:
+    assert slow.feed(after=12, load=380).procedure.phase is not LoadPhase.RESTORING
+    for load, phase in [
+        (355, LoadPhase.HOLDING),
+        (354, LoadPhase.RESTORING),
+        (None, LoadPhase.HOLDING),
+    ]:
         assert holding().pause().feed(load=load).resume().procedure.phase is phase
 
 
 def test_after_a_crash():
-    assert crashed(programme().feed(2)).procedure.phase is Phase.ZEROING
-    assert crashed(programme().feed(4)).procedure.phase is Phase.BETWEEN
-    assert crashed(loading()).procedure.phase is Phase.LOADING
+    assert crashed(programme().feed(2)).procedure.phase is LoadPhase.ZEROING
+    assert crashed(programme().feed(4)).procedure.phase is LoadPhase.BETWEEN
+    assert crashed(loading()).procedure.phase is LoadPhase.LOADING
     run = crashed(holding().feed().act("add_step", load="500 kN", hold="1 s").act("use_pressure"))
-    assert (run.procedure.phase, run.procedure.step) == (Phase.RESTORING, 1)
+    assert (run.procedure.phase, run.procedure.step) == (LoadPhase.RESTORING, 1)
     assert (planned(run), "use_pressure" in run.offered()) == ([400, 500, 800, 400, 0], False)
     assert run.resume().feed(after=30).last("hold_resumed") == {"lost": 30}
     for state, offered in [("stopping", False), ("paused", True)]:
@@ -546,7 +556,7 @@ def test_by_hand():
     assert run.progress()[1] == "Go on: pump to 400 kN."
     assert loading(**HAND).feed(5, load=395.5).progress()[1] == "Go on: pump to 400 kN."
     assert run.feed(5, load=396).progress()[1] == "Keep the load there."
-    assert run.feed().procedure.phase is Phase.HOLDING
+    assert run.feed().procedure.phase is LoadPhase.HOLDING
     run.feed(load=600).feed(load=601).feed(46, load=700)
     assert run.log(12) == [
         (13, "Step 1 ended: the load was changed early."),
@@ -556,7 +566,7 @@ def test_by_hand():
         (59, "Reading: 700 kN, 0 mm"),
     ]
     assert planned(run) == [400, 700, 400, 0]
-    assert loading(**HAND).feed(60, load=100).procedure.phase is Phase.LOADING
+    assert loading(**HAND).feed(60, load=100).procedure.phase is LoadPhase.LOADING
     broken = loading(**HAND).feed(6, load=400).feed(after=9, load=370).feed(50)
     assert (broken.procedure.phase, programme(**HAND).feed().procedure.set_point) == (
         "restoring",

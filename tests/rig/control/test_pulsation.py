@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from rig.loadtest.programme.pumping import Drive, LoadHolder
-from rig.loadtest.programme.strokes import Strokes
+from rig.loadtest.programme.pumping import AdaptiveDrive, LoadController
+from rig.loadtest.programme.strokes import StrokeController
 from tests.rig.control.test_jack_limits import OFF, ON, SOLE, TYPED, holding
 from tests.support.rows import Rows, jack_rig
 
@@ -130,14 +130,14 @@ def test_a_sole_sensor_that_stands_gets_less_headroom_where_the_load_pulses(pump
 
 
 def test_pulses_do_not_ease_a_drive_off_until_it_stalls():
-    drive = Drive(17.5, 1.0, on_off=False)
+    drive = AdaptiveDrive(17.5, 1.0, on_off=False)
     commands = [drive.command(time, 10, load) for time, load in enumerate([9, 0, 9, 0, 9])]
     assert commands == pytest.approx([0.2 * 1.25**n for n in range(5)])
 
 
 @pytest.mark.parametrize(("strokes", "command"), [(1, 0.025), (99, 0.2)])
 def test_strokes_that_give_nothing_win_the_gain_back(strokes, command):
-    drive = Drive(17.5, 1.0, on_off=False)
+    drive = AdaptiveDrive(17.5, 1.0, on_off=False)
     for reached in (995, *[6.9] * strokes):
         drive.command(0, 10, 5)
         drive.finish(reached)
@@ -145,7 +145,7 @@ def test_strokes_that_give_nothing_win_the_gain_back(strokes, command):
 
 
 def strokes_of(rows):
-    return Strokes(rows.rig.settings)
+    return StrokeController(rows.rig.settings)
 
 
 @pytest.mark.parametrize(
@@ -207,7 +207,7 @@ def test_each_stroke_teaches_the_speed_of_the_pump(rise, command):
 def test_a_pulsing_pump_brings_the_true_load_to_its_target(share, rate, hz, on_off):
     rows = Pulsing(f"rate={rate} Hz", "jack.tolerance=2 %", on_off=on_off)
     rows.readings = readings = rows.setup.new_readings()
-    holder = LoadHolder(rows.rig.settings)
+    holder = LoadController(rows.rig.settings)
     load, peak = 400.0, 0.0
     rows.feed(3)
     holder.go_to(600e3, readings.time, 400e3)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from rig.loadtest.hand import Watcher, plain_step
-from rig.loadtest.programme.pumping import Drive, LoadHolder, SpeedHolder
+from rig.loadtest.programme.pumping import AdaptiveDrive, LoadController, SpeedController
+from rig.loadtest.step_detection import StepDetector, plain_step
 from rig.loadtest.steps import LoadStep, RateRule
 from tests.support.rows import Rows, jack_rig
 
@@ -26,12 +26,12 @@ GAIN = 0.35 * 30 / 2000  # a kN, at first: 35 % of the error in a second, at 2,0
     ],
 )
 def test_the_drive_learns_its_gain(rows, last):
-    drive = Drive(17.5, 2.0, on_off=False)
+    drive = AdaptiveDrive(17.5, 2.0, on_off=False)
     assert [drive.command(*row) for row in rows][-1] == pytest.approx(last)
 
 
 def test_the_last_stroke_teaches_too():
-    drive, switch = Drive(17.5, 2.0, on_off=False), Drive(17.5, 2.0, on_off=True)
+    drive, switch = AdaptiveDrive(17.5, 2.0, on_off=False), AdaptiveDrive(17.5, 2.0, on_off=True)
     drive.finish(99)
     drive.command(0, 10, 5)
     drive.finish(19)
@@ -45,7 +45,7 @@ def test_the_last_stroke_teaches_too():
 class Held:
     def __init__(self, start, target, *overrides, rate=None, **options):
         self.rows = Rows(jack_rig(*overrides, **options), wired=True, load=start).feed(10, after=1)
-        self.holder, self.arrivals = LoadHolder(self.rows.rig.settings), []
+        self.holder, self.arrivals = LoadController(self.rows.rig.settings), []
         self.holder.go_to(target * 1e3, 10, start * 1e3, rate)
 
     def feed(self, *loads):
@@ -165,20 +165,20 @@ def test_the_valve_is_wide_open_at_zero_and_nothing_moves_without_an_aim():
     ],
 )
 def test_a_constant_speed(rows, command):
-    speed = SpeedHolder(jack_rig().settings, 2.0, 10, 5)
+    speed = SpeedController(jack_rig().settings, 2.0, 10, 5)
     outputs = [speed.outputs(10 + time, 5 + 2 * moved) for time, moved in rows]
     assert outputs[-1] == {"pump": pytest.approx(command)}
 
 
 def test_a_constant_speed_with_an_on_off_pump_or_a_slow_scan():
-    speed = SpeedHolder(jack_rig(on_off=True).settings, 2.0, 10, 5)
+    speed = SpeedController(jack_rig(on_off=True).settings, 2.0, 10, 5)
     assert [speed.outputs(11, moved)["pump"] for moved in (6.9, 7)] == [1, 0]
-    speed = SpeedHolder(jack_rig("rate=0.5 Hz").settings, 2.0, 0, 0)
+    speed = SpeedController(jack_rig("rate=0.5 Hz").settings, 2.0, 0, 0)
     assert [speed.outputs(time, 0)["pump"] for time in (5.9, 6)] == [0.02, 0.03]
 
 
 def watcher():
-    return Watcher(jack_rig().settings)
+    return StepDetector(jack_rig().settings)
 
 
 def test_by_hand_a_load_is_steady_within_its_tolerance():

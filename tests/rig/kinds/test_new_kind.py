@@ -8,7 +8,7 @@ import pytest
 from daq.messages import Display, catalogue
 from dashboards.api import specimens
 from dashboards.forms.description import describe_form
-from dashboards.reports.content.as_written import AsWritten
+from dashboards.reports.content.settings_tables import SettingsTables
 from dashboards.server import bind
 from georig.cli import annotate
 from rig import kinds
@@ -179,7 +179,7 @@ def test_its_summary_is_in_the_report_of_a_project(data):
 
 
 def test_it_chooses_where_the_report_lists_its_tables(rig):
-    assert [value.value for value in AsWritten(rig).values("ground")] == ["blue"]
+    assert [value.value for value in SettingsTables(rig).values("ground")] == ["blue"]
 
 
 def test_its_own_words_label_its_form(rig):
@@ -189,7 +189,7 @@ def test_its_own_words_label_its_form(rig):
 
 
 def test_the_table_of_its_name_is_the_reports_specimen(rig):
-    (value,) = AsWritten(rig).values("specimen")
+    (value,) = SettingsTables(rig).values("specimen")
     assert (KOREAN.say(value.label), value.value) == ("베인: 날개 높이", "100 mm")
 
 

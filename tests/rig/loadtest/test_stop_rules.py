@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from daq.errors import InputError
-from rig.loadtest.position import Position
-from rig.loadtest.programme.limits import Reached, limit_reached
+from rig.loadtest.position import ProgrammePosition
+from rig.loadtest.programme.limits import StepState, limit_reached
 from rig.loadtest.steps import HoldTimer, LoadStep, StopRule
 from tests.rig.loadtest.test_schedule import held, minutes_read, shipped
 from tests.support.pile import SHORT, PileBench, pile_rig
@@ -70,7 +70,9 @@ def test_a_repeated_rate_sets_its_own_readings_and_starts_again_after_a_break():
 
 
 def ending(step, total, moved, before, unstable_for=0.0):
-    now = Reached(step, True, 1.0, 1.0, total / 1e3, 0.0, (moved / 1e3, before / 1e3), unstable_for)
+    now = StepState(
+        step, True, 1.0, 1.0, total / 1e3, 0.0, (moved / 1e3, before / 1e3), unstable_for
+    )
     limit = limit_reached(now, SETTINGS)
     assert limit is None or limit.is_failure
     return limit and limit.ending
@@ -116,7 +118,7 @@ def test_the_time_without_stability_leaves_out_a_break_and_has_its_own_reading()
 
 def after(loads, movements):
     """In the step after those that ended at `movements`."""
-    position = Position([LoadStep(load) for load in loads])
+    position = ProgrammePosition([LoadStep(load) for load in loads])
     position.apply(0.0, "zeroed", {})
     for index, movement in enumerate([*movements, None], 1):
         position.apply(0.0, "step", {"index": index, "movement": 0.0})

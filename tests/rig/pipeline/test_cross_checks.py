@@ -15,7 +15,7 @@ from daq.flags import Flag
 from daq.rows import Block, Column, Event
 from rig.config.rig import parse_rig
 from rig.core import events
-from rig.pipeline.record import Record
+from rig.pipeline.run_info import RunInfo
 from rig.pipeline.stage import Frame
 
 RING = {"modulus": "200 GPa", "thickness": "0.5 mm", "strength": "300 MPa"}
@@ -31,7 +31,7 @@ def feed(tables, columns, times, *, cuts=(), happened=(), **record):
     recorded = [Column(name, channel.raw_unit) for name, channel in kind.settings.channels.items()]
     values = np.column_stack([np.multiply(read, SIZES[unit]) for unit, read in columns.values()])
     flags = np.where(np.isnan(values), Flag.UNREADABLE, Flag.GOOD).astype(np.uint8)
-    pipeline = kind.pipeline(recorded, Record(rows=len(times), **record))
+    pipeline = kind.pipeline(recorded, RunInfo(rows=len(times), **record))
     block, edges = Block(np.array(times, float), values, flags), [0, *sorted(cuts), len(times)]
     frames = [pipeline.feed(block[a:b], happened) for a, b in pairwise(edges)]
     return Frame.join(frames), pipeline

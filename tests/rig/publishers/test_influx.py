@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from daq.flags import Flag
-from daq.influx.server import Server
-from daq.outlet_settings import InfluxSettings
+from daq.influx.server import InfluxServer
+from daq.publisher_settings import InfluxSettings
 from daq.rows import Event
 from daq.runfile import RunReader, RunWriter
 from rig.publishers import influx as outlet
@@ -80,7 +80,7 @@ def test_a_run_with_a_hole_in_influxdb_is_not_pulled(influx, tmp_path):
 
 def test_a_server_killed_in_mid_run_gets_every_row_once(influx, tmp_path):
     block = random_block(3000)
-    sending = outlet.InfluxOutlet(Server(InfluxSettings(url=influx.url)), tmp_path)
+    sending = outlet.InfluxPublisher(InfluxServer(InfluxSettings(url=influx.url)), tmp_path)
     with RunWriter.create(tmp_path / "run.georig", header()) as writer:
         sending.follow(writer.path)
         writer.append(block[:1000])
@@ -124,7 +124,10 @@ def test_georig_killed_in_mid_batch_leaves_nothing_out_and_nothing_twice(influx,
                 syncing.kill()
                 killed.set()
         assert 0 < len(stored_rows(influx)) < 12_000
-        assert outlet.InfluxOutlet(Server(InfluxSettings(url=relay.url)), tmp_path).close() == 0
+        assert (
+            outlet.InfluxPublisher(InfluxServer(InfluxSettings(url=relay.url)), tmp_path).close()
+            == 0
+        )
     assert stored_rows(influx) == list(range(1, 12_001))
 
 
@@ -132,7 +135,7 @@ def test_refused_lines_are_set_aside_and_the_rest_stored(influx, tmp_path):
     block = random_block(400, flagged=0)
     block.values[77, 1], block.flags[77, 1] = np.nan, Flag.OVERLOAD
     path = write_run(tmp_path, block)
-    with closing(Server(InfluxSettings(url=influx.url))) as server:
+    with closing(InfluxServer(InfluxSettings(url=influx.url))) as server:
         server.write(f'raw dial.flag="text" {RunReader(path).header.started_ns}\n'.encode())
     result = georig("sync", path, "--influx", influx.url)
     assert (result.status, "1 lines were refused" in result.out) == (1, True)
@@ -205,7 +208,7 @@ def test_a_password_tls_and_a_small_body_limit(tmp_path, monkeypatch):
 def test_the_v2_api_against_victoria_metrics(tmp_path):
     block = random_block(500, flagged=0)
     with Victoria(tmp_path) as victoria:
-        with closing(Server(InfluxSettings(url=victoria.url))) as server:
+        with closing(InfluxServer(InfluxSettings(url=victoria.url))) as server:
             assert server.api == "v2"
         assert georig("sync", write_run(tmp_path, block), "--influx", victoria.url).status == 0
 
@@ -221,8 +224,8 @@ def test_the_v2_api_against_victoria_metrics(tmp_path):
 
 def test_the_wait_for_an_absent_server_is_bounded_and_counts_what_is_left(tmp_path, monkeypatch):
     monkeypatch.setattr(outlet, "WAIT_IF_FAILING", 0.0)
-    server = Server(InfluxSettings(url=f"http://127.0.0.1:{free_port()}"))
-    sending = outlet.InfluxOutlet(server, tmp_path)
+    server = InfluxServer(InfluxSettings(url=f"http://127.0.0.1:{free_port()}"))
+    sending = outlet.InfluxPublisher(server, tmp_path)
     sending.follow(write_run(tmp_path, random_block(123)))
     assert sending.close() == 123
     assert "refused" in str(sending.report()[1])

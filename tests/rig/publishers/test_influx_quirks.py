@@ -11,8 +11,8 @@ import pytest
 
 from daq.flags import Flag
 from daq.influx.delivery import retry_delay
-from daq.influx.server import Server, ServerError
-from daq.outlet_settings import InfluxSettings
+from daq.influx.server import InfluxServer, ServerError
+from daq.publisher_settings import InfluxSettings
 from daq.rows import Block, Column, Event
 from daq.runfile import RunReader
 from rig.publishers import influx as outlet
@@ -120,7 +120,7 @@ def test_a_server_that_does_not_name_itself_is_used_when_the_user_names_its_api(
 def test_the_version_chooses_the_api(relay, monkeypatch, version, path):
     monkeypatch.setenv("GEORIG_INFLUX_TOKEN", "abc==")
     relay.version = version
-    with closing(Server(InfluxSettings(url=relay.url))) as server:
+    with closing(InfluxServer(InfluxSettings(url=relay.url))) as server:
         server.write(b"m x=1 1\n")
     (write,) = [request for request in relay.seen if request.body]
     assert (write.path, write.headers["Authorization"]) == (path, "Token abc==")
@@ -131,7 +131,7 @@ def test_the_cursor_stops_at_the_first_batch_that_is_not_acknowledged(relay, tmp
     path = write_run(tmp_path, random_block(5100, flagged=0))
     headers = {"Retry-After": "0"} if status in (429, 503) else {}
     relay.instead = on_writes(Reply(status, headers=headers), b"row.number=2501.0")
-    with closing(Server(InfluxSettings(url=relay.url))) as server:
+    with closing(InfluxServer(InfluxSettings(url=relay.url))) as server:
         sending = outlet.forwarder(path, server)
         with pytest.raises(ServerError) as refusal:
             sending.catch_up()
@@ -189,7 +189,7 @@ def test_a_run_comes_back_from_a_bucket_with_a_slash(relay, tmp_path, version, b
 )
 def test_each_api_gets_the_login_in_its_own_form(relay, monkeypatch, token, v1, v2):
     monkeypatch.setenv("GEORIG_INFLUX_TOKEN", token)
-    with closing(Server(InfluxSettings(url=relay.url, gzip=True))) as server:
+    with closing(InfluxServer(InfluxSettings(url=relay.url, gzip=True))) as server:
         server.write(b"m x=1 1\n")
         assert server.query("SELECT x FROM m") == [{"time": 1, "x": 1}]
     logins = {request.path: request.headers["Authorization"] for request in relay.seen}
@@ -215,7 +215,7 @@ def test_influxdb_3_lists_more_runs_than_one_query_may_touch(relay):
         f"runs,run={name} simulated=false {MONTH_AGO + number * 3600 * 10**9}\n"
         for number, name in enumerate(names)
     )
-    with closing(Server(InfluxSettings(url=relay.url))) as server:
+    with closing(InfluxServer(InfluxSettings(url=relay.url))) as server:
         server.write(lines.encode())
     assert georig("pull", "--influx", relay.url).out.split() == names
 
@@ -273,7 +273,9 @@ def test_no_value_from_before_an_amendment_survives_a_sync(
     )
 
     georig("amend", path, "--withdraw", 1, "--by", "Kim", "--why", "it was not")
-    assert outlet.InfluxOutlet(Server(InfluxSettings(url=relay.url)), tmp_path).close() == 0
+    assert (
+        outlet.InfluxPublisher(InfluxServer(InfluxSettings(url=relay.url)), tmp_path).close() == 0
+    )
     assert dials(relay) == [(True, None)] * 20
     georig("amend", path, "--withdraw", 2, "--by", "Kim", "--why", "it was P-1")
     assert "0 rows sent" in georig("sync", path, "--influx", relay.url).out

@@ -10,8 +10,8 @@ from unittest import mock
 import paho.mqtt.client as paho
 import pytest
 
-from daq.outlet_settings import MqttSettings
-from rig.publishers.mqtt import MqttOutlet
+from daq.publisher_settings import MqttSettings
+from rig.publishers.mqtt import MqttPublisher
 from tests.support.cli import free_port, georig
 from tests.support.influx import wait_until
 from tests.support.mosquitto import Mosquitto
@@ -32,7 +32,7 @@ def publishing(service, url):
         return replace(service.status, taken_at=time.time())
 
     settings = MqttSettings(url=url, every="0.2 s")
-    return contextlib.closing(MqttOutlet(settings, service.rig.settings, status))
+    return contextlib.closing(MqttPublisher(settings, service.rig.settings, status))
 
 
 @contextlib.contextmanager

@@ -21,7 +21,7 @@ from daq.rows import Block
 from daq.runfile import END, RunReader, RunWriter, add_amendment
 from georig import open_run
 from rig.runs.amendments import Amendments, photographs
-from rig.runs.amendments.record import Amendment
+from rig.runs.amendments.model import Amendment
 from tests.support.cli import georig
 from tests.support.pile import SHORT, PileBench, pile_rig
 from tests.support.runs import COLUMNS, RIG, assert_same_rows, header, random_block, write_run

@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from daq.influx.lines import Encoder
-from daq.outlet_settings import MqttSettings
+from daq.influx.line_protocol import LineEncoder
+from daq.publisher_settings import MqttSettings
 from georig import open_run
 from rig.config.rig import parse_rig, template
 from rig.pipeline.stage import Frame
-from rig.publishers.mqtt import MqttOutlet
+from rig.publishers.mqtt import MqttPublisher
 from rig.runs.replay import Replay
 from rig.runtime.status import take_status
 from tests.rig.publishers.test_mqtt import listening
@@ -151,7 +151,7 @@ def test_a_status_field_never_takes_a_channels_name_and_is_zero_over_a_stale_poi
     def fields(**options):
         values, flags = np.ones((1, 2)), np.zeros((1, 2), np.uint8)
         statuses = {"a": np.array([2], np.uint8), "a_status": np.array([0], np.uint8)}
-        line = Encoder(header()).table(
+        line = LineEncoder(header()).table(
             "derived", np.ones(1), ["a", "a_status"], values, flags, statuses=statuses, **options
         )
         return set(line.decode().split()[1].split(","))
@@ -165,7 +165,7 @@ def test_mqtt_has_the_statuses_of_a_live_test(tmp_path):
     status, settings = take_status(rig.controller, None, 0.0), rig.rig.settings
     with Mosquitto(tmp_path) as broker, listening(broker) as heard:
         mqtt = MqttSettings(url=broker.url, every="0.2 s")
-        outlet = MqttOutlet(mqtt, settings, lambda: replace(status, taken_at=time.time()))
+        outlet = MqttPublisher(mqtt, settings, lambda: replace(status, taken_at=time.time()))
         with contextlib.closing(outlet):
             statuses = wait_until(lambda: heard.get("georig/Cylinder/values"))[0]["statuses"]
     assert (statuses["inner_1"], statuses["inner_tension"]) == ("failed", "suspect")

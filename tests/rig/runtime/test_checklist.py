@@ -1,13 +1,13 @@
 from datetime import date
 
 from rig.config.rig import parse_rig
-from rig.runtime.checklist import Observed, checklist
+from rig.runtime.checklist import Observations, checklist
 from tests.support.pile import pile_rig, pile_text
 
 
 def claims(rig, folder):
     row = dict.fromkeys(rig.settings.channels, 0.0)
-    checks = checklist(rig, folder, Observed([], [], [row], date(2030, 1, 1)))
+    checks = checklist(rig, folder, Observations([], [], [row], date(2030, 1, 1)))
     return {check.name: str(check.problem or check.label) for check in checks}
 
 

@@ -2,14 +2,14 @@
 
 import math
 
-from analysis.nail.wall import Row, Wall
+from analysis.nail.wall import NailRow, Wall
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, PERCENT
 from rig.core.findings import Findings, Value
 from rig.kinds.nail.design.wall_case import STEEL
 
 
-def head_force(wall: Wall, row: Row, force: float) -> float:
+def head_force(wall: Wall, row: NailRow, force: float) -> float:
     """All of a pretension bears on the head, even one that is too large to be counted on."""
     return max(wall.head_share * force, row.pretension, row.specified_pretension)
 

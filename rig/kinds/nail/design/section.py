@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.nail.stability import Failure
+from analysis.nail.stability import CriticalSurface
 from analysis.nail.wall import Wall
 from daq.messages import Amount, Text
 from daq.quantities import LENGTH, NUMBER
@@ -28,7 +28,7 @@ def nail_colours() -> list[Trace]:
     return [Trace(label, [], []) for label in (_PRETENSIONED, _PLAIN)]
 
 
-def critical(wall: Wall, names: Sequence[str], height: float, found: Failure) -> Figure:
+def critical(wall: Wall, names: Sequence[str], height: float, found: CriticalSurface) -> Figure:
     x, level = _ground_line(wall, height, [found])
     ends = [
         r.depth + r.length * math.sin(wall.nail.inclination) for r in wall.rows if r.depth < height
@@ -43,7 +43,9 @@ def critical(wall: Wall, names: Sequence[str], height: float, found: Failure) ->
     return figure("section", Text("Section at the stage with the lowest factor"), traces)
 
 
-def of_each_stage(wall: Wall, heights: Sequence[float], surfaces: Sequence[Failure]) -> Figure:
+def of_each_stage(
+    wall: Wall, heights: Sequence[float], surfaces: Sequence[CriticalSurface]
+) -> Figure:
     x, level = _ground_line(wall, heights[-1], surfaces)
     traces = [Trace(Text("Ground"), x, level)]
     for number, (height, found) in enumerate(zip(heights, surfaces, strict=True), 1):
@@ -64,7 +66,9 @@ def nails(wall: Wall, height: float) -> Iterator[Trace]:
             yield Trace(label, along * cos - row.depth * wall.lean, row.depth + along * sin)
 
 
-def _infinite_slope(wall: Wall, found: Failure, right: float, height: float) -> Iterator[Trace]:
+def _infinite_slope(
+    wall: Wall, found: CriticalSurface, right: float, height: float
+) -> Iterator[Trace]:
     """A line parallel to the backslope, which stands for slips too large to draw."""
     if found.infinite_slope_governs:
         factor, x = Amount(found.safety_factor, NUMBER), np.array([0.3 * right, right])
@@ -72,7 +76,9 @@ def _infinite_slope(wall: Wall, found: Failure, right: float, height: float) -> 
         yield Trace(label, x, wall.ground_level(x) + 0.25 * height, "predicted")
 
 
-def _ground_line(wall: Wall, height: float, surfaces: Sequence[Failure]) -> tuple[Floats, Floats]:
+def _ground_line(
+    wall: Wall, height: float, surfaces: Sequence[CriticalSurface]
+) -> tuple[Floats, Floats]:
     """The ground's surface, with a point at each corner, each layer's top and the water table."""
     toe, margin = -height * wall.lean, 0.25 * height
     left = min(toe, *(found.x[0] for found in surfaces)) - margin

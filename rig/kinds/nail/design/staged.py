@@ -11,8 +11,8 @@ import numpy as np
 
 from analysis.nail.lock_off import locked_off
 from analysis.nail.stability import critical_surface
-from analysis.nail.staged.assessment import Assessment, assess, depth_changes, is_converged
-from analysis.nail.staged.section import Method
+from analysis.nail.staged.assessment import WallAssessment, assess, depth_changes, is_converged
+from analysis.nail.staged.mesh import ModelOptions
 from analysis.nail.wall import Wall
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PERCENT
@@ -40,7 +40,7 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
     walls = [wall, bare] if any(row.pretension for row in wall.rows) else [wall]
     walls = [_with_least_cohesion(each, options.least_cohesion) for each in walls]
     hardening = options.soil_model == "hardening"
-    method = Method(case.mesh_depth, options.open_share, options.refinement, hardening)
+    method = ModelOptions(case.mesh_depth, options.open_share, options.refinement, hardening)
     solved = count(1)
 
     def stage_done() -> None:
@@ -83,7 +83,9 @@ def _with_least_cohesion(wall: Wall, least: float) -> Wall:
     return replace(wall, layers=tuple(layers))
 
 
-def _withhold_settlements(found: Assessment, changes: Sequence[tuple[float, float]]) -> Assessment:
+def _withhold_settlements(
+    found: WallAssessment, changes: Sequence[tuple[float, float]]
+) -> WallAssessment:
     """A settlement that depends on the mesh's depth becomes NaN."""
     stages = [
         stage
@@ -94,7 +96,7 @@ def _withhold_settlements(found: Assessment, changes: Sequence[tuple[float, floa
     return replace(found, stages=stages)
 
 
-def _results(wall: Wall, heights: Sequence[float], found: Assessment) -> Results:
+def _results(wall: Wall, heights: Sequence[float], found: WallAssessment) -> Results:
     """From the first stage that is not shown to stand, there are no movements."""
     results: Results = [
         {

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.nail.staged.solution import Stage
+from analysis.nail.staged.solution import StageResult
 from analysis.nail.wall import Wall
 from daq.messages import Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER
@@ -18,14 +18,14 @@ _DRAWN_MOVEMENT = 0.06  # of the cut's depth, for the largest
 
 
 def figures(
-    walls: Sequence[Wall], heights: Sequence[float], built: Sequence[Sequence[Stage]]
+    walls: Sequence[Wall], heights: Sequence[float], built: Sequence[Sequence[StageResult]]
 ) -> list[Figure]:
     """The wall as designed and, if it differs, the plain one, each as far as it stands."""
     if not any(built):
         return []
     labelled = list(zip(_LABELS, built, strict=False))
 
-    def by_stage(key: str, label: Text, value: Callable[[Stage], float]) -> Figure:
+    def by_stage(key: str, label: Text, value: Callable[[StageResult], float]) -> Figure:
         traces = [
             Trace(name, range(1, len(each) + 1), list(map(value, each)), "measured")
             for name, each in labelled
@@ -88,14 +88,16 @@ def figures(
     return [figure for figure in drawn if figure.has_points]
 
 
-def _magnification(height: float, stages: Sequence[Stage]) -> int:
+def _magnification(height: float, stages: Sequence[StageResult]) -> int:
     """The factor by which movements are drawn, to one significant digit."""
     largest = max(np.abs(stage.face[:, 1]).max() for stage in stages)
     exact = max(_DRAWN_MOVEMENT * height / max(largest, 1e-6), 1.0)
     return int(round(exact, -math.floor(math.log10(exact))))
 
 
-def _deformed(number: int, wall: Wall, height: float, built: Sequence[Stage], scale: int) -> Figure:
+def _deformed(
+    number: int, wall: Wall, height: float, built: Sequence[StageResult], scale: int
+) -> Figure:
     stage, longest = built[-1], max((row.length for row in wall.rows), default=0.0)
     toe = -height * wall.lean
     low, high = [toe - 0.5 * height, 0], [max(longest, height) + 0.4 * height, 1.4 * height]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from analysis.nail.staged.assessment import Assessment, is_converged
+from analysis.nail.staged.assessment import WallAssessment, is_converged
 from analysis.nail.wall import Wall
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, NUMBER, PRESSURE
@@ -17,7 +17,10 @@ _LEAST_LOCK_OFF = 0.9  # of the pretension
 
 
 def warnings(
-    case: WallCase, wall: Wall, found: Sequence[Assessment], changes: Sequence[tuple[float, float]]
+    case: WallCase,
+    wall: Wall,
+    found: Sequence[WallAssessment],
+    changes: Sequence[tuple[float, float]],
 ) -> Iterator[Text]:
     """`found` is for the wall as designed and, if it differs, the plain one."""
     designed, plain = list(_ending(found[0])), list(_ending(found[-1]))
@@ -40,7 +43,7 @@ def warnings(
         yield Text("Where the cut has no cohesion, its movements depend strongly on the mesh.")
 
 
-def _ending(found: Assessment) -> Iterator[Text]:
+def _ending(found: WallAssessment) -> Iterator[Text]:
     if found.ending == "stands":
         return
     number = len(found.stages) + 1
@@ -72,7 +75,7 @@ def _ending(found: Assessment) -> Iterator[Text]:
 
 
 def _mesh_depth(
-    found: Sequence[Assessment], changes: Sequence[tuple[float, float]]
+    found: Sequence[WallAssessment], changes: Sequence[tuple[float, float]]
 ) -> Iterator[Text]:
     withheld, sensitive = set(), set()
     for each in found:
@@ -94,7 +97,7 @@ def _mesh_depth(
         )
 
 
-def _movements(heights: Sequence[float], found: Assessment) -> Iterator[Text]:
+def _movements(heights: Sequence[float], found: WallAssessment) -> Iterator[Text]:
     stages = list(zip(found.stages, heights, strict=False))
     if any(stage.max_horizontal > _CONCERN * height for stage, height in stages):
         yield Text("The wall moves by more than 1/200 of its height, which is cause for concern.")
@@ -107,7 +110,7 @@ def _movements(heights: Sequence[float], found: Assessment) -> Iterator[Text]:
             )
 
 
-def _overloaded_heads(wall: Wall, found: Assessment) -> Iterator[Text]:
+def _overloaded_heads(wall: Wall, found: WallAssessment) -> Iterator[Text]:
     """The facing of the finite elements is elastic, so it does not show its own failure."""
     rows = {
         number
@@ -123,7 +126,7 @@ def _overloaded_heads(wall: Wall, found: Assessment) -> Iterator[Text]:
         )
 
 
-def _slipping_anchorages(wall: Wall, found: Assessment) -> Iterator[Text]:
+def _slipping_anchorages(wall: Wall, found: WallAssessment) -> Iterator[Text]:
     for place, row in enumerate(wall.rows):
         installed = next((stage for stage in found.stages if len(stage.nails) > place), None)
         if row.pretension and installed:

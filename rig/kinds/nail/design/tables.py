@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from analysis.nail.facing import Facing
-from analysis.nail.single import Design, Ground, Nail, design
+from analysis.nail.single import Nail, NailDesign, NailGround, design
 from daq.errors import InputError
 from daq.messages import Key, Text
 from daq.settings import Angle, Force, Length, Movement, Pressure, Section
@@ -35,9 +35,11 @@ class SoilSection(MohrCoulombSoil):
         "given.",
     )
 
-    def build(self) -> Ground:
+    def build(self) -> NailGround:
         bond = self.bond_strength or math.nan
-        return Ground(self.friction_angle, self.dilation_angle, self.cohesion, self.poisson, bond)
+        return NailGround(
+            self.friction_angle, self.dilation_angle, self.cohesion, self.poisson, bond
+        )
 
 
 class NailSection(Section):
@@ -101,7 +103,7 @@ class PlacedNail(NailSection):
         description="The length over which the nail is bonded to the ground that holds it.",
     )
 
-    def design_in(self, soil: SoilSection, safety_factor: float) -> Design:
+    def design_in(self, soil: SoilSection, safety_factor: float) -> NailDesign:
         overburden = soil.unit_weight * self.depth
         return design(self.build(), soil.build(), overburden, self.effective_length, safety_factor)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from analysis.nail.lock_off import locked_off
-from analysis.nail.stability import Failure, critical_surface, required_nail_force
+from analysis.nail.stability import CriticalSurface, critical_surface, required_nail_force
 from analysis.nail.surfaces import HIGHEST_FACTOR, LOWEST_FACTOR
 from analysis.nail.wall import Wall
 from daq.messages import Amount, Text
@@ -83,7 +83,9 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
     return Findings(results, values, _tables(stages), figures, warnings)
 
 
-def _stage(wall: Wall, height: float, found: Failure, plain: Failure) -> dict[str, Any]:
+def _stage(
+    wall: Wall, height: float, found: CriticalSurface, plain: CriticalSurface
+) -> dict[str, Any]:
     nails = []
     for place, (row, force) in enumerate(zip(wall.rows, found.forces, strict=False)):
         length, bonded = found.anchorage.lengths[0, place], row.bonded_length or math.nan
@@ -148,7 +150,9 @@ def _trend(factors: Sequence[float], without: Sequence[float]) -> Figure:
     return Figure("stages", Text("Factor of safety at each stage"), *axes, traces)
 
 
-def _warnings(wall: Wall, surfaces: Sequence[Failure], plain: Sequence[Failure]) -> Iterator[Text]:
+def _warnings(
+    wall: Wall, surfaces: Sequence[CriticalSurface], plain: Sequence[CriticalSurface]
+) -> Iterator[Text]:
     if fallen := [number for number, s in enumerate(surfaces, 1) if s.safety_factor < 1]:
         yield Text("The cut does not stand at stage {number}.", number=fallen[0])
     if any(found.infinite_slope_governs for found in surfaces):

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from analysis.nail.facing import Facing
-from analysis.nail.wall import Layer, Row, Wall
+from analysis.nail.wall import NailRow, Wall, WallLayer
 from daq.errors import InputError
 from daq.fields import Between, ChoiceLabels, InUnits
 from daq.messages import Text
@@ -60,15 +60,15 @@ class LayerSection(SoilSection):
         "unless given.",
     )
     stiffness_exponent: float = Field(
-        Layer.stiffness_exponent,
+        WallLayer.stiffness_exponent,
         ge=0,
         le=1,
         title="Power of stress in the moduli",
         description="The power m by which both moduli grow with the stress.",
     )
 
-    def layer(self) -> Layer:
-        return Layer(
+    def layer(self) -> WallLayer:
+        return WallLayer(
             self.thickness,
             self.unit_weight,
             self.build(),
@@ -102,9 +102,9 @@ class RowSection(Section):
         description="The lock-off load of one nail, which is designed unless given.",
     )
 
-    def build(self) -> Row:
+    def build(self) -> NailRow:
         tensioned = bool(self.pretension) if self.pretensioned is None else self.pretensioned
-        return Row(self.depth, self.length, tensioned, (self.pretension or 0.0) * tensioned)
+        return NailRow(self.depth, self.length, tensioned, (self.pretension or 0.0) * tensioned)
 
 
 class WallFacingSection(FacingSection):

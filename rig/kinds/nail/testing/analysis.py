@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.loadtest.history import History
+from analysis.loadtest.history import LoadHistory
 from analysis.loadtest.judgement import Judgement
 from daq.errors import InputError
 from daq.messages import Amount, Text
@@ -16,14 +16,14 @@ from rig.core.findings import Axis, Figure, Findings, Trace, Value, Verdict, mad
 from rig.kinds.nail.testing.conclusion import what_happened
 from rig.kinds.nail.testing.criteria import criteria
 from rig.kinds.nail.testing.settings import NailSettings
-from rig.kinds.nail.testing.stressing import Stressing
+from rig.kinds.nail.testing.stressing import StressingRecord
 from rig.loadtest import charts
-from rig.loadtest.acceptance.checks import Check, judge
-from rig.loadtest.acceptance.showing import acceptance_findings, limit_traces
+from rig.loadtest.acceptance.checks import LimitCheck, judge
+from rig.loadtest.acceptance.findings import acceptance_findings, limit_traces
 from rig.loadtest.cycles import cycle_findings
+from rig.loadtest.history import history_of
 from rig.loadtest.holds import HoldLog
 from rig.loadtest.measurer import APPLIED_LOAD
-from rig.loadtest.record import history_of
 from rig.loadtest.schedule import PROCEDURE_FILE, parse_schedule
 from rig.loadtest.steps import LoadStep
 from rig.loadtest.warnings import cleaning_warnings
@@ -52,14 +52,14 @@ class NailAnalysis(Analysis):
 
     def findings(self, *, fit: bool = False) -> Findings:
         log, label = self._log, Text("Movement")
-        test = Stressing.of(
+        test = StressingRecord.of(
             history_of(log, self.timed), log.programme or self._followed, self._settings
         )
         history = test.history
         fhwa, superseded = criteria(test, self._limits, self._nail) if test.programme else ([], [])
         if self._unusable:
             unjudged = Judgement("incomplete")
-            fhwa = [Check("procedure", Text("Procedure"), unjudged, remark=self._unusable)]
+            fhwa = [LimitCheck("procedure", Text("Procedure"), unjudged, remark=self._unusable)]
         checks = [*fhwa, *judge(self._settings.specification, history, label)]
         accepted = acceptance_findings(checks, history.under_way)
         warnings = [*test.doubts(), *cleaning_warnings(history, label)]
@@ -98,7 +98,7 @@ class NailAnalysis(Analysis):
             key: getattr(found, key) for key in ("title", "source", "unverified")
         }
 
-    def _identity(self, history: History) -> list[Value]:
+    def _identity(self, history: LoadHistory) -> list[Value]:
         nail = self._settings.nail
         known = {
             Text("Hole diameter"): Amount(nail.hole_diameter if nail else math.nan, MOVEMENT),
@@ -111,7 +111,7 @@ class NailAnalysis(Analysis):
             Value(name, size, part="identity") for name, size in known.items() if size.value > 0
         ]
 
-    def _bond(self, history: History) -> Findings:
+    def _bond(self, history: LoadHistory) -> Findings:
         nail, failure = self._nail, history.failure
         reached = bool(failure and failure.certain)
         load = failure.load if failure else history.peak or math.nan
@@ -153,7 +153,7 @@ class NailAnalysis(Analysis):
             values.append(Value(Text("Measured over predicted"), share, remark, sources=sources))
         return Findings(results, values)
 
-    def _free_length(self, test: Stressing) -> Findings:
+    def _free_length(self, test: StressingRecord) -> Findings:
         nail, (unloaded, recovered) = self._nail, test.recovery
         apparent = recovered * nail.stiffness / unloaded
         low, high = nail.apparent_length_range(self._limits)
@@ -177,7 +177,7 @@ class NailAnalysis(Analysis):
             warnings=[] if low <= apparent <= high else [outside],
         )
 
-    def _figure(self, history: History, limits: Sequence[Trace]) -> Figure:
+    def _figure(self, history: LoadHistory, limits: Sequence[Trace]) -> Figure:
         nail = self._nail
         traces = [replace(t, x=t.y, y=t.x) for t in (*charts.measured_traces(history), *limits)]
         loads = np.array([history.datum, max(history.peak, history.test_load or 0.0)])
@@ -196,7 +196,10 @@ class NailAnalysis(Analysis):
 
 
 def _criteria_results(
-    checks: Sequence[Check], superseded: Sequence[Check], verdict: Verdict | None, under_way: bool
+    checks: Sequence[LimitCheck],
+    superseded: Sequence[LimitCheck],
+    verdict: Verdict | None,
+    under_way: bool,
 ) -> Findings:
     """FHWA's alone. These keys tell a criterion that is still open from one that never will be."""
     undecided = "open" if under_way else "not_tested"
@@ -213,7 +216,7 @@ def _criteria_results(
     return Findings({"verdict": overall, "criteria": results})
 
 
-def _locking(test: Stressing) -> Findings:
+def _locking(test: StressingRecord) -> Findings:
     locked, lifted = test.lock_off_load, test.lift_off_load
     stated: Amount | Text = Amount(lifted, FORCE)
     how = Text("the knee of the reloading curve")

@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
+from analysis.loadtest.bounded_value import BoundedValue
 from analysis.loadtest.creep import creep_between, creep_rate_rise
-from analysis.loadtest.estimate import Estimate
 from analysis.loadtest.hold import Hold
-from analysis.loadtest.judgement import Judgement, Reason, Requirement
+from analysis.loadtest.judgement import Judgement, JudgementReason, Requirement
 from analysis.loadtest.limits import judge_creep, judge_hold
 from analysis.loadtest.tolerance import ROUNDING
 from daq.messages import Text
 from daq.quantities import MOVEMENT, NUMBER, PERCENT
 from rig.kinds.nail.testing.settings import FhwaLimits, TestedNail
-from rig.kinds.nail.testing.stressing import Stressing
-from rig.loadtest.acceptance.checks import Check
+from rig.kinds.nail.testing.stressing import StressingRecord
+from rig.loadtest.acceptance.checks import LimitCheck
 from rig.loadtest.acceptance.remarks import remark_on
 from rig.loadtest.steps import LoadStep
 
@@ -24,8 +24,8 @@ _RATE_MARKS = (60.0, 600.0, 1800.0, 3600.0)  # seconds
 
 
 def criteria(
-    test: Stressing, limits: FhwaLimits, nail: TestedNail
-) -> tuple[list[Check], list[Check]]:
+    test: StressingRecord, limits: FhwaLimits, nail: TestedNail
+) -> tuple[list[LimitCheck], list[LimitCheck]]:
     """Those that decide the verdict, and any that a longer hold has superseded."""
     checks, superseded = [_no_pull_out(test), _enough_movement(test, limits, nail)], []
     if step := test.planned("creep"):
@@ -43,18 +43,18 @@ def criteria(
     return checks, superseded
 
 
-def _is_superseded(short: Check, long: Check) -> bool:
+def _is_superseded(short: LimitCheck, long: LimitCheck) -> bool:
     """A proof test that does not pass in 10 min has a second chance in 60."""
     if short.status != "incomplete":
         return short.status == "fail"
-    might_pass = short.judgement.reason is Reason.SUSPECT
+    might_pass = short.judgement.reason is JudgementReason.SUSPECT
     return long.status == "pass" or (long.status == "fail" and not might_pass)
 
 
-def _no_pull_out(test: Stressing) -> Check:
+def _no_pull_out(test: StressingRecord) -> LimitCheck:
     found = judge_hold(test.history, test.peak)
     remark = remark_on(found, test.peak, MOVEMENT, test.history)
-    return Check(
+    return LimitCheck(
         "no_pull_out",
         Text("No pull-out before the peak load is held"),
         found,
@@ -63,10 +63,10 @@ def _no_pull_out(test: Stressing) -> Check:
     )
 
 
-def _enough_movement(test: Stressing, limits: FhwaLimits, nail: TestedNail) -> Check:
+def _enough_movement(test: StressingRecord, limits: FhwaLimits, nail: TestedNail) -> LimitCheck:
     """Too little shows that the free length is not free, and so the bond was not tested."""
-    hold, datum = test.at_peak, Estimate.exact(test.history.datum)
-    load = hold.readings.load.at(-1) if hold else Estimate.exact(test.peak.load)
+    hold, datum = test.at_peak, BoundedValue.exact(test.history.datum)
+    load = hold.readings.load.at(-1) if hold else BoundedValue.exact(test.peak.load)
     # The gauges also see the bar in the jack stretch, which proves nothing about the ground.
     least = (load - datum).scaled(nail.apparent_length_range(limits)[0] / nail.stiffness)
     found, remark = Judgement("incomplete"), None
@@ -74,22 +74,28 @@ def _enough_movement(test: Stressing, limits: FhwaLimits, nail: TestedNail) -> C
         remark = Text("needs the bar's size and free length")
     elif hold:
         status = least.at_most(hold.movement)
-        reason = Reason.SUSPECT if status == "incomplete" else None
+        reason = JudgementReason.SUSPECT if status == "incomplete" else None
         found = Judgement(status, reason, hold.movement, hold.load)
         remark = remark_on(found, test.peak, MOVEMENT, test.history)
     label = Text("Movement at the peak, at least")
-    return Check("elastic_movement", label, found, MOVEMENT, least.value, remark, is_least=True)
+    return LimitCheck(
+        "elastic_movement", label, found, MOVEMENT, least.value, remark, is_least=True
+    )
 
 
-def _creep(test: Stressing, step: LoadStep, limits: FhwaLimits) -> Iterator[Check]:
+def _creep(test: StressingRecord, step: LoadStep, limits: FhwaLimits) -> Iterator[LimitCheck]:
     def check(
-        key: str, label: Text, measure: Callable[[Hold], Estimate | None], most: float, until: float
-    ) -> Check:
+        key: str,
+        label: Text,
+        measure: Callable[[Hold], BoundedValue | None],
+        most: float,
+        until: float,
+    ) -> LimitCheck:
         required = Requirement(step.load, until)
-        below = Estimate.exact(most / ROUNDING**2)  # it must be less than its limit
+        below = BoundedValue.exact(most / ROUNDING**2)  # it must be less than its limit
         found = judge_creep(test.history, required, measure, below, from_start=True)
         remark = remark_on(found, required, MOVEMENT, test.history)
-        return Check(key, label, found, MOVEMENT, most, remark, step.load)
+        return LimitCheck(key, label, found, MOVEMENT, most, remark, step.load)
 
     for key, label, start, end, most in (
         ("creep_1_to_10", Text("Creep from 1 to 10 min, less than"), 1, 10, limits.creep_1_to_10),
@@ -105,13 +111,13 @@ def _creep(test: Stressing, step: LoadStep, limits: FhwaLimits) -> Iterator[Chec
     yield replace(rate, judgement=replace(rate.judgement, measured=None), limit=math.nan)
 
 
-def _lift_off(test: Stressing, limits: FhwaLimits) -> Check:
-    off = Estimate.exact(abs(test.lift_off_load / test.lock_off_load - 1))
-    found, remark = Judgement(off.at_most(Estimate.exact(limits.lift_off)), measured=off), None
+def _lift_off(test: StressingRecord, limits: FhwaLimits) -> LimitCheck:
+    off = BoundedValue.exact(abs(test.lift_off_load / test.lock_off_load - 1))
+    found, remark = Judgement(off.at_most(BoundedValue.exact(limits.lift_off)), measured=off), None
     if test.lift_off_is_suspect:
         found, remark = (
-            Judgement("incomplete", Reason.SUSPECT, off),
+            Judgement("incomplete", JudgementReason.SUSPECT, off),
             Text("the sensors are suspect"),
         )
     label = Text("Lift-off differs from lock-off by at most")
-    return Check("lift_off", label, found, PERCENT, limits.lift_off, remark)
+    return LimitCheck("lift_off", label, found, PERCENT, limits.lift_off, remark)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from rig.contract.kind import Drawing, Spot
+from rig.contract.kind import Drawing, DrawingLabel
 from rig.loadtest.drawing import dial_spots
 
 _SHAPES = """
@@ -23,9 +23,9 @@ _SHAPES = """
 
 # Each with the line that leads to it.
 _SPOTS = [
-    (Spot("applied_load", 146, 84), "M116 140L138 95"),
-    (Spot("movement", 50, 84), "M54 130L51 95"),
-    (Spot("jack_load", 134, 244), "M146 186L137 233"),
+    (DrawingLabel("applied_load", 146, 84), "M116 140L138 95"),
+    (DrawingLabel("movement", 50, 84), "M54 130L51 95"),
+    (DrawingLabel("jack_load", 134, 244), "M146 186L137 233"),
 ]
 
 

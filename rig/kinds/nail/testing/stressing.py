@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.loadtest.history import Failure, History
+from analysis.loadtest.history import LoadHistory, SpecimenFailure
 from analysis.loadtest.hold import Hold, HoldState
 from analysis.loadtest.judgement import Requirement, first_held
-from analysis.loadtest.plan import PlannedStep, following
+from analysis.loadtest.plan_matching import PlannedStep, match_holds_to_plan
 from analysis.loadtest.runaway import find_runaway
 from analysis.nail.lift_off import lift_off_load
-from analysis.pile.capacity import Geometry
-from analysis.pile.measured import virgin_curve
+from analysis.pile.capacity import PileGeometry
+from analysis.pile.first_loading import virgin_curve
 from analysis.pile.plunge import find_plunge
 from daq.messages import Text
 from rig.kinds.nail.testing.settings import NailSettings
@@ -24,17 +24,17 @@ _FIRST_READINGS = 10
 
 
 @dataclass(frozen=True)
-class Stressing:
-    history: History
+class StressingRecord:
+    history: LoadHistory
     programme: Sequence[LoadStep]  # as first planned: a stop in mid-test must not lower the bar
 
     @classmethod
     def of(
-        cls, history: History, programme: Sequence[LoadStep], settings: NailSettings
-    ) -> "Stressing":
+        cls, history: LoadHistory, programme: Sequence[LoadStep], settings: NailSettings
+    ) -> "StressingRecord":
         """An imported test has its holds matched to the programme, and any pull-out found."""
         if history.is_imported:
-            history = following(history, [_planned(step) for step in programme])
+            history = match_holds_to_plan(history, [_planned(step) for step in programme])
             history = replace(history, failure=_pull_out(history, settings))
         loads = [step.load for step in programme if step.name != "lift-off"]
         return cls(replace(history, test_load=max(loads, default=None)), programme)
@@ -124,11 +124,11 @@ def _planned(step: LoadStep) -> PlannedStep:
     return PlannedStep(step.load, step.hold, step.name, times[1:], step.zero)
 
 
-def _pull_out(history: History, settings: NailSettings) -> Failure | None:
+def _pull_out(history: LoadHistory, settings: NailSettings) -> SpecimenFailure | None:
     """By the rule that trips a rig; or, on a sheet with one row a load, as one long last step."""
     if failure := find_runaway(history, settings.limits.runaway):
         return failure
     compliance = settings.specification.compliance
-    bar = Geometry(length=compliance, axial_stiffness=1.0, tension=True)
+    bar = PileGeometry(length=compliance, axial_stiffness=1.0, tension=True)
     plunge = find_plunge(virgin_curve(history), bar)
-    return Failure(plunge.load, certain=not history.is_suspect) if plunge else None
+    return SpecimenFailure(plunge.load, certain=not history.is_suspect) if plunge else None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.loadtest.history import History, Point, points_of
+from analysis.loadtest.history import CurvePoint, LoadHistory, points_of
 from analysis.loadtest.readings import LoadReadings
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH
@@ -20,7 +20,7 @@ _END_OF_HOLD, _MOST_AVERAGED = 4, 10  # its last quarter; rows
 
 
 @dataclass(frozen=True)
-class Level:
+class LevelReadings:
     number: int
     settings: StrainLevel
     strain: Floats  # positive under the test's load; NaN where no gauge had a reading
@@ -36,17 +36,17 @@ class Level:
 
 
 @dataclass(frozen=True)
-class Readings:
+class GaugeReadings:
     """One entry for each load higher than any before."""
 
     load: Floats
     settlement: Floats
-    levels: Sequence[Level]
+    levels: Sequence[LevelReadings]
     shortenings: Floats  # a column for each telltale
     zero_load: float
 
     @classmethod
-    def of(cls, settings: PileSettings, history: History, zero_load: float) -> "Readings":
+    def of(cls, settings: PileSettings, history: LoadHistory, zero_load: float) -> "GaugeReadings":
         """`zero_load` is that under which the rig zeroed the gauges. A table has its own."""
         before = history.cleaning.before_loading if history.cleaning else None
         zero_load = before.load.value.item(-1) if before else zero_load
@@ -70,7 +70,9 @@ class Readings:
             np.array([_at_end(rows.load.value) - zero_load for rows in held]),
             np.array([rows.movement.value[-1] for rows in held]),
             [
-                Level(place + 1, level, sign * strains[:, place], sign * read(level.channels))
+                LevelReadings(
+                    place + 1, level, sign * strains[:, place], sign * read(level.channels)
+                )
                 for place, level in enumerate(levels)
             ],
             read([telltale.channel for telltale in settings.telltales]),
@@ -78,7 +80,7 @@ class Readings:
         )
 
     @property
-    def working_levels(self) -> list[Level]:
+    def working_levels(self) -> list[LevelReadings]:
         return [level for level in self.levels if np.isfinite(level.strain).any()]
 
     def findings(self, tension: bool) -> Findings:
@@ -102,7 +104,7 @@ class Readings:
             warnings=[doubt for level in self.levels for doubt in self._doubts(level)],
         )
 
-    def _doubts(self, level: Level) -> Iterator[Text]:
+    def _doubts(self, level: LevelReadings) -> Iterator[Text]:
         names, used = level.settings.channels, np.array(level.gauges_used)
         if not len(used):
             return
@@ -129,7 +131,7 @@ class Readings:
             )
 
 
-def _rows_of(point: Point, whole_hold: bool) -> LoadReadings:
+def _rows_of(point: CurvePoint, whole_hold: bool) -> LoadReadings:
     rows = point.hold.readings
     return rows if whole_hold and point.is_held else rows[point.row : point.row + 1]
 

@@ -7,11 +7,17 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE
-from analysis.pile.instrumented.stiffness import Fit, Points, Stiffness, secant_fit, tangent_fit
+from analysis.pile.instrumented.stiffness import (
+    LoadStrainPoints,
+    Stiffness,
+    StiffnessFit,
+    secant_fit,
+    tangent_fit,
+)
 from daq.messages import Amount, Text
 from daq.quantities import AXIAL_STIFFNESS, FORCE, PERCENT, STRAIN
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
-from rig.kinds.pile.instrumented.readings import Level, Readings
+from rig.kinds.pile.instrumented.readings import GaugeReadings, LevelReadings
 from rig.kinds.pile.instrumented.settings import STRAIN_METHODS, Method
 from rig.kinds.pile.settings import PileSettings
 
@@ -19,17 +25,19 @@ _UNLIKE, _STIFFENS, _SCATTERED = 0.25, 0.05, 0.02
 _DRAWN_UP_TO = 2.5  # times the initial EA: a level under holding friction plots far above
 
 
-def share_of_section(level: Level, settings: PileSettings) -> float:
+def share_of_section(level: LevelReadings, settings: PileSettings) -> float:
     """A level with an EA of its own keeps that proportion to the pile's."""
     own, usual = level.settings.axial_stiffness, settings.pile.stiffness
     return own / usual if own and usual else 1.0
 
 
-def find_stiffness(readings: Readings, settings: PileSettings) -> tuple[Stiffness | None, Findings]:
+def find_stiffness(
+    readings: GaugeReadings, settings: PileSettings
+) -> tuple[Stiffness | None, Findings]:
     """Where no fit can be made, the pile's stated EA serves, if it has one."""
     asked, stated = settings.strain, settings.pile.stiffness
     points = {
-        level.number: Points(
+        level.number: LoadStrainPoints(
             np.append(0.0, readings.load) / share_of_section(level, settings),
             np.append(0.0, level.strain),
         )
@@ -73,8 +81,8 @@ def _no_fit(method: Method, has_stated: bool) -> Text:
 def _value(
     method: Method,
     stiffness: Stiffness,
-    fit: Fit | None,
-    levels: Sequence[Level],
+    fit: StiffnessFit | None,
+    levels: Sequence[LevelReadings],
     settings: PileSettings,
 ) -> Value:
     label, initial = Text("Strain to load"), Amount(stiffness.initial, AXIAL_STIFFNESS)
@@ -99,7 +107,7 @@ def _value(
     return Value(label, STRAIN_METHODS[method], how)
 
 
-def _doubts(fit: Fit, stated: float | None) -> list[Text]:
+def _doubts(fit: StiffnessFit, stated: float | None) -> list[Text]:
     stiffness, doubts = fit.stiffness, []
     strain = max(points.strain.max(initial=0.0) for points in fit.used)
     load = max(points.load.max(initial=0.0) for points in fit.used)
@@ -120,15 +128,15 @@ def _doubts(fit: Fit, stated: float | None) -> list[Text]:
 
 def _figure(
     method: Method,
-    readings: Readings,
-    points: dict[int, Points],
+    readings: GaugeReadings,
+    points: dict[int, LoadStrainPoints],
     stiffness: Stiffness | None,
-    fit: Fit | None,
+    fit: StiffnessFit | None,
 ) -> Figure:
     """Beside a constant EA, the tangents show how good a guess it is."""
     by_secant, traces = method == "secant", []
 
-    def plotted(each: Points) -> tuple[Floats, Floats]:
+    def plotted(each: LoadStrainPoints) -> tuple[Floats, Floats]:
         strain, modulus = each.secants() if by_secant else each.tangents()
         highest = _DRAWN_UP_TO * stiffness.initial if stiffness else math.inf
         return strain, np.where(modulus <= highest, modulus, np.nan)

@@ -1,18 +1,18 @@
 """All that the gauges within a pile show."""
 
-from analysis.loadtest.history import History
+from analysis.loadtest.history import LoadHistory
 from rig.core.findings import Findings
-from rig.kinds.pile.instrumented.readings import Readings
+from rig.kinds.pile.instrumented.readings import GaugeReadings
 from rig.kinds.pile.instrumented.stiffness import find_stiffness
 from rig.kinds.pile.instrumented.telltales import telltale_findings
 from rig.kinds.pile.instrumented.transfer import LoadTransferFindings
 from rig.kinds.pile.settings import PileSettings
 
 
-def embedded_findings(settings: PileSettings, history: History, zero_load: float) -> Findings:
+def embedded_findings(settings: PileSettings, history: LoadHistory, zero_load: float) -> Findings:
     """From the ends of the holds."""
     fitted = {"load_with_depth": settings.strain_levels, "telltales": settings.telltales}
-    readings = Readings.of(settings, history, zero_load)
+    readings = GaugeReadings.of(settings, history, zero_load)
     stiffness, how = find_stiffness(readings, settings)
     parts = [
         Findings({key: [] for key in fitted if fitted[key]}),

@@ -13,7 +13,7 @@ from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
 from rig.kinds.pile.direction import movement_axis
-from rig.kinds.pile.instrumented.readings import Readings
+from rig.kinds.pile.instrumented.readings import GaugeReadings
 from rig.kinds.pile.instrumented.transfer import by_load, span_label
 from rig.kinds.pile.settings import PileSettings
 
@@ -22,7 +22,7 @@ _APART, _LEAST_APART = 0.15, 1e-4  # of the gauges' figure; metres
 
 
 def telltale_findings(
-    readings: Readings, stiffness: Stiffness | None, settings: PileSettings
+    readings: GaugeReadings, stiffness: Stiffness | None, settings: PileSettings
 ) -> Findings:
     depth, load = np.array([rod.depth for rod in settings.telltales]), readings.load
     # A rod may be read either way round, and the pile can only shorten under a push,
@@ -75,7 +75,7 @@ def telltale_findings(
 
 
 def _disagreements(
-    readings: Readings, depths: Floats, by_rods: Floats, stiffness: Stiffness
+    readings: GaugeReadings, depths: Floats, by_rods: Floats, stiffness: Stiffness
 ) -> Iterator[Text]:
     """Under the largest load, each rod should show the sum of the strains above its foot."""
     levels = [level for level in readings.levels if np.isfinite(level.strain[-1])]

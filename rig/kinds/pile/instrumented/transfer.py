@@ -13,9 +13,9 @@ from analysis.pile.instrumented.transfer import friction_uncertainty, transfer
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, PERCENT, PRESSURE, STRAIN, Quantity
 from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value
-from rig.kinds.pile.comparison import Comparison
-from rig.kinds.pile.instrumented.readings import Readings
+from rig.kinds.pile.instrumented.readings import GaugeReadings
 from rig.kinds.pile.instrumented.stiffness import share_of_section
+from rig.kinds.pile.prediction_cache import CachedPrediction
 from rig.kinds.pile.settings import PileSettings
 
 _PROFILES, _COLUMNS = 5, 7  # the most that a plot and a page have room for
@@ -43,12 +43,14 @@ def by_load(
 
 
 class LoadTransferFindings:
-    def __init__(self, readings: Readings, stiffness: Stiffness, settings: PileSettings) -> None:
+    def __init__(
+        self, readings: GaugeReadings, stiffness: Stiffness, settings: PileSettings
+    ) -> None:
         pile, outline = settings.pile, settings.pile.outline
         assert outline
         self._pile, self._load, self._levels = pile, readings.load, readings.working_levels
         self._in_tension = settings.in_tension
-        self._comparison = Comparison.of(settings.ground) if settings.ground else None
+        self._comparison = CachedPrediction.of(settings.ground) if settings.ground else None
         self._depth = np.array([0.0, *(level.settings.depth for level in self._levels)])
         self._strain = np.column_stack([level.strain for level in self._levels])
         shares = [share_of_section(level, settings) for level in self._levels]

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from analysis.pile.allowable import Allowable, Term
-from analysis.pile.capacity import Reason
+from analysis.pile.allowable import AllowableLoad, AllowableTerm
+from analysis.pile.capacity import NoCapacityReason
 from analysis.pile.evaluation import Evaluation
 from daq.messages import NO_VALUE, Amount, Text
 from daq.quantities import FORCE, MOVEMENT, NUMBER
 from rig.core.findings import Cell, Findings, Table, unverified
-from rig.kinds.pile.interpretation.words import CODE_NAMES, METHODS, REASONS, at_movement
+from rig.kinds.pile.interpretation.labels import CODE_NAMES, METHODS, REASONS, at_movement
 
 _UNVERIFIED = {
     "is-2911": Text("the allowable load, in particular for piles over 600 mm"),
@@ -34,19 +34,19 @@ def allowable_findings(evaluation: Evaluation, shown: Sequence[str]) -> Findings
     columns = [(Text("Code"), None), (title, NUMBER), (Text("Arithmetic"), None)]
     rows = [row for code in shown for row in _rows(code, found[code], tension)]
     doubted = _UNVERIFIED_UPLIFT if tension else _UNVERIFIED
-    applied = [code for code in shown if isinstance(found[code], Allowable)]
+    applied = [code for code in shown if isinstance(found[code], AllowableLoad)]
     values = [unverified(CODE_NAMES[code], doubted[code]) for code in applied]
     is_loaded = len(evaluation.curve) and rows
     return Findings(results, values, [Table(title, columns, rows)] if is_loaded else [])
 
 
-def allowed_load(allowable: Allowable) -> Amount | Text:
+def allowed_load(allowable: AllowableLoad) -> Amount | Text:
     load = Amount(allowable.governing.value, FORCE)
     return Text("at least {low}", low=load) if allowable.is_lower_bound else load
 
 
-def _ultimate(found: Allowable | Reason, tension: bool) -> dict[str, Any]:
-    if isinstance(found, Reason):
+def _ultimate(found: AllowableLoad | NoCapacityReason, tension: bool) -> dict[str, Any]:
+    if isinstance(found, NoCapacityReason):
         return {"load_n": None, "status": "not_applicable", "method": "largest_load"}
     term = found.governing
     method = term.criterion or "largest_load"
@@ -55,25 +55,25 @@ def _ultimate(found: Allowable | Reason, tension: bool) -> dict[str, Any]:
     return {"load_n": term.value, "status": _status(found), "method": method}
 
 
-def _status(found: Allowable) -> str:
+def _status(found: AllowableLoad) -> str:
     return "lower_bound" if found.is_lower_bound else "measured"
 
 
-def _result(found: Allowable | Reason, tension: bool) -> dict[str, Any]:
-    if isinstance(found, Reason):
+def _result(found: AllowableLoad | NoCapacityReason, tension: bool) -> dict[str, Any]:
+    if isinstance(found, NoCapacityReason):
         return {"load_n": None, "status": "not_applicable", "reason": found.value, "arithmetic": []}
     return {
         "load_n": found.governing.value,
         "status": _status(found),
-        "reason": Reason.suspect_readings.value if found.suspect else None,
+        "reason": NoCapacityReason.suspect_readings.value if found.suspect else None,
         "arithmetic": [str(_arithmetic(term, tension)) for term in dict.fromkeys(found.terms)],
         **({"transient_load_n": found.transient.value} if found.transient else {}),
     }
 
 
-def _rows(code: str, found: Allowable | Reason, tension: bool) -> list[list[Cell]]:
+def _rows(code: str, found: AllowableLoad | NoCapacityReason, tension: bool) -> list[list[Cell]]:
     """The term that governs, and then the others."""
-    if isinstance(found, Reason):
+    if isinstance(found, NoCapacityReason):
         return [[CODE_NAMES[code], NO_VALUE, REASONS[found]]]
     least = found.governing
     lines = [
@@ -92,7 +92,7 @@ def _rows(code: str, found: Allowable | Reason, tension: bool) -> list[list[Cell
     return rows
 
 
-def _arithmetic(term: Term, tension: bool) -> Text:
+def _arithmetic(term: AllowableTerm, tension: bool) -> Text:
     product = Text(
         "{share} × {load} ({source}) = {value}",
         share=str(term.share),
@@ -103,7 +103,7 @@ def _arithmetic(term: Term, tension: bool) -> Text:
     return product if term.reached else Text("at least {low}", low=product)
 
 
-def _source(term: Term, tension: bool) -> Text:
+def _source(term: AllowableTerm, tension: bool) -> Text:
     """Where the term's load comes from."""
     before = {
         "before_plunge": Text("held before it pulled out")

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from analysis.pile.capacity import Capacity, Construction
+from analysis.pile.capacity import Capacity, GraphicalConstruction
 from analysis.pile.evaluation import Evaluation
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, NUMBER, Quantity, Unit
 from rig.core.findings import Axis, Figure, Trace
 from rig.kinds.pile.direction import movement_axis
-from rig.kinds.pile.interpretation.words import METHODS, STATUSES, method_name
+from rig.kinds.pile.interpretation.labels import METHODS, STATUSES, method_name
 from rig.loadtest.charts import measured_traces
 
 
@@ -73,7 +73,9 @@ def constructions(found: Mapping[str, Capacity], tension: bool) -> list[Figure]:
     ]
 
 
-def _construction(method: str, capacity: Capacity, drawn: Construction, x: Axis, y: Axis) -> Figure:
+def _construction(
+    method: str, capacity: Capacity, drawn: GraphicalConstruction, x: Axis, y: Axis
+) -> Figure:
     traces = [Trace(Text("First loading"), *drawn.points)]
     if len(drawn.used[0]):
         traces.append(Trace(Text("Points used"), *drawn.used, "points"))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from analysis.pile.capacity import Capacity, Geometry, Status, nears_failure
+from analysis.pile.capacity import Capacity, CapacityStatus, PileGeometry, nears_failure
 from analysis.pile.capacity.result import MAX_EXTRAPOLATION
 from analysis.pile.evaluation import Evaluation
 from analysis.pile.forecast import MIN_POINTS
@@ -15,8 +15,8 @@ from rig.core.findings import Cell, Findings, Table, Trace, Value
 from rig.kinds.pile.direction import largest_label, movement_label, movement_series
 from rig.kinds.pile.interpretation import figures
 from rig.kinds.pile.interpretation.allowable import allowable_findings
-from rig.kinds.pile.interpretation.outlook import forecast_traces, look_ahead
-from rig.kinds.pile.interpretation.words import STATUSES, at_movement, method_name, reason_text
+from rig.kinds.pile.interpretation.forecast import forecast_traces, look_ahead
+from rig.kinds.pile.interpretation.labels import STATUSES, at_movement, method_name, reason_text
 from rig.loadtest.measurer import APPLIED_LOAD
 from rig.loadtest.warnings import cleaning_warnings
 
@@ -110,7 +110,9 @@ def _plunge_value(plunge: Plunge, tension: bool) -> Value:
 def _doubts_of_a_fit(
     found: Mapping[str, Capacity], max_load: float, near: bool, plunge: Plunge | None, tension: bool
 ) -> list[Text]:
-    loads = [each.load or 0.0 for each in found.values() if each.status is Status.extrapolated]
+    loads = [
+        each.load or 0.0 for each in found.values() if each.status is CapacityStatus.extrapolated
+    ]
     if plunge and max(loads, default=0.0) > 1.001 * plunge.load:
         return [
             Text("A fitted capacity lies above the pull-out load: the pile cannot carry it.")
@@ -128,7 +130,7 @@ def _doubts_of_a_fit(
     return [far]
 
 
-def _fleming_circle(pile: Geometry) -> list[Text]:
+def _fleming_circle(pile: PileGeometry) -> list[Text]:
     if not pile.outline or math.isclose(pile.outline.equal_diameter, pile.diameter or 0.0):
         return []
     circle = Amount(pile.outline.equal_diameter, MOVEMENT)
@@ -197,9 +199,9 @@ def _remark(capacity: Capacity, tension: bool) -> Text | None:
 
 def _table_remark(found: Mapping[str, Capacity], max_load: float, tension: bool) -> Text | None:
     statuses = {capacity.status for capacity in found.values()}
-    if Status.extrapolated in statuses:
+    if CapacityStatus.extrapolated in statuses:
         return Text("An extrapolated capacity is a load that the pile has not been shown to carry.")
-    if Status.measured in statuses or not max_load > 0:
+    if CapacityStatus.measured in statuses or not max_load > 0:
         return None
     load = Amount(max_load, FORCE)
     if tension:

@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 
 from daq.messages import Display
-from dashboards.api.answers import preview
-from rig.runtime.checklist import Observed, checklist
+from dashboards.api.worker_tasks import preview
+from rig.runtime.checklist import Observations, checklist
 from tests.support.pile import SHORT, PileBench, pile_rig
 
 
@@ -32,7 +32,7 @@ from tests.support.pile import SHORT, PileBench, pile_rig
 def test_the_checklist_warns_of_a_limit_with_no_hold(tmp_path, procedure, entry, problem):
     limit = f'acceptance=[{{{entry}, max_settlement="9 mm"}}]'
     rig = pile_rig(f"programme.procedure={procedure}", limit)
-    checks = checklist(rig, tmp_path, Observed([], [], [], date(2020, 1, 1)))
+    checks = checklist(rig, tmp_path, Observations([], [], [], date(2020, 1, 1)))
     (check,) = (check for check in checks if check.name == "acceptance")
     assert not check.blocks
     assert problem in str(check.problem) if problem else check.problem is None

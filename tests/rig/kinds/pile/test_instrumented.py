@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from analysis.pile.instrumented.stiffness import Points, secant_fit, tangent_fit
+from analysis.pile.instrumented.stiffness import LoadStrainPoints, secant_fit, tangent_fit
 from analysis.pile.instrumented.transfer import toe_load_range
 from daq.errors import InputError
 from tests.support import gauged_pile as true
@@ -61,9 +61,9 @@ def test_felleniuss_own_figures():
     strain = np.linspace(0, 600e-6, 13)
     force = (4.082e9 - 0.7e12 * strain) * strain
     slipping = np.minimum(strain / 200e-6, 1) * 300e3
-    chosen = tangent_fit([Points(force + slipping, strain)], None, math.inf)
+    chosen = tangent_fit([LoadStrainPoints(force + slipping, strain)], None, math.inf)
     assert chosen.used[0].strain[0] == pytest.approx(200e-6)
-    for fit in (chosen, secant_fit([Points(force, strain)], None, math.inf)):
+    for fit in (chosen, secant_fit([LoadStrainPoints(force, strain)], None, math.inf)):
         assert fit.stiffness.force(500e-6) == pytest.approx(1866e3)
     assert toe_load_range(1000.0, 750.0) == (250, 500)
 

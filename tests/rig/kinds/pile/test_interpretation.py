@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from daq.messages import Display
 from rig.core.findings import jsonable
 from rig.kinds.pile.case import Case
-from rig.kinds.pile.interpretation import Geometry, back_analyse
+from rig.kinds.pile.interpretation import PileGeometry, back_analyse
 from tests.support.pile_curves import PILE_4, curve_of, hyperbola, interpreted
 
 MODEL = Case.model_validate(tomllib.loads(PILE_4)).build()
@@ -23,7 +23,7 @@ def test_any_readings_give_findings_whose_statuses_match_their_loads(rows, risin
     found = interpreted(
         load,
         settlement,
-        Geometry(0.7, 12.0, 9e9),
+        PileGeometry(0.7, 12.0, 9e9),
         stated_settlement=0.025,
         forecast_at=0.04,
         next_load=2e6,
@@ -40,7 +40,9 @@ def test_any_readings_give_findings_whose_statuses_match_their_loads(rows, risin
 
 def test_the_first_figure_has_the_davisson_line_and_the_band_under_a_downward_axis():
     curve = hyperbola(up_to=0.02)
-    found = interpreted(curve.load, curve.settlement, Geometry(0.36, 10.0, 2e9), forecast_at=0.05)
+    found = interpreted(
+        curve.load, curve.settlement, PileGeometry(0.36, 10.0, 2e9), forecast_at=0.05
+    )
     figure = found.figures[0]
     traces = {(str(trace.label), trace.style): trace for trace in figure.traces}
     line, band = traces["Davisson", "limit"], traces["Forecast, 90 % band", "area"]

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from analysis.loadtest.history import History
+from analysis.loadtest.history import LoadHistory
 from analysis.loadtest.table_steps import HOLD_TIME
 from rig.kinds.pile.assessment import assess
 from rig.kinds.pile.terms import settings_from
@@ -29,7 +29,7 @@ class Case:
     def results(self, rows=None, pile=None, programme=None, timed=True, **bounds):
         time, held, load, movement = self.rows if rows is None else rows
         columns = {HOLD_TIME: held}
-        history = History.from_rows(
+        history = LoadHistory.from_rows(
             time if timed else None, load, movement, columns=columns, **bounds
         )
         terms = {"pile": self.pile if pile is None else pile, "acceptance": self.entries}

@@ -8,8 +8,8 @@ from daq.rows import Block, Column
 from georig.simulated.pile import HIDDEN_ADHESION, HIDDEN_BASE_MODULUS
 from rig.config.rig import parse_rig
 from rig.core.findings import jsonable
-from rig.kinds.pile.interpretation import Geometry
-from rig.loadtest.logged import ThinnedRows
+from rig.kinds.pile.interpretation import PileGeometry
+from rig.loadtest.thinned_rows import ThinnedRows
 from rig.pipeline.stage import Frame
 from tests.support.pile import PileBench, pile_rig
 from tests.support.pile_curves import interpreted
@@ -106,7 +106,7 @@ def test_an_imported_table_is_its_own_curve():
     results = imported(load, settlement, "pile.diameter=250 mm")
     assert [list(point.values()) for point in results["curve"]] == np.c_[load, settlement].tolist()
     assert results["pile"] == {"diameter_m": 0.25, "length_m": None, "axial_stiffness_n": None}
-    direct = interpreted(load, settlement, Geometry(0.25), stated_settlement=0.025)
+    direct = interpreted(load, settlement, PileGeometry(0.25), stated_settlement=0.025)
     assert results["capacity"] == direct.results["capacity"]
 
 

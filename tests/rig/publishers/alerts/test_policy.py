@@ -6,8 +6,8 @@ from daq.messages import Display, Text
 from rig.config.rig import parse_rig, template
 from rig.control.alarms import Condition
 from rig.core.settings import AlertSettings
-from rig.publishers.alerts.policy import Policy
-from rig.publishers.alerts.wording import Wording
+from rig.publishers.alerts.composer import AlertComposer
+from rig.publishers.alerts.policy import AlertPolicy
 from rig.runtime.status import take_status
 from tests.support.bench import Bench
 from tests.support.rigs import SHORT
@@ -21,7 +21,9 @@ class Night:
         rig = parse_rig(template("pile"), "", overrides=[*SHORT["pile"], *overrides])
         plant = import_module("georig.simulated.pile").build_plant(rig.settings, None, 0)
         self.bench, self.sent = Bench(rig, plant, attended=True).run(0), []
-        self.policy = Policy(rig.settings.alerts or AlertSettings(), Wording(rig, Display()))
+        self.policy = AlertPolicy(
+            rig.settings.alerts or AlertSettings(), AlertComposer(rig, Display())
+        )
 
     def passes(self, seconds, outside=lambda time: {}):
         """Gives the times and titles of the messages. `outside` gives conditions by time."""

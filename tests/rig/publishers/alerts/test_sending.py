@@ -11,8 +11,8 @@ from daq.runfile import Header, RunWriter
 from rig.publishers.alerts import outbox
 from rig.publishers.alerts.addresses import addresses_from_environment
 from rig.publishers.alerts.heartbeat import Heartbeat, beat
-from rig.publishers.alerts.message import Message, Urgency
-from rig.publishers.alerts.outlet import AlertOutlet
+from rig.publishers.alerts.message import AlertMessage, Urgency
+from rig.publishers.alerts.publisher import AlertPublisher
 from tests.support.alert_servers import SECRET, mail_server, web_server
 from tests.support.cli import free_port, georig
 from tests.support.influx import wait_until
@@ -75,10 +75,10 @@ def test_messages_wait_through_an_outage_in_a_bounded_queue(web, monkeypatch):
     (address,) = addresses_from_environment()
     address.send = mock.Mock(wraps=address.send)
     box = outbox.Outbox(address, Display())
-    box.put(Message(Urgency.TRIP, "trip", "."))
+    box.put(AlertMessage(Urgency.TRIP, "trip", "."))
     for number in range(5):
-        box.put(Message(Urgency.STEP, f"step {number}", "."))
-        box.put(Message(Urgency.TRIP, f"reminder {number}", ".", reminder=True))
+        box.put(AlertMessage(Urgency.STEP, f"step {number}", "."))
+        box.put(AlertMessage(Urgency.TRIP, f"reminder {number}", ".", reminder=True))
     assert str(wait_until(box.problem)) == (
         "Alerts do not reach address 1 (JSON): the server answered 503. Messages waiting: 4."
     )
@@ -94,7 +94,7 @@ def test_messages_wait_through_an_outage_in_a_bounded_queue(web, monkeypatch):
 
 def test_a_server_that_never_answers_delays_no_trip_and_shows_on_the_page(tmp_path, monkeypatch):
     async def story(operator):
-        outlet = AlertOutlet(operator.service, addresses_from_environment(), Display())
+        outlet = AlertPublisher(operator.service, addresses_from_environment(), Display())
         operator.plant.values["pressure"] = 6e5
         await asyncio.sleep(2 * PERIOD)
         assert operator.pump == 0
@@ -136,7 +136,7 @@ def test_the_heartbeat_stops_with_the_scans_and_shows_its_failure(web):
 def test_a_redirect_to_a_login_page_is_no_delivery(web, status):
     web.instead[f"/{SECRET}"] = status, f"/login?next=/{SECRET}", b""
     (address,) = addresses_from_environment()
-    for why in address.send(Message(Urgency.TRIP, "trip", ".")), beat(web.monitor):
+    for why in address.send(AlertMessage(Urgency.TRIP, "trip", ".")), beat(web.monitor):
         assert f"answered {status}, a redirect" in str(why)
     assert (web.messages, web.beats) == ([], [])
 

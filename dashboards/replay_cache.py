@@ -1,0 +1,132 @@
+"""Spares the page a second pass through a run.
+
+The last few replays stay open in their worker. Of a finished run as it was recorded, the answers
+and the plots also go into the cache, which outlasts the worker and georig itself.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from pathlib import Path
+from typing import get_args
+
+from cachetools import LRUCache
+
+from daq import cache
+from daq.messages import Display, Language
+from daq.plot_store import PlotStore
+from daq.quantities import UnitSystem
+from daq.rows import Event
+from rig.contract.plot_history import PlotHistory
+from rig.core.findings import Findings
+from rig.runs.cache_key import cache_key
+from rig.runs.catalogue import CatalogueEntry
+from rig.runs.replay import Replay
+
+_MOST_OPEN = 10
+
+
+class OpenReplay:
+    def __init__(self, path: Path, overrides: Sequence[str]) -> None:
+        self.replay = Replay(path, overrides)
+        self.history = PlotHistory(self.replay.rig.kind)
+        self.events: list[Event] = []
+        self.state: str | None = None
+
+    def catch_up(self) -> None:
+        """The run may still be growing."""
+        for _, frame, events in self.replay.frames():
+            self.history.add(frame, events)
+            self.events += events
+
+
+Present = Callable[[OpenReplay, Findings], Callable[[Display], bytes]]
+_ReplayKey = tuple[Path, tuple[str, ...]]
+
+
+class _OpenReplays(LRUCache[_ReplayKey, OpenReplay]):
+    def popitem(self) -> tuple[_ReplayKey, OpenReplay]:
+        """The cache evicts through this method."""
+        key, evicted = super().popitem()
+        evicted.history.close()
+        return key, evicted
+
+
+_open = _OpenReplays(_MOST_OPEN)
+
+
+def close_open_replays() -> None:
+    while _open:
+        _open.popitem()
+
+
+def answer_for(
+    path: Path, overrides: Sequence[str], shown: Display, fit: bool, present: Present
+) -> bytes:
+    entry, state = _state_of(path)
+    if state and not overrides and (kept := cache.read(f"{shown} {fit} {state}")):
+        return kept
+    opened = _replayed(path, overrides, state)
+    found = opened.replay.findings_so_far(fit=fit)
+    answer_in = present(opened, found)
+    if entry and not overrides and _state_of(path)[1] == state:
+        entry.replayed(opened.replay, found.verdict)
+        if not entry.run["damaged"]:
+            _keep_plots(opened)
+            for each in (Display(*d) for d in product(get_args(Language), get_args(UnitSystem))):
+                cache.write(f"{each} {fit} {state}", answer_in(each))
+            cache.trim()
+    return answer_in(shown)
+
+
+@contextlib.contextmanager
+def plots_of(path: Path, overrides: Sequence[str]) -> Iterator[PlotStore]:
+    _, state = _state_of(path)
+    kept = _kept_plots(state) if state and not overrides else None
+    if kept:
+        with contextlib.closing(kept):
+            yield kept
+        return
+    opened = _replayed(path, overrides, state)
+    if state and not overrides and _state_of(path)[1] == state:
+        _keep_plots(opened)
+    yield opened.history
+
+
+def _state_of(path: Path) -> tuple[CatalogueEntry | None, str | None]:
+    """None while the run grows. A failing disk changes no stamp, but a check may have found it."""
+    if not (stamp := cache_key(path)):
+        return None, None
+    entry = CatalogueEntry(path, stamp)
+    return entry, f"{stamp} {entry.run['damaged']}"
+
+
+def _replayed(path: Path, overrides: Sequence[str], state: str | None) -> OpenReplay:
+    key = (path, tuple(overrides))
+    found = _open.pop(key, None)
+    if found and (found.state not in (None, state) or found.replay.was_amended_since()):
+        found.history.close()
+        found = None
+    found = found or OpenReplay(path, overrides)
+    try:
+        found.catch_up()
+    except Exception:
+        found.history.close()
+        raise
+    found.state, _open[key] = state, found
+    return found
+
+
+def _kept_plots(state: str | None) -> PlotStore | None:
+    with contextlib.suppress(OSError, ValueError, TypeError), contextlib.ExitStack() as on_failure:
+        kept = PlotStore.load(on_failure.enter_context(cache.opened(f"plots {state}")))
+        on_failure.pop_all()
+        return kept
+    return None
+
+
+def _keep_plots(opened: OpenReplay) -> None:
+    if kept := _kept_plots(opened.state):
+        kept.close()
+    elif not opened.replay.reader.damage:
+        cache.write_large(f"plots {opened.state}", opened.history.size, opened.history.save)

@@ -1,0 +1,63 @@
+"""Keeps a probe's devices open and read, for as long as a page asks for their values."""
+
+import asyncio
+import math
+import threading
+import time
+from concurrent.futures import Future
+
+from daq.clock import Clock
+from daq.flags import Flag
+from daq.locks import hold_endpoints
+from rig.commissioning.check import follow_devices, latest_of
+from rig.commissioning.sampling import DeviceSamples, open_sampler
+from rig.config.rig import Rig
+
+_UNASKED_FOR = 3.0  # seconds, after which the devices are closed and their locks let go
+
+
+class InputMonitor:
+    def __init__(self, rig: Rig, clock: Clock) -> None:
+        """Raises InputError if another georig has one of the devices."""
+        self.rig, self._clock = rig, clock
+        self.samples: dict[str, DeviceSamples] = {}  # by device, once it has been tried
+        self._begun: Future[None] = Future()
+        self._until = time.monotonic() + _UNASKED_FOR
+        self._thread = threading.Thread(target=self._run, name="watcher", daemon=True)
+        self._thread.start()
+        self._begun.result()
+
+    def renew(self) -> bool:
+        """False if it has ended."""
+        self._until = time.monotonic() + _UNASKED_FOR
+        return self._thread.is_alive()
+
+    def latest(self) -> dict[str, tuple[float, Flag]]:
+        """Raw, by the probe's channel."""
+        samples, channels = dict(self.samples), self.rig.settings.channels
+        return {n: latest_of(n, c, samples) for n, c in channels.items() if c.device in samples}
+
+    def close(self) -> None:
+        self._until = -math.inf
+        self._thread.join()
+
+    def _run(self) -> None:
+        try:
+            with hold_endpoints(self.rig.settings.endpoints):
+                self._clock.run(self._follow())
+        except Exception as error:
+            if self._begun.done():
+                raise
+            self._begun.set_exception(error)
+        finally:
+            self.samples = {}
+
+    async def _follow(self) -> None:
+        async with (
+            open_sampler(self.rig, self._clock) as sampler,
+            follow_devices(sampler, self.samples) as check,
+        ):
+            self._begun.set_result(None)
+            while time.monotonic() < self._until:
+                await asyncio.sleep(0.05)
+                check()

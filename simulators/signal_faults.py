@@ -1,0 +1,58 @@
+"""What befalls a signal on its way from the sensor: spikes always, and failures on demand."""
+
+import math
+import random
+from collections.abc import Mapping
+
+_LEAST_SPIKE = 0.05  # of a channel's scale, either way
+
+
+class SignalFaults:
+    """While the rig is `working`, its motors and solenoids spoil one sample now and then."""
+
+    def __init__(self, chance: random.Random, scales: Mapping[str, float]) -> None:
+        """`scales` has each channel that picks up spikes, with the size of its usual readings."""
+        self.working = False
+        self.largest_spike = 0.15
+        self._chance, self._scales = chance, scales
+        self._stuck: dict[str, tuple[float | None, bool]] = {}
+        self._once: dict[str, float] = {}
+        self.spike_every(200, 1000)
+
+    def spike_every(self, fewest: int, most: int) -> None:
+        """Scans from one spike to the next, on whichever channel."""
+        self._gaps = (fewest, most)
+        self._plan_a_spike()
+
+    def spike(self, channel: str, by: float) -> None:
+        self._once[channel] = by
+
+    def stick(self, channel: str, at: float | None = None, *, noisy: bool = True) -> None:
+        """At its next reading, unless told where."""
+        self._stuck[channel] = (at, noisy)
+
+    def cut(self, channel: str) -> None:
+        self.stick(channel, math.nan)
+
+    def mend(self, channel: str) -> None:
+        self._stuck.pop(channel, None)
+
+    def carry(self, channel: str, signal: float, noise: float) -> float:
+        if channel in self._stuck:
+            at, noisy = self._stuck[channel]
+            signal = signal if at is None else at
+            self._stuck[channel] = (signal, noisy)
+            if not noisy:
+                return signal
+        if self.working and channel == self._spiked:
+            self._wait -= 1
+            if self._wait <= 0:
+                sign = self._chance.choice((-1, 1))
+                size = self._chance.uniform(_LEAST_SPIKE, self.largest_spike)
+                self.spike(channel, sign * size * self._scales[channel])
+                self._plan_a_spike()
+        return signal + noise + self._once.pop(channel, 0.0)
+
+    def _plan_a_spike(self) -> None:
+        self._spiked = self._chance.choice(list(self._scales) or [""])
+        self._wait = self._chance.randint(*self._gaps)
