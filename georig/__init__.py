@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from georig.namespace import own_packages
+
 __version__ = "0.2.0"
 __all__ = ["open_run"]
 
@@ -11,9 +13,10 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> object:
-    # Imported when first used, so that the command line starts quickly.
+    # Imported on first use, because it loads numpy and pydantic.
     if name == "open_run":
-        from georig.notebook import open_run
+        with own_packages():
+            from georig.notebook import open_run
 
         return open_run
     raise AttributeError(name)

@@ -10,6 +10,7 @@ import numpy as np
 
 from daq.errors import suggest
 from daq.rows import Block, Flags, Floats
+from georig.namespace import own_packages
 from rig.core.findings import jsonable
 from rig.core.quality import faults_as_json
 from rig.pipeline.stage import Frame
@@ -21,6 +22,7 @@ from rig.runs.replay import Replay, describe
 class Run:
     """All of a run as it was when opened, in memory and in SI. A bad reading is NaN."""
 
+    @own_packages()
     def __init__(self, path: Path, changes: Sequence[str]) -> None:
         self._replay = Replay(path, changes)
         parts = list(self._replay.frames())
@@ -53,6 +55,7 @@ class Run:
         """The quality code of each row; 0 is good."""
         return self._frame.flag(_known(name, self.units))
 
+    @own_packages()
     def status(self, name: str) -> Flags:
         """What the cross-checks say of each row: 0 is good, 1 suspect and 2 failed."""
         series = self._replay.pipeline.series[_known(name, self.units)]
@@ -64,6 +67,7 @@ class Run:
         return np.array(self._raw.values[:, places[_known(name, places)]])
 
     @cached_property
+    @own_packages()
     def results(self) -> dict[str, Any]:
         """As `georig replay --json` gives them."""
         return dict(jsonable(self._replay.findings_so_far().results))

@@ -48,6 +48,7 @@ def test_a_wheel_has_every_file_and_runs_each_demo_and_report(tmp_path):
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         assert set(run("git", "ls-files", *PACKAGES, cwd=ROOT).split()) <= set(archive.namelist())
+        assert {f"{package}/py.typed" for package in PACKAGES} <= set(archive.namelist())
     shell = installed(tmp_path, wheel)
     (tmp_path / "short.toml").write_text(ONE_STEP)
     short = {"grout": "injection.duration=2s"} | dict.fromkeys(
