@@ -48,7 +48,6 @@ BENCHMARKS: dict[str, Callable[[Path], Result]] = {
         pace.fast_scans,
         waiting.starting,
         waiting.grout_case,
-        waiting.interpreting,
     ]
 }
 

@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.common import Result, medians, seconds
-from tests.support.cli import georig_process
-from tests.support.rigs import demo
 
 _SCIPY = "numpy, scipy.optimize"
 
@@ -18,11 +16,6 @@ def starting(folder: Path) -> Result:
 
 def grout_case(folder: Path) -> Result:
     return _race("`georig predict example:grout`", ["predict", "example:grout"], _SCIPY, 1.5)
-
-
-def interpreting(folder: Path) -> Result:
-    run = georig_process(*demo("pile", folder)).json["run"]
-    return _race("`georig interpret` on a short run", ["interpret", run], _SCIPY, 1.5)
 
 
 def _race(work: str, arguments: list[str], modules: str, target: float) -> Result:

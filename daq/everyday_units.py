@@ -1,4 +1,4 @@
-"""The units of nearly every file. They spare a command the third of a second that pint takes."""
+"""The sizes of the most common units, so that a command seldom has to load pint, which is slow."""
 
 import math
 

@@ -1,36 +1,19 @@
-"""The `georig` program: the command line, in a process that starts and ends quickly."""
+"""The entry point of the `georig` command and of `python -m georig`."""
 
-import atexit
-import gc
-import os
 import sys
+from pathlib import Path
 
-_COLLECT_EVERY = 200_000  # new objects; imports make about as many, and almost no garbage
+from georig.namespace import INSTALL_ROOT
 
 
 def run() -> None:
-    status: list[int] = []
-    atexit.register(_leave, status)  # first, so that it runs after every other exit handler
-    gc.set_threshold(_COLLECT_EVERY)
+    # `python -m` puts the working folder first on the path. A user's rig.py there would hide our
+    # package `rig`, both here and in the worker processes, which inherit the path.
+    if sys.path[0] == str(Path.cwd()) and Path.cwd().resolve() != INSTALL_ROOT:
+        del sys.path[0]
     from georig.cli import main
 
-    try:
-        main()
-    except SystemExit as ended:
-        if isinstance(ended.code, int):
-            status.append(ended.code)
-        raise
-
-
-def _leave(status: list[int]) -> None:
-    """Threads have ended and files are closed. Taking the modules apart would only cost time."""
-    if status:
-        try:
-            for stream in filter(None, (sys.stdout, sys.stderr)):
-                stream.flush()
-        except (OSError, ValueError):
-            return  # Python says so itself
-        os._exit(status[0])
+    main()
 
 
 if __name__ == "__main__":

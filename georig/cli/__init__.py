@@ -1,12 +1,12 @@
 """The command line. Each command is the function of its name in the module of its name.
 
-Command modules import heavy packages inside the function, so that `--help` stays quick.
+A command imports whatever loads numpy, pydantic or a heavier package inside its function. Then no
+command pays for another's packages, and `safe_start` runs without waiting for them.
 """
 
 import io
 import os
 import sys
-from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
 
@@ -39,8 +39,7 @@ def _options(
     """Run, record and interpret grout cylinder, pile load and soil nail tests."""
 
 
-def _app(arguments: Sequence[str]) -> typer.Typer:
-    """With only the command that is asked for, since each takes time to set up."""
+def build_app() -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -48,7 +47,7 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
         rich_markup_mode=None,
     )
     app.callback()(_options)
-    for name in [word for word in arguments[:1] if word in COMMANDS] or COMMANDS:
+    for name in COMMANDS:
         identifier = "import_" if name == "import" else name
         app.command(name)(getattr(import_module(f"{__name__}.{identifier}"), identifier))
     return app
@@ -61,7 +60,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack µ or Korean
     filter_standard_streams()
-    app = _app(sys.argv[1:])
+    app = build_app()
     with safe_start(app, sys.argv[1:]):
         try:
             app(prog_name="georig")

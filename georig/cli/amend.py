@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
+from daq.errors import InputError
+from daq.messages import Display, Text
 from georig.cli import options as o
 
 _LISTED_READINGS = 40
@@ -47,7 +49,6 @@ def amend(
     as_json: o.JsonOption = False,
 ) -> None:
     """Add a correction to a finished run, or list its corrections. Raw data never change."""
-    from daq.errors import InputError
     from daq.runfile import find_run
     from daq.settings import read_text
 
@@ -77,8 +78,6 @@ def amend(
 
 
 def _setting(written: str) -> tuple[str, str]:
-    from daq.errors import InputError
-
     key, equals, value = written.partition("=")
     if not equals:
         raise InputError(f'--set {written}: write KEY=VALUE, as in details.client="Han Civil"')
@@ -103,7 +102,6 @@ def _add(path: Path, asked: dict[str, object], photo: Path | None, as_json: bool
 
 
 def _list(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
-    from daq.messages import Display
     from daq.runfile import RunReader
     from georig.cli.output import console, print_json, print_table
     from rig.runs.amendments.listing import as_plain, table_of
@@ -119,7 +117,6 @@ def _list(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
 
 
 def _list_readings(path: Path, channel: str, at: str, as_json: bool) -> None:
-    from daq.messages import Display, Text
     from georig.cli.output import print_json, print_table
     from rig.core.findings import Table
     from rig.runs.amendments.readings import ChannelReadings

@@ -1,7 +1,10 @@
+import contextlib
 from typing import Annotated
 
 import typer
 
+from daq.clock import Clock
+from daq.messages import Display
 from georig.cli import options as o
 
 
@@ -15,13 +18,9 @@ def check(
     units: o.RigUnitsOption = None,
 ) -> None:
     """Check a rig file, reach each device and read each channel. Moves nothing."""
-    import contextlib
-
     import rich.live
 
-    from daq.clock import Clock
     from daq.locks import hold_endpoints
-    from daq.messages import Display
     from georig.cli.output import console, draw_table, print_table, print_warnings
     from rig.commissioning.check import check_rig, watch_rig
     from rig.commissioning.diagnosis import diagnose, refuse_failing

@@ -1,9 +1,13 @@
+import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from georig.cli import options as o
+from georig.signals import on_stop_signals
+from rig.core.quality import fault_warnings
 
 
 def export(
@@ -16,13 +20,8 @@ def export(
     units: o.UnitsOption = "si",
 ) -> None:
     """Write every reading of a run, with units, quality flags and statuses."""
-    import sys
-    from functools import partial
-
     from daq.runfile import find_run
     from georig.cli.output import progress_bar, warn
-    from georig.signals import on_stop_signals
-    from rig.core.quality import fault_warnings
     from rig.runs.export import export_run
 
     path = find_run(run, data)

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from daq.errors import InputError
 from georig.cli.options import KindArgument
 
 
@@ -11,7 +12,6 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path(),
 ) -> None:
     """Write a commented rig file that works against the simulator."""
-    from daq.errors import InputError
     from rig.config.rig import FILE_NAME, shipped_procedures, template
 
     text, path = template(kind), folder / FILE_NAME

@@ -1,7 +1,10 @@
+import sys
+from contextlib import closing
 from typing import Annotated
 
 import typer
 
+from daq.errors import InputError
 from georig.cli import options as o
 
 
@@ -13,10 +16,6 @@ def pull(
     data: o.DataOption = o.DEFAULT_DATA,
 ) -> None:
     """Fetch a run from InfluxDB, to replay it here."""
-    import sys
-    from contextlib import closing
-
-    from daq.errors import InputError
     from daq.influx.pull import pull_run, stored_runs
     from daq.influx.server import InfluxServer, ServerError
     from daq.publisher_settings import InfluxSettings

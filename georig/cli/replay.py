@@ -1,7 +1,9 @@
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
+from daq.messages import Display
 from georig.cli import options as o
 
 
@@ -18,9 +20,6 @@ def replay(
     as_json: o.JsonOption = False,
 ) -> None:
     """Recompute a run against the predictions. The recording is not changed."""
-    from dataclasses import replace
-
-    from daq.messages import Display
     from daq.runfile import find_run
     from georig.cli import recorded
     from georig.cli.output import progress_bar

@@ -4,8 +4,10 @@ from typing import Annotated, Literal
 
 import typer
 
+from daq.errors import InputError
 from daq.messages import Display, Language
 from georig.cli import options as o
+from rig.runs.photographs import MOST_PHOTOGRAPHS, read_photograph
 
 
 def report(
@@ -46,11 +48,9 @@ def report(
     """Write a test's report, or the summary of several tests, as PDF, Word or HTML."""
     import tomlkit
 
-    from daq.errors import InputError
     from daq.runfile import find_run
     from dashboards.reports import ReportOptions, write_report
     from georig.cli.output import console, progress_bar
-    from rig.runs.photographs import MOST_PHOTOGRAPHS, read_photograph
     from rig.runs.replay import Replay
 
     photo, caption = photo or [], caption or []

@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from daq.errors import InputError
 from georig.cli import options as o
 
 
@@ -24,7 +25,6 @@ def run(
     as_json: o.JsonOption = False,
 ) -> None:
     """Run the rig's procedure once, with progress in the terminal."""
-    from daq.errors import InputError
     from georig.cli import live
     from georig.cli.publishers import publishers
     from georig.operation import Operation, operate

@@ -1,7 +1,10 @@
+from datetime import datetime, timedelta
 from typing import Annotated
 
 import typer
 
+from daq.messages import Display, Text
+from daq.quantities import NUMBER
 from georig.cli import options as o
 
 
@@ -13,10 +16,6 @@ def runs(
     as_json: o.JsonOption = False,
 ) -> None:
     """List the recorded runs."""
-    from datetime import datetime, timedelta
-
-    from daq.messages import Display, Text
-    from daq.quantities import NUMBER
     from georig.cli.output import print_json, print_table, progress_bar, warn
     from rig.core.findings import VERDICTS, Table
     from rig.runs.catalogue import list_runs

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import typer
 
+from daq.clock import Clock
 from georig.signals import on_stop_signals
 
 _DRIVING = ("serve", "run")  # `demo` reaches only the simulator inside its own process
@@ -80,7 +81,6 @@ def _is_missing(path: Path) -> bool:
 
 def _make_safe(path: Path, overrides: Sequence[str], in_process: bool) -> None:
     try:
-        from daq.clock import Clock
         from rig.config.salvage import salvage_outputs
         from rig.runtime.safe_state import SafeStateWriter
 

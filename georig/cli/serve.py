@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from daq.errors import InputError
 from georig.cli import options as o
 
 
@@ -32,7 +33,6 @@ def serve(
     units: o.RigUnitsOption = None,
 ) -> None:
     """Serve the rig's page, from which it is set up and its tests are run."""
-    from daq.errors import InputError
     from dashboards.server import bind
     from dashboards.station import Station
     from georig.cli import live

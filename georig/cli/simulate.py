@@ -1,8 +1,11 @@
+import asyncio
 from typing import Annotated
 
 import typer
 
+from daq.clock import Clock
 from georig.cli import options as o
+from georig.signals import on_stop_signals
 
 
 def simulate(
@@ -16,10 +19,6 @@ def simulate(
     ] = None,
 ) -> None:
     """Be the rig's hardware, at the addresses in its rig file."""
-    import asyncio
-
-    from daq.clock import Clock
-    from georig.signals import on_stop_signals
     from georig.simulated.rig import simulated_rig
     from rig.config.rig import load_rig
 

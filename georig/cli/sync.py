@@ -1,8 +1,11 @@
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from daq.errors import InputError
 from georig.cli import options as o
 
 
@@ -21,7 +24,6 @@ def sync(
     data: o.DataOption = o.DEFAULT_DATA,
 ) -> None:
     """Send to InfluxDB what it does not have yet."""
-    from daq.errors import InputError
     from daq.runfile import find_run, run_paths
     from georig.cli.output import console
 
@@ -42,10 +44,6 @@ def sync(
 
 
 def _send(path: Path, given: dict[str, str], again: bool) -> bool:
-    from contextlib import closing
-    from functools import partial
-
-    from daq.errors import InputError
     from daq.influx.forwarder import refused_file
     from daq.influx.server import InfluxServer, ServerError
     from daq.publisher_settings import InfluxSettings

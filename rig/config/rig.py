@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import tomlkit
+
 from daq.errors import InputError
 from daq.messages import Text
 from daq.settings import parse_toml, read_text, validate
@@ -67,8 +69,6 @@ class Rig:
                 value = {str(number): item for number, item in enumerate(value, 1)}
             value = value.get(name, "") if isinstance(value, dict) else ""
         if isinstance(value, list | bool):
-            import tomlkit
-
             return tomlkit.item(value).as_string()
         return str(value)
 

@@ -18,6 +18,8 @@ from rig.control.readings import Observer
 from rig.loadtest.acceptance.planning import untested_limits
 from rig.loadtest.acceptance.specification import Specification
 from rig.loadtest.cross_checks import cross_checks
+from rig.loadtest.hydraulics import Hydraulics
+from rig.loadtest.interlocks import jack_interlocks
 from rig.loadtest.measurer import (
     APPLIED_LOAD,
     BEAM,
@@ -28,6 +30,7 @@ from rig.loadtest.measurer import (
     JackMeasurer,
     LoadMeasurer,
 )
+from rig.loadtest.programme import Programme
 from rig.loadtest.schedule import References, Schedule, find_procedure, read_schedule, shipped_names
 from rig.loadtest.settings import JACK_PRESSURE, LOAD, PUMP, VALVE, JackSettings
 from rig.pipeline.cross_checks import CrossCheck
@@ -91,16 +94,12 @@ class JackKind(Kind):
         return read_schedule(path, self.references(), programme.hold)
 
     def procedure(self, folder: Path) -> Procedure:
-        from rig.loadtest.programme import Programme  # a replay has no need of it
-
         self._check_equipment()
         schedule = self.schedule(folder)
         self._check_schedule(schedule)
         return Programme(self.settings, schedule, self.recorded_series())
 
     def interlocks(self) -> Sequence[Interlock]:
-        from rig.loadtest.interlocks import jack_interlocks  # a replay has no need of them
-
         series = self.recorded_series() | self.measured()
         return jack_interlocks(self.settings, series, self.runaway, self.lowest_limit)
 
@@ -110,8 +109,6 @@ class JackKind(Kind):
         return self.settings.most_load
 
     def observer(self) -> Observer:
-        from rig.loadtest.hydraulics import Hydraulics
-
         return Hydraulics(self.settings)
 
     def unguarded(self) -> Sequence[Text]:

@@ -3,7 +3,7 @@
 import pytest
 import typer
 
-from georig.cli import _app, import_
+from georig.cli import build_app, import_
 from rig.core.findings import Findings
 from rig.predicting import verify
 from tests.support.cli import georig
@@ -15,7 +15,7 @@ SIGNED = ["--by", "Kim", "--why", "seen"]
 
 
 def commands_with_json():
-    commands = typer.main.get_command(_app([])).commands.items()
+    commands = typer.main.get_command(build_app()).commands.items()
     return [name for name, each in commands if any("--json" in p.opts for p in each.params)]
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from daq.drivers.modbus import ModbusDriver
 from daq.locks import hold_endpoints
-from georig.cli import _app
+from georig.cli import build_app
 from georig.cli.safe_start import safe_start
 from rig.config.rig import parse_rig
 from tests.support.cli import COMMAND, free_port, georig
@@ -173,7 +173,7 @@ def test_it_is_said_however_the_command_goes_on(tmp_path, capsys, ending):
     """`serve --setup`, for one, connects no device and does not fail."""
     (tmp_path / "rig.toml").write_text(RIG.replace("5020", str(free_port())))
     arguments = ["serve", str(tmp_path), "--setup"]
-    with contextlib.suppress(BaseException), safe_start(_app(arguments), arguments):
+    with contextlib.suppress(BaseException), safe_start(build_app(), arguments):
         said = capsys.readouterr().err
         if ending:
             raise ending

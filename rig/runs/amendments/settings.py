@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import tomlkit
+
 from daq.errors import InputError
 from daq.messages import NO_VALUE, Text
 from daq.settings import are_tables, parse_toml
@@ -121,14 +123,10 @@ def _keys(key: str, value: Any) -> list[str]:
 
 
 def _as_toml(text: str) -> str:
-    import tomlkit
-
     return tomlkit.item(text).as_string()
 
 
 def _inline(terms: Mapping[str, Any]) -> str:
-    import tomlkit
-
     table = tomlkit.inline_table()
     table.update(terms.items())
     return table.as_string()
