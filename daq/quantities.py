@@ -82,6 +82,13 @@ UNIT_WEIGHT = define(
     Unit("t/m³", 1e3 * GRAVITY),
     Unit("pcf", POUND / FOOT**3),
 )
+DENSITY = define(
+    "density",
+    "kg/m3",
+    Unit("Mg/m³", 1e3),
+    Unit("t/m³", 1e3),
+    Unit("pcf", POUND / GRAVITY / FOOT**3),
+)
 ANGLE = define("angle", "rad", Unit("°", math.pi / 180))
 TIME = define("time", "s", Unit("s", 1))
 MINUTES = define("duration", "s", Unit("min", 60))

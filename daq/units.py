@@ -10,7 +10,7 @@ from typing import Any
 from daq.errors import InputError
 from daq.everyday_units import EVERYDAY, Powers
 from daq.messages import Text
-from daq.quantities import GRAVITY, TENSION, Quantity, is_plain
+from daq.quantities import DENSITY, GRAVITY, TENSION, Quantity, is_plain
 
 MAX_CHARACTERS = 80
 
@@ -108,6 +108,8 @@ def unit_size(unit: str, quantity: Quantity, *, per_second: bool = False) -> flo
         return size / base
     if _times(given, {"meter": 1, "second": -2}) == wanted and "kilogram" in given:
         return size / base * GRAVITY
+    if quantity == DENSITY and given == _times(wanted, {"meter": 1, "second": -2}):
+        return size / base / GRAVITY  # a unit weight, such as pcf or kN/m3
     name, example = quantity_name(quantity), quantity.si.symbol or "none"
     if per_second:
         name, example = Text("{quantity} per time", quantity=name), f"{example}/s"

@@ -1,7 +1,8 @@
 """Small-strain, plane-strain expansion of a bore in Mohr-Coulomb soil inside a rigid wall."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from scipy.special import exprel
 
 from analysis.arrays import Floats
 from analysis.grout.soil import Soil
+from analysis.grout.unconfined import UnconfinedExpansion, mohr_coulomb_expansion
 
 FIELD_RADII = 15  # a wall this many bore radii away counts as none, in the scale factor
 _WIDEST_ZONE = 30.0  # ln(rp/r0): far beyond any pressure that unconfined ground can bear
@@ -17,7 +19,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 @dataclass(frozen=True)
 class Cavity:
-    """A pressure is the total one on the bore. Below the stress at rest, nothing moves."""
+    """Pressures are total pressures on the bore. Below the stress at rest, nothing moves."""
 
     soil: Soil
     bore_radius: float
@@ -32,10 +34,12 @@ class Cavity:
 
         return confined((self.bore_radius / self.wall_radius) ** 2) / confined(FIELD_RADII**-2)
 
-    def field_diameter(self, expansion: ArrayLike) -> Floats:
-        """Carries a bulb that was measured inside the wall to the field, by the elastic factor."""
-        radius: Floats = self.bore_radius + np.asarray(expansion, float) / self.scale_factor
-        return 2 * radius
+    def with_modulus(self, modulus: float) -> Self:
+        return replace(self, soil=replace(self.soil, modulus=modulus))
+
+    def unconfined(self) -> UnconfinedExpansion:
+        """The same bore without the wall, where the strains are large."""
+        return mohr_coulomb_expansion(self.soil, self.bore_radius)
 
     def plastic_radius(self, pressure: ArrayLike) -> Floats:
         """The bore's radius while all is elastic; the wall's once all has yielded."""
@@ -55,39 +59,26 @@ class Cavity:
         """The outward movement of the bore's wall."""
         pressure = self._loading(pressure)
         soil, r0, rp = self.soil, self.bore_radius, self.plastic_radius(pressure)
-        nu, flow = soil.poisson, self._flow
+        flow = soil.flow_ratio
         at_edge = rp * self._edge_shear(rp, pressure) * (1 - (rp / self.wall_radius) ** 2)
 
         # The flow rule, d(w r^(1/M))/dr = -r^(1/M) (εr + εθ/M), integrated in ln r.
         half_width = np.log(rp / r0) / 2
         radius = r0 * np.exp(half_width[..., None] * (_NODES + 1))
         radial, deviator = self._plastic_stresses(radius, pressure[..., None])
-        radial = radial - soil.horizontal_stress
-        hoop = radial - deviator
-        strains = (1 - nu - nu * flow) * radial + ((1 - nu) * flow - nu) * hoop
+        strains = soil.elastic_flow_strain(radial, radial - deviator)
         within = half_width * (_WEIGHTS * radius * (radius / r0) ** flow * strains).sum(axis=-1)
-        elastic = (at_edge * (rp / r0) ** flow + within) / (2 * soil.shear_modulus)
-        return np.asarray(elastic + self._compaction(rp))
+        elastic = at_edge * (rp / r0) ** flow / (2 * soil.shear_modulus) + within
+        compaction = soil.volume_strain * r0 * ((rp / r0) ** (1 + flow) - 1) / (1 + flow)
+        return np.asarray(elastic + compaction)
 
-    def compaction(self, pressure: ArrayLike) -> Floats:
-        """The part of the expansion that fills the volume which the plastic zone loses."""
-        return self._compaction(self.plastic_radius(pressure))
-
-    def radial_stress(self, radius: ArrayLike, pressure: ArrayLike) -> Floats:
-        radius, pressure = np.asarray(radius, float), self._loading(pressure)
+    def radial_stress(self, radius: float, pressure: ArrayLike) -> Floats:
+        pressure = self._loading(pressure)
         rp = self.plastic_radius(pressure)
         shape = (rp / radius) ** 2 + self._confinement(rp)
         elastic = self.soil.horizontal_stress + self._edge_shear(rp, pressure) * shape
-        return np.where(radius < rp, self._plastic_stresses(radius, pressure)[0], elastic)
-
-    def _compaction(self, rp: Floats) -> Floats:
-        power, r0 = 1 + self._flow, self.bore_radius
-        return np.asarray(self.soil.volume_strain * r0 * ((rp / r0) ** power - 1) / power)
-
-    @property
-    def _flow(self) -> float:
-        """1/M."""
-        return math.tan(math.pi / 4 - self.soil.dilation / 2) ** 2
+        plastic, _ = self._plastic_stresses(np.asarray(radius), pressure)
+        return np.where(radius < rp, plastic, elastic)
 
     def _loading(self, pressure: ArrayLike) -> Floats:
         return np.asarray(np.maximum(pressure, self.soil.horizontal_stress), float)
@@ -116,7 +107,7 @@ class Cavity:
 
 
 class CavityTable:
-    """A cavity's answers by interpolation, for use on every sample. NaN above 100 MPa."""
+    """Interpolates a cavity's solution, fast enough for every sample. NaN above 100 MPa."""
 
     def __init__(self, cavity: Cavity, ring_radius: float) -> None:
         at_rest = cavity.soil.horizontal_stress

@@ -1,7 +1,9 @@
-"""The soil round the bore, and the pressures at which it yields and gives way."""
+"""The soil round the bore, with its critical and limit pressures."""
 
 import math
 from dataclasses import dataclass
+
+from analysis.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,17 @@ class Soil:
     @property
     def shear_modulus(self) -> float:
         return self.modulus / (2 * (1 + self.poisson))
+
+    @property
+    def flow_ratio(self) -> float:
+        """m = (1 - sin ψ)/(1 + sin ψ): the plastic strains obey εr + m εθ = 0."""
+        return math.tan(math.pi / 4 - self.dilation / 2) ** 2
+
+    def elastic_flow_strain(self, radial: Floats, hoop: Floats) -> Floats:
+        """εr + m εθ of the elastic strains, from rest to these stresses, in plane strain."""
+        nu, m, at_rest = self.poisson, self.flow_ratio, self.horizontal_stress
+        weighted = (1 - nu - m * nu) * (radial - at_rest) + (m * (1 - nu) - nu) * (hoop - at_rest)
+        return weighted / (2 * self.shear_modulus)
 
     @property
     def yield_shear(self) -> float:

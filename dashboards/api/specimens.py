@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from fastapi import APIRouter, Depends
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from daq.messages import Amount, Display
+from daq.messages import Display, Text
 from daq.runfile import RunReader
 from dashboards.access import Role
 from dashboards.api import models, serialisers
@@ -18,13 +18,15 @@ from rig.config import discovery
 from rig.runs.measurements import (
     BadMeasurements,
     add_measurements,
+    listed_readings,
     measurement_fields,
     read_measurements,
 )
 from rig.runs.series import project_series
 
 router = APIRouter(prefix="/runs/{name}", dependencies=[Depends(viewer)])
-_Written = Annotated[str | None, Field(max_length=100)]
+_Written = Annotated[str | None, Field(max_length=1000)]
+_SEVERAL = Text("one or several, with commas")
 
 
 class SpecimenResponse(BaseModel):
@@ -82,12 +84,13 @@ def _specimen(path: Path, shown: Display, role: Role) -> SpecimenResponse:
                 "type": "amount",
                 "label": shown.say(field.label),
                 "unit": shown.symbol(field.quantity),
+                "placeholder": shown.say(_SEVERAL) if field.readings_key else "",
             }
             for key, field in fields.items()
         ],
         values={
-            key: shown.say(Amount(value, fields[key].quantity))
-            for key, value in read_measurements(reader).items()
+            key: shown.say(listed_readings(readings, fields[key]))
+            for key, readings in read_measurements(reader).items()
         },
         may_add=bool(fields) and role == "operator" and not RunReader.is_recording(path),
         has_series=reader.header.kind in discovery.names("series"),

@@ -13,7 +13,7 @@ def annotate(
     run: o.RunArgument,
     note: Annotated[str | None, typer.Option(help="For the run's log and report.")] = None,
     data: o.DataOption = o.DEFAULT_DATA,
-    **measurements: str | None,
+    **measurements: list[str] | str | None,
 ) -> None:
     """Add a note, or what was measured after the test, to a run."""
     from daq.runfile import RunReader, add_event, find_run
@@ -21,7 +21,11 @@ def annotate(
     from rig.runs.measurements import BadMeasurements, add_measurements
 
     path, fields = find_run(run, data), discovery.all_measurement_fields()
-    measured = {key: written for key, written in measurements.items() if written is not None}
+    measured = {
+        key: written if isinstance(written, str) else "; ".join(written)
+        for key, written in measurements.items()
+        if written is not None
+    }
     if not (measured or note):
         raise InputError(f"give {', '.join(field.flag for field in fields.values())} or --note")
     if note and len(note) > 2000:
@@ -47,7 +51,8 @@ def _with_measurement_flags(signature: inspect.Signature) -> inspect.Signature:
             inspect.Parameter.POSITIONAL_OR_KEYWORD,
             default=None,
             annotation=Annotated[
-                str | None, typer.Option(field.flag, help=f'Such as "{field.example}".')
+                (list[str] if field.readings_key else str) | None,
+                typer.Option(field.flag, help=f'Such as "{field.example}".'),
             ],
         )
         for key, field in discovery.all_measurement_fields().items()

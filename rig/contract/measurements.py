@@ -21,6 +21,9 @@ class SpecimenMeasurement:
     maximum: float  # in SI units
     # Takes the value and the run's settings, and raises InputError if they do not fit together.
     check: Callable[[float, Any], None] | None = None
+    minimum: float = 0.0  # in SI units; a value must be more than this
+    # If it can be measured at several places: the key of those readings. Its own has their mean.
+    readings_key: str | None = None
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ TraceStyle = Literal[
 ]
 
 SIMULATED = Text("These data are simulated, and from no real test.")
+NEW_PARAGRAPH = Text("\n\n")  # between two sentences of a conclusion
 
 Verdict = Literal["pass", "fail", "incomplete"]
 VERDICTS: Mapping[Verdict, Text] = {

@@ -62,7 +62,7 @@ def test_runs_are_grouped_searched_judged_and_summed_up(site):
 def test_a_bulb_is_entered_and_joins_the_series_of_its_project(site):
     page, url, folder = site
     page.goto(f"{url}#/runs/g1")
-    card = page.locator("details", has_text="water contents and the series")
+    card = page.locator("details", has_text="specimen and the series")
     card.locator("summary").click()
     tests = card.get_by_role("group", name="Tests").locator("tbody tr")
     expect(tests).to_have_count(1)

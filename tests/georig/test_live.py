@@ -124,9 +124,7 @@ def test_a_safe_state_that_is_not_confirmed_is_recorded(tmp_path, monkeypatch):
     overdue = "channels.inner_1.calibration.due=2020-01-01"
     result = georig(*demo("grout", tmp_path, *flags(["injection.duration=5 s", overdue])))
     assert (result.status, result.json["outcome"]) == (1, "completed")
-    of_the_model, of_the_rig = result.json["warnings"]
-    assert "small-strain model" in of_the_model
-    assert of_the_rig == "t7 did not confirm its safe state."
+    assert result.json["warnings"] == ["t7 did not confirm its safe state."]
     events = RunReader(run_paths(tmp_path)[0]).events()
     assert events[-1].data["alarm"] == "outputs_t7_unconfirmed"
     assert "Started despite the checklist: Overdue: inner_1." in result.err

@@ -59,13 +59,28 @@ def test_the_nail_reference_values_and_what_governs():
     assert thin["pretension_n"] == pytest.approx(20106, rel=1e-4)
 
 
-def test_the_predicted_field_diameter_is_the_unconfined_one_and_warns_at_large_strain():
+def test_the_field_diameter_is_unconfined_at_large_strain_and_ends_at_the_limit():
     for size in ("500 mm", "900 mm"):
-        result = georig("predict", "example:grout", "--set", f"cylinder.diameter={size}", "--json")
-        assert result.json["field_diameter_m"] == pytest.approx(0.1572, rel=1e-3)
-        assert "only a rough guide" in result.err
-    assert not georig("predict", "example:grout", "--set", "injection.pressure=1 kg/cm2").err
-    assert predicted("grout", "injection.pressure=6 kg/cm2")["field_diameter_m"] is None
+        found = predicted("grout", f"cylinder.diameter={size}")
+        assert found["field_diameter_m"] == pytest.approx(0.2227, rel=1e-3)
+        assert "very sensitive" in found["warnings"][0]
+    (only,) = predicted("grout", "injection.pressure=1 kg/cm2")["warnings"]
+    assert "a quarter of the measured expansion" in only
+    beyond = predicted("grout", "injection.pressure=4.52 kg/cm2")
+    assert (beyond["field_diameter_m"], beyond["regime"]) == (None, "elasto-plastic")
+    assert "no equilibrium above 442" in beyond["warnings"][0]
+
+
+def test_an_oedometer_test_chooses_the_compression_model():
+    line = 'soil.oedometer={compression_index=0.042,yield_stress="1 kg/cm2",void_ratio=0.556}'
+    found = predicted("grout", line)
+    assert found["expansion_m"] == pytest.approx(4.62e-3, rel=0.005)
+    assert found["field_diameter_m"] > 0.2227
+    assert "has not been tested" in found["warnings"][-1]
+    full = predicted("grout", line, "soil.oedometer.void_ratio=0.02")
+    assert (full["expansion_m"], "no voids left" in str(full["warnings"])) == (None, True)
+    twice = georig("predict", "example:grout", "--set", line, "--set", "soil.volume_strain=1 %")
+    assert (twice.status, "volume_strain must be zero" in twice.err) == (2, True)
 
 
 def test_a_case_may_hold_the_tables_of_its_load_test():

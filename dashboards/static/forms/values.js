@@ -16,12 +16,12 @@ export function setValue(data, path, value) {
   else data[first] = inner;
 }
 
-const BARE = /^[-+]?[\d.,]+(e[-+]?\d+)?$/i;
+const BARE = /^[-+]?[\d.,][\d.,; ]*(e[-+]?\d+)?$/i;
 const asNumber = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
 // A comma with no space after it may be a decimal mark.
 const parts = (text) => text.split(/\s*(?:;|,\s)\s*/).filter(Boolean);
 
-/** A bare number is in the unit that the field's label shows. */
+/** A bare number, or a list of them, is in the unit that the field's label shows. */
 const withUnit = (text, unit) => (unit && BARE.test(text) ? `${text} ${unit}` : text);
 
 /** What cannot be understood goes to georig as it was typed, and georig says what is wrong. */

@@ -15,12 +15,12 @@ from rig.core.findings import Findings, Part, Table, Value
 from rig.kinds.grout import online
 from rig.kinds.grout.conclusion import conclusion
 from rig.kinds.grout.estimate import estimate
-from rig.kinds.grout.measurements import MEASUREMENTS
-from rig.kinds.grout.model import REGIMES
+from rig.kinds.grout.model import REGIMES, modelled
 from rig.kinds.grout.quality import FigureQuality
 from rig.kinds.grout.readings import ReadingTable
 from rig.kinds.grout.rings import calibration_warnings
 from rig.kinds.grout.settings import TRANSDUCER, VENTED, GroutSettings
+from rig.kinds.grout.specimen_record import SpecimenRecord
 from rig.pipeline.stage import SET_POINT, Analysis, Frame
 
 _STILL_INJECTING = 0.8  # of the highest pressure so far, where no set point tells
@@ -42,13 +42,23 @@ _LATEST: Shown = {
     "wall_pressure": ("wall_pressure_pa", Text("Kleyner wall pressure"), PRESSURE),
     "rmse": ("rmse_pa", Text("RMSE, ring against Kleyner"), PRESSURE),
     "consolidation": ("consolidation", Text("Consolidation"), PERCENT),
+    "soil_pressure": ("soil_pressure_pa", Text("Highest pressure on the soil"), PRESSURE),
     "expansion": ("expansion_m", Text("Predicted expansion"), MOVEMENT),
     "effective_diameter": ("effective_diameter_m", Text("Predicted diameter"), MOVEMENT),
     "field_diameter": ("field_diameter_m", Text("Predicted diameter in the field"), MOVEMENT),
     "unconfined_expansion": ("unconfined_expansion_m", Text("Unconfined expansion"), MOVEMENT),
 }
-_ANSWER = {"peak_pressure_pa", "rmse_pa", "effective_diameter_m", "bulb_diameter_m"}
-_BY_STEP = ["inner_pressure", "wall_pressure", "consolidation", "effective_diameter"]
+_ANSWER = {
+    *("peak_pressure_pa", "peak_inner_tension_n_m", "peak_outer_tension_n_m"),
+    *("expansion_m", "field_diameter_m"),
+}
+_MEASURED = {*_PEAKS, "inner_pressure", "rmse"}  # the others come from the models
+_BY_STEP = {
+    "inner_pressure": Text("Inner ring pressure"),
+    "wall_pressure": Text("Model wall pressure"),
+    "consolidation": Text("Model consolidation"),
+    "effective_diameter": Text("Model diameter"),
+}
 
 
 @dataclass
@@ -70,14 +80,16 @@ class GroutAnalysis(Analysis):
         self._began = self._ended = self._highest_set_point = self._pressure = math.nan
         self._table = ReadingTable()
         self._planned, self._vented, self._over_range = 0.0, False, False
-        self._afterwards: dict[str, float] = {}
+        self.specimen = SpecimenRecord(
+            cylinder.bore_diameter if (cylinder := settings.cylinder) else math.nan
+        )
         self._steps: list[_Step] = []
         self._quality = FigureQuality(settings)
         self._about_rings = list(calibration_warnings(settings))
 
     def apply(self, event: Event) -> None:
         if event.kind == events.SPECIMEN:
-            self._afterwards |= {k: v for k, v in event.data.items() if k in MEASUREMENTS.fields}
+            self.specimen.add(event.data)
         elif event.kind == events.STEP:
             self._planned = max(self._planned, event.data["target"])
             self._vented = not event.data["target"]
@@ -102,7 +114,7 @@ class GroutAnalysis(Analysis):
         for name in _PEAKS.keys() & frame.values.keys():
             values = pressure if name == TRANSDUCER else frame.values[name][injecting]
             self._peaks[name] = _highest(values, self._peaks.get(name, math.nan))
-        self._table.add(frame, injecting & ~falling)
+        self._table.add(frame, injecting, falling)
         if len(rows := np.flatnonzero(injecting & np.isfinite(pressure) & ~falling)):
             self._began = float(np.fmin(self._began, frame.times[rows[0]]))
             self._ended = frame.times.item(rows[-1])
@@ -115,6 +127,7 @@ class GroutAnalysis(Analysis):
     def findings(self, *, fit: bool = False) -> Findings:
         peak, duration = self._peaks.get(TRANSDUCER, math.nan), self._ended - self._began
         results: dict[str, object] = {
+            "injection_start_s": self._began,
             "injection_duration_s": duration,
             "set_pressure_pa": self._highest_set_point,
             "overshoot": peak / self._highest_set_point - 1
@@ -125,39 +138,50 @@ class GroutAnalysis(Analysis):
         ranges: dict[str, object] = {}
         results["ranges"] = ranges
         at = Text("at {time}", time=Amount(self._ended, TIME))
+        suspect = set()
         for shown, found, remark in ((_PEAKS, self._peaks, None), (_LATEST, self._latest, at)):
             for name, (key, label, quantity) in shown.items():
                 results[key] = found.get(name, math.nan)
                 if name in found:
-                    value = Value(label, Amount(found[name], quantity), remark, _part(key))
+                    note = remark if name in _MEASURED else self._model_remark(name, at)
+                    value = Value(label, Amount(found[name], quantity), note, _part(key))
                     values.append(self._quality.marked(name, value))
+                    suspect |= {key} if values[-1].is_suspect else set()
                     if bounds := self._quality.range_of(name, found[name]):
                         ranges[key] = {"low": bounds[0], "high": bounds[1]}
-        for key, measurement in MEASUREMENTS.fields.items():
-            results[key] = self._afterwards.get(key, math.nan)
-            if key in self._afterwards:
-                amount = Amount(self._afterwards[key], measurement.quantity)
-                values.append(Value(measurement.label, amount, None, _part(key)))
+        specimen = self.specimen.findings()
+        results |= specimen.results
+        values[2:2] = specimen.values  # after the time and the pressure
         tables = [
             *self._step_tables(),
             *(replace(t, part="readings") for t in self._table.tables()),
         ]
-        warnings, fitted = [*self._about_rings, *self._warnings(peak)], Findings()
+        warnings, fitted = (
+            [*self._about_rings, *self._warnings(peak), *specimen.warnings],
+            Findings(),
+        )
         if self.model and self._online:
             fitted = estimate(self._online, self.model, self._quality, fit)
             results |= {**self.model.results(), **fitted.results}
             if regime := self.model.regime_name(peak):
-                when = Text("at the peak pressure")
-                values.insert(0, Value(Text("Regime"), REGIMES[regime], when, "answer"))
+                when = modelled(Text("at the peak pressure"))
+                values.insert(0, Value(Text("Regime"), REGIMES[regime], when))
             results["regime"] = regime
             values = [*values[:1], *fitted.values, *values[1:], *self.model.values()]
-            warnings += self.model.warnings(peak)
+            warnings += self.model.warnings(peak, self._latest.get("soil_pressure", math.nan))
         else:
             why = Text("No prediction: the run lacks the soil, cylinder, grout or injection table.")
             warnings.append(why)
         values += self._procedure()
-        said = list(conclusion(results))
+        said = list(conclusion(results, suspect, self.model))
         return Findings(results, values, tables, fitted.figures, warnings, conclusion=said)
+
+    def _model_remark(self, name: str, when: Text) -> Text:
+        if name == "effective_diameter" and self.model:
+            return modelled(Text("{when}. {note}", when=when, note=self.model.track_record))
+        if name in ("field_diameter", "unconfined_expansion") and math.isnan(self._latest[name]):
+            return modelled(Text("no equilibrium"))
+        return modelled(when)
 
     def _procedure(self) -> list[Value]:
         if not self._steps:
@@ -174,7 +198,7 @@ class GroutAnalysis(Analysis):
             return []
         names = [name for name in _BY_STEP if name in steps[0].latest]
         columns = [(Text("Step"), None), (Text("Set point"), PRESSURE), (Text("Lasted"), TIME)]
-        columns += [_LATEST[name][1:] for name in names]
+        columns += [(_BY_STEP[name], _LATEST[name][2]) for name in names]
         rows = [
             [step.number, step.target, step.lasted, *(step.latest[name] for name in names)]
             for step in steps

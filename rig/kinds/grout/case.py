@@ -60,7 +60,7 @@ def prediction(model: Model, injection: InjectionSection) -> Findings:
     times = (starts[:, None] + (ends - starts)[:, None] * within).ravel()
     wall, degree = model.grout.after_steps(times, starts, np.diff(pressures, prepend=0.0))
     expansion, radius = float(cavity.expansion(peak)), float(cavity.plastic_radius(peak))
-    in_field = model.unconfined_expansion(peak)
+    in_field = float(model.field.expansion(peak))
     bore, regime = 2 * cavity.bore_radius, str(model.regime_name(peak))
     results = model.results() | {
         "wall_pressure_pa": wall[-1],
@@ -73,6 +73,7 @@ def prediction(model: Model, injection: InjectionSection) -> Findings:
         "unconfined_expansion_m": in_field,
     }
     at_end, drained = Text("at the end of injection"), Text("in the cylinder, drained")
+    in_the_field = Text("no equilibrium") if math.isnan(in_field) else Text("with no wall")
     values = [
         Value(Text("Regime"), REGIMES[regime]),
         Value(Text("Kleyner wall pressure"), Amount(wall[-1], PRESSURE), at_end),
@@ -83,9 +84,9 @@ def prediction(model: Model, injection: InjectionSection) -> Findings:
         Value(
             Text("Diameter in the field"),
             Amount(bore + 2 * in_field, MOVEMENT),
-            Text("with no wall"),
+            in_the_field,
         ),
-        Value(Text("Unconfined expansion"), Amount(in_field, MOVEMENT), Text("with no wall")),
+        Value(Text("Unconfined expansion"), Amount(in_field, MOVEMENT), in_the_field),
         *model.values(),
     ]
     pressure_figure = Figure(
@@ -100,7 +101,8 @@ def prediction(model: Model, injection: InjectionSection) -> Findings:
     )
     printed, table = _papers_forms(model, injection)
     figures = [pressure_figure, _expansion_figure(model, peak)]
-    return Findings(results | {"paper": printed}, values, [table], figures, model.warnings(peak))
+    warnings = [*model.warnings(peak, peak), model.track_record]
+    return Findings(results | {"paper": printed}, values, [table], figures, warnings)
 
 
 def _papers_forms(model: Model, injection: InjectionSection) -> tuple[dict[str, float], Table]:
@@ -139,9 +141,9 @@ def _papers_forms(model: Model, injection: InjectionSection) -> tuple[dict[str, 
 def _expansion_figure(model: Model, peak: float) -> Figure:
     pressures = np.linspace(0, peak, 60)
     confined = model.cavity.expansion(pressures)
-    free = model.field.expansion(np.minimum(pressures, model.soil.limit_pressure))
+    free = model.field.expansion(pressures)
     # Unconfined ground soon expands so much more that the other curves could not be read.
-    shown = (pressures < model.soil.limit_pressure) & (free <= 3 * confined[-1])
+    shown = free <= 3 * np.nanmax(confined)
     return Figure(
         "predicted_expansion",
         Text("Predicted expansion"),

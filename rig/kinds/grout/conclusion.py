@@ -1,91 +1,76 @@
-"""What an injection showed, in sentences for the first page of its report."""
+"""Page one's conclusion: one paragraph on what was measured, and one on what the models give."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from daq.messages import Amount, Text
-from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TIME
+from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TENSION, TIME, Quantity
+from rig.core.findings import NEW_PARAGRAPH
+from rig.kinds.grout.model import REGIMES, Model
 
 
-def conclusion(results: Mapping[str, Any]) -> Iterator[Text]:
-    """A sentence whose figures the run lacks is left out."""
-    peak, lasted = results["peak_pressure_pa"], results["injection_duration_s"]
-    if not (peak > 0 and lasted > 0):
+def conclusion(
+    results: Mapping[str, Any], suspect: Collection[str], model: Model | None
+) -> Iterator[Text]:
+    """`suspect` has the keys of the results that a suspect or failed sensor affects.
+
+    A sentence is left out if the run lacks its figures.
+    """
+
+    def stated(key: str, quantity: Quantity) -> Amount | Text:
+        amount = Amount(results[key], quantity)
+        return Text("{value} (see Data quality)", value=amount) if key in suspect else amount
+
+    if not (results["peak_pressure_pa"] > 0 and results["injection_duration_s"] > 0):
         yield Text("No injection was recorded.")
         return
     yield Text(
         "Grout was injected for {time}, at a pressure of up to {peak}.",
-        time=Amount(round(lasted), TIME),
-        peak=Amount(peak, PRESSURE),
+        time=Amount(round(results["injection_duration_s"]), TIME),
+        peak=stated("peak_pressure_pa", PRESSURE),
     )
-    yield from _rings(results)
-    yield from _regime(results)
-    yield from _diameter(results)
+    if math.isfinite(results[key := "peak_inner_tension_n_m"]):
+        yield Text("The inner ring's hoop tension peaked at {peak}.", peak=stated(key, TENSION))
+    yield _bulb(results)
+    if model:
+        yield NEW_PARAGRAPH
+        yield from _kleyner(results)
+        yield Text("By the cavity model the soil was {regime}.", regime=REGIMES[results["regime"]])
+        if math.isfinite(results["effective_diameter_m"]):
+            yield _predicted_bulb(results)
+            yield model.track_record
 
 
-def _rings(results: Mapping[str, Any]) -> Iterator[Text]:
-    ring, wall, rmse = (
-        results[f"{k}_pa"] for k in ("inner_ring_pressure", "wall_pressure", "rmse")
+def _bulb(results: Mapping[str, Any]) -> Text:
+    bulb, expansion = results["bulb_diameter_m"], results["measured_expansion_m"]
+    if math.isnan(bulb):
+        return Text("No measurement of the bulb has been entered.")
+    if math.isnan(expansion):
+        return Text("The bulb was measured at {bulb}.", bulb=Amount(bulb, MOVEMENT))
+    return Text(
+        "The bulb was measured at {bulb}, which is a radial expansion of {expansion}.",
+        bulb=Amount(bulb, MOVEMENT),
+        expansion=Amount(expansion, MOVEMENT),
     )
-    if math.isnan(rmse):
-        yield Text("The run lacks what is needed to compare the rings with Kleyner's model.")
-        return
-    yield Text(
-        "The inner ring differed from Kleyner's model by {rmse} (root mean square), which is "
-        "{share} of the peak pressure.",
-        rmse=Amount(rmse, PRESSURE),
-        share=Amount(round(rmse / results["peak_pressure_pa"], 3), PERCENT),
-    )
-    if math.isfinite(ring + wall):
+
+
+def _kleyner(results: Mapping[str, Any]) -> Iterator[Text]:
+    if math.isfinite(rmse := results["rmse_pa"]):
         yield Text(
-            "At the end of the injection it read {ring}, where the model gives {wall}.",
-            ring=Amount(ring, PRESSURE),
-            wall=Amount(wall, PRESSURE),
-        )
-    if fitted := results["fit"].get("rmse_pa"):
-        yield Text(
-            "With the model fitted to the ring, the difference is {rmse}.",
-            rmse=Amount(fitted, PRESSURE),
+            "The inner ring differed from Kleyner's model by {rmse} (root mean square), which is "
+            "{share} of the peak pressure.",
+            rmse=Amount(rmse, PRESSURE),
+            share=Amount(round(rmse / results["peak_pressure_pa"], 3), PERCENT),
         )
 
 
-def _regime(results: Mapping[str, Any]) -> Iterator[Text]:
-    if not (regime := results.get("regime")):
-        return
-    first, limit = (Amount(results[f"{k}_pressure_pa"], PRESSURE) for k in ("critical", "limit"))
-    yield {
-        "elastic": Text(
-            "By the cavity model the soil stayed elastic, below its critical pressure of {first}.",
-            first=first,
-        ),
-        "elasto-plastic": Text(
-            "By the cavity model the soil became elasto-plastic: the peak passed the critical "
-            "pressure of {first}, but not the limit pressure of {limit}.",
-            first=first,
-            limit=limit,
-        ),
-        "plastic": Text(
-            "By the cavity model the soil became plastic: the peak passed the limit pressure of "
-            "{limit}.",
-            limit=limit,
-        ),
-    }[regime]
-
-
-def _diameter(results: Mapping[str, Any]) -> Iterator[Text]:
-    here, field, bulb = (
-        Amount(results[f"{key}_diameter_m"], MOVEMENT) for key in ("effective", "field", "bulb")
+def _predicted_bulb(results: Mapping[str, Any]) -> Text:
+    here, field = (Amount(results[f"{k}_diameter_m"], MOVEMENT) for k in ("effective", "field"))
+    if math.isnan(field.value):
+        return Text("The predicted diameter in the cylinder is {here}.", here=here)
+    return Text(
+        "The predicted diameter is {here} in the cylinder, and {field} in the field.",
+        here=here,
+        field=field,
     )
-    if math.isfinite(here.value + field.value):
-        yield Text(
-            "The predicted diameter is {here} in the cylinder, and {field} in the field.",
-            here=here,
-            field=field,
-        )
-    elif math.isfinite(here.value):
-        yield Text("The predicted diameter in the cylinder is {here}.", here=here)
-    if math.isfinite(bulb.value):
-        yield Text("The bulb was measured at {bulb}.", bulb=bulb)
-    else:
-        yield Text("No measurement of the bulb has been entered.")

@@ -1,7 +1,8 @@
 """The models of one specimen, built from its tables."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,29 @@ from numpy.typing import ArrayLike
 from analysis.arrays import Floats
 from analysis.grout import paper
 from analysis.grout.cavity import Cavity
+from analysis.grout.compression import CompressibleCavity, CompressionLine
 from analysis.grout.kleyner import Consolidation, biot_number, influence_radius
 from analysis.grout.soil import Soil
+from analysis.grout.unconfined import UnconfinedExpansion
 from daq.errors import InputError
 from daq.messages import Amount, Text
-from daq.quantities import NUMBER, PERCENT, PRESSURE
+from daq.quantities import NUMBER, PRESSURE
 from rig.core.findings import Value
 from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSection, SoilSection
 
 _MOST_STRAIN = 0.1  # of the bore's radius, for a small-strain model
+_NEAR_THE_LIMIT = 0.75  # of the limit of equilibrium
 
 REGIMES = {
     "elastic": Text("elastic"),
     "elasto-plastic": Text("elasto-plastic"),
     "plastic": Text("plastic"),
 }
+
+
+def modelled(remark: Text | None = None) -> Text:
+    """The remark of a value that comes from a model, and not from a measurement."""
+    return Text("model; {remark}", remark=remark) if remark else Text("model")
 
 
 @dataclass(frozen=True)
@@ -72,24 +81,32 @@ class Model:
                 Text("is too far from the soil's; check their units"), key="grout.permeability"
             )
         consolidation = Consolidation(biot, grout.consolidation_coefficient, bore)
-        return cls(Cavity(ground, bore, cylinder.diameter / 2), consolidation, reach)
+        cavity = Cavity(ground, bore, cylinder.diameter / 2)
+        if test := soil.oedometer:
+            line = CompressionLine(test.compression_index, test.yield_stress, test.void_ratio)
+            cavity = CompressibleCavity(ground, bore, cavity.wall_radius, line=line)
+        return cls(cavity, consolidation, reach)
 
     @property
     def soil(self) -> Soil:
         return self.cavity.soil
 
-    @property
-    def field(self) -> Cavity:
-        return replace(self.cavity, wall_radius=math.inf)
+    @cached_property
+    def field(self) -> UnconfinedExpansion:
+        return self.cavity.unconfined()
 
-    def unconfined_expansion(self, pressure: float) -> float:
-        """NaN from the limit pressure on, where it has no end."""
-        if not pressure < self.soil.limit_pressure:
-            return math.nan
-        return float(self.field.expansion(pressure))
+    @property
+    def track_record(self) -> Text:
+        """How the cavity model has compared with measurements. It goes beside a predicted bulb."""
+        if isinstance(self.cavity, CompressibleCavity):
+            return Text("The compression model has not been tested against measured bulbs.")
+        return Text(
+            "In the four tests of Kim et al., this model gave a quarter of the measured expansion. "
+            "The soil's compaction and the bending of the lids may explain the gap."
+        )
 
     def regime(self, pressure: ArrayLike) -> Floats:
-        """The place in REGIMES."""
+        """The index into REGIMES."""
         pressure = np.asarray(pressure, float)
         above = (pressure >= self.soil.critical_pressure) * 1.0 + (
             pressure > self.soil.limit_pressure
@@ -104,6 +121,7 @@ class Model:
             "critical_pressure_pa": self.soil.critical_pressure,
             "paper_critical_pressure_pa": paper.critical_pressure(self.soil),
             "limit_pressure_pa": self.soil.limit_pressure,
+            "equilibrium_limit_pa": self.field.limit_pressure,
             "biot_number": self.grout.biot,
             "influence_radius_m": self.influence_radius,
             "scale_factor": self.cavity.scale_factor,
@@ -115,19 +133,29 @@ class Model:
             Value(
                 Text("Critical pressure"),
                 Amount(self.soil.critical_pressure, PRESSURE),
-                Text("first yield; {value} by the paper's eq. 1", value=printed),
+                modelled(Text("first yield; {value} by the paper's eq. 1", value=printed)),
             ),
             Value(
                 Text("Limit pressure"),
                 Amount(self.soil.limit_pressure, PRESSURE),
-                Text("Vesic, for unconfined ground"),
+                modelled(Text("Vesic, for unconfined ground")),
             ),
-            Value(Text("Predicted B"), Amount(self.grout.biot, NUMBER)),
-            Value(Text("Scale factor"), Amount(self.cavity.scale_factor, NUMBER), Text("elastic")),
+            Value(
+                Text("Limit of equilibrium"),
+                Amount(self.field.limit_pressure, PRESSURE),
+                modelled(Text("at large strains, for unconfined ground")),
+            ),
+            Value(Text("Predicted B"), Amount(self.grout.biot, NUMBER), modelled()),
+            Value(
+                Text("Scale factor"),
+                Amount(self.cavity.scale_factor, NUMBER),
+                modelled(Text("elastic")),
+            ),
         ]
 
-    def warnings(self, peak: float) -> list[Text]:
-        found = []
+    def warnings(self, peak: float, on_soil: float) -> list[Text]:
+        """`on_soil` is the part of the `peak` pressure for which the diameters are given."""
+        found, limit = [], Amount(self.field.limit_pressure, PRESSURE)
         if peak > self.soil.limit_pressure:
             found.append(
                 Text(
@@ -135,16 +163,34 @@ class Model:
                     pressure=Amount(peak, PRESSURE),
                 )
             )
-        if peak > 0 and self.cavity.plastic_radius(peak) >= self.cavity.wall_radius:
-            found.append(Text("The plastic zone reaches the cylinder's wall."))
-        if (strain := self.unconfined_expansion(peak) / self.cavity.bore_radius) > _MOST_STRAIN:
+        if on_soil >= limit.value:
             found.append(
                 Text(
-                    "In the field the bore would widen by {strain}. That is too much for a "
-                    "small-strain model, so the diameter in the field is only a rough guide.",
-                    strain=Amount(strain, PERCENT),
+                    "Unconfined ground has no equilibrium above {limit}, so there is no diameter "
+                    "in the field.",
+                    limit=limit,
                 )
             )
-        if peak > 0 and self.cavity.expansion(peak) > _MOST_STRAIN * self.cavity.bore_radius:
+        elif on_soil > _NEAR_THE_LIMIT * limit.value:
+            found.append(
+                Text(
+                    "The pressure on the soil is near {limit}, above which unconfined ground has "
+                    "no equilibrium. So the diameter in the field is very sensitive to every "
+                    "input.",
+                    limit=limit,
+                )
+            )
+        return found + (self._in_the_cylinder(on_soil) if on_soil > 0 else [])
+
+    def _in_the_cylinder(self, pressure: float) -> list[Text]:
+        cavity, found = self.cavity, []
+        if cavity.plastic_radius(pressure) >= cavity.wall_radius:
+            found.append(Text("The plastic zone reaches the cylinder's wall."))
+        strain = cavity.expansion(pressure) / cavity.bore_radius
+        if np.isnan(strain):
+            found.append(
+                Text("The soil would have no voids left, so the compression model has no answer.")
+            )
+        elif strain > _MOST_STRAIN and not isinstance(cavity, CompressibleCavity):
             found.append(Text("The expansion is too large for a small-strain model to be trusted."))
         return found

@@ -21,6 +21,7 @@ _SERIES = [
     Series("residual", Text("Ring less Kleyner"), PRESSURE),
     Series("rmse", Text("Running RMSE"), PRESSURE),
     Series("regime", Text("Regime"), NUMBER, predicted=True),
+    Series("soil_pressure", Text("Highest pressure on the soil"), PRESSURE, predicted=True),
     Series("expansion", Text("Expansion"), MOVEMENT, predicted=True),
     Series("effective_diameter", Text("Effective diameter"), MOVEMENT, predicted=True),
     Series("field_diameter", Text("Diameter in the field"), MOVEMENT, predicted=True),
@@ -49,7 +50,6 @@ class OnlineModels:
         self._weights = np.array([self.lags.weights(grout.rates, each) for each in shares])
         self._has_outer_ring = outer_radius is not None
         self._confined = CavityTable(model.cavity, outer_radius or grout.bore_radius)
-        self._field = CavityTable(model.field, grout.bore_radius)
         self._squares, self._compared, self._most_on_soil = 0.0, 0, 0.0
 
     def process(self, frame: Frame, injecting: np.ndarray) -> None:
@@ -70,7 +70,7 @@ class OnlineModels:
         most = np.fmax.accumulate(np.append(self._most_on_soil, pressure - wall))[1:]
         self._most_on_soil, most = most.item(-1), np.where(good, most, np.nan)
         expansion = self._confined.expansion(most)
-        unconfined = np.where(most < model.soil.limit_pressure, self._field.expansion(most), np.nan)
+        unconfined = model.field.expansion(most)
         loaded = np.where(injecting & (pressure > _LEAST_PRESSURE), pressure, np.nan)
         outer = self._confined.ring_pressure(loaded - wall)
         frame.values |= {
@@ -79,6 +79,7 @@ class OnlineModels:
             "residual": residual,
             "rmse": self._running_rmse(residual, compared),
             "regime": model.regime(pressure),
+            "soil_pressure": most,
             "expansion": expansion,
             "effective_diameter": 2 * (model.cavity.bore_radius + expansion),
             "field_diameter": 2 * (model.cavity.bore_radius + unconfined),

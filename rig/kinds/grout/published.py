@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.grout import paper
 from analysis.grout.kleyner import Consolidation, roots
-from analysis.grout.modulus import fit_modulus
+from analysis.grout.modulus import MeasuredExpansion, fit_modulus
 from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.settings import validate
 from rig.contract.examples import example_beside
@@ -27,16 +27,19 @@ _TABLE_4 = [
     (115, 8, 11.4, 2.913, -0.02),
     (90, 8, 11.5, 3.206, 0.10),
 ]
+# Pressure (kg/cm²) and the diameter in the field (mm).
+_LARGE_STRAIN = {1.5: 118.8, 2: 123.1, 3: 142.7, 3.5: 166.0, 4: 222.7}
+# Cc and the yield stress (kg/cm²), and the expansions of the four tests (mm).
+_COMPRESSION = {(0.042, 1): [4.62, 7.90, 10.3, 11.7], (0.083, 2): [2.23, 5.92, 10.2, 10.7]}
 
 
 def comparisons(progress: Callable[[float], None]) -> list[VerificationRow]:
-    return [*_reference_case(), *_series(), *_printed(), *_table_4()]
+    return [*_reference_case(), *_large_strain(), *_series(), *_printed(), *_table_4()]
 
 
-def _model(bore: float = 115) -> Model:
-    return validate(
-        Case, example_beside(__file__, "grout", f"cylinder.bore_diameter={bore} mm"), ""
-    ).build()
+def _model(bore: float = 115, *changes: str) -> Model:
+    data = example_beside(__file__, "grout", f"cylinder.bore_diameter={bore} mm", *changes)
+    return validate(Case, data, "").build()
 
 
 def _reference_case() -> Iterator[VerificationRow]:
@@ -54,6 +57,22 @@ def _reference_case() -> Iterator[VerificationRow]:
         yield VerificationRow(
             "Grout: reference solution of test 1", what, reference, ours, quantity, 1e-4
         )
+
+
+def _large_strain() -> Iterator[VerificationRow]:
+    table, field = "Grout: reference values at large strains", _model().field
+    for pressure, diameter in _LARGE_STRAIN.items():
+        ours = 2 * (field.bore_radius + float(field.expansion(pressure * KG_CM2)))
+        what = f"Diameter in the field at {pressure} kg/cm²"
+        yield VerificationRow(table, what, diameter / 1e3, ours, MOVEMENT, 5e-4)
+    limit = field.limit_pressure
+    yield VerificationRow(table, "Limit of equilibrium", 4.51 * KG_CM2, limit, PRESSURE, 0.002)
+    for (index, stress), expansions in _COMPRESSION.items():
+        line = f'compression_index={index},yield_stress="{stress} kg/cm2",void_ratio=0.556'
+        for row, (bore, pressure, *_) in enumerate(_TABLE_4):
+            cavity = _model(bore, f"soil.oedometer={{{line}}}").cavity
+            what, ours = f"Test {row + 1}, Cc = {index}", float(cavity.expansion(pressure * KG_CM2))
+            yield VerificationRow(table, what, expansions[row] / 1e3, ours, MOVEMENT, 0.005)
 
 
 def _series() -> Iterator[VerificationRow]:
@@ -101,10 +120,12 @@ def _printed() -> Iterator[VerificationRow]:
 
 def _table_4() -> Iterator[VerificationRow]:
     bores, pressures, measured, references, errors = np.array(_TABLE_4).T
-    tests = zip(bores, pressures, strict=True)
-    ours = np.array([_model(bore).cavity.expansion(p * KG_CM2) for bore, p in tests])
-    fit = fit_modulus(np.full(4, 350 * KG_CM2), ours, measured / 1e3)
-    table, why = "Grout: the paper's Table 4", "the paper's modulus is about four times too stiff"
+    tests = [
+        MeasuredExpansion(_model(bore).cavity, pressure * KG_CM2, expansion / 1e3)
+        for bore, pressure, expansion in zip(bores, pressures, measured, strict=True)
+    ]
+    ours, fit = [test.predicted(350 * KG_CM2) for test in tests], fit_modulus(tests)
+    table, why = "Grout: the paper's Table 4", "compaction and the lids' bending are left out"
     for row in range(4):
         test, error = f"Test {row + 1}", errors[row]
         yield VerificationRow(
@@ -123,5 +144,5 @@ def _table_4() -> Iterator[VerificationRow]:
         what, left_out = f"{test}, leave-one-out error", fit.left_out_errors[row]
         yield VerificationRow(table, what, error, left_out, PERCENT, 0.005 / abs(error))
     yield VerificationRow(
-        table, "Fitted modulus", 91 * KG_CM2, fit.modulus, PRESSURE, 0.01, "a fit"
+        table, "Fitted modulus", 91 * KG_CM2, fit.modulus, PRESSURE, 0.01, "a fit, drained"
     )

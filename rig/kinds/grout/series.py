@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.grout.modulus import fit_modulus
+from analysis.grout.modulus import MeasuredExpansion, fit_modulus
 from daq.errors import InputError
 from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT, PERCENT, PRESSURE, STRESS
@@ -32,7 +32,7 @@ class _Test:
 
     @property
     def in_the_field(self) -> float:
-        return float(self.model.cavity.field_diameter(self.expansion))
+        return 2 * (self.model.cavity.bore_radius + self.expansion / self.model.cavity.scale_factor)
 
 
 def compare(runs: Sequence[AnalysedTest]) -> Findings:
@@ -46,16 +46,8 @@ def compare(runs: Sequence[AnalysedTest]) -> Findings:
                 "with georig annotate RUN --bulb-diameter"
             )
         )
-    moduli = np.array([test.model.soil.modulus for test in tests])
-    predicted = np.array([test.model.cavity.expansion(test.pressure) for test in tests])
-    measured = np.array([test.expansion for test in tests])
-    compaction = np.array([test.model.cavity.compaction(test.pressure) for test in tests])
-    if (measured <= compaction).any():
-        raise InputError(
-            Text("soil.volume_strain alone gives more than the measured bulb, so no modulus fits"),
-            key=tests[(measured - compaction).argmin()].name,
-        )
-    fit = fit_modulus(moduli, predicted, measured, compaction)
+    predicted = [float(test.model.cavity.expansion(test.pressure)) for test in tests]
+    fit = fit_modulus([MeasuredExpansion(t.model.cavity, t.pressure, t.expansion) for t in tests])
     rows: list[tuple[Cell, ...]] = [
         (
             t.name,
@@ -132,12 +124,12 @@ def _figure(tests: Sequence[_Test], modulus: float) -> Figure:
     for cavity in {test.model.cavity.bore_radius: test.model.cavity for test in tests}.values():
         stated, bore = cavity.expansion(pressures), Amount(2 * cavity.bore_radius, MOVEMENT)
         softer = replace(cavity, soil=replace(cavity.soil, modulus=modulus))
-        fitted = cavity.field_diameter(softer.expansion(pressures))
+        fitted = 2 * (cavity.bore_radius + softer.expansion(pressures) / cavity.scale_factor)
         traces += [
             Trace(
                 Text("Predicted, {bore} bore", bore=bore),
                 pressures,
-                cavity.field_diameter(stated),
+                2 * (cavity.bore_radius + stated / cavity.scale_factor),
                 "predicted",
             ),
             Trace(Text("Fitted, {bore} bore", bore=bore), pressures, fitted),

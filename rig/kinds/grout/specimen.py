@@ -31,6 +31,24 @@ INJECTION = Field(
 )
 
 
+class OedometerSection(Section):
+    compression_index: float = Field(
+        ge=0,
+        le=10,
+        title="Compression index",
+        description="Cc: the fall in void ratio for each tenfold rise in stress, beyond yield.",
+    )
+    yield_stress: Pressure = Field(
+        gt=0,
+        le=1e8,
+        title="Yield stress",
+        description="The oedometer's yield stress, or preconsolidation pressure.",
+    )
+    void_ratio: float = Field(
+        gt=0, le=25, title="Void ratio", description="The void ratio e0 before compression."
+    )
+
+
 class SoilSection(MohrCoulombSoil):
     modulus: Annotated[Pressure, StandaloneLabel(Text("Soil modulus"))] = Field(
         gt=0, le=1e12, title="Modulus", description="Young's modulus of the soil."
@@ -58,6 +76,21 @@ class SoilSection(MohrCoulombSoil):
         title="Volumetric strain",
         description="The share of its volume that the plastic zone loses (Vesic's Δ).",
     )
+    oedometer: OedometerSection | None = Field(
+        None,
+        title="Oedometer test",
+        description="With these results, the soil also compacts along its compression line.",
+    )
+
+    @model_validator(mode="after")
+    def _check_oedometer(self) -> Self:
+        for key in ("dilation_angle", "volume_strain"):
+            if self.oedometer and getattr(self, key):
+                raise InputError(
+                    Text("must be zero, because the oedometer test gives the change in volume"),
+                    subject=key,
+                )
+        return self
 
 
 class CylinderSection(Section):

@@ -48,19 +48,25 @@ def test_the_result_does_not_depend_on_where_blocks_are_cut(whole):
         part = pieces.feed(block[first:end], [e for e in whole.events if start <= e.time < stop])
         np.testing.assert_equal(part.values, {n: v[first:end] for n, v in frame.values.items()})
     np.testing.assert_equal(copy.deepcopy(pieces).findings().results, pipeline.findings().results)
+    np.testing.assert_equal(pieces.findings().tables[-1].rows, pipeline.findings().tables[-1].rows)
 
 
-def test_the_reading_table_has_the_rows_at_round_times(whole):
+def test_the_reading_table_has_the_rows_at_round_times_the_peaks_and_the_last(whole):
     pipeline, frame = whole.analyse()
     by_step, table = pipeline.findings().tables
     assert [row[:3] for row in by_step.rows] == [
         [1, pytest.approx(4 * 98066.5), pytest.approx(300, abs=0.2)]
     ]
     began = np.argmax(frame.values["set_point"] > 0)
-    assert [row[0] for row in table.rows] == pytest.approx(range(0, 300, 10))
-    assert table.rows[3][1] == pytest.approx(
-        frame.values["injection_pressure"][began + 300], abs=50
-    )
+    by_time = {round(row[0], 1): row for row in table.rows}
+    assert by_time.keys() > set(range(0, 300, 10))
+    assert by_time[30][1] == pytest.approx(frame.values["injection_pressure"][began + 300], abs=50)
+    last = np.flatnonzero(frame.values["set_point"] > 0)[-1]
+    assert table.rows[-1][0] == pytest.approx(frame.times[last] - frame.times[began])
+    assert "last reading" in str(table.rows[-1][-1])
+    for column, name in enumerate(["injection_pressure", "inner_tension", "outer_tension"], 1):
+        highest = max(row[column] for row in table.rows if "peak" in str(row[-1]))
+        assert highest == pytest.approx(np.nanmax(frame.values[name][: last + 1]), rel=1e-3)
 
 
 def test_hoop_tension_is_e_strain_t_and_pressure_is_that_over_r(whole):
