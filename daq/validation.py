@@ -8,8 +8,7 @@ from pydantic_core import ErrorDetails
 
 from daq.errors import MISSING, InputError
 from daq.messages import Amount, Argument, Text, either
-from daq.quantities import Quantity
-from daq.schema import settings_of
+from daq.schema import Setting, settings_of
 
 NOT_A_TABLE = Text("must be a table of keys")
 
@@ -71,9 +70,9 @@ def input_errors(
         if isinstance(raised, InputError):
             yield raised.within(key)
             continue
-        has_bound = details.get("ctx", {}).keys() & {*_BOUNDS, "low"}
-        setting = settings_of(model).find(key, data) if model and has_bound else None
-        found = FieldError(_reason(details, setting.quantity if setting else None), key=key)
+        needs_setting = details.get("ctx", {}).keys() & {*_BOUNDS, "low", "expected"}
+        setting = settings_of(model).find(key, data) if model and needs_setting else None
+        found = FieldError(_reason(details, setting or Setting("text")), key=key)
         found.type = details["type"]
         if found.type == "out_of_range":
             found.key, _, found.subject = key.rpartition(".")
@@ -93,16 +92,17 @@ def _key_path(details: ErrorDetails, data: Any) -> Iterator[str]:
             yield str(part)
 
 
-def _reason(details: ErrorDetails, quantity: Quantity | None) -> Text:
+def _reason(details: ErrorDetails, setting: Setting) -> Text:
     context = details.get("ctx", {})
     if details["type"] == "too_short" and context["min_length"] == 1:
         return _REASONS["string_too_short"]
     if not (reason := _REASONS.get(details["type"])):
         return Text("is not valid ({cause})", cause=details["msg"].removeprefix("Value error, "))
-    return Text(reason.template, **_arguments(context, quantity))
+    return Text(reason.template, **_arguments(context, setting))
 
 
-def _arguments(context: Mapping[str, Any], quantity: Quantity | None) -> dict[str, Argument]:
+def _arguments(context: Mapping[str, Any], setting: Setting) -> dict[str, Argument]:
+    quantity = setting.quantity
     if bound := next((name for name in _BOUNDS if name in context), None):
         value = context[bound]
         return {"limit": Amount(value, quantity) if quantity and value else f"{value:.12g}"}
@@ -111,7 +111,7 @@ def _arguments(context: Mapping[str, Any], quantity: Quantity | None) -> dict[st
         return {
             end: Amount(context[end], quantity, text) if quantity else text for end, text in ends
         }
-    if "expected" in context:
-        first, _, last = context["expected"].rpartition(" or ")
-        return {"expected": either([first, last]) if first else last}
+    if "expected" in context and setting.choices:
+        *others, last = map(repr, setting.choices)
+        return {"expected": either([", ".join(others), last]) if others else last}
     return {name: str(value) for name, value in context.items()}

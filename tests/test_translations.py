@@ -1,28 +1,52 @@
 import ast
 import re
+import tomllib
+from functools import cache
 from pathlib import Path
 
 from daq import quantities
 from daq.messages import catalogue
 from daq.units import quantity_name
+from tests.support.settings_models import every_setting
 
 ROOT = Path(__file__).parents[1]
 HANDED_ON = (ast.Attribute, ast.Subscript)
+# Released versions wrote these into run files, which must still read in Korean.
+IN_OLD_RUN_FILES = {
+    "Coefficient {letter}",
+    "From memory of ASTM D1143-07",
+    "a stable step is taken as less than 0.025 mm in a minute, for 10 min at most",
+    "all of it; lift-off within 5 % of the lock-off load is from memory of PTI and GEC-4",
+}
 
 
+@cache
 def templates():
-    for each in vars(quantities).values():
-        if isinstance(each, quantities.Quantity):
-            yield quantity_name(each).template
+    """Every template in the source, with the names of the quantities."""
+    found = {
+        quantity_name(each).template
+        for each in vars(quantities).values()
+        if isinstance(each, quantities.Quantity)
+    }
+    found |= {quantity_name(each.quantity).template for _, each in every_setting() if each.quantity}
     for folder in ("daq", "rig", "dashboards", "georig"):
         for path in (ROOT / folder).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 maker = isinstance(node, ast.Call) and getattr(node.func, "id", "")
                 # A template that is handed on was found where it was written.
-                if maker not in ("Text", "note") or isinstance(node.args[0], HANDED_ON):
-                    continue
-                if re.search(r"[A-Za-z]", re.sub(r"{\w+}", "", node.args[0].value)):
-                    yield node.args[0].value
+                if maker in ("Text", "note") and not isinstance(node.args[0], HANDED_ON):
+                    found.add(node.args[0].value)
+    return found
+
+
+def has_words(template):
+    return re.search(r"[A-Za-z]", re.sub(r"{\w+}", "", template))
+
+
+def procedure_words():
+    for path in (ROOT / "rig" / "kinds").glob("*/procedures/*.toml"):
+        procedure = tomllib.loads(path.read_text(encoding="utf-8"))
+        yield from (procedure[key] for key in ("title", "source", "unverified") if key in procedure)
 
 
 def page_words():
@@ -37,7 +61,18 @@ def assert_translated(english, korean):
 
 
 def test_every_text_has_its_korean():
-    assert_translated(set(templates()), catalogue("ko"))
+    assert_translated(set(filter(has_words, templates())), catalogue("ko"))
+
+
+def test_every_shipped_procedure_has_its_korean():
+    assert_translated(set(procedure_words()), catalogue("ko"))
+
+
+def test_the_catalogue_has_no_unused_entry():
+    """Delete each one from daq/ko.toml; or, if a release stored it, add it to IN_OLD_RUN_FILES."""
+    declared = {words for _, each in every_setting() for words in (each.title, each.description)}
+    used = {*templates(), *page_words(), *procedure_words(), *declared, *IN_OLD_RUN_FILES}
+    assert sorted(catalogue("ko").keys() - used) == []
 
 
 # Only a command raises these, and the terminal speaks English.

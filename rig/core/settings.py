@@ -40,7 +40,7 @@ LIMITS = Field(
     title="Limits that trip the rig",
     description="The figures at which the test's own interlocks act.",
 )
-CROSS_CHECKS = Field(title="Cross checks", description="How far sound sensors may disagree.")
+CROSS_CHECKS = Field(title="Cross-checks", description="How far sound sensors may disagree.")
 
 
 class DisplaySettings(Section):
@@ -165,7 +165,9 @@ class InterlockSettings(Section):
         title="Channel", description="The channel or derived value that is watched."
     )
     action: Annotated[Literal["trip", "warn"], _ACTIONS] = Field(
-        "trip", title="Action", description="Whether the interlock trips the rig or only warns."
+        "trip",
+        title="What it does",
+        description="Whether the interlock trips the rig or only warns.",
     )
     above: str | int | float | None = Field(
         None, title="Above", description="It acts above this value, or this rate such as 200 kPa/s."

@@ -29,7 +29,7 @@ export function fromText(entry, typed) {
   const text = typed.trim();
   if (!text) return undefined;
   if (entry.type === "number") return asNumber(text);
-  if (entry.type === "texts") return parts(text);
+  if (entry.type === "texts") return parts(text).map((part) => withUnit(part, entry.unit));
   if (entry.type === "numbers") return parts(text).map(asNumber);
   return withUnit(text, entry.unit);
 }

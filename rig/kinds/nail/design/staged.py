@@ -160,7 +160,7 @@ def _tables(stages: Results, plain: Results) -> list[Table]:
         (without, MOVEMENT),
     ]
     by_stage += [(Text("Settlement"), MOVEMENT), (without, MOVEMENT)]
-    by_nail = [stage, (Text("Row"), NUMBER), (Text("Greatest force"), FORCE), (without, FORCE)]
+    by_nail = [stage, (Text("Nail row"), NUMBER), (Text("Greatest force"), FORCE), (without, FORCE)]
     by_nail += [(Text("At the head"), FORCE), (without, FORCE)]
     so_far = Text("Each is the largest so far: of the face outward, and of the ground behind it.")
     return [

@@ -15,7 +15,7 @@ from rig.kinds.nail.design import facing, pretension, section
 from rig.kinds.nail.design.wall_case import WallCase
 
 _NAIL_COLUMNS = {
-    "row": (Text("Row"), NUMBER),
+    "row": (Text("Nail row"), NUMBER),
     "depth_m": (Text("Depth"), LENGTH),
     "effective_length_m": (Text("Effective length"), LENGTH),
     "force_n": (Text("Force"), FORCE),

@@ -58,7 +58,7 @@ class StrainSection(Section):
         Method, ChoiceLabels(STRAIN_METHODS), StandaloneLabel(Text("Strain to load"))
     ] = Field(
         "constant",
-        title="Method",
+        title="Conversion method",
         description="Whether the pile's EA is taken as given, or fitted to the strains near the "
         "head.",
     )
