@@ -51,7 +51,7 @@ Framing = Annotated[
 
 
 class Device(Section):
-    """Most keys that are left out are as the profile has them."""
+    """A `[devices.NAME]` table. Most keys that are left out come from the device's profile."""
 
     profile: str = Field(
         min_length=1,
@@ -192,6 +192,8 @@ class Device(Section):
 
 
 class _Point(Section):
+    """The keys that a channel and an output share."""
+
     label: str = Field(
         "",
         max_length=100,
@@ -256,7 +258,7 @@ class _Point(Section):
 
 
 class Channel(_Point):
-    """Without a device it is typed in or imported."""
+    """A `[channels.NAME]` table. A channel without a device is typed in or imported."""
 
     device: str | None = Field(
         None,
@@ -314,7 +316,7 @@ class Channel(_Point):
 
     @property
     def highest(self) -> float:
-        """The top of what it can read. A line carries on beyond its two points."""
+        """The highest value that it can read. A linear calibration extends beyond its points."""
         bounded = self.calibration and not isinstance(self.calibration, Linear)
         spans = [part.span for part in (self.range, self.calibration if bounded else None) if part]
         return min((high for _, high in spans), default=math.inf)
@@ -336,7 +338,7 @@ class Channel(_Point):
 
 
 class Output(_Point):
-    """On/off if `safe` is true or false, and then valued 1.0 or 0.0."""
+    """An `[outputs.NAME]` table. If `safe` is true or false, it is on/off, valued 1.0 or 0.0."""
 
     device: str = Field(title="Device", description="The device that drives it.")
     point: str = Field(
@@ -467,7 +469,7 @@ class Hardware(Section):
         )
 
     def overdue_calibrations(self, today: datetime.date) -> list[str]:
-        """The names of the channels and outputs."""
+        """The names of the channels and outputs whose calibration is overdue."""
         points: dict[str, _Point] = {**self.channels, **self.outputs}
         return [
             name

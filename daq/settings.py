@@ -1,4 +1,4 @@
-"""Reads TOML settings into checked models, with one plain message for what is wrong."""
+"""Reads TOML settings into validated models, with one plain message for what is wrong."""
 
 import copy
 import re
@@ -62,7 +62,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def retired_keys(section: Section, data: Mapping[str, Any]) -> Iterator[str]:
-    """The dotted names of those in `data`, which `section` was made from."""
+    """The dotted names of the retired keys in `data`, from which `section` was made."""
     for key, written in data.items():
         if key in section.RETIRED_KEYS:
             yield key
@@ -138,7 +138,7 @@ def with_overrides(data: Mapping[str, Any], overrides: Sequence[str]) -> dict[st
 
 
 def are_tables(value: Any) -> bool:
-    """As `[[layers]]` gives them."""
+    """Whether `value` is a list of tables, as `[[layers]]` gives."""
     return isinstance(value, list) and bool(value) and all(isinstance(v, dict) for v in value)
 
 
@@ -151,7 +151,7 @@ def validate(model: type[Model], data: Any, source: str, at: str = "") -> Model:
 
 
 def _hint(text: str, error: str) -> Text | str:
-    """tomllib says where it stopped, but not what a person typed or pasted there."""
+    """Names the likely cause of a syntax error, since tomllib gives only its place."""
     lines, place = text.split("\n"), re.search(r"at line (\d+)", error)
     line = lines[int(place[1]) - 1 if place else -1][:200].partition("#")[0]
     if re.search(r"[“”‘’]", line):

@@ -62,7 +62,7 @@ def operate(operation: Operation) -> Service:
 def _check_procedure(operation: Operation) -> None:
     """Before the devices are connected."""
     rig = operation.rig
-    rig.control_setup()
+    rig.controller_config()
     try:
         procedure = rig.kind.procedure(rig.folder)
     except InputError as error:

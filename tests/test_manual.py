@@ -115,7 +115,7 @@ async def assert_checks(rig):
 @virtual_time
 async def test_a_rig_file_could_start_a_test_and_reads_its_simulated_devices(text):
     rig = parse_rig(text, "rig.toml")
-    rig.control_setup()
+    rig.controller_config()
     rig.kind.procedure(rig.folder)
     if all(device.profile != "mqtt" for device in rig.settings.devices.values()):  # no broker here
         await assert_checks(on_loopback(rig))

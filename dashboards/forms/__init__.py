@@ -1,1 +1,1 @@
-"""Describes any settings model as a form, and says which of its fields an error belongs to."""
+"""Describes a settings model as a form, and assigns each error to one of its fields."""

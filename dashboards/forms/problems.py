@@ -1,4 +1,4 @@
-"""Words each settings error for a form, where it is shown beside its field."""
+"""Rewords a settings error for a form, which shows it beside its field."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -43,10 +43,10 @@ class Problem:
 
 
 def problem_of(error: InputError, form: Setting, data: Any = None) -> Problem:
-    """`error` is about `data`, whose keys `form` describes."""
+    """The error as a form shows it. `error` is about `data`, whose keys `form` describes."""
 
     def labelled(name: str, argument: Argument) -> Argument:
-        """A form shows neither keys nor the values of choices, but their labels."""
+        """Replaces a key's name, or a choice's value, by its label."""
         if isinstance(argument, Text):
             return with_labels(argument, argument)
         if isinstance(argument, Key):

@@ -15,7 +15,7 @@ from daq.units import parse_amount
 from georig.cli.output import print_findings, print_warnings
 from georig.cli.sanitise import sanitise
 from rig.commissioning.calibrate import CalibrationResult, Calibrator, a_year_after, calibratable
-from rig.commissioning.check import write_raw
+from rig.commissioning.check import format_raw
 from rig.commissioning.saving import as_toml, save_keys
 from rig.config.rig import Rig
 
@@ -59,8 +59,8 @@ def _take_points(calibrator: Calibrator, seconds: float, clock: Clock) -> Calibr
                 raise InputError(f"a calibration can have at most {MAX_POINTS} points")
             else:
                 point = clock.run(calibrator.take(calibrator.read_reference(typed), seconds, clock))
-                mean = write_raw(point.reading, calibrator.reading_quantity)
-                noise = write_raw(float(f"{point.noise:.2g}"), calibrator.reading_quantity)
+                mean = format_raw(point.reading, calibrator.reading_quantity)
+                noise = format_raw(float(f"{point.noise:.2g}"), calibrator.reading_quantity)
                 print(f"  reads {mean}, with a scatter of {noise}")
         except InputError as error:
             _ask_again(error)

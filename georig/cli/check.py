@@ -23,7 +23,7 @@ def check(
     from daq.locks import hold_endpoints
     from georig.cli.output import console, draw_table, print_table, print_warnings
     from rig.commissioning.check import check_rig, watch_rig
-    from rig.commissioning.diagnosis import diagnose, refuse_failing
+    from rig.commissioning.diagnosis import diagnose, raise_if_any_failed
     from rig.commissioning.hum import hum_warnings
     from rig.commissioning.sampling import open_sampler
     from rig.commissioning.scan_rate import rate_warnings
@@ -31,7 +31,7 @@ def check(
     from rig.core.findings import Findings
 
     rig, clock = load_rig(rig_file, overrides or []), Clock()
-    rig.control_setup()  # these two refuse what a test would refuse
+    rig.controller_config()  # these two refuse what a test would refuse
     rig.kind.procedure(rig.folder)
     system = units or rig.settings.display.units
     shown = Display(units=system)
@@ -53,7 +53,7 @@ def check(
             diagnoses = await diagnose(sampler, samples)
             coped_with = [found.advice for found in diagnoses if found.advice and not found.problem]
             print_warnings(Findings(warnings=coped_with), system)
-            refuse_failing(rig, diagnoses)
+            raise_if_any_failed(rig, diagnoses)
             print_warnings(Findings(warnings=await hum_warnings(sampler)), system)
             print_warnings(Findings(warnings=await rate_warnings(sampler)), system)
             if watch:

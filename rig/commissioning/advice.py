@@ -1,4 +1,4 @@
-"""What to tell someone whose device does not answer as it should."""
+"""Advice for each way in which a device can fail to answer."""
 
 from collections.abc import Sequence
 
@@ -57,19 +57,24 @@ _GENERAL = {
 }
 
 
-def cure(symptom: Symptom, device: str, line: str) -> Text:
-    return _set(_CAUSES[symptom], device, line)
+def for_known_symptom(symptom: Symptom, device: str, line: str) -> Text:
+    """`line` is the TOML line that cures the symptom."""
+    return _with_setting(_CAUSES[symptom], device, line)
 
 
-def proven(device: str, line: str) -> Text:
-    return _set(Text("It answered every request when georig tried another setting."), device, line)
+def for_tested_setting(device: str, line: str) -> Text:
+    return _with_setting(
+        Text("It answered every request when georig tried another setting."), device, line
+    )
 
 
-def now_and_then(device: str, line: str) -> Text:
-    return _set(Text("It misses a request now and then, so check the wiring."), device, line)
+def for_intermittent_fault(device: str, line: str) -> Text:
+    return _with_setting(
+        Text("It misses a request now and then, so check the wiring."), device, line
+    )
 
 
-def on_port(symptom: Symptom, ports: Sequence[SerialPort]) -> Text:
+def for_serial_port(symptom: Symptom, ports: Sequence[SerialPort]) -> Text:
     if symptom is Symptom.NO_PORT:
         cause = Text("That serial port is not there. Is its adapter plugged in?")
     else:
@@ -83,24 +88,26 @@ def on_port(symptom: Symptom, ports: Sequence[SerialPort]) -> Text:
     return Text("{cause} The serial ports here are {ports}.", cause=cause, ports=listed)
 
 
-def likely(symptom: Symptom, wiring: Wiring, partly: bool) -> Text | None:
-    """`partly` says that the device does answer for its other channels."""
+def for_unresolved_symptom(symptom: Symptom, wiring: Wiring, partly: bool) -> Text | None:
+    """What to check when no setting helped. `partly`: its other channels do answer."""
     if symptom in (Symptom.SILENT, Symptom.SILENT_BEHIND_GATEWAY):
         if partly:
             return Text("It answers for its other channels. Check this point, its gauge and cable.")
-        return _framing(_on_silence(symptom, wiring), wiring)
+        return _with_framing_advice(_for_no_reply(symptom, wiring), wiring)
     if symptom is Symptom.GARBLED:
         if wiring.address.scheme == "tcp":
-            return _framing(Text("Check the baud rate and parity of any gateway."), wiring)
+            return _with_framing_advice(
+                Text("Check the baud rate and parity of any gateway."), wiring
+            )
         words = Text(
             "A wrong baud rate or parity does this, and so do swapped wires. georig used {serial}.",
-            serial=_serial(wiring),
+            serial=_serial_settings(wiring),
         )
-        return _framing(words, wiring)
+        return _with_framing_advice(words, wiring)
     return _GENERAL.get(symptom)
 
 
-def _on_silence(symptom: Symptom, wiring: Wiring) -> Text:
+def _for_no_reply(symptom: Symptom, wiring: Wiring) -> Text:
     unit = wiring.device.unit_id
     if wiring.profile.protocol == "mqtt":
         return Text("Check the topic, and that timeout is longer than the time between messages.")
@@ -108,7 +115,7 @@ def _on_silence(symptom: Symptom, wiring: Wiring) -> Text:
         return Text(
             "Check that the device is set to send by itself, its cable, and the baud rate and "
             "parity. georig used {serial}.",
-            serial=_serial(wiring),
+            serial=_serial_settings(wiring),
         )
     if symptom is Symptom.SILENT_BEHIND_GATEWAY:
         return Text(
@@ -122,12 +129,12 @@ def _on_silence(symptom: Symptom, wiring: Wiring) -> Text:
         "georig asked unit {unit} at {serial}. Check unit_id, the baud rate and parity, the "
         "power, and that wires A and B are not swapped.",
         unit=unit,
-        serial=_serial(wiring),
+        serial=_serial_settings(wiring),
     )
 
 
-def _framing(words: Text, wiring: Wiring) -> Text:
-    """Adds the framings and the kinds of gateway that are easily taken for each other."""
+def _with_framing_advice(words: Text, wiring: Wiring) -> Text:
+    """Adds advice on the framings and gateway types that are easily confused."""
     if wiring.profile.protocol == "ascii":
         return Text(
             "{advice} If its messages stand between STX and ETX, its profile needs reply_start "
@@ -147,9 +154,9 @@ def _framing(words: Text, wiring: Wiring) -> Text:
     )
 
 
-def _set(cause: Text, device: str, line: str) -> Text:
+def _with_setting(cause: Text, device: str, line: str) -> Text:
     return Text("{cause} Put {line} in [devices.{device}].", cause=cause, line=line, device=device)
 
 
-def _serial(wiring: Wiring) -> str:
+def _serial_settings(wiring: Wiring) -> str:
     return ", ".join(f"{key} {value}" for key, value in wiring.serial.model_dump().items())

@@ -1,4 +1,4 @@
-"""Calibrates a channel, or a kind's group of gauges, against references that a person applies."""
+"""Calibrates a channel, or a group of gauges, against reference values that a person applies."""
 
 import asyncio
 import datetime
@@ -24,7 +24,7 @@ from daq.errors import InputError, suggest
 from daq.flags import Flag
 from daq.messages import Amount, Text
 from daq.units import needs_a_unit, split_amount
-from rig.commissioning.check import write_raw
+from rig.commissioning.check import format_raw
 from rig.commissioning.sampling import devices_of, open_sampler
 from rig.config.rig import Rig
 from rig.contract.kind import CalibrationGroup
@@ -42,6 +42,7 @@ class CalibrationResult:
 
 
 def calibratable(rig: Rig) -> list[str]:
+    """The names of the channels and gauge groups that can be calibrated."""
     channels = [name for name, channel in rig.settings.channels.items() if channel.device]
     return [*channels, *(group.table for group in rig.kind.calibration_groups())]
 
@@ -70,7 +71,7 @@ class Calibrator:
         self.points: list[ReferencePoint] = []
 
     def read_reference(self, typed: str) -> float:
-        """In SI. The first reference tells the quantity of a channel that has no calibration."""
+        """Parses a typed reference into SI. The first sets an uncalibrated channel's quantity."""
         (value, quantity), unit = read_amount(typed), split_amount(typed)[1]
         if not unit and self.quantity != q.NUMBER:
             example = self.quantity.si.symbol if self.quantity else "kPa"
@@ -83,20 +84,21 @@ class Calibrator:
         return value
 
     async def reach(self, clock: Clock) -> None:
+        """Raises InputError unless the channels' devices answer."""
         async with open_sampler(self._rig, clock) as sampler:
             devices = devices_of(self._rig, self.channels)
-            sampler.refuse_unreachable({name: await sampler.sample(name) for name in devices})
+            sampler.raise_if_unreachable({name: await sampler.sample(name) for name in devices})
 
     async def take(self, reference: float, seconds: float, clock: Clock) -> ReferencePoint:
-        """Adds the mean reading over `seconds`. Raises InputError if any reading is bad."""
+        """Adds a point from the mean over `seconds`. Raises InputError on a bad reading."""
         async with open_sampler(self._rig, clock) as sampler:
             devices = devices_of(self._rig, self.channels)
             taken = await asyncio.gather(
                 *(sampler.sample(d, polls=3, seconds=seconds) for d in devices)
             )
-            sampler.refuse_unreachable(dict(zip(devices, taken, strict=True)))
+            sampler.raise_if_unreachable(dict(zip(devices, taken, strict=True)))
         found = {name: rows for sampled in taken for name, rows in sampled.channels.items()}
-        series = [self._good(name, found.get(name, [])) for name in self.channels]
+        series = [self._good_values(name, found.get(name, [])) for name in self.channels]
         mean, noise = (float(np.mean([of(s) for s in series])) for of in (np.mean, np.std))
         self.points.append(ReferencePoint(reference, mean, noise))
         return self.points[-1]
@@ -156,7 +158,7 @@ class Calibrator:
             )
         return asked or (old.type if old and old.type in FITTED_TYPES else "linear")
 
-    def _good(self, name: str, rows: Sequence[tuple[float, Flag]]) -> Sequence[float]:
+    def _good_values(self, name: str, rows: Sequence[tuple[float, Flag]]) -> Sequence[float]:
         """Raw values for a channel, calibrated ones for the gauges of a group."""
         raw, flags = np.array([value for value, _ in rows]), [flag for _, flag in rows]
         values, converted = self._rig.settings.channels[name].convert(raw)
@@ -183,7 +185,7 @@ class Calibrator:
         # Rounding noise in a perfect fit would otherwise show as 1e-12.
         shares = [round((f - r) / span, 7) for f, r in zip(fit.fitted, references, strict=True)]
         rows: list[list[Cell]] = [
-            [point.reference, write_raw(point.reading, self.reading_quantity), share * span, share]
+            [point.reference, format_raw(point.reading, self.reading_quantity), share * span, share]
             for point, share in zip(self.points, shares, strict=True)
         ]
         columns = [

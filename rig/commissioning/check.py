@@ -1,4 +1,4 @@
-"""Reaches each device of a rig, and reads each channel."""
+"""Connects to each device of a rig and reads each channel, for `georig check`."""
 
 import asyncio
 import contextlib
@@ -16,15 +16,15 @@ from daq.hardware import Channel
 from daq.messages import NO_VALUE, Amount, Text
 from daq.quantities import Quantity
 from rig.commissioning.sampling import DeviceSampler, DeviceSamples
-from rig.commissioning.warnings import doubts_in_file, overloaded_links
-from rig.commissioning.word_order import likelier_order
+from rig.commissioning.warnings import file_warnings, overloaded_links
+from rig.commissioning.word_order import guess_word_order
 from rig.config.rig import Rig
 from rig.core.findings import Cell, Findings, Table
 from rig.pipeline.temperature import TemperatureCorrections
 
 _TIMED_POLLS = 5
 _REFRESH = 0.25  # seconds
-_ADVICE = {
+_QUALITY_TEXTS = {
     Flag.GOOD: Text("good"),
     Flag.NOT_SAMPLED: Text("typed in by the operator"),
     Flag.NO_REPLY: Text("no reply"),
@@ -39,7 +39,7 @@ _ADVICE = {
 
 
 async def check_rig(sampler: DeviceSampler) -> tuple[Findings, dict[str, DeviceSamples]]:
-    """The devices are taken in turn, so that each poll is timed on an idle bus."""
+    """Reads the devices one after another, so that each poll is timed on an idle bus."""
     rig = sampler.rig
     wirings = wire_up(rig.settings, rig.folder, rig.source)
     samples = {name: await sampler.sample(name, polls=_TIMED_POLLS) for name in sampler.drivers}
@@ -49,16 +49,16 @@ async def check_rig(sampler: DeviceSampler) -> tuple[Findings, dict[str, DeviceS
         if math.isfinite(sampled.poll_time) and not sampler.drivers[name].streaming
     }
     warnings = [
-        *doubts_in_file(rig, wirings, datetime.date.fromtimestamp(sampler.clock.utc())),
+        *file_warnings(rig, wirings, datetime.date.fromtimestamp(sampler.clock.utc())),
         *(rig.kind.untested_limits(rig.folder) or ()),
         *overloaded_links(wirings, poll_times),
     ]
     for name, driver in sampler.drivers.items():
         if isinstance(driver, ModbusDriver) and not samples[name].problem:
             with contextlib.suppress(LinkError):
-                if order := await likelier_order(wirings[name], driver):
-                    warnings.append(_swapped(name, order))
-    tables = [_devices(wirings, samples, poll_times), _channels(rig, samples)]
+                if order := await guess_word_order(wirings[name], driver):
+                    warnings.append(_word_order_warning(name, order))
+    tables = [_device_table(wirings, samples, poll_times), _channel_table(rig, samples)]
     return Findings(tables=tables, warnings=warnings), samples
 
 
@@ -66,9 +66,9 @@ async def check_rig(sampler: DeviceSampler) -> tuple[Findings, dict[str, DeviceS
 async def follow_devices(
     sampler: DeviceSampler, samples: dict[str, DeviceSamples]
 ) -> AsyncIterator[Callable[[], None]]:
-    """Keeps `samples` fresh. A slow device does not hold back the others.
+    """Keeps `samples` up to date, with one task for each device.
 
-    Yields a function that raises whatever has ended the reading of one.
+    Yields a function that raises the exception of any task that has failed.
     """
 
     async def follow(name: str) -> None:
@@ -94,26 +94,26 @@ async def follow_devices(
 async def watch_rig(
     sampler: DeviceSampler, samples: dict[str, DeviceSamples]
 ) -> AsyncGenerator[Table, None]:
-    """The channels, a few times a second."""
+    """Yields a table of the channels' readings a few times a second."""
     async with follow_devices(sampler, samples) as check:
         while True:
             await asyncio.sleep(_REFRESH)
             check()
-            yield _channels(sampler.rig, samples)
+            yield _channel_table(sampler.rig, samples)
 
 
-def quality_of(flag: Flag) -> Text | str:
-    return _ADVICE.get(flag, flag.label)
+def quality_text(flag: Flag) -> Text | str:
+    return _QUALITY_TEXTS.get(flag, flag.label)
 
 
-def write_raw(raw: float, quantity: Quantity) -> str:
-    """To six digits and in one unit everywhere, to compare with a meter."""
+def format_raw(raw: float, quantity: Quantity) -> str:
+    """To six digits and always in the SI unit, for comparison with a meter."""
     if math.isnan(raw):
         return NO_VALUE
     return f"{raw / quantity.si.size:.6g} {quantity.si.symbol}".strip()
 
 
-def _swapped(name: str, order: str) -> Text:
+def _word_order_warning(name: str, order: str) -> Text:
     return Text(
         "The words of {name} look swapped: its readings make sense with word_order = {order}.",
         name=name,
@@ -121,7 +121,7 @@ def _swapped(name: str, order: str) -> Text:
     )
 
 
-def _devices(
+def _device_table(
     wirings: Mapping[str, Wiring],
     samples: Mapping[str, DeviceSamples],
     poll_times: Mapping[str, float],
@@ -148,9 +148,9 @@ def _devices(
     return Table(Text("Devices"), [(heading, None) for heading in headings], rows)
 
 
-def _channels(rig: Rig, samples: Mapping[str, DeviceSamples]) -> Table:
+def _channel_table(rig: Rig, samples: Mapping[str, DeviceSamples]) -> Table:
     channels = rig.settings.channels
-    latest = [latest_of(name, channel, samples) for name, channel in channels.items()]
+    latest = [latest_reading(name, channel, samples) for name, channel in channels.items()]
     values, flags = np.empty((len(latest), 1)), np.empty((len(latest), 1), np.uint8)
     for row, (channel, (raw, flag)) in enumerate(zip(channels.values(), latest, strict=True)):
         values[row], converted = channel.convert(np.array([raw]))
@@ -160,15 +160,16 @@ def _channels(rig: Rig, samples: Mapping[str, DeviceSamples]) -> Table:
     for row, (name, channel) in enumerate(channels.items()):
         place = f"{channel.device} {channel.point}" if channel.device else ""
         value, flag = Amount(values.item(row), channel.quantity), Flag(flags.item(row))
-        advice = quality_of(flag)
-        rows.append([name, place, write_raw(latest[row][0], channel.raw_quantity), value, advice])
+        advice = quality_text(flag)
+        rows.append([name, place, format_raw(latest[row][0], channel.raw_quantity), value, advice])
     headings = [Text("Channel"), Text("Input"), Text("Raw"), Text("Calibrated"), Text("Quality")]
     return Table(Text("Channels"), [(heading, None) for heading in headings], rows)
 
 
-def latest_of(
+def latest_reading(
     name: str, channel: Channel, samples: Mapping[str, DeviceSamples]
 ) -> tuple[float, Flag]:
+    """A channel's last raw value, with its flag."""
     if not channel.device:
         return math.nan, Flag.NOT_SAMPLED
     sampled = samples[channel.device]

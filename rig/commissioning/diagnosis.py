@@ -1,4 +1,4 @@
-"""Finds the likely cause of a device's trouble, and the key that cures it. Sets no output."""
+"""Finds why a device fails to answer, and the setting that cures it. Sets no output."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,8 +21,8 @@ from rig.config.rig import Rig
 Remedy = Mapping[str, bool | int | str]  # keys of a [devices.NAME] table, as a rig file has them
 
 _RETRIES: Remedy = {"retries": 2}
-_PORT_TROUBLES = (Symptom.NO_PORT, Symptom.PORT_UNUSABLE)
-_WORTH_TRYING = (Symptom.SILENT, Symptom.SILENT_BEHIND_GATEWAY, Symptom.REFUSAL)
+_PORT_SYMPTOMS = (Symptom.NO_PORT, Symptom.PORT_UNUSABLE)
+_RETRIED_SYMPTOMS = (Symptom.SILENT, Symptom.SILENT_BEHIND_GATEWAY, Symptom.REFUSAL)
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class DeviceDiagnosis:
 async def diagnose(
     sampler: DeviceSampler, samples: Mapping[str, DeviceSamples]
 ) -> list[DeviceDiagnosis]:
-    """One for each device that has trouble. A silent one is tried again with other keys."""
+    """A diagnosis for each device with a fault. A silent one is retried with other settings."""
     rig = sampler.rig
     found = [
         await _diagnose(sampler, wiring, samples[name])
@@ -45,7 +45,8 @@ async def diagnose(
     return [diagnosis for diagnosis in found if diagnosis]
 
 
-def refuse_failing(rig: Rig, diagnoses: Sequence[DeviceDiagnosis]) -> None:
+def raise_if_any_failed(rig: Rig, diagnoses: Sequence[DeviceDiagnosis]) -> None:
+    """Raises one InputError with each failed device's problem and advice."""
     lines = [
         joined(
             [
@@ -69,23 +70,25 @@ async def _diagnose(
     problem = str(failure or "")
     if failure and not sampled.problem and sampled.troubles:
         problem = f"{', '.join(sampled.troubles)}: {problem}"
-    if cure := _plain_to_see(wiring, sampled, sampler.rig):
-        seen, remedy = cure
-        return DeviceDiagnosis(name, problem, advice.cure(seen, name, _written(remedy)), remedy)
+    if known := _known_remedy(wiring, sampled, sampler.rig):
+        seen, remedy = known
+        return DeviceDiagnosis(
+            name, problem, advice.for_known_symptom(seen, name, _as_toml(remedy)), remedy
+        )
     if not failure:
         return None
-    if symptom in _PORT_TROUBLES:
-        return DeviceDiagnosis(name, problem, advice.on_port(symptom, serial_ports()))
-    if symptom in _WORTH_TRYING and not wiring.streaming:
-        for remedy in _worth_trying(wiring, sampled, symptom, sampler.rig):
+    if symptom in _PORT_SYMPTOMS:
+        return DeviceDiagnosis(name, problem, advice.for_serial_port(symptom, serial_ports()))
+    if symptom in _RETRIED_SYMPTOMS and not wiring.streaming:
+        for remedy in _candidate_remedies(wiring, sampled, symptom, sampler.rig):
             if await sampler.answers_with(name, remedy, list(sampled.troubles)):
-                words = advice.proven if remedy else advice.now_and_then
+                words = advice.for_tested_setting if remedy else advice.for_intermittent_fault
                 remedy = remedy or _RETRIES
-                return DeviceDiagnosis(name, problem, words(name, _written(remedy)), remedy)
+                return DeviceDiagnosis(name, problem, words(name, _as_toml(remedy)), remedy)
     if sampler.rig.settings.simulated and symptom is Symptom.NO_SERVICE:
         return DeviceDiagnosis(name, problem, Text("Is `georig simulate` running?"))
     partly = bool(sampled.troubles and not sampled.problem)
-    likely = advice.likely(symptom, wiring, partly) if symptom else None
+    likely = advice.for_unresolved_symptom(symptom, wiring, partly) if symptom else None
     return DeviceDiagnosis(name, problem, likely)
 
 
@@ -96,11 +99,12 @@ def _failure(wiring: Wiring, sampled: DeviceSamples) -> LinkError | None:
     return sampled.problem or next(iter(sampled.troubles.values()), None)
 
 
-def _plain_to_see(
+def _known_remedy(
     wiring: Wiring, sampled: DeviceSamples, rig: Rig
 ) -> tuple[Symptom, Remedy] | None:
+    """A symptom that points to one setting, with that setting."""
     seen = sampled.symptoms
-    if Symptom.ECHO in seen and not any(device.echo for device in _on_its_link(wiring, rig)):
+    if Symptom.ECHO in seen and not any(device.echo for device in _devices_on_link(wiring, rig)):
         return Symptom.ECHO, {"echo": True}
     if Symptom.NO_ECHO in seen and Symptom.ECHO not in seen:
         return Symptom.NO_ECHO, {"echo": False}
@@ -112,9 +116,10 @@ def _plain_to_see(
     return None
 
 
-def _worth_trying(
+def _candidate_remedies(
     wiring: Wiring, sampled: DeviceSamples, symptom: Symptom, rig: Rig
 ) -> Iterator[Remedy]:
+    """The settings to try, in order. An empty one repeats the request unchanged."""
     silent = symptom is not Symptom.REFUSAL
     if silent and not wiring.retries:
         yield {}  # or a fault that comes and goes would be put down to whatever is tried first
@@ -128,13 +133,13 @@ def _worth_trying(
         yield {"settle": "2.5 s"}
     serial_modbus = wiring.profile.protocol == "modbus" and wiring.framing != "tcp"
     # The units on one bus must change their framing together.
-    if serial_modbus and not sampled.answered and len(_on_its_link(wiring, rig)) == 1:
+    if serial_modbus and not sampled.answered and len(_devices_on_link(wiring, rig)) == 1:
         yield {"framing": "rtu" if wiring.framing == "ascii" else "ascii"}
 
 
-def _on_its_link(wiring: Wiring, rig: Rig) -> list[Device]:
+def _devices_on_link(wiring: Wiring, rig: Rig) -> list[Device]:
     return [device for device in rig.settings.devices.values() if device.link == wiring.address]
 
 
-def _written(remedy: Remedy) -> str:
+def _as_toml(remedy: Remedy) -> str:
     return tomlkit.dumps(remedy).strip()

@@ -1,4 +1,4 @@
-"""A rig file, and its procedure, as a page wants them: checked before anything is written."""
+"""Checks the page's draft of a rig file and its procedure, before anything is written."""
 
 import contextlib
 import copy
@@ -17,15 +17,15 @@ from daq.errors import MISSING, InputError
 from daq.messages import Text
 from daq.settings import parse_toml, read_text
 from daq.validation import errors_in
-from rig.commissioning.saving import as_json, edited
-from rig.commissioning.warnings import doubts_in_file
+from rig.commissioning.saving import as_json, update_toml
+from rig.commissioning.warnings import file_warnings
 from rig.config import discovery
 from rig.config.rig import Rig, parse_rig, shipped_procedures
 from rig.control.procedure import Step
 from rig.loadtest.schedule import ProcedureFile
 
 Tables = dict[str, Any]
-_OWN = "procedures"
+_PROCEDURE_FOLDER = "procedures"
 _HEADING = "# Edit it here, or under Set-up on georig's page.\n"
 
 
@@ -36,13 +36,15 @@ class FileChange:
     new: str
 
     def lines(self) -> list[str]:
-        """Each begins with +, - or a space; @ stands for those that are left out."""
+        """A diff: each line begins with +, - or a space, and @ marks omitted lines."""
         lines = difflib.unified_diff(self.old.splitlines(), self.new.splitlines(), lineterm="")
         return ["@" if line.startswith("@@") else line for line in lines][3:]
 
 
 @dataclass
 class DraftReview:
+    """A draft's errors; or, if it has none, the changes that saving it would make."""
+
     errors: list[InputError] = field(default_factory=list)
     procedure_errors: list[InputError] = field(default_factory=list)
     rig: Rig | None = None  # if there are no errors
@@ -52,16 +54,18 @@ class DraftReview:
 
 
 class RigFile:
+    """The rig file on disk, with the procedure files that it can name."""
+
     def __init__(self, path: Path, overrides: Sequence[str]) -> None:
         self.path, self.folder, self.overrides = path, path.parent, overrides
 
     def read(self) -> tuple[Tables | None, str]:
-        """Its tables if it exists, and a version that any edit of it or a procedure changes."""
+        """Its tables, if it exists, and a hash of its text and of its own procedures."""
         text = _text_of(self.path)
         return (as_json(parse_toml(text, str(self.path))) if text else None), self._version(text)
 
     def procedures(self, kind: str) -> dict[str, Tables]:
-        """Those that can be chosen, by the name that a rig file gives each."""
+        """The procedures that can be chosen, by the name that a rig file uses for each."""
         found = {}
         for name, path in self._procedure_paths(kind).items():
             with contextlib.suppress(InputError):
@@ -69,13 +73,14 @@ class RigFile:
         return found
 
     def review(self, data: Tables, procedure: Tables | None, today: datetime.date) -> DraftReview:
+        """Checks the draft tables of the rig file and of its procedure."""
         review, source = DraftReview(), str(self.path)
         settings = discovery.load(data.get("kind"), "kind", source).KIND.Settings
         review.errors = errors_in(settings, data)
         review.procedure_errors = [] if procedure is None else errors_in(ProcedureFile, procedure)
         if not (review.errors or review.procedure_errors):
             try:
-                self._try_out(review, copy.deepcopy(data), procedure, today)
+                self._check_whole_rig(review, copy.deepcopy(data), procedure, today)
             except InputError as error:
                 in_another_file = error.source.endswith(".toml") and error.source != source
                 if in_another_file and procedure is not None:
@@ -84,47 +89,48 @@ class RigFile:
                     review.errors.append(error)
         return review
 
-    def _try_out(
+    def _check_whole_rig(
         self, review: DraftReview, data: Tables, procedure: Tables | None, today: datetime.date
     ) -> None:
-        """With all the checks that `georig check` and `serve` make of a file."""
+        """Makes the checks of `georig check` and `serve`, and fills in `review`."""
         old, source = _text_of(self.path), str(self.path)
         own = self._own_procedure(data, procedure) if procedure is not None else None
-        new = edited(old or _HEADING, data, source)
+        new = update_toml(old or _HEADING, data, source)
         rig = parse_rig(new, source, self.folder, self.overrides)
         wirings = wire_up(rig.settings, self.folder, source)
-        rig.control_setup()
+        rig.controller_config()
         with self._folder_with(own) as folder:
             review.plan = rig.kind.procedure(folder).plan()
             untested = rig.kind.untested_limits(folder) or ()
-        review.rig, review.warnings = rig, [*doubts_in_file(rig, wirings, today), *untested]
+        review.rig, review.warnings = rig, [*file_warnings(rig, wirings, today), *untested]
         review.changes = [c for c in (own, FileChange(self.path, old, new)) if c and c.old != c.new]
 
     def _own_procedure(self, data: Tables, procedure: Tables) -> FileChange | None:
-        """A changed procedure that is not the rig's own becomes one, and `data` then names it."""
+        """Saves an edited shipped procedure as a new file, whose name is put into `data`."""
         name = data.get("programme", {}).get("procedure", "")
         if not (path := self._procedure_paths(data["kind"]).get(name)):
             raise InputError(MISSING, key="programme.procedure")
         old = read_text(path)
         if procedure == (before := as_json(parse_toml(old, path.name))):
             return None
-        if name.lower().endswith(".toml") and self._holds(name):
-            return FileChange(path, old, edited(old, procedure, path.name))
+        if name.lower().endswith(".toml") and self._is_within_folder(name):
+            return FileChange(path, old, update_toml(old, procedure, path.name))
         if procedure["title"] == before.get("title"):  # it no longer is what the standard says
             procedure = procedure | {"title": f"{procedure['title']}, changed"}
-        names = (f"{_OWN}/own-{number}.toml" for number in itertools.count(1))
+        names = (f"{_PROCEDURE_FOLDER}/own-{number}.toml" for number in itertools.count(1))
         name = data["programme"]["procedure"] = next(
             name for name in names if not (self.folder / name).exists()
         )
-        return FileChange(self.folder / name, "", edited(old, procedure, path.name))
+        return FileChange(self.folder / name, "", update_toml(old, procedure, path.name))
 
-    def _holds(self, name: str) -> bool:
+    def _is_within_folder(self, name: str) -> bool:
         """Nothing outside the rig's folder is ever written."""
         is_plain = not Path(name).anchor and ".." not in Path(name).parts
         return is_plain and (self.folder / name).resolve().is_relative_to(self.folder.resolve())
 
     @contextlib.contextmanager
     def _folder_with(self, own: FileChange | None) -> Iterator[Path]:
+        """The rig's folder; or a temporary one that holds the unsaved procedure."""
         if own is None:
             yield self.folder
             return
@@ -139,7 +145,10 @@ class RigFile:
         return shipped and shipped | self._own_procedures(_text_of(self.path))
 
     def _own_procedures(self, text: str) -> dict[str, Path]:
-        names = [f"{_OWN}/{path.name}" for path in sorted((self.folder / _OWN).glob("*.toml"))]
+        names = [
+            f"{_PROCEDURE_FOLDER}/{path.name}"
+            for path in sorted((self.folder / _PROCEDURE_FOLDER).glob("*.toml"))
+        ]
         with contextlib.suppress(InputError, KeyError, TypeError):
             names.append(str(parse_toml(text, "")["programme"]["procedure"]))
         return {name: self.folder / name for name in names if name.lower().endswith(".toml")}

@@ -1,4 +1,4 @@
-"""What a new rig starts from: its kind's example, and the names that the kind knows."""
+"""Each kind's example rig, from which the set-up starts a new rig file."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -31,7 +31,7 @@ class ExampleRig:
 
     @property
     def procedure_table(self) -> str | None:
-        """The table that says how the load goes on."""
+        """The key of the table that holds the loading programme."""
         return next((field.key.partition(".")[0] for field in self.rig.kind.form()), None)
 
 

@@ -1,4 +1,4 @@
-"""Reads each device in a short, uneven burst, and warns of mains hum. No output is written."""
+"""Reads each device in a short burst at irregular times, and warns of mains hum."""
 
 import asyncio
 import contextlib
@@ -16,23 +16,26 @@ from rig.commissioning.sampling import DeviceSampler
 from rig.config.rig import Rig
 from rig.core.quality import listed
 
-_SHORTEST, _LONGEST, _LONGEST_ON_ONE_LINK = 1.0, 4.0, 20.0  # seconds
-_ENOUGH = 60  # readings that differ from the one before
-_GAPS = (0.002, 0.018)  # seconds between requests, at random, so that no frequency has an alias
-_STALLED = 0.004  # seconds; a reply that is this much later than usual has no known time
-_MATTERS = 0.1  # of what a gauge may wander before a test
+_SHORTEST_BURST, _LONGEST_BURST, _LONGEST_ON_ONE_LINK = 1.0, 4.0, 20.0  # seconds
+_ENOUGH_CHANGES = 60  # readings that differ from the one before
+_REQUEST_GAPS = (
+    0.002,
+    0.018,
+)  # seconds between requests, at random, so that no frequency has an alias
+_MOST_DELAY = 0.004  # seconds; a reply that is this much later than usual has no known time
+_SIGNIFICANT_SHARE = 0.1  # of what a gauge may wander before a test
 _LOOKS_LIKE_DRIFT = 0.2  # Hz
 
 
 async def hum_warnings(sampler: DeviceSampler) -> list[Text]:
-    """Call it once the devices have been opened. Those that share a link are read in turn."""
+    """The devices must be open already. Those that share a link are read in turn."""
     links: dict[str, list[str]] = {}
     for name, driver in sampler.drivers.items():
         if driver.inputs:
             links.setdefault(sampler.rig.settings.devices[name].endpoint, []).append(name)
 
     async def in_turn(devices: Sequence[str]) -> dict[str, tuple[Floats, Floats]]:
-        longest = min(_LONGEST, _LONGEST_ON_ONE_LINK / len(devices))
+        longest = min(_LONGEST_BURST, _LONGEST_ON_ONE_LINK / len(devices))
         return {device: await _burst(sampler, device, longest) for device in devices}
 
     return [
@@ -44,14 +47,16 @@ async def hum_warnings(sampler: DeviceSampler) -> list[Text]:
 
 
 async def _burst(sampler: DeviceSampler, device: str, longest: float) -> tuple[Floats, Floats]:
-    """The times, and a row of raw values for each. A slow device is given longer."""
+    """The times of the readings, and a row of raw values for each. Slow devices take longer."""
     driver, clock, gaps = sampler.drivers[device], sampler.clock, random.Random(0)
     began, rows, changes = clock.now(), list[list[float]](), np.zeros(len(driver.inputs))
 
     def is_over() -> bool:
         elapsed, most = clock.now() - began, changes.max()
-        is_hopeless = most * longest < LEAST_READINGS * elapsed
-        return elapsed >= longest or (elapsed >= _SHORTEST and (most >= _ENOUGH or is_hopeless))
+        is_too_slow = most * longest < LEAST_READINGS * elapsed
+        return elapsed >= longest or (
+            elapsed >= _SHORTEST_BURST and (most >= _ENOUGH_CHANGES or is_too_slow)
+        )
 
     with contextlib.suppress(LinkError, TimeoutError):
         async with asyncio.timeout(longest if driver.streaming else None):
@@ -61,22 +66,22 @@ async def _burst(sampler: DeviceSampler, device: str, longest: float) -> tuple[F
                 if rows:
                     changes += np.abs(np.subtract(values, rows[-1][2:])) > 0
                 rows.append([clock.now() if driver.streaming else asked, clock.now(), *values])
-                await asyncio.sleep(0 if driver.streaming else gaps.uniform(*_GAPS))
+                await asyncio.sleep(0 if driver.streaming else gaps.uniform(*_REQUEST_GAPS))
     table = np.reshape(rows, (len(rows), 2 + len(driver.inputs)))
     if rows:
         taken = table[:, 1] - table[:, 0]
-        table = table[taken <= np.median(taken) + _STALLED]
+        table = table[taken <= np.median(taken) + _MOST_DELAY]
     return table[:, :2].mean(axis=1), table[:, 2:]
 
 
 def _warnings(
     rig: Rig, device: str, names: Sequence[str], times: Floats, raw: Floats
 ) -> Iterator[Text]:
-    """One for the channels with hum, and one for those with any other oscillation."""
+    """One warning for the channels with hum, and one for those with another oscillation."""
     series, allowed, found = rig.kind.recorded_series(), rig.kind.steadiness(), {}
     for name, column in zip(names, raw.T, strict=True):
         wave = find_oscillation(times, rig.settings.channels[name].convert(column)[0])
-        if wave and wave.amplitude >= _MATTERS * allowed.get(name, 0.0):
+        if wave and wave.amplitude >= _SIGNIFICANT_SHARE * allowed.get(name, 0.0):
             found[name] = wave
     for is_mains in (True, False):
         if alike := {name: wave for name, wave in found.items() if wave.is_mains == is_mains}:

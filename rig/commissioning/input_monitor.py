@@ -1,4 +1,4 @@
-"""Keeps a probe's devices open and read, for as long as a page asks for their values."""
+"""Reads a rig's inputs in a thread, for as long as the page keeps asking for their values."""
 
 import asyncio
 import math
@@ -9,11 +9,11 @@ from concurrent.futures import Future
 from daq.clock import Clock
 from daq.flags import Flag
 from daq.locks import hold_endpoints
-from rig.commissioning.check import follow_devices, latest_of
+from rig.commissioning.check import follow_devices, latest_reading
 from rig.commissioning.sampling import DeviceSamples, open_sampler
 from rig.config.rig import Rig
 
-_UNASKED_FOR = 3.0  # seconds, after which the devices are closed and their locks let go
+_IDLE_TIMEOUT = 3.0  # seconds, after which the devices are closed and unlocked
 
 
 class InputMonitor:
@@ -21,21 +21,23 @@ class InputMonitor:
         """Raises InputError if another georig has one of the devices."""
         self.rig, self._clock = rig, clock
         self.samples: dict[str, DeviceSamples] = {}  # by device, once it has been tried
-        self._begun: Future[None] = Future()
-        self._until = time.monotonic() + _UNASKED_FOR
-        self._thread = threading.Thread(target=self._run, name="watcher", daemon=True)
+        self._started: Future[None] = Future()
+        self._until = time.monotonic() + _IDLE_TIMEOUT
+        self._thread = threading.Thread(target=self._run, name="input monitor", daemon=True)
         self._thread.start()
-        self._begun.result()
+        self._started.result()
 
     def renew(self) -> bool:
-        """False if it has ended."""
-        self._until = time.monotonic() + _UNASKED_FOR
+        """Postpones the idle time-out. Returns False if the monitor has already stopped."""
+        self._until = time.monotonic() + _IDLE_TIMEOUT
         return self._thread.is_alive()
 
     def latest(self) -> dict[str, tuple[float, Flag]]:
-        """Raw, by the probe's channel."""
+        """Each channel's latest raw value and flag."""
         samples, channels = dict(self.samples), self.rig.settings.channels
-        return {n: latest_of(n, c, samples) for n, c in channels.items() if c.device in samples}
+        return {
+            n: latest_reading(n, c, samples) for n, c in channels.items() if c.device in samples
+        }
 
     def close(self) -> None:
         self._until = -math.inf
@@ -46,9 +48,9 @@ class InputMonitor:
             with hold_endpoints(self.rig.settings.endpoints):
                 self._clock.run(self._follow())
         except Exception as error:
-            if self._begun.done():
+            if self._started.done():
                 raise
-            self._begun.set_exception(error)
+            self._started.set_exception(error)
         finally:
             self.samples = {}
 
@@ -57,7 +59,7 @@ class InputMonitor:
             open_sampler(self.rig, self._clock) as sampler,
             follow_devices(sampler, self.samples) as check,
         ):
-            self._begun.set_result(None)
+            self._started.set_result(None)
             while time.monotonic() < self._until:
                 await asyncio.sleep(0.05)
                 check()

@@ -1,4 +1,4 @@
-"""Small rigs made of a draft's devices, which can be read long before the draft is whole."""
+"""Builds minimal rigs from a draft's devices, so that they can be read before it is complete."""
 
 import contextlib
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from daq.profiles.base import Profile, ProfilePoint, each_point, find_point
 from daq.quantities import NUMBER
 from daq.settings import validate
 from rig.commissioning.drafts import Tables
-from rig.commissioning.saving import edited
+from rig.commissioning.saving import update_toml
 from rig.config.rig import Rig, parse_rig
 
 SOURCE = "the set-up"
@@ -23,7 +23,7 @@ _MOST_POINTS = 64  # of one device, that are watched at once
 
 
 def profiles(folder: Path, named: Mapping[str, Any]) -> dict[str, Profile]:
-    """The shipped ones, those in the rig's folder, and those that the devices in `named` have."""
+    """The device profiles: shipped, in the rig's folder, or named by the draft `named`."""
     own = [path.relative_to(folder).as_posix() for path in sorted(folder.glob("*.toml"))]
     own += [f"profiles/{path.name}" for path in sorted((folder / "profiles").glob("*.toml"))]
     own += [str(device.get("profile")) for device in tables_in(named, "devices").values()]
@@ -35,6 +35,7 @@ def profiles(folder: Path, named: Mapping[str, Any]) -> dict[str, Profile]:
 
 
 def tables_in(data: Mapping[str, Any], key: str) -> dict[str, Tables]:
+    """The named tables under `key`. Anything that is not a table is ignored."""
     tables = data.get(key)
     items = tables.items() if isinstance(tables, dict) else ()
     return {name: table for name, table in items if isinstance(table, dict)}
@@ -42,13 +43,13 @@ def tables_in(data: Mapping[str, Any], key: str) -> dict[str, Tables]:
 
 @dataclass(frozen=True)
 class ProbeRigs:
-    """A probe reads raw values: whatever the draft says of calibrations is left out."""
+    """Makes probe rigs, which read raw values: the draft's calibrations are left out."""
 
     data: Tables
     folder: Path
 
     def of_device(self, device: str) -> Rig:
-        """With the inputs that are in use, or else its first; or an output, only to read back."""
+        """One device with its channels; or else its first input; or else an output to read back."""
         profile = self._profile(device)
         channels = {n: self._raw(c, profile) for n, c in self._channels(device).items()}
         outputs = {}
@@ -57,11 +58,11 @@ class ProbeRigs:
         elif not channels and (first := next(each_point(profile.outputs), None)):
             point = first[1].in_mode(None)
             if not point.setup:  # which would be written to it
-                outputs["first"] = {"device": device, "point": first[0], **_idle(point)}
+                outputs["first"] = {"device": device, "point": first[0], **_idle_output_keys(point)}
         return self._rig([device], channels, outputs)
 
     def of_all_inputs(self) -> Rig:
-        """A device that is not yet whole is left out."""
+        """Every input of every device. A device whose keys are incomplete is left out."""
         channels: Tables = {}
         for device in tables_in(self.data, "devices"):
             with contextlib.suppress(InputError):
@@ -70,7 +71,7 @@ class ProbeRigs:
         return self._rig([keys["device"] for keys in channels.values()], channels, {})
 
     def of_channel(self, name: str) -> Rig:
-        """A loop's resistor is kept, since a fitted current-loop calibration needs it."""
+        """One channel. A current loop keeps its resistor, which the fitted calibration needs."""
         channel = tables_in(self.data, "channels").get(name, {})
         raw = self._raw(channel, self._profile(str(channel.get("device"))))
         old = channel.get("calibration")
@@ -79,7 +80,7 @@ class ProbeRigs:
         return self._rig([channel["device"]], {name: raw}, {})
 
     def _inputs(self, device: str) -> list[Tables]:
-        """Some modules have one range for all their inputs, and then it is the one in use."""
+        """The keys of each input. A module with one range for all inputs gets the one in use."""
         profile = self._profile(device)
         used = [self._raw(channel, profile) for channel in self._channels(device).values()]
         taken = {keys["point"].lower() for keys in used}
@@ -122,13 +123,13 @@ class ProbeRigs:
             "name": "probe",
             "devices": {name: known[name] for name in devices},
         }
-        text = edited("", data | {"channels": channels, "outputs": outputs}, SOURCE)
+        text = update_toml("", data | {"channels": channels, "outputs": outputs}, SOURCE)
         rig = parse_rig(text, SOURCE, self.folder)
         wire_up(rig.settings, self.folder, SOURCE)
         return rig
 
 
-def _idle(point: ProfilePoint) -> Tables:
+def _idle_output_keys(point: ProfilePoint) -> Tables:
     if not point.span or read_unit(point.unit or "")[0] == NUMBER:
         return {"safe": False}
     ends = [f"{end:g} {point.unit}" for end in point.span]

@@ -35,13 +35,15 @@ class DeviceSamples:
 
 @dataclass
 class DeviceSampler:
+    """Reads a rig's devices on demand, and opens each when it is first read."""
+
     rig: Rig
     clock: Clock
     drivers: Mapping[str, Driver]
     _opened: set[str] = field(default_factory=set)
 
     async def sample(self, device: str, *, polls: int = 1, seconds: float = 0.0) -> DeviceSamples:
-        """At least `polls` readings, and on for `seconds`. Ends at the first failure."""
+        """Takes at least `polls` readings, for at least `seconds`. Stops at the first failure."""
         driver = self.drivers[device]
         samples = DeviceSamples({name: [] for name in driver.inputs})
         try:
@@ -64,9 +66,9 @@ class DeviceSampler:
     async def answers_with(
         self, device: str, keys: Mapping[str, object], doubtful: Sequence[str]
     ) -> bool:
-        """Whether all goes well on a new connection, with these keys in the device's table.
+        """Whether the device answers on a new connection, with `keys` set in its table.
 
-        Two channels are enough to show it, and the first is a `doubtful` one.
+        It reads two channels, of which the first is one of the `doubtful` ones.
         """
         settings = self.rig.settings
         own = settings.devices[device]
@@ -89,7 +91,7 @@ class DeviceSampler:
             await driver.close()
         return not (sampled.problem or sampled.troubles)
 
-    def refuse_unreachable(self, samples: Mapping[str, DeviceSamples]) -> None:
+    def raise_if_unreachable(self, samples: Mapping[str, DeviceSamples]) -> None:
         settings = self.rig.settings
         problems = [
             settings.device_problem(name, str(sampled.problem))

@@ -1,4 +1,4 @@
-"""Changes a settings file, and leaves the rest of it, comments too, as it was."""
+"""Edits and saves a settings file, keeping its comments and layout."""
 
 import contextlib
 import datetime
@@ -19,11 +19,11 @@ from daq.messages import Text
 from daq.settings import are_tables, parse_toml, read_text
 from rig.config.rig import parse_rig
 
-KEPT = ".bak"  # is added to the name of the last version
+BACKUP_SUFFIX = ".bak"
 
 
 def as_toml(value: Any) -> str:
-    """On one line."""
+    """The value as TOML on one line."""
     if isinstance(value, Mapping):
         pairs = (f"{tomlkit.key(k).as_string()} = {as_toml(v)}" for k, v in value.items())
         return "{ " + ", ".join(pairs) + " }"
@@ -33,7 +33,7 @@ def as_toml(value: Any) -> str:
 
 
 def as_json(value: Any) -> Any:
-    """With its dates as text, as a page has them."""
+    """The value with its dates as ISO text, as the page sends them."""
     if isinstance(value, Mapping):
         return {key: as_json(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -41,8 +41,8 @@ def as_json(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime.date | datetime.time) else value
 
 
-def edited(text: str, wanted: Mapping[str, Any], source: str) -> str:
-    """`text`, changed no more than is needed for it to hold `wanted`."""
+def update_toml(text: str, wanted: Mapping[str, Any], source: str) -> str:
+    """`text` with the least changes that make its tables equal to `wanted`."""
     with contextlib.suppress(KeyError, TypeError, ValueError, TOMLKitError):
         document = tomlkit.parse(text)
         _merge(document, as_json(tomllib.loads(text)), as_json(wanted), depth=0)
@@ -54,20 +54,20 @@ def edited(text: str, wanted: Mapping[str, Any], source: str) -> str:
 
 
 def save_keys(path: Path, table: Sequence[str], keys: Mapping[str, Any], *, replace: bool) -> None:
-    """Set `keys` in a table of a rig file; `replace` drops its others."""
+    """Sets `keys` in one table of a rig file. `replace` removes the table's other keys."""
     text = read_text(path)  # afresh: it may have been edited while the points were taken
     parent = wanted = parse_toml(text, str(path))
     for name in table[:-1]:
         if not isinstance(parent := parent.get(name), dict):  # type: ignore[assignment]
             raise InputError(Text("is no longer there"), source=path, key=".".join(table))
     parent[table[-1]] = ({} if replace else parent.get(table[-1], {})) | dict(keys)
-    changed = edited(text, wanted, f"{path}: {'.'.join(table)}")
+    changed = update_toml(text, wanted, f"{path}: {'.'.join(table)}")
     parse_rig(changed, str(path), path.parent)
-    write_whole(path, changed)
+    write_atomically(path, changed)
 
 
-def write_whole(path: Path, text: str) -> None:
-    """The file is whole at every moment, and its last version is kept beside it."""
+def write_atomically(path: Path, text: str) -> None:
+    """Replaces the file in one step, and keeps its previous version as a backup."""
     target, newline = path.resolve(), "\n"
     draft = target.with_name(target.name + ".new")
     try:
@@ -81,7 +81,7 @@ def write_whole(path: Path, text: str) -> None:
             os.fsync(file.fileno())
         if existed:
             shutil.copymode(target, draft)
-            shutil.copy2(target, target.with_name(target.name + KEPT))
+            shutil.copy2(target, target.with_name(target.name + BACKUP_SUFFIX))
         draft.replace(target)
     except OSError as error:
         with contextlib.suppress(OSError):
@@ -111,7 +111,7 @@ def _merge(table: Any, old: Mapping[str, Any], new: Mapping[str, Any], depth: in
 
 
 def _merge_rows(rows: AoT, old: Sequence[Any], new: Sequence[Any]) -> None:
-    """From the end, so that the places of those before stay as they are."""
+    """Edits a list of tables from its end, so that the earlier indices stay valid."""
     matcher = SequenceMatcher(None, [*map(repr, old)], [*map(repr, new)], autojunk=False)
     for _, start, end, first, last in reversed(matcher.get_opcodes()):
         kept = min(end - start, last - first)
@@ -149,12 +149,12 @@ def _with_dates(key: str, value: Any) -> Any:
 
 
 def _same(old: Any, new: Any) -> bool:
-    """A page cannot tell 1.0 from 1, but true is not 1."""
+    """Compares as JSON does: 1.0 equals 1, but true does not."""
     return bool(old == new) and isinstance(old, bool) == isinstance(new, bool)
 
 
 def _with_comments_of(old: str, new: str) -> Iterator[str]:
-    """tomlkit takes the comments above a heading for the end of the table before it."""
+    """Restores lost comments: tomlkit deletes those above a heading with the previous table."""
     before, after = old.splitlines(keepends=True), new.splitlines(keepends=True)
     lost = {line for line in set(before) - set(after) if line.lstrip().startswith("#")}
     if not lost:

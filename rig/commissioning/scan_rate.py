@@ -1,4 +1,4 @@
-"""Tries whether this computer can scan a rig at its rate. No output is written."""
+"""Tests whether this computer can scan a rig at its rate. No output is written."""
 
 import asyncio
 import contextlib
@@ -15,29 +15,32 @@ from daq.quantities import FREQUENCY, TIME
 from daq.scanner import Scanner
 from rig.commissioning.sampling import DeviceSampler
 
-_ANY_COMPUTER_KEEPS = 50.0  # scans a second
-_TRIED_FOR = 2.0  # seconds
-_KEPT = 0.99  # of the scans that are due; a short trial cannot tell finer
+_ALWAYS_SAFE_RATE = 50.0  # scans a second
+_TEST_DURATION = 2.0  # seconds
+_LEAST_SHARE_DONE = 0.99  # of the scans that are due; a short trial cannot tell finer
 _HEADROOM = 0.8
-_LATE = 0.75  # of a period. Where one scan in a hundred is this late, one in a thousand is missed
-_SPIN = (
-    f"import time\nend = time.monotonic() + {_TRIED_FOR + 1}\nwhile time.monotonic() < end: pass"
-)
+# Of a period. Where one scan in a hundred is this late, one in a thousand is missed.
+_MOST_LATENESS = 0.75
+_BUSY_LOOP = f"""
+import time
+end = time.monotonic() + {_TEST_DURATION + 1}
+while time.monotonic() < end: pass
+"""
 _ROUND_RATES = (1, 2, 5, 10, 20, 50, 100, 200, 250, 500)
 
 
 async def rate_warnings(sampler: DeviceSampler) -> list[Text]:
-    """Call it once the devices have been opened, and answer."""
+    """A warning if scans would be missed. The devices must be open and answering."""
     rate = sampler.rig.settings.rate
-    if rate <= _ANY_COMPUTER_KEEPS:
+    if rate <= _ALWAYS_SAFE_RATE:
         return []
-    with _beside_a_busy_page():
-        times = await _times_of_scans(sampler)
-    reached = min(len(times) / _TRIED_FOR, rate)  # a late reply makes a row of its own
-    late = max(float(np.percentile(np.diff([0.0, *times, _TRIED_FOR]), 99)) - 1 / rate, 1e-6)
-    if reached >= _KEPT * rate and late * rate <= _LATE:
+    with _simulated_page_load():
+        times = await _scan_times(sampler)
+    reached = min(len(times) / _TEST_DURATION, rate)  # a late reply makes a row of its own
+    late = max(float(np.percentile(np.diff([0.0, *times, _TEST_DURATION]), 99)) - 1 / rate, 1e-6)
+    if reached >= _LEAST_SHARE_DONE * rate and late * rate <= _MOST_LATENESS:
         return []
-    most = min(_HEADROOM * reached, max(_LATE / late, _ANY_COMPUTER_KEEPS))
+    most = min(_HEADROOM * reached, max(_MOST_LATENESS / late, _ALWAYS_SAFE_RATE))
     safe = max((each for each in _ROUND_RATES if each <= most), default=1)
     warning = Text(
         "This computer cannot keep up {rate}: as busy as with the page open, it reached "
@@ -51,8 +54,8 @@ async def rate_warnings(sampler: DeviceSampler) -> list[Text]:
     return [warning]
 
 
-async def _times_of_scans(sampler: DeviceSampler) -> list[float]:
-    """Each is polled, calibrated and judged by the interlocks, as in a test."""
+async def _scan_times(sampler: DeviceSampler) -> list[float]:
+    """When each scan ended. Each is calibrated and checked by the interlocks, as in a test."""
     settings, clock, controller = sampler.rig.settings, sampler.clock, sampler.rig.controller()
     rates = {name: settings.device_rate(name) for name in sampler.drivers}
     scanner = Scanner(list(settings.channels), sampler.drivers, rates, settings.rate, clock)
@@ -64,16 +67,16 @@ async def _times_of_scans(sampler: DeviceSampler) -> list[float]:
         controller.take_row(times[-1], *controller.with_commands(values, flags), {})
 
     with contextlib.suppress(TimeoutError):
-        async with asyncio.timeout(_TRIED_FOR):
+        async with asyncio.timeout(_TEST_DURATION):
             await scanner.run(on_row)
     return times
 
 
 @contextlib.contextmanager
-def _beside_a_busy_page() -> Iterator[None]:
-    """While the page's thread works, a scan waits for the interpreter after each system call.
+def _simulated_page_load() -> Iterator[None]:
+    """Loads the computer as an open page does.
 
-    Another process stands in for the browser.
+    A busy thread competes for the interpreter, and a busy process stands in for the browser.
     """
 
     def work() -> None:
@@ -83,7 +86,7 @@ def _beside_a_busy_page() -> Iterator[None]:
     done, usual = threading.Event(), sys.getswitchinterval()
     sys.setswitchinterval(SWITCH_INTERVAL)
     page = threading.Thread(target=work, name="stand-in for the page", daemon=True)
-    browser = subprocess.Popen([sys.executable, "-Ic", _SPIN])
+    browser = subprocess.Popen([sys.executable, "-Ic", _BUSY_LOOP])
     page.start()
     try:
         yield

@@ -1,4 +1,4 @@
-"""What is allowed in a rig file, but may well be a mistake."""
+"""Warns of settings in a rig file that are valid, but probably mistakes."""
 
 import datetime
 import math
@@ -17,7 +17,7 @@ _LEAST_LIVE_ZERO = 3e-3  # A
 _LONGEST_WATCHDOG = 30.0  # seconds
 
 
-def doubts_in_file(rig: Rig, wirings: Mapping[str, Wiring], today: datetime.date) -> Iterator[Text]:
+def file_warnings(rig: Rig, wirings: Mapping[str, Wiring], today: datetime.date) -> Iterator[Text]:
     settings = rig.settings
     for name in settings.overdue_calibrations(today):
         table = "channels" if name in settings.channels else "outputs"
@@ -29,15 +29,15 @@ def doubts_in_file(rig: Rig, wirings: Mapping[str, Wiring], today: datetime.date
                 "No watchdog guards the output {name}: if this computer dies, it stays as it was.",
                 name=name,
             )
-    yield from _doubtful_channels(settings)
-    yield from _doubtful_watchdogs(settings, wirings)
-    yield from _slow_to_trip(settings, wirings)
+    yield from _channel_warnings(settings)
+    yield from _watchdog_warnings(settings, wirings)
+    yield from _trip_delay_warnings(settings, wirings)
     yield from rig.kind.remarks()
     for key in retired_keys(settings, rig.tables()):
         yield Text("{key} no longer has any effect, and can be removed.", key=key)
 
 
-def _doubtful_channels(settings: RigSettings) -> Iterator[Text]:
+def _channel_warnings(settings: RigSettings) -> Iterator[Text]:
     places: dict[tuple[str | None, ...], str] = {}
     for name, channel in settings.channels.items():
         place = (channel.device, channel.point, channel.field)
@@ -55,7 +55,7 @@ def _doubtful_channels(settings: RigSettings) -> Iterator[Text]:
             )
 
 
-def _doubtful_watchdogs(settings: RigSettings, wirings: Mapping[str, Wiring]) -> Iterator[Text]:
+def _watchdog_warnings(settings: RigSettings, wirings: Mapping[str, Wiring]) -> Iterator[Text]:
     for name, wiring in wirings.items():
         if not (watchdog := wiring.device.watchdog):
             continue
@@ -66,8 +66,8 @@ def _doubtful_watchdogs(settings: RigSettings, wirings: Mapping[str, Wiring]) ->
             yield Text("One lost reply from {name} would outlast its watchdog.", name=name)
 
 
-def _slow_to_trip(settings: RigSettings, wirings: Mapping[str, Wiring]) -> Iterator[Text]:
-    """No write can skip the silence without which its own device would not hear it."""
+def _trip_delay_warnings(settings: RigSettings, wirings: Mapping[str, Wiring]) -> Iterator[Text]:
+    """A device's pause before a request, and its wait after connecting, delay a trip too."""
     for name, wiring in wirings.items():
         if (pauses := wiring.pause * len(wiring.outputs)) > 1 / settings.rate:
             yield Text(
@@ -88,7 +88,7 @@ def _slow_to_trip(settings: RigSettings, wirings: Mapping[str, Wiring]) -> Itera
 def overloaded_links(
     wirings: Mapping[str, Wiring], poll_times: Mapping[str, float]
 ) -> Iterator[Text]:
-    """`poll_times` are in seconds, for the devices that are polled."""
+    """Warns of each link that is too slow. `poll_times` are in seconds, by device."""
     links: dict[str, list[str]] = {}
     for name in poll_times:
         links.setdefault(wirings[name].device.endpoint, []).append(name)

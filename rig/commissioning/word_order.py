@@ -1,4 +1,4 @@
-"""Guesses whether a Modbus device's words are the other way round from what the rig file says."""
+"""Detects a Modbus device whose word order differs from that in the rig file."""
 
 import math
 from collections.abc import Sequence
@@ -12,26 +12,26 @@ from daq.hardware import Channel
 from daq.profiles.modbus import ModbusInput, ModbusProfile
 from daq.profiles.registers import WordOrder, decode
 
-_LOOKS = 4
+_READS = 4
 
 
-async def likelier_order(wiring: Wiring, driver: ModbusDriver) -> WordOrder | None:
-    """An order in which more of the channels make sense than in the one that is set."""
+async def guess_word_order(wiring: Wiring, driver: ModbusDriver) -> WordOrder | None:
+    """A word order that gives more plausible readings than the present one, if any does."""
     if isinstance(wiring.profile, ModbusProfile) and wiring.profile.identity:
         return None  # its driver has made sure
-    sensible: dict[WordOrder, int] = dict.fromkeys([wiring.word_order, *get_args(WordOrder)], 0)
+    plausible: dict[WordOrder, int] = dict.fromkeys([wiring.word_order, *get_args(WordOrder)], 0)
     for name, wire in wiring.inputs.items():
         point = wire.point
         if isinstance(point, ModbusInput) and point.place().size > 1 and point.bit is None:
-            looks = [await driver.read_bytes(name) for _ in range(_LOOKS)]
-            for order in sensible:
-                numbers = [decode(data, point.type, order) for data in looks]
-                sensible[order] += _make_sense(numbers, wire, point)
-    best = max(sensible, key=sensible.__getitem__)
+            replies = [await driver.read_bytes(name) for _ in range(_READS)]
+            for order in plausible:
+                numbers = [decode(data, point.type, order) for data in replies]
+                plausible[order] += _are_plausible(numbers, wire, point)
+    best = max(plausible, key=plausible.__getitem__)
     return None if best == wiring.word_order else best
 
 
-def _make_sense(numbers: Sequence[float], wire: Wire[Channel], point: ModbusInput) -> bool:
+def _are_plausible(numbers: Sequence[float], wire: Wire[Channel], point: ModbusInput) -> bool:
     if any(number in codes for codes in point.codes.values() for number in numbers):
         return True
     if point.type.startswith("f"):

@@ -1,1 +1,1 @@
-"""Loads a rig file, and finds its kind."""
+"""The rig file: loading it, finding its test kind, and labelling its keys."""

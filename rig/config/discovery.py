@@ -16,12 +16,13 @@ if TYPE_CHECKING:
 
 
 def names(part: str) -> list[str]:
-    """The kinds that have the module `part`."""
+    """The names of the kinds whose folder has the module `part`."""
     folders = (module.name for module in pkgutil.iter_modules(kinds.__path__) if module.ispkg)
     return sorted(name for name in folders if find_spec(f"{kinds.__name__}.{name}.{part}"))
 
 
 def load(name: object, part: str, source: str = "") -> ModuleType:
+    """The module `part` of the kind `name`. Raises InputError if there is no such kind."""
     if name not in names(part):
         hint = suggest(str(name), names(part))
         if name is None:

@@ -1,4 +1,4 @@
-"""Loads a rig file, from disk or as a run kept it."""
+"""Loads a rig file, from disk or from the text stored in a run file."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ FILE_NAME = "rig.toml"
 
 @dataclass(frozen=True)
 class Rig:
+    """A validated rig file, with its text and its test kind."""
+
     text: str
     source: str  # what messages call the file
     folder: Path  # where the files that it names are looked for
@@ -32,8 +34,8 @@ class Rig:
     def settings(self) -> RigSettings:
         return self.kind.settings
 
-    def control_setup(self) -> ControllerConfig:
-        """Raises InputError for an interlock that cannot be built."""
+    def controller_config(self) -> ControllerConfig:
+        """What a controller needs. Raises InputError for an interlock that cannot be built."""
         kind, columns = self.kind, self.kind.live_columns()
         measurement = kind.measurement(columns)
         listed = configured_interlocks(self.settings.interlocks, measurement.series, self.source)
@@ -50,15 +52,16 @@ class Rig:
         )
 
     def controller(self, *, attended: bool = False) -> Controller:
-        return Controller(self.control_setup(), attended=attended)
+        return Controller(self.controller_config(), attended=attended)
 
     def changed(self, overrides: Sequence[str]) -> "Rig":
+        """The same rig with further KEY=VALUE overrides."""
         if not overrides:
             return self
         return parse_rig(self.text, self.source, self.folder, [*self.overrides, *overrides])
 
     def tables(self) -> dict[str, Any]:
-        """As the user wrote them, with the overrides put in."""
+        """The file's tables as the user wrote them, with the overrides applied."""
         return parse_toml(self.text, self.source, self.overrides)
 
     def written(self, key: str) -> str:

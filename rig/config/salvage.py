@@ -19,7 +19,7 @@ from daq.profiles import load_profile
 from daq.settings import read_text, validate, with_overrides
 from rig.config import discovery
 
-_NO_BEARING = ("rate", "watchdog")  # a device's keys that a single write does not depend on
+_IRRELEVANT_KEYS = ("rate", "watchdog")  # a device's keys that a single write does not depend on
 _LINK_KEYS = ("profile", "address", "echo", "settle")
 _MOST_TABLES = 500  # of devices and outputs, when they are read one by one
 _HEADING = re.compile(r"""\s*\[+\s*["']?(\w*)["']?\s*\.?\s*["']?(\w*)""")
@@ -37,15 +37,18 @@ class Salvage:
 
 
 def salvage_outputs(path: Path, overrides: Sequence[str]) -> Salvage:
+    """Each output that can still be set safe from the file at `path`, valid or not."""
     try:
         written, complete = _readable_tables(read_text(path))
     except InputError:
         return Salvage(complete=False)
     # A faulty --set must not hide an output that the file itself gives in full.
     of_devices = [override for override in overrides if override.strip().startswith("devices")]
-    versions = [_with_those_that_apply(written, some) for some in (overrides, of_devices, ())]
+    versions = [_with_valid_overrides(written, some) for some in (overrides, of_devices, ())]
     data = versions[0]
-    found = Salvage(data.get("simulated") is True, complete=complete and not _has_strays(data))
+    found = Salvage(
+        data.get("simulated") is True, complete=complete and not _has_misplaced_outputs(data)
+    )
     for name in _table(data, "outputs") | _table(written, "outputs"):
         whole = (_one_output(version, name, path.parent) for version in versions)
         if hardware := next(filter(None, whole), None):
@@ -56,7 +59,7 @@ def salvage_outputs(path: Path, overrides: Sequence[str]) -> Salvage:
 
 
 def _readable_tables(text: str) -> tuple[Tables, bool]:
-    """Past a syntax error, table by table. Also whether the unread part is free of outputs."""
+    """The tables that parse, and whether the rest of the text is free of outputs."""
     if (data := _parsed(text)) is not None:
         return data, True
     top, *tables = re.split(r"(?m)^(?=[ \t]*\[)", "\n" + text)
@@ -91,14 +94,14 @@ def _table(data: Tables, key: object) -> Tables:
     return table if isinstance(table, dict) else {}
 
 
-def _has_strays(data: Tables) -> bool:
+def _has_misplaced_outputs(data: Tables) -> bool:
     """Whether an output stands under another heading, such as [output.pump]."""
     others = [_table(data, key) for key in data if key != "outputs"]
     below = [_table(table, key) for table in others for key in table]
     return isinstance(data.get("outputs"), list) or any("safe" in t for t in [*others, *below])
 
 
-def _with_those_that_apply(data: Tables, overrides: Sequence[str]) -> Tables:
+def _with_valid_overrides(data: Tables, overrides: Sequence[str]) -> Tables:
     for override in overrides:
         with contextlib.suppress(InputError):
             data = with_overrides(data, [override])
@@ -110,7 +113,7 @@ def _one_output(data: Tables, name: str, folder: Path) -> Hardware | None:
     device = _table(_table(data, "devices"), output.get("device"))
     tables = {
         "devices": {
-            str(output.get("device")): {k: device[k] for k in device if k not in _NO_BEARING}
+            str(output.get("device")): {k: device[k] for k in device if k not in _IRRELEVANT_KEYS}
         },
         "outputs": {name: output},
     }

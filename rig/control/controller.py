@@ -39,24 +39,24 @@ class Controller:
     Where someone `attends` the rig, a resumable run stays open after a trip.
     """
 
-    def __init__(self, setup: ControllerConfig, *, attended: bool = False) -> None:
-        self.setup, self.columns, self.measurement = setup, setup.columns, setup.measurement
-        self.readings = setup.new_readings()
+    def __init__(self, config: ControllerConfig, *, attended: bool = False) -> None:
+        self.config, self.columns, self.measurement = config, config.columns, config.measurement
+        self.readings = config.new_readings()
         self.procedure: Procedure | None = None  # while a run is open
         self.alarms = Alarms()
         self.frame: Frame | None = None
         self.values: Values = dict.fromkeys(self.measurement.series, math.nan)  # for showing
-        self.safe = {name: output.safe_value for name, output in setup.settings.outputs.items()}
+        self.safe = {name: output.safe_value for name, output in config.settings.outputs.items()}
         self.outputs = self.safe
-        self._pumps = setup.pumps()
-        self._waits_after_trip = attended and setup.resumable
+        self._pumps = config.pumps()
+        self._waits_after_trip = attended and config.resumable
         self._tripping: list[Text] = []  # the trip conditions that are present now
         self._holds_pump = False
         self._protective: Values | None = None  # outputs that no stop may shut off
         self._halt: _Halt | None = None  # the last trip, until the test goes on
         self._stop: Text | None = None  # why the run was stopped; nothing takes that back
         self._jogger = Jogger()
-        self._typed = TypedReadings(setup.settings.channels)
+        self._typed = TypedReadings(config.settings.channels)
         self._events: list[Event] = []
 
     @property
@@ -68,7 +68,7 @@ class Controller:
         return self.readings.time
 
     def begin(self) -> None:
-        self.procedure = self.setup.procedure()
+        self.procedure = self.config.procedure()
         self.procedure.tell_plan(Text("The programme was set."))
         self._move_to(State.RUNNING)
 
@@ -80,7 +80,7 @@ class Controller:
         `stopped` says that it had been stopped, though its events may not show that.
         """
         recorded: list[Event] = []
-        worked = WorkedRows(self.setup)
+        worked = WorkedRows(self.config)
         for block, batch_events in batches:
             worked.add(self.measurement.feed(block, batch_events))
             self._typed.recall(block)
@@ -91,7 +91,7 @@ class Controller:
         states = {event.data["state"] for event in recorded if event.kind == events.STATE}
         if stopped or State.STOPPING in states:
             self._stop = Text("The test had been stopped before it was interrupted.")
-        self.procedure = self.setup.procedure()
+        self.procedure = self.config.procedure()
         self.procedure.restore(recorded, self.time)
         self._move_to(State.HOLDING)
         advice = Text("Check the rig and the readings. Then resume the test, or stop it.")
@@ -121,7 +121,7 @@ class Controller:
         unsampled = {self.columns[n].name for n, flag in enumerate(flags) if flag == _NOT_SAMPLED}
         self.readings.faults = dict(self.measurement.cross_checks.present_faults())
         self.readings.take(time, self.values, unsampled, self.frame.last_margins())
-        seen = watch(self.setup, self.readings, {n: f.item() for n, f in self.frame.flags.items()})
+        seen = watch(self.config, self.readings, {n: f.item() for n, f in self.frame.flags.items()})
         self._holds_pump, self._protective = seen.holds_pump, seen.protective
         warnings = self.procedure.warnings(self.readings) if self.procedure else {}
         self._raise_alarms({**outside, **seen.conditions, **warnings})
@@ -205,7 +205,7 @@ class Controller:
         before = self._jogger.moving
         if jog:
             # `time` is that of the last row, so the press may be up to a scan later.
-            until = self.time + 1 / self.setup.settings.rate + lasts
+            until = self.time + 1 / self.config.settings.rate + lasts
             self._jogger.press(jog, until, None if jog.relieves else self._why_not_load())
         else:
             self._jogger.release()

@@ -16,13 +16,13 @@ _BESIDE = 3  # rows before and after a stroke, in which a value settles
 class WorkedRows:
     """The rests are left out, so that a long hold does not push the loading out of memory."""
 
-    def __init__(self, setup: ControllerConfig) -> None:
-        self._setup, self._names = setup, list(setup.measurement.series)
+    def __init__(self, config: ControllerConfig) -> None:
+        self._config, self._names = config, list(config.measurement.series)
         self._rows: deque[tuple[float, Floats]] = deque(maxlen=_MOST_ROWS)
 
     def add(self, frame: Frame) -> None:
         worked = np.zeros(len(frame), bool)
-        for name, output in self._setup.settings.outputs.items():
+        for name, output in self._config.settings.outputs.items():
             worked |= frame.get(name) != output.safe_value  # so a gap is kept too
         # A stroke may lie just outside the frame.
         strokes = np.concatenate([[-1], np.flatnonzero(worked), [len(frame)]])
@@ -32,7 +32,7 @@ class WorkedRows:
         self._rows.extend(zip(frame.times[kept].tolist(), table, strict=True))
 
     def teach(self, observer: Observer) -> None:
-        readings = self._setup.new_readings()
+        readings = self._config.new_readings()
         readings.observer = observer
         for time, row in self._rows:
             readings.take(time, dict(zip(self._names, row.tolist(), strict=True)), ())

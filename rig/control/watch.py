@@ -25,16 +25,16 @@ class Seen:
     protective: dict[str, float] | None = None  # outputs, while an interlock protects the rig
 
 
-def watch(setup: ControllerConfig, readings: Readings, flags: Mapping[str, int]) -> Seen:
+def watch(config: ControllerConfig, readings: Readings, flags: Mapping[str, int]) -> Seen:
     """`flags` are those of the channels."""
     seen = Seen()
     for name, flag in flags.items():
         if flag in _FAULTS:
-            _note_fault(seen, name, setup, readings, flags)
+            _note_fault(seen, name, config, readings, flags)
     for name, fault in readings.faults.items():
         if fault.reason is not Reason.NO_READING:  # the channel's flag has raised that alarm
             seen.conditions[name] = Condition(fault.alarm, _CHECK_SENSORS)
-    for interlock in setup.interlocks:
+    for interlock in config.interlocks:
         if text := interlock.check(readings):
             seen.conditions[interlock.name] = Condition(text, interlock.advice, interlock.severity)
         if interlock.severity == "trip" and interlock.holds_pump(readings):
@@ -43,7 +43,7 @@ def watch(setup: ControllerConfig, readings: Readings, flags: Mapping[str, int])
             seen.protective = {**(seen.protective or {}), **outputs}
     for name in readings.unconfirmed:
         text = Text(
-            "{what} is far from its last reading.", what=setup.measurement.series[name].label
+            "{what} is far from its last reading.", what=config.measurement.series[name].label
         )
         advice = Text(
             "Enter it again if it is right, or else the right value. It trips nothing yet."
@@ -53,9 +53,9 @@ def watch(setup: ControllerConfig, readings: Readings, flags: Mapping[str, int])
 
 
 def _note_fault(
-    seen: Seen, name: str, setup: ControllerConfig, readings: Readings, flags: Mapping[str, int]
+    seen: Seen, name: str, config: ControllerConfig, readings: Readings, flags: Mapping[str, int]
 ) -> None:
-    channels, flag = setup.settings.channels, Flag(flags[name])
+    channels, flag = config.settings.channels, Flag(flags[name])
     device = channels[name].device
     beside = [flags[other] for other in channels if channels[other].device == device]
     if device and len(beside) > 1 and set(beside) == {Flag.STALE}:
@@ -64,11 +64,11 @@ def _note_fault(
             Text("Check its power and cable. georig keeps trying, and records the gap."),
         )
         return
-    vital = name in setup.vital_channels and flag in _SENSOR_FAULTS
+    vital = name in config.vital_channels and flag in _SENSOR_FAULTS
     seen.holds_pump |= vital
     if flag is not Flag.STALE and readings[name].misses < 2:
         return
-    label = setup.measurement.series[name].label
+    label = config.measurement.series[name].label
     text = Text("{what} has failed: {flag}.", what=label, flag=FLAG_LABELS[flag])
     advice = Text("Its readings are left out. Check the sensor and its wiring.")
     if vital:

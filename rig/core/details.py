@@ -1,4 +1,4 @@
-"""What only people know about a test: the job, the ground, the set-up, and who signs for it."""
+"""The `[details]` table: the job, the ground, the test arrangement, and who signs the report."""
 
 import datetime
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from daq.settings import Section
 
 
 def _as_words(value: Any) -> Any:
-    """`revision = 2` and `installed = 2026-03-01` are meant as they were written."""
+    """Turns a number or a date into text, as for `revision = 2` or `installed = 2026-03-01`."""
     is_plain = isinstance(value, int | float | datetime.date) and not isinstance(value, bool)
     return str(value) if is_plain else value
 
@@ -24,7 +24,7 @@ Prose = Annotated[str, Field(max_length=10_000, exclude=True), BeforeValidator(_
 
 
 class Instrument(Section):
-    """Named for a channel, or for what has none, such as the jack."""
+    """An instrument's certificate, under a channel's name or another, such as jack."""
 
     model: Name = Field("", title="Make and model", description="The instrument's maker and model.")
     serial: Annotated[Name, SERIAL_NUMBER] = ""
@@ -166,11 +166,11 @@ SPECIMEN = (
     "specimen", "specimen_type", "head_level", "toe_level", "rake", "materials", "installed",
     "installation",
 )  # fmt: skip
-SETUP = ("reaction", "reference_beam", "setup", "weather", "temperature", "interruptions")
+ARRANGEMENT = ("reaction", "reference_beam", "setup", "weather", "temperature", "interruptions")
 
 _TITLES = {key: field.title or key for key, field in Details.model_fields.items()}
 DETAIL_LABELS: Mapping[str, Text] = {
     key: Text(_TITLES[key])
-    for key in (*JOB, *GROUND, *SPECIMEN, *SETUP, *_TITLES)
+    for key in (*JOB, *GROUND, *SPECIMEN, *ARRANGEMENT, *_TITLES)
     if key != "instruments"
 }

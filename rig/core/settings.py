@@ -121,7 +121,7 @@ class AlertSettings(Section):
 
 
 class NoiseSettings(Section):
-    """What is a bad sample, and what is only noise."""
+    """The thresholds that separate a bad sample from noise."""
 
     spike: float = Field(
         6.0,
@@ -156,7 +156,7 @@ class NoiseSettings(Section):
 
 
 class InterlockSettings(Section):
-    """Amounts stay as written until the quantity of `channel` is known."""
+    """An `[[interlocks]]` table. Amounts stay text until the channel's quantity is known."""
 
     type: Annotated[Literal["value", "rate", "stale", "disagreement", "response"], _WATCHED] = (
         Field(title="Watches", description="What the interlock watches about its channel.")
@@ -265,7 +265,7 @@ class RigSettings(Hardware):
         return min(self.devices[device].rate or self.rate, self.rate)
 
     def stale_after(self, channel: str) -> float:
-        """How long a reading stands. A typed or imported one stands until the next."""
+        """The age at which a reading is stale. A typed or imported one holds until the next."""
         settings = self.channels[channel]
         if settings.stale_after or settings.device is None:
             return settings.stale_after or math.inf

@@ -123,7 +123,7 @@ class GaugeSection(Section):
 
 
 class LimitSection(Section):
-    """docs/rigs/jack-limits.md says what each does."""
+    """The `[limits]` table: the thresholds of the jack's interlocks."""
 
     RETIRED_KEYS: ClassVar = (
         "dragging", "leak_for", "sticking", "still", "stroke", "sudden", "top_ups_within",
@@ -390,7 +390,7 @@ class ProgrammeSection(Section):
 
 
 class JackSettings(RigSettings):
-    """All is optional here, for imported runs. The kind demands what a live test needs."""
+    """Every table is optional, for imported runs. The kind checks what a live test needs."""
 
     LEAST_IMPORTED_LOAD: ClassVar[float] = 2e3
     CAN_BE_LOCKED: ClassVar[bool] = True  # by a nut, so that it stays still as the load changes
@@ -411,7 +411,7 @@ class JackSettings(RigSettings):
 
     @property
     def movement(self) -> str:
-        """The mean's name, and the stem of its gauges' names."""
+        """The name of the gauges' mean, with which each gauge's name also begins."""
         return "movement"
 
     @property
@@ -420,7 +420,7 @@ class JackSettings(RigSettings):
 
     @property
     def least_load(self) -> float:
-        """A smaller load need not move the specimen."""
+        """The least load that is expected to move the specimen."""
         return self.LEAST_IMPORTED_LOAD if self.is_imported else 0.02 * self.most_load
 
     @cached_property
@@ -476,7 +476,7 @@ class JackSettings(RigSettings):
         return [*self.head_gauges, *self.numbered("reaction"), *self.numbered("beam")]
 
     def embedded_gauges(self) -> list[str]:
-        """Those within the specimen, which a kind adds to `known_channels`."""
+        """The gauges within the specimen, which a kind adds to `known_channels`."""
         own = {LOAD, JACK_PRESSURE, *self.movement_gauges()}
         return [name for name in self.known_channels() if name not in own]
 
@@ -488,7 +488,7 @@ class JackSettings(RigSettings):
         return loads | dict.fromkeys(self.movement_gauges(), self.gauges.steady)
 
     def known_channels(self) -> dict[str, Quantity]:
-        """Those that are zeroed at the start, with what each must measure."""
+        """The channels that are zeroed at the start, each with the quantity that it must have."""
         gauges = dict.fromkeys(self.movement_gauges(), MOVEMENT)
         known = {LOAD: FORCE, JACK_PRESSURE: PRESSURE} | gauges
         return {name: quantity for name, quantity in known.items() if name in self.channels}

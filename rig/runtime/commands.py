@@ -88,7 +88,7 @@ def _enter_reading(
     command: Command, controller: Controller, enter: Callable[[str, float], None]
 ) -> None:
     name = command.argument("channel")
-    channel = controller.setup.settings.channels.get(name)
+    channel = controller.config.settings.channels.get(name)
     if channel is None or channel.device is not None:
         raise InputError(Text("{name} is not a channel that is read by hand", name=name))
     value = parse_amount(command.argument("value"), channel.quantity)
@@ -99,7 +99,7 @@ def _enter_reading(
 
 
 def _jog(command: Command, controller: Controller, speed: float) -> None:
-    jogs = controller.setup.jogs
+    jogs = controller.config.jogs
     name = command.arguments.get("jog", "")
     if name and name not in jogs:
         raise InputError(Text("there is no jog {name}", name=name))

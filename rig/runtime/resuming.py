@@ -21,18 +21,18 @@ _MOST_NAMED = 12
 
 def resumed_controller(then: Rig, now: Rig, *, attended: bool) -> Controller:
     """With the run's own calibrations, and the interlocks of both files: the stricter trips."""
-    setup, now = then.control_setup(), _with_the_form_of(then, now)
+    config, now = then.controller_config(), _with_the_form_of(then, now)
     if _changes(then, now):
-        setup.measurement.add(_AsToday(now.kind.measurer(), now.kind.margins))
-        todays = now.control_setup().interlocks
-        severities = {interlock.name: interlock.severity for interlock in setup.interlocks}
+        config.measurement.add(_AsToday(now.kind.measurer(), now.kind.margins))
+        todays = now.controller_config().interlocks
+        severities = {interlock.name: interlock.severity for interlock in config.interlocks}
         for interlock in todays:  # alarms go by name, and a warning must not hide a trip
             if severities.get(interlock.name, interlock.severity) != interlock.severity:
                 interlock.name += "_changed"
         procedure = partial(then.kind.tightened(now.kind).procedure, then.folder)
-        interlocks, observer = [*setup.interlocks, *todays], then.kind.tightened(now.kind).observer
-        setup = replace(setup, interlocks=interlocks, observer=observer, procedure=procedure)
-    return Controller(setup, attended=attended)
+        interlocks, observer = [*config.interlocks, *todays], then.kind.tightened(now.kind).observer
+        config = replace(config, interlocks=interlocks, observer=observer, procedure=procedure)
+    return Controller(config, attended=attended)
 
 
 def change_warning(then: Rig, now: Rig) -> Condition | None:

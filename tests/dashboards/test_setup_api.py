@@ -110,10 +110,10 @@ def test_a_viewer_can_do_nothing_and_locks_and_other_edits_are_respected(
             for route in ("try", "inputs", "save"):
                 answer = client.post(f"setup/{route}", json=asked | {"name": "t7"})
                 assert "in use by another georig" in answer.json()["detail"]
-        monkeypatch.setattr(input_monitor, "_UNASKED_FOR", 600.0)
+        monkeypatch.setattr(input_monitor, "_IDLE_TIMEOUT", 600.0)
         wait_until(lambda: client.post("setup/inputs", json=asked).json()["channels"])
         assert not is_free()
-        monkeypatch.setattr(input_monitor, "_UNASKED_FOR", 0.0)
+        monkeypatch.setattr(input_monitor, "_IDLE_TIMEOUT", 0.0)
         client.post("setup/inputs", json=asked)
         wait_until(is_free)  # as when the page is closed
 
@@ -140,7 +140,7 @@ def test_a_transducer_and_a_ring_are_fitted_to_captured_points(rig, tmp_path, mo
     def number(amount):
         return float(amount.split()[0])
 
-    monkeypatch.setattr(setup_session, "_AVERAGE", 0.0)
+    monkeypatch.setattr(setup_session, "_AVERAGING_TIME", 0.0)
     with serving(tmp_path, "--setup") as client:
         asked = draft(client)
         ring = fitted("rings.inner", "linear", lambda p: dict.fromkeys(GAUGES[:4], p / 2e9))

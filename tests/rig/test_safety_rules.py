@@ -154,7 +154,7 @@ class Walk(HarshBench):
         if self.controller.state in DRIVEN_BY_PROCEDURE:
             self.attempt("emergency_stop")
         self.attempt("reset")
-        name = self.chance.choice([*self.controller.setup.jogs, *self.controller.setup.jogs][:3])
+        name = self.chance.choice([*self.controller.config.jogs, *self.controller.config.jogs][:3])
         self.attempt("jog", jog=name)
         if self.controller.outputs != self.controller.safe:
             self.held = name

@@ -83,15 +83,15 @@ class Rows:
     """
 
     def __init__(self, rig, *, wired=False, checked=False, state=State.RUNNING, **start):
-        self.rig, self.setup = rig, rig.control_setup()
-        self.series = self.setup.measurement.series
+        self.rig, self.config = rig, rig.controller_config()
+        self.series = self.config.measurement.series
         self.readings = Readings(
-            dict.fromkeys(self.series, ()), {}, rig.settings.noise.spike, self.setup.observer()
+            dict.fromkeys(self.series, ()), {}, rig.settings.noise.spike, self.config.observer()
         )
         if wired:
-            self.readings = self.setup.new_readings()
+            self.readings = self.config.new_readings()
         self.readings.state = state
-        self._checks = self.setup.measurement.cross_checks if checked else None
+        self._checks = self.config.measurement.cross_checks if checked else None
         if self._checks:
             self._checks.apply(Event(0.0, "zeroed", ""))
         self.values = dict.fromkeys(self.series, 0.0)
@@ -137,7 +137,7 @@ class Watched(Rows):
 
     def __init__(self, rig, name, **keys):
         super().__init__(rig, **keys)
-        self.interlocks = [each for each in self.setup.interlocks if each.name == name]
+        self.interlocks = [each for each in self.config.interlocks if each.name == name]
         assert self.interlocks
         self.said, self.wrong, self.holds_pump = [], [], False
         self.waited = False  # the pump has had to, at some row

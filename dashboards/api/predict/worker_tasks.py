@@ -18,7 +18,7 @@ from dashboards.api import models, serialisers
 from dashboards.api.forms import FieldProblem, field_problems
 from dashboards.forms.description import describe_form
 from dashboards.forms.problems import problem_of
-from rig.commissioning.saving import as_json, edited
+from rig.commissioning.saving import as_json, update_toml
 from rig.predicting import cases
 from rig.predicting.examples import example, example_path, example_paths
 
@@ -57,7 +57,7 @@ def open_file(name: str, content: bytes, shown: Display) -> CaseResponse:
 
 def as_file(draft: CaseDraft) -> str:
     parse_toml(draft.text, draft.name)
-    return edited(draft.text, with_overrides(draft.data, []), draft.name)
+    return update_toml(draft.text, with_overrides(draft.data, []), draft.name)
 
 
 def predict(

@@ -18,7 +18,7 @@ from dashboards.api import serialisers
 from dashboards.api.context import Shown
 from dashboards.api.setup.common import Answer, OpenSetup, RigDraft, in_the_readers_words
 from rig.commissioning.calibrate import a_year_after
-from rig.commissioning.check import quality_of, write_raw
+from rig.commissioning.check import format_raw, quality_text
 from rig.commissioning.probes import profiles, tables_in
 from rig.core.findings import jsonable
 
@@ -90,7 +90,7 @@ def inputs(draft: RigDraft, setup: OpenSetup, shown: Shown) -> Answer:
         "inputs": {
             place: {
                 "value": jsonable(raw),
-                "text": shown.say(quality_of(flag)) if flag else _rounded(raw, probe),
+                "text": shown.say(quality_text(flag)) if flag else _rounded(raw, probe),
             }
             for place, (probe, raw, flag) in read.items()
         },
@@ -102,7 +102,7 @@ def inputs(draft: RigDraft, setup: OpenSetup, shown: Shown) -> Answer:
 def capture(channel: NamedDraft, setup: OpenSetup) -> Answer:
     with in_the_readers_words():
         calibrator, point = setup.capture(channel.data, channel.name)
-    return {"reading": write_raw(point.reading, calibrator.reading_quantity), "noise": point.noise}
+    return {"reading": format_raw(point.reading, calibrator.reading_quantity), "noise": point.noise}
 
 
 @router.post("/fit")
@@ -136,5 +136,5 @@ def _rounded(raw: float, probe: Channel) -> str:
 def _calibrated(channel: Channel, raw: float, flag: Flag, shown: Display) -> str:
     values, flags = channel.convert(np.array([raw]))
     if math.isnan(value := values.item()):
-        return shown.say(quality_of(flag or Flag(flags.item())))
+        return shown.say(quality_text(flag or Flag(flags.item())))
     return shown.say(Amount(value, channel.quantity))

@@ -85,8 +85,8 @@ def _circumstances(page: Composer, record: ReportData) -> None:
     _described(page, record, written, "specimen", [*given(details, keys.SPECIMEN), *_age(record)])
 
     page.section(Text("Set-up and conditions"))
-    page.particulars([*given(details, keys.SETUP), *written.values("setup")])
-    page.tables(written.tables("setup"))
+    page.particulars([*given(details, keys.ARRANGEMENT), *written.values("arrangement")])
+    page.tables(written.tables("arrangement"))
     page.section(Text("Instruments and calibrations"))
     page.tables(instrument_tables(replay.rig, replay.header))
     if undated := without_a_date(replay.rig):

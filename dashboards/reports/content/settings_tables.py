@@ -39,7 +39,9 @@ class SettingsTables:
             **dict.fromkeys(RigSettings.model_fields),
             **kind.report_parts,
         }
-        tables = {k: value for k, value in self._written.items() if parts.get(k, "setup") == part}
+        tables = {
+            k: value for k, value in self._written.items() if parts.get(k, "arrangement") == part
+        }
         return _entries(kind.schema(), tables, None, kind.unprefixed_tables)
 
     def _table(self, title: Text, row: Setting, entries: Sequence[Mapping[str, Any]]) -> Table:

@@ -239,7 +239,7 @@ class Ground(Section):
     def finite_elements(
         self, progress: Callable[[float], None] = lambda share: None
     ) -> "Solution | None":
-        """None for the other model. It takes seconds, so the last few are kept."""
+        """The solution, or None for load transfer. It takes seconds, so the last few are cached."""
         if self.model != "axisymmetric":
             return None
         from analysis.pile.axisymmetric.solution import solve  # slow to import
@@ -260,7 +260,7 @@ class Ground(Section):
         return [Text("The model did not converge at {at}, so its curve ends before that.", at=at)]
 
     def warnings(self) -> list[Text]:
-        """Of what was assumed, a key that has no effect, and a correlation outside its range."""
+        """Warns of assumed values, keys with no effect, and correlations out of their range."""
         beside = self.layers[: self.build().socket_index + 1]
         used = [
             (layer.name or f"layers.{number}", layer.spt_n, correlations.SHAFT_RANGE)

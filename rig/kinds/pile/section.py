@@ -60,7 +60,7 @@ def _shape(written: Any) -> Any:
 
 
 class KnownPile(Section):
-    """As much as is known. A rule that needs more says so."""
+    """A pile whose keys are all optional. A criterion that needs a missing one reports it."""
 
     shape: Annotated[Shape, BeforeValidator(_shape), ChoiceLabels(SHAPES)] = Field(
         "round",
@@ -144,7 +144,7 @@ class KnownPile(Section):
 
     @property
     def material_area(self) -> float | None:
-        """Of a pipe or an H, the steel."""
+        """The area of the material, which for a pipe or an H is the steel."""
         if self.area or "wall" not in _SIZES[self.shape]:
             return self.area or (self.outline.area if self.outline else None)
         if self.shape != "h":
@@ -251,7 +251,7 @@ class KnownPile(Section):
 
 
 class PileSection(KnownPile):
-    """All that a prediction needs."""
+    """A pile with every key that a prediction needs."""
 
     length: Annotated[PileLength, _LENGTH]
     poisson: Annotated[float, Field(ge=0, lt=0.5, strict=True), _POISSON] = 0.2
@@ -285,7 +285,7 @@ class PileSection(KnownPile):
         )
 
     def assumptions(self, model: str) -> list[Text]:
-        """What a model, which knows only solid circles, has made of this shape."""
+        """How the models, which take only solid circles, approximate this shape."""
         said = self.warnings()
         if self.shape in ("pipe", "h"):
             said.append(Text("The model takes the pile as plugged: its whole outline bears."))

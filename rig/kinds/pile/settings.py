@@ -173,7 +173,7 @@ class PileSettings(JackSettings):
 
     @cached_property
     def head_gauges(self) -> list[str]:
-        """A rig that is turned to tension may keep its gauges' names."""
+        """A tension test accepts gauges that are still named for settlement."""
         return self.numbered(self.movement) or self.numbered("settlement")
 
     @property
@@ -182,7 +182,7 @@ class PileSettings(JackSettings):
 
     @property
     def ground(self) -> Ground | None:
-        """For the models, which know only compression."""
+        """The pile and its ground for a prediction, which exists only for compression."""
         return None if self.in_tension else self._ground
 
     @property
@@ -191,7 +191,7 @@ class PileSettings(JackSettings):
 
     @property
     def loads(self) -> dict[str, float | None]:
-        """Those that a procedure or a limit may name."""
+        """The named loads that a procedure or an acceptance limit may refer to."""
         return {name: getattr(self.programme, name) for name in LOADS}
 
     @property

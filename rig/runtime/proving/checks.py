@@ -37,12 +37,12 @@ class ProofChecks:
         """`rise` is what an earlier check saw."""
         self._hands, self.rise = hands, rise
         self.unmoved: list[str] = []  # the followers that must be checked by hand
-        setup = hands.controller.setup
-        self._load_on = next(jog for jog in setup.jogs.values() if not jog.relieves)
+        config = hands.controller.config
+        self._load_on = next(jog for jog in config.jogs.values() if not jog.relieves)
         self._load_off = None
-        for jog in (jog for jog in setup.jogs.values() if jog.relieves):
+        for jog in (jog for jog in config.jogs.values() if jog.relieves):
             # A small load drains slowly, and can do no harm through a valve that is wide open.
-            wide_open = {name: setup.settings.outputs[name].limits[1] for name in jog.outputs}
+            wide_open = {name: config.settings.outputs[name].limits[1] for name in jog.outputs}
             self._load_off = replace(jog, outputs=wide_open)
         self._noise = hands.noise(hands.main)
 

@@ -43,7 +43,7 @@ class JogDriver:
         self.controller, self._watched = control.controller, watched
         self.prompt: Text | None = None
         self.expects_trip, self._steadiness = False, steadiness
-        settings = self.controller.setup.settings
+        settings = self.controller.config.settings
         self.main = next(iter(loading.measures))
         self.period = 1 / settings.device_rate(settings.channels[self.main].device or "")
         self._zeros: dict[str, float | None] = {}

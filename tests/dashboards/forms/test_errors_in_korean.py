@@ -34,7 +34,7 @@ def errors_of(model, data):
     try:
         kind = discovery.load(data["kind"], "kind").KIND(model.model_validate(data))
         wire_up(kind.settings, Path(), "rig.toml")
-        Rig("", "rig.toml", Path(), (), kind).control_setup()
+        Rig("", "rig.toml", Path(), (), kind).controller_config()
         kind.procedure(Path())
     except InputError as error:
         return [error]

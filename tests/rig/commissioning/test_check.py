@@ -11,7 +11,7 @@ from daq.locks import hold_endpoints
 from daq.messages import Display
 from rig.commissioning.check import check_rig, watch_rig
 from rig.commissioning.sampling import open_sampler
-from rig.commissioning.warnings import doubts_in_file
+from rig.commissioning.warnings import file_warnings
 from rig.config.rig import parse_rig
 from tests.support.cli import COMMAND, free_port, georig
 from tests.support.devices import Dials, LoopClock, served_in_background, serving, virtual_time
@@ -187,7 +187,7 @@ def test_warns_of_other_slips_in_the_file(tmp_path, change, warning):
     def doubts(*changes):
         rig = parse_rig(RIG, "rig.toml", overrides=changes)
         wirings = wire_up(rig.settings, tmp_path, "")
-        return list(map(str, doubts_in_file(rig, wirings, datetime.date.today())))
+        return list(map(str, file_warnings(rig, wirings, datetime.date.today())))
 
     (found,) = doubts(change)
     assert (warning in found, doubts()) == (True, [])

@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from rig.commissioning.saving import as_json, edited
+from rig.commissioning.saving import as_json, update_toml
 from rig.config.rig import template
 
 
@@ -42,7 +42,7 @@ def test_any_edit_gives_the_wanted_tables_and_keeps_each_line_of_comment(kind):
         data, chance = tomllib.loads(text), random.Random(seed)
         for _ in range(6):
             change_at_random(data, chance)
-        changed = edited(text, copy.deepcopy(data), "rig.toml")
+        changed = update_toml(text, copy.deepcopy(data), "rig.toml")
         assert tomllib.loads(changed) == data, seed
         assert sorted(comment_lines(changed)) == sorted(comment_lines(text)), seed
 
@@ -50,12 +50,12 @@ def test_any_edit_gives_the_wanted_tables_and_keeps_each_line_of_comment(kind):
 def test_one_value_changes_one_line_and_its_remark_stays():
     text = template("pile") + "[details.instruments.jack]\ndue = 2030-01-01\n"
     data = as_json(tomllib.loads(text))
-    assert edited(text, data, "") == text
+    assert update_toml(text, data, "") == text
     data["limits"]["runaway"] = "12 mm"
-    assert edited(text, data, "") == re.sub('runaway = "10', 'runaway = "12', text)
+    assert update_toml(text, data, "") == re.sub('runaway = "10', 'runaway = "12', text)
 
 
 def test_the_remarks_of_a_row_move_with_it():
     text = '[[layers]]\nname = "sand"  # loose\n\n[[layers]]\nname = "clay"  # soft\n'
-    changed = edited(text, {"layers": [{"name": "clay"}, {"name": "rock"}]}, "")
+    changed = update_toml(text, {"layers": [{"name": "clay"}, {"name": "rock"}]}, "")
     assert ('"clay"  # soft' in changed, "loose" in changed) == (True, False)

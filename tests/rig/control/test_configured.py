@@ -140,7 +140,7 @@ def test_a_bad_interlock_is_named(interlock, message):
 
 
 def built(interlock):
-    (one,) = parse_rig(RIG + interlock, "rig.toml").control_setup().interlocks
+    (one,) = parse_rig(RIG + interlock, "rig.toml").controller_config().interlocks
     return one
 
 

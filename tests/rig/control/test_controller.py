@@ -89,8 +89,8 @@ def rig():
 
 def controller(*, attended=True, begin=True, **changes):
     changes = {"procedure": Pushing, "resumable": True} | changes
-    setup = replace(rig().control_setup(), jogs={"raise": RAISE, "lower": LOWER}, **changes)
-    control = Controller(setup, attended=True) if attended else Controller(setup)
+    config = replace(rig().controller_config(), jogs={"raise": RAISE, "lower": LOWER}, **changes)
+    control = Controller(config, attended=True) if attended else Controller(config)
     if begin:
         control.begin()
     return feed(control, 0, 0)
@@ -226,7 +226,7 @@ def block(*dials):
     ("state", "then"), [("stopping", State.STOPPING), ("paused", State.RUNNING)]
 )
 def test_a_crash_remembers_a_stop_the_zeros_and_the_last_typed_reading(state, then):
-    control = Controller(replace(rig().control_setup(), procedure=Pushing, resumable=True))
+    control = Controller(replace(rig().controller_config(), procedure=Pushing, resumable=True))
     zeroed = [Event(10, "zeroing", "", {"channels": ["dial"]}), Event(11, "zeroed", "")]
     moved = [Event(13, "state", "", {"state": state}), Event(13, "x", "", {"state": "stopping"})]
     control.recover([(block(1, 2, 9, math.nan), zeroed), (block(), moved)])

@@ -70,9 +70,9 @@ def test_the_pumping_between_a_slow_sensors_samples_all_counts():
 
 
 def test_a_restart_recalls_each_stroke_with_three_rows_either_side():
-    setup, times = jack_rig().control_setup(), np.arange(40.0)
-    values = dict.fromkeys(setup.measurement.series, 0 * times)
-    worked = WorkedRows(setup)
+    config, times = jack_rig().controller_config(), np.arange(40.0)
+    values = dict.fromkeys(config.measurement.series, 0 * times)
+    worked = WorkedRows(config)
     worked.add(Frame(times, values | {"pump": 1.0 * (times == 10), "valve": 1.0 * (times == 25)}))
     kept = [*range(3), *range(7, 14), *range(22, 29), *range(37, 40)]
     observer = Mock(Observer)

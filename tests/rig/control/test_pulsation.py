@@ -206,7 +206,7 @@ def test_each_stroke_teaches_the_speed_of_the_pump(rise, command):
 @pytest.mark.parametrize("share", [0.05, 0.2])
 def test_a_pulsing_pump_brings_the_true_load_to_its_target(share, rate, hz, on_off):
     rows = Pulsing(f"rate={rate} Hz", "jack.tolerance=2 %", on_off=on_off)
-    rows.readings = readings = rows.setup.new_readings()
+    rows.readings = readings = rows.config.new_readings()
     holder = LoadController(rows.rig.settings)
     load, peak = 400.0, 0.0
     rows.feed(3)

@@ -116,7 +116,7 @@ def _listed(written: Any) -> Any:
 
 @dataclass(frozen=True)
 class TestedNail:
-    """NaN for what the rig file does not give."""
+    """The nail's figures for the analysis, with NaN where the rig file gives none."""
 
     free_length: float
     jack_length: float
@@ -191,7 +191,7 @@ class NailSettings(JackSettings):
 
     @property
     def loads(self) -> dict[str, float]:
-        """Those that a procedure may name."""
+        """The named loads that a procedure may refer to."""
         nail, programme = self.test_nail, self.programme
         verification = (programme.bond_strength or nail.predicted_bond) * nail.bond_area
         return {

@@ -29,7 +29,7 @@ def warnings_at(monkeypatch, rate, costs):
     """Each scan takes the next of `costs`, in seconds."""
     clock, plant = SimulatedClock(), Dials(gauge=1.0)
     monkeypatch.setattr(Controller, "take_row", lambda *_: clock.advance(next(costs)))
-    monkeypatch.setattr(scan_rate, "_beside_a_busy_page", contextlib.nullcontext)
+    monkeypatch.setattr(scan_rate, "_simulated_page_load", contextlib.nullcontext)
 
     async def warnings():
         async with (
@@ -63,7 +63,7 @@ def test_one_that_stalls_now_and_then_is_warned_of_though_it_keeps_the_count(
 
 def test_check_warns_of_a_rate_that_a_slow_computer_cannot_keep(monkeypatch, tmp_path):
     monkeypatch.setattr(Controller, "take_row", lambda *_: time.sleep(0.01))
-    monkeypatch.setattr(scan_rate, "_TRIED_FOR", 0.3)
+    monkeypatch.setattr(scan_rate, "_TEST_DURATION", 0.3)
     with served_in_background(rig_at(500).settings, Dials(gauge=1.0)) as served:
         (tmp_path / "rig.toml").write_text(rig_at(500, served.devices["t7"].address).text)
         done = georig("check", tmp_path / "rig.toml")
