@@ -33,11 +33,12 @@ bench: system-packages .venv-bench/peers
 	$(COMPILE)
 	.venv-bench/bin/python -m benchmarks
 
-# Puts faults into control, one at a time, and counts those that its tests catch.
+# Puts faults into the code, one at a time, and counts those that the tests catch.
+# `make mutants MUTANTS=` tries every mutant, and not a sample.
+MUTANTS ?= --sample 200
 mutants: .venv/tools
 	$(INSTALL) --python $(BIN)/python --editable '.[dev,mutants]'
-	$(BIN)/mutmut run
-	$(BIN)/python -m benchmarks.mutants
+	$(BIN)/python -m benchmarks.mutants $(MUTANTS)
 
 # The figures of docs/safety.md and docs/cross-checks.md. It takes over an hour.
 safety: .venv/tools
