@@ -60,7 +60,7 @@ AREAS = {
     ),
     "procedures": Area(
         "Procedures",
-        "rig/loadtest/programme/* rig/loadtest/hand.py rig/loadtest/position.py "
+        "rig/loadtest/programme/* rig/loadtest/step_detection.py rig/loadtest/position.py "
         "rig/loadtest/steps.py rig/kinds/grout/injection.py rig/kinds/grout/regulation.py",
         "tests/rig/control tests/rig/loadtest/test_stop_rules.py",
         without="on_a_harsh_rig or unloads_the_pile",
@@ -70,11 +70,11 @@ AREAS = {
         "rig/runtime/*",
         "tests/rig/runtime --ignore=tests/rig/runtime/test_proving.py "
         "--ignore=tests/rig/runtime/test_safe_write.py",
-        skipped=r"rig\.runtime\.(proving|outputs|devices|making_safe)",
+        skipped=r"rig\.runtime\.(proving|outputs|devices|safe_state)",
     ),
     "outputs": Area(
         "Outputs and watchdog",
-        "rig/runtime/outputs.py rig/runtime/devices.py rig/runtime/making_safe.py "
+        "rig/runtime/outputs.py rig/runtime/devices.py rig/runtime/safe_state.py "
         "daq/drivers/modbus_output.py daq/drivers/modbus.py",
         "tests/rig/runtime/test_outputs.py tests/rig/runtime/test_devices.py "
         "tests/rig/runtime/test_safe_write.py tests/daq/drivers/test_quirks.py "
@@ -84,7 +84,7 @@ AREAS = {
     "acceptance": Area(
         "Acceptance",
         "rig/loadtest/acceptance/* analysis/loadtest/judgement.py analysis/loadtest/limits.py "
-        "analysis/loadtest/hold.py analysis/loadtest/estimate.py analysis/loadtest/creep.py",
+        "analysis/loadtest/hold.py analysis/loadtest/bounded_value.py analysis/loadtest/creep.py",
         "tests/analysis/loadtest tests/rig/loadtest/acceptance",
     ),
 }

@@ -20,6 +20,7 @@ _SIZES = {
     q.FORCE: 1e3, q.MOVEMENT: 1e-3, q.PRESSURE: 1e3, q.STRESS: 1e6, q.STRAIN: 1e-6,
     q.ANGLE: math.pi / 180,
 }  # fmt: skip
+A_TEST = ("programme.test_load=800 kN", "programme.procedure=astm-quick", "pile.diameter=0.5 m")
 _DEVICE = 'name = "r"\ndevices.io = { profile = "labjack-t7", address = "tcp://127.0.0.1:5020" }\n'
 _JACK = """
 rate = "1 Hz"

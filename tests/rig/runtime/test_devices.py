@@ -11,9 +11,9 @@ from daq.drivers.modbus import ModbusDriver
 from daq.errors import InputError
 from daq.locks import LockUnavailable, hold_endpoints
 from rig.config.rig import parse_rig
-from rig.runtime import making_safe
+from rig.runtime import safe_state
 from rig.runtime.devices import connect
-from rig.runtime.making_safe import SafeStateWriter
+from rig.runtime.safe_state import SafeStateWriter
 from tests.support.devices import Dials, LoopClock, now, opened, serving, virtual_time
 
 RIG = parse_rig(
@@ -200,7 +200,7 @@ async def test_a_computer_that_gives_no_lock_does_not_keep_a_pump_on(monkeypatch
     def no_lock(endpoints):
         raise LockUnavailable("no lock")
 
-    monkeypatch.setattr(making_safe, "hold_endpoints", no_lock)
+    monkeypatch.setattr(safe_state, "hold_endpoints", no_lock)
     async with left_on() as (plant, served):
         await safe_state_writer(served).run()
     assert plant.outputs == SAFE
