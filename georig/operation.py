@@ -67,7 +67,7 @@ def _check_procedure(operation: Operation) -> None:
         procedure = rig.kind.procedure(rig.folder)
     except InputError as error:
         raise error.within(source=rig.source) from None
-    if procedure.needs_the_page and not operation.attended:
+    if procedure.needs_operator and not operation.attended:
         raise InputError(
             f"{rig.source}: this test needs answers on the page; "
             "leave out --headless, or use georig serve"

@@ -12,12 +12,12 @@ from daq.rows import Block, Event
 from daq.runfile import END
 from rig.control.alarms import Alarms, Condition
 from rig.control.controller_config import ControllerConfig
-from rig.control.jogs import Jog, Jogger
+from rig.control.interlock_scan import scan_interlocks
+from rig.control.jogs import Jog, JogButton
 from rig.control.procedure import Procedure, Refused, Values
-from rig.control.recovery import WorkedRows
+from rig.control.recovery import ActuationHistory
 from rig.control.states import DRIVEN_BY_PROCEDURE, LABELS, State
 from rig.control.typed import TypedReadings
-from rig.control.watch import watch
 from rig.core import events
 from rig.core.events import Notice
 from rig.pipeline.stage import Frame
@@ -55,7 +55,7 @@ class Controller:
         self._protective: Values | None = None  # outputs that no stop may shut off
         self._halt: _Halt | None = None  # the last trip, until the test goes on
         self._stop: Text | None = None  # why the run was stopped; nothing takes that back
-        self._jogger = Jogger()
+        self._jog_button = JogButton()
         self._typed = TypedReadings(config.settings.channels)
         self._events: list[Event] = []
 
@@ -80,14 +80,14 @@ class Controller:
         `stopped` says that it had been stopped, though its events may not show that.
         """
         recorded: list[Event] = []
-        worked = WorkedRows(self.config)
+        worked = ActuationHistory(self.config)
         for block, batch_events in batches:
             worked.add(self.measurement.feed(block, batch_events))
             self._typed.recall(block)
             if len(block):
                 self.readings.time = float(block.times[-1])
             recorded += batch_events
-        worked.teach(self.readings.observer)
+        worked.replay_into(self.readings.observer)
         states = {event.data["state"] for event in recorded if event.kind == events.STATE}
         if stopped or State.STOPPING in states:
             self._stop = Text("The test had been stopped before it was interrupted.")
@@ -121,10 +121,12 @@ class Controller:
         unsampled = {self.columns[n].name for n, flag in enumerate(flags) if flag == _NOT_SAMPLED}
         self.readings.faults = dict(self.measurement.cross_checks.present_faults())
         self.readings.take(time, self.values, unsampled, self.frame.last_margins())
-        seen = watch(self.config, self.readings, {n: f.item() for n, f in self.frame.flags.items()})
-        self._holds_pump, self._protective = seen.holds_pump, seen.protective
+        result = scan_interlocks(
+            self.config, self.readings, {n: f.item() for n, f in self.frame.flags.items()}
+        )
+        self._holds_pump, self._protective = result.holds_pump, result.protective
         warnings = self.procedure.warnings(self.readings) if self.procedure else {}
-        self._raise_alarms({**outside, **seen.conditions, **warnings})
+        self._raise_alarms({**outside, **result.conditions, **warnings})
         if self.procedure and self.state in DRIVEN_BY_PROCEDURE:
             self._run(self.procedure)
         else:
@@ -190,8 +192,8 @@ class Controller:
 
         With `ask_first` it is refused until then. Otherwise it is taken, but latches no trip.
         """
-        most_jump = self.procedure.most_typed_jump(name, value) if self.procedure else None
-        question = self._typed.enter(self.measurement.series[name], value, most_jump)
+        max_change = self.procedure.max_typed_change(name, value) if self.procedure else None
+        question = self._typed.enter(self.measurement.series[name], value, max_change)
         if question is None:
             self.readings.unconfirmed.discard(name)
         elif ask_first:
@@ -202,23 +204,23 @@ class Controller:
 
     def jog(self, jog: Jog | None, lasts: float) -> bool:
         """Start, renew or (with None) end a jog. True if that changes what is moving."""
-        before = self._jogger.moving
+        before = self._jog_button.moving
         if jog:
             # `time` is that of the last row, so the press may be up to a scan later.
             until = self.time + 1 / self.config.settings.rate + lasts
-            self._jogger.press(jog, until, None if jog.relieves else self._why_not_load())
+            self._jog_button.press(jog, until, None if jog.relieves else self._loading_refusal())
         else:
-            self._jogger.release()
+            self._jog_button.release()
         if self.state not in DRIVEN_BY_PROCEDURE:
             self._follow_the_jog()
-        return before != self._jogger.moving
+        return before != self._jog_button.moving
 
     def end(self, **data: object) -> None:
         """Close the run. Moves nothing but to the safe state."""
         procedure = self._open_procedure()
         outcome, why = self._outcome(procedure)
-        if left_on := procedure.left_on(self.readings):
-            self.warn("left_loaded", left_on)
+        if residual_load_alarm := procedure.residual_load_alarm(self.readings):
+            self.warn("left_loaded", residual_load_alarm)
         if self.state is not State.TRIPPED:
             self._move_to(State.IDLE)
         self.tell(Notice(END, why, {"outcome": outcome, **data}))
@@ -233,7 +235,7 @@ class Controller:
             return "completed", Text("The test is complete.")
         return "aborted", Text("The run was ended before its programme.")
 
-    def _why_not_load(self) -> Text | None:
+    def _loading_refusal(self) -> Text | None:
         if self.state is State.TRIPPED:
             return Text("After a trip, only taking load off is allowed.")
         return Text("After a stop, only taking load off is allowed.") if self._stop else None
@@ -259,17 +261,17 @@ class Controller:
             self.end()
 
     def _stand_by(self) -> None:
-        self._jogger.lapse(self.time)
+        self._jog_button.expire(self.time)
         self._follow_the_jog()
         recorded = self._halt and self.time >= self._halt.time + RECORD_AFTER_TRIP
         if recorded and self.procedure and not self._waits_after_trip and self._protective is None:
             self.end()
 
     def _follow_the_jog(self) -> None:
-        jogger = self._jogger
-        if self._holds_pump and jogger.moving and not jogger.moving.relieves:
-            jogger.cut_off()  # rather than wait for the next sample, which would make it chatter
-        self._set_outputs(jogger.moving.outputs if jogger.moving else {})
+        button = self._jog_button
+        if self._holds_pump and button.moving and not button.moving.relieves:
+            button.cut_off()  # rather than wait for the next sample, which would make it chatter
+        self._set_outputs(button.moving.outputs if button.moving else {})
 
     def _set_outputs(self, wanted: Values) -> None:
         withheld = self._pumps if self._holds_pump or self._stop else ()
@@ -278,7 +280,7 @@ class Controller:
         self.outputs = {name: float(allowed.get(name, safe)) for name, safe in self.safe.items()}
 
     def _make_safe(self) -> None:
-        self._jogger.cut_off()
+        self._jog_button.cut_off()
         self._set_outputs({})
 
     def _move_to(self, state: State) -> None:

@@ -1,4 +1,4 @@
-"""What a controller is handed: it knows no test kind and no rig file."""
+"""The parts that a test kind gives to a controller, which itself knows no kind."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

@@ -14,7 +14,7 @@ from rig.pipeline.stage import STEP, Series
 
 Severity = Literal["trip", "warn"]
 
-_SOON = 10.0  # seconds
+_LATCH_WINDOW = 10.0  # seconds
 _NEAR = 0.1  # of the limit
 
 
@@ -64,8 +64,9 @@ class Interlock(ABC):
 
 @dataclass(kw_only=True)
 class Limit(Interlock):
-    """With no `after`, the first sample beyond it stops the pump, and a second latches.
+    """A high or low limit on one series.
 
+    With no `after`, the first sample beyond it stops the pump, and a second latches the trip.
     Stopping the pump may bring the value back at once, so the second need not be the next.
     """
 
@@ -80,13 +81,13 @@ class Limit(Interlock):
         wrong, newest = self._breach(track.settled), self._breach(track.now)
         if wrong or self.after or not (newest and track.fresh and track.is_wired):
             return wrong
-        is_second = readings.time - self._crossed_at <= max(_SOON, 10 * readings.span)
+        is_second = readings.time - self._crossed_at <= max(_LATCH_WINDOW, 10 * readings.span)
         self._crossed_at = readings.time
         # A spike leaps across from wherever the value was. A real value has lately been near.
         *earlier, last = (value - self.origin for value in track.samples)
         way, limit = (1, self.above) if last > self.above else (-1, self.below)
         was_near = any(way * (limit - value) <= _NEAR * abs(limit) for value in earlier)
-        return newest if is_second and was_near and not track.is_stray() else None
+        return newest if is_second and was_near and not track.is_spike() else None
 
     def holds_pump(self, readings: Readings) -> bool:
         is_beyond = self._breach(readings[self.series.name].now) is not None
@@ -105,7 +106,7 @@ class Limit(Interlock):
 
 @dataclass(kw_only=True)
 class RateLimit(Interlock):
-    """The rate is taken over `window`, so that noise does not count."""
+    """A limit on the rate of change, which is taken over `window` so that noise cancels."""
 
     series: Series
     above: float = math.inf
@@ -136,7 +137,7 @@ class RateLimit(Interlock):
 
 @dataclass(kw_only=True)
 class Stale(Interlock):
-    """No good value, whatever the reason."""
+    """A series has no good value, whatever the reason."""
 
     series: Series
 
@@ -148,6 +149,8 @@ class Stale(Interlock):
 
 @dataclass(kw_only=True)
 class Disagreement(Interlock):
+    """Two series differ by more than `limit`."""
+
     series: Series
     other: Series
     limit: float
@@ -167,7 +170,7 @@ class Disagreement(Interlock):
 
 @dataclass(kw_only=True)
 class NoResponse(Interlock):
-    """`output` rose by `change`, and `series` then did not move by `limit` within `within`.
+    """Trips if `output` rose by `change`, and `series` did not move by `limit` in `within`.
 
     A falling command need not move anything: a stopped pump holds its load. With `continuous`,
     as for a pump, the series must keep moving for as long as the output is on. A command that

@@ -17,8 +17,8 @@ class Jog:
     relieves: bool = False  # takes load off, and so is allowed after a trip
 
 
-class Jogger:
-    """A held button is a stream of presses. One that was cut off must be let go to work again."""
+class JogButton:
+    """The page repeats a press while its button is held. After a cut-off it must be released."""
 
     def __init__(self) -> None:
         self.moving: Jog | None = None
@@ -43,7 +43,7 @@ class Jogger:
             self._barred.add(self.moving.name)
         self.moving = None
 
-    def lapse(self, time: float) -> None:
+    def expire(self, time: float) -> None:
         """A button whose presses have stopped coming counts as let go."""
         self._barred = {name for name in self._barred if time <= self._held_until[name]}
         if self.moving and time > self._held_until[self.moving.name]:

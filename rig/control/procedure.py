@@ -1,4 +1,4 @@
-"""What the controller asks of a test's programme."""
+"""The base class of every test procedure, and the types that it gives to the controller."""
 
 import math
 from abc import ABC, abstractmethod
@@ -80,7 +80,7 @@ class Procedure(ABC):
         self.done = False  # ends the run
         self.fulfilled = False  # counts as completed although the operator stopped it
         self.open_ended = False  # it moves nothing, and Ctrl-C is a proper way to end it
-        self.needs_the_page = False  # it waits for typed readings, or for a word to go on
+        self.needs_operator = False  # it waits for typed readings, or for a word to go on
         self.notices: list[Notice] = []  # taken by the controller after each call
 
     @abstractmethod
@@ -118,11 +118,11 @@ class Procedure(ABC):
         """What keeps it waiting or in doubt now, by the alarm's name."""
         return {}
 
-    def left_on(self, readings: Readings) -> Condition | None:
+    def residual_load_alarm(self, readings: Readings) -> Condition | None:
         """Asked as the run ends: the alarm for a load or pressure that is, or may be, still on."""
         return None
 
-    def most_typed_jump(self, channel: str, value: float) -> float | None:
+    def max_typed_change(self, channel: str, value: float) -> float | None:
         """How far a typed reading may be from the last before it is asked about, if at all."""
         return None
 

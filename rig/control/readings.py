@@ -1,4 +1,4 @@
-"""What decisions are made on. A value that is missing is None here, never NaN."""
+"""The inputs of interlocks and procedures. A missing value is None here, never NaN."""
 
 import math
 from collections import deque
@@ -13,8 +13,8 @@ _KEPT = 9  # samples
 _CERTAIN = (0.0, 0.0)
 
 
-class Track:
-    """One series. Stop on `now`; start, record and latch on `settled`.
+class SeriesSamples:
+    """The recent samples of one series. Stop on `now`; start, record and latch on `settled`.
 
     `settled` is the middle one of the last three samples, so one bad sample never shows in it. A
     value that no device gives, such as a command or a typed reading, is settled at once,
@@ -53,7 +53,7 @@ class Track:
         self.samples.clear()
         self.settled = None
 
-    def is_stray(self) -> bool:
+    def is_spike(self) -> bool:
         """Whether the newest sample has jumped, so that only the next can tell if it is real."""
         if self.now is None or self.settled is None or not self._sources:
             return False
@@ -96,14 +96,14 @@ class Readings:
         self.unconfirmed: set[str] = set()  # typed channels whose last reading may be a slip
         self._sources = sources
         self._tracks = {
-            name: Track((channel for channel in channels if channel in stale_after), spike)
+            name: SeriesSamples((channel for channel in channels if channel in stale_after), spike)
             for name, channels in sources.items()
         }
         self._stale_after = stale_after
         self._sampled_at = dict.fromkeys(stale_after, -math.inf)
         self._last_row: float | None = None
 
-    def __getitem__(self, name: str) -> Track:
+    def __getitem__(self, name: str) -> SeriesSamples:
         return self._tracks[name]
 
     def __contains__(self, name: str) -> bool:
@@ -138,8 +138,8 @@ class Readings:
         for track in self._tracks.values():
             track.forget()
 
-    def has_a_stray(self) -> bool:
-        return any(self._tracks[name].is_stray() for name in self._stale_after)
+    def has_spike(self) -> bool:
+        return any(self._tracks[name].is_spike() for name in self._stale_after)
 
     def is_on(self, output: str) -> bool:
         return output in self._tracks and bool(self._tracks[output].now)

@@ -1,4 +1,4 @@
-"""The rows of an unfinished run from which the observer learns again what the outputs did."""
+"""Restores the observer's estimates after a restart, from the rows of the unfinished run."""
 
 from collections import deque
 
@@ -13,8 +13,8 @@ _MOST_ROWS = 5000
 _BESIDE = 3  # rows before and after a stroke, in which a value settles
 
 
-class WorkedRows:
-    """The rests are left out, so that a long hold does not push the loading out of memory."""
+class ActuationHistory:
+    """The latest rows in which an output was on. A long hold therefore displaces none."""
 
     def __init__(self, config: ControllerConfig) -> None:
         self._config, self._names = config, list(config.measurement.series)
@@ -31,7 +31,7 @@ class WorkedRows:
         table = np.column_stack([frame.get(name)[kept] for name in self._names])
         self._rows.extend(zip(frame.times[kept].tolist(), table, strict=True))
 
-    def teach(self, observer: Observer) -> None:
+    def replay_into(self, observer: Observer) -> None:
         readings = self._config.new_readings()
         readings.observer = observer
         for time, row in self._rows:

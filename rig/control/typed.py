@@ -26,13 +26,13 @@ class TypedReadings:
                 value = channel.convert(block.values[typed[-1:], place])[0].item()
                 self._remember(name, value)
 
-    def enter(self, series: Series, value: float, most_jump: float | None) -> Text | None:
+    def enter(self, series: Series, value: float, max_change: float | None) -> Text | None:
         """The question to ask, unless it is near the last reading or bears out a doubted one."""
         last, queried = self._last.get(series.name), self._queried.pop(series.name, math.nan)
         if (
             last is None
-            or most_jump is None
-            or any(abs(value - earlier) <= most_jump for earlier in (last, queried))
+            or max_change is None
+            or any(abs(value - earlier) <= max_change for earlier in (last, queried))
         ):
             self._remember(series.name, value)
             return None

@@ -28,7 +28,7 @@ class Zeroing:
         self._noise = noise
         self._began: float | None = None
         self._samples: dict[str, list[float]] = {}
-        self._spoilt_by: list[Series] = []
+        self._unsteady: list[Series] = []
 
     def is_open(self) -> bool:
         return self._began is not None
@@ -53,17 +53,17 @@ class Zeroing:
             if readings[series.name].now is not None or len(self._samples[series.name]) >= _FEWEST
         }
         if moving := [series for series, steady in verdicts.items() if steady is False]:
-            self._spoilt_by.append(moving[0])
+            self._unsteady.append(moving[0])
             self._begin(readings.time)
         if not all(verdicts.values()):
             return None
-        self._began, self._spoilt_by = None, []
+        self._began, self._unsteady = None, []
         return {series.name: fmean(self._samples[series.name]) for series in verdicts}
 
     def warnings(self) -> dict[str, Condition]:
-        if len(self._spoilt_by) < self._noise.zero_tries or not self.is_open():
+        if len(self._unsteady) < self._noise.zero_tries or not self.is_open():
             return {}
-        text = Text("{what} is too unsteady to be zeroed.", what=self._spoilt_by[-1].label)
+        text = Text("{what} is too unsteady to be zeroed.", what=self._unsteady[-1].label)
         advice = Text("The test waits. Keep the rig still, and check that sensor and its wiring.")
         return {"unsteady_zero": Condition(text, advice)}
 

@@ -9,7 +9,7 @@ import numpy as np
 from daq.messages import Text
 from daq.quantities import ANGLE, FORCE, MOVEMENT, TIME
 from daq.rows import Event, Floats
-from rig.control.readings import Readings, Track
+from rig.control.readings import Readings, SeriesSamples
 from rig.core import events
 from rig.loadtest.position import BY_PRESSURE
 from rig.loadtest.settings import JACK_PRESSURE, LOAD, JackSettings
@@ -87,7 +87,7 @@ class JackMeasurer(Stage):
         return furthest
 
 
-def load_tracks(readings: Readings) -> list[Track]:
+def load_tracks(readings: Readings) -> list[SeriesSamples]:
     return [readings[name] for name in (APPLIED_LOAD, JACK_LOAD) if name in readings]
 
 

@@ -88,7 +88,7 @@ class Injection(Procedure):
     def warnings(self, readings: Readings) -> Mapping[str, Condition]:
         return self._zeroing.warnings()
 
-    def left_on(self, readings: Readings) -> Condition | None:
+    def residual_load_alarm(self, readings: Readings) -> Condition | None:
         advice = Text("Do not open the cylinder. Shut the supply off, and vent it by hand.")
         if readings[TRANSDUCER].settled is None:
             return Condition(Text("The pressure cannot be read, and may still be on."), advice)

@@ -1,4 +1,4 @@
-"""What vents the cylinder: the set point, the transducer and the inner ring must agree."""
+"""The cylinder's interlocks: the set point, the transducer and the inner ring must agree."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ from rig.pipeline.stage import Series
 _LASTING = 0.2  # seconds
 _RISE_MARGIN, _LEAST_GAP = 30e3, 50e3  # Pa
 _CLOSING = 0.2  # of the gap to the set point
-_MOST_BLIND = 2.0  # seconds
+_LONGEST_GAP = 2.0  # seconds
 _RING_RISE = 0.03  # of what a ring can bear: far more than the noise of its gauges
 
 
@@ -59,6 +59,8 @@ class Hydrofracture(Interlock):
 
 @dataclass(kw_only=True)
 class PressureRunaway(Interlock):
+    """The pressure is far above its set point, as when the regulator sticks open."""
+
     limits: GroutLimits
 
     def condition(self, readings: Readings) -> Text | None:
@@ -77,6 +79,8 @@ class PressureRunaway(Interlock):
 
 @dataclass(kw_only=True)
 class OffSetPoint(Interlock):
+    """The mean pressure is too far above or below its set point."""
+
     limits: GroutLimits
 
     def condition(self, readings: Readings) -> Text | None:
@@ -93,7 +97,7 @@ class OffSetPoint(Interlock):
 
 @dataclass(kw_only=True)
 class PressureStalled(OffSetPoint):
-    """Far below its set point, and no longer on its way there, as even a slow regulator is."""
+    """The pressure is far below its set point and has stopped rising towards it."""
 
     _mark: float = field(default=0.0, init=False)
 
@@ -125,6 +129,8 @@ class RingFallsAlone(Interlock):
 
 @dataclass(kw_only=True)
 class NotVenting(Interlock):
+    """The vent is open, and the transducer or the inner ring still shows pressure."""
+
     limits: GroutLimits
 
     def condition(self, readings: Readings) -> Text | None:
@@ -183,23 +189,23 @@ def interlocks(settings: GroutSettings, series: Mapping[str, Series]) -> Iterato
     for name in filter(series.__contains__, (INNER, TRANSDUCER)):
         yield Limit("overpressure", advice, series=series[name], above=rating)
     yield PressureRunaway("runaway", advice, limits=limits, after=_LASTING)
-    yield from _of_the_transducer(settings, series, rating)
+    yield from _transducer_interlocks(settings, series, rating)
     advice = Text("The soil has cracked, or grout is leaking. Look before you open the cylinder.")
     yield Hydrofracture("hydrofracture", advice, limits=limits, after=_LASTING)
     advice = Text("Do not open the cylinder. Shut the supply off, and vent it by hand.")
     yield NotVenting("not_venting", advice, limits=limits, after=limits.settling)
     for ring in settings.gauged_rings().values():
-        yield from _of_a_ring(ring, settings, series)
+        yield from _ring_interlocks(ring, settings, series)
 
 
-def _of_the_transducer(
+def _transducer_interlocks(
     settings: GroutSettings, series: Mapping[str, Series], rating: float
 ) -> Iterator[Interlock]:
     limits, transducer = settings.limits, series[TRANSDUCER]
     # Longer than one time-out, so that a single lost reply does not end a test.
     device = settings.devices.get(settings.channels[TRANSDUCER].device or "")
     timeout = device.timeout if device and device.timeout else 0.5
-    after = max(3 / settings.rate, limits.no_reading or min(1.5 * timeout, _MOST_BLIND))
+    after = max(3 / settings.rate, limits.no_reading or min(1.5 * timeout, _LONGEST_GAP))
     advice = Text("Read the pressure on a dial gauge. Check the transducer and its wiring.")
     yield Stale("transducer_stale", advice, series=transducer, after=after)
     too_low = partial(Limit, series=transducer, after=limits.response_within)
@@ -220,7 +226,7 @@ def _in_leak_check(readings: Readings) -> bool:
     return readings.is_on(REGULATOR) and not in_test(readings)
 
 
-def _of_a_ring(
+def _ring_interlocks(
     ring: Ring, settings: GroutSettings, series: Mapping[str, Series]
 ) -> Iterator[Interlock]:
     name, section, limits = ring.name, ring.section, settings.limits
@@ -233,8 +239,8 @@ def _of_a_ring(
         f"{name}_unguarded", advice, series=series[TRANSDUCER], above=most, ring=ring
     )
     advice = Text("The pressure is now limited to what this ring can bear. Check its wiring.")
-    after = max(limits.no_reading or _MOST_BLIND, 3 / settings.rate)
+    after = max(limits.no_reading or _LONGEST_GAP, 3 / settings.rate)
     yield Stale(f"{name}_lost", advice, "warn", series=series[f"{name}_pressure"], after=after)
     if name == "inner" and len(ring.gauges) > 1:  # or one gauge that fails would end the test
         advice = Text("The soil may have cracked behind a plugged transducer. Check its port.")
-        yield RingFallsAlone("ring_falls", advice, limits=limits, after=_MOST_BLIND)
+        yield RingFallsAlone("ring_falls", advice, limits=limits, after=_LONGEST_GAP)

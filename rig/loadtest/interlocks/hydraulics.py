@@ -18,7 +18,7 @@ _TRIM = 0.1  # of its full flow: the least that the valve passes to hold a load 
 
 @dataclass(kw_only=True)
 class OilBalance(Interlock):
-    """Compares the jack's present state with its state at a mark."""
+    """Base class: compares the jack's present state with an earlier one, the mark."""
 
     settings: JackSettings
     _mark: JackState | None = field(default=None, init=False)
@@ -28,13 +28,13 @@ class OilBalance(Interlock):
             return None
         if self._mark and (self._mark.stroke is None or now.stroke is None):
             self._mark = replace(self._mark, stroke=now.stroke)  # the dials may have been zeroed
-        if self._mark is None or self._starts_again(readings, self._mark, now):
+        if self._mark is None or self._should_restart(readings, self._mark, now):
             self._set_mark(now)
             return None
         return self._judge(readings, self._mark, now)
 
     @abstractmethod
-    def _starts_again(self, readings: Readings, mark: JackState, now: JackState) -> bool: ...
+    def _should_restart(self, readings: Readings, mark: JackState, now: JackState) -> bool: ...
 
     @abstractmethod
     def _judge(self, readings: Readings, mark: JackState, now: JackState) -> Text | None: ...
@@ -61,10 +61,10 @@ def _loss(lost: float, span: float) -> Text:
 
 @dataclass(kw_only=True)
 class Leak(OilBalance):
-    """Load that has gone, or that the pump has had to put back, while the head has not moved.
+    """The load has fallen, or the pump has had to restore it, while the head has not moved.
 
-    Pulses and a pump's dead band can pass for that, so it only stops the pump. The leak is proved
-    if the load is then still down, or goes on falling.
+    Pulsation and the pump's dead band can look the same, so at first this only stops the pump.
+    It trips if the load at rest is still low, or goes on falling.
     """
 
     _proof_ends: float | None = field(default=None, init=False)
@@ -76,7 +76,7 @@ class Leak(OilBalance):
     def _set_mark(self, now: JackState) -> None:
         self._mark, self._proof_ends, self._at_rest = now, None, None
 
-    def _starts_again(self, readings: Readings, mark: JackState, now: JackState) -> bool:
+    def _should_restart(self, readings: Readings, mark: JackState, now: JackState) -> bool:
         # A trim by the valve takes off little, so a leak is not forgotten for it.
         if hydraulics_of(readings).is_lowering and not self._is_on_target(readings, mark, now):
             return True
@@ -109,7 +109,7 @@ class Leak(OilBalance):
 
 @dataclass(kw_only=True)
 class HandPumpLeak(OilBalance):
-    """The sags under its target, summed over the operator's top-ups."""
+    """A leak under a hand pump: the load's falls below its target, summed over the top-ups."""
 
     _average: Average = field(init=False)
     _target: float = field(default=0.0, init=False)
@@ -123,7 +123,7 @@ class HandPumpLeak(OilBalance):
         self._mark, self._sags, self._sag = now, 0.0, (now.load, now.load)
         self._average = Average(self.settings.limits.lasting)
 
-    def _starts_again(self, readings: Readings, mark: JackState, now: JackState) -> bool:
+    def _should_restart(self, readings: Readings, mark: JackState, now: JackState) -> bool:
         before, self._target = self._target, readings[SET_POINT].now or 0.0
         is_above = now.load > self._target + self.settings.clear_change(self._target)
         is_lowering = is_above or self._target < before or not self._target
@@ -152,7 +152,7 @@ class OutputWithoutEffect(OilBalance):
     def longest(self) -> float:
         return max(self.settings.limits.pumping, 20 / self.settings.rate)
 
-    def _starts_again(self, readings: Readings, mark: JackState, now: JackState) -> bool:
+    def _should_restart(self, readings: Readings, mark: JackState, now: JackState) -> bool:
         settings = self.settings
         if self.output == VALVE and min(measured_loads(readings)) <= settings.jack.most_offset:
             return True
@@ -181,7 +181,7 @@ class OutputWithoutEffect(OilBalance):
 class PumpRunsOn(OilBalance):
     """With the pump off, the load rises, or only the valve keeps it down."""
 
-    def _starts_again(self, readings: Readings, mark: JackState, now: JackState) -> bool:
+    def _should_restart(self, readings: Readings, mark: JackState, now: JackState) -> bool:
         settings = self.settings
         is_old = now.time - mark.time > settings.limits.leak_within
         has_fallen = now.load < mark.load - settings.clear_change(now.load)

@@ -11,18 +11,18 @@ from rig.control.readings import Average, Readings
 from rig.control.states import State
 from rig.loadtest.cross_checks import LOAD_MEASURES, LOAD_RESPONSE
 from rig.loadtest.hydraulics import Hydraulics, hydraulics_of
-from rig.loadtest.interlocks.movement import is_pushed
+from rig.loadtest.interlocks.movement import is_loading
 from rig.loadtest.measurer import APPLIED_LOAD, JACK_LOAD, measured_loads
 from rig.loadtest.pulsation import COASTING
 from rig.loadtest.settings import JackSettings
 
-_LEAST_FOR_A_PAIR = 0.05  # of the limit, so that top-ups just under it do not trip
+_LEAST_WITH_TWO_SENSORS = 0.05  # of the limit, so that top-ups just under it do not trip
 _NEAR_THE_PEAK = 0.95  # a head need not rebound, so only a rise to a new peak must move it
 
 
 @dataclass(kw_only=True)
 class LoadMeasuresDisagree(Interlock):
-    """The cross-check has the threshold and the delay. Between tests its warning is enough."""
+    """The load cell and the jack pressure differ. The cross-check has the threshold and delay."""
 
     is_wired: bool  # so the pump can wait for the next sample
 
@@ -82,7 +82,7 @@ class FrozenLoadSensor(Interlock):
             # If the sensor froze on a pulse, that passed for a rise, and the pump for slower.
             allowed *= 1 - 2 * jack.pulsation.seen
         if settings.has_two_wired_measures:
-            least = max(least, _LEAST_FOR_A_PAIR * self.limit)
+            least = max(least, _LEAST_WITH_TWO_SENSORS * self.limit)
         is_excessive = added - max(now.load - then.load, 0.0) > max(allowed, least)
         return then.load + added if is_excessive else None
 
@@ -105,7 +105,7 @@ class SuddenLoadDrop(Interlock):
             return None
         # A jog that the fall has cut off must still end in an alarm.
         is_pending = self._since is not None and readings.state is not State.TRIPPED
-        if hydraulics.is_lowering or not (is_pending or is_pushed(readings)):
+        if hydraulics.is_lowering or not (is_pending or is_loading(readings)):
             self._average, self._before = Average(COASTING), None
             return None
         load, movement = max(measured_loads(readings)), readings[settings.movement].settled

@@ -1,4 +1,4 @@
-"""Movement that means failure: of the specimen, or of what the jack stands on."""
+"""Interlocks on movement, which show a failure of the specimen or of the reaction system."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -15,15 +15,15 @@ from rig.loadtest.settings import PUMP, JackSettings
 from rig.pipeline.stage import SET_POINT
 
 
-def is_pushed(readings: Readings) -> bool:
-    """To a set point, or by a jog. A stop is not held up by the failure that it may be for."""
+def is_loading(readings: Readings) -> bool:
+    """To a set point, or by a jog. False in a stop, so that a failed specimen can be unloaded."""
     if readings.state not in DRIVEN_BY_PROCEDURE:
         return readings.is_on(PUMP)
     return readings.state is not State.STOPPING and readings[SET_POINT].now is not None
 
 
-def needs_the_dials(readings: Readings) -> bool:
-    """A stop unloads without them."""
+def are_dials_required(readings: Readings) -> bool:
+    """A stop can unload without the dials."""
     return readings.state in (State.RUNNING, State.PAUSED)
 
 
@@ -34,8 +34,8 @@ def counts_under_load(dial: str, settings: JackSettings, readings: Readings) -> 
     return in_test(readings) and not is_outvoted and carries_load(readings, settings)
 
 
-def no_dial_feigns_a_tilt(readings: Readings) -> bool:
-    """As one does that stands still, and that the others cannot outvote."""
+def is_tilt_reliable(readings: Readings) -> bool:
+    """A stuck dial that the others cannot outvote looks like a tilt."""
     fault = readings.faults.get(DIALS)
     return not (fault and (fault.reason, fault.status) == (Reason.STUCK, Status.SUSPECT))
 
@@ -60,7 +60,7 @@ class RunawayMovement(Interlock):
         if load is None or movement is None:
             return None
         mark, now = self._mark, _Mark(readings.time, load, movement)
-        if mark is None or not is_pushed(readings) or self._starts_again(mark, now):
+        if mark is None or not is_loading(readings) or self._should_restart(mark, now):
             if mark and self._has_risen(mark, now):
                 self._unread = {name: readings[name].settled for name in self.settings.typed_gauges}
             self._mark = now
@@ -104,7 +104,7 @@ class RunawayMovement(Interlock):
         settings = self.settings
         return now.load > mark.load * (1 + settings.limits.change) + settings.jack.band(0.0)
 
-    def _starts_again(self, mark: _Mark, now: _Mark) -> bool:
+    def _should_restart(self, mark: _Mark, now: _Mark) -> bool:
         limits = self.settings.limits
         came_back = now.movement < mark.movement - limits.moved
         is_old = now.time - mark.time > limits.runaway_within
@@ -113,8 +113,9 @@ class RunawayMovement(Interlock):
 
 @dataclass(kw_only=True)
 class LimitUnderLoad(Limit):
-    """For what does not spring back: after a trip, it counts anew once the load has been off.
+    """A limit on a movement that may be permanent, and so is enabled only under load.
 
+    After a trip, it counts from a new origin once the load has been off.
     Outside a test the gauges have no zeros, so it counts from where a jog put the load on.
     """
 

@@ -7,7 +7,7 @@ from daq.quantities import FORCE
 from daq.rows import Event
 from rig.control.alarms import Condition
 from rig.control.procedure import Action, Procedure, Progress, Refused, Step, Values
-from rig.control.readings import Readings, Track
+from rig.control.readings import Readings, SeriesSamples
 from rig.loadtest import prompts
 from rig.loadtest.measurer import APPLIED_LOAD, JACK_LOAD, measured_loads
 from rig.loadtest.position import BY_PRESSURE
@@ -34,7 +34,7 @@ class Programme(Procedure):
         self._stepper = Stepper(settings, self._journal, self._zeros)
         self._load: float | None = None  # the last that was known
         typed = any(channel.device is None for channel in settings.channels.values())
-        self.needs_the_page = typed or any(step.confirm for step in schedule.steps)
+        self.needs_operator = typed or any(step.confirm for step in schedule.steps)
 
     @property
     def phase(self) -> LoadPhase:
@@ -96,7 +96,7 @@ class Programme(Procedure):
     def warnings(self, readings: Readings) -> Mapping[str, Condition]:
         return self._zeros.warnings(readings)
 
-    def left_on(self, readings: Readings) -> Condition | None:
+    def residual_load_alarm(self, readings: Readings) -> Condition | None:
         advice = Text("Keep clear of the jack until the load has been taken off by hand.")
         if not (loads := measured_loads(readings)):
             return Condition(Text("The load cannot be read, and may still be on."), advice)
@@ -105,7 +105,7 @@ class Programme(Procedure):
         text = Text("The load is still on: {load}.", load=Amount(max(loads), FORCE))
         return Condition(text, advice)
 
-    def most_typed_jump(self, channel: str, value: float) -> float | None:
+    def max_typed_change(self, channel: str, value: float) -> float | None:
         settings, position = self._settings, self._position
         if factor := settings.load_measures().get(channel):
             target = position.step.load if position.index else 0.0
@@ -163,7 +163,7 @@ class Programme(Procedure):
         return load
 
 
-def _good(track: Track, what: Text) -> float:
+def _good(track: SeriesSamples, what: Text) -> float:
     if track.settled is None:
         raise Refused(Text("{what} has no good reading.", what=what))
     return track.settled

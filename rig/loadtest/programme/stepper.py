@@ -94,7 +94,7 @@ class Stepper:
         """Before its time. A step that a limit ends is read even if its load was not reached."""
         load, movement = readings[APPLIED_LOAD].now, readings[self._settings.movement].now
         journal, position = self._journal, self._position
-        readable = not (self._settings.typed_gauges or readings.has_a_stray())
+        readable = not (self._settings.typed_gauges or readings.has_spike())
         if readable and load is not None and movement is not None:
             if self.phase is LoadPhase.LOADING and ending != "operator":
                 self._begin_hold(load)
@@ -190,7 +190,7 @@ class Stepper:
 
     def _restore_hold(self, readings: Readings, load: float) -> None:
         """A hold whose load was let go starts again."""
-        if readings[APPLIED_LOAD].is_stray():  # the settled load may be from before the break
+        if readings[APPLIED_LOAD].is_spike():  # the settled load may be from before the break
             return
         if self._was_let_go(load):
             self._begin_step(self._position.index, readings)
@@ -224,7 +224,7 @@ class Stepper:
             typed_at, last_read = readings.time - age, self._position.last_read
             if typed_at < due - _TYPED_EARLY or (last_read and typed_at < last_read - SLACK):
                 return False
-        if readings.has_a_stray():
+        if readings.has_spike():
             return False
         self._journal.reading(load, movement)
         return True
@@ -253,7 +253,7 @@ class Stepper:
         self._peak = max(self._peak, pulsation.likely_minimum(load))
         movement = readings[self._settings.movement].settled
         limit = self._limit_at(readings, load, movement)
-        if movement is None or limit is None or readings.has_a_stray():  # the last reading waits
+        if movement is None or limit is None or readings.has_spike():  # the last reading waits
             return
         load = readings[APPLIED_LOAD].now or load  # as that reading will have it
         if limit.is_failure:

@@ -75,10 +75,10 @@ class Pushing(Procedure):
     def warnings(self, readings):
         return {"waiting": self.alarm} if self.alarm and readings.time else {}
 
-    def left_on(self, readings):
+    def residual_load_alarm(self, readings):
         return Condition(WHY, ADVICE) if readings["b"].now else None
 
-    def most_typed_jump(self, channel, value):
+    def max_typed_change(self, channel, value):
         return {"dial": 3.0}[channel] if value else None
 
 

@@ -183,7 +183,7 @@ def injection(*overrides, **keys):
 
 def test_a_whole_injection():
     run = injection().feed(16)
-    assert not any([run.procedure.needs_the_page, run.procedure.open_ended])
+    assert not any([run.procedure.needs_operator, run.procedure.open_ended])
     assert (run.outputs, run.procedure.set_point) == ({}, 0)
     assert (run.progress(), run.offered()) == (("Zeroing the gauges", None), [])
     run.feed()
@@ -269,7 +269,7 @@ def test_a_stop_vents_once(rows):
 )
 def test_a_pressure_that_is_left_on_is_an_alarm(pressure, words):
     run = injection().feed(pressure=pressure)
-    alarm = run.procedure.left_on(run.readings)
+    alarm = run.procedure.residual_load_alarm(run.readings)
     assert (alarm and str(alarm.text)) == words
     assert not alarm or "Do not open" in str(alarm.advice)
 

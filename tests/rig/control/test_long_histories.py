@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rig.control.readings import Observer
-from rig.control.recovery import WorkedRows
+from rig.control.recovery import ActuationHistory
 from rig.loadtest.programme.limits import StepState, limit_reached
 from rig.loadtest.steps import LoadStep, StopRule
 from rig.pipeline.stage import Frame
@@ -72,13 +72,13 @@ def test_the_pumping_between_a_slow_sensors_samples_all_counts():
 def test_a_restart_recalls_each_stroke_with_three_rows_either_side():
     config, times = jack_rig().controller_config(), np.arange(40.0)
     values = dict.fromkeys(config.measurement.series, 0 * times)
-    worked = WorkedRows(config)
+    worked = ActuationHistory(config)
     worked.add(Frame(times, values | {"pump": 1.0 * (times == 10), "valve": 1.0 * (times == 25)}))
     kept = [*range(3), *range(7, 14), *range(22, 29), *range(37, 40)]
     observer = Mock(Observer)
     taught = []
     observer.update.side_effect = lambda readings: taught.append(readings.time)
-    worked.teach(observer)
+    worked.replay_into(observer)
     assert (taught, observer.interrupt.call_count) == (kept, 1)
 
 

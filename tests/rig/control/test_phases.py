@@ -331,7 +331,7 @@ def test_a_stop_before_the_first_step_lets_any_load_off():
 )
 def test_a_load_that_is_left_on_is_an_alarm(cell, by_pressure, alarm):
     run = programme().feed(load=cell, jack_load=by_pressure)
-    found = run.procedure.left_on(run.readings)
+    found = run.procedure.residual_load_alarm(run.readings)
     assert (found and str(found.text)) == alarm
     assert not found or "Keep clear" in str(found.advice)
 
@@ -405,8 +405,8 @@ def test_a_rate_rule_and_a_step_that_waits_for_a_word():
         for each in (run, holding((step(400, confirm=True),)))
     ]
     assert labels == ["Go to the next step", "Done: go on"]
-    assert (run.feed(9, load=400).procedure.step, run.procedure.needs_the_page) == (1, True)
-    assert [programme(**keys).procedure.needs_the_page for keys in ({}, TYPED)] == [False, True]
+    assert (run.feed(9, load=400).procedure.step, run.procedure.needs_operator) == (1, True)
+    assert [programme(**keys).procedure.needs_operator for keys in ({}, TYPED)] == [False, True]
 
 
 def test_a_gauge_that_is_set_aside_keeps_the_programme_waiting():
@@ -417,7 +417,7 @@ def test_a_gauge_that_is_set_aside_keeps_the_programme_waiting():
     ]  # fmt: skip
     assert (run.procedure.step, run.last("reseating")) == (1, {"channel": "settlement_2"})
     jumps = [
-        run.procedure.most_typed_jump(name, 9e5)
+        run.procedure.max_typed_change(name, 9e5)
         for name in ("load", "jack_pressure", *GAUGES[:2], "x")
     ]
     assert jumps == [250e3, pytest.approx(12.5e6), 3e-3, None, None]
@@ -432,7 +432,7 @@ def test_a_gauge_that_is_set_aside_keeps_the_programme_waiting():
      (lambda: programme(STEPS[:2]), "load", 25e3, 25.1e3)],
 )  # fmt: skip
 def test_a_typed_load_on_the_steps_target_is_not_asked_about(run, channel, expected, slip):
-    asked = [run().procedure.most_typed_jump(channel, x) is not None for x in (expected, slip)]
+    asked = [run().procedure.max_typed_change(channel, x) is not None for x in (expected, slip)]
     assert asked == [False, True]
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from daq.messages import Text
 from daq.quantities import FORCE
-from rig.control.readings import Average, Observer, Readings, Track
+from rig.control.readings import Average, Observer, Readings, SeriesSamples
 from rig.control.zeroing import Zeroing
 from rig.core.settings import NoiseSettings
 from rig.pipeline.stage import Series
@@ -13,7 +13,7 @@ NAN = math.nan
 
 
 def track(*values, sources=("a",)):
-    made = Track(sources, NoiseSettings().spike)
+    made = SeriesSamples(sources, NoiseSettings().spike)
     for value in values:
         made.take(value, set())
     return made
@@ -39,7 +39,7 @@ def test_one_bad_sample_never_shows_in_the_settled_value(values, now, settled, m
 
 def test_what_no_device_gives_is_settled_at_once():
     made = track(1, 1, 1, 7, sources=())
-    assert (made.settled, made.is_stray()) == (7, False)
+    assert (made.settled, made.is_spike()) == (7, False)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_what_no_device_gives_is_settled_at_once():
     ],
 )
 def test_a_stray_jumps_by_six_times_the_recent_steps(values, stray):
-    assert track(*values).is_stray() is stray
+    assert track(*values).is_spike() is stray
 
 
 def two_channels():
@@ -84,10 +84,10 @@ def test_times_outputs_and_forgetting():
     readings = two_channels()
     assert (readings.time, readings.span, readings.state) == (0, 0, "idle")
     for time, a, span in [(5, 1, 0), (7, 1, 2), (8, 1, 1), (8.5, 2, 0.5)]:
-        assert not readings.has_a_stray()
+        assert not readings.has_spike()
         readings.take(time, {"a": a, "b": 0, "mean": 0, "pump": 0.1}, ())
         assert (readings.time, readings.span) == (time, span)
-    assert readings.has_a_stray()
+    assert readings.has_spike()
     assert [readings.is_on(name) for name in ("pump", "b", "valve")] == [True, False, False]
     assert ("a" in readings, "c" in readings) == (True, False)
     readings.forget()

@@ -32,7 +32,7 @@ class Asking(Pumping):
     def act(self, name, arguments, readings):
         self.acted = name, arguments
 
-    def most_typed_jump(self, channel, value):
+    def max_typed_change(self, channel, value):
         return 1e-3 if (channel, value > 0) == ("dial", True) else None
 
 

@@ -34,7 +34,7 @@ SAFE, ON = {"pump": 0, "vent": 1, "lamp": 0}, {"pump": 1, "vent": 0, "lamp": 1}
 
 
 @contextlib.asynccontextmanager
-async def left_on():
+async def crashed():
     """The modules as a crash leaves them. Yields the plant, and the settings that reach it."""
     plant = Dials(volts=1.5)
     async with serving(RIG.settings, plant) as served:
@@ -77,7 +77,7 @@ def fail(monkeypatch, method, error, times=10**6, output=None):
 
 @virtual_time
 async def test_the_outputs_are_safe_before_and_after_and_follow_the_controller_between():
-    async with left_on() as (plant, served):
+    async with crashed() as (plant, served):
         async with connect(RIG, served, LoopClock()) as devices:
             assert (plant.outputs, devices.unguarded_outputs()) == (SAFE, ["lamp"])
             async with scanning(devices, ON) as rows:
@@ -89,7 +89,7 @@ async def test_the_outputs_are_safe_before_and_after_and_follow_the_controller_b
 @virtual_time
 async def test_a_module_that_stops_answering_is_named_and_no_longer_counts_as_guarded(monkeypatch):
     async with (
-        left_on() as (_, served),
+        crashed() as (_, served),
         connect(RIG, served, LoopClock()) as devices,
         scanning(devices, ON),
     ):
@@ -107,7 +107,7 @@ async def test_a_module_that_stops_answering_is_named_and_no_longer_counts_as_gu
 
 @virtual_time
 async def test_a_safe_state_that_fails_is_reported_and_left_to_the_watchdog(monkeypatch, caplog):
-    async with left_on() as (plant, served):
+    async with crashed() as (plant, served):
         async with connect(RIG, served, LoopClock()) as devices, scanning(devices, ON):
             fail(monkeypatch, "write", LinkError("gone"), output="pump")
         ((name, alarm),) = devices.left_unsafe.items()
@@ -125,7 +125,7 @@ async def test_a_driver_that_will_not_close_holds_a_shutdown_up_for_three_second
         await close(driver)
         await asyncio.sleep(60 * bool(driver.inputs))
 
-    async with left_on() as (_, served):
+    async with crashed() as (_, served):
         async with connect(RIG, served, LoopClock()):
             monkeypatch.setattr(ModbusDriver, "close", hangs)
             began = now()
@@ -134,7 +134,7 @@ async def test_a_driver_that_will_not_close_holds_a_shutdown_up_for_three_second
 
 @virtual_time
 async def test_a_module_that_cannot_be_reached_is_named_and_the_other_made_safe(monkeypatch):
-    async with left_on() as (plant, served):
+    async with crashed() as (plant, served):
         fail(monkeypatch, "write", LinkError("gone"), output="lamp")
         with pytest.raises(InputError, match=r"rig\.toml.*\bb\b.*gone"):
             async with connect(RIG, served, LoopClock()):
@@ -175,7 +175,7 @@ def safe_state_writer(served):
 async def test_outputs_left_on_by_a_crash_are_made_safe_or_named(
     monkeypatch, failures, unconfirmed
 ):
-    async with left_on() as (plant, served):
+    async with crashed() as (plant, served):
         for failure in failures:
             fail(monkeypatch, *failure)
         writer = safe_state_writer(served)
@@ -187,7 +187,7 @@ async def test_outputs_left_on_by_a_crash_are_made_safe_or_named(
 
 @virtual_time
 async def test_a_module_that_another_georig_holds_is_left_alone():
-    async with left_on() as (plant, served):
+    async with crashed() as (plant, served):
         writer, endpoint = safe_state_writer(served), served.devices["b"].endpoint
         with hold_endpoints([endpoint]):
             await writer.run()
@@ -201,14 +201,14 @@ async def test_a_computer_that_gives_no_lock_does_not_keep_a_pump_on(monkeypatch
         raise LockUnavailable("no lock")
 
     monkeypatch.setattr(safe_state, "hold_endpoints", no_lock)
-    async with left_on() as (plant, served):
+    async with crashed() as (plant, served):
         await safe_state_writer(served).run()
     assert plant.outputs == SAFE
 
 
 @virtual_time
 async def test_a_driver_that_cannot_be_built_spares_the_other_outputs():
-    async with left_on() as (plant, served):
+    async with crashed() as (plant, served):
         broken = served.devices["b"].model_copy(update={"profile": "none.toml"})
         writer = safe_state_writer(
             served.model_copy(update={"devices": served.devices | {"b": broken}})

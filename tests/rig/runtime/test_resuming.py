@@ -54,7 +54,7 @@ def test_so_does_its_procedure(then, now):
     then, now = (pile(f"limits.typed_movement={most} mm") for most in (then, now))
     controller = resumed_controller(then, now, attended=True)
     controller.begin()
-    assert controller.procedure.most_typed_jump("settlement_1", 0.0) == 0.001
+    assert controller.procedure.max_typed_change("settlement_1", 0.0) == 0.001
 
 
 def test_comments_and_the_start_form_are_no_change():

@@ -1,4 +1,4 @@
-"""The interlocks that a rig has, from its channels and its limits."""
+"""Builds the interlocks of a jack from its channels and its limits."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -29,9 +29,9 @@ def jack_interlocks(
     return [
         movement.RunawayMovement(*runaway, settings=settings),
         *load_limits("overload", advice, settings.most_load, settings, series),
-        *_of_the_oil(settings, lowest_limit),
-        *_of_the_measures(settings, series, lowest_limit),
-        *_of_the_movement(settings, series),
+        *_hydraulic_interlocks(settings, lowest_limit),
+        *_load_sensor_interlocks(settings, series, lowest_limit),
+        *_movement_interlocks(settings, series),
     ]
 
 
@@ -45,7 +45,7 @@ def load_limits(
     yield Limit(name, advice, series=series[APPLIED_LOAD], above=most)
 
 
-def _of_the_oil(settings: JackSettings, limit: float) -> Iterator[Interlock]:
+def _hydraulic_interlocks(settings: JackSettings, limit: float) -> Iterator[Interlock]:
     leak = Text(
         "Check the jack, its stroke, the hoses, the valve and the oil level. If the gauges have "
         "not sprung back, the load sensor may have failed, with the load still on."
@@ -66,7 +66,7 @@ def _of_the_oil(settings: JackSettings, limit: float) -> Iterator[Interlock]:
         yield OverloadRelief("relief", cut_power, settings=settings, limit=limit)
 
 
-def _of_the_measures(
+def _load_sensor_interlocks(
     settings: JackSettings, series: AllSeries, limit: float
 ) -> Iterator[Interlock]:
     limits, three_scans = settings.limits, 3 / settings.rate
@@ -92,16 +92,16 @@ def _of_the_measures(
         advice = Text(
             "The ram may be at the end of its stroke, or the gauges stuck. Lower the load."
         )
-        yield load.LoadWithoutMovement("load_without_movement", advice, when=movement.is_pushed)
+        yield load.LoadWithoutMovement("load_without_movement", advice, when=movement.is_loading)
 
 
-def _of_the_movement(settings: JackSettings, series: AllSeries) -> Iterator[Interlock]:
+def _movement_interlocks(settings: JackSettings, series: AllSeries) -> Iterator[Interlock]:
     limits, mean = settings.limits, series[settings.movement]
     after = limits.typing if settings.typed_gauges else limits.lasting  # they are read in turn
     under_load = partial(movement.LimitUnderLoad, settings=settings)
     if not settings.typed_gauges:
         advice = Text("The pump does not run without a gauge. Check their wiring.")
-        needed = movement.needs_the_dials
+        needed = movement.are_dials_required
         yield Stale("no_movement", advice, series=mean, after=limits.no_gauge, when=needed)
     advice = Text("Take the load off. A gauge must count up: turn it, or its calibration.")
     for dial in settings.head_gauges:
@@ -118,7 +118,7 @@ def _of_the_movement(settings: JackSettings, series: AllSeries) -> Iterator[Inte
         yield Limit("gauge_near_end", advice, "warn", series=left, below=limits.travel_warning)
     if tilt := series.get(TILT):
         advice = Text("Keep clear. Take the load off, then centre the jack and check the gauges.")
-        is_real = movement.no_dial_feigns_a_tilt
+        is_real = movement.is_tilt_reliable
         yield under_load("tilt", advice, series=tilt, above=limits.tilt, after=after, when=is_real)
     if reaction := series.get(REACTION):
         advice = Text("Keep clear. Take the load off, then inspect the reaction system.")

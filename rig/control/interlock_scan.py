@@ -1,4 +1,4 @@
-"""Looks at each row for what is wrong: in the channels, and by the interlocks."""
+"""Checks one row against the channel flags, the cross-checks and every interlock."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,28 +19,32 @@ _CHECK_SENSORS = Text("Check these sensors and their wiring. The results will ca
 
 
 @dataclass
-class Seen:
+class ScanResult:
     conditions: dict[str, Condition] = field(default_factory=dict)  # by the alarm's name
     holds_pump: bool = False  # one sample is beyond a limit, say
     protective: dict[str, float] | None = None  # outputs, while an interlock protects the rig
 
 
-def watch(config: ControllerConfig, readings: Readings, flags: Mapping[str, int]) -> Seen:
+def scan_interlocks(
+    config: ControllerConfig, readings: Readings, flags: Mapping[str, int]
+) -> ScanResult:
     """`flags` are those of the channels."""
-    seen = Seen()
+    result = ScanResult()
     for name, flag in flags.items():
         if flag in _FAULTS:
-            _note_fault(seen, name, config, readings, flags)
+            _note_fault(result, name, config, readings, flags)
     for name, fault in readings.faults.items():
         if fault.reason is not Reason.NO_READING:  # the channel's flag has raised that alarm
-            seen.conditions[name] = Condition(fault.alarm, _CHECK_SENSORS)
+            result.conditions[name] = Condition(fault.alarm, _CHECK_SENSORS)
     for interlock in config.interlocks:
         if text := interlock.check(readings):
-            seen.conditions[interlock.name] = Condition(text, interlock.advice, interlock.severity)
+            result.conditions[interlock.name] = Condition(
+                text, interlock.advice, interlock.severity
+            )
         if interlock.severity == "trip" and interlock.holds_pump(readings):
-            seen.holds_pump = True
+            result.holds_pump = True
         if (outputs := interlock.protective_outputs(readings)) is not None:
-            seen.protective = {**(seen.protective or {}), **outputs}
+            result.protective = {**(result.protective or {}), **outputs}
     for name in readings.unconfirmed:
         text = Text(
             "{what} is far from its last reading.", what=config.measurement.series[name].label
@@ -48,30 +52,34 @@ def watch(config: ControllerConfig, readings: Readings, flags: Mapping[str, int]
         advice = Text(
             "Enter it again if it is right, or else the right value. It trips nothing yet."
         )
-        seen.conditions[f"{name}_unconfirmed"] = Condition(text, advice)
-    return seen
+        result.conditions[f"{name}_unconfirmed"] = Condition(text, advice)
+    return result
 
 
 def _note_fault(
-    seen: Seen, name: str, config: ControllerConfig, readings: Readings, flags: Mapping[str, int]
+    result: ScanResult,
+    name: str,
+    config: ControllerConfig,
+    readings: Readings,
+    flags: Mapping[str, int],
 ) -> None:
     channels, flag = config.settings.channels, Flag(flags[name])
     device = channels[name].device
     beside = [flags[other] for other in channels if channels[other].device == device]
     if device and len(beside) > 1 and set(beside) == {Flag.STALE}:
-        seen.conditions[f"device_{device}"] = Condition(
+        result.conditions[f"device_{device}"] = Condition(
             Text("{device} gives no new readings.", device=device),
             Text("Check its power and cable. georig keeps trying, and records the gap."),
         )
         return
     vital = name in config.vital_channels and flag in _SENSOR_FAULTS
-    seen.holds_pump |= vital
+    result.holds_pump |= vital
     if flag is not Flag.STALE and readings[name].misses < 2:
         return
     label = config.measurement.series[name].label
     text = Text("{what} has failed: {flag}.", what=label, flag=FLAG_LABELS[flag])
     advice = Text("Its readings are left out. Check the sensor and its wiring.")
     if vital:
-        seen.conditions[f"{name}_failed"] = Condition(text, advice, "trip")
+        result.conditions[f"{name}_failed"] = Condition(text, advice, "trip")
     else:
-        seen.conditions[f"channel_{name}"] = Condition(text, advice)
+        result.conditions[f"channel_{name}"] = Condition(text, advice)
