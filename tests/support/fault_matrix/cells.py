@@ -189,7 +189,7 @@ def _hold_ends(bench):
 def _judged(bench, findings):
     figures = _grout_figures if bench.kind == "grout" else _load_test_figures
     errors = {
-        name: float(value / true - 1)
+        name: float((value - true) / max(abs(true), least))
         for name, value, true, least in figures(bench, findings.results)
         if value is not None and abs(value - true) > max(TOLERANCE * abs(true), least)
     }
