@@ -30,6 +30,7 @@ class Reason(StrEnum):
     OFF_COMMAND = auto()
     NO_RESPONSE = auto()
     AGAINST_LOAD = auto()
+    NEGATIVE_LOAD = auto()
     RING_OUT_OF_BOUNDS = auto()
     RING_GAIN = auto()
     RING_STEP = auto()

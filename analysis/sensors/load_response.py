@@ -15,6 +15,7 @@ _FIRST_LOADING, _ANY_LOADING = 0.08, 0.35
 _RECOVERY = 0.05  # of the largest response: how far it may creep back under a steady load
 _UNLOADED = 0.25  # of the peak
 _NO_LOAD = 0.1  # of the least load
+_TARED = 0.1  # of the peak: a seating load that was zeroed out may show as a negative load
 _BEDDING_IN = 15.0  # times the floor: how far a head may move before it takes any load
 
 
@@ -78,15 +79,22 @@ class LoadResponse(Check):
             self._starts_afresh, self._pending_since = is_doubted, None
             self._follow(now, is_trusted=False)
             return GOOD
-        reason = self._violation(now)
+        reason = Reason.NEGATIVE_LOAD if self._is_negative(load) else self._violation(now)
         has_lasted = self._has_lasted(sample, reason is not None)
         if reason is None:
             self._follow(now, is_trusted=True)
         if reason is None or not has_lasted:
             return GOOD
         blamed = [RESPONSE] if self._is_embedded else [LOAD, RESPONSE]
+        if reason is Reason.NEGATIVE_LOAD:
+            blamed = [LOAD]
         since = (self._last_moved if reason is Reason.NO_RESPONSE else self._last_good).time
         return self._suspect(reason, since, dict.fromkeys(blamed, UNBOUNDED))
+
+    def _is_negative(self, load: float) -> bool:
+        """A jack cannot pull."""
+        allowed = max(4 * self._least_load, _TARED * self._peak_load)
+        return load < -allowed and not self._is_embedded
 
     def _violation(self, now: _Point) -> Reason | None:
         peak, furthest = max(self._peak_load, now.load, self._least_load), self._furthest
@@ -123,7 +131,7 @@ class LoadResponse(Check):
 
     def _is_latched(self, now: _Point) -> bool:
         """A sensor that has jumped has lost its zero, unless it comes back to where it was."""
-        if not any(fault.reason is Reason.AGAINST_LOAD for fault in self.diagnosis.faults):
+        if all(fault.reason is Reason.NO_RESPONSE for fault in self.diagnosis.faults):
             return False
         good = self._last_good
         same_load = abs(now.load - good.load) < _FIRST_LOADING * self._peak_load

@@ -27,6 +27,10 @@ REASONS = {
     Reason.AGAINST_LOAD: Text(
         "The gauges moved against the load, as they do when one is reset, reversed or stuck."
     ),
+    Reason.NEGATIVE_LOAD: Text(
+        "The load is well below zero, which a jack cannot apply. The sensor is reversed, or has "
+        "lost its zero."
+    ),
     Reason.RING_OUT_OF_BOUNDS: Text(
         "The ring shows more pressure than the transducer, or less than zero."
     ),

@@ -10,6 +10,7 @@ from rig.core import events
 from rig.pipeline.stage import Frame, Stage
 
 _BEFORE = 8  # steps; a power of two
+_RESOLUTION = 0.005  # of a reading that has not changed at all, as on a digital indicator
 _IN_CACHE = 16384  # samples, which stay in the processor's cache
 
 
@@ -35,7 +36,7 @@ class SpikeFilter(Stage):
 
     def apply(self, event: Event) -> None:
         if event.kind in (events.ZEROED, events.ZEROED_LATE):
-            self._tail = np.full_like(self._tail, np.nan)
+            self._tail[:, -1] = np.nan  # so the step to the tared values is not measured
         self._stage.apply(event)
 
     def process(self, frame: Frame) -> None:
@@ -87,6 +88,7 @@ def _strays(rows: np.ndarray, spike: float) -> np.ndarray:
     steps = usual = np.abs(np.diff(rows))
     width = 1
     while width < _BEFORE:
-        usual, width = np.maximum(usual[:, width:], usual[:, :-width]), 2 * width
+        usual, width = np.fmax(usual[:, width:], usual[:, :-width]), 2 * width
     usual = usual[:, :-1]
-    return np.asarray((steps[:, _BEFORE:] > spike * usual) & (usual > 0))
+    usual = np.where(usual == 0, _RESOLUTION * np.abs(rows[:, _BEFORE:-1]), usual)
+    return np.asarray(steps[:, _BEFORE:] > spike * usual)

@@ -134,6 +134,20 @@ def test_a_burst_is_a_span_that_ends_and_a_lone_spike_is_none():
     assert frame.values["inner_pressure"][85] / 1e3 == pytest.approx(injection()[1][85], rel=0.02)
 
 
+@pytest.mark.parametrize("before", ["nothing", "a blank cell", "a steady reading"])
+def test_a_spike_is_no_peak_whatever_came_before_it(before):
+    def spoil(read):
+        pressure = read["injection_pressure"]
+        if before == "a blank cell":
+            pressure[297] = np.nan
+        if before == "a steady reading":
+            pressure[280:320] = 400.0
+        pressure[300] = 900.0
+
+    peak = cylinder(spoil)[1].findings().results["peak_pressure_pa"]
+    assert peak == pytest.approx(400e3, rel=0.01)
+
+
 def test_the_engineer_can_turn_a_sign_or_accept_a_sensor():
     reverse = changed("inner_2", np.negative)
     assert found(cylinder(reverse, reversed={"inner_2"})[1]) == set()
@@ -219,6 +233,13 @@ def test_dials_that_fail_together_are_caught_by_the_load(dial, loads, reason):
     frame, pipeline = sheet(dial, dial, loads=loads)
     assert ("load", "settlement_1", "settlement_2", "suspect", reason) in found(pipeline)
     assert frame.bounds("settlement")[1][6] == np.inf
+
+
+@pytest.mark.parametrize("loads", [np.where(np.arange(9) > 5, -LOADS, LOADS), LOADS - 300])
+def test_a_sole_load_sensor_that_reads_below_zero_is_suspect(loads):
+    frame, pipeline = sheet(HEAD, HEAD, loads=loads)
+    assert found(pipeline) == {("load", "suspect", Reason.NEGATIVE_LOAD)}
+    assert frame.bounds("applied_load")[1][6] == np.inf
 
 
 def test_a_lost_dial_keeps_its_share_of_the_movement_within_a_range():
