@@ -1,1 +1,1 @@
-"""Devices, channels, the run file and everything that reads or writes data. No soil here."""
+"""Data acquisition: devices, channels, the run file, and data import and export."""

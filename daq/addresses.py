@@ -1,4 +1,4 @@
-"""Where a device is: a network address, or the name of a serial port."""
+"""Parses a device's address: a network URL or the name of a serial port."""
 
 import ipaddress
 import re
@@ -39,7 +39,7 @@ class Address:
 
 
 def parse_address(text: str) -> Address:
-    """Messages leave the address out, in case it holds a password."""
+    """Raises InputError. The message never repeats the address, which may hold a password."""
     text = text.strip()
     if match := _SERIAL_PORT.fullmatch(text):
         return Address(SERIAL, match[1].upper() if match[1] else text)
@@ -62,18 +62,19 @@ def parse_address(text: str) -> Address:
         raise InputError(Text("is not an address; {hint}", hint=_FORMS))
     if not (port := _DEFAULT_PORTS[parts.scheme] if port is None else port):
         raise InputError(Text("needs a port; {hint}", hint=_FORMS))
-    # A bus needs one name to be shared and locked by; a certificate is for the name as written.
+    # One bus must have one name, since it is shared and locked by name. An MQTT host stays as
+    # written, to match its TLS certificate.
     if host == "localhost" and not parts.scheme.startswith("mqtt"):
         host = "127.0.0.1"
     return Address(parts.scheme, host, port)
 
 
 def is_loopback(host: str) -> bool:
-    address = ip_of(host)
+    address = parse_ip(host)
     return host == "localhost" or bool(address and address.is_loopback)
 
 
-def ip_of(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+def parse_ip(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     try:
         return ipaddress.ip_address(host)
     except ValueError:

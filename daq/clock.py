@@ -1,4 +1,7 @@
-"""The one clock. Its event loop tells the same time, so every sleep and time-out follows it."""
+"""The real and the simulated clock.
+
+Each runs an event loop whose sleeps and time-outs follow it.
+"""
 
 import asyncio
 import math
@@ -17,12 +20,12 @@ SWITCH_INTERVAL = 0.0005  # seconds that a busy thread may keep the control loop
 
 
 class Clock:
-    """Real time."""
+    """The real-time clock."""
 
     speed = 1.0
 
     def now(self) -> float:
-        """Monotonic seconds, to schedule by. They go on while the computer is suspended."""
+        """Monotonic seconds, for scheduling. They include time when the computer is suspended."""
         if sys.platform == "linux":
             return time.clock_gettime(time.CLOCK_BOOTTIME)
         if sys.platform == "darwin":
@@ -30,7 +33,7 @@ class Clock:
         return time.perf_counter()  # time.monotonic ticks only every 16 ms on Windows
 
     def utc(self) -> float:
-        """Seconds since 1970, to stamp with. May step."""
+        """Seconds since 1970, for timestamps. This clock may jump."""
         return time.time()
 
     def run(self, main: Coroutine[Any, Any, Result]) -> Result:
@@ -42,13 +45,13 @@ class Clock:
             return runner.run(main)
 
     def _selector(self) -> selectors.BaseSelector:
-        return _PunctualSelector() if sys.platform == "linux" else selectors.DefaultSelector()
+        return _PreciseSelector() if sys.platform == "linux" else selectors.DefaultSelector()
 
 
 class SimulatedClock(Clock):
-    """Time for a rig that is simulated on the same event loop.
+    """Virtual time, for a rig that is simulated on the same event loop.
 
-    It moves only while the loop is idle, and at most `speed` times as fast as real time. A busy
+    It advances only while the loop is idle, and at most `speed` times as fast as real time. A busy
     computer therefore slows the test down, and never makes a reading late.
     """
 
@@ -67,11 +70,11 @@ class SimulatedClock(Clock):
         self._now += seconds
 
     def _selector(self) -> selectors.BaseSelector:
-        return _SkippingSelector(self)
+        return _VirtualTimeSelector(self)
 
 
 class _Loop(asyncio.SelectorEventLoop):
-    """A selector loop on Windows too, which aiomqtt needs."""
+    """An event loop on a `Clock`. It uses a selector even on Windows, because aiomqtt needs one."""
 
     def __init__(self, clock: Clock, selector: selectors.BaseSelector) -> None:
         self._clock = clock
@@ -84,8 +87,11 @@ class _Loop(asyncio.SelectorEventLoop):
         return self._clock.now()
 
 
-class _PunctualSelector(selectors.DefaultSelector):
-    """Linux's epoll rounds each wait up to a whole millisecond, which a fast scan cannot spare."""
+class _PreciseSelector(selectors.DefaultSelector):
+    """Waits to better than a millisecond.
+
+    Linux's epoll rounds up, which would delay a fast scan.
+    """
 
     _TICK = 0.001
 
@@ -93,16 +99,16 @@ class _PunctualSelector(selectors.DefaultSelector):
         if not timeout:
             return super().select(timeout)
         if timeout > self._TICK:
-            return super().select(timeout - self._TICK)  # the loop comes back for the rest
+            return super().select(timeout - self._TICK)  # the loop calls again for the remainder
         try:
             select.select([self], [], [], timeout)
-        except ValueError:  # so many files are open that `select` cannot name this one
+        except ValueError:  # the descriptor's number is too high for `select`
             return super().select(timeout)
         return super().select(0)
 
 
-class _SkippingSelector(selectors.DefaultSelector):
-    """Where the loop would wait for its next timer, moves the clock there instead."""
+class _VirtualTimeSelector(selectors.DefaultSelector):
+    """Advances a simulated clock to the next timer instead of waiting for it."""
 
     _MOST_CATCH_UP = 0.25  # real seconds
 

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 class Flag(IntEnum):
     GOOD = 0
-    NOT_SAMPLED = 1  # the channel was not due in this row; no fault
+    NOT_SAMPLED = 1  # the channel was not due in this row; not a fault
     NO_REPLY = 2
     BAD_FRAME = 3  # a reply that failed its checksum, pattern or echo
     DEVICE_ERROR = 4  # the device answered with an error code

@@ -1,4 +1,4 @@
-"""The devices, channels and outputs of a rig file. Nothing here reads a profile or any file."""
+"""The settings models of a rig file's devices, channels and outputs. Nothing here reads a file."""
 
 import datetime
 import math
@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, PlainValidator, field_validator, mod
 from daq.addresses import CLIENT_ID, Address, ClientId, parse_address
 from daq.calibration import Calibration
 from daq.calibration.amounts import Pair, describe, read_amount, read_unit
-from daq.calibration.base import ANY_NUMBER, keep_within
+from daq.calibration.base import ANY_NUMBER, flag_out_of_range
 from daq.calibration.curves import Linear
 from daq.calibration.thermistor import is_celsius
 from daq.calibration.vibrating_wire import VibratingWire
@@ -181,7 +181,7 @@ class Device(Section):
 
     @property
     def endpoint(self) -> str:
-        """The same for all devices on one link, however the address was written."""
+        """The link's address in a normal form, the same for all the devices on it."""
         return str(self.link)
 
     @field_validator("address")
@@ -297,7 +297,7 @@ class Channel(_Point):
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
         """SI values and their flags. A value is NaN where it is flagged."""
         if not self.calibration:
-            return keep_within(raw, *self._valid)
+            return flag_out_of_range(raw, *self._valid)
         values, flags = self.calibration.convert(raw)
         if self.range:
             outside = (values < self._valid[0]) | (values > self._valid[1])
@@ -309,8 +309,8 @@ class Channel(_Point):
         return self.calibration.to_raw(value) if self.calibration else value
 
     @property
-    def corrected_wire(self) -> VibratingWire | None:
-        """Its calibration, if that needs another channel's temperature, which `convert` lacks."""
+    def temperature_corrected_calibration(self) -> VibratingWire | None:
+        """Its vibrating-wire calibration, if that needs a temperature from another channel."""
         wire = self.calibration
         return wire if isinstance(wire, VibratingWire) and wire.temperature else None
 
@@ -377,7 +377,7 @@ class Output(_Point):
         return max(low for low, _ in spans), min(high for _, high in spans)
 
     def to_raw(self, value: float) -> float:
-        """Kept within the limits. What is not a number becomes the safe value."""
+        """The raw command for a value, clamped to the limits. NaN gives the safe value."""
         low, high = self.limits
         value = self.safe_value if math.isnan(value) else min(max(value, low), high)
         if self.on_off:
@@ -385,7 +385,7 @@ class Output(_Point):
         return self.calibration.to_raw(value) if self.calibration else value
 
     def from_raw(self, raw: float) -> float:
-        """What a raw value commands. Below 4 mA, say, that is the lower limit."""
+        """The value that a raw command stands for, clamped to the limits."""
         if self.on_off:
             return float((raw >= 0.5) != self.invert)
         low, high = sorted(map(self.to_raw, self.limits))
@@ -451,7 +451,9 @@ class Hardware(Section):
 
     @property
     def endpoints(self) -> list[str]:
-        """What only one georig may use at a time. At a shared broker, that is a client id."""
+        """The resources to lock against a second georig: each link, or the client id at a
+        broker.
+        """
         return [
             f"the client id {d.client_id} at {d.endpoint}" if d.client_id else d.endpoint
             for d in self.devices.values()
@@ -480,7 +482,10 @@ class Hardware(Section):
     @model_validator(mode="after")
     def _check_temperatures(self) -> Self:
         for name, channel in self.channels.items():
-            if not (source := channel.corrected_wire and channel.corrected_wire.temperature):
+            if not (
+                source := channel.temperature_corrected_calibration
+                and channel.temperature_corrected_calibration.temperature
+            ):
                 continue
             key = f"channels.{name}.calibration.temperature"
             if not (thermometer := self.channels.get(source)):
@@ -489,7 +494,9 @@ class Hardware(Section):
                     Text('there is no channel "{source}"; {hint}', source=source, hint=hint),
                     key=key,
                 )
-            if thermometer.corrected_wire or not is_celsius(thermometer.quantity.base):
+            if thermometer.temperature_corrected_calibration or not is_celsius(
+                thermometer.quantity.base
+            ):
                 raise InputError(
                     Text(
                         '{source} must give °C, by a thermistor calibration or unit = "°C"',

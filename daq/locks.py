@@ -1,7 +1,7 @@
-"""Keeps a second georig on this computer away from devices that are in use.
+"""File locks that stop a second georig on this computer from using the same devices.
 
-A device is in use only while a process holds the system's lock on its file, which ends with that
-process. It does not matter who owns the file, so accounts can take turns at a rig.
+The operating system frees a lock when its process ends. It does not matter who owns the file, so
+different accounts can take turns at a rig.
 """
 
 import contextlib
@@ -18,7 +18,7 @@ from daq.messages import Text
 
 # Not the temporary folder, which may differ from one user or service to the next.
 _FOLDER = Path(os.environ.get("PROGRAMDATA", "C:/ProgramData") if os.name == "nt" else "/tmp")
-_NAMES = 8  # for each device, in case some are taken by files that cannot serve as its lock
+_NAMES = 8  # lock file names per device, in case some are unusable
 _OPEN_FLAGS = getattr(os, "O_NOFOLLOW", 0) | getattr(os, "O_NONBLOCK", 0)
 
 
@@ -31,8 +31,11 @@ class LockUnavailable(InputError):
 
 
 @contextlib.contextmanager
-def hold_endpoints(endpoints: Iterable[str]) -> Iterator[None]:
-    """Raises InUse or LockUnavailable. A broker is shared, and is not locked."""
+def lock_endpoints(endpoints: Iterable[str]) -> Iterator[None]:
+    """Locks the devices for the block.
+
+    Raises DeviceInUse or LockUnavailable. Brokers are not locked.
+    """
     with contextlib.ExitStack() as held:
         # One serial port has several names, such as those under /dev/serial/by-id.
         names = {os.path.realpath(name) if name.startswith("/") else name for name in endpoints}

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from daq import quantities
-from daq.decimals import decimals_of, fixed
+from daq.decimals import decimals_of, format_fixed
 from daq.quantities import Quantity, UnitSystem
 
 Language = Literal["en", "ko"]
@@ -115,7 +115,7 @@ class Display:
         unit = quantity.unit(self.units)
         numbers = [value / unit.size for value in values]
         decimals = decimals_of(numbers, unit.symbol, resolution and resolution / unit.size)
-        return [fixed(n, decimals) if math.isfinite(n) else NO_VALUE for n in numbers]
+        return [format_fixed(n, decimals) if math.isfinite(n) else NO_VALUE for n in numbers]
 
 
 def joined(parts: Sequence[Argument], mark: str) -> Text:

@@ -13,7 +13,7 @@ from daq.clock import Clock
 from daq.mqtt_client import client_factory
 from daq.publisher_settings import MqttSettings
 
-_TIMEOUT, _LONGEST_BACK_OFF, _LOOK_EVERY, _KEEP_ALIVE = 5.0, 10.0, 0.1, 10
+_TIMEOUT, _LONGEST_BACK_OFF, _POLL_INTERVAL, _KEEP_ALIVE = 5.0, 10.0, 0.1, 10
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class MqttMessage:
 
 
 class MqttSender:
-    """Only the newest messages are sent, so a slow or absent broker builds no queue."""
+    """Publishes the current `messages()`. Nothing is queued, so a slow broker costs no memory."""
 
     def __init__(
         self, settings: MqttSettings, root: str, messages: Callable[[], Sequence[MqttMessage]]
@@ -77,6 +77,6 @@ class MqttSender:
                     sent[message.topic] = message.payload
             if now >= due:
                 due = now + self._settings.every
-            await asyncio.sleep(min(_LOOK_EVERY, self._settings.every))
+            await asyncio.sleep(min(_POLL_INTERVAL, self._settings.every))
         with contextlib.suppress(aiomqtt.MqttError):
             await client.publish(f"{self._root}/online", "false", qos=1, retain=True)

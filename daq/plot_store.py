@@ -1,6 +1,7 @@
-"""Plot data for a run of any length: any window costs about the same, and no peak is lost.
+"""Stores plot data for a run of any length, as a min/max pyramid in temporary files.
 
-Rows go to a temporary file, and their minima and maxima to one file for each doubling of 8 rows.
+One file holds the rows. Each level above holds the minima and maxima of 8, 16, 32, ... rows, so any
+window takes about the same time to read, and no peak is lost.
 """
 
 import json
@@ -18,12 +19,12 @@ from daq.rows import Floats
 
 _FIRST_SPAN = 8
 _COPIED_AT_ONCE = 16384  # records
-_LONGEST_HEAD = 1_000_000  # bytes
+_MAX_HEADER_BYTES = 1_000_000  # bytes
 Records = NDArray[np.void]
 
 
-class _File:
-    """Records in a temporary file, or `count` of them in a saved one, from its byte `start`."""
+class _RecordFile:
+    """An array of fixed-size records, in a temporary file or in part of a saved one."""
 
     def __init__(
         self, layout: np.dtype[Any], saved: IO[bytes] | None = None, start: int = 0, count: int = 0
@@ -54,7 +55,10 @@ class _File:
 
 
 class PlotStore:
-    """One thread may append while others read. Values are kept to seven digits."""
+    """The plotted series of one run, in single precision.
+
+    One thread may append while others read.
+    """
 
     def __init__(self, names: Sequence[str], saved: IO[bytes] | None = None) -> None:
         self.names = list(dict.fromkeys(names))
@@ -62,20 +66,23 @@ class PlotStore:
         self._row = np.dtype([("time", "f8"), ("value", "f4", width)])
         extremes = [("low", "f4", width), ("high", "f4", width), ("gap", "?", width)]
         self._span = np.dtype([("first", "f8"), ("last", "f8"), *extremes])
-        self._rows = _File(self._row, saved)
-        self._levels: list[_File] = []
+        self._rows = _RecordFile(self._row, saved)
+        self._levels: list[_RecordFile] = []
         self._lock = threading.Lock()
         self._closed = False
 
     @staticmethod
     def load(file: IO[bytes]) -> "PlotStore":
-        """What `save` wrote, to look at while `file` is open. ValueError if it is not whole."""
-        names, (rows, *spans) = json.loads(file.readline(_LONGEST_HEAD))
+        """Opens what `save` wrote, for as long as `file` is open.
+
+        Raises ValueError if it is truncated.
+        """
+        names, (rows, *spans) = json.loads(file.readline(_MAX_HEADER_BYTES))
         history, end = PlotStore(names, file), file.tell()
-        history._rows = _File(history._row, file, end, rows)
+        history._rows = _RecordFile(history._row, file, end, rows)
         end += history._rows.size
         for count in spans:
-            history._levels.append(_File(history._span, file, end, count))
+            history._levels.append(_RecordFile(history._span, file, end, count))
             end += history._levels[-1].size
         if end != file.seek(0, os.SEEK_END):
             raise ValueError("the saved plots are not whole")
@@ -95,7 +102,7 @@ class PlotStore:
                     file.write(part.read(first, first + _COPIED_AT_ONCE).view(np.uint8).data)
 
     def append(self, times: Floats, values: Mapping[str, Floats]) -> None:
-        """A name that `values` lacks is a gap."""
+        """Adds rows. A series that `values` lacks gets a gap."""
         rows = np.empty(len(times), self._row)
         rows["time"] = times
         with np.errstate(over="ignore"):
@@ -104,7 +111,7 @@ class PlotStore:
         with self._lock:
             if not self._closed:
                 self._rows.add(rows)
-                self._summarise()
+                self._update_levels()
 
     def window(
         self, names: Sequence[str], start: float, end: float, points: int = 1000
@@ -123,10 +130,10 @@ class PlotStore:
                 }
             spans = self._spans(first, stop, points)
         starts = np.linspace(0, len(spans), min(points, len(spans)), endpoint=False).astype(int)
-        return {name: _line(spans, self.names.index(name), starts) for name in names}
+        return {name: _min_max_line(spans, self.names.index(name), starts) for name in names}
 
     def blank(self, names: Sequence[str], start: float, end: float) -> None:
-        """Makes a gap of what those of `names` that are kept showed from `start` to `end`."""
+        """Replaces the values of `names` from `start` to `end` with a gap."""
         with self._lock:
             if self._closed:
                 return
@@ -137,7 +144,7 @@ class PlotStore:
             self._rows.write(first, rows)
             for level, file in enumerate(self._levels):
                 file.count = min(file.count, first // (_FIRST_SPAN << level))
-            self._summarise()
+            self._update_levels()
 
     def clear(self) -> None:
         with self._lock:
@@ -158,11 +165,11 @@ class PlotStore:
         first, stop = bisect_left(rows, start, key=time_of), bisect_right(rows, end, key=time_of)
         return max(first - 1, 0), min(stop + 1, len(rows))
 
-    def _summarise(self) -> None:
+    def _update_levels(self) -> None:
         below, size, level = self._rows, _FIRST_SPAN, 0
         while below.count >= size:
             if level == len(self._levels):
-                self._levels.append(_File(self._span))
+                self._levels.append(_RecordFile(self._span))
             file = self._levels[level]
             if below.count // size == file.count:
                 return
@@ -195,7 +202,7 @@ class PlotStore:
         return np.concatenate(parts)
 
 
-def _line(spans: Records, column: int, starts: NDArray[np.int_]) -> tuple[Floats, Floats]:
+def _min_max_line(spans: Records, column: int, starts: NDArray[np.int_]) -> tuple[Floats, Floats]:
     low = np.fmin.reduceat(spans["low"][:, column], starts)
     high = np.fmax.reduceat(spans["high"][:, column], starts)
     gap = np.logical_or.reduceat(spans["gap"][:, column], starts)

@@ -1,4 +1,4 @@
-"""Where a rig sends its data: the [influx] and [mqtt] tables of a rig file."""
+"""The settings models of a rig file's [influx] and [mqtt] tables."""
 
 import re
 from functools import partial
@@ -42,7 +42,7 @@ def _check_url(url: str, schemes: tuple[str, str], secret: str) -> str:
 
 
 def _influx_url(url: str) -> str:
-    """Other programs ask for the API's own address, so people paste that."""
+    """Removes an API path from the end, since people paste the URL that other programs ask for."""
     url = _check_url(url, ("http", "https"), "GEORIG_INFLUX_TOKEN")
     return re.sub(r"(?<!/)(/api/v[23](/write|/write_lp)?|/write)$", "", url)
 
@@ -107,7 +107,7 @@ class MqttSettings(Section):
 
 
 def with_url(model: type[Model], kept: Model | None, url: str | None, flag: str) -> Model | None:
-    """The rig file's table, with the URL that a flag gives in place of its own."""
+    """The rig file's table, with its URL replaced by the one from a command-line flag."""
     if not url:
         return kept
     others = kept.model_dump(exclude={"url"}) if kept else {}

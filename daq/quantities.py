@@ -32,7 +32,7 @@ _PLAIN = "plain:"
 def define(
     name: str, base: str, si: Unit, kgf: Unit | None = None, us: Unit | None = None
 ) -> Quantity:
-    """A new quantity, which `named` then finds. Run files keep the name."""
+    """Registers a quantity, so that `named` finds it. Run files store its name."""
     _BY_NAME[name] = Quantity(name, base, si, kgf or si, us or si)
     return _BY_NAME[name]
 

@@ -1,4 +1,4 @@
-"""Carries rows and events from the control loop to a slower thread, without making it wait."""
+"""A bounded buffer that passes rows and events from the control loop to a slower thread."""
 
 import threading
 from array import array
@@ -21,7 +21,7 @@ class RowBuffer:
         return len(self._times) / self._most_rows
 
     def add_row(self, time: float, values: list[float], flags: Sequence[int]) -> bool:
-        """False, and the row is not kept, if the buffer is full."""
+        """Returns False, and drops the row, if the buffer is full."""
         with self._lock:
             if len(self._times) >= self._most_rows:
                 return False

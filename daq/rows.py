@@ -59,7 +59,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Event:
-    """Something that happened. It bears on the rows after its time."""
+    """Something that happened during a run. It affects the rows after its time."""
 
     time: float
     kind: str

@@ -12,24 +12,24 @@ from daq.flags import Flag
 OnRow = Callable[[list[float], list[int]], None]
 
 _NOT_SAMPLED = Flag.NOT_SAMPLED.value
-_LEAST_PATIENCE = 0.002  # seconds
+_MIN_REPLY_WAIT = 0.002  # seconds
 
 
 @dataclass
-class _Source:
+class _ScannedDevice:
     name: str
     driver: Driver
     period: float
     slots: list[int] = field(default_factory=list)
     due: float = -math.inf
-    idle: asyncio.Future[None] | None = None  # between its polls; the next begins when it is done
+    idle: asyncio.Future[None] | None = None  # awaited between polls; resolving it starts the next
 
 
 class Scanner:
-    """A row is closed when the devices polled in its scan have answered, or after half a period.
+    """Closes a row when the devices polled in its scan have answered, or after half a period.
 
-    So a slow or dead device holds nothing up: its reply goes into a later row. A channel that
-    gives two readings within one scan gets an extra row, and none is lost.
+    A slow or dead device therefore delays nothing: its reply goes into a later row. A channel that
+    gives two readings within one scan gets an extra row, so none is lost.
     """
 
     def __init__(
@@ -43,14 +43,16 @@ class Scanner:
         self.problems: dict[str, LinkError] = {}  # by device, while its last read failed
         self._channels, self._period, self._clock = list(channels), 1 / rate, clock
         self._sources = [
-            _Source(name, driver, 1 / rates[name], [channels.index(c) for c in driver.inputs])
+            _ScannedDevice(
+                name, driver, 1 / rates[name], [channels.index(c) for c in driver.inputs]
+            )
             for name, driver in drivers.items()
             if driver.inputs
         ]
         self._awaited: set[str] = set()
-        self._scan = -math.inf  # when the latest was due
+        self._scan = -math.inf  # when the latest scan was due
         self._time_up = asyncio.Event()
-        self._has_readings = False  # the open row
+        self._has_readings = False  # whether the open row has any
         self._on_row: OnRow = lambda values, flags: None
         self._begin_row()
 
@@ -60,7 +62,7 @@ class Scanner:
             for source in self._sources:
                 tasks.create_task((self._listen if source.driver.streaming else self._poll)(source))
             self._scan = self._clock.now()
-            # To begin the next scan, or to end the one under way.
+            # This timer begins the next scan, or ends the current one.
             self._timer = self._loop.call_soon(self._begin_scan)
             try:
                 while True:  # usually the last device to answer ends the scan, which is quicker
@@ -71,7 +73,7 @@ class Scanner:
                 self._timer.cancel()
 
     def enter(self, channel: str, raw: float) -> None:
-        """A reading that the operator typed."""
+        """Adds a reading that the operator typed."""
         self._put([self._channels.index(channel)], Reading([raw], [Flag.GOOD]))
 
     def _begin_scan(self) -> None:
@@ -82,7 +84,7 @@ class Scanner:
                 source.idle.set_result(None)
                 self._awaited.add(source.name)
         if self._awaited:
-            self._timer = self._loop.call_later(max(half, _LEAST_PATIENCE), self._time_up.set)
+            self._timer = self._loop.call_later(max(half, _MIN_REPLY_WAIT), self._time_up.set)
         else:
             self._time_up.set()
 
@@ -91,15 +93,15 @@ class Scanner:
         self._time_up.clear()
         self._awaited.clear()
         self._close_row()
-        # Scans that were missed are not made up for: their time has gone.
+        # Missed scans are skipped, not caught up.
         now = self._clock.now()
         self._scan = max(self._scan + self._period, now - self._period / 2)
         if self._scan > now:
             self._timer = self._loop.call_later(self._scan - now, self._begin_scan)
-        else:  # not at once, so that a write which this row calls for is first on the bus
+        else:  # defer it, so that a write caused by this row gets the bus first
             self._timer = self._loop.call_soon(self._begin_scan)
 
-    async def _poll(self, source: _Source) -> None:
+    async def _poll(self, source: _ScannedDevice) -> None:
         while True:
             source.idle = self._loop.create_future()
             await source.idle
@@ -109,13 +111,13 @@ class Scanner:
                 if not self._awaited:
                     self._end_scan()
 
-    async def _listen(self, source: _Source) -> None:
+    async def _listen(self, source: _ScannedDevice) -> None:
         while True:
             await self._read(source)
             if source.name in self.problems:
                 await asyncio.sleep(source.period)
 
-    async def _read(self, source: _Source) -> None:
+    async def _read(self, source: _ScannedDevice) -> None:
         try:
             reading = await source.driver.read()
             self.problems.pop(source.name, None)

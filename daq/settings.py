@@ -137,7 +137,7 @@ def with_overrides(data: Mapping[str, Any], overrides: Sequence[str]) -> dict[st
     return changed
 
 
-def are_tables(value: Any) -> bool:
+def is_table_array(value: Any) -> bool:
     """Whether `value` is a list of tables, as `[[layers]]` gives."""
     return isinstance(value, list) and bool(value) and all(isinstance(v, dict) for v in value)
 

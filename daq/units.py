@@ -7,8 +7,8 @@ from collections import Counter
 from functools import cache, lru_cache
 from typing import Any
 
+from daq.common_units import COMMON_UNITS, Powers
 from daq.errors import InputError
-from daq.everyday_units import EVERYDAY, Powers
 from daq.messages import Text
 from daq.quantities import DENSITY, GRAVITY, TENSION, Quantity, is_plain
 
@@ -93,7 +93,7 @@ def split_amount(text: str) -> tuple[float, str]:
 
 @lru_cache(maxsize=512)
 def unit_size(unit: str, quantity: Quantity, *, per_second: bool = False) -> float:
-    """One `unit` in SI. A mass stands for its weight where the quantity calls for a force."""
+    """The size of `unit` in SI. A mass stands for its weight where the quantity is a force."""
     if unit == quantity.base and not per_second:
         return 1.0
     if (mentions_ton(unit) or _T_PER.match(unit)) and mentions_us_length(unit):
@@ -102,13 +102,13 @@ def unit_size(unit: str, quantity: Quantity, *, per_second: bool = False) -> flo
         )
     (size, given), (base, wanted) = _in_base_units(unit), _in_base_units(quantity.base)
     if per_second:
-        wanted = _times(wanted, {"second": -1})
+        wanted = _multiply(wanted, {"second": -1})
     # Units are compared, not dimensions: pint gives an angle and a percentage the same dimension.
     if given == wanted:
         return size / base
-    if _times(given, {"meter": 1, "second": -2}) == wanted and "kilogram" in given:
+    if _multiply(given, {"meter": 1, "second": -2}) == wanted and "kilogram" in given:
         return size / base * GRAVITY
-    if quantity == DENSITY and given == _times(wanted, {"meter": 1, "second": -2}):
+    if quantity == DENSITY and given == _multiply(wanted, {"meter": 1, "second": -2}):
         return size / base / GRAVITY  # a unit weight, such as pcf or kN/m3
     name, example = quantity_name(quantity), quantity.si.symbol or "none"
     if per_second:
@@ -157,21 +157,21 @@ def _in_base_units(unit: str) -> tuple[float, Powers]:
             power = int(match[2] or 1) * (-1 if position else 1)
             try:
                 name = _SPELLINGS.get(match[1].lower(), match[1])
-                factor, of = EVERYDAY.get(name) or _looked_up(name)
+                factor, of = COMMON_UNITS.get(name) or _look_up_in_pint(name)
                 size = size * factor**power if power > 0 else size / factor**-power
             except (AttributeError, TypeError, ValueError, ArithmeticError):
                 raise unknown from None
-            powers = _times(powers, {base: n * power for base, n in of.items()})
+            powers = _multiply(powers, {base: n * power for base, n in of.items()})
     return size, powers
 
 
-def _times(first: Powers, second: Powers) -> Powers:
+def _multiply(first: Powers, second: Powers) -> Powers:
     total = Counter(first)
     total.update(second)
     return {base: power for base, power in total.items() if power}
 
 
-def _looked_up(name: str) -> tuple[float, Powers]:
+def _look_up_in_pint(name: str) -> tuple[float, Powers]:
     one = _registry().Quantity(1.0, _registry().parse_units(name))
     amount = (_registry().Quantity(1.0) * one).to_base_units()  # the product refuses degC
     return float(amount.magnitude), dict(amount.unit_items())

@@ -7,7 +7,7 @@ import time
 from dataclasses import dataclass, field
 from typing import Literal
 
-from daq.addresses import ip_of, is_loopback
+from daq.addresses import is_loopback, parse_ip
 from daq.errors import InputError
 
 Role = Literal["viewer", "operator"]
@@ -60,7 +60,7 @@ class Access:
 
     def knows_host(self, host: str) -> bool:
         """Another site can point its own name at this computer, but not a bare address."""
-        return is_loopback(host) or host in self.names or bool(not self.loopback and ip_of(host))
+        return is_loopback(host) or host in self.names or bool(not self.loopback and parse_ip(host))
 
 
 @dataclass(frozen=True)

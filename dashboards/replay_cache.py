@@ -119,7 +119,7 @@ def _replayed(path: Path, overrides: Sequence[str], state: str | None) -> OpenRe
 
 def _kept_plots(state: str | None) -> PlotStore | None:
     with contextlib.suppress(OSError, ValueError, TypeError), contextlib.ExitStack() as on_failure:
-        kept = PlotStore.load(on_failure.enter_context(cache.opened(f"plots {state}")))
+        kept = PlotStore.load(on_failure.enter_context(cache.open_large(f"plots {state}")))
         on_failure.pop_all()
         return kept
     return None

@@ -1,11 +1,11 @@
-"""Calibrations: from what a device reads, in SI base units, to what is being measured."""
+"""Calibrations, which convert a device's raw signal to the measured quantity, both in SI."""
 
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from daq.calibration.circuits import Bridge, CurrentLoop, Shunt
-from daq.calibration.curves import Linear, Polynomial, Table
+from daq.calibration.curves import Linear, LookupTable, Polynomial
 from daq.calibration.thermistor import Thermistor
 from daq.calibration.vibrating_wire import VibratingWire
 from daq.errors import InputError, suggest
@@ -23,7 +23,7 @@ TYPES = (
 )
 
 
-def _demand_type(table: Any) -> Any:
+def _require_type(table: Any) -> Any:
     if isinstance(table, dict) and table.get("type") not in TYPES:
         hint = suggest(str(table.get("type", "")), TYPES)
         if "type" not in table:
@@ -34,7 +34,7 @@ def _demand_type(table: Any) -> Any:
 
 
 Calibration = Annotated[
-    Linear | Polynomial | Table | CurrentLoop | Bridge | Shunt | VibratingWire | Thermistor,
+    Linear | Polynomial | LookupTable | CurrentLoop | Bridge | Shunt | VibratingWire | Thermistor,
     Field(discriminator="type"),
-    BeforeValidator(_demand_type),
+    BeforeValidator(_require_type),
 ]

@@ -1,4 +1,4 @@
-"""Amounts whose quantity is told by their own unit, as in a calibration."""
+"""Parses amounts whose quantity is inferred from their unit, as those in a calibration are."""
 
 import math
 import re
@@ -29,7 +29,7 @@ _RATIOS = [
 
 @lru_cache(maxsize=512)
 def read_unit(unit: str) -> tuple[q.Quantity, float]:
-    """The quantity that `unit` measures, and its size in SI. An unknown one is kept as it is."""
+    """The quantity that `unit` measures, and its size in SI. An unknown unit is not converted."""
     if unit in ("", "counts"):
         return q.NUMBER, 1.0
     if unit.startswith("plain:"):  # "plain:kg" is a weighed mass, where "kg" would be a force
@@ -54,7 +54,7 @@ def read_amount(written: object) -> tuple[float, q.Quantity]:
 
 
 def describe(quantity: q.Quantity) -> Text | str:
-    """What a value of this quantity is, for a message that says what a value must be."""
+    """Names a quantity, for an error message that says which quantity was expected."""
     if quantity == q.NUMBER:
         return Text("a bare number")
     return f'"{quantity.base}"' if quantity == q.plain(quantity.base) else quantity_name(quantity)

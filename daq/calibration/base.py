@@ -1,4 +1,4 @@
-"""What every calibration has."""
+"""The base class of all calibrations."""
 
 import datetime
 import math
@@ -48,7 +48,7 @@ class BaseCalibration(Section):
 
     @abstractmethod
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
-        """SI values, NaN where flagged."""
+        """Converts raw readings to SI values and quality flags. A flagged value is NaN."""
 
     @abstractmethod
     def to_raw(self, value: float) -> float: ...
@@ -60,8 +60,8 @@ class BaseCalibration(Section):
         return self
 
 
-def keep_within(values: Floats, low: float, high: float) -> tuple[Floats, Flags]:
-    """Flag and blank whatever is not between `low` and `high`, NaN included."""
+def flag_out_of_range(values: Floats, low: float, high: float) -> tuple[Floats, Flags]:
+    """Flags values outside `low` to `high` (and NaNs) as out of range, and makes them NaN."""
     inside = (values >= low) & (values <= high)
     if np.count_nonzero(inside) == inside.size:
         return values, np.zeros(values.shape, np.uint8)

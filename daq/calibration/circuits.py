@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from daq import quantities as q
 from daq.calibration.amounts import Pair
-from daq.calibration.base import BaseCalibration, keep_within
+from daq.calibration.base import BaseCalibration, flag_out_of_range
 from daq.errors import InputError
 from daq.fields import ChoiceLabels, InUnits
 from daq.flags import Flag
@@ -46,7 +46,7 @@ _GAUGE_RESISTANCE = Field(
 
 
 class CurrentLoop(BaseCalibration):
-    """Read as a current, or as the voltage across `resistor`."""
+    """A 4-20 mA transmitter, read as a current or as the voltage across `resistor`."""
 
     type: Literal["current-loop"] = Field(
         title="Current loop",
@@ -85,7 +85,7 @@ class CurrentLoop(BaseCalibration):
 
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
         current = raw / (self.resistor or 1.0)
-        sound, flags = keep_within(current, *LOOP_MEASURES)
+        sound, flags = flag_out_of_range(current, *LOOP_MEASURES)
         flags[current < LOOP_BROKEN_BELOW] = Flag.OPEN_CIRCUIT
         return (sound - self.current.si[0]) * self._slope + self.value.si[0], flags
 
@@ -103,7 +103,10 @@ class CurrentLoop(BaseCalibration):
 
 
 class Bridge(BaseCalibration):
-    """Tension is positive. Without `excitation` the device gives V/V itself."""
+    """A strain gauge bridge; tension is positive.
+
+    Without `excitation`, the raw signal is in V/V.
+    """
 
     type: Literal["bridge"] = Field(
         title="Strain gauge bridge",
@@ -146,7 +149,10 @@ class Bridge(BaseCalibration):
 
     @cached_property
     def _terms(self) -> tuple[float, float, float]:
-        """raw = full × r, and strain = k r / (1 - bend × r). Only a lone active arm bends it."""
+        """Terms of raw = full × r and strain = k r / (1 - bend × r).
+
+        Only a quarter bridge is nonlinear.
+        """
         leads = 1 + self.lead_resistance / self.gauge_resistance
         k = 4 * leads / (self.gauge_factor * _ACTIVE_ARMS[self.arms])
         return self.gain * (self.excitation or 1.0), k, 2.0 if self.arms == "quarter" else 0.0
@@ -154,7 +160,7 @@ class Bridge(BaseCalibration):
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
         full, k, bend = self._terms
         limit = BRIDGE_BROKEN_ABOVE * abs(full)
-        raw, flags = keep_within(raw, -limit, limit)
+        raw, flags = flag_out_of_range(raw, -limit, limit)
         flags[flags != 0] = Flag.OPEN_CIRCUIT
         return k * raw / (full - bend * raw), flags
 
@@ -170,7 +176,7 @@ class Bridge(BaseCalibration):
 
 
 class Shunt(BaseCalibration):
-    """Scaled by the step that `resistor` makes across an active gauge, which mimics compression."""
+    """Shunt calibration: `resistor` across an active gauge simulates a known compression."""
 
     type: Literal["shunt"] = Field(
         title="Shunt calibration",
@@ -202,7 +208,7 @@ class Shunt(BaseCalibration):
 
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
         reach = _MOST_STRAIN / abs(self._slope)
-        change, flags = keep_within(np.subtract(raw, self.raw.si[0]), -reach, reach)
+        change, flags = flag_out_of_range(np.subtract(raw, self.raw.si[0]), -reach, reach)
         flags[flags != 0] = Flag.OPEN_CIRCUIT
         return change * self._slope, flags
 

@@ -7,18 +7,18 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from daq.calibration.amounts import Pair, Points, describe, read_unit
-from daq.calibration.base import BaseCalibration, keep_within
+from daq.calibration.base import BaseCalibration, flag_out_of_range
 from daq.errors import InputError
 from daq.messages import Text
 from daq.quantities import Quantity
 from daq.rows import Flags, Floats
 
-# A curve is followed this share of its span past each end, so that noise at zero is no fault.
+# A curve is extrapolated by this fraction of its span, so that noise at zero is not flagged.
 MARGIN = 0.05
 _ANY_RAW = (-1e100, 1e100)
 
 
-class _ThroughPoints(BaseCalibration):
+class _PointCalibration(BaseCalibration):
     raw: Points = Field(
         title="Signal", description="The raw signal at each point, rising or falling."
     )
@@ -37,7 +37,7 @@ class _ThroughPoints(BaseCalibration):
         return self.value.span
 
 
-class Linear(_ThroughPoints):
+class Linear(_PointCalibration):
     type: Literal["linear"] = Field(
         title="Linear",
         description="A straight line through two points, which flags no reading by itself.",
@@ -50,7 +50,7 @@ class Linear(_ThroughPoints):
         return (self.value.si[1] - self.value.si[0]) / (self.raw.si[1] - self.raw.si[0])
 
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
-        raw, flags = keep_within(raw, *_ANY_RAW)
+        raw, flags = flag_out_of_range(raw, *_ANY_RAW)
         return (raw - self.raw.si[0]) * self.slope + self.value.si[0], flags
 
     def to_raw(self, value: float) -> float:
@@ -63,14 +63,14 @@ class Linear(_ThroughPoints):
         return self
 
 
-class Table(_ThroughPoints):
+class LookupTable(_PointCalibration):
     type: Literal["table"] = Field(
         title="By table", description="Straight lines between 2 to 200 points."
     )
 
     @cached_property
     def _knots(self) -> tuple[Floats, Floats]:
-        """By rising raw value, with the end segments carried on through the margin."""
+        """The points in order of raw value, with the end segments extended by MARGIN."""
         order = np.argsort(self.raw.si)
         x, y = np.array(self.raw.si)[order], np.array(self.value.si)[order]
         reach, slopes = MARGIN * (x[-1] - x[0]), np.diff(y) / np.diff(x)
@@ -81,7 +81,7 @@ class Table(_ThroughPoints):
 
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
         x, y = self._knots
-        raw, flags = keep_within(raw, x[0], x[-1])
+        raw, flags = flag_out_of_range(raw, x[0], x[-1])
         return np.interp(raw, x, y), flags
 
     def to_raw(self, value: float) -> float:
@@ -98,7 +98,7 @@ class Table(_ThroughPoints):
                 )
             )
         for key, points in [("raw", self.raw), ("value", self.value)]:
-            if not _one_way(np.array(points.si)):
+            if not _is_monotonic(np.array(points.si)):
                 reason = Text("must rise, or fall, from each point to the next")
                 raise InputError(reason, subject=key)
         return self
@@ -150,7 +150,7 @@ class Polynomial(BaseCalibration):
 
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
         x = self._knots[0]
-        raw, flags = keep_within(raw, x[0], x[-1])
+        raw, flags = flag_out_of_range(raw, x[0], x[-1])
         return self._evaluate(raw), flags
 
     def to_raw(self, value: float) -> float:
@@ -167,17 +167,17 @@ class Polynomial(BaseCalibration):
                 Text("must be a unit of raw, {quantity}", quantity=describe(self.raw.quantity)),
                 subject="raw_unit",
             )
-        if not (np.isfinite(self._knots[1]).all() and _one_way(self._knots[1])):
+        if not (np.isfinite(self._knots[1]).all() and _is_monotonic(self._knots[1])):
             raise InputError(Text("the curve must rise, or fall, all the way through raw"))
         return self
 
 
-def _one_way(points: Floats) -> bool:
+def _is_monotonic(points: Floats) -> bool:
     return bool((points[1:] > points[:-1]).all() or (points[1:] < points[:-1]).all())
 
 
 def _invert(x: Floats, y: Floats, value: float) -> float:
-    """Beyond its ends the curve goes on straight, as a sensor would."""
+    """Inverts a piecewise linear curve, extrapolating beyond its ends."""
     if y[0] > y[-1]:
         x, y = x[::-1], y[::-1]
     at = min(max(int(np.searchsorted(y, value)), 1), len(y) - 1)

@@ -1,4 +1,4 @@
-"""The thermistor inside a vibrating-wire gauge, and temperatures as files write them."""
+"""The calibration of a vibrating-wire gauge's thermistor, and the parsing of °C."""
 
 import math
 import re
@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from daq import quantities as q
-from daq.calibration.base import BaseCalibration, keep_within
+from daq.calibration.base import BaseCalibration, flag_out_of_range
 from daq.calibration.circuits import Resistance
 from daq.errors import InputError
 from daq.fields import AS_TEXT
@@ -99,7 +99,7 @@ class Thermistor(BaseCalibration):
 
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
         a, b, c, ice_point = self._terms
-        ohms, flags = keep_within(raw, *self._ohms)
+        ohms, flags = flag_out_of_range(raw, *self._ohms)
         flags[raw > self._ohms[1]] = Flag.OPEN_CIRCUIT
         log = np.log(ohms - self.lead_resistance)
         return 1 / (a + b * log + c * log**3) - ice_point, flags

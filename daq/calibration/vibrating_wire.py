@@ -1,4 +1,4 @@
-"""A vibrating-wire gauge. Its sheet is in digits: the square of the frequency in Hz, over 1000."""
+"""The calibration of a vibrating-wire gauge. Its sheet uses digits: (frequency in Hz)² / 1000."""
 
 import math
 from functools import cached_property
@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from daq import quantities as q
 from daq.calibration.amounts import read_amount, read_unit
-from daq.calibration.base import BaseCalibration, keep_within
+from daq.calibration.base import BaseCalibration, flag_out_of_range
 from daq.calibration.thermistor import Celsius
 from daq.errors import InputError
 from daq.flags import Flag
@@ -17,15 +17,15 @@ from daq.messages import Text, either
 from daq.rows import Flags, Floats
 
 _DIGITS = (100.0**2 / 1e3, 6500.0**2 / 1e3)  # what an analyser sweeps: 100 to 6500 Hz
-# Digits in one of each. Some readouts multiply them by the gauge's factor, and show strain.
+# Digits per unit of each plain reading. Some readouts apply the gauge factor and show strain.
 _PLAIN_READINGS = {"digits": 1.0, "digit": 1.0, "khz2": 1e3, "khz²": 1e3, "": 1.0}
 _UNITS = either(['"Hz", "digits", "kHz2"', '"µε"'])
 
 
 class VibratingWire(BaseCalibration):
-    """With R in digits: factor (R - zero), or a R² + b R + c. Then times `batch_factor`.
+    """With R in digits, the value is factor (R - zero) or a R² + b R + c, times `batch_factor`.
 
-    `convert` knows one channel only, so whoever has the temperature adds `correction`.
+    `convert` sees only this channel, so the caller adds the temperature `correction`.
     """
 
     type: Literal["vibrating-wire"] = Field(
@@ -111,7 +111,7 @@ class VibratingWire(BaseCalibration):
 
     @cached_property
     def _terms(self) -> tuple[float, float, float]:
-        """Of the polynomial in digits that gives SI."""
+        """The coefficients of the polynomial that converts digits to SI."""
         a, b, c = self.a or 0.0, self.factor or self.b or 0.0, self.c or 0.0
         if self.zero:
             c = -(a * self._zero_digits + b) * self._zero_digits
@@ -124,20 +124,23 @@ class VibratingWire(BaseCalibration):
         return float(_to_digits(np.float64(raw), quantity))
 
     @cached_property
-    def _sound(self) -> tuple[float, float]:
-        """Beyond its turning point a parabola would give the values of sound readings again."""
+    def _valid_digits(self) -> tuple[float, float]:
+        """The valid range in digits.
+
+        It ends at the parabola's turning point, beyond which values repeat.
+        """
         a, b, _ = self._terms
         return _DIGITS[0], min(_DIGITS[1], -b / (2 * a) if a * b < 0 else math.inf)
 
     def convert(self, raw: Floats) -> tuple[Floats, Flags]:
         a, b, c = self._terms
         read = _to_digits(np.clip(raw, -1e100, 1e100), self.raw_quantity)
-        digits, flags = keep_within(read, *self._sound)
+        digits, flags = flag_out_of_range(read, *self._valid_digits)
         flags[read < _DIGITS[0]] = Flag.OPEN_CIRCUIT  # loggers give 0, or -555555 and the like
         return (a * digits + b) * digits + c, flags
 
     def correction(self, celsius: Floats) -> Floats:
-        """What is to be added at these temperatures, in SI."""
+        """The thermal correction to add at these temperatures, in SI."""
         per_degree = (self.thermal_factor or 0.0) * read_unit(self.unit)[1]
         return (celsius - (self.zero_temperature or 0.0)) * per_degree
 
@@ -169,7 +172,7 @@ class VibratingWire(BaseCalibration):
             )
         if self.zero:
             self._check_zero(read_amount(self.zero)[1])
-        elif self._sound[1] < 100 * _DIGITS[0]:
+        elif self._valid_digits[1] < 100 * _DIGITS[0]:
             raise InputError(Text("the polynomial turns below any real reading; check a and b"))
         return self
 
@@ -185,7 +188,7 @@ class VibratingWire(BaseCalibration):
                     zero=str(self.zero),
                 )
             )
-        if self._zero_digits >= self._sound[1]:
+        if self._zero_digits >= self._valid_digits[1]:
             raise InputError(Text("the polynomial turns before it reaches zero; check a and b"))
 
     @model_validator(mode="after")
@@ -208,6 +211,6 @@ def _digits_in(quantity: q.Quantity) -> float:
 
 
 def _to_digits(raw: Floats | np.float64, quantity: q.Quantity) -> Floats:
-    """The sign is kept, or the square would make a reading of a logger's negative error code."""
+    """Keeps the sign, so that squaring does not turn a negative error code into a valid reading."""
     factor = np.abs(raw) / 1e3 if quantity == q.FREQUENCY else _digits_in(quantity)
     return np.asarray(raw * factor, np.float64)

@@ -1,15 +1,15 @@
-"""Drivers for the devices that a rig file names."""
+"""Builds the drivers for the devices in a rig file."""
 
 from collections.abc import Sequence
 from importlib.metadata import entry_points
 from pathlib import Path
 
 from daq.clock import Clock
-from daq.drivers.ascii import PolledDriver, StreamingDriver
+from daq.drivers.ascii import PolledAsciiDriver, StreamingAsciiDriver
 from daq.drivers.bus import Bus
 from daq.drivers.contract import Driver
 from daq.drivers.link import Link
-from daq.drivers.wiring import Wiring, by_link, wire_up
+from daq.drivers.wiring import Wiring, build_wirings, group_by_link
 from daq.errors import InputError, suggest
 from daq.hardware import Hardware
 from daq.messages import Text
@@ -20,14 +20,14 @@ ENTRY_POINTS = "georig.drivers"
 
 
 def build_drivers(hardware: Hardware, folder: Path, source: str, clock: Clock) -> dict[str, Driver]:
-    """One for each device, not yet open. Profile files are looked for in `folder`."""
-    wirings = wire_up(hardware, folder, source)
-    buses = {address: _bus(sharing) for address, sharing in by_link(wirings.values()).items()}
+    """Builds an unopened driver for each device. Profile files are looked for in `folder`."""
+    wirings = build_wirings(hardware, folder, source)
+    buses = {address: _bus(sharing) for address, sharing in group_by_link(wirings.values()).items()}
     return {name: _build(w, buses[w.address], source, clock) for name, w in wirings.items()}
 
 
 def _bus(sharing: Sequence[Wiring]) -> Bus:
-    """An echo and a deaf start belong to the link, so one device's key holds for all on it."""
+    """Builds the bus for devices on one link. One device's `echo` or `settle` applies to all."""
     echo, settle = any(w.device.echo for w in sharing), max(w.settle for w in sharing)
     return Bus(Link(sharing[0].address, sharing[0].serial), echo, settle)
 
@@ -41,9 +41,9 @@ def _build(wiring: Wiring, bus: Bus, source: str, clock: Clock) -> Driver:
     if not isinstance(profile, ModbusProfile | AsciiProfile):
         return _from_plugin(wiring, source, clock)
     if isinstance(profile, AsciiProfile) and profile.streaming:
-        return StreamingDriver(wiring, profile)
+        return StreamingAsciiDriver(wiring, profile)
     if isinstance(profile, AsciiProfile):
-        return PolledDriver(wiring, profile, bus)
+        return PolledAsciiDriver(wiring, profile, bus)
     from daq.drivers.modbus import ModbusDriver
 
     return ModbusDriver(wiring, profile, bus)

@@ -1,4 +1,4 @@
-"""Drivers for devices that talk in lines of text, when asked or unasked."""
+"""Drivers for devices with a text protocol, either polled or streaming."""
 
 import asyncio
 import math
@@ -8,23 +8,23 @@ from functools import partial
 from typing import cast
 
 from daq.calibration.amounts import read_unit
-from daq.drivers.bus import STRAY, Bus, BusRequest, Priority
+from daq.drivers.bus import STRAY_BYTES, Bus, BusRequest, Priority
 from daq.drivers.bus_device import BusDevice, QuietTime, probe_back_off
 from daq.drivers.contract import LinkError, Reading
 from daq.drivers.failures import ReplyTimeout, RequestFailure, Symptom
 from daq.drivers.inputs_only import InputOnlyDriver, ReadingQueue
 from daq.drivers.line_splitter import MAX_FRAME, LineSplitter
 from daq.drivers.link import Link
-from daq.drivers.polling import Entry, Poll
+from daq.drivers.polling import DevicePoller, FlaggedValue
 from daq.drivers.wiring import Wire, Wiring
 from daq.errors import InputError
 from daq.flags import Flag
 from daq.hardware import Channel
-from daq.profiles.ascii import AsciiInput, AsciiProfile, fill
+from daq.profiles.ascii import AsciiInput, AsciiProfile, fill_template
 from daq.profiles.base import each_point, flag_named
 
 _NUMBER = re.compile(r"[+-]? *([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
-_STRAY = STRAY.decode("latin-1")
+_STRAY = STRAY_BYTES.decode("latin-1")
 _USUAL_REPLY = 32  # bytes, for the time that a reply spends on the wire
 _BETWEEN_LINES = 0.4  # seconds; longer than an adapter or a gateway holds bytes back
 
@@ -34,12 +34,12 @@ class _Parser:
 
     def __init__(self, wire: Wire[Channel], unit_id: int) -> None:
         self._wire, point = wire, cast(AsciiInput, wire.point)
-        filled = partial(fill, n=point.first + wire.index, unit_id=unit_id)
+        filled = partial(fill_template, n=point.first + wire.index, unit_id=unit_id)
         self.request = filled(point.request or "")
         self._pattern = re.compile(filled(point.pattern))
         self._flags = [(re.compile(filled(p)), flag_named(n)) for n, p in point.flags.items()]
 
-    def parse(self, line: str) -> Entry | None:
+    def parse(self, line: str) -> FlaggedValue | None:
         """None if the line is not about this channel."""
         bare = line.lstrip(_STRAY)
         for pattern, flag in self._flags:
@@ -47,7 +47,7 @@ class _Parser:
                 return math.nan, flag
         if not (match := self._pattern.fullmatch(line)):
             match = self._pattern.fullmatch(bare)
-            # Right before the number, such a byte may be its sign or its first digit, damaged.
+            # A stray byte just before the number may be its corrupted sign or first digit.
             if not (match and bare[: max(match.start("value"), 0)].strip()):
                 return None
         digits, point = (match["value"] or "").strip(), self._wire.point
@@ -71,7 +71,7 @@ class _Parser:
         return size if quantity == self._wire.use.raw_quantity else None
 
 
-def _reading(entries: Sequence[Entry]) -> Reading:
+def _reading(entries: Sequence[FlaggedValue]) -> Reading:
     return Reading([value for value, _ in entries], [flag for _, flag in entries])
 
 
@@ -86,36 +86,39 @@ class _Request:
         self._unit, self._splitter, self._parsers = unit, LineSplitter(profile), parsers
         reply_repeats_frame = not profile.terminator  # a reply may then begin with its request
         self._request = BusRequest(
-            frame, self._find, _USUAL_REPLY * len(parsers), reply_repeats_frame
+            frame, self._parse_reply, _USUAL_REPLY * len(parsers), reply_repeats_frame
         )
-        self._found: dict[int, Entry] = {}
+        self._found: dict[int, FlaggedValue] = {}
         self._awaited = set(parsers)
-        self._rests, self._await_all_from = probe_back_off(unit.timeout), -math.inf
+        self._back_off, self._await_all_from = probe_back_off(unit.timeout), -math.inf
 
-    async def ask(self, priority: Priority) -> dict[int, Entry]:
-        """A missing line is waited for only now and then, since that takes a time-out."""
+    async def ask(self, priority: Priority) -> dict[int, FlaggedValue]:
+        """Sends the request.
+
+        A line that was missing is awaited only now and then, as that costs a time-out.
+        """
         now, slots = asyncio.get_running_loop().time, set(self.slots)
         self._awaited = slots if now() >= self._await_all_from else slots - self.missing
         try:
-            found = await self._hear(priority)
+            found = await self._exchange(priority)
         except ReplyTimeout:
             if not self._found:
                 self._await_all_from = -math.inf
                 raise
             self._awaited = set(self._found)
-            rest = self._rests.next() if self.missing else 0.0  # once may be only noise
+            rest = self._back_off.next() if self.missing else 0.0  # a single miss may be noise
             self.missing, self._await_all_from = slots - self._awaited, now() + rest
-            found = await self._hear(priority)  # those that came are a time-out old by now
+            found = await self._exchange(priority)  # the lines received are now stale
         if len(found) == len(slots):
             self.missing = set()
-            self._rests.reset()
+            self._back_off.reset()
         return dict.fromkeys(self.missing, (math.nan, Flag.NO_REPLY)) | found
 
-    async def _hear(self, priority: Priority) -> dict[int, Entry]:
+    async def _exchange(self, priority: Priority) -> dict[int, FlaggedValue]:
         self._found = {}
         return await self._unit.ask(lambda: self._request, priority)
 
-    def _find(self, received: bytearray) -> dict[int, Entry] | None:
+    def _parse_reply(self, received: bytearray) -> dict[int, FlaggedValue] | None:
         frames, _ = self._splitter.split(received)
         lines = [line for frame in frames for line in self._splitter.lines(frame)]
         self._found = {
@@ -127,12 +130,14 @@ class _Request:
         return self._found if len(self._found) == len(self._awaited) else None
 
 
-class PolledDriver(InputOnlyDriver):
+class PolledAsciiDriver(InputOnlyDriver):
+    """Reads a text device that answers requests."""
+
     streaming = False
 
     def __init__(self, wiring: Wiring, profile: AsciiProfile, bus: Bus) -> None:
         self.inputs = list(wiring.inputs)
-        # A reply need not say whose it is, so the whole bus waits for a late one.
+        # A reply may not identify its sender, so the whole bus must wait out a late one.
         self._unit = BusDevice(bus, wiring, QuietTime(wiring.timeout, wiring.timeout))
         self.symptoms = self._unit.symptoms
         asked_by: dict[bytes, dict[int, _Parser]] = {}
@@ -140,13 +145,15 @@ class PolledDriver(InputOnlyDriver):
             parser = _Parser(wire, wiring.device.unit_id)
             asked_by.setdefault(profile.frame(parser.request), {})[slot] = parser
         self._requests = [_Request(self._unit, profile, *each) for each in asked_by.items()]
-        self._poll = Poll(self._unit, self.inputs, [(r.slots, r.ask) for r in self._requests])
+        self._poll = DevicePoller(
+            self._unit, self.inputs, [(r.slots, r.ask) for r in self._requests]
+        )
 
     @property
-    def troubles(self) -> dict[str, LinkError]:
+    def channel_errors(self) -> dict[str, LinkError]:
         left_out = RequestFailure("the reply has no line for it", Symptom.SILENT)
         slots = [slot for request in self._requests for slot in sorted(request.missing)]
-        return {self.inputs[slot]: left_out for slot in slots} | self._poll.troubles
+        return {self.inputs[slot]: left_out for slot in slots} | self._poll.channel_errors
 
     @property
     def answered(self) -> bool:
@@ -162,7 +169,9 @@ class PolledDriver(InputOnlyDriver):
         return await self._poll.read()
 
 
-class StreamingDriver(InputOnlyDriver):
+class StreamingAsciiDriver(InputOnlyDriver):
+    """Reads a text device that sends its lines without being asked."""
+
     streaming = True
 
     def __init__(self, wiring: Wiring, profile: AsciiProfile) -> None:
@@ -171,14 +180,14 @@ class StreamingDriver(InputOnlyDriver):
         unit_id = wiring.device.unit_id
         self._parsers = [_Parser(wire, unit_id) for wire in wiring.inputs.values()]
         self._known = [
-            re.compile(fill(pattern, n=row.first + index, unit_id=unit_id))
+            re.compile(fill_template(pattern, n=row.first + index, unit_id=unit_id))
             for _, row, index in each_point(profile.inputs)
             for pattern in [row.pattern, *row.flags.values()]
         ]
-        self._inbox, self._link = ReadingQueue(wiring.patience), Link(wiring.address, wiring.serial)
-        self._link.on_data, self._link.on_lost = self._take, self._lose
-        self._rest = b""
-        self._in_step = self._open = False
+        self._queue, self._link = ReadingQueue(wiring.patience), Link(wiring.address, wiring.serial)
+        self._link.on_data, self._link.on_lost = self._on_data, self._on_lost
+        self._partial_frame = b""
+        self._synchronised = self._open = False
 
     async def open(self) -> None:
         self._open = True
@@ -191,36 +200,36 @@ class StreamingDriver(InputOnlyDriver):
     async def read(self) -> Reading:
         if not self._open:
             raise LinkError("the link is closed")
-        if not (self._link.connected or self._inbox):
+        if not (self._link.connected or self._queue):
             await self._link.connect(self._wiring.timeout)
-        if reading := await self._inbox.get():
+        if reading := await self._queue.get():
             return reading
         self._link.note_silence()
-        if self._rest:  # at a wrong baud rate not even the end of a line comes through
+        if self._partial_frame:  # a wrong baud rate corrupts even the line ending
             raise RequestFailure("what it sends has no end of line", Symptom.GARBLED)
         raise RequestFailure(f"it has sent no line for {self._wiring.patience:g} s", Symptom.SILENT)
 
-    def _lose(self, error: LinkError) -> None:
-        self._rest, self._in_step = b"", False
+    def _on_lost(self, error: LinkError) -> None:
+        self._partial_frame, self._synchronised = b"", False
         if self._open:
-            self._inbox.put(error)
+            self._queue.put(error)
 
-    def _take(self, data: bytes) -> None:
-        if not (self._in_step or self._rest):
+    def _on_data(self, data: bytes) -> None:
+        if not (self._synchronised or self._partial_frame):
             silence = asyncio.get_running_loop().time() - self._link.connected_at
-            self._in_step = silence > _BETWEEN_LINES
-        frames, rest = self._splitter.split(self._rest + data)
-        self._rest = rest[-2 * MAX_FRAME :]  # enough to know that it is too long
+            self._synchronised = silence > _BETWEEN_LINES
+        frames, rest = self._splitter.split(self._partial_frame + data)
+        self._partial_frame = rest[-2 * MAX_FRAME :]  # enough to know that it is too long
         for frame in frames:
-            # The first may have been joined half-way, and the tail of a number is a number too.
-            if self._in_step or self._splitter.is_whole(frame):
+            # The first frame may be incomplete, and the tail of a number would still parse.
+            if self._synchronised or self._splitter.is_whole(frame):
                 for line in self._splitter.lines(frame):
-                    self._take_line(line)
-            self._in_step = True
+                    self._on_line(line)
+            self._synchronised = True
 
-    def _take_line(self, line: str | None) -> None:
+    def _on_line(self, line: str | None) -> None:
         entries = [parser.parse(line) if line else None for parser in self._parsers]
         if any(entries):
-            self._inbox.put(_reading([entry or (math.nan, Flag.NOT_SAMPLED) for entry in entries]))
+            self._queue.put(_reading([entry or (math.nan, Flag.NOT_SAMPLED) for entry in entries]))
         elif not (line and any(pattern.fullmatch(line) for pattern in self._known)):
-            self._inbox.put(_reading([(math.nan, Flag.BAD_FRAME)] * len(entries)))
+            self._queue.put(_reading([(math.nan, Flag.BAD_FRAME)] * len(entries)))

@@ -1,4 +1,4 @@
-"""Sends one request at a time on a link, the most urgent first."""
+"""Arbitrates a shared link: one request at a time, in order of priority."""
 
 import asyncio
 import math
@@ -16,14 +16,16 @@ Reply = TypeVar("Reply")
 
 SHORT_QUIET = 0.1  # seconds; keeps a request from colliding with a reply that is just too late
 _MOST_BYTES = 4096
-STRAY = b"\x00\xff"  # what a line without bias resistors gives as a sender takes it
+STRAY_BYTES = b"\x00\xff"  # glitch bytes from a line without bias resistors, as a sender starts
 _MOST_COMMANDS_IN_A_ROW = 8  # so that a busy output cannot keep every reading off the bus
-_HANGING_UP_TAKES = 0.02  # seconds
+_DISCONNECT_TIME = 0.02  # seconds
 
 
 class Priority(IntEnum):
+    """The order in which waiting requests get the bus, lowest number first."""
+
     SAFE = 0  # a write that takes an output to its safe state
-    SAFE_AGAIN = 1  # that write failed, and the output may still be on
+    SAFE_AGAIN = 1  # a retry of that write; the output may still be on
     COMMAND = 2
     READING = 3
     PROBE = 4  # a reading that went unanswered last time
@@ -81,27 +83,28 @@ class _Exchange:
 
 
 class Bus:
-    """Gives the units on a link their turns.
+    """Grants the devices on one link their turns to send.
 
-    No unit holds the bus while it waits for a silence, so a safe-state write can always overtake.
+    No device holds the bus while it waits for silence, so a safe-state write can always go first.
     """
 
     def __init__(self, link: Link, echo: bool, settle: float) -> None:
         self.link, self._echo, self._settle = link, echo, settle
-        self.members = self.users = 0  # the units on it, and those of them that are open
+        self.members = self.users = 0  # the devices on the bus, and how many of them are open
         self.transactions = TransactionCounter()
-        self.echoed = False  # whether the last request that could show an echo had one
+        # Whether the adapter echoed the last request on which that could be seen.
+        self.echoed = False
         is_tcp = link.address.scheme == "tcp"
         self._character_time = 0.0 if is_tcp else link.serial.character_time
         self._gap = 0.0 if is_tcp else link.serial.frame_gap
-        link.on_data, link.on_lost = self._take, self._lose
+        link.on_data, link.on_lost = self._on_data, self._on_lost
         self._safe: deque[_Turn] = deque()
         self._commands: deque[_Turn] = deque()
         self._readings: deque[_Turn] = deque()
         self._queues = self._safe, self._commands, self._commands, self._readings, self._readings
         self._busy, self._commands_in_a_row = False, 0
-        self._alarm: asyncio.TimerHandle | None = None
-        self._heard_at = self._ended_at = self._quiet_until = self._safe_from = -math.inf
+        self._wake_timer: asyncio.TimerHandle | None = None
+        self._last_data_at = self._ended_at = self._quiet_until = self._safe_from = -math.inf
         self._readings_from = -math.inf
         self._received = bytearray()
         self._exchange: _Exchange | None = None
@@ -111,17 +114,17 @@ class Bus:
         loop = asyncio.get_running_loop()
         wanted = self._busy or self._safe or self._commands or self._readings
         queue = self._queues[priority]
-        if not wanted and self._wait(client, priority, loop.time()) <= 1e-6:
+        if not wanted and self._wait_time(client, priority, loop.time()) <= 1e-6:
             self._occupy(queue is self._commands)
             return
         turn = _Turn(loop.create_future(), priority, client, loop.time())
         queue.append(turn)
-        self._give_turn()
+        self._grant_next_turn()
         try:
             await turn.granted
         except asyncio.CancelledError:
             if turn.granted.cancelled() or turn.granted.exception():
-                self._give_turn()
+                self._grant_next_turn()
             else:
                 self.end_turn()
             raise
@@ -129,12 +132,13 @@ class Bus:
     def end_turn(self) -> None:
         self._busy = False
         if self._safe or self._commands or self._readings:
-            self._give_turn()
+            self._grant_next_turn()
 
     def keep_quiet(self, since: float, seconds: float) -> None:
         """Sends nothing for a while, so that a late reply is discarded.
 
-        A safe-state write waits less, because a late reading cannot pass for its confirmation.
+        A safe-state write waits less, because a late reading cannot be mistaken for its
+        confirmation.
         """
         self._quiet_until = max(self._quiet_until, since + seconds)
         self._safe_from = max(self._safe_from, since + min(seconds, SHORT_QUIET))
@@ -152,18 +156,18 @@ class Bus:
         self._received.clear()
         self.link.send(request.frame)  # first, so that the device works while the timer is set
         within = timeout + (len(request.frame) + request.length) * self._character_time
-        timer = asyncio.get_running_loop().call_later(within, self._expire, request, timeout)
+        timer = asyncio.get_running_loop().call_later(within, self._on_timeout, request, timeout)
         self._exchange = _Exchange(request, on_result, timer)
 
-    def _give_turn(self) -> None:
-        if self._alarm:
-            self._alarm.cancel()
-            self._alarm = None
+    def _grant_next_turn(self) -> None:
+        if self._wake_timer:
+            self._wake_timer.cancel()
+            self._wake_timer = None
         loop = asyncio.get_running_loop()
-        while not self._busy and (queue := self._first_queue()):
+        while not self._busy and (queue := self._next_queue()):
             turn, now = queue[0], loop.time()
-            due = self._due(turn.client, turn.priority)
-            wait = self._wait(turn.client, turn.priority, now)
+            due = self._earliest_send_time(turn.client, turn.priority)
+            wait = self._wait_time(turn.client, turn.priority, now)
             if wait <= 1e-6 or not self.link.connected:
                 self._occupy(queue is self._commands)
                 queue.popleft().granted.set_result(None)
@@ -173,15 +177,15 @@ class Bus:
                 )
                 queue.popleft().granted.set_exception(noise)
             else:
-                self._alarm = loop.call_later(wait, self._give_turn)
+                self._wake_timer = loop.call_later(wait, self._grant_next_turn)
                 return
 
     def _occupy(self, with_a_command: bool) -> None:
         self._busy = True
         self._commands_in_a_row = (self._commands_in_a_row + 1) * with_a_command
 
-    def _first_queue(self) -> deque[_Turn]:
-        if len(self._safe) > 1:  # so that none waits for a dead unit's time-out or another's pause
+    def _next_queue(self) -> deque[_Turn]:
+        if len(self._safe) > 1:  # responsive devices first, so none waits for a dead one's time-out
             turns = sorted(self._safe, key=lambda turn: (turn.client.silent, turn.client.pause))
             self._safe.clear()
             self._safe.extend(turns)
@@ -192,12 +196,18 @@ class Bus:
             return self._safe or self._readings or self._commands
         return self._safe or self._commands or self._readings
 
-    def _wait(self, client: BusClient, priority: Priority, now: float) -> float:
-        return max(self._due(client, priority), self._heard_at + max(self._gap, client.pause)) - now
+    def _wait_time(self, client: BusClient, priority: Priority, now: float) -> float:
+        return (
+            max(
+                self._earliest_send_time(client, priority),
+                self._last_data_at + max(self._gap, client.pause),
+            )
+            - now
+        )
 
-    def _due(self, client: BusClient, priority: Priority) -> float:
+    def _earliest_send_time(self, client: BusClient, priority: Priority) -> float:
         link = self.link
-        hanging_up = _HANGING_UP_TAKES if link.hangs_up and link.replies == 1 else 0.0
+        hanging_up = _DISCONNECT_TIME if link.closes_after_reply and link.replies == 1 else 0.0
         return max(
             self._safe_from if priority is Priority.SAFE else self._quiet_until,
             self._readings_from if priority >= Priority.READING else -math.inf,
@@ -205,8 +215,8 @@ class Bus:
             link.connected_at + self._settle,
         )
 
-    def _take(self, data: bytes) -> None:
-        self._heard_at = asyncio.get_running_loop().time()
+    def _on_data(self, data: bytes) -> None:
+        self._last_data_at = asyncio.get_running_loop().time()
         if not self._exchange:
             return
         request = self._exchange.request
@@ -221,9 +231,9 @@ class Bus:
             found = error
         if found is not None:
             self.link.replies += 1
-            self._end(found)
+            self._finish_exchange(found)
 
-    def _expire(self, request: BusRequest[Any], timeout: float) -> None:
+    def _on_timeout(self, request: BusRequest[Any], timeout: float) -> None:
         before, echo, after = self._received.partition(request.frame)
         explain = request.explain_timeout
         if explain and (explained := explain(request.frame, bytes(before + after))):
@@ -234,19 +244,19 @@ class Bus:
             failure = ReplyTimeout("the reply makes no sense", Symptom.GARBLED)
         else:
             failure = ReplyTimeout(f"no reply within {timeout:g} s", Symptom.SILENT)
-        self._end(failure)
+        self._finish_exchange(failure)
 
-    def _lose(self, error: LinkError) -> None:
+    def _on_lost(self, error: LinkError) -> None:
         if self._exchange:
-            self._end(error)
+            self._finish_exchange(error)
         else:
-            self._give_turn()
+            self._grant_next_turn()
 
-    def _end(self, outcome: object) -> None:
+    def _finish_exchange(self, outcome: object) -> None:
         if exchange := self._exchange:
             self._exchange, self._ended_at = None, asyncio.get_running_loop().time()
             exchange.timer.cancel()
             if self._received and not exchange.request.reply_repeats_frame:
-                self.echoed = self._received.lstrip(STRAY).startswith(exchange.request.frame)
+                self.echoed = self._received.lstrip(STRAY_BYTES).startswith(exchange.request.frame)
             exchange.on_result(outcome)
             self.end_turn()

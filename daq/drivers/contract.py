@@ -1,4 +1,4 @@
-"""What the scanner and the control loop ask of every driver. Values here are raw."""
+"""The interface that every driver implements. All values here are raw, before calibration."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
@@ -14,7 +14,7 @@ class Reading(NamedTuple):
 
 
 class LinkError(Exception):
-    """The device did not answer, or not properly. The message is fit for an operator."""
+    """The device did not reply, or replied wrongly. The message is shown to the operator."""
 
     def __init__(self, message: str, flag: Flag = Flag.NO_REPLY) -> None:
         super().__init__(message)
@@ -34,10 +34,10 @@ class Driver(Protocol):
 
     @property
     def streaming(self) -> bool:
-        """True if the device sends unasked: `read` then waits for its next message."""
+        """True if the device sends without being polled. `read` then waits for its next message."""
 
     async def open(self) -> None:
-        """Connect and set the inputs up. Moves nothing."""
+        """Connects and configures the inputs. Changes no output."""
 
     async def close(self) -> None: ...
 

@@ -1,4 +1,6 @@
-"""The ways in which a request can fail, in enough detail to retry it or to name its cause."""
+"""The ways in which a request can fail, in enough detail to decide on a retry and to
+diagnose it.
+"""
 
 from collections.abc import Mapping, Set
 from enum import StrEnum
@@ -15,19 +17,19 @@ class Symptom(StrEnum):
     UNKNOWN_HOST = "unknown_host"
     NO_HOST = "no_host"  # nothing answers at that address
     NO_SERVICE = "no_service"  # the host is there, but refuses that TCP port
-    NO_BROKER = "no_broker"  # or none that lets georig in
+    NO_BROKER = "no_broker"  # or the broker refuses the login
     CERTIFICATE = "certificate"
     CLIENT_ID = "client_id"  # the broker refuses it
     LOST = "lost"
-    HANGS_UP = "hangs_up"  # after each reply
+    HANGS_UP = "hangs_up"  # the device closes the connection after each reply
     SILENT = "silent"
     SILENT_BEHIND_GATEWAY = "silent_behind_gateway"
     GARBLED = "garbled"
     WRONG_TRANSACTION = "wrong_transaction"  # a Modbus TCP reply without its request's number
     ECHO = "echo"
-    NO_ECHO = "no_echo"  # though the rig file says that there is one
+    NO_ECHO = "no_echo"  # the rig file says that the adapter echoes, but it does not
     BUSY = "busy"
-    REFUSAL = "refusal"  # the device understood the request, and will not do it
+    REFUSAL = "refusal"  # the device answered with an exception or an error code
     NO_FIELD = "no_field"  # messages come, but never with a channel's field
 
 
@@ -41,6 +43,8 @@ _FLAGS = {
 
 
 class RequestFailure(LinkError):
+    """A LinkError with a symptom, from which its cause can be diagnosed."""
+
     def __init__(self, message: str, symptom: Symptom) -> None:
         super().__init__(message, _FLAGS.get(symptom, Flag.NO_REPLY))
         self.symptom = symptom
@@ -59,12 +63,12 @@ class Diagnosable(Protocol):
     """A driver that reports details for `georig check`, as the built-in ones do."""
 
     @property
-    def troubles(self) -> Mapping[str, LinkError]:
-        """Why each of these channels goes unread, although the device answers."""
+    def channel_errors(self) -> Mapping[str, LinkError]:
+        """The error for each channel that cannot be read although the device answers."""
 
     @property
     def symptoms(self) -> Set[Symptom]:
-        """All that it has noticed since it was built, even where it coped."""
+        """Every symptom seen so far, including those that a retry overcame."""
 
     @property
     def answered(self) -> bool:

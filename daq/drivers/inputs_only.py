@@ -1,4 +1,4 @@
-"""What the drivers of plain sensors share."""
+"""Shared parts of the drivers for sensors that have no outputs."""
 
 import asyncio
 from collections import deque
@@ -10,7 +10,7 @@ _MOST_WAITING = 10_000
 
 
 class InputOnlyDriver:
-    """A device with no outputs, and so no use for a watchdog."""
+    """A base class for drivers whose device has no outputs, and so no watchdog."""
 
     async def write(self, output: str, raw: float) -> None:
         raise LinkError("it has no outputs")
@@ -26,34 +26,34 @@ class InputOnlyDriver:
 
 
 class ReadingQueue:
-    """Readings that came unasked. One that waited longer than `patience` is no longer news."""
+    """Queues the readings of a streaming device. One older than `max_silence` is dropped."""
 
-    def __init__(self, patience: float) -> None:
-        self._patience = patience
+    def __init__(self, max_silence: float) -> None:
+        self._max_silence = max_silence
         self._waiting: deque[tuple[float, Reading | LinkError]] = deque(maxlen=_MOST_WAITING)
         self._arrived = asyncio.Event()
 
     def __len__(self) -> int:
         return len(self._waiting)
 
-    def put(self, news: Reading | LinkError) -> None:
-        self._waiting.append((asyncio.get_running_loop().time(), news))
+    def put(self, item: Reading | LinkError) -> None:
+        self._waiting.append((asyncio.get_running_loop().time(), item))
         self._arrived.set()
 
     async def get(self) -> Reading | None:
-        """None after a silence. Raises a LinkError that was put in, in its turn."""
+        """The next reading, or None after `max_silence` without one. Raises a queued LinkError."""
         now = asyncio.get_running_loop().time()
-        while self._waiting and self._waiting[0][0] < now - self._patience:
+        while self._waiting and self._waiting[0][0] < now - self._max_silence:
             self._waiting.popleft()
         try:
-            async with asyncio.timeout(self._patience):
+            async with asyncio.timeout(self._max_silence):
                 while not self._waiting:
                     self._arrived.clear()
                     await self._arrived.wait()
         except TimeoutError:
             if not self._waiting:
                 return None
-        news = self._waiting.popleft()[1]
-        if isinstance(news, LinkError):
-            raise news
-        return news
+        item = self._waiting.popleft()[1]
+        if isinstance(item, LinkError):
+            raise item
+        return item

@@ -1,4 +1,4 @@
-"""Cuts the bytes from a text device into lines, as its profile frames them. Does no I/O."""
+"""Splits the bytes from a text device into lines, as its profile frames them. Does no I/O."""
 
 import re
 
@@ -25,7 +25,7 @@ class LineSplitter:
         return frames, rest
 
     def is_whole(self, frame: bytes) -> bool:
-        """Whether the frame itself shows that its beginning was received."""
+        """Whether the frame contains its start marker, which proves that it is complete."""
         return bool(self._start) and self._start in frame
 
     def lines(self, frame: bytes) -> list[str | None]:

@@ -1,4 +1,4 @@
-"""A stream of bytes over a socket or a serial port, which connects again when it is lost."""
+"""A byte stream over a socket or a serial port, which reconnects when it is lost."""
 
 import asyncio
 import contextlib
@@ -16,11 +16,11 @@ from daq.drivers.failures import RequestFailure, Symptom
 from daq.profiles.base import SerialSettings
 
 _SILENCES_BEFORE_RECONNECTING = 3
-_LINGER_NOT = struct.pack("hh" if os.name == "nt" else "ii", 1, 0)
+_NO_LINGER = struct.pack("hh" if os.name == "nt" else "ii", 1, 0)
 
 
 class BackOff:
-    """Pauses that double from `first` to `longest`."""
+    """Exponential back-off: pauses that double from `first` to `longest`."""
 
     def __init__(self, first: float = 0.1, longest: float = 2.0) -> None:
         self._first, self._longest, self._next = first, longest, first
@@ -34,13 +34,17 @@ class BackOff:
 
 
 class Link:
+    """One connection. Its user sets the callbacks `on_data` and `on_lost`."""
+
     def __init__(self, address: Address, serial: SerialSettings) -> None:
         self.address, self.serial = address, serial
         self.on_data: Callable[[bytes], None] = lambda data: None
         self.on_lost: Callable[[LinkError], None] = lambda error: None
-        self.breaks = 0  # a device may have restarted whenever this rises
-        self.replies = 0  # on this connection; whoever asks counts them
-        self.hangs_up = False  # the device closed the last connection after a single reply
+        self.breaks = 0  # counts lost connections, after which the device may have restarted
+        self.replies = 0  # on this connection; the bus counts them
+        self.closes_after_reply = (
+            False  # the device closed the last connection after a single reply
+        )
         self.connected_at = -math.inf
         self._stream: _Stream | None = None
         self._connecting: asyncio.Task[None] | None = None
@@ -53,7 +57,7 @@ class Link:
         return self._stream is not None
 
     async def connect(self, within: float) -> None:
-        """Fails at once while it is backing off."""
+        """Connects if necessary. Raises RequestFailure, at once while it is backing off."""
         if not (self._stream or self._connecting) and _now() >= self._retry_at:
             self._connecting = asyncio.create_task(self._connect(within))
         if self._connecting:
@@ -66,7 +70,10 @@ class Link:
             self._stream.transport.write(data)
 
     def note_silence(self) -> None:
-        """A pulled network cable closes no socket, so a long silence has to."""
+        """Counts an unanswered request.
+
+        Several drop the connection, which a pulled cable leaves open.
+        """
         self._silences += 1
         stream = self._stream
         if (
@@ -74,10 +81,10 @@ class Link:
             and self.address.scheme != SERIAL
             and self._silences >= _SILENCES_BEFORE_RECONNECTING
         ):
-            # Without this the system would still deliver old commands when the cable is back.
+            # Discard unsent data, or old commands would arrive when the cable is plugged in again.
             with contextlib.suppress(OSError):
                 held = stream.transport.get_extra_info("socket")
-                held.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, _LINGER_NOT)
+                held.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, _NO_LINGER)
             stream.transport.abort()
             self._drop("no reply", Symptom.SILENT)
 
@@ -90,17 +97,17 @@ class Link:
             await stream.closed.wait()
         self._retry_at = -math.inf
 
-    def received(self, stream: "_Stream", data: bytes) -> None:
+    def on_received(self, stream: "_Stream", data: bytes) -> None:
         if stream is self._stream:
             self._silences = 0
             self._back_off.reset()
             self.on_data(data)
 
-    def made(self, stream: "_Stream") -> None:
+    def on_connected(self, stream: "_Stream") -> None:
         self._stream, self._silences, self.connected_at = stream, 0, _now()
         self.replies = 0
 
-    def lost(self, stream: "_Stream") -> None:
+    def on_disconnected(self, stream: "_Stream") -> None:
         if stream is self._stream:
             hangs_up = self.replies == 1 and self.address.scheme != SERIAL
             self._drop("the connection was lost", Symptom.HANGS_UP if hangs_up else Symptom.LOST)
@@ -108,14 +115,14 @@ class Link:
     def _drop(self, why: str, symptom: Symptom) -> None:
         self._stream = None
         self._fail(why, symptom)
-        if self.replies:  # it was of use, so the next one may well be
+        if self.replies:  # the connection worked, so reconnect at once
             self._retry_at = -math.inf
         self.on_lost(RequestFailure(why, symptom))
 
     def _fail(self, why: str, symptom: Symptom) -> None:
         self._problem, self._retry_at = (why, symptom), _now() + self._back_off.next()
-        self.hangs_up = symptom is Symptom.HANGS_UP
-        self.breaks += not self.hangs_up
+        self.closes_after_reply = symptom is Symptom.HANGS_UP
+        self.breaks += not self.closes_after_reply
 
     async def _connect(self, within: float) -> None:
         loop, address = asyncio.get_running_loop(), self.address
@@ -125,7 +132,7 @@ class Link:
             else:
                 async with asyncio.timeout(within):
                     await loop.create_connection(lambda: _Stream(self), address.host, address.port)
-        except Exception as error:  # a serial port's refusals come in a class for each system
+        except Exception as error:  # each operating system raises its own class for a serial port
             self._fail(f"cannot connect: {_reason(error)}", _symptom(error, address))
         finally:
             self._connecting = None
@@ -144,7 +151,7 @@ class Link:
             stopbits=self.serial.stop_bits,
             exclusive=True,
         )
-        await stream.made.wait()
+        await stream.on_connected.wait()
 
 
 class _Stream(asyncio.Protocol):
@@ -152,19 +159,19 @@ class _Stream(asyncio.Protocol):
 
     def __init__(self, link: Link) -> None:
         self._link = link
-        self.made, self.closed = asyncio.Event(), asyncio.Event()
+        self.on_connected, self.closed = asyncio.Event(), asyncio.Event()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
-        self._link.made(self)
-        self.made.set()
+        self._link.on_connected(self)
+        self.on_connected.set()
 
     def data_received(self, data: bytes) -> None:
-        self._link.received(self, data)
+        self._link.on_received(self, data)
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.closed.set()
-        self._link.lost(self)
+        self._link.on_disconnected(self)
 
 
 def _now() -> float:

@@ -7,10 +7,10 @@ from typing import cast, get_args
 
 from daq.drivers.bus import Bus, Priority
 from daq.drivers.contract import LinkError, Reading
-from daq.drivers.modbus_client import ModbusClient, RegisterBlock, as_held
+from daq.drivers.modbus_client import ModbusClient, RegisterBlock, as_stored
 from daq.drivers.modbus_output import ModbusOutputDriver
 from daq.drivers.modbus_settings import SettingsKeeper
-from daq.drivers.polling import Entry, Poll
+from daq.drivers.polling import DevicePoller, FlaggedValue
 from daq.drivers.wiring import Wire, Wiring
 from daq.flags import Flag
 from daq.hardware import Channel, Output
@@ -19,12 +19,14 @@ from daq.profiles.modbus import ModbusInput, ModbusOutput, ModbusProfile, merge_
 from daq.profiles.registers import RegisterLocation, WordOrder, decode
 
 _GOOD = Flag.GOOD.value
-_MOST_SET_UPS = 3  # for one request
+_MAX_SETUP_ATTEMPTS = 3  # attempts to configure the ranges, for one request
 # An input's slot, scale, offset, unit size, lower and upper rail, and the device's error codes.
-_Rule = tuple[int, float, float, float, float, float, dict[float, Flag]]
+_InputScaling = tuple[int, float, float, float, float, float, dict[float, Flag]]
 
 
 class ModbusDriver:
+    """Polls one Modbus device's inputs, writes its outputs, and works its watchdog."""
+
     streaming = False
 
     def __init__(self, wiring: Wiring, profile: ModbusProfile, bus: Bus) -> None:
@@ -33,12 +35,12 @@ class ModbusDriver:
         self._client = client = ModbusClient(wiring, profile, bus)
         self.symptoms = client.unit.symptoms
         blocks = client.plan(map(_place, wiring.inputs.values()))
-        rules = [_rule(slot, wire) for slot, wire in enumerate(wiring.inputs.values())]
+        rules = [_input_scaling(slot, wire) for slot, wire in enumerate(wiring.inputs.values())]
         requests = [
             (block.slots, partial(self._read_block, block, [rules[slot] for slot in block.slots]))
             for block in blocks
         ]
-        self._poll = Poll(client.unit, self.inputs, requests)
+        self._poll = DevicePoller(client.unit, self.inputs, requests)
         wires: list[Wire[Channel] | Wire[Output]] = [
             *wiring.inputs.values(),
             *wiring.outputs.values(),
@@ -56,8 +58,8 @@ class ModbusDriver:
         }
 
     @property
-    def troubles(self) -> dict[str, LinkError]:
-        return self._poll.troubles
+    def channel_errors(self) -> dict[str, LinkError]:
+        return self._poll.channel_errors
 
     @property
     def answered(self) -> bool:
@@ -67,8 +69,8 @@ class ModbusDriver:
         await self._client.unit.open()
         await self._settings.ensure(Priority.READING)
         for output in self._outputs.values():
-            output.settings.checked_with(self._settings)
-        await self.reach_outputs()
+            output.settings.mark_checked_like(self._settings)
+        await self.probe_outputs()
 
     async def close(self) -> None:
         await self._client.unit.close()
@@ -76,13 +78,16 @@ class ModbusDriver:
     async def read(self) -> Reading:
         return await self._poll.read()
 
-    async def reach_outputs(self) -> None:
-        """An open serial port does not show that a module with only outputs is there."""
+    async def probe_outputs(self) -> None:
+        """Reads the outputs back, to prove that the module is there.
+
+        An open serial port does not.
+        """
         places = filter(None, (output.read_back for output in self._outputs.values()))
         await self._client.read(places, Priority.READING)
 
     async def read_bytes(self, channel: str) -> bytes:
-        """An input's registers as they come, to judge the word order by."""
+        """An input's undecoded registers, from which the word order can be guessed."""
         return await self._client.read_bytes(_place(self._wiring.inputs[channel]), Priority.READING)
 
     async def write(self, output: str, raw: float) -> None:
@@ -101,7 +106,7 @@ class ModbusDriver:
                 for setting in cast(ModbusOutput, wire.point).on_timeout
             ]
         wanted = merge_settings(settings)
-        if await self._client.differing(wanted, Priority.COMMAND):
+        if await self._client.find_mismatches(wanted, Priority.COMMAND):
             await self.disarm_watchdog()  # it takes settings only while it is off
             await self._client.ensure(wanted, Priority.COMMAND)
         await self._client.ensure({watchdog.enable.place(): 1}, Priority.COMMAND)
@@ -117,16 +122,19 @@ class ModbusDriver:
             await self._client.ensure({watchdog.enable.place(): 0}, Priority.COMMAND)
 
     async def _read_block(
-        self, block: RegisterBlock, rules: Sequence[_Rule], priority: Priority
-    ) -> dict[int, Entry]:
-        """A number counts only if the device cannot have restarted since its ranges were set."""
-        for _ in range(_MOST_SET_UPS):
+        self, block: RegisterBlock, rules: Sequence[_InputScaling], priority: Priority
+    ) -> dict[int, FlaggedValue]:
+        """Reads a block.
+
+        It is discarded if the device may have restarted since its ranges were set.
+        """
+        for _ in range(_MAX_SETUP_ATTEMPTS):
             if self._settings.due:
                 await self._settings.ensure(priority)
             restart_count = self._client.unit.restart_count
             numbers = await self._client.read_block(block, priority)
-            if self._settings.held_since(restart_count):
-                return _judged(rules, numbers)
+            if self._settings.valid_since(restart_count):
+                return _scale_and_flag(rules, numbers)
         raise LinkError("the link fails too often to be sure of the input ranges")
 
     async def _check_identity(self, priority: Priority) -> None:
@@ -134,11 +142,11 @@ class ModbusDriver:
             return
         place, fits = identity.place(), []
         if place.on_off:
-            if not await self._client.differing({place: identity.number()}, priority):
+            if not await self._client.find_mismatches({place: identity.number()}, priority):
                 return
         else:
             data = await self._client.read_bytes(place, priority)
-            wanted = as_held(place, identity.number())
+            wanted = as_stored(place, identity.number())
             fits = [o for o in get_args(WordOrder) if decode(data, place.type, o) == wanted]
         if self._wiring.word_order not in fits:
             why = f'its words are swapped: set word_order = "{fits[0]}"' if fits else None
@@ -149,18 +157,20 @@ def _place(wire: Wire[Channel]) -> RegisterLocation:
     return cast(ModbusInput, wire.point).place(wire.index)
 
 
-def _rule(slot: int, wire: Wire[Channel]) -> _Rule:
+def _input_scaling(slot: int, wire: Wire[Channel]) -> _InputScaling:
     point = cast(ModbusInput, wire.point)
     codes = {
-        as_held(_place(wire), code) if point.type == "f32" else code: flag_named(name)
+        as_stored(_place(wire), code) if point.type == "f32" else code: flag_named(name)
         for name, listed in point.codes.items()
         for code in listed
     }
     return slot, point.scale, point.offset, wire.size, *point.rails, codes
 
 
-def _judged(rules: Sequence[_Rule], numbers: Sequence[float]) -> dict[int, Entry]:
-    entries: dict[int, Entry] = {}
+def _scale_and_flag(
+    rules: Sequence[_InputScaling], numbers: Sequence[float]
+) -> dict[int, FlaggedValue]:
+    entries: dict[int, FlaggedValue] = {}
     for (slot, scale, offset, size, low, high, codes), number in zip(rules, numbers, strict=True):
         value = number * scale + offset
         if low < value < high and not (codes and number in codes):

@@ -1,4 +1,4 @@
-"""Reads and writes the numbers of one Modbus unit, neighbouring registers in one request."""
+"""Reads and writes one Modbus device's values, merging neighbouring registers into one request."""
 
 import asyncio
 import struct
@@ -16,11 +16,11 @@ from daq.profiles.modbus import ModbusProfile
 from daq.profiles.registers import (
     BIT_TABLES,
     RegisterLocation,
-    Table,
+    RegisterTable,
     decode,
     encode,
     layout,
-    straighten,
+    normalise_byte_order,
     with_bit,
 )
 
@@ -31,12 +31,13 @@ _CACHED_REQUESTS = 256  # of each unit: its read-backs, on/off writes and watchd
 
 @dataclass(frozen=True)
 class RegisterBlock:
-    """The numbers that one request reads."""
+    """One read request, and where each value lies in its reply."""
 
     request: frames.FramedRequest
     registers: bool
     numbers: Sequence[_Number]
-    together: struct.Struct | None  # for all of them, if they are whole and lie end to end
+    # Unpacks all at once, if they are contiguous and none is a bit.
+    combined_layout: struct.Struct | None
 
     @property
     def slots(self) -> list[int]:
@@ -44,22 +45,26 @@ class RegisterBlock:
 
 
 class ModbusClient:
+    """Register-level access to one Modbus device."""
+
     def __init__(self, wiring: Wiring, profile: ModbusProfile, bus: Bus) -> None:
         self._profile, self._wiring, self._coil_block = profile, wiring, wiring.coil_block
         self._id, self._order = wiring.device.unit_id, wiring.word_order
         self._transactions = bus.transactions
-        self._single_writes: dict[Table, bool] = {}  # by table, where the profile proved wrong
+        self._single_writes: dict[
+            RegisterTable, bool
+        ] = {}  # by table, where the profile proved wrong
         self._cached_plan = lru_cache(_CACHED_REQUESTS)(self.plan)
         self._write_request = lru_cache(_CACHED_REQUESTS)(self._build_write)
         self.unit = BusDevice(bus, wiring, _quiet_time(wiring))
-        self._changing_a_bit = asyncio.Lock()
+        self._bit_write_lock = asyncio.Lock()
 
     def plan(self, places: Iterable[RegisterLocation]) -> list[RegisterBlock]:
         """Groups `places` into requests. A number's slot is its position among `places`."""
         groups: list[list[tuple[int, RegisterLocation]]] = []
         end = 0
         for slot, place in sorted(enumerate(places), key=lambda entry: entry[1][:2]):
-            if not (groups and self._joins(groups[-1][0][1], end, place)):
+            if not (groups and self._fits_in_block(groups[-1][0][1], end, place)):
                 groups.append([])
                 end = 0
             groups[-1].append((slot, place))
@@ -70,9 +75,9 @@ class ModbusClient:
         """Returns the numbers in the order of the block's slots."""
         data = await self.unit.ask(block.request.for_bus, priority)
         if block.registers:
-            data = straighten(data, self._order)
-        if block.together:
-            return block.together.unpack(data)
+            data = normalise_byte_order(data, self._order)
+        if block.combined_layout:
+            return block.combined_layout.unpack(data)
         numbers = []
         for _, form, offset, bit in block.numbers:
             number = form.unpack_from(data, offset)[0]
@@ -92,7 +97,7 @@ class ModbusClient:
     async def write(self, place: RegisterLocation, number: float, priority: Priority) -> None:
         """The register of a single bit is read first, so that its other bits stay as they are."""
         if place.bit is not None:
-            async with self._changing_a_bit:  # or two changes to one register could undo each other
+            async with self._bit_write_lock:  # or two changes to one register could undo each other
                 (held,) = await self.read([place.whole], priority)
                 await self.write(place.whole, with_bit(held, place.bit, number), priority)
             return
@@ -107,24 +112,25 @@ class ModbusClient:
             await self.unit.ask(self._write_request(place, data, not single).for_bus, priority)
             self._single_writes[place.table] = not single
 
-    async def differing(
+    async def find_mismatches(
         self, wanted: Mapping[RegisterLocation, float], priority: Priority
     ) -> list[RegisterLocation]:
+        """The locations whose present value is not the wanted one."""
         held = await self.read(wanted, priority)
-        return [p for p, now in zip(wanted, held, strict=True) if now != as_held(p, wanted[p])]
+        return [p for p, now in zip(wanted, held, strict=True) if now != as_stored(p, wanted[p])]
 
     async def ensure(self, wanted: Mapping[RegisterLocation, float], priority: Priority) -> bool:
-        """Writes only what differs, since flash wears. True if anything did."""
-        changes = {place: wanted[place] for place in await self.differing(wanted, priority)}
+        """Writes only the values that differ, to spare flash memory. True if any did."""
+        changes = {place: wanted[place] for place in await self.find_mismatches(wanted, priority)}
         for place, number in changes.items():
             await self.write(place, number, priority)
-        if refused := await self.differing(changes, priority):
+        if refused := await self.find_mismatches(changes, priority):
             raise LinkError(
                 f"it did not keep the setting at address {refused[0].address}", Flag.DEVICE_ERROR
             )
         return bool(changes)
 
-    def _joins(self, first: RegisterLocation, end: int, place: RegisterLocation) -> bool:
+    def _fits_in_block(self, first: RegisterLocation, end: int, place: RegisterLocation) -> bool:
         if place.table == first.table == "coil" and self._coil_block:
             return place.address // self._coil_block == first.address // self._coil_block
         return (
@@ -145,9 +151,9 @@ class ModbusClient:
             for slot, place in group
         ]
         request = self._read_request(table, start, count)
-        return RegisterBlock(request, table not in BIT_TABLES, numbers, _together(numbers))
+        return RegisterBlock(request, table not in BIT_TABLES, numbers, _combined_layout(numbers))
 
-    def _read_request(self, table: Table, address: int, count: int) -> frames.FramedRequest:
+    def _read_request(self, table: RegisterTable, address: int, count: int) -> frames.FramedRequest:
         return self._framed(frames.read_request(self._id, table, address, count))
 
     def _build_write(
@@ -161,13 +167,13 @@ class ModbusClient:
         return frames.AsciiRequest(request) if framing == "ascii" else frames.RtuRequest(request)
 
 
-def as_held(place: RegisterLocation, number: float) -> float:
-    """What reads back from a place that was given `number`."""
+def as_stored(place: RegisterLocation, number: float) -> float:
+    """The value that reads back after `number` is written, with the register's rounding."""
     held = decode(encode(number, place.type, "ABCD"), place.type, "ABCD")
     return float(bool(held)) if place.on_off else held
 
 
-def _together(numbers: Sequence[_Number]) -> struct.Struct | None:
+def _combined_layout(numbers: Sequence[_Number]) -> struct.Struct | None:
     codes, end = "", 0
     for _, form, offset, bit in numbers:
         if bit is not None or offset != end:
@@ -180,7 +186,7 @@ def _quiet_time(wiring: Wiring) -> QuietTime:
     timeout = wiring.timeout
     if wiring.framing != "tcp":
         return QuietTime(min(timeout, SHORT_QUIET), timeout)  # a serial reply names its unit
-    # A transaction number tells a late reply apart, unless it is a gateway that puts it on.
+    # The transaction number identifies a late reply, unless a gateway adds that number.
     if wiring.transaction_numbers and not wiring.has_serial_line:
         return QuietTime(0.0, 0.0)
     return QuietTime(timeout, timeout)

@@ -18,11 +18,11 @@ from pymodbus.pdu import DecodePDU
 
 from daq.drivers.bus import BusRequest, TransactionCounter
 from daq.drivers.failures import OutOfSync, ReplyTimeout, RequestFailure, Symptom
-from daq.profiles.registers import BIT_TABLES, RegisterLocation, Table
+from daq.profiles.registers import BIT_TABLES, RegisterLocation, RegisterTable
 
 _EXCEPTION_BIT = 0x80  # set in the function code of a refusal
 _ILLEGAL_FUNCTION, _BUSY, _GATEWAY_GOT_NO_REPLY = 1, 6, (10, 11)
-_REFUSALS = {
+_EXCEPTION_MESSAGES = {
     1: "it lacks that function",
     2: "it has no such address",
     3: "it does not take that value",
@@ -46,7 +46,7 @@ class ModbusRequest(NamedTuple):
     reply_length: int  # of the reply's PDU
 
     @property
-    def reply_repeats_it(self) -> bool:
+    def reply_repeats_request(self) -> bool:
         return self.reply_start == self.pdu
 
     def possible_replies(self) -> list[tuple[bytes, int]]:
@@ -54,7 +54,7 @@ class ModbusRequest(NamedTuple):
         return [(self.reply_start, self.reply_length), (bytes([self.pdu[0] | _EXCEPTION_BIT]), 2)]
 
 
-def read_request(unit: int, table: Table, address: int, count: int) -> ModbusRequest:
+def read_request(unit: int, table: RegisterTable, address: int, count: int) -> ModbusRequest:
     read = {
         "coil": _GENERATOR.read_coils,
         "discrete": _GENERATOR.read_discrete_inputs,
@@ -93,11 +93,13 @@ class FramedRequest(ABC):
 
     @abstractmethod
     def for_bus(self) -> BusRequest[bytes]:
-        """What to hand to the bus for one try. Its result is the data of the reply."""
+        """The request to give to the bus for one try. Its result is the data of the reply."""
 
 
 class _SerialRequest(FramedRequest):
-    """A serial reply has no number, so it is known by its unit, function, length and content."""
+    """A serial reply has no transaction number, so it is matched by unit, function,
+    length and content.
+    """
 
     _FRAMER: ClassVar[FramerBase]
 
@@ -105,7 +107,9 @@ class _SerialRequest(FramedRequest):
         self._request = request
         self._replies = [self._reply_form(*each) for each in request.possible_replies()]
         frame = self._FRAMER.encode(request.pdu, request.unit, 0)
-        self._for_bus = BusRequest(frame, self._find, self._replies[0][1], request.reply_repeats_it)
+        self._for_bus = BusRequest(
+            frame, self._find_reply, self._replies[0][1], request.reply_repeats_request
+        )
 
     def for_bus(self) -> BusRequest[bytes]:
         return self._for_bus
@@ -115,7 +119,7 @@ class _SerialRequest(FramedRequest):
         """The start and the length of the frame around such a PDU."""
 
     @abstractmethod
-    def _find(self, received: bytearray) -> bytes | None:
+    def _find_reply(self, received: bytearray) -> bytes | None:
         """The reply's data, once it has come. Skips noise and the replies to other requests."""
 
 
@@ -125,9 +129,9 @@ class RtuRequest(_SerialRequest):
     def _reply_form(self, pdu_start: bytes, pdu_length: int) -> tuple[bytes, int]:
         return bytes([self._request.unit]) + pdu_start, pdu_length + 3
 
-    def _find(self, received: bytearray) -> bytes | None:
+    def _find_reply(self, received: bytearray) -> bytes | None:
         for start, length in self._replies:
-            for frame in _candidates(received, start, length):
+            for frame in _candidate_frames(received, start, length):
                 # A good frame with its CRC gives 0. pymodbus's CRC would add a sixth to each scan.
                 if crc16.modbus(frame) == 0:
                     return _reply_data(self._request, _pdu_of(frame))
@@ -145,9 +149,9 @@ class AsciiRequest(_SerialRequest):
         """A colon, two digits for each byte of the unit, the PDU and the LRC, and then CR LF."""
         return f":{self._request.unit:02X}{pdu_start.hex().upper()}".encode(), 2 * pdu_length + 7
 
-    def _find(self, received: bytearray) -> bytes | None:
+    def _find_reply(self, received: bytearray) -> bytes | None:
         for start, length in self._replies:
-            for frame in _candidates(received.upper(), start, length):  # some send lower case
+            for frame in _candidate_frames(received.upper(), start, length):  # some send lower case
                 pdu = self._FRAMER.decode(frame)[3]
                 if 2 * len(pdu) + 7 == length:
                     return _reply_data(self._request, pdu)
@@ -159,7 +163,7 @@ class AsciiRequest(_SerialRequest):
 
 
 class TcpRequest(FramedRequest):
-    """With `numbered` false, a reply is matched as on a serial line, whatever its number."""
+    """A Modbus TCP request. If `numbered` is false, the reply's transaction number is ignored."""
 
     _FRAMER = FramerSocket(DecodePDU(False))
 
@@ -168,15 +172,17 @@ class TcpRequest(FramedRequest):
     ) -> None:
         self._request, self._transactions, self._numbered = request, transactions, numbered
         self._after_number = self._FRAMER.encode(request.pdu, request.unit, 0)[2:]
-        self._reply_repeats_it = request.reply_repeats_it
+        self._reply_repeats_it = request.reply_repeats_request
 
     def for_bus(self) -> BusRequest[bytes]:
         frame = self._transactions.next().to_bytes(2) + self._after_number
-        find = partial(self._find, frame[:5]) if self._numbered else self._find_with_any_number
+        find = (
+            partial(self._find_reply, frame[:5]) if self._numbered else self._find_with_any_number
+        )
         length = self._request.reply_length + 7
         return BusRequest(frame, find, length, self._reply_repeats_it, self._explain_timeout)
 
-    def _find(self, header_start: bytes, received: bytearray) -> bytes | None:
+    def _find_reply(self, header_start: bytes, received: bytearray) -> bytes | None:
         """Skips frames of other transactions, whole or in part."""
         start = received.find(header_start)
         if start < 0 or len(received) < start + 6:
@@ -189,29 +195,31 @@ class TcpRequest(FramedRequest):
         return _reply_data(self._request, pdu)
 
     def _find_with_any_number(self, received: bytearray) -> bytes | None:
-        for _, pdu in self._fitting_replies(received):
+        for _, pdu in self._matching_replies(received):
             return _reply_data(self._request, pdu)
         return None
 
     def _explain_timeout(self, sent: bytes, received: bytes) -> ReplyTimeout | None:
-        """Tells a device that ignores transaction numbers from one that only answers late."""
+        """Distinguishes a device that ignores transaction numbers from one that only
+        answers late.
+        """
         timed_out, asked = self._transactions.timed_out, int.from_bytes(sent[:2])
         timed_out.append(asked)
-        for number, _ in self._fitting_replies(received):
+        for number, _ in self._matching_replies(received):
             if number not in timed_out:
                 why = f"it answered transaction {asked} as transaction {number}"
                 return ReplyTimeout(why, Symptom.WRONG_TRANSACTION)
         return None
 
-    def _fitting_replies(self, received: bytes | bytearray) -> Iterator[tuple[int, bytes]]:
+    def _matching_replies(self, received: bytes | bytearray) -> Iterator[tuple[int, bytes]]:
         """The number and the PDU of each frame that fits the request in all but its number."""
         for start, size in self._request.possible_replies():
             header = struct.pack(">HHB", 0, size + 1, self._request.unit)
-            for frame in _candidates(received, header + start, size + 7, offset=2):
+            for frame in _candidate_frames(received, header + start, size + 7, offset=2):
                 yield self._FRAMER.decode(frame)[2:]
 
 
-def _candidates(
+def _candidate_frames(
     received: bytes | bytearray, marker: bytes, length: int, offset: int = 0
 ) -> Iterator[bytes]:
     """Each run of `length` bytes that has `marker` at `offset`."""
@@ -222,14 +230,17 @@ def _candidates(
 
 
 def _reply_data(request: ModbusRequest, pdu: bytes) -> bytes:
-    """Raises a Failure if the reply is a refusal, or does not fit the request."""
+    """The reply's data. Raises RequestFailure for an exception reply, or one to another request."""
     if len(pdu) == request.reply_length and pdu.startswith(request.reply_start):
         return pdu[len(request.reply_start) :]
     if len(pdu) != 2 or pdu[0] != request.pdu[0] | _EXCEPTION_BIT:
         raise OutOfSync("the reply does not fit the request", Symptom.GARBLED)
     if (code := pdu[1]) in _GATEWAY_GOT_NO_REPLY:
         raise OutOfSync("the gateway gets no reply from the unit", Symptom.SILENT_BEHIND_GATEWAY)
-    why, address = _REFUSALS.get(code, "it gives no reason"), int.from_bytes(request.pdu[1:3])
+    why, address = (
+        _EXCEPTION_MESSAGES.get(code, "it gives no reason"),
+        int.from_bytes(request.pdu[1:3]),
+    )
     raise (IllegalFunction if code == _ILLEGAL_FUNCTION else RequestFailure)(
         f"it refused the request for address {address}: {why} (Modbus exception {code})",
         Symptom.BUSY if code == _BUSY else Symptom.REFUSAL,

@@ -6,7 +6,7 @@ from typing import cast
 
 from daq.drivers.bus import Priority
 from daq.drivers.contract import LinkError
-from daq.drivers.modbus_client import ModbusClient, as_held
+from daq.drivers.modbus_client import ModbusClient, as_stored
 from daq.drivers.modbus_settings import SettingsKeeper
 from daq.drivers.wiring import Wire
 from daq.flags import Flag
@@ -16,24 +16,26 @@ from daq.profiles.registers import RegisterLocation
 
 
 class ModbusOutputDriver:
+    """Writes one output, confirms it by reading back, and skips needless rewrites."""
+
     def __init__(
         self, wire: Wire[Output], client: ModbusClient, settings: Mapping[RegisterLocation, float]
     ) -> None:
-        """`settings` are the whole device's."""
+        """`settings` are those of the whole device."""
         self._wire, self._client = wire, client
         self._point = point = cast(ModbusOutput, wire.point)
         self._place, self.read_back = point.place(wire.index), point.read_back_place(wire.index)
         self._safe = wire.use.to_raw(wire.use.safe_value)
         own = {setting.place(wire.index)[:2] for setting in point.setup}
         self.settings = SettingsKeeper(client, {p: n for p, n in settings.items() if p[:2] in own})
-        # What it holds, and the unit's restart count when that was written.
+        # The last confirmed value, and the device's restart count when it was written.
         self._confirmed: tuple[float, int] | None = None
-        self._in_doubt = False  # the last read-back of that got no answer
+        self._read_back_failed = False  # the last read-back got no answer
         self._maybe_on, self._safe_was_tried = True, False
-        self._writing = asyncio.Lock()  # or one write could read back another's value
+        self._write_lock = asyncio.Lock()  # or one write could read back another's value
 
     async def write(self, raw: float) -> None:
-        async with self._writing:
+        async with self._write_lock:
             safe = raw == self._safe
             self._safe_was_tried &= safe
             self._maybe_on |= not safe
@@ -45,14 +47,16 @@ class ModbusOutputDriver:
             self._safe_was_tried, self._maybe_on = safe, not safe
 
     def _priority(self, safe: bool) -> Priority:
-        """Only the first try goes before all else, or a dead unit would have the bus to itself."""
+        """Only the first try of a safe-state write has top priority, or a dead device
+        would hog the bus.
+        """
         if safe and not self._safe_was_tried:
             return Priority.SAFE
         return Priority.SAFE_AGAIN if safe and self._maybe_on else Priority.COMMAND
 
     async def _write(self, number: float, priority: Priority) -> None:
         client = self._client
-        # An output that may be on is shut first: its settings may be slow to check, or refused.
+        # Write the safe state first, since checking the settings may be slow or may fail.
         if shutting := self._maybe_on and priority is not Priority.COMMAND:
             self._confirmed = None
             await client.write(self._place, number, priority)
@@ -65,35 +69,41 @@ class ModbusOutputDriver:
             await client.write(self._place, number, priority)
         if mismatch := await self._mismatch(number):
             raise LinkError(mismatch, Flag.DEVICE_ERROR)
-        self._confirmed, self._in_doubt = (
-            (as_held(self._place, number), client.unit.restart_count),
+        self._confirmed, self._read_back_failed = (
+            (as_stored(self._place, number), client.unit.restart_count),
             False,
         )
 
     async def _still_holds(self, number: float) -> bool:
-        """The register may be EEPROM, which a write every few seconds wears out in a week."""
+        """Whether a rewrite can be skipped.
+
+        The register may be EEPROM, which rewrites soon wear out.
+        """
         unit, confirmed = self._client.unit, self._confirmed
-        if not (self.read_back and confirmed and confirmed[0] == as_held(self._place, number)):
+        if not (self.read_back and confirmed and confirmed[0] == as_stored(self._place, number)):
             return False
         try:
             forgotten = await self._mismatch(number)
-        except LinkError:  # one lost answer is no cause to write, but two in a row are
-            self._confirmed, self._in_doubt = None if self._in_doubt else confirmed, True
+        except LinkError:  # rewrite only after two lost answers in a row
+            self._confirmed, self._read_back_failed = (
+                None if self._read_back_failed else confirmed,
+                True,
+            )
             raise
-        self._in_doubt = False
+        self._read_back_failed = False
         if forgotten:
-            unit.may_have_restarted()
+            unit.note_possible_restart()
             self._confirmed = None
             await self.settings.ensure(Priority.COMMAND)
             return False
-        # Another register shows only a level, which a line that is no longer driven may have too.
+        # A separate read-back register shows only a level, which an undriven line may also have.
         return self.read_back == self._place or confirmed[1] == unit.restart_count
 
     async def _mismatch(self, number: float) -> str | None:
         if not self.read_back:
             return None
         (held,) = await self._client.read([self.read_back], Priority.COMMAND)
-        wanted, point = as_held(self.read_back, number), self._point
+        wanted, point = as_stored(self.read_back, number), self._point
         if abs(held - wanted) * abs(point.scale) <= max(point.tolerance, point.step):
             return None
         return f"{self._wire.use.point} was set to {wanted:g} but reads back {held:g}"

@@ -1,4 +1,4 @@
-"""Keeps a Modbus device's ranges and modes as they must be, though a restart may undo them."""
+"""Restores a Modbus device's ranges and modes, which a restart may reset."""
 
 import asyncio
 import math
@@ -8,10 +8,12 @@ from daq.drivers.bus import Priority
 from daq.drivers.modbus_client import ModbusClient
 from daq.profiles.registers import RegisterLocation
 
-_TRUSTED_FOR = 4.0  # seconds; under the time between two read-backs of a steady output
+_RECHECK_INTERVAL = 4.0  # seconds; less than the time between read-backs of a steady output
 
 
 class SettingsKeeper:
+    """Tracks whether the `wanted` register values must be checked again, and checks them."""
+
     def __init__(
         self,
         client: ModbusClient,
@@ -23,7 +25,8 @@ class SettingsKeeper:
         self._checked_at = -math.inf
         self._checking = asyncio.Lock()
 
-    def held_since(self, restart_count: int) -> bool:
+    def valid_since(self, restart_count: int) -> bool:
+        """Whether the settings were checked at this restart count, with no restart since."""
         return (
             not (self.wanted or self._identify)
             or restart_count == self._restart_count == self._client.unit.restart_count
@@ -31,16 +34,16 @@ class SettingsKeeper:
 
     @property
     def due(self) -> bool:
-        if not self.held_since(self._client.unit.restart_count):
+        if not self.valid_since(self._client.unit.restart_count):
             return True
-        unseen = bool(self.wanted) and self._client.unit.restarts_unseen
-        return unseen and asyncio.get_running_loop().time() - self._checked_at >= _TRUSTED_FOR
+        unseen = bool(self.wanted) and self._client.unit.can_restart_unnoticed
+        return unseen and asyncio.get_running_loop().time() - self._checked_at >= _RECHECK_INTERVAL
 
-    def checked_with(self, others: "SettingsKeeper") -> None:
+    def mark_checked_like(self, others: "SettingsKeeper") -> None:
         self._restart_count, self._checked_at = others._restart_count, others._checked_at
 
     async def ensure(self, priority: Priority) -> bool:
-        """True if one had to be put right."""
+        """Checks the settings if that is due. True if any had to be rewritten."""
         async with self._checking:
             if not self.due:
                 return False

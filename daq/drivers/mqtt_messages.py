@@ -18,9 +18,9 @@ _TOKEN = re.compile(r'"(?:\\.|[^"\\])*"?|(?P<missing>:\s*(?=[,}]))|(?P<bare>[^\s
 
 
 def parse_message(payload: bytes, field: str | None, on_off: bool = False) -> tuple[float, Flag]:
-    """The number in a message: all of it, or the JSON `field`, such as "data.values.0".
+    """The number in a message: the whole payload, or the JSON `field`, such as "data.values.0".
 
-    Sensors send different fields in turn, so a message without this one is no fault.
+    A sensor may send different fields in turn, so a missing field is NOT_SAMPLED, and not a fault.
     """
     if len(payload) > MAX_MESSAGE_BYTES:
         return math.nan, Flag.BAD_FRAME
@@ -35,7 +35,10 @@ def parse_message(payload: bytes, field: str | None, on_off: bool = False) -> tu
 
 @lru_cache(maxsize=1)  # each channel of a topic asks for the same message in turn
 def _parse_json(text: str) -> object:
-    """Firmware often prints its JSON by hand, and one invalid value must not cost the others."""
+    """Parses leniently.
+
+    Firmware often prints invalid JSON, and one bad value must not spoil the rest.
+    """
     try:
         return json.loads(text, strict=False)
     except ValueError:
@@ -45,7 +48,7 @@ def _parse_json(text: str) -> object:
 
 
 def _as_valid_json(token: re.Match[str]) -> str:
-    """A value without quotes becomes a string, which is judged when a channel asks for it."""
+    """Quotes a bare value, and writes null for a missing one."""
     if token["missing"]:
         return ":null"
     return json.dumps(token[0]) if token["bare"] not in (None, "true", "false") else token[0]

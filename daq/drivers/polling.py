@@ -1,4 +1,4 @@
-"""The requests that make up one reading of a device. One that fails costs only its own points."""
+"""Polls a device with several requests. A failed request affects only its own channels."""
 
 import asyncio
 import math
@@ -12,26 +12,29 @@ from daq.drivers.failures import ReplyTimeout
 from daq.drivers.link import BackOff
 from daq.flags import Flag
 
-Entry = tuple[float, int]  # a value and its flag
-Ask = Callable[[Priority], Awaitable[Mapping[int, Entry]]]  # gives entries by their channel's slot
+FlaggedValue = tuple[float, int]  # a value and its flag
+# Returns entries by their channel's slot.
+ReadRequest = Callable[[Priority], Awaitable[Mapping[int, FlaggedValue]]]
 
 
 @dataclass
 class _Request:
     slots: Sequence[int]
-    ask: Ask
-    rests: BackOff
+    ask: ReadRequest
+    back_off: BackOff
     failure: LinkError | None = None
     silent: bool = False
-    due: float = -math.inf  # while it is silent, when it is tried again
+    due: float = -math.inf  # when to retry it, while it is silent
 
 
-class Poll:
+class DevicePoller:
+    """Combines the results of a device's read requests into one Reading."""
+
     def __init__(
         self,
         unit: BusDevice,
         channels: Sequence[str],
-        requests: Sequence[tuple[Sequence[int], Ask]],
+        requests: Sequence[tuple[Sequence[int], ReadRequest]],
     ) -> None:
         self._channels = channels
         self._requests = [
@@ -40,7 +43,7 @@ class Poll:
         unit.misses_allowed = max(len(requests), 1)
 
     @property
-    def troubles(self) -> dict[str, LinkError]:
+    def channel_errors(self) -> dict[str, LinkError]:
         return {self._channels[s]: r.failure for r in self._requests if r.failure for s in r.slots}
 
     async def read(self) -> Reading:
@@ -48,20 +51,20 @@ class Poll:
 
         At most one silent request is tried again, and first, so that the readings are fresh.
         """
-        entries: dict[int, Entry] = {}
-        heard = [request for request in self._requests if not request.silent]
-        if len(heard) < len(self._requests):
+        entries: dict[int, FlaggedValue] = {}
+        responsive = [request for request in self._requests if not request.silent]
+        if len(responsive) < len(self._requests):
             probe = min((r for r in self._requests if r.silent), key=lambda request: request.due)
-            if not heard or probe.due <= asyncio.get_running_loop().time():
+            if not responsive or probe.due <= asyncio.get_running_loop().time():
                 entries |= await self._ask(probe)
-            if not heard:
+            if not responsive:
                 if probe.silent and probe.failure:
                     raise probe.failure.with_traceback(None)
-                heard = [request for request in self._requests if request is not probe]
-                for request in heard:  # it was the whole device that was away
+                responsive = [request for request in self._requests if request is not probe]
+                for request in responsive:  # the whole device was offline, and is back
                     request.silent = False
-                    request.rests.reset()
-        for request in heard:
+                    request.back_off.reset()
+        for request in responsive:
             entries |= await self._ask(request)
         if len(entries) < len(self._channels):
             entries = self._with_failures(entries)
@@ -72,7 +75,7 @@ class Poll:
             flags.append(flag)
         return Reading(values, flags)
 
-    def _with_failures(self, entries: Mapping[int, Entry]) -> dict[int, Entry]:
+    def _with_failures(self, entries: Mapping[int, FlaggedValue]) -> dict[int, FlaggedValue]:
         failures = [(r.slots, r.failure) for r in self._requests if r.failure]
         if failures and not entries:
             raise failures[0][1].with_traceback(None)
@@ -82,17 +85,17 @@ class Poll:
             for slot in range(len(self._channels))
         }
 
-    async def _ask(self, request: _Request) -> Mapping[int, Entry]:
-        entries: Mapping[int, Entry] = {}
+    async def _ask(self, request: _Request) -> Mapping[int, FlaggedValue]:
+        entries: Mapping[int, FlaggedValue] = {}
         try:
             entries = await request.ask(Priority.PROBE if request.silent else Priority.READING)
             request.failure = None
         except LinkError as error:
             request.failure = error
         if isinstance(request.failure, ReplyTimeout):
-            rest = request.rests.next() if request.silent else 0.0
+            rest = request.back_off.next() if request.silent else 0.0
             request.silent, request.due = True, asyncio.get_running_loop().time() + rest
         elif not request.failure or request.failure.flag is not Flag.NO_REPLY:
             request.silent = False
-            request.rests.reset()
+            request.back_off.reset()
         return entries

@@ -1,4 +1,4 @@
-"""The serial ports that this computer has."""
+"""Lists this computer's serial ports."""
 
 from typing import NamedTuple
 

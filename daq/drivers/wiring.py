@@ -1,4 +1,4 @@
-"""Matches a rig file's devices, channels and outputs with their profiles."""
+"""Matches a rig file's devices, channels and outputs with their profiles, and validates them."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -28,12 +28,12 @@ _SCHEMES = {
 
 @dataclass(frozen=True)
 class Wire(Generic[Use]):
-    """A channel or output, and the point of the profile that it is on, in its mode."""
+    """A channel or output (`use`), and the profile point that it is connected to, in its mode."""
 
     use: Use
     point: ProfilePoint
-    index: int  # in the point's row
-    size: float  # one of the point's units, in SI
+    index: int  # the point's position in its numbered row
+    size: float  # the point's unit, in SI
 
     def to_si(self, number: float) -> float:
         return (number * self.point.scale + self.point.offset) * self.size
@@ -44,7 +44,7 @@ class Wire(Generic[Use]):
 
 @dataclass(frozen=True)
 class Wiring:
-    """All that a driver is told about its device."""
+    """Everything that a driver needs about its device. Rig-file keys override the profile's."""
 
     name: str
     device: Device
@@ -81,7 +81,7 @@ class Wiring:
 
     @property
     def framing(self) -> Literal["tcp", "rtu", "ascii"]:
-        """Of a Modbus device. Behind a gateway that converts, its own framing does not matter."""
+        """The Modbus framing on the link. A converting gateway hides the device's own framing."""
         if self.address.scheme == "tcp":
             return "tcp"
         own = self.profile.framing if isinstance(self.profile, ModbusProfile) else "rtu"
@@ -101,14 +101,14 @@ class Wiring:
 
     @property
     def has_serial_line(self) -> bool:
-        """Whether it is known to be on one, perhaps behind a gateway."""
+        """Whether the device is known to be on a serial line, perhaps behind a gateway."""
         if self.address.scheme == "tcp":
             return "serial" in self.profile.model_fields_set or bool(self.device.baud)
         return self.address.scheme in (SERIAL, "socket")
 
     @property
     def patience(self) -> float:
-        """How long a device that sends unasked may be silent."""
+        """How long a streaming device may be silent, in seconds."""
         return max(self.timeout, 3 / self.rate)
 
     @property
@@ -128,8 +128,8 @@ class Wiring:
         return bool(self.device.watchdog) and reachable
 
 
-def wire_up(hardware: Hardware, folder: Path, source: str) -> dict[str, Wiring]:
-    """Raises InputError for whatever does not fit."""
+def build_wirings(hardware: Hardware, folder: Path, source: str) -> dict[str, Wiring]:
+    """Builds each device's Wiring. Raises InputError where the rig file and a profile disagree."""
     wirings: dict[str, Wiring] = {}
     for name, device in hardware.devices.items():
         with errors_at(f"devices.{name}.profile", source=source):
@@ -146,19 +146,19 @@ def wire_up(hardware: Hardware, folder: Path, source: str) -> dict[str, Wiring]:
         wiring = Wiring(name, device, profile, hardware.device_rate(name), inputs, outputs, folder)
         with errors_at(f"devices.{name}", source=source):
             _check_device(wiring)
-            _check_keys(wiring)
+            _check_keys_apply(wiring)
         _check_modes(wiring, source)
         for n, wire in outputs.items():
             with errors_at(f"outputs.{n}", source=source):
-                _check_reach(wire)
+                _check_output_range(wire)
         with errors_at(f"devices.{name}", source=source):
             for other in wirings.values():
-                _check_neighbours(wiring, other)
+                _check_shared_link(wiring, other)
         wirings[name] = wiring
     return wirings
 
 
-def by_link(wirings: Iterable[Wiring]) -> dict[Address, list[Wiring]]:
+def group_by_link(wirings: Iterable[Wiring]) -> dict[Address, list[Wiring]]:
     links: dict[Address, list[Wiring]] = {}
     for wiring in wirings:
         links.setdefault(wiring.address, []).append(wiring)
@@ -237,8 +237,8 @@ def _check_device(wiring: Wiring) -> None:
             )
 
 
-def _check_keys(wiring: Wiring) -> None:
-    """A key that would do nothing is refused, or it would seem to have been tried."""
+def _check_keys_apply(wiring: Wiring) -> None:
+    """Refuses a key that has no effect on this device, so that nobody relies on it."""
     scheme, polled = wiring.address.scheme, not wiring.streaming
     modbus = wiring.profile.protocol == "modbus"
     uses = {
@@ -277,7 +277,7 @@ def _check_modes(wiring: Wiring, source: str) -> None:
                 )
 
 
-def _check_reach(wire: Wire[Output]) -> None:
+def _check_output_range(wire: Wire[Output]) -> None:
     point, output = wire.point, wire.use
     low, high = -math.inf, math.inf
     if isinstance(point, ModbusOutput):
@@ -305,7 +305,7 @@ def _check_reach(wire: Wire[Output]) -> None:
         )
 
 
-def _check_neighbours(wiring: Wiring, other: Wiring) -> None:
+def _check_shared_link(wiring: Wiring, other: Wiring) -> None:
     if wiring.address != other.address:
         return
     shared = Text("devices.{name}, which is on the same link", name=other.name)

@@ -29,12 +29,12 @@ from daq.errors import InputError
 from daq.publisher_settings import InfluxSettings
 
 TOKEN_VARIABLE = "GEORIG_INFLUX_TOKEN"  # a token, or user:password for 1.x
-WRITES_AT_ONCE = 2
+CONCURRENT_WRITES = 2
 _TIMEOUT_MS = 3_000, 20_000  # to connect, and to read
 
 
 class ServerError(Exception):
-    """`status` is 0 where no answer came."""
+    """A failed request to InfluxDB. `status` is the HTTP status, or 0 if there was no response."""
 
     def __init__(self, message: str, status: int = 0, retry_after: float | None = None) -> None:
         super().__init__(message)
@@ -49,11 +49,11 @@ class HttpResponse:
 
     @property
     def version(self) -> str | None:
-        """InfluxDB names itself in a header. A proxy or a login page does not."""
+        """InfluxDB's version header. A proxy or a login page does not send one."""
         return self.headers.get("X-Influxdb-Version")
 
     def json(self) -> dict[str, Any]:
-        """Empty if the body is anything but a JSON object."""
+        """The body as a JSON object, or an empty one if it is anything else."""
         with contextlib.suppress(ValueError, RecursionError):
             # Go writes negative zero as -0, which would become the integer 0.
             found = json.loads(self.body, parse_int=lambda n: -0.0 if n == "-0" else int(n))
@@ -63,9 +63,10 @@ class HttpResponse:
 
 
 class InfluxConnection:
-    """Each request returns whatever answer came, and raises ServerError only if none did.
+    """HTTP requests to InfluxDB. Each returns the response, and raises ServerError only if none
+    came.
 
-    No redirect is followed, so that the token and the data go only where the user said.
+    No redirect is followed, so that the token and the data go only to the configured URL.
     """
 
     def __init__(self, settings: InfluxSettings) -> None:
@@ -80,8 +81,8 @@ class InfluxConnection:
                 token,
                 timeout=_TIMEOUT_MS,
                 auth_basic=basic,
-                ssl_context=_trust(settings),
-                connection_pool_maxsize=WRITES_AT_ONCE,
+                ssl_context=_tls_context(settings),
+                connection_pool_maxsize=CONCURRENT_WRITES,
             )
             for basic in (":" in token, not token.isascii())
         ]
@@ -117,7 +118,7 @@ class InfluxConnection:
         return self._post_v1("/query", query, headers, post_params=list(form.items()))
 
     def delete_v2(self, predicate: str) -> HttpResponse:
-        """Deletes the points of all times that match."""
+        """Deletes all the points that match, whatever their time."""
         delete = partial(
             DeleteService(self._v2).post_delete_with_http_info,
             DeletePredicateRequest("1970-01-01T00:00:00Z", "2262-01-01T00:00:00Z", predicate),
@@ -126,8 +127,8 @@ class InfluxConnection:
         )
         return self._request(delete)
 
-    def refusal(self, answer: HttpResponse) -> ServerError:
-        """Describes an answer that was not the expected one."""
+    def error_for(self, answer: HttpResponse) -> ServerError:
+        """Builds the error for an unexpected response, with the token removed from its message."""
         said = answer.json()
         words = str(said.get("message") or said.get("error") or "")
         if details := said.get("data"):  # InfluxDB 3 gives each line's fault here
@@ -181,8 +182,8 @@ class InfluxConnection:
             raise ServerError(f"no answer ({cause})") from None
 
 
-def _trust(settings: InfluxSettings) -> ssl.SSLContext | None:
-    """None leaves it to the system's own authorities."""
+def _tls_context(settings: InfluxSettings) -> ssl.SSLContext | None:
+    """The TLS context for `ca_file`. None means the system's certificate authorities."""
     if not settings.ca_file:
         return None
     try:

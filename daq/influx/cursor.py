@@ -13,11 +13,11 @@ from daq.publisher_settings import InfluxSettings
 class SendProgress:
     rows: int = 0
     events: int = 0
-    refused: int = 0  # lines
-    why_refused: str = ""  # the first of them
+    refused: int = 0  # the number of lines that the server rejected
+    why_refused: str = ""  # the reason for the first of them
     finished: bool = False  # the run had ended, and all of it was sent
-    revision: int = 0  # of the derived values: the last amendment that moved them
-    why_stale: str = ""  # why those of an earlier revision could not be deleted
+    revision: int = 0  # the last amendment that changed the derived values
+    why_stale: str = ""  # why an earlier revision's derived values could not be deleted
 
 
 def cursor_path(run: Path) -> Path:
@@ -25,7 +25,10 @@ def cursor_path(run: Path) -> Path:
 
 
 class CursorFile:
-    """Losing it costs only time: a point that is sent twice is stored once."""
+    """Stores a run's SendProgress.
+
+    Losing it costs only time, since a resent point is stored once.
+    """
 
     def __init__(self, run: Path, settings: InfluxSettings) -> None:
         self._path = cursor_path(run)

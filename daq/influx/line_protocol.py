@@ -1,4 +1,4 @@
-"""Line protocol for a run's header, rows and events."""
+"""Encodes a run's header, rows and events as InfluxDB line protocol."""
 
 import json
 import re
@@ -18,7 +18,7 @@ FLAG_SUFFIX, ROW_NUMBER, ROW_SECONDS = ".flag", "row.number", "row.seconds"
 STATUS_SUFFIX = "_status"
 
 _MOST_CHARACTERS = 30_000  # in one string field; InfluxDB allows 64 kB
-_FIELDS_A_TABLE = 496  # InfluxDB 3 Core allows 500 columns, the time and three tags among them
+_FIELDS_PER_TABLE = 496  # InfluxDB 3 Core allows 500 columns, the time and three tags among them
 
 
 def tag_value(text: str) -> str:
@@ -30,15 +30,15 @@ def raw_names(header: Header) -> list[str]:
     return [ROW_NUMBER, ROW_SECONDS, *(column.name for column in header.columns)]
 
 
-def narrow_tables(measurement: str, names: Sequence[str], more: int = 0) -> list[str]:
-    """Where columns are limited: the measurements for these values, their flags and `more`."""
-    count = -(-(2 * len(names) + more) // _FIELDS_A_TABLE)
+def split_measurements(measurement: str, names: Sequence[str], more: int = 0) -> list[str]:
+    """The measurements over which a wide row is split, to stay within InfluxDB 3's column limit."""
+    count = -(-(2 * len(names) + more) // _FIELDS_PER_TABLE)
     return [measurement, *(f"{measurement}_{number}" for number in range(2, count + 1))]
 
 
 class LineEncoder:
     def __init__(self, header: Header) -> None:
-        self.narrow = False  # whether to spread a wide row over `narrow_tables`
+        self.narrow = False  # whether to spread a wide row over `split_measurements`
         self._header = header
         tags = {"kind": header.kind, "rig": header.rig, "run": header.name}
         self._tags = ",".join(f"{key}={_escape(tag_value(text))}" for key, text in tags.items())
@@ -60,8 +60,11 @@ class LineEncoder:
         stamp = self._header.started_ns + round(event.time * 1e9) + number % 997
         return self._record("events", stamp, facts, vars(event), number)
 
-    def complaint(self, words: str) -> bytes:
-        """A line that a working server has no cause to refuse: it is short, and dated now."""
+    def canary_line(self, words: str) -> bytes:
+        """A line that any working server accepts, being short and dated now.
+
+        It logs a rejection.
+        """
         return f"complaints,{self._tags} message={_quote(words)} {time.time_ns()}\n".encode(
             errors="replace"
         )
@@ -81,20 +84,24 @@ class LineEncoder:
         every_flag: bool = False,
         statuses: Mapping[str, Flags] | None = None,
     ) -> bytes:
-        """A good value is a field; a bad one is a flag field; one that is not due is left out.
+        """Encodes rows.
 
-        Each of `statuses` is a field in the rows where it is not zero. `every_flag` is for writing
-        over points whose old fields cannot be taken away, and writes the zeros too.
+        A good value is a field, a bad one is a flag field, and an unsampled one is omitted.
+
+        Each of `statuses` is a field in the rows where it is not zero. `every_flag` writes the
+        zeros too, to overwrite points whose old fields cannot be deleted.
         """
         stamps = self._header.started_ns + np.rint(times * 1e9).astype(np.int64)
         flags = np.where(
             (flags == Flag.GOOD) & ~np.isfinite(values), Flag.OUT_OF_RANGE.value, flags
         )
         more = _status_fields(statuses or {}, names)
-        tables = narrow_tables(measurement, names, len(more)) if self.narrow else [measurement]
-        room = _FIELDS_A_TABLE if self.narrow else 2 * len(names) + len(more)
+        tables = split_measurements(measurement, names, len(more)) if self.narrow else [measurement]
+        room = _FIELDS_PER_TABLE if self.narrow else 2 * len(names) + len(more)
         keys, parts = [_escape(name) for name in names], []
-        for rows, pattern in _alike(np.column_stack([flags, *more.values()]) if more else flags):
+        for rows, pattern in _group_by_flags(
+            np.column_stack([flags, *more.values()]) if more else flags
+        ):
             fields: list[list[str]] = [[] for _ in tables]
             good: list[list[int]] = [[] for _ in tables]
             for place, flag in enumerate(pattern[: len(keys)].tolist()):
@@ -110,13 +117,16 @@ class LineEncoder:
             for table, its_fields, columns in zip(tables, fields, good, strict=True):
                 if its_fields:
                     line = f"{table},{self._tags} {','.join(its_fields)} \0\n"
-                    parts.append(_fill(line, values[rows][:, columns], stamps[rows]))
+                    parts.append(_fill_template(line, values[rows][:, columns], stamps[rows]))
         return b"".join(parts)
 
     def _record(
         self, measurement: str, stamp: int, facts: Mapping[str, str], whole: object, number: int = 0
     ) -> bytes:
-        """`whole` as JSON in the field `json`, continued in the measurement `overflow`."""
+        """Encodes `whole` as JSON in the field `json`.
+
+        A long text continues in the measurement `overflow`.
+        """
         text = json.dumps(whole)
         first, *rest = (
             text[i : i + _MOST_CHARACTERS] for i in range(0, len(text), _MOST_CHARACTERS)
@@ -131,15 +141,15 @@ class LineEncoder:
 
 
 def _status_fields(statuses: Mapping[str, Flags], names: Sequence[str]) -> dict[str, Flags]:
-    """By field key. If a channel has that name already, the status takes a dot as a flag does."""
+    """Keys the statuses by field name: NAME_status, or NAME.status if a channel has that name."""
     return {
         _escape(f"{name}.status" if name + STATUS_SUFFIX in names else name + STATUS_SUFFIX): rows
         for name, rows in statuses.items()
     }
 
 
-def _alike(flags: Flags) -> Iterator[tuple[slice | NDArray[np.intp], Flags]]:
-    """The rows that share each pattern of flags."""
+def _group_by_flags(flags: Flags) -> Iterator[tuple[slice | NDArray[np.intp], Flags]]:
+    """Groups the rows by their pattern of flags."""
     if len(flags) and (flags == flags[0]).all():
         yield slice(None), flags[0]
     elif len(flags):
@@ -149,8 +159,8 @@ def _alike(flags: Flags) -> Iterator[tuple[slice | NDArray[np.intp], Flags]]:
             yield np.flatnonzero(groups == group), flags[first]
 
 
-def _fill(line: str, values: Floats, stamps: NDArray[np.int64]) -> bytes:
-    """One `line` a row, with its values and then its stamp in the places marked by NUL."""
+def _fill_template(line: str, values: Floats, stamps: NDArray[np.int64]) -> bytes:
+    """Repeats `line` for each row, with the values and the timestamp in place of its NULs."""
     width = values.shape[1] + 1
     items = [b""] * (len(stamps) * width)
     # A JSON writer prints the shortest exact digits several times faster than repr does.

@@ -11,11 +11,11 @@ from daq.publisher_settings import InfluxSettings
 __all__ = ["InfluxServer", "LinesRefused", "Point", "ServerError"]
 
 Point = dict[str, Any]
-_ABOUT_THE_LINES = (400, 413, 422)
+_BAD_DATA_STATUSES = (400, 413, 422)
 
 
 class LinesRefused(ServerError):
-    """InfluxDB itself, and not a proxy, seems to have refused the lines."""
+    """The lines were rejected by InfluxDB itself, and not by a proxy."""
 
 
 class InfluxServer:
@@ -23,11 +23,11 @@ class InfluxServer:
         self.settings = settings
         self._connection = InfluxConnection(settings)
         self._version: tuple[int, ...] | None = None
-        self._names_itself_on_writes = False
+        self._sends_version_on_writes = False
 
     @property
     def version(self) -> tuple[int, ...]:
-        """Asks the server if that is not yet known. Empty if it does not say."""
+        """The server's major and minor version, from a ping. Empty if it does not say."""
         if (version := self._version) is None:
             named = self._ping().version or ""
             version = self._version = tuple(map(int, re.findall(r"\d{1,6}", named)[:2]))
@@ -45,15 +45,15 @@ class InfluxServer:
         if answer.status == 404 and self.version[:1] == (1,) and self._create_database():
             answer = self._post(lines)
         if answer.status == 204 and self._is_influxdb(answer):
-            self._names_itself_on_writes = answer.version is not None
+            self._sends_version_on_writes = answer.version is not None
             return
-        if answer.status not in _ABOUT_THE_LINES:
-            self._version = None  # it may have come from something in the server's place
-        error = self._connection.refusal(answer)
-        its_own = answer.version is not None or not self._names_itself_on_writes
+        if answer.status not in _BAD_DATA_STATUSES:
+            self._version = None  # the response may have come from a proxy
+        error = self._connection.error_for(answer)
+        its_own = answer.version is not None or not self._sends_version_on_writes
         if (
             its_own
-            and answer.status in _ABOUT_THE_LINES
+            and answer.status in _BAD_DATA_STATUSES
             and {"error", "message"} & {*answer.json()}
         ):
             raise LinesRefused(str(error), error.status)
@@ -73,10 +73,10 @@ class InfluxServer:
                 for point in series.get("values", [])
             ]
         except (ValueError, LookupError, TypeError, AttributeError):
-            raise self._connection.refusal(answer) from None
+            raise self._connection.error_for(answer) from None
 
     def delete(self, measurement: str, run: str) -> None:
-        """Every point of one run in one measurement. InfluxDB 3 Core has no way to do this."""
+        """Deletes one run's points from one measurement. InfluxDB 3 Core cannot do this."""
         if self.version[:1] == (1,):
             self._refuse_if_in_other_policy(measurement, run)
             self.query(f'DELETE FROM "{measurement}" WHERE "run" = $run', run=run)
@@ -84,7 +84,7 @@ class InfluxServer:
         predicate = f"_measurement={_quoted(measurement)} AND run={_quoted(run)}"
         answer = self._send(self._connection.delete_v2, predicate)
         if not (answer.status == 204 and self._is_influxdb(answer)):
-            raise self._connection.refusal(answer)
+            raise self._connection.error_for(answer)
 
     def close(self) -> None:
         self._connection.close()
@@ -117,16 +117,17 @@ class InfluxServer:
     def _is_influxdb(self, answer: HttpResponse) -> bool:
         if answer.version is not None:
             return True
-        if self.settings.api != "auto":  # whoever sets it vouches for a server that never says
-            return not self._names_itself_on_writes
-        # InfluxDB 1 and 2 name themselves on every answer, and InfluxDB 3 on /ping alone.
+        if self.settings.api != "auto":
+            # A configured API trusts a server that never sends its version.
+            return not self._sends_version_on_writes
+        # InfluxDB 1 and 2 send their version with every response, and InfluxDB 3 only on /ping.
         named = self._ping().version
         return named is not None and not re.match(r"v?[12]\.\d", named)
 
     def _ping(self) -> HttpResponse:
         answer = self._send(self._connection.ping)
         if answer.status != 204 and (answer.status != 200 or answer.version is None):
-            raise self._connection.refusal(answer)
+            raise self._connection.error_for(answer)
         return answer
 
     def _create_database(self) -> bool:

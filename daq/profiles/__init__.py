@@ -41,6 +41,6 @@ def _shipped(name: str) -> Profile:
 
 def _read(path: Path) -> Profile:
     data = parse_toml(read_text(path), str(path))
-    # "Modbus" is then refused for its spelling, and not for keys that a plug-in's profile lacks.
+    # A misspelt "Modbus" is then reported as such, instead of as a plug-in's unknown keys.
     model = _MODELS.get(str(data.get("protocol")).lower().strip(" ."), PluginProfile)
     return validate(model, data, str(path))

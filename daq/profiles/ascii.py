@@ -1,4 +1,4 @@
-"""The profile of a device that talks in lines of text."""
+"""The profile of a device with a text protocol."""
 
 import re
 from collections.abc import Mapping
@@ -13,8 +13,8 @@ from daq.profiles.base import FlagName, Profile, ProfilePoint
 _SLOT = re.compile(r"\{(n|unit_id|value)(?::([+ ]?0?[0-9]{0,2}(?:[dXx]|\.[0-9][fe])))?\}")
 
 
-def fill(template: str, **numbers: float) -> str:
-    """Put in {n}, {unit_id} and {value}, each with an optional format as in {unit_id:02X}."""
+def fill_template(template: str, **numbers: float) -> str:
+    """Substitutes {n}, {unit_id} and {value}, each with an optional format as in {unit_id:02X}."""
 
     def written(slot: re.Match[str]) -> str:
         number, form = numbers.get(slot[1], 0), slot[2] or ""
@@ -24,13 +24,13 @@ def fill(template: str, **numbers: float) -> str:
 
 
 def checksum(text: str) -> str:
-    """As ADAM and DCON modules reckon it: the low byte of the characters' sum, in hex."""
+    """The ADAM and DCON checksum: the low byte of the sum of the characters, in hex."""
     return f"{sum(text.encode('latin-1')) & 0xFF:02X}"
 
 
 def _check_pattern(pattern: str) -> str:
     try:
-        re.compile(fill(pattern))
+        re.compile(fill_template(pattern))
     except (re.error, OverflowError, RecursionError) as error:
         raise InputError(Text("is not a regular expression: {cause}", cause=str(error))) from None
     return pattern
@@ -56,15 +56,15 @@ Delimiter = Annotated[Line, AfterValidator(_check_delimiter)]
 
 
 class AsciiInput(ProfilePoint):
-    request: Line | None = None  # None: the device sends unasked
+    request: Line | None = None  # None for a streaming device
     pattern: Pattern  # of a whole line, with the groups `value` and perhaps `unit`
-    flags: dict[FlagName, Pattern] = Field(default_factory=dict)  # lines that are no values
+    flags: dict[FlagName, Pattern] = Field(default_factory=dict)  # lines that report a fault
     reply: Line | None = None  # what the simulator sends
     fault_reply: Line | None = None  # and what it sends for an overload or a broken wire
 
     @model_validator(mode="after")
     def _check_groups(self) -> Self:
-        if "value" not in re.compile(fill(self.pattern)).groupindex:
+        if "value" not in re.compile(fill_template(self.pattern)).groupindex:
             raise InputError(
                 Text("pattern needs a group for the number, such as (?P<value>[0-9.]+)")
             )

@@ -38,7 +38,10 @@ class Signal(Section):
 
     @property
     def rails(self) -> tuple[float, float]:
-        """A reading at or past one of these is an overload. A span's bottom at zero is none."""
+        """The converter's limits: a reading at or past one is an overload.
+
+        A lower limit of zero is ignored.
+        """
         low, high = self.span or (-math.inf, math.inf)
         return low if low < 0 else -math.inf, high
 
@@ -61,8 +64,8 @@ class ProfilePoint(Signal):
     def in_mode(self, name: str | None, index: int = 0) -> Self:
         if name is None and not self.modes:
             return self
-        known = {_squeezed(key): mode for key, mode in self.modes.items()}
-        mode = next(iter(known.values())) if name is None else known.get(_squeezed(name))
+        known = {_normalised(key): mode for key, mode in self.modes.items()}
+        mode = next(iter(known.values())) if name is None else known.get(_normalised(name))
         if mode is None:
             choices = ", ".join(f'"{key}"' for key in self.modes)
             hint = (
@@ -126,10 +129,10 @@ class SerialSettings(Section):
 class Profile(Section):
     name: str = Field(max_length=100)
     protocol: str = Field(max_length=40)
-    status: str = Field("", max_length=200)  # how far it has been tried
+    status: str = Field("", max_length=200)  # how far the profile has been tested
     timeout: Duration = Field(0.5, ge=0.01, le=60)
     pause: Duration = Field(0.0, ge=0, le=10)  # the silence that it needs before a request
-    settle: Duration = Field(0.0, ge=0, le=30)  # for how long it is deaf after connecting
+    settle: Duration = Field(0.0, ge=0, le=30)  # the wait after connecting, before it listens
     retries: int = Field(0, ge=0, le=10)
     serial: SerialSettings = SerialSettings()
     inputs: Mapping[str, ProfilePoint] = Field(default_factory=dict, max_length=512)
@@ -154,5 +157,5 @@ class PluginProfile(Profile):
     options: dict[str, Any] = Field(default_factory=dict)
 
 
-def _squeezed(name: str) -> str:
+def _normalised(name: str) -> str:
     return name.lower().replace(" ", "")

@@ -20,11 +20,11 @@ from daq.settings import Duration, Section
 
 
 class ModbusInput(ProfilePoint, Register):
-    codes: dict[FlagName, list[float]] = Field(default_factory=dict)  # numbers that are no values
+    codes: dict[FlagName, list[float]] = Field(default_factory=dict)  # numbers that report a fault
 
     @model_validator(mode="after")
     def _check_row(self) -> Self:
-        _check_reach(self, self.count)
+        _check_address_range(self, self.count)
         for settings in [self.setup, *(mode.setup for mode in self.modes.values())]:
             _check_settings(settings, self.count)
         return self
@@ -44,9 +44,9 @@ class ModbusOutput(ProfilePoint, Register):
     def _check_row(self) -> Self:
         if self.table in ("input", "discrete") or self.bit is not None:
             raise InputError(Text("an output must be a coil or a whole holding register"))
-        _check_reach(self, self.count)
+        _check_address_range(self, self.count)
         if isinstance(self.read_back, Register):
-            _check_reach(self.read_back, self.count)
+            _check_address_range(self.read_back, self.count)
         for settings in [self.on_timeout, self.setup, *(m.setup for m in self.modes.values())]:
             _check_settings(settings, self.count)
         return self
@@ -59,7 +59,7 @@ class Watchdog(Section):
     feed: RegisterSetting
     strict: list[RegisterSetting] = Field(
         default_factory=list, max_length=16
-    )  # then only `feed` feeds it
+    )  # settings under which only `feed` resets the timer
     setup: list[RegisterSetting] = Field(default_factory=list, max_length=32)
 
     @model_validator(mode="after")
@@ -85,7 +85,7 @@ class ModbusProfile(Profile):
     @model_validator(mode="after")
     def _check_identity(self) -> Self:
         if self.identity:
-            _check_reach(self.identity, 1)
+            _check_address_range(self.identity, 1)
             _check_value(self.identity, 1)
         return self
 
@@ -93,7 +93,10 @@ class ModbusProfile(Profile):
 def merge_settings(
     settings: Iterable[tuple[RegisterLocation, float]],
 ) -> dict[RegisterLocation, float]:
-    """A later one wins. A bit goes into its whole register's value if that came before it."""
+    """Merges settings; a later one wins.
+
+    A bit is folded into an earlier value for its whole register.
+    """
     merged: dict[RegisterLocation, float] = {}
     for place, number in settings:
         if place.bit is not None and place.whole in merged:
@@ -103,7 +106,7 @@ def merge_settings(
     return {p: n for p, n in merged.items() if p.bit is None or p.whole not in merged}
 
 
-def _check_reach(register: Register, count: int) -> None:
+def _check_address_range(register: Register, count: int) -> None:
     last = register.place(count - 1)
     if last.address + last.size > 0x10000 or (last.bit or 0) >= 16 * last.size:
         raise InputError(
@@ -135,5 +138,5 @@ def _check_settings(settings: Iterable[RegisterSetting], count: int) -> None:
                     address=setting.address,
                 )
             )
-        _check_reach(setting, count)
+        _check_address_range(setting, count)
         _check_value(setting, count)

@@ -1,4 +1,4 @@
-"""Where a Modbus device keeps a number, and how the number lies in its registers."""
+"""Modbus register addresses, and the encoding of numbers in registers."""
 
 import struct
 from typing import Literal, NamedTuple, Self, cast
@@ -9,7 +9,7 @@ from daq.errors import InputError
 from daq.messages import Text
 from daq.settings import Section
 
-Table = Literal["holding", "input", "coil", "discrete"]
+RegisterTable = Literal["holding", "input", "coil", "discrete"]
 NumberType = Literal["u16", "i16", "u32", "i32", "f32", "u64", "i64", "f64"]
 WordOrder = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 
@@ -19,7 +19,7 @@ _CODES |= {"u64": "Q", "i64": "q", "f64": "d"}
 
 
 class RegisterLocation(NamedTuple):
-    table: Table
+    table: RegisterTable
     address: int
     type: NumberType = "u16"
     bit: int | None = None
@@ -39,14 +39,16 @@ class RegisterLocation(NamedTuple):
 
 
 class Register(Section):
-    table: Table = "holding"
+    table: RegisterTable = "holding"
     address: int = Field(ge=0, le=0xFFFF)  # as sent on the wire, from 0
     type: NumberType = "u16"
     bit: int | None = Field(None, ge=0, le=63)
     stride: int | None = Field(None, ge=0, le=0xFFFF)
 
     def place(self, index: int = 0) -> RegisterLocation:
-        """For the point `index` along a row: the next bit, or else the next free address."""
+        """The location of the point `index` in a row: by `stride`, or else the next bit
+        or address.
+        """
         kind = self.type if self.bit is None else cast(NumberType, f"u{self.type[1:]}")
         place = RegisterLocation(self.table, self.address, kind, self.bit)
         if self.stride is not None:
@@ -67,7 +69,7 @@ class Register(Section):
 
 
 class RegisterSetting(Register):
-    """A number that a register must be given. "safe" stands for the output's safe value."""
+    """A value to write to a register. "safe" stands for the output's safe value."""
 
     value: float | Literal["safe"]
     value_stride: float = 0.0
@@ -77,12 +79,14 @@ class RegisterSetting(Register):
 
 
 def layout(kind: NumberType, order: WordOrder) -> struct.Struct:
-    """To be used on bytes that have been through `straighten`."""
+    """The struct for a number whose bytes have been through `normalise_byte_order`."""
     return struct.Struct((">" if order in ("ABCD", "BADC") else "<") + _CODES[kind])
 
 
-def straighten(data: bytes, order: WordOrder) -> bytes:
-    """With the bytes of each register swapped, the two mixed orders become plain ones."""
+def normalise_byte_order(data: bytes, order: WordOrder) -> bytes:
+    """Swaps the bytes of each register for BADC and CDAB, giving plain big- or
+    little-endian data.
+    """
     if order in ("ABCD", "DCBA"):
         return data
     swapped = bytearray(data)
@@ -91,12 +95,14 @@ def straighten(data: bytes, order: WordOrder) -> bytes:
 
 
 def decode(data: bytes, kind: NumberType, order: WordOrder) -> float:
-    number: float = layout(kind, order).unpack(straighten(data, order))[0]
+    number: float = layout(kind, order).unpack(normalise_byte_order(data, order))[0]
     return number
 
 
 def encode(number: float, kind: NumberType, order: WordOrder) -> bytes:
-    return straighten(layout(kind, order).pack(number if kind[0] == "f" else round(number)), order)
+    return normalise_byte_order(
+        layout(kind, order).pack(number if kind[0] == "f" else round(number)), order
+    )
 
 
 def bounds(kind: NumberType) -> tuple[float, float]:

@@ -1,8 +1,8 @@
-"""The run file: one SQLite file a run, which is only ever added to. See docs/files.md."""
+"""The run file: one append-only SQLite file for each run. See docs/files.md."""
 
 from daq.runfile.amending import add_amendment
 from daq.runfile.folder import SUFFIX, find_run, new_run_path, run_paths
-from daq.runfile.format import AMENDMENT, END, Header, stop_mark
+from daq.runfile.format import AMENDMENT, END, Header, stop_marker_path
 from daq.runfile.reader import Cursor, RunReader, RunSummary
 from daq.runfile.recorder import Recorder
 from daq.runfile.writer import RunWriter, add_event
@@ -22,5 +22,5 @@ __all__ = [
     "find_run",
     "new_run_path",
     "run_paths",
-    "stop_mark",
+    "stop_marker_path",
 ]

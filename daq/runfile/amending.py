@@ -12,7 +12,7 @@ from daq.runfile.reader import RunReader
 
 
 def add_amendment(reader: RunReader, event: Event, after: int, attachment: bytes | None) -> None:
-    """All or nothing. `after` is the number of amendments that it was checked against."""
+    """Adds it in one transaction. Fails unless the run still has `after` amendments."""
     path = reader.path
     try:
         with contextlib.closing(sqlite3.connect(path, timeout=30)) as db, db:

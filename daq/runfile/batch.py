@@ -7,12 +7,15 @@ from daq.rows import Block, Column, Event
 from daq.runfile import format as stored
 from daq.runfile.checksum import Checksum
 
-_MOST_ROWS_A_BLOCK = 4096  # what one damaged spot can cost
+_MOST_ROWS_A_BLOCK = 4096  # limits what one damaged spot can destroy
 
 
 @dataclass
 class Batch:
-    """`rows`, `samples` and `checksum` are of the whole run, up to this batch's end."""
+    """One transaction's data.
+
+    `rows`, `samples` and `checksum` are running totals for the whole run.
+    """
 
     columns: Sequence[Column]
     rows: int = 0
@@ -34,11 +37,11 @@ class Batch:
             self.size += sum(map(len, encoded))
 
     def add_event(self, event: Event) -> None:
-        """An END event is given the checksum of the rows so far, unless it brings its own."""
+        """Adds an event. An END event gets the checksum of the rows so far, unless it has one."""
         if event.kind == stored.END:
             event = replace(event, data={"sha256": self.checksum.hexdigest(), **event.data})
         self.amends |= event.kind == stored.AMENDMENT
         self.events.append(stored.encode_record(event))
 
-    def following(self) -> "Batch":
+    def next_batch(self) -> "Batch":
         return Batch(self.columns, self.rows, self.samples, self.checksum.copy())

@@ -12,9 +12,9 @@ SUFFIX = ".georig"
 
 
 def new_run_path(folder: Path, label: str, started: datetime) -> Path:
-    """A name such as `20260105-093000-cylinder-7f3a`, which is safe on any system.
+    """A name such as `20260105-093000-cylinder-7f3a`, which is valid on any system.
 
-    The random ending keeps apart like-named rigs that start together and share one InfluxDB.
+    The random suffix distinguishes rigs of one name that start together and share an InfluxDB.
     """
     words = re.sub(r"[\W_]+", "-", label)[:40].strip("-")
     stem = "-".join(filter(None, [f"{started:%Y%m%d-%H%M%S}", words, secrets.token_hex(2)]))

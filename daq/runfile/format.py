@@ -42,7 +42,7 @@ ATTACHMENTS = "CREATE TABLE IF NOT EXISTS attachments (sha256 TEXT PRIMARY KEY, 
 
 @dataclass(frozen=True)
 class Header:
-    """What is known when a run begins."""
+    """The metadata that is stored when a run begins."""
 
     name: str
     kind: str
@@ -64,7 +64,9 @@ class Header:
         return epoch + timedelta(microseconds=self.started_ns // 1000, seconds=time)
 
     def to_json(self, *, amended: bool = False) -> dict[str, Any]:
-        """For a copy of the run elsewhere. An older georig stops at the key `format`."""
+        """The header for a copy in InfluxDB. The key `format` makes an older georig
+        refuse an amended run.
+        """
         return asdict(self) | ({"format": AMENDED_FORMAT} if amended else {})
 
     @classmethod
@@ -80,13 +82,13 @@ def writer_lock(path: Path) -> BaseFileLock:
     return FileLock(path.with_name(path.name + ".lock"), thread_local=False)
 
 
-def stop_mark(path: Path) -> Path:
-    """An empty file that says the test was stopped, until the run file is sure to say so."""
+def stop_marker_path(path: Path) -> Path:
+    """The path of an empty marker file that records a stop until the run file has recorded it."""
     return path.with_name(path.name + ".stopped")
 
 
 def crc(*parts: bytes) -> int:
-    """The CRC-32 of zlib, which takes three times as long over it."""
+    """The same CRC-32 as zlib's, computed three times as fast."""
     total = 0
     for part in parts:
         total = crc32.iso_hdlc(part, total)

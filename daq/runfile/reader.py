@@ -25,7 +25,7 @@ from daq.runfile.records import RecordReader, connect
 
 @dataclass
 class Cursor:
-    """How far `batches` has come. Pass it again to get only what was added since."""
+    """The reading position of `batches`. Pass it again to get only what has been added since."""
 
     block: int = 0
     event: int = 0
@@ -42,7 +42,7 @@ class RunSummary:
 
 
 class RunReader:
-    """Keeps nothing open between calls, so it never holds the writer up."""
+    """Reads one run. It keeps no connection open between calls, so it never blocks the writer."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -52,17 +52,17 @@ class RunReader:
 
     @property
     def damage(self) -> str | None:
-        """What the reading done so far found to be lost."""
-        return str(loss) if (loss := self._loss()) else None
+        """A description of the damage found by the reads so far, or None."""
+        return str(loss) if (loss := self._damage_text()) else None
 
     def refuse_if_damaged(self) -> None:
         """Raises InputError if the reading done so far found damage. Call it before adding."""
-        if loss := self._loss():
+        if loss := self._damage_text():
             raise InputError(
                 Text("{damage}, so nothing is added to it", damage=loss), source=self.path
             )
 
-    def _loss(self) -> Text | None:
+    def _damage_text(self) -> Text | None:
         if self._blocks.damaged and self._events.damaged:
             return Text("the file is damaged, and some readings and events cannot be read")
         if self._blocks.damaged:
@@ -81,11 +81,11 @@ class RunReader:
         return [event for event in self.events() if event.kind == stored.AMENDMENT]
 
     def revision(self) -> int:
-        """Whatever was computed from the run is out of date once this has changed."""
+        """The number of amendments. Results computed at another revision are out of date."""
         return len(self.amendments())
 
     def attachment(self, sha256: str) -> bytes | None:
-        """None if it is damaged, or if this is a copy of the run that was made without it."""
+        """An attached file's bytes. None if it is damaged, or missing from this copy of the run."""
         with contextlib.suppress(sqlite3.Error, TypeError), connect(self.path) as db:
             query = "SELECT body FROM attachments WHERE sha256 = ?"
             (body,) = db.execute(query, (sha256,)).fetchone()
@@ -104,17 +104,19 @@ class RunReader:
         last_block, last_event = self._last_ids()
         waiting = self._events_after(cursor.event, last_event)
         width = len(self.header.columns)
-        for ids, parts in self._blocks.stretches(cursor.block, last_block, rows * (8 + 9 * width)):
+        for ids, parts in self._blocks.read_chunks(
+            cursor.block, last_block, rows * (8 + 9 * width)
+        ):
             block = stored.decode_block(*(b"".join(column) for column in zip(*parts, strict=True)))
             if ids[0] != cursor.block + 1 and cursor.block:
                 gap_time = min(cursor.time + 1e-6, (cursor.time + block.times[0]) / 2)
                 block = Block.join([Block.gap(gap_time, width), block])
             cursor.block, cursor.time = ids[-1], float(block.times[-1])
             due = bisect_left(waiting, cursor.time, key=lambda entry: entry[1].time)
-            yield block, self._hand_over(waiting[:due], cursor)
+            yield block, self._advance_cursor(waiting[:due], cursor)
             del waiting[:due]
         if waiting:
-            yield Block.gap(0.0, width)[:0], self._hand_over(waiting, cursor)
+            yield Block.gap(0.0, width)[:0], self._advance_cursor(waiting, cursor)
 
     def summary(self) -> RunSummary:
         recording = self.is_recording(self.path)
@@ -122,7 +124,7 @@ class RunReader:
         rows, samples, duration = self.totals()
         end = next((event for event in reversed(events) if event.kind == END), None)
         if end and end.time < duration:
-            end = None  # the run was carried on after it
+            end = None  # the run was resumed after it
         unfinished = "recording" if recording else "interrupted"
         return RunSummary(end.data["outcome"] if end else unfinished, rows, samples, duration, end)
 
@@ -143,7 +145,7 @@ class RunReader:
         except Timeout:
             return True
         except OSError:
-            pass  # a folder that cannot be written holds no recording of ours
+            pass  # a read-only folder cannot hold a live recording
         return False
 
     def totals(self) -> tuple[int, int, float]:
@@ -175,12 +177,12 @@ class RunReader:
     def _events_after(self, after: int, last: int | None) -> list[tuple[int, Event]]:
         return [
             (number, Event(**json.loads(body)))
-            for ids, parts in self._events.stretches(after, last, 1 << 20)
+            for ids, parts in self._events.read_chunks(after, last, 1 << 20)
             for number, (body,) in zip(ids, parts, strict=True)
         ]
 
     @staticmethod
-    def _hand_over(entries: list[tuple[int, Event]], cursor: Cursor) -> list[Event]:
+    def _advance_cursor(entries: list[tuple[int, Event]], cursor: Cursor) -> list[Event]:
         if entries:
             cursor.event = entries[-1][0]
         return [event for _, event in entries]

@@ -12,20 +12,21 @@ from daq.errors import InputError
 from daq.row_buffer import RowBuffer
 from daq.rows import Block, Event
 from daq.runfile.folder import new_run_path
-from daq.runfile.format import stop_mark
+from daq.runfile.format import stop_marker_path
 from daq.runfile.writer import DiskFull, RunWriter
 
 SYNC_EVERY = 0.5  # real seconds
 BUFFER_BYTES = 64_000_000
 RESERVE_BYTES = 4_000_000
-PATIENCE = 1800.0  # real seconds for which the file may refuse, before the test has to stop
-PATIENCE_AT_THE_END = 60.0
+WRITE_TIMEOUT = 1800.0  # real seconds of failed writes before the test has to stop
+CLOSE_TIMEOUT = 60.0
 
 
 class Recorder:
-    """What cannot be written is kept and tried again.
+    """Buffers rows and events, writes them in the background, and retries what fails.
 
-    `delay` says why the file refuses for now, as under a backup; `failure`, why the test must stop.
+    `delay` describes a temporary failure, such as a backup's lock. `failure` says why the test must
+    stop.
     """
 
     def __init__(self, writer: RunWriter) -> None:
@@ -53,22 +54,26 @@ class Recorder:
         self._buffer.add_event(event)
 
     def write_now(self) -> None:
-        """For what a crash must not lose. Does not wait."""
+        """Asks for an immediate write, for data that a crash must not lose. Does not wait."""
         self._due.set()
 
     def mark_stopped(self) -> None:
-        """From a thread of its own, since a locked file holds up the recorder's. Does not wait."""
+        """Creates the stop marker from another thread, since a locked file blocks the
+        recorder's.
+        """
         if self._marking is None:
-            self._marking = threading.Thread(target=self._mark, name="stop mark", daemon=True)
+            self._marking = threading.Thread(
+                target=self._create_stop_marker, name="stop mark", daemon=True
+            )
             self._marking.start()
 
     def finish(self) -> None:
-        """Close the file once all is written. Does not wait."""
+        """Closes the file once everything is written. Does not wait."""
         self._finishing.set()
         self.write_now()
 
-    def wait(self, timeout: float = PATIENCE_AT_THE_END + 30) -> bool:
-        """True once the file is closed."""
+    def wait(self, timeout: float = CLOSE_TIMEOUT + 30) -> bool:
+        """Waits for the file to be closed. False on a time-out."""
         self._thread.join(timeout)
         return not self._thread.is_alive()
 
@@ -80,7 +85,7 @@ class Recorder:
                     self._due.wait(SYNC_EVERY)
                     self._due.clear()
                     self._write(self._writer)
-            self._write_the_rest()
+            self._flush()
         except Exception as error:
             self.failure = f"recording failed: {error!r}"
             raise
@@ -88,24 +93,26 @@ class Recorder:
             with contextlib.suppress(OSError):
                 self._writer.close()
 
-    def _write_the_rest(self) -> None:
-        give_up = time.monotonic() + PATIENCE_AT_THE_END
+    def _flush(self) -> None:
+        give_up = time.monotonic() + CLOSE_TIMEOUT
         while not (self._write(self._writer) and self._write(self._writer)):
             if self.failure or time.monotonic() > give_up:
-                self._rescue()
+                self._save_to_temporary_file()
                 return
             time.sleep(SYNC_EVERY)
         if self._marking:
             self._marking.join()
             with contextlib.suppress(OSError):
-                stop_mark(self.path).unlink()
+                stop_marker_path(self.path).unlink()
 
-    def _mark(self) -> None:
-        with contextlib.suppress(OSError), stop_mark(self.path).open("wb") as file:
+    def _create_stop_marker(self) -> None:
+        with contextlib.suppress(OSError), stop_marker_path(self.path).open("wb") as file:
             os.fsync(file.fileno())
 
     def _reserve_space(self) -> None:
-        """Space to give back when the disk fills, so that the orderly stop is still recorded."""
+        """Reserves disk space, which is freed if the disk fills so that the stop can be
+        recorded.
+        """
         with contextlib.suppress(OSError):
             file = tempfile.TemporaryFile(buffering=0, dir=self.path.parent)  # noqa: SIM115
             self._reserve.enter_context(file).write(os.urandom(RESERVE_BYTES))
@@ -118,14 +125,15 @@ class Recorder:
                 writer.sync()
         except OSError as error:
             self.delay = str(error)
-            if isinstance(error, DiskFull) or time.monotonic() - self._written_at > PATIENCE:
+            if isinstance(error, DiskFull) or time.monotonic() - self._written_at > WRITE_TIMEOUT:
                 self.failure = str(error)
                 self._reserve.close()
             return False
         self._unwritten, self.delay, self._written_at = None, None, time.monotonic()
         return True
 
-    def _rescue(self) -> None:
+    def _save_to_temporary_file(self) -> None:
+        """Writes what the run's own file refused to a new run in the temporary folder."""
         folder = Path(tempfile.gettempdir())
         path = new_run_path(folder, f"{self.header.rig} rest", self.header.utc())
         with contextlib.suppress(OSError, InputError), RunWriter.create(path, self.header) as rest:

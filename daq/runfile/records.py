@@ -1,4 +1,4 @@
-"""Gets the sound records out of one table of a run file, past any damage."""
+"""Reads the intact records of one table of a run file, skipping any damage."""
 
 import contextlib
 import sqlite3
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from daq.runfile.format import crc
 
-_MOST_MISSES = 2000  # in a row, before a table whose end is lost is given up
+_MOST_MISSES = 2000  # consecutive unreadable records before giving up on a truncated table
 _NO_END = 2**62
 
 Parts = tuple[bytes, ...]
@@ -61,10 +61,12 @@ class RecordReader:
             self.damaged = True
             return None
 
-    def stretches(
+    def read_chunks(
         self, after: int, last: int | None, size: int
     ) -> Iterator[tuple[list[int], list[Parts]]]:
-        """Unbroken stretches of about `size` bytes: their numbers, and each record's columns."""
+        """Yields consecutive records, about `size` bytes at a time: their ids, and their
+        columns.
+        """
         wanted, misses = after + 1, 0
         while (last is None or wanted <= last) and misses < _MOST_MISSES:
             ids, parts = ([], []) if misses else self._read(wanted, last or _NO_END, size)

@@ -1,4 +1,4 @@
-"""Adds to a run file. Calls here wait for the disk; the control loop uses a Recorder."""
+"""Appends to a run file. Calls here wait for the disk, so the control loop uses a Recorder."""
 
 import contextlib
 import sqlite3
@@ -24,20 +24,20 @@ _ADD_BLOCK = "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?)"
 
 
 class DiskFull(OSError):
-    """Unlike a lock that another program holds, this will not pass by itself."""
+    """The disk is full. Unlike another program's lock, this will not clear by itself."""
 
 
 class RunWriter:
-    """If the `sync` after one `append` fails, that is undone and can be appended again.
+    """Writes one run. If `sync` fails, the last `append` is rolled back and can be repeated.
 
-    When appends pile up without a `sync`, they are stored while the caller makes the next ones.
+    When appends pile up without a `sync`, a background thread stores them.
     """
 
     def __init__(
         self, path: Path, header: Header, lock: BaseFileLock, so_far: Batch, *, live: bool = True
     ) -> None:
         self.path, self.header, self._lock = path, header, lock
-        self._stored, self._waiting = so_far, so_far.following()
+        self._stored, self._waiting = so_far, so_far.next_batch()
         self._disk = ThreadPoolExecutor(1, "disk")
         self._storing: Future[None] | None = None
         self._db = sqlite3.connect(path, check_same_thread=False)
@@ -48,10 +48,12 @@ class RunWriter:
 
     @classmethod
     def create(cls, path: Path, header: Header, *, live: bool = True) -> Self:
-        """A `live` run goes through SQLite's log, so that no reader can hold it up.
+        """Creates a run.
 
-        That writes each byte twice. Rows that can wait, such as an import's, are written once,
-        and synced in the same way.
+        A `live` one uses SQLite's write-ahead log, so that no reader can block it.
+
+        The log writes each byte twice, so an import does without it. Both are synced in the same
+        way.
         """
         with _as_input_error(path):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -66,19 +68,19 @@ class RunWriter:
 
     @classmethod
     def reopen(cls, path: Path) -> Self:
-        """Carry on an unfinished run."""
+        """Opens an unfinished run, to append to it."""
         reader = RunReader(path)
         so_far = Batch(reader.header.columns)
         for block, _ in reader.batches():
             so_far.add_rows(block)
-            so_far = so_far.following()
+            so_far = so_far.next_batch()
         reader.refuse_if_damaged()
         with _as_input_error(path):
             return cls(path, reader.header, _take_lock(path), so_far)
 
     def append(self, block: Block | None = None, events: Sequence[Event] = ()) -> None:
         if self._waiting.size >= _BULK_BYTES:
-            with self._undone_on_error():
+            with self._rollback_on_error():
                 self._storing = self._disk.submit(self._store, self._next_to_store())
         if block is not None:
             self._waiting.add_rows(block)
@@ -86,7 +88,7 @@ class RunWriter:
             self._waiting.add_event(event)
 
     def sync(self) -> None:
-        with self._undone_on_error():
+        with self._rollback_on_error():
             self._store(self._next_to_store())
 
     def close(self) -> None:
@@ -120,7 +122,7 @@ class RunWriter:
         storing, self._storing = self._storing, None
         if storing:
             storing.result()
-        batch, self._waiting = self._waiting, self._waiting.following()
+        batch, self._waiting = self._waiting, self._waiting.next_batch()
         return batch
 
     def _store(self, batch: Batch) -> None:
@@ -129,7 +131,7 @@ class RunWriter:
             self._db.executemany(_ADD_EVENT, batch.events)
             if batch.amends:
                 self._db.execute(f"PRAGMA user_version = {stored.AMENDED_FORMAT}")
-        self._stored = batch.following()
+        self._stored = batch.next_batch()
         # So that the file is whole without its -wal companion, which people forget to copy.
         with contextlib.suppress(sqlite3.Error):
             self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")
@@ -142,11 +144,11 @@ class RunWriter:
             Path(self._lock.lock_file).unlink()
 
     @contextlib.contextmanager
-    def _undone_on_error(self) -> Iterator[None]:
+    def _rollback_on_error(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.Error as error:
-            self._waiting = self._stored.following()
+            self._waiting = self._stored.next_batch()
             full = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
             raise (DiskFull if full else OSError)(f"{self.path}: {error}") from error
 

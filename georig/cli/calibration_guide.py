@@ -8,7 +8,7 @@ from typing import Any
 from daq.calibration.amounts import MAX_POINTS
 from daq.clock import Clock
 from daq.errors import InputError
-from daq.locks import hold_endpoints
+from daq.locks import lock_endpoints
 from daq.messages import Display
 from daq.quantities import TIME, UnitSystem
 from daq.units import parse_amount
@@ -30,7 +30,7 @@ def guide(
         print("These can be calibrated:", ", ".join(calibratable(rig)))
         name = _ask("Which one")
     calibrator = Calibrator(rig, name, kind, degree)
-    with hold_endpoints(rig.settings.endpoints):
+    with lock_endpoints(rig.settings.endpoints):
         clock.run(calibrator.reach(clock))
         print(f"Calibrating {name}. Apply a reference, let it settle, and type it with its unit.")
         print('Go up and down the range. "undo" drops the last point; an empty line ends.')

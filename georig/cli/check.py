@@ -20,7 +20,7 @@ def check(
     """Check a rig file, reach each device and read each channel. Moves nothing."""
     import rich.live
 
-    from daq.locks import hold_endpoints
+    from daq.locks import lock_endpoints
     from georig.cli.output import console, draw_table, print_table, print_warnings
     from rig.commissioning.check import check_rig, watch_rig
     from rig.commissioning.diagnosis import diagnose, raise_if_any_failed
@@ -66,5 +66,5 @@ def check(
                                 print_table(table, shown)
 
     usual_end = [KeyboardInterrupt] if watch else []
-    with hold_endpoints(rig.settings.endpoints), contextlib.suppress(*usual_end):
+    with lock_endpoints(rig.settings.endpoints), contextlib.suppress(*usual_end):
         clock.run(look())

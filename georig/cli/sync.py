@@ -44,7 +44,7 @@ def sync(
 
 
 def _send(path: Path, given: dict[str, str], again: bool) -> bool:
-    from daq.influx.forwarder import refused_file
+    from daq.influx.forwarder import rejected_lines_path
     from daq.influx.server import InfluxServer, ServerError
     from daq.publisher_settings import InfluxSettings
     from daq.runfile import RunReader
@@ -70,7 +70,7 @@ def _send(path: Path, given: dict[str, str], again: bool) -> bool:
     say(f"{path.stem}: {new_rows:,} rows sent, of {sent.rows:,}{still}")
     if sent.refused:
         say(f"  {sent.refused:,} lines were refused, the first with {sent.why_refused or '–'}")
-        say(f"  They are in {refused_file(path)}. Mend the cause, then sync with --again.")
+        say(f"  They are in {rejected_lines_path(path)}. Mend the cause, then sync with --again.")
     if sent.why_stale:
         say(f"  The values from before its correction could not be deleted: {sent.why_stale}")
         say("  They were written over, but one that is now left out stays, marked by its flag.")

@@ -16,7 +16,7 @@ import numpy as np
 from daq.addresses import is_loopback
 from daq.calibration.circuits import CurrentLoop
 from daq.clock import Clock, SimulatedClock
-from daq.drivers.wiring import Wire, Wiring, by_link, wire_up
+from daq.drivers.wiring import Wire, Wiring, build_wirings, group_by_link
 from daq.errors import InputError
 from daq.hardware import Channel, Hardware, Output
 from daq.messages import Text
@@ -52,12 +52,12 @@ async def serve_devices(
 
     `host` is where to listen instead of the rig file's loopback addresses.
     """
-    wired = wire_up(hardware, folder, source).values()
+    wired = build_wirings(hardware, folder, source).values()
     for wiring in wired:
         _refuse_unservable(wiring, source, clock)
     terminals, devices = _Terminals(plant, clock), dict(hardware.devices)
     async with contextlib.AsyncExitStack() as running:
-        for address, wirings in by_link(wired).items():
+        for address, wirings in group_by_link(wired).items():
             link_faults = partial(LinkFaults, faults, max(w.timeout for w in wirings), seed)
             if wirings[0].profile.protocol == "mqtt":
                 for wiring in wirings:
@@ -103,7 +103,7 @@ class _Terminals:
     def sensor(self, name: str, wire: Wire[Channel]) -> Sensor:
         channel, size = wire.use, wire.size / wire.point.size
         is_loop = channel.raw_unit == "A" or isinstance(channel.calibration, CurrentLoop)
-        gauge = channel.corrected_wire
+        gauge = channel.temperature_corrected_calibration
 
         def sense() -> float:
             value = self._plant.read(name, self._clock.now())
@@ -182,13 +182,13 @@ def _start_publishing(
     faults: LinkFaults,
     running: contextlib.AsyncExitStack,
 ) -> None:
-    from daq.drivers.mqtt import broker_clients
+    from daq.drivers.mqtt import broker_client_factory
     from simulators.devices.mqtt_sensor import publish
 
     topics: dict[str, dict[str | None, Sensor]] = {}
     for name, wire in wiring.inputs.items():
         topics.setdefault(wire.use.point or "", {})[wire.use.field] = terminals.sensor(name, wire)
-    connect, stop = broker_clients(wiring, source, id_suffix="sim"), asyncio.Event()
+    connect, stop = broker_client_factory(wiring, source, id_suffix="sim"), asyncio.Event()
     task = asyncio.create_task(publish(connect, topics, wiring.rate, faults, stop))
     running.push_async_callback(asyncio.wait, [task])
     running.callback(stop.set)

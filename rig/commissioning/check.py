@@ -10,7 +10,7 @@ import numpy as np
 
 from daq.drivers.contract import LinkError
 from daq.drivers.modbus import ModbusDriver
-from daq.drivers.wiring import Wiring, wire_up
+from daq.drivers.wiring import Wiring, build_wirings
 from daq.flags import Flag
 from daq.hardware import Channel
 from daq.messages import NO_VALUE, Amount, Text
@@ -41,7 +41,7 @@ _QUALITY_TEXTS = {
 async def check_rig(sampler: DeviceSampler) -> tuple[Findings, dict[str, DeviceSamples]]:
     """Reads the devices one after another, so that each poll is timed on an idle bus."""
     rig = sampler.rig
-    wirings = wire_up(rig.settings, rig.folder, rig.source)
+    wirings = build_wirings(rig.settings, rig.folder, rig.source)
     samples = {name: await sampler.sample(name, polls=_TIMED_POLLS) for name in sampler.drivers}
     poll_times = {
         name: sampled.poll_time
@@ -131,7 +131,7 @@ def _device_table(
         answer = Text("no good reply") if samples[name].problem else Text("answers")
         if not (wiring.inputs or wiring.outputs or samples[name].problem):
             answer = Text("not used")
-        if samples[name].troubles and not samples[name].problem:
+        if samples[name].channel_errors and not samples[name].problem:
             answer = Text("answers, but not for every channel")
         elif name in poll_times and not samples[name].problem:
             answer = Text("answers in {ms} ms", ms=f"{1e3 * poll_times[name]:.1f}")

@@ -8,7 +8,7 @@ import tomlkit
 from daq.drivers.contract import LinkError
 from daq.drivers.failures import RequestFailure, Symptom
 from daq.drivers.ports import serial_ports
-from daq.drivers.wiring import Wiring, wire_up
+from daq.drivers.wiring import Wiring, build_wirings
 from daq.errors import InputError
 from daq.flags import Flag
 from daq.hardware import Device
@@ -40,7 +40,7 @@ async def diagnose(
     rig = sampler.rig
     found = [
         await _diagnose(sampler, wiring, samples[name])
-        for name, wiring in wire_up(rig.settings, rig.folder, rig.source).items()
+        for name, wiring in build_wirings(rig.settings, rig.folder, rig.source).items()
     ]
     return [diagnosis for diagnosis in found if diagnosis]
 
@@ -68,8 +68,8 @@ async def _diagnose(
     name, failure = wiring.name, _failure(wiring, sampled)
     symptom = failure.symptom if isinstance(failure, RequestFailure) else None
     problem = str(failure or "")
-    if failure and not sampled.problem and sampled.troubles:
-        problem = f"{', '.join(sampled.troubles)}: {problem}"
+    if failure and not sampled.problem and sampled.channel_errors:
+        problem = f"{', '.join(sampled.channel_errors)}: {problem}"
     if known := _known_remedy(wiring, sampled, sampler.rig):
         seen, remedy = known
         return DeviceDiagnosis(
@@ -81,13 +81,13 @@ async def _diagnose(
         return DeviceDiagnosis(name, problem, advice.for_serial_port(symptom, serial_ports()))
     if symptom in _RETRIED_SYMPTOMS and not wiring.streaming:
         for remedy in _candidate_remedies(wiring, sampled, symptom, sampler.rig):
-            if await sampler.answers_with(name, remedy, list(sampled.troubles)):
+            if await sampler.answers_with(name, remedy, list(sampled.channel_errors)):
                 words = advice.for_tested_setting if remedy else advice.for_intermittent_fault
                 remedy = remedy or _RETRIES
                 return DeviceDiagnosis(name, problem, words(name, _as_toml(remedy)), remedy)
     if sampler.rig.settings.simulated and symptom is Symptom.NO_SERVICE:
         return DeviceDiagnosis(name, problem, Text("Is `georig simulate` running?"))
-    partly = bool(sampled.troubles and not sampled.problem)
+    partly = bool(sampled.channel_errors and not sampled.problem)
     likely = advice.for_unresolved_symptom(symptom, wiring, partly) if symptom else None
     return DeviceDiagnosis(name, problem, likely)
 
@@ -96,7 +96,7 @@ def _failure(wiring: Wiring, sampled: DeviceSamples) -> LinkError | None:
     flags = {flag for readings in sampled.channels.values() for _, flag in readings}
     if wiring.streaming and wiring.has_serial_line and flags == {Flag.BAD_FRAME}:
         return RequestFailure("what it sends makes no sense", Symptom.GARBLED)
-    return sampled.problem or next(iter(sampled.troubles.values()), None)
+    return sampled.problem or next(iter(sampled.channel_errors.values()), None)
 
 
 def _known_remedy(

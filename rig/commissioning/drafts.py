@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from daq.drivers.wiring import wire_up
+from daq.drivers.wiring import build_wirings
 from daq.errors import MISSING, InputError
 from daq.messages import Text
 from daq.settings import parse_toml, read_text
@@ -97,7 +97,7 @@ class RigFile:
         own = self._own_procedure(data, procedure) if procedure is not None else None
         new = update_toml(old or _HEADING, data, source)
         rig = parse_rig(new, source, self.folder, self.overrides)
-        wirings = wire_up(rig.settings, self.folder, source)
+        wirings = build_wirings(rig.settings, self.folder, source)
         rig.controller_config()
         with self._folder_with(own) as folder:
             review.plan = rig.kind.procedure(folder).plan()

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 
 from daq.clock import Clock
 from daq.flags import Flag
-from daq.locks import hold_endpoints
+from daq.locks import lock_endpoints
 from rig.commissioning.check import follow_devices, latest_reading
 from rig.commissioning.sampling import DeviceSamples, open_sampler
 from rig.config.rig import Rig
@@ -45,7 +45,7 @@ class InputMonitor:
 
     def _run(self) -> None:
         try:
-            with hold_endpoints(self.rig.settings.endpoints):
+            with lock_endpoints(self.rig.settings.endpoints):
                 self._clock.run(self._follow())
         except Exception as error:
             if self._started.done():

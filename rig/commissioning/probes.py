@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from daq.calibration.amounts import read_unit
-from daq.drivers.wiring import wire_up
+from daq.drivers.wiring import build_wirings
 from daq.errors import MISSING, InputError
 from daq.hardware import Hardware
 from daq.profiles import load_profile, shipped_profiles
@@ -125,7 +125,7 @@ class ProbeRigs:
         }
         text = update_toml("", data | {"channels": channels, "outputs": outputs}, SOURCE)
         rig = parse_rig(text, SOURCE, self.folder)
-        wire_up(rig.settings, self.folder, SOURCE)
+        build_wirings(rig.settings, self.folder, SOURCE)
         return rig
 
 

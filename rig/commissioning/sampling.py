@@ -28,7 +28,7 @@ class DeviceSamples:
     channels: dict[str, list[tuple[float, Flag]]]
     poll_time: float = math.inf  # of its quickest poll, in seconds
     problem: LinkError | None = None  # of the whole device
-    troubles: dict[str, LinkError] = field(default_factory=dict)  # of single channels
+    channel_errors: dict[str, LinkError] = field(default_factory=dict)  # of single channels
     symptoms: Set[Symptom] = frozenset()
     answered: bool = False
 
@@ -54,13 +54,13 @@ class DeviceSampler:
                 await self._gather(device, samples, polls, self.clock.now() + seconds)
             elif isinstance(driver, ModbusDriver):
                 for _ in range(polls):
-                    await driver.reach_outputs()
+                    await driver.probe_outputs()
         except LinkError as error:
             samples.problem = error
         if isinstance(driver, Diagnosable):
             samples.symptoms, samples.answered = set(driver.symptoms), driver.answered
             if driver.streaming:
-                samples.troubles = dict(driver.troubles)
+                samples.channel_errors = dict(driver.channel_errors)
         return samples
 
     async def answers_with(
@@ -89,7 +89,7 @@ class DeviceSampler:
             sampled = await trial.sample(device, polls=_TRIAL_POLLS)
         finally:
             await driver.close()
-        return not (sampled.problem or sampled.troubles)
+        return not (sampled.problem or sampled.channel_errors)
 
     def raise_if_unreachable(self, samples: Mapping[str, DeviceSamples]) -> None:
         settings = self.rig.settings
@@ -125,7 +125,7 @@ class DeviceSampler:
         if not first:  # which may have found the bus rested, and so skipped a pause
             samples.poll_time = min(samples.poll_time, self.clock.now() - began)
         if isinstance(driver, Diagnosable):
-            samples.troubles |= driver.troubles
+            samples.channel_errors |= driver.channel_errors
         for name, value, flag in zip(driver.inputs, *reading, strict=True):
             if flag != Flag.NOT_SAMPLED:
                 samples.channels[name].append((value, Flag(flag)))

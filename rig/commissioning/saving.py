@@ -16,7 +16,7 @@ from tomlkit.items import AoT, InlineTable
 
 from daq.errors import InputError, os_reason
 from daq.messages import Text
-from daq.settings import are_tables, parse_toml, read_text
+from daq.settings import is_table_array, parse_toml, read_text
 from rig.config.rig import parse_rig
 
 BACKUP_SUFFIX = ".bak"
@@ -99,7 +99,7 @@ def _merge(table: Any, old: Mapping[str, Any], new: Mapping[str, Any], depth: in
             continue
         if key not in old:
             table[key] = _item(key, value, 2 if isinstance(table, InlineTable) else depth)
-        elif isinstance(table[key], AoT) and are_tables(value):
+        elif isinstance(table[key], AoT) and is_table_array(value):
             _merge_rows(table[key], old[key], value)
         elif value and isinstance(value, dict) and isinstance(old[key], dict):
             if isinstance(table[key], InlineTable):  # written anew, to keep its spacing
@@ -127,7 +127,7 @@ def _item(key: str, value: Any, depth: int) -> Any:
     """Tables get a heading down to [channels.load]; what lies deeper goes on one line."""
     if depth < 2 and isinstance(value, dict):
         return _table(value, depth + 1)
-    if not depth and are_tables(value):
+    if not depth and is_table_array(value):
         return AoT([_table(row, 2) for row in value])
     return tomlkit.value(as_toml(_with_dates(key, value)))
 

@@ -12,7 +12,7 @@ import numpy as np
 from daq.calibration.fitting import ReferencePoint
 from daq.clock import Clock
 from daq.errors import InputError
-from daq.locks import hold_endpoints
+from daq.locks import lock_endpoints
 from daq.messages import Text
 from daq.units import parse_amount
 from rig.commissioning.calibrate import CalibrationResult, Calibrator
@@ -164,7 +164,7 @@ class SetupSession:
     def _holding_devices(self, *rigs: Rig) -> Iterator[None]:
         with self._exclusive():
             self._stop_monitor()
-            with hold_endpoints(each for rig in rigs for each in rig.settings.endpoints):
+            with lock_endpoints(each for rig in rigs for each in rig.settings.endpoints):
                 yield
 
     def _stop_monitor(self) -> None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from daq.drivers.wiring import wire_up
+from daq.drivers.wiring import build_wirings
 from daq.errors import InputError
 from daq.hardware import MAX_DEVICES, Device, Hardware
 from daq.profiles import load_profile
@@ -120,7 +120,7 @@ def _one_output(data: Tables, name: str, folder: Path) -> Hardware | None:
     kinds = discovery.names("kind")
     try:
         hardware = validate(Hardware, tables, "")
-        wire_up(hardware, folder, "")
+        build_wirings(hardware, folder, "")
         # The kind knows which state is safe: a pump's `safe = true` must never be written.
         for kind in [data["kind"]] if data.get("kind") in kinds else kinds:
             settings = discovery.load(kind, "kind").KIND.Settings
@@ -133,7 +133,7 @@ def _one_output(data: Tables, name: str, folder: Path) -> Hardware | None:
 def _with_link_keys(hardware: Hardware, data: Tables, folder: Path) -> Hardware:
     """`echo` and `settle` hold for a whole link, and may be given for another device on it."""
     ((name, device),) = hardware.devices.items()
-    (own,) = wire_up(hardware, folder, "").values()
+    (own,) = build_wirings(hardware, folder, "").values()
     echo, settle = device.echo, own.settle
     for other_name in list(devices := _table(data, "devices"))[:MAX_DEVICES]:
         table = _table(devices, other_name)

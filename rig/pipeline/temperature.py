@@ -15,7 +15,7 @@ class TemperatureCorrections:
         self._gauges = [
             (row, rows.get(wire.temperature or ""), wire)
             for name, row in rows.items()
-            if (wire := channels[name].corrected_wire)
+            if (wire := channels[name].temperature_corrected_calibration)
         ]
 
     def apply(self, values: Floats, flags: Flags) -> None:

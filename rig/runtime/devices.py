@@ -8,9 +8,9 @@ from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from daq.clock import Clock
 from daq.drivers import build_drivers
 from daq.drivers.contract import Driver, LinkError
-from daq.drivers.wiring import wire_up
+from daq.drivers.wiring import build_wirings
 from daq.errors import InputError
-from daq.locks import hold_endpoints
+from daq.locks import lock_endpoints
 from daq.messages import Text, joined
 from daq.scanner import OnRow, Scanner
 from rig.config.rig import Rig
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 class Devices:
     def __init__(self, settings: RigSettings, rig: Rig, clock: Clock) -> None:
         self.drivers = drivers = build_drivers(settings, rig.folder, rig.source, clock)
-        self._wirings = wire_up(settings, rig.folder, rig.source)
+        self._wirings = build_wirings(settings, rig.folder, rig.source)
         rates = {name: settings.device_rate(name) for name in drivers}
         self.scanner = Scanner(list(settings.channels), drivers, rates, settings.rate, clock)
         driven = dict.fromkeys(output.device for output in settings.outputs.values())
@@ -70,7 +70,7 @@ async def connect(rig: Rig, wiring: RigSettings, clock: Clock) -> AsyncIterator[
     """
     devices = Devices(wiring, rig, clock)
     async with contextlib.AsyncExitStack() as opened:
-        opened.enter_context(hold_endpoints(wiring.endpoints))
+        opened.enter_context(lock_endpoints(wiring.endpoints))
         for driver in devices.drivers.values():
             opened.push_async_callback(_close, driver)
         reached: list[OutputWriter] = []

@@ -11,7 +11,15 @@ from daq.clock import Clock
 from daq.errors import InputError
 from daq.messages import Text
 from daq.rows import Event
-from daq.runfile import Header, Recorder, RunReader, RunWriter, new_run_path, run_paths, stop_mark
+from daq.runfile import (
+    Header,
+    Recorder,
+    RunReader,
+    RunWriter,
+    new_run_path,
+    run_paths,
+    stop_marker_path,
+)
 from rig.config.rig import Rig, parse_rig
 from rig.control.controller import Controller
 from rig.control.states import State
@@ -102,7 +110,7 @@ def reopen_run(rig: Rig, path: Path, attended: bool) -> LiveRun:
             source=rig.source,
         )
     controller = resumed_controller(then, rig, attended=attended)
-    controller.recover(reader.batches(), stopped=stop_mark(path).exists())
+    controller.recover(reader.batches(), stopped=stop_marker_path(path).exists())
     if changed := change_warning(then, rig):
         controller.warn(RIG_CHANGED, changed)
     earlier_events = len(reader.events())

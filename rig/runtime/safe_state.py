@@ -10,7 +10,7 @@ from daq.drivers import build_drivers
 from daq.drivers.contract import LinkError
 from daq.errors import InputError
 from daq.hardware import Hardware
-from daq.locks import DeviceInUse, LockUnavailable, hold_endpoints
+from daq.locks import DeviceInUse, LockUnavailable, lock_endpoints
 
 _TRIES = 2
 _NOT_REACHED = "georig was interrupted"
@@ -41,7 +41,7 @@ class SafeStateWriter:
         """A link that another georig holds is left alone, since a test may be running on it."""
         with contextlib.ExitStack() as held:
             try:
-                held.enter_context(hold_endpoints([endpoint]))
+                held.enter_context(lock_endpoints([endpoint]))
             except DeviceInUse:
                 why = f"{endpoint} is in use by another georig"
                 self.unconfirmed |= {

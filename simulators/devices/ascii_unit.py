@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 
-from daq.profiles.ascii import AsciiInput, AsciiProfile, fill
+from daq.profiles.ascii import AsciiInput, AsciiProfile, fill_template
 from daq.profiles.base import each_point
 from simulators.devices.terminals import Sensor, digitise
 
@@ -27,7 +27,7 @@ class AsciiUnit:
         self._points: dict[bytes, list[tuple[AsciiInput, int, Sensor]]] = {}
         for name, row, index in each_point(profile.inputs):
             if row.request is not None or name.lower() in sensors:
-                request = fill(row.request or "", n=row.first + index, unit_id=unit_id)
+                request = fill_template(row.request or "", n=row.first + index, unit_id=unit_id)
                 point = row.in_mode(modes.get(name.lower()))
                 sensor = sensors.get(name.lower(), lambda: math.nan)
                 key = profile.frame(request).strip(b"\r\n")
@@ -50,7 +50,7 @@ class AsciiUnit:
         number = digitise(sensor(), point, point.size)
         line = _fitted(point.reply or "", n, self._unit_id, number)
         if line is None:
-            line = fill(point.fault_reply or "", n=n, unit_id=self._unit_id)
+            line = fill_template(point.fault_reply or "", n=n, unit_id=self._unit_id)
         return self._profile.frame_reply(line) if line else b""
 
 
@@ -59,9 +59,9 @@ def _fitted(template: str, n: int, unit_id: int, number: float) -> str | None:
     if not math.isfinite(number):
         return None
     if not re.search(r"\{value:[+ ]?0?[1-9]", template):
-        return fill(template, n=n, unit_id=unit_id, value=number)
-    width = len(fill(template, n=n, unit_id=unit_id, value=0.0))
-    while len(line := fill(template, n=n, unit_id=unit_id, value=number)) > width:
+        return fill_template(template, n=n, unit_id=unit_id, value=number)
+    width = len(fill_template(template, n=n, unit_id=unit_id, value=0.0))
+    while len(line := fill_template(template, n=n, unit_id=unit_id, value=number)) > width:
         if not (decimals := _DECIMALS.search(template)) or int(decimals[0]) <= 1:
             return None
         template = _DECIMALS.sub(str(int(decimals[0]) - 1), template)

@@ -12,7 +12,7 @@ from daq.profiles.registers import (
     BIT_TABLES,
     RegisterLocation,
     RegisterSetting,
-    Table,
+    RegisterTable,
     WordOrder,
     bounds,
     decode,
@@ -23,7 +23,7 @@ from simulators.devices.terminals import Actuator, Sensor, digitise
 from simulators.devices.watchdog import SimulatedWatchdog
 
 Row = TypeVar("Row", ModbusInput, ModbusOutput)
-_READS: dict[int, Table] = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
+_READS: dict[int, RegisterTable] = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
 _NO_FUNCTION, _NO_ADDRESS, _BAD_VALUE, _FAILURE = 1, 2, 3, 4
 
 
@@ -54,7 +54,9 @@ class ModbusUnit:
     ) -> None:
         self._profile, self._order, self._coil_block = profile, order, coil_block
         self._dead: list[RegisterLocation] = []
-        self._words: dict[Table, dict[int, bytes]] = {table: {} for table in _READS.values()}
+        self._words: dict[RegisterTable, dict[int, bytes]] = {
+            table: {} for table in _READS.values()
+        }
         self._power_on()
         self._inputs = [
             _Input(row, index, row.place(index), sensors[name.lower()], row)
@@ -124,7 +126,7 @@ class ModbusUnit:
             raise _Refusal(_BAD_VALUE)
         return bytes([function]) + body[:4]
 
-    def _read(self, table: Table, address: int, count: int) -> bytes:
+    def _read(self, table: RegisterTable, address: int, count: int) -> bytes:
         if not 1 <= count <= (2000 if table in BIT_TABLES else self._profile.max_registers):
             raise _Refusal(_BAD_VALUE)
         for wired in self._inputs:
@@ -138,7 +140,7 @@ class ModbusUnit:
         bits = sum(any(data[2 * at : 2 * at + 2]) << at for at in range(count))
         return bits.to_bytes((count + 7) // 8, "little")
 
-    def _write(self, table: Table, address: int, data: bytes) -> None:
+    def _write(self, table: RegisterTable, address: int, data: bytes) -> None:
         addresses = range(address, address + len(data) // 2)
         self._fetch(table, address, len(addresses))
         if self._watchdog and self._watchdog.locks(table, addresses):
@@ -217,12 +219,12 @@ class ModbusUnit:
             number = with_bit(self.number(place.whole), place.bit, number >= 0.5)
         self._put(place.table, place.address, encode(number, place.type, self._order))
 
-    def _put(self, table: Table, address: int, data: bytes) -> None:
+    def _put(self, table: RegisterTable, address: int, data: bytes) -> None:
         words = self._words[table]
         for at in range(0, len(data), 2):
             words[address + at // 2] = data[at : at + 2]
 
-    def _fetch(self, table: Table, address: int, count: int) -> bytes:
+    def _fetch(self, table: RegisterTable, address: int, count: int) -> bytes:
         words = self._words[table]
         gaps = self._profile.max_gap and address in words and address + count - 1 in words
         try:

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 
 from daq.profiles.modbus import Watchdog
-from daq.profiles.registers import Register, RegisterLocation, Table
+from daq.profiles.registers import Register, RegisterLocation, RegisterTable
 
 
 class SimulatedWatchdog:
@@ -18,7 +18,7 @@ class SimulatedWatchdog:
         self._timer: asyncio.TimerHandle | None = None
         self._strict = False
 
-    def locks(self, table: Table, addresses: range) -> bool:
+    def locks(self, table: RegisterTable, addresses: range) -> bool:
         """Its settings cannot be changed while it runs."""
         settings = [self._profile.timeout, *self._profile.strict, *self._profile.setup]
         return bool(self._timer) and any(_among(s, table, addresses) for s in settings)
@@ -27,7 +27,7 @@ class SimulatedWatchdog:
         if self._timer and not self._strict:
             self._restart()
 
-    def note_write(self, table: Table, addresses: range) -> bool:
+    def note_write(self, table: RegisterTable, addresses: range) -> bool:
         """True if the write was to the watchdog."""
         profile = self._profile
         if _among(profile.enable, table, addresses):
@@ -57,5 +57,5 @@ class SimulatedWatchdog:
         self._act()
 
 
-def _among(register: Register, table: Table, addresses: range) -> bool:
+def _among(register: Register, table: RegisterTable, addresses: range) -> bool:
     return register.table == table and register.address in addresses

@@ -25,24 +25,24 @@ def test_what_was_changed_in_the_cache_is_not_believed(folder):
 
 
 def test_the_longest_unused_goes_first_and_others_files_stay(folder, monkeypatch):
-    monkeypatch.setattr(cache, "MOST_BYTES", 25_000)
-    monkeypatch.setattr(cache, "LEFT_FREE", 0)
+    monkeypatch.setattr(cache, "MAX_BYTES", 25_000)
+    monkeypatch.setattr(cache, "MIN_FREE_BYTES", 0)
     (folder / "thesis.kept").write_bytes(bytes(30_000))
     for key in "ab":
         write_large(key, 10_000)
     for file in folder.iterdir():
         os.utime(file, (1000, 1000))
-    cache.opened("a").close()
+    cache.open_large("a").close()
     write_large("c", 10_000)
     write_large("too large", 26_000)
     assert sorted(file.stat().st_size for file in folder.iterdir()) == [10_000, 10_000, 30_000]
-    cache.opened("a").close()
+    cache.open_large("a").close()
     with pytest.raises(FileNotFoundError):
-        cache.opened("b")
+        cache.open_large("b")
 
 
 def test_the_disk_is_left_to_the_recording(folder, monkeypatch):
-    room = SimpleNamespace(free=cache.LEFT_FREE + 9_999)
+    room = SimpleNamespace(free=cache.MIN_FREE_BYTES + 9_999)
     monkeypatch.setattr("shutil.disk_usage", lambda _: room)
     write_large("a", 10_000)
     assert not list(folder.iterdir())

@@ -2,12 +2,12 @@ import pint
 import pytest
 
 from daq.calibration.amounts import read_unit
-from daq.everyday_units import EVERYDAY
+from daq.common_units import COMMON_UNITS
 
 
 def test_each_is_what_pint_says():
     registry = pint.UnitRegistry()
-    for name, (size, powers) in EVERYDAY.items():
+    for name, (size, powers) in COMMON_UNITS.items():
         amount = registry.Quantity(1.0, name).to_base_units()
         assert (size, powers) == (pytest.approx(amount.magnitude, 1e-14), dict(amount.unit_items()))
 

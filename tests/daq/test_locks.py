@@ -11,7 +11,7 @@ import pytest
 from filelock import FileLock, Timeout
 
 from daq import locks
-from daq.locks import DeviceInUse, LockUnavailable, hold_endpoints
+from daq.locks import DeviceInUse, LockUnavailable, lock_endpoints
 from tests.support.devices import hardware
 
 DEVICE = "COM7"
@@ -52,7 +52,7 @@ def lock_file(monkeypatch):
     with tempfile.TemporaryDirectory() as name:
         Path(name).chmod(0o1777)
         monkeypatch.setattr(locks, "_FOLDER", Path(name))
-        with hold_endpoints([DEVICE]):
+        with lock_endpoints([DEVICE]):
             (path,) = Path(name).iterdir()
         path.unlink()
         yield path
@@ -88,11 +88,11 @@ def test_two_accounts_take_turns_and_never_share(lock_file, other_account, leave
     leave(lock_file)
     for holder in holders:
         if holder == "owner":
-            with hold_endpoints([DEVICE]):
+            with lock_endpoints([DEVICE]):
                 assert other_account(lock_file.parent) == "InUse"
         else:
             assert other_account(lock_file.parent) == "held"
-            with pytest.raises(DeviceInUse), hold_endpoints([DEVICE]):
+            with pytest.raises(DeviceInUse), lock_endpoints([DEVICE]):
                 pass
             other_account("")
     assert not (lock_file.parent / "absent").exists()
@@ -100,7 +100,7 @@ def test_two_accounts_take_turns_and_never_share(lock_file, other_account, leave
 
 def test_a_holder_is_still_seen_when_the_file_that_it_avoided_is_deleted(lock_file, other_account):
     lock_file.mkdir()
-    with hold_endpoints([DEVICE]):
+    with lock_endpoints([DEVICE]):
         lock_file.rmdir()
         assert other_account(lock_file.parent) == "InUse"
 
@@ -109,14 +109,14 @@ def test_a_folder_that_cannot_be_written_is_named_as_the_cause(lock_file, other_
     lock_file.parent.chmod(0o555)
     assert other_account(lock_file.parent) == "LockUnavailable"
     lock_file.parent.rmdir()
-    with pytest.raises(LockUnavailable, match="no such file"), hold_endpoints([DEVICE]):
+    with pytest.raises(LockUnavailable, match="no such file"), lock_endpoints([DEVICE]):
         pass
 
 
 def test_the_lock_excludes_that_of_earlier_releases(lock_file):
-    with FileLock(lock_file, mode=0o666), pytest.raises(DeviceInUse), hold_endpoints([DEVICE]):
+    with FileLock(lock_file, mode=0o666), pytest.raises(DeviceInUse), lock_endpoints([DEVICE]):
         pass
-    with hold_endpoints([DEVICE]), pytest.raises(Timeout):
+    with lock_endpoints([DEVICE]), pytest.raises(Timeout):
         FileLock(lock_file, mode=0o666).acquire(timeout=0)
 
 
@@ -124,7 +124,7 @@ def test_the_lock_excludes_that_of_earlier_releases(lock_file):
 def test_a_broker_is_shared_but_a_client_id_is_not():
     sensor = '[devices.d]\nprofile = "mqtt"\naddress = "mqtt://127.0.0.1"\n'
     shared, named = hardware(sensor).endpoints, hardware(sensor + 'client_id = "lab"').endpoints
-    with hold_endpoints(shared), hold_endpoints(shared):
+    with lock_endpoints(shared), lock_endpoints(shared):
         pass
-    with hold_endpoints(named), pytest.raises(DeviceInUse, match="id lab"), hold_endpoints(named):
+    with lock_endpoints(named), pytest.raises(DeviceInUse, match="id lab"), lock_endpoints(named):
         pass

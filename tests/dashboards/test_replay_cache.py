@@ -23,7 +23,7 @@ WINDOWS = [PlotWindow((), 0, 1e12, 50), PlotWindow((), 3, 9, 500), PlotWindow(()
 @pytest.fixture(autouse=True)
 def kept(tmp_path, monkeypatch):
     monkeypatch.setenv("GEORIG_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr("daq.cache.LEFT_FREE", 0)
+    monkeypatch.setattr("daq.cache.MIN_FREE_BYTES", 0)
     yield tmp_path / "cache"
     replay_cache.close_open_replays()
 

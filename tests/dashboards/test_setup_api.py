@@ -6,7 +6,7 @@ from unittest import mock
 
 import pytest
 
-from daq.locks import DeviceInUse, hold_endpoints
+from daq.locks import DeviceInUse, lock_endpoints
 from rig.commissioning import input_monitor, setup_session
 from rig.config.rig import load_rig, template
 from tests.support import setting_up
@@ -91,7 +91,7 @@ def test_a_viewer_can_do_nothing_and_locks_and_other_edits_are_respected(
     rig, tmp_path, monkeypatch
 ):
     def is_free():
-        with contextlib.suppress(DeviceInUse), hold_endpoints([endpoint]):
+        with contextlib.suppress(DeviceInUse), lock_endpoints([endpoint]):
             return True
 
     path = tmp_path / "rig.toml"
@@ -106,7 +106,7 @@ def test_a_viewer_can_do_nothing_and_locks_and_other_edits_are_respected(
         assert (answers, is_free()) == ({403}, True)
 
         asked["data"]["name"] = "Second"
-        with hold_endpoints([endpoint]):
+        with lock_endpoints([endpoint]):
             for route in ("try", "inputs", "save"):
                 answer = client.post(f"setup/{route}", json=asked | {"name": "t7"})
                 assert "in use by another georig" in answer.json()["detail"]

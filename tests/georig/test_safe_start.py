@@ -10,7 +10,7 @@ from unittest import mock
 import pytest
 
 from daq.drivers.modbus import ModbusDriver
-from daq.locks import hold_endpoints
+from daq.locks import lock_endpoints
 from georig.cli import build_app
 from georig.cli.safe_start import safe_start
 from rig.config.rig import parse_rig
@@ -129,7 +129,7 @@ def test_a_missing_file_and_a_device_that_is_away_are_said(refused):
 
 
 def test_a_rig_that_a_live_georig_holds_and_a_simulated_copy_are_left_alone(refused, module):
-    with hold_endpoints([module[1]]):
+    with lock_endpoints([module[1]]):
         safe, said = refused("run", "rig.toml", "--bad")
     assert (safe, "pump, valve could not be made safe" in said, "in use" in said) == (
         [],

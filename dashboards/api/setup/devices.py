@@ -83,7 +83,10 @@ def inputs(draft: RigDraft, setup: OpenSetup, shown: Shown) -> Answer:
     for name, keys in tables_in(draft.data, "channels").items():
         with contextlib.suppress(ValidationError, KeyError):
             probe, raw, flag = read[_place(channel := Channel.model_validate(keys))]
-            if probe.raw_quantity == channel.raw_quantity and not channel.corrected_wire:
+            if (
+                probe.raw_quantity == channel.raw_quantity
+                and not channel.temperature_corrected_calibration
+            ):
                 channels[name] = _calibrated(channel, raw, flag, shown)
     return {
         "problems": {n: str(s.problem) for n, s in dict(watcher.samples).items() if s.problem},

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from daq.decimals import RESOLVED
+from daq.decimals import USUAL_DECIMALS
 from daq.messages import Amount, Argument, Display, Text
 from daq.quantities import FORCE, MOVEMENT, Quantity
 from dashboards.reports.content import document as d
@@ -37,7 +37,7 @@ class _AsPrinted(Display):
 
     def number(self, value: float, quantity: Quantity) -> str:
         unit = quantity.unit(self.units)
-        if unit.symbol not in RESOLVED:
+        if unit.symbol not in USUAL_DECIMALS:
             return super().number(value, quantity)
         if 0 < abs(value) < unit.size and quantity not in (MOVEMENT, FORCE):
             return f"{value / unit.size:.3g}"

@@ -5,7 +5,7 @@ from typing import Any
 
 from daq.messages import NO_VALUE, Text, joined
 from daq.schema import Setting
-from daq.settings import are_tables
+from daq.settings import is_table_array
 from rig.config.labels import value_text
 from rig.config.rig import Rig
 from rig.core.findings import Table, Value
@@ -22,14 +22,14 @@ class SettingsTables:
         return [
             Value(title, value_text(setting, value))
             for title, setting, value in self._entries_of(part)
-            if not are_tables(value)
+            if not is_table_array(value)
         ]
 
     def tables(self, part: str) -> list[Table]:
         return [
             self._table(title, setting.at("1"), value)
             for title, setting, value in self._entries_of(part)
-            if are_tables(value)
+            if is_table_array(value)
         ]
 
     def _entries_of(self, part: str) -> Iterator[tuple[Text, Setting, Any]]:

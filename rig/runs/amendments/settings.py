@@ -8,7 +8,7 @@ import tomlkit
 
 from daq.errors import InputError
 from daq.messages import NO_VALUE, Text
-from daq.settings import are_tables, parse_toml
+from daq.settings import is_table_array, parse_toml
 from rig.config.labels import key_text, value_text
 from rig.core.details import DETAIL_LABELS
 from rig.core.settings import RigSettings
@@ -115,7 +115,7 @@ def _check_key(key: str) -> None:
 
 
 def _keys(key: str, value: Any) -> list[str]:
-    if are_tables(value):
+    if is_table_array(value):
         value = dict(enumerate(value, 1))
     if not isinstance(value, dict):
         return [key]

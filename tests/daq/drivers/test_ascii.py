@@ -118,7 +118,7 @@ async def test_a_gauge_that_is_left_out_of_a_reply_for_all_costs_only_itself(tmp
         while now() < 30:
             reading = await drivers["d"].read()
             assert reading.values[0] == pytest.approx(now(), abs=0.05)
-            assert list(drivers["d"].troubles) == ["y"] * bool(reading.flags[1])
+            assert list(drivers["d"].channel_errors) == ["y"] * bool(reading.flags[1])
             flags.append((now(), reading.flags[1]))
             await asyncio.sleep(0.1)
     assert [flag for time, flag in flags if time < 20].count(Flag.NO_REPLY) > 120

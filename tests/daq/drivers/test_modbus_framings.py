@@ -156,7 +156,7 @@ async def test_a_wrong_transaction_number_is_named_and_is_accepted_with_the_key(
         with contextlib.suppress(LinkError):
             await drivers["d"].read()
         assert Symptom.WRONG_TRANSACTION in drivers["d"].symptoms
-        assert "as transaction" in str(drivers["d"].troubles["b"])
+        assert "as transaction" in str(drivers["d"].channel_errors["b"])
     for text in rig(tmp_path, "unnumbered"), rig(tmp_path, "tcp", "transaction_numbers = false"):
         async with scripted(text, respond, tmp_path) as (_, drivers):
             assert (await drivers["d"].read()).values == [7, 107]

@@ -251,9 +251,9 @@ async def test_a_message_without_a_field_costs_that_channel_nothing(tmp_path):
                 await publish(broker, "lab/cell", message)
                 if "volts" in message:
                     first = await drivers["d"].read()
-                    assert 'the field "data.load"' in str(drivers["d"].troubles["load"])
+                    assert 'the field "data.load"' in str(drivers["d"].channel_errors["load"])
             second = await drivers["d"].read()
-            assert drivers["d"].troubles == {}
+            assert drivers["d"].channel_errors == {}
     assert (first.values[2], first.flags[1:]) == (3, [Flag.NOT_SAMPLED, Flag.GOOD])
     assert (second.values[1], second.flags[1:]) == (2e3, [Flag.GOOD, Flag.NOT_SAMPLED])
 

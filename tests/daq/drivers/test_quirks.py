@@ -196,7 +196,7 @@ async def test_one_dead_point_costs_only_itself(profile, points, unit, flag):
         while now() < 30:
             readings.append(await drivers["d"].read())
             await asyncio.sleep(0.2)
-        assert list(drivers["d"].troubles) == ["d0"]
+        assert list(drivers["d"].channel_errors) == ["d0"]
     assert {tuple(flags) for _, flags in readings} == {(flag, Flag.GOOD, Flag.GOOD)}
     assert len(readings) > 85  # of about 110 with all of them answering
 

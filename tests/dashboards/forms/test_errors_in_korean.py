@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from daq.drivers.wiring import wire_up
+from daq.drivers.wiring import build_wirings
 from daq.errors import InputError
 from daq.messages import Display
 from daq.schema import settings_of
@@ -33,7 +33,7 @@ def errors_of(model, data):
         return errors
     try:
         kind = discovery.load(data["kind"], "kind").KIND(model.model_validate(data))
-        wire_up(kind.settings, Path(), "rig.toml")
+        build_wirings(kind.settings, Path(), "rig.toml")
         Rig("", "rig.toml", Path(), (), kind).controller_config()
         kind.procedure(Path())
     except InputError as error:

@@ -6,8 +6,8 @@ import subprocess
 
 import pytest
 
-from daq.drivers.wiring import wire_up
-from daq.locks import hold_endpoints
+from daq.drivers.wiring import build_wirings
+from daq.locks import lock_endpoints
 from daq.messages import Display
 from rig.commissioning.check import check_rig, watch_rig
 from rig.commissioning.sampling import open_sampler
@@ -84,7 +84,7 @@ def test_an_unreachable_device_is_one_message_and_the_others_are_still_read(live
 
 
 def test_keeps_away_from_a_rig_that_is_running(live):
-    with hold_endpoints([live[2].devices["t7"].endpoint]):
+    with lock_endpoints([live[2].devices["t7"].endpoint]):
         result = georig("check", live[0])
     assert (result.status, result.out) == (2, "")
     assert "in use by another georig" in result.err
@@ -186,7 +186,7 @@ async def test_warns_of_a_loop_that_cannot_tell_a_broken_wire():
 def test_warns_of_other_slips_in_the_file(tmp_path, change, warning):
     def doubts(*changes):
         rig = parse_rig(RIG, "rig.toml", overrides=changes)
-        wirings = wire_up(rig.settings, tmp_path, "")
+        wirings = build_wirings(rig.settings, tmp_path, "")
         return list(map(str, file_warnings(rig, wirings, datetime.date.today())))
 
     (found,) = doubts(change)

@@ -9,7 +9,7 @@ import pytest
 from daq.drivers.contract import LinkError
 from daq.drivers.modbus import ModbusDriver
 from daq.errors import InputError
-from daq.locks import LockUnavailable, hold_endpoints
+from daq.locks import LockUnavailable, lock_endpoints
 from rig.config.rig import parse_rig
 from rig.runtime import safe_state
 from rig.runtime.devices import connect
@@ -189,7 +189,7 @@ async def test_outputs_left_on_by_a_crash_are_made_safe_or_named(
 async def test_a_module_that_another_georig_holds_is_left_alone():
     async with crashed() as (plant, served):
         writer, endpoint = safe_state_writer(served), served.devices["b"].endpoint
-        with hold_endpoints([endpoint]):
+        with lock_endpoints([endpoint]):
             await writer.run()
     assert writer.unconfirmed == {"lamp": f"{endpoint} is in use by another georig"}
     assert plant.outputs == SAFE | {"lamp": 1}

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from daq.runfile import RunReader, recorder, stop_mark
+from daq.runfile import RunReader, recorder, stop_marker_path
 from rig.control.states import State
 from tests.support.influx import wait_until
 from tests.support.runs import read_block
@@ -40,11 +40,11 @@ def test_a_locked_run_file_costs_a_warning_and_no_row_even_at_the_end(tmp_path):
         other = await backup(operator)
         operator.command("stop")
         await asyncio.sleep(1)
-        wait_until(stop_mark(operator.run.path).exists)  # a crash now would not forget it
+        wait_until(stop_marker_path(operator.run.path).exists)  # a crash now would not forget it
         threading.Timer(0.3, other.close).start()
 
     operator, run = operate_tank(tmp_path, story)
-    assert not stop_mark(run.path).exists()
+    assert not stop_marker_path(run.path).exists()
     times = read_block(run).times
     np.testing.assert_allclose(np.diff(times, prepend=-PERIOD), PERIOD, atol=0.002)
     assert (times[-1], operator.run.recorder.rescued_to) == (run.summary().end.time, None)
@@ -53,7 +53,7 @@ def test_a_locked_run_file_costs_a_warning_and_no_row_even_at_the_end(tmp_path):
 def test_a_file_that_stays_locked_stops_the_test(tmp_path, monkeypatch):
     async def story(operator):
         with contextlib.closing(await backup(operator)):
-            monkeypatch.setattr(recorder, "PATIENCE", 0)
+            monkeypatch.setattr(recorder, "WRITE_TIMEOUT", 0)
             wait_until(lambda: operator.run.recorder.failure)
         await asyncio.sleep(1)
         assert operator.pump == 0

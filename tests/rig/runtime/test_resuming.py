@@ -2,7 +2,7 @@ from importlib import import_module
 
 import pytest
 
-from daq.runfile import Header, RunReader, RunWriter, stop_mark
+from daq.runfile import Header, RunReader, RunWriter, stop_marker_path
 from rig.config.rig import parse_rig, template
 from rig.control.states import State
 from rig.runtime.resuming import change_warning, resumed_controller
@@ -85,7 +85,7 @@ def test_a_stop_that_a_locked_file_missed_is_still_final(tmp_path, marked, state
     with RunWriter.create(tmp_path / "a.georig", header) as writer:
         writer.append(test.block(), test.events)
     if marked:
-        stop_mark(writer.path).touch()
+        stop_marker_path(writer.path).touch()
     run = reopen_run(rig, writer.path, attended=True)
     run.controller.resume()
     run.close()

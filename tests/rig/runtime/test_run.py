@@ -9,7 +9,7 @@ import pytest
 from daq.clock import SimulatedClock
 from daq.errors import InputError
 from daq.rows import Event
-from daq.runfile import RunReader, stop_mark
+from daq.runfile import RunReader, stop_marker_path
 from rig.config.rig import parse_rig
 from rig.core.findings import Findings
 from rig.runtime import monitor as monitors
@@ -83,7 +83,7 @@ def test_a_stop_is_marked_beside_the_file(tmp_path, state, monkeypatch):
     run.add_event(Event(0.0, "state", "", {"state": state}))
     run.abandon()
     assert (marks, run.path.exists()) == (["stopping"] * (state == "stopping"), False)
-    assert not stop_mark(run.path).exists()
+    assert not stop_marker_path(run.path).exists()
 
 
 def test_the_newest_run_is_this_rigs_own(tmp_path):

@@ -27,4 +27,4 @@ _SIZES: list[tuple[Powers, dict[str, float]]] = [
     (_VOLT, {"V": 1.0, "mV": 1e-3}),
     (_VOLT | {"ampere": -2}, {"ohm": 1.0}),
 ]
-EVERYDAY = {name: (size, powers) for powers, sizes in _SIZES for name, size in sizes.items()}
+COMMON_UNITS = {name: (size, powers) for powers, sizes in _SIZES for name, size in sizes.items()}
