@@ -1,4 +1,4 @@
-"""Tells how a text file was saved."""
+"""Detects the encoding of a text file, from its byte-order mark or from the words that it makes."""
 
 import codecs
 import re
@@ -10,7 +10,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_MOST_LINES = 200
+_MAX_LINES = 200
 _SIGNS = "°±²³µμε·×№℃℉Ωφ–—‘’“”…（）［］：，、。・～％／\u3000\xa0\u3380-\u33dd"
 # By code page, in the order that settles a tie: what its text looks like, and words that tell it.
 _PAGES = {
@@ -60,7 +60,7 @@ _USUAL_SYLLABLES = frozenset(
 
 
 def encoding_of(head: bytes) -> str | None:
-    """From a file's beginning. None if it is not text."""
+    """The likeliest encoding of a file that begins with `head`. None if it is not text."""
     if marked := next((name for mark, name in _MARKS if head.startswith(mark)), None):
         return marked
     if b"\0" in head.rstrip(b"\0"):
@@ -70,30 +70,30 @@ def encoding_of(head: bytes) -> str | None:
         return "utf-16-be" if even > odd else "utf-16-le"
     if _decoded(head, "utf-8") is not None:
         return "utf-8"
-    foreign = re.findall(r"[^\0-\x7f]", _foreign_lines(head).decode("utf-8", "replace"))
+    foreign = re.findall(r"[^\0-\x7f]", _non_ascii_lines(head).decode("utf-8", "replace"))
     if 10 * foreign.count("\ufffd") < len(foreign):  # but for a stray byte
         return "utf-8"
-    return max(_PAGES, key=partial(_likeness, _foreign_lines(head)))
+    return max(_PAGES, key=partial(_word_score, _non_ascii_lines(head)))
 
 
-def is_sure(head: bytes, encoding: str) -> bool:
+def is_plausible(head: bytes, encoding: str) -> bool:
     """Whether the text reads as words in that encoding."""
     if len(head.translate(None, bytes(range(128)))) < 3:  # a stray byte, or one sign
         return True
-    return encoding not in _PAGES or _makes_words(_foreign_lines(head), encoding)
+    return encoding not in _PAGES or _makes_words(_non_ascii_lines(head), encoding)
 
 
-def told_by_words(head: bytes, likely: str) -> str | None:
+def confirmed_encoding(head: bytes, likely: str) -> str | None:
     """The encoding that a table's words confirm: `likely`, or one that looks like it."""
     if likely not in _PAGES:
         return likely
-    sample = _foreign_lines(head)
+    sample = _non_ascii_lines(head)
     if _has_words(sample, likely, _PAGES[likely][1] or _WESTERN_WORDS):
         return likely
     if found := [page for page, words in _LOOKALIKES.items() if _has_words(sample, page, words)]:
         return found[0]
     alike = len({_decoded(sample, page) for page in ("cp1252", "cp1250", "cp1254")}) == 1
-    return likely if likely == "cp1252" and alike and is_sure(head, likely) else None
+    return likely if likely == "cp1252" and alike and is_plausible(head, likely) else None
 
 
 def _has_words(sample: bytes, page: str, words: str) -> bool:
@@ -101,33 +101,33 @@ def _has_words(sample: bytes, page: str, words: str) -> bool:
 
 
 def is_beyond_doubt(data: bytes, encoding: str) -> bool:
-    """For names that go into a report: every byte is read, and no other code page does as well."""
+    """Whether every byte decodes, and no other code page makes as good words of them."""
     if (text := _decoded(data, encoding)) is None or encoding not in _PAGES:
         return text is not None
-    sample = _foreign_lines(data)
+    sample = _non_ascii_lines(data)
     rivals = [page for page in _PAGES if _decoded(data, page) not in (text, None)]
     rivals = [page for page in rivals if (encoding, page) != ("cp949", "gbk")]
-    as_good = any(_likeness(sample, page) >= _likeness(sample, encoding) for page in rivals)
+    as_good = any(_word_score(sample, page) >= _word_score(sample, encoding) for page in rivals)
     polish = re.search("[a-z][¹³¿]+[a-z]", text)
     return _makes_words(sample, encoding) and not (as_good or polish)
 
 
 def _makes_words(sample: bytes, page: str) -> bool:
-    likeness = _likeness(sample, page)
-    if page == "cp949" and likeness <= 1:  # without a word of the trade
+    likeness = _word_score(sample, page)
+    if page == "cp949" and likeness <= 1:  # without a technical word
         syllables = re.findall("[가-힣]", sample.decode(page, "replace"))
         if sum(each in _USUAL_SYLLABLES for each in syllables) < 0.6 * len(syllables):
             return False
     return likeness >= (0.5 if page == "cp1252" else 0.9)  # its neighbours differ in a few accents
 
 
-def _foreign_lines(head: bytes) -> bytes:
+def _non_ascii_lines(head: bytes) -> bytes:
     lines = dict.fromkeys(line for line in head.splitlines() if not line.isascii())
-    return b"\n".join(list(lines)[:_MOST_LINES])[:50_000]
+    return b"\n".join(list(lines)[:_MAX_LINES])[:50_000]
 
 
-def _likeness(sample: bytes, page: str) -> float:
-    """The share of its letters that make likely words, and more if one is a word of the trade."""
+def _word_score(sample: bytes, page: str) -> float:
+    """The share of the letters that make likely words, with a bonus for a technical word."""
     text, (shape, words) = sample.decode(page, "replace"), _PAGES[page]
     foreign = len(re.findall(r"[^\0-\x7f]", text))
     likely = "".join(re.findall(f"{shape}|[{_SIGNS}]", text))

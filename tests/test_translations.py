@@ -17,6 +17,7 @@ IN_OLD_RUN_FILES = {
     "From memory of ASTM D1143-07",
     "a stable step is taken as less than 0.025 mm in a minute, for 10 min at most",
     "all of it; lift-off within 5 % of the lock-off load is from memory of PTI and GEC-4",
+    *(ROOT / "tests/formats/import-notes-0.2.0.txt").read_text(encoding="utf-8").splitlines(),
 }
 
 
@@ -34,7 +35,7 @@ def templates():
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 maker = isinstance(node, ast.Call) and getattr(node.func, "id", "")
                 # A template that is handed on was found where it was written.
-                if maker in ("Text", "note") and not isinstance(node.args[0], HANDED_ON):
+                if maker == "Text" and not isinstance(node.args[0], HANDED_ON):
                     found.add(node.args[0].value)
     return found
 
@@ -83,8 +84,6 @@ TERMINAL_ONLY = (
     "dashboards/server.py",
     "rig/predicting/sweep.py",
     "rig/publishers/alerts",
-    "daq/tables",
-    "rig/importing",
 )
 
 

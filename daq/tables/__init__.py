@@ -1,10 +1,6 @@
 """Reads the tables that loggers and people save, in bounded memory.
 
-Bytes become cells in `text` and `workbook`. Cells become a headed `Table` in `layout`, or in the
-module of a format that states its own layout. What a column means is not known here.
+`text` and `workbook` turn bytes into a grid of cells. `layout_detection` completes the `Layout`
+that the user has stated, and `grid_reader` reads the grid by it. Formats that describe their own
+layout have a module each. What a column means is decided in `rig.importing`.
 """
-
-from daq.tables.opening import open_table
-from daq.tables.table import Chunk, Notes, Table
-
-__all__ = ["Chunk", "Notes", "Table", "open_table"]

@@ -1,4 +1,4 @@
-"""Tells what sort of thing a cell holds."""
+"""Classifies a cell: blank, a logger's code, a number, an amount, a time or a word."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from daq.tables.table import Cell
 from daq.tables.unit_words import AFTER_A_NUMBER
 
 
-class Sort(Enum):
+class CellType(Enum):
     __hash__ = object.__hash__  # Enum's own is slow, and each cell of a sample is counted
 
     BLANK = auto()
@@ -21,7 +21,7 @@ class Sort(Enum):
     WORD = auto()
 
 
-VALUES = (Sort.NUMBER, Sort.AMOUNT, Sort.TIME)
+VALUES = (CellType.NUMBER, CellType.AMOUNT, CellType.TIME)
 HALF_DAY = r"[ap]\.? ?m\.?|오전|오후|上午|下午|午前|午後"
 WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
 
@@ -60,49 +60,50 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+")
 _BARE = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 
 
-def tidy(cell: Cell) -> str:
+def normalise(cell: Cell) -> str:
+    """The cell's text with plain signs and spaces, and a minus for an accountant's brackets."""
     text = unicodedata.normalize("NFKC", str(cell)).translate(_SIGNS).strip().lstrip("'")
     if text.startswith("(") and text.endswith(")"):
         return f"-{text[1:-1]}"
-    return text.removesuffix("&")  # by which a Hydrolab says that it was on outside power
+    return text.removesuffix("&")  # a Hydrolab's mark for external power
 
 
-def digits_and_unit(cell: Cell) -> tuple[str, str]:
-    """Of "450 kN". The unit is empty where there is none."""
-    text = tidy(cell)
+def split_unit(cell: Cell) -> tuple[str, str]:
+    """Splits "450 kN" into its number and its unit, which is empty where there is none."""
+    text = normalise(cell)
     match = _AMOUNT.fullmatch(text) if len(text) < 60 else None
     return (match[1], match[2]) if match else (text, "")
 
 
-def sort_of(cell: Cell) -> Sort:
+def cell_type(cell: Cell) -> CellType:
     if isinstance(cell, str):
         if _BARE.fullmatch(cell):
-            return Sort.NUMBER
-        return Sort.TIME if _ISO.fullmatch(cell) else _sort_of_text(cell[:200])
+            return CellType.NUMBER
+        return CellType.TIME if _ISO.fullmatch(cell) else _type_of_text(cell[:200])
     if isinstance(cell, int | float):
-        return Sort.BLANK if math.isnan(cell) else Sort.NUMBER
-    return Sort.TIME
+        return CellType.CODE if math.isnan(cell) else CellType.NUMBER
+    return CellType.TIME
 
 
 @lru_cache(maxsize=20_000)
-def _sort_of_text(cell: str) -> Sort:
-    digits, unit = digits_and_unit(cell)
+def _type_of_text(cell: str) -> CellType:
+    digits, unit = split_unit(cell)
     if any(pattern.fullmatch(digits) for pattern in NUMBER.values()):
-        return Sort.AMOUNT if unit else Sort.NUMBER
+        return CellType.AMOUNT if unit else CellType.NUMBER
     if not cell.strip():
-        return Sort.BLANK
-    if is_missing(cell) or _CODE.fullmatch(tidy(cell)):
-        return Sort.CODE
-    return Sort.TIME if _TIME.fullmatch(tidy(cell)) else Sort.WORD
+        return CellType.BLANK
+    if is_missing(cell) or _CODE.fullmatch(normalise(cell)):
+        return CellType.CODE
+    return CellType.TIME if _TIME.fullmatch(normalise(cell)) else CellType.WORD
 
 
 def is_value(cell: Cell) -> bool:
-    return sort_of(cell) in VALUES
+    return cell_type(cell) in VALUES
 
 
 def is_missing(cell: Cell) -> bool:
     """Whether it says only that nothing was read."""
-    return tidy(cell).lower() in _MISSING
+    return normalise(cell).lower() in _MISSING
 
 
 def is_ditto(cell: Cell) -> bool:
@@ -110,6 +111,6 @@ def is_ditto(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_DITTO.fullmatch(cell.strip()))
 
 
-def words_of(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
     whole = isinstance(cell, float) and cell.is_integer()
     return " ".join((f"{cell:.0f}" if whole else str(cell)).split())

@@ -8,8 +8,9 @@ from typing import Literal, get_args
 import numpy as np
 
 from daq.errors import InputError
+from daq.messages import Text
 from daq.rows import Floats
-from daq.tables.times import DAY, Written
+from daq.tables.timestamps import DAY, TimestampParts
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -30,28 +31,28 @@ def midnights(date: Floats, order: DateOrder | None) -> Floats:
 
 
 def stated_order(form: str) -> DateOrder | None:
-    """From such as M/D/YYYY or "Date (dd.mm.yy)"."""
+    """The order in a format such as M/D/YYYY or "Date (dd.mm.yy)"."""
     match = re.search(r"(?<![a-z])([dmy])\1*\W?([dm])\2*\W?([dy])\3*(?![a-z])", form.lower())
     return next((o for o in get_args(DateOrder) if match and o == "".join(match.groups())), None)
 
 
-def date_order(column: Iterable[Written], source: str, heading: str) -> DateOrder | None:
-    """None if no date needs one. Reads only as far as it must."""
+def date_order(column: Iterable[TimestampParts], heading: str) -> DateOrder | None:
+    """The order in which the dates run on most evenly. None if all have the year first."""
     orders: list[DateOrder] = list(get_args(DateOrder))
     last, example = np.empty((4, 0)), None
-    for written in column:
-        open_ = written.dated & (written.date[0] < 1000)
-        if not open_.any():
+    for parts in column:
+        ambiguous = parts.dated & (parts.date[0] < 1000)
+        if not ambiguous.any():
             continue
-        rows = np.vstack([written.date, np.nan_to_num(written.clock)])[:, open_]
+        rows = np.vstack([parts.date, np.nan_to_num(parts.clock)])[:, ambiguous]
         rows, last = np.hstack([last, rows]), rows[:, -1:]
         example = rows[:3, :1] if example is None else example
-        if len(orders := _likely(orders, rows)) == 1:
+        if len(orders := _plausible_orders(orders, rows)) == 1:
             return orders[0]
-    return None if example is None else _settled(orders, example, source, heading)
+    return None if example is None else _last_resort(orders, example, heading)
 
 
-def _likely(orders: list[DateOrder], rows: Floats) -> list[DateOrder]:
+def _plausible_orders(orders: list[DateOrder], rows: Floats) -> list[DateOrder]:
     days = {order: midnights(rows[:3], order) for order in orders}
     fewest = min(np.isnan(each).sum() for each in days.values())
     orders = [order for order in orders if np.isnan(days[order]).sum() == fewest]
@@ -68,16 +69,19 @@ def _likely(orders: list[DateOrder], rows: Floats) -> list[DateOrder]:
     return orders
 
 
-def _settled(orders: list[DateOrder], date: Floats, source: str, heading: str) -> DateOrder:
+def _last_resort(orders: list[DateOrder], date: Floats, heading: str) -> DateOrder:
+    """Rules out dates in the future, and refuses what is then still ambiguous."""
     soon = datetime.datetime.now().timestamp() + _A_YEAR
     orders = [order for order in orders if midnights(date, order)[0] < soon] or orders
     shown = "/".join(f"{part:02.0f}" for part in date[:, 0])
     if "dmy" in orders and "mdy" in orders:
-        raise InputError(
-            f'{source}: "{shown}" may be day or month first; give --dates dmy or --dates mdy'
+        said = Text(
+            '"{date}" may be day or month first; give --dates dmy or --dates mdy', date=shown
         )
+        raise InputError(said)
     if "ymd" in orders[1:] and re.search("[가-힣一-鿿]", heading):  # these put the year first
-        raise InputError(
-            f'{source}: "{shown}" may be year or day first; give --dates ymd or --dates dmy'
+        said = Text(
+            '"{date}" may be year or day first; give --dates ymd or --dates dmy', date=shown
         )
+        raise InputError(said)
     return orders[0]

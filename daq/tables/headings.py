@@ -1,12 +1,12 @@
-"""Makes each column's name and unit of the rows that stand above the readings."""
+"""Finds the rows of names and units above the readings, and reads each column's from them."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
-from daq.tables.cells import VALUES, Sort, sort_of
-from daq.tables.unit_words import is_format, is_surely_unit, is_unit
+from daq.tables.cells import VALUES, CellType, cell_type
+from daq.tables.unit_words import is_format, is_unambiguous_unit, is_unit
 
 Line = tuple[int, list[str]]  # a row's number, and its cells as words
 
@@ -25,7 +25,7 @@ _MODE = re.compile(
     r"(measure(ment)? )?mode|range|gain|coef\w*|factor|offset|(校正)?係数|モード|レンジ|オフセット",
     re.IGNORECASE,
 )
-_MOST_NAME_ROWS, _MOST_ROWS_BETWEEN = 3, 8
+_MAX_NAME_ROWS, _MAX_ROWS_BETWEEN = 3, 8
 
 
 def split_heading(heading: str) -> tuple[str, str]:
@@ -34,7 +34,7 @@ def split_heading(heading: str) -> tuple[str, str]:
     heading = _BRACKETS.sub(lambda m: "" if re.search(r"S/N|: ", m[1]) else m[0], heading)
     brackets = list(_BRACKETS.finditer(heading))
     found = [match for match in brackets if is_unit(match[1].strip())]
-    found = [match for match in found if is_surely_unit(match[1].strip())] or found
+    found = [match for match in found if is_unambiguous_unit(match[1].strip())] or found
     found = found or [m for m in brackets if m.end() == len(heading) and not m[1].isdigit()]
     if found:
         match = found[-1]
@@ -43,9 +43,11 @@ def split_heading(heading: str) -> tuple[str, str]:
     if (parts := _SET_OFF.fullmatch(heading)) and is_unit(parts[2]) and "/" not in parts[1]:
         # "P/A" and "Load/kN" look alike, so after a stroke it must be a unit beyond doubt.
         stroke = heading[len(parts[1]) :].lstrip().startswith("/")
-        if not stroke or is_surely_unit(parts[2]) or "/" in parts[2]:
+        if not stroke or is_unambiguous_unit(parts[2]) or "/" in parts[2]:
             return _with_factor(parts[1], parts[2])
-    if (parts := _JOINED.fullmatch(heading)) and (is_surely_unit(parts[2]) or is_format(parts[2])):
+    if (parts := _JOINED.fullmatch(heading)) and (
+        is_unambiguous_unit(parts[2]) or is_format(parts[2])
+    ):
         return _with_factor(parts[1], parts[2])
     return heading, ""
 
@@ -74,7 +76,7 @@ class Heading:
         return bool(self.units) or any(_has_own_units(cells) for _, cells in self.names)
 
     def columns(self, width: int) -> tuple[list[str], list[str]]:
-        """Names, and units."""
+        """Each column's name, and each column's unit."""
         lines = [_padded(cells, width) for _, cells in self.names]
         unit_row = _padded(self.units[1] if self.units else [], width)
         if lines and any(labels := _labels_among(unit_row, lines[-1])):
@@ -100,23 +102,38 @@ class Heading:
         return names, units
 
 
-def find_heading(above: Sequence[Line], profile: Sequence[Sort]) -> Heading | None:
-    """Among the rows before a block of readings, whose columns hold the sorts in `profile`."""
-    valued = [n for n, sort in enumerate(profile) if sort in VALUES]
-    numeric = [n for n in valued if profile[n] is not Sort.TIME]
-    lines = [line for line in above if not is_settings(line[1])]
-    unit_rows = [n for n, (_, cells) in enumerate(lines) if _is_units(cells)]
-    named = [n for n, (_, cells) in enumerate(lines) if _names(cells, valued)]
+def find_heading(above: Sequence[Line], profile: Sequence[CellType]) -> Heading | None:
+    """The heading among the rows above readings whose columns have the types in `profile`."""
+    valued = [n for n, kind in enumerate(profile) if kind in VALUES]
+    numeric = [n for n in valued if profile[n] is not CellType.TIME]
+
+    def is_full(cells: list[str]) -> bool:
+        return is_units_row(cells) and 2 * _count_units(cells, numeric) >= max(len(numeric), 3)
+
+    # Distinct words straight above a full row of units are names, whatever they look like.
+    paired = [
+        upper
+        for upper, lower in pairwise(above)
+        if is_full(lower[1]) and _has_names(upper[1], valued) and not is_units_row(upper[1])
+        if len({*filter(None, upper[1])}) == sum(map(bool, upper[1])) >= len(numeric)
+    ]
+    lines = [line for line in above if line in paired[:1] or not _is_settings(line[1])]
+    paired = [line for line in paired if line in lines]
+    unit_rows = [n for n, (_, cells) in enumerate(lines) if is_units_row(cells)]
+    named = [n for n, (_, cells) in enumerate(lines) if _has_names(cells, valued)]
     named = [n for n in named if n not in unit_rows] or named[:1]
     if not named:
         return None
     main, units = named[-1], next((n for n in unit_rows if n > named[-1]), None)
     # Below a full row of units, a logger may list more about each channel.
-    full = [n for n in unit_rows if 2 * _count_units(lines[n][1], numeric) >= max(len(numeric), 3)]
-    if full and units is None and not _has_own_units(lines[main][1]):
+    full = [n for n in unit_rows if is_full(lines[n][1])]
+    full = [n for n in full if n and lines[n - 1] in paired] or full
+    own = [cell for cell in lines[main][1] if cell]
+    is_complete = _has_own_units(own) and len(set(own)) == len(own)
+    if full and (units is None or (paired and units not in full)) and not is_complete:
         units = full[-1]
         main = max((n for n in named if n < units), default=main)
-    remote = len(above) - above.index(lines[main]) > _MOST_ROWS_BETWEEN
+    remote = len(above) - above.index(lines[main]) > _MAX_ROWS_BETWEEN
     if remote and units is None and not _has_own_units(lines[main][1]):
         return None  # a title
     below = lines[main + 1 : units if units and units > main else None]
@@ -124,34 +141,36 @@ def find_heading(above: Sequence[Line], profile: Sequence[Sort]) -> Heading | No
     names = [line for n, line in enumerate(names) if line[0] == names[0][0] + n]
     for upper in reversed(lines[:main]):
         adjacent = upper[0] == names[0][0] - 1 and sum(map(bool, upper[1])) > 1
-        if not adjacent or _is_units(upper[1]) or not _needs_more(names, valued):
+        if not adjacent or is_units_row(upper[1]) or not _lacks_distinct_names(names, valued):
             break
         names.insert(0, upper)
     return Heading(names, None if units is None or units == main else lines[units])
 
 
 def _labels_among(units: list[str], above: list[str]) -> list[str]:
-    """Such as "D1 (mm)" in a row of units; or A, B and C there, below "Dial gauges (mm)"."""
+    """The names in a row of units: "D1 (mm)", or A, B and C below "Dial gauges (mm)"."""
     labels, over = [], ""
     for cell, upper in zip(units, above, strict=True):
         over = upper or over
         short = re.fullmatch(r"[A-Z]|[A-Za-z]{0,2}[ -]?\d", cell)
-        is_label = _is_named_amount(cell) or (short and is_surely_unit(split_heading(over)[1]))
+        is_label = _is_named_amount(cell) or (short and is_unambiguous_unit(split_heading(over)[1]))
         labels.append(cell if is_label else "")
     return labels
 
 
 def _is_named_amount(cell: str) -> bool:
     name, unit = split_heading(cell)
-    return bool(name and cell.endswith((")", "]")) and is_surely_unit(unit) and not is_unit(name))
+    return bool(
+        name and cell.endswith((")", "]")) and is_unambiguous_unit(unit) and not is_unit(name)
+    )
 
 
 def _padded(cells: list[str], width: int) -> list[str]:
     return (cells + [""] * width)[:width]
 
 
-def is_settings(cells: list[str]) -> bool:
-    """Such as "Range: 50 mm" under each channel, or one word under them all."""
+def _is_settings(cells: list[str]) -> bool:
+    """Whether the row has such as "Range: 50 mm" under each channel, or one word under all."""
     filled = [_NUMBERED.sub("", cell) for cell in cells if cell]
     if len(filled) > 1 and len(set(filled)) == 1 and len(filled) == len(cells):
         return not is_unit(filled[0])
@@ -165,16 +184,16 @@ def is_settings(cells: list[str]) -> bool:
 
 
 def _ends_in_a_unit(cell: str) -> bool:
-    """As do "Load: kN" and "Time hh:mm", which are headings for all their colons."""
+    """True for "Load: kN" and "Time hh:mm", which are headings despite their colons."""
     last = cell.rpartition(" ")[2]
     bracketed = last[0] in "([" and is_unit(last.strip("()[]"))
     return bracketed or is_format(last) or is_unit(cell.rpartition(":")[2].strip())
 
 
-def _names(cells: list[str], valued: Sequence[int]) -> bool:
-    sorts = [sort_of(cells[n]) for n in valued if n < len(cells)]
-    words = sum(sort in (Sort.WORD, Sort.AMOUNT) for sort in sorts)
-    return Sort.WORD in sorts and words >= max(min(2, len(valued)), 0.4 * len(valued))
+def _has_names(cells: list[str], valued: Sequence[int]) -> bool:
+    sorts = [cell_type(cells[n]) for n in valued if n < len(cells)]
+    words = sum(sort in (CellType.WORD, CellType.AMOUNT) for sort in sorts)
+    return CellType.WORD in sorts and words >= max(min(2, len(valued)), 0.4 * len(valued))
 
 
 def _is_subheading(cells: list[str]) -> bool:
@@ -182,20 +201,20 @@ def _is_subheading(cells: list[str]) -> bool:
     alike = len(filled) > 2 and len(set(filled[1:])) == 1  # a setting, after its label
     return (
         len(filled) > 1
-        and not {Sort.TIME, Sort.CODE} & set(map(sort_of, filled))
+        and not {CellType.TIME, CellType.CODE} & set(map(cell_type, filled))
         and not alike
         and cells[0] != "1"
     )
 
 
-def _needs_more(names: Sequence[Line], valued: Sequence[int]) -> bool:
+def _lacks_distinct_names(names: Sequence[Line], valued: Sequence[int]) -> bool:
     """Whether some column is still without a name of its own."""
     own = [
         " ".join(split_heading(cells[n])[0] for _, cells in names if n < len(cells)).strip()
         for n in valued
     ]
     vague = any(re.fullmatch(rf"(?i)\d*|{CHANNEL.pattern}( \w\w?)?", name) for name in own)
-    return len(names) < _MOST_NAME_ROWS and (vague or len(set(own)) < len(own))
+    return len(names) < _MAX_NAME_ROWS and (vague or len(set(own)) < len(own))
 
 
 def _has_own_units(cells: list[str]) -> bool:
@@ -203,16 +222,16 @@ def _has_own_units(cells: list[str]) -> bool:
 
 
 def _is_unit_cell(cell: str) -> bool:
-    return is_unit(cell) or bool(_BRACKETS.fullmatch(cell) and sort_of(cell) is Sort.WORD)
+    return is_unit(cell) or bool(_BRACKETS.fullmatch(cell) and cell_type(cell) is CellType.WORD)
 
 
 def _count_units(cells: list[str], columns: Sequence[int]) -> int:
     return sum(_is_unit_cell(cells[n]) for n in columns if n < len(cells))
 
 
-def _is_units(cells: list[str]) -> bool:
+def is_units_row(cells: list[str]) -> bool:
     words = [cell for cell in cells if cell and not _FILLER.fullmatch(cell)]
-    if sum(map(is_surely_unit, words)) > 1:
+    if sum(map(is_unambiguous_unit, words)) > 1:
         words = [word for word in words if not _is_named_amount(word)]
     known = [word for word in words if _is_unit_cell(word)]
     # Single letters may be symbols, as in t, Q, s. So may such as D1 and S2.

@@ -7,37 +7,41 @@ from typing import Any
 import pyarrow as pa
 from pyarrow import parquet
 
-from daq.errors import InputError
 from daq.tables.headings import split_heading
-from daq.tables.table import CELLS_A_CHUNK, Cells, Chunk, Notes, Progress, Table, unwatched
+from daq.tables.layout import Layout
+from daq.tables.table import (
+    CELLS_PER_CHUNK,
+    Cells,
+    Chunk,
+    DataTable,
+    Progress,
+    RowLog,
+    no_progress,
+    refusing_damage,
+)
 
 
-def parquet_table(path: Path) -> Table:
+def read_parquet(path: Path, layout: Layout) -> DataTable:
     named = [split_heading(name) for name in parquet_headings(path)]
 
-    def chunks(notes: Notes, progress: Progress) -> Iterator[Chunk]:
+    def chunks(log: RowLog, progress: Progress) -> Iterator[Chunk]:
         return parquet_chunks(path, progress)
 
-    return Table(path.name, [name for name, _ in named], [unit for _, unit in named], chunks)
+    return DataTable([name for name, _ in named], [unit for _, unit in named], chunks, layout)
 
 
 def parquet_headings(path: Path) -> list[str]:
-    try:
+    with refusing_damage():
         return list(parquet.read_schema(path).names)
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{path.name}: is a damaged Parquet file: {error}") from None
 
 
-def parquet_chunks(path: Path, progress: Progress = unwatched) -> Iterator[Chunk]:
-    try:
-        with parquet.ParquetFile(path) as file:
-            done = 0
-            for batch in file.iter_batches(CELLS_A_CHUNK // len(file.schema_arrow) + 1):
-                numbers = range(done + 1, done + len(batch) + 1)
-                yield Chunk(numbers, [_cells(column) for column in batch.columns])
-                progress((done := done + len(batch)) / file.metadata.num_rows)
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{path.name}: is a damaged Parquet file: {error}") from None
+def parquet_chunks(path: Path, progress: Progress = no_progress) -> Iterator[Chunk]:
+    with refusing_damage(), parquet.ParquetFile(path) as file:
+        done = 0
+        for batch in file.iter_batches(CELLS_PER_CHUNK // len(file.schema_arrow) + 1):
+            numbers = range(done + 1, done + len(batch) + 1)
+            yield Chunk(numbers, [_cells(column) for column in batch.columns])
+            progress((done := done + len(batch)) / file.metadata.num_rows)
 
 
 def _cells(column: Any) -> Cells:

@@ -1,11 +1,11 @@
-"""What a logger says above its table: its channels, its rate and its time zone."""
+"""Reads what a logger states above its table: its channels, its rate and its time zone."""
 
 import contextlib
 import datetime
 import re
 from collections.abc import Sequence
 
-from daq.tables.cells import Sort, sort_of
+from daq.tables.cells import CellType, cell_type
 from daq.tables.headings import CHANNEL, Line, split_heading
 from daq.tables.numbers import to_number
 
@@ -16,7 +16,7 @@ _INTERVAL = re.compile(
     re.IGNORECASE,
 )
 _SECONDS = {"ms": 1e-3, "s": 1.0, "min": 60.0}
-_ZONE = re.compile(r"(?:time ?zone|zeitzone|시간대|时区|タイムゾーン)(.*)", re.IGNORECASE)
+_ZONE = re.compile(r"(?:time[ _]?zone|zeitzone|시간대|时区|タイムゾーン)(.*)", re.IGNORECASE)
 _RATE = re.compile(r"(?:sampl|サンプリング|采样|샘플)\D*?(Hz)?\W*(\d+\.?\d*) ?(Hz)?", re.IGNORECASE)
 
 
@@ -26,14 +26,14 @@ def listed_channels(preamble: Sequence[Line]) -> list[str]:
     return list(dict.fromkeys(match[1] for match in found if match))
 
 
-def with_preamble(name: str, unit: str, preamble: Sequence[Line]) -> tuple[str, str]:
+def described(name: str, unit: str, preamble: Sequence[Line]) -> tuple[str, str]:
     """A column's name and unit, with what a logger's list of channels adds to them."""
     for place, (_, cells) in enumerate(preamble):
         filled = [cell for cell in cells if cell]
         if filled[0] == name and CHANNEL.fullmatch(name) and len(filled) > 2:
             signal, own = split_heading(cells[1])
             unit = unit or own or _listed_unit(cells, preamble[:place])
-            if sort_of(signal) is Sort.WORD and not CHANNEL.fullmatch(signal):
+            if cell_type(signal) is CellType.WORD and not CHANNEL.fullmatch(signal):
                 return f"{name} {signal}", unit
         said = " ".join(filled).lower()
         if not unit and re.fullmatch(rf"(.*[:=] ?)?{re.escape(name.lower())}", said):
@@ -69,7 +69,7 @@ def stated_start(settings: Sequence[Line]) -> datetime.datetime | None:
 
 def zone_words(preamble: Sequence[Line]) -> str:
     found = (_ZONE.search(" ".join(cells)) for _, cells in preamble)
-    return next((match[1] for match in found if match), "")
+    return next((match[1].strip(" :=") for match in found if match), "")
 
 
 def counts_seconds(cells: Sequence[object], preamble: Sequence[Line]) -> bool:

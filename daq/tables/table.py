@@ -1,5 +1,6 @@
-"""A table of any format: headings, units, and rows that can be read again and again."""
+"""A table of any format: headings, units, and rows that can be read in chunks, repeatedly."""
 
+import contextlib
 import datetime
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.errors import InputError
-from daq.notes import note
+from daq.messages import Text
+from daq.tables.layout import MAX_COLUMNS, Layout
 
 Cell = object  # text, a number, or a date or time from a workbook
 Cells: TypeAlias = "Sequence[Cell] | NDArray[Any]"
@@ -19,20 +21,56 @@ Row = tuple[int, Sequence[Cell]]  # with its number in the file
 Progress = Callable[[float], None]
 
 SAMPLE_ROWS = 1000
-MOST_COLUMNS = 500
-CELLS_A_CHUNK = 200_000
-_MOST_NOTES = 20
+CELLS_PER_CHUNK = 200_000
+_MAX_LOGGED = 20
 
 
-def unwatched(share: float) -> None:
-    """The progress that no one sees."""
+def no_progress(share: float) -> None:
+    """Ignores reports of progress."""
+
+
+def warning(what: Text) -> Text:
+    """Marks a note as one that the user must check."""
+    return Text("WARNING: {what}", what=what)
+
+
+def is_warning(note: Text) -> bool:
+    return note.template == "WARNING: {what}"
+
+
+def without_warning(note: Text) -> Text:
+    what = note.arguments.get("what")
+    return what if is_warning(note) and isinstance(what, Text) else note
+
+
+@contextlib.contextmanager
+def errors_in(source: str) -> Iterator[None]:
+    """Puts the file's name before each refusal that does not name a file."""
+    try:
+        yield
+    except InputError as error:
+        raise (error if error.source else error.within(source=source)) from None
+
+
+@contextlib.contextmanager
+def refusing_damage() -> Iterator[None]:
+    """Turns a binary reader's failure into a refusal. Their errors have no common base."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        said = Text("is damaged or locked, and cannot be read: {error}", error=str(error))
+        raise InputError(said) from None
 
 
 @dataclass(frozen=True)
 class Chunk:
-    numbers: Sequence[int]  # of its rows, in the file
+    """Some rows, as columns. `not_sampled` marks the rows in which a channel was not due."""
+
+    row_numbers: Sequence[int]
     columns: Sequence[Cells]
-    idle: Mapping[int, NDArray[np.bool_]] = field(default_factory=dict)  # rows a column is not due
+    not_sampled: Mapping[int, NDArray[np.bool_]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, rows: Sequence[Row], width: int) -> "Chunk":
@@ -41,7 +79,7 @@ class Chunk:
 
 
 def in_chunks(parts: Iterable[Row | Chunk], width: int) -> Iterator[Chunk]:
-    """The first is small, since it is often all that is wanted."""
+    """Gathers rows into chunks. The first is small, since it is often all that is wanted."""
     rows: list[Row] = []
     most = SAMPLE_ROWS
     for part in parts:
@@ -49,7 +87,7 @@ def in_chunks(parts: Iterable[Row | Chunk], width: int) -> Iterator[Chunk]:
             rows.append(part)
         if rows and (isinstance(part, Chunk) or len(rows) >= most):
             yield Chunk.of(rows, width)
-            rows, most = [], CELLS_A_CHUNK // width
+            rows, most = [], CELLS_PER_CHUNK // width
         if isinstance(part, Chunk):
             yield part
     if rows:
@@ -57,63 +95,65 @@ def in_chunks(parts: Iterable[Row | Chunk], width: int) -> Iterator[Chunk]:
 
 
 @dataclass
-class Notes:
-    """What the user must be told. A flood of them is counted, and handed to `overflow`."""
+class RowLog:
+    """Notes on single rows and cells. Past the first 20, all but warnings go to `overflow`."""
 
-    overflow: Callable[[str], object] = lambda line: None
-    lines: list[str] = field(default_factory=list)
-    more: int = 0
+    overflow: Callable[[Text], object] = lambda note: None
+    kept: list[Text] = field(default_factory=list)
+    overflowed: int = 0
     repeated_headings: list[int] = field(default_factory=list)  # the first such rows' numbers
 
-    def add(self, line: str) -> None:
-        if len(self.lines) < _MOST_NOTES:
-            self.lines.append(line)
+    def add(self, note: Text) -> None:
+        if len(self.kept) < _MAX_LOGGED or is_warning(note):
+            self.kept.append(note)
         else:
-            self.more += 1
-            self.overflow(line)
+            self.overflowed += 1
+            self.overflow(note)
 
-    def beside(self) -> "Notes":
-        """For a second file, with the same overflow."""
-        return Notes(lambda line: self.overflow(f"second file: {line}"))
+    def skip_row(self, row: int, words: str) -> None:
+        self.add(
+            Text('row {row} is not a reading, and is left out: "{words}"', row=row, words=words)
+        )
 
-    def all(self) -> list[str]:
-        more = note("… and {count} more like these", count=f"{self.more:,}")
-        return [*self.lines, *[more] * bool(self.more)]
+    def notes(self) -> list[Text]:
+        more = Text("… and {count} more like these", count=f"{self.overflowed:,}")
+        return [*self.kept, *[more] * bool(self.overflowed)]
 
 
 @dataclass
-class Table:
-    source: str
+class DataTable:
     headings: list[str]
     units: list[str]  # empty where the file gives none
-    chunks: Callable[[Notes, Progress], Iterator[Chunk]]  # of data; what is left out is noted
+    chunks: Callable[[RowLog, Progress], Iterator[Chunk]]  # the readings
+    layout: Layout  # by which it is read
     decimal: str = "."
     started: datetime.datetime | None = None
     interval: float | None = None  # seconds between rows, where the file states it
-    notes: list[str] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
     zone: str = ""  # what the rows above the table say of its time zone
     titles: list[str] = field(default_factory=list)  # the first of those rows
-    typed: bool = False  # whether a cell can be a real date, as a workbook's can
-    hides_errors: bool = False  # whether a spreadsheet's error looks like an empty cell
+    from_workbook: bool = False
 
     def __post_init__(self) -> None:
-        if len(self.headings) > MOST_COLUMNS:
-            raise InputError(f"{self.source}: has more than {MOST_COLUMNS} columns")
+        if len(self.headings) > MAX_COLUMNS:
+            raise InputError(Text("has more than {count} columns", count=MAX_COLUMNS))
 
     @cached_property
     def sample(self) -> Chunk:
         """The first rows."""
         rows: list[Row] = []
-        for chunk in self.chunks(Notes(), unwatched):
-            wanted = SAMPLE_ROWS - len(rows)
-            columns = [cells[:wanted] for cells in chunk.columns]
-            rows += zip(chunk.numbers, zip(*columns, strict=True), strict=False)
+        for chunk in self.chunks(RowLog(), no_progress):
+            columns = [cells[: SAMPLE_ROWS - len(rows)] for cells in chunk.columns]
+            rows += zip(chunk.row_numbers, zip(*columns, strict=True), strict=False)
             if len(rows) >= SAMPLE_ROWS:
                 break
         return Chunk.of(rows, len(self.headings))
 
-    def name(self, column: int) -> str:
-        return note('column {n} ("{heading}")', n=column + 1, heading=self.headings[column])
+    def full_heading(self, column: int) -> str:
+        return self.headings[column] + f" ({self.units[column]})" * bool(self.units[column])
 
-    def place(self, row: int, column: int) -> str:
-        return note("row {row}, {column}", row=row, column=self.name(column))
+    def name(self, column: int) -> Text:
+        return Text('column {n} ("{heading}")', n=column + 1, heading=self.headings[column])
+
+    def place(self, row: int, column: int) -> Text:
+        return Text("row {row}, {column}", row=row, column=self.name(column))

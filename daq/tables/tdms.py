@@ -9,65 +9,76 @@ from typing import Any
 import numpy as np
 from nptdms import TdmsFile
 
-from daq.errors import InputError
-from daq.notes import note, warning
-from daq.tables.damage import refusing_damage
+from daq.errors import InputError, suggest
+from daq.messages import Text
 from daq.tables.headings import split_heading
-from daq.tables.table import CELLS_A_CHUNK, Cells, Chunk, Notes, Progress, Table
+from daq.tables.layout import Layout
+from daq.tables.table import (
+    CELLS_PER_CHUNK,
+    Cells,
+    Chunk,
+    DataTable,
+    Progress,
+    RowLog,
+    refusing_damage,
+    warning,
+)
 
 _NO_DATE = np.datetime64("1905-01-01", "us")  # LabVIEW's clock begins in 1904
 _SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6}
 _SECONDS |= {"min": 60.0, "h": 3600.0}
 
 
-def tdms(path: Path, group: str | None) -> Table:
+def read_tdms(path: Path, layout: Layout) -> DataTable:
     logging.getLogger("nptdms.reader").setLevel(logging.ERROR)  # a file cut short gets our note
     logging.getLogger("nptdms.scaling").addFilter(_refuse_unscaled)
     with TdmsFile.open(path) as file:
         groups = {g.name: [c for c in g.channels() if len(c)] for g in file.groups()}
         groups = {name: channels for name, channels in groups.items() if channels}
         cut_short = file.file_status.incomplete_final_segment
+    group = layout.sheet
     if not groups or (group and group not in groups):
         raise InputError(
-            f"{path.name}: has no such group of data; it has: {', '.join(groups) or 'none'}"
+            Text("has no such group of data; {hint}", hint=suggest(group or "", groups))
         )
     chosen = group or max(groups, key=lambda name: sum(map(len, groups[name])))
+    layout = layout.completed(sheet=chosen if len(groups) > 1 else None)
     channels = groups[chosen]
     named = [split_heading(channel.name) for channel in channels]
     names = [name for name, _ in named]
     units = [str(c.properties.get("unit_string") or named[n][1]) for n, c in enumerate(channels)]
-    notes = [
-        note('the group "{name}" is left out; import it with {flag}', name=n, flag="--sheet")
-        for n in groups
-        if n != chosen
-    ]
-    notes += [warning(note("the file was cut short; its whole part is read"))] * cut_short
+    others = [name for name in groups if name != chosen]
+    notes = [Text('the group "{name}" is left out; import it with --sheet', name=n) for n in others]
+    notes += [warning(Text("the file was cut short; its whole part is read"))] * cut_short
     started, bases = _time_bases(channels)
     known = {base for base in bases if base}
     if len(known) > 1 and None in bases:
-        raise InputError(f"{path.name}: its channels differ in start or rate, and some state none")
+        raise InputError(Text("its channels differ in start or rate, and some state none"))
 
-    def chunks(notes: Notes, progress: Progress) -> Iterator[Chunk]:
-        with refusing_damage(path, "no TDMS file"), TdmsFile.open(path) as file:
+    def chunks(log: RowLog, progress: Progress) -> Iterator[Chunk]:
+        with refusing_damage(), TdmsFile.open(path) as file:
             opened = [file[chosen][channel.name] for channel in channels]
             if len(known) > 1:
-                yield from _by_time(opened, [base for base in bases if base], progress)
+                yield from _merged_by_time(opened, [base for base in bases if base], progress)
             else:
                 yield from _side_by_side(opened, progress)
 
     if len(known) > 1:
         notes.append(
-            note("its channels differ in start or rate, so each reading keeps its own time")
+            Text("its channels differ in start or rate, so each reading keeps its own time")
         )
-        return Table(path.name, ["Time", *names], ["s", *units], chunks, ".", started, notes=notes)
+        return DataTable(["Time", *names], ["s", *units], chunks, layout, ".", started, notes=notes)
     interval = min(known)[1] if known else None
-    return Table(path.name, names, units, chunks, ".", started, interval, notes)
+    return DataTable(names, units, chunks, layout, ".", started, interval, notes)
 
 
 def _refuse_unscaled(record: logging.LogRecord) -> bool:
     """npTDMS only warns of a scale that it does not know, and then gives the raw counts."""
     if record.levelno >= logging.WARNING:
-        raise InputError(f"a TDMS channel cannot be scaled ({record.getMessage()}); export as CSV")
+        said = Text(
+            "a TDMS channel cannot be scaled ({why}); export as CSV", why=record.getMessage()
+        )
+        raise InputError(said)
     return False
 
 
@@ -102,7 +113,7 @@ def _cells(data: Any) -> Cells:
 
 
 def _side_by_side(channels: list[Any], progress: Progress) -> Iterator[Chunk]:
-    count, size = max(map(len, channels)), CELLS_A_CHUNK // len(channels) + 1
+    count, size = max(map(len, channels)), CELLS_PER_CHUNK // len(channels) + 1
     for first in range(0, count, size):
         progress(first / count)
         rows = min(size, count - first)
@@ -111,11 +122,11 @@ def _side_by_side(channels: list[Any], progress: Progress) -> Iterator[Chunk]:
         yield Chunk(range(first + 1, first + rows + 1), columns)
 
 
-def _by_time(
+def _merged_by_time(
     channels: list[Any], bases: list[tuple[float, float]], progress: Progress
 ) -> Iterator[Chunk]:
     """A row for each moment at which any channel was read."""
-    size, done, number = CELLS_A_CHUNK // len(channels) ** 2 + 1, [0] * len(channels), 1
+    size, done, number = CELLS_PER_CHUNK // len(channels) ** 2 + 1, [0] * len(channels), 1
     while any(count < len(channel) for count, channel in zip(done, channels, strict=True)):
         progress(sum(done) / sum(map(len, channels)))
         ahead = [
@@ -125,14 +136,16 @@ def _by_time(
         until = min(own[-1] for own in ahead if len(own))
         ahead = [own[own <= until] for own in ahead]
         times = np.unique(np.concatenate(ahead))
-        columns, idle = [times], {}
+        columns, not_sampled = [times], {}
         for n, (channel, own) in enumerate(zip(channels, ahead, strict=True)):
             rows, values = np.searchsorted(times, own), np.full(len(times), np.nan)
             values[rows] = channel.read_data(done[n], len(own)) if len(own) else []
             delay, step = bases[n]
-            idle[n + 1] = times < delay + step * len(channel)  # after that, it has no reading
-            idle[n + 1][rows] = False
+            not_sampled[n + 1] = times < delay + step * len(
+                channel
+            )  # after that, it has no reading
+            not_sampled[n + 1][rows] = False
             columns.append(values)
             done[n] += len(own)
-        yield Chunk(range(number, number + len(times)), columns, idle)
+        yield Chunk(range(number, number + len(times)), columns, not_sampled)
         number += len(times)

@@ -13,18 +13,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from daq.encodings import encoding_of, is_sure, told_by_words
+from daq.encodings import confirmed_encoding, encoding_of, is_plausible
 from daq.errors import InputError
-from daq.tables.bulk import BulkCells, split_in_bulk
+from daq.messages import Text
+from daq.tables.arrow_reader import ArrowColumn, split_columns
 from daq.tables.cells import is_value
-from daq.tables.table import Chunk, Progress, Row, unwatched
+from daq.tables.layout import DELIMITERS
+from daq.tables.table import Chunk, Progress, Row, no_progress
 
-MOST_BYTES = 20_000_000_000
+MAX_BYTES = 20_000_000_000
 _HEAD_BYTES = _LONGEST_LINE = 1_000_000
 _PIECE, _SMALLEST_BULK = 2_000_000, 30_000  # characters
-_SNIFFED_LINES, _LINES_A_CELL = 60, 20
-_DELIMITERS = ("\t", ";", "|", ",", " ")
-_LITTER = "\0\x1a\ufeff"  # left by a power cut, by DOS, and by joining files
+_SNIFFED_LINES, _LINES_PER_CELL = 60, 20
+_STRAY_BYTES = "\0\x1a\ufeff"  # left by a power cut, by DOS, and by joining files
 # A word with any unit in brackets after it, a quoted phrase, or a date with its time.
 _SPACED = re.compile(
     r'"([^"]*)"|([\d./-]{8,10} \d+:[\d:.]+(?: [AP]M\b)?|[(\[]?[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?)'
@@ -34,7 +35,7 @@ _WITHOUT_NUMBERS = str.maketrans("", "", "0123456789+-.,eE \t\n")
 
 Item = TypeVar("Item")
 # Given the number of a stretch's first row and its columns: a chunk, if all are plain readings.
-TakeWhole = Callable[[int, list[BulkCells]], Chunk | None]
+BulkFilter = Callable[[int, list[ArrowColumn]], Chunk | None]
 
 
 @dataclass(frozen=True)
@@ -46,43 +47,45 @@ class TextFile:
     wrapped: bool = False  # whether each line is one quoted cell, as a spreadsheet may save it
 
     @classmethod
-    def sniff(cls, path: Path, encoding: str | None = None) -> "TextFile":
+    def sniff(cls, path: Path, encoding: str | None, delimiter: str | None = None) -> "TextFile":
+        """Detects the encoding and the delimiter, where they are not given."""
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
-        encoding, guessed = (encoding, False) if encoding else _told_encoding(head, path.name)
+        encoding, guessed = (encoding, False) if encoding else _detect_encoding(head)
         lines = [line for line in head.decode(encoding, "replace").splitlines() if line.strip()]
         if len(lines) > 2 * _SNIFFED_LINES:  # the first may all be a preamble
             lines = lines[: _SNIFFED_LINES // 2] + lines[-_SNIFFED_LINES:]
         sample = [line[:20_000] for line in lines]
         if wrapped := _is_wrapped(sample):
             sample = list(map(_unwrapped, sample))
-        return cls(path, encoding, max(_DELIMITERS, key=partial(_fit, sample)), guessed, wrapped)
+        delimiter = delimiter or max(DELIMITERS.values(), key=partial(_delimiter_score, sample))
+        return cls(path, encoding, delimiter, guessed, wrapped)
 
     def head(self, count: int) -> list[list[str]]:
-        rows = islice(self.rows(unwatched), count)
+        rows = islice(self.rows(no_progress), count)
         return [[str(cell).strip() for cell in cells] or [""] for _, cells in rows]
 
     def rows(self, progress: Progress) -> Iterator[Row]:
         return (part for part in self.parts(progress, None) if not isinstance(part, Chunk))
 
-    def parts(self, progress: Progress, take: TakeWhole | None) -> Iterator[Row | Chunk]:
-        """Where `take` is given, the next stretch is split while the caller works on this one."""
-        stretches = self._stretches(progress, take)
-        for stretch in _read_ahead(stretches) if take else stretches:
+    def parts(self, progress: Progress, bulk: BulkFilter | None) -> Iterator[Row | Chunk]:
+        """Where `bulk` is given, the next stretch is split while the caller works on this one."""
+        stretches = self._stretches(progress, bulk)
+        for stretch in _read_ahead(stretches) if bulk else stretches:
             yield from stretch
 
     def _stretches(
-        self, progress: Progress, take: TakeWhole | None
+        self, progress: Progress, bulk: BulkFilter | None
     ) -> Iterator[Sequence[Row | Chunk]]:
-        """One that `take` will not have is halved, until it is short enough to go by rows."""
+        """A stretch that `bulk` refuses is halved, until it is short enough to go by rows."""
         number = 1
         for piece in self._pieces(progress):
             waiting = [piece]
             while waiting:
                 text = waiting.pop()
                 if len(text) > _SMALLEST_BULK:
-                    if take and number > 1 and (chunk := self._whole(text, number, take)):
-                        number += len(chunk.numbers)
+                    if bulk and number > 1 and (chunk := self._chunk(text, number, bulk)):
+                        number += len(chunk.row_numbers)
                         yield [chunk]
                         continue
                     if (middle := _end_of_row(text, len(text) // 2)) < len(text):
@@ -98,43 +101,44 @@ class TextFile:
             while piece := file.read(_PIECE):
                 piece += (rest := file.readline(_LONGEST_LINE))
                 if len(rest) == _LONGEST_LINE:
-                    raise InputError(f"{self.path.name}: a line is over {len(rest):,} characters")
-                for _ in range(_LINES_A_CELL):
+                    raise InputError(
+                        Text("a line is over {count} characters", count=f"{len(rest):,}")
+                    )
+                for _ in range(_LINES_PER_CELL):
                     if not _is_in_quotes(piece):
                         break
                     piece += file.readline(_LONGEST_LINE)
                 progress(raw.tell() / size)
-                for mark in (mark for mark in _LITTER if mark in piece):  # ten times as quick
+                for mark in (mark for mark in _STRAY_BYTES if mark in piece):  # ten times as quick
                     piece = piece.replace(mark, "")
                 yield _unwrapped(piece) if self.wrapped else piece
 
-    def _whole(self, text: str, number: int, take: TakeWhole) -> Chunk | None:
+    def _chunk(self, text: str, number: int, bulk: BulkFilter) -> Chunk | None:
         if self.delimiter == " ":
-            return self._whole_spaced(text, number, take)
+            return self._spaced_chunk(text, number, bulk)
         if '"' in text and " " in text and f'{self.delimiter} "' in text:  # Arrow keeps those marks
             return None
         width = len(next(self._cells(text[: text.find("\n") + 1], number), []))
-        columns = split_in_bulk(text, self.delimiter, width) if width else None
+        columns = split_columns(text, self.delimiter, width) if width else None
         if not columns or ('"' in text and len(columns[0]) < _count(text, "\n")):
             return None
-        return take(number, columns)
+        return bulk(number, columns)
 
-    def _whole_spaced(self, text: str, number: int, take: TakeWhole) -> Chunk | None:
+    def _spaced_chunk(self, text: str, number: int, bulk: BulkFilter) -> Chunk | None:
         """Bare numbers only, since a date or a word may have a space in it."""
         if text.translate(_WITHOUT_NUMBERS):
             return None
         lines = ["\t".join(line.split()) for line in text.splitlines()]
-        columns = split_in_bulk("\n".join(lines), "\t", lines[0].count("\t") + 1)
-        return take(number, columns) if columns and len(columns[0]) == len(lines) else None
+        columns = split_columns("\n".join(lines), "\t", lines[0].count("\t") + 1)
+        return bulk(number, columns) if columns and len(columns[0]) == len(lines) else None
 
     def _cells(self, text: str, first: int) -> Iterator[list[str]]:
-        csv.field_size_limit(2 * (_PIECE + _LINES_A_CELL * _LONGEST_LINE))
+        csv.field_size_limit(2 * (_PIECE + _LINES_PER_CELL * _LONGEST_LINE))
         quoted, swallowed = '"' in text, re.compile(rf"\n[\d\"].*{re.escape(self.delimiter)}.*\d")
         for number, cells in enumerate(_split(io.StringIO(text), self.delimiter), first):
             if quoted and any("\n" in cell and swallowed.search(cell) for cell in cells):
-                raise InputError(
-                    f"{self.path.name}: row {number} has a quotation mark that is never closed"
-                )
+                said = Text("row {row} has a quotation mark that is never closed", row=number)
+                raise InputError(said)
             yield cells
 
 
@@ -149,24 +153,25 @@ def _read_ahead(items: Iterator[Item]) -> Iterator[Item]:
         reader.shutdown(wait=False)
 
 
-def _told_encoding(head: bytes, source: str) -> tuple[str, bool]:
-    """And whether it is only a guess."""
+def _detect_encoding(head: bytes) -> tuple[str, bool]:
+    """The encoding, and whether it is only a guess."""
     if not encoding_of(head) and not re.search(rb"[\x01-\x08\x0e-\x19]", head):
         head = head.replace(b"\0", b"")  # left by a power cut
     if not (encoding := encoding_of(head)):
-        raise InputError(f"{source}: is not text, a workbook, or a TDMS or Parquet file")
-    if told := told_by_words(head, encoding):
-        return told, False
-    if not is_sure(head, encoding):
-        raise InputError(
-            f"{source}: its code page cannot be told; give --encoding, such as cp1252 (Western), "
-            "cp1250, cp1251 (Cyrillic), cp949 (Korean), gbk, big5 or shift_jis"
+        raise InputError(Text("is not text, a workbook, or a TDMS or Parquet file"))
+    if confirmed := confirmed_encoding(head, encoding):
+        return confirmed, False
+    if not is_plausible(head, encoding):
+        said = Text(
+            "its code page cannot be told; give --encoding, such as cp1252 (Western), cp1250, "
+            "cp1251 (Cyrillic), cp949 (Korean), gbk, big5 or shift_jis"
         )
+        raise InputError(said)
     return encoding, True
 
 
 def _is_wrapped(lines: list[str]) -> bool:
-    """A single column of decimal commas is quoted too, but its heading is not split."""
+    """Whether each line is one quoted cell, and the file is not just one quoted column."""
     whole = [line for line in lines if _WRAPPED.fullmatch(line)]
     bare = not any(re.search(r"[,;\t]", line) for line in lines if line not in whole)
     return bare and len(whole) > 2 and any(re.search(r"[^\d\s][,;\t][^\d\s]", w) for w in whole)
@@ -187,9 +192,9 @@ def _count(text: str, sign: str) -> int:
 
 
 def _end_of_row(text: str, place: int) -> int:
-    """The first after `place`, and outside quotation marks unless they are never closed."""
+    """The end of the row at `place`: outside quotation marks, unless they are never closed."""
     first = end = text.find("\n", place) + 1 or len(text)
-    for _ in range(_LINES_A_CELL):
+    for _ in range(_LINES_PER_CELL):
         if not _is_in_quotes(text[:end]):
             return end
         end = text.find("\n", end) + 1 or len(text)
@@ -215,7 +220,7 @@ def _spaced_rows(lines: Iterable[str]) -> Iterator[list[str]]:
 
 
 def _lined_up(line: str, full: str) -> list[str] | None:
-    """Its cells, if each is a value that is flush with one of a full line's."""
+    """A short line's cells, placed under those of a full line; None unless all are flush."""
     over, own = list(_SPACED.finditer(full)), list(_SPACED.finditer(line))
     if "  " not in full or "\t" in full + line or not all(is_value(c[0]) for c in over + own):
         return None
@@ -236,14 +241,12 @@ def _split_spaced(line: str) -> list[str]:
     return phrases if is_heading else words
 
 
-def _fit(lines: list[str], delimiter: str) -> float:
+def _delimiter_score(lines: list[str], delimiter: str) -> float:
     """How much of the text becomes values. The earlier delimiter wins a tie."""
-    rows = [
-        [cell for cell in row if cell.strip()]
-        for line in lines
-        for row in _split([line], delimiter)
-    ]
-    counts = [(sum(map(is_value, row)), len(row)) for row in rows if len(row) > 1]
+    rows = [[c for c in row if c.strip()] for line in lines for row in _split([line], delimiter)]
+    # A cell that still holds a semicolon or a tab was cut in the wrong place.
+    rows = [row for row in rows if len(row) > 1 and not re.search(r"[;\t][-+]?\d+$", row[0])]
+    counts = [(sum(map(is_value, row)), len(row)) for row in rows]
     fit = sum(values / cells for values, cells in counts if values > 1)
     # A date and its time also fall apart at a space, so spaces must do clearly better.
     return fit * (0.6 if delimiter == " " else 1.0) + 1e-3 * sum(v for v, _ in counts) * (not fit)

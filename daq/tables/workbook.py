@@ -1,72 +1,72 @@
 """Excel and OpenDocument workbooks. A sheet is held in memory, so their size is limited."""
 
+import contextlib
 import zipfile
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from python_calamine import CalamineSheet, CalamineWorkbook
 
 from daq.errors import InputError, suggest
-from daq.notes import note
+from daq.messages import Text
 from daq.tables.cells import is_value
-from daq.tables.layout import find_table
-from daq.tables.sheet_errors import error_cells
-from daq.tables.table import Cell, Progress, Row, Table
+from daq.tables.data_rows import Grid
+from daq.tables.grid_reader import read_grid
+from daq.tables.layout import MAX_COLUMNS, Layout
+from daq.tables.sheet_scan import Errors, error_cells, refuse_far_cell
+from daq.tables.table import Cell, Progress, Row, refusing_damage, warning
 
-MOST_BYTES, MOST_UNPACKED_BYTES = 100_000_000, 600_000_000
+MAX_BYTES, MAX_UNPACKED_BYTES = 100_000_000, 600_000_000
 
 
 def open_workbook(path: Path) -> CalamineWorkbook:
-    if path.stat().st_size > MOST_BYTES or _unpacked_size(path) > MOST_UNPACKED_BYTES:
-        raise InputError(
-            f"{path.name}: a workbook can be at most 100 MB, or 600 MB unpacked; save it as CSV"
-        )
+    unpacked = 0
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+    if path.stat().st_size > MAX_BYTES or unpacked > MAX_UNPACKED_BYTES:
+        said = Text("a workbook can be at most 100 MB, or 600 MB unpacked; save it as CSV")
+        raise InputError(said)
     with path.open("rb") as file:
         return CalamineWorkbook.from_filelike(file)
 
 
-def workbook(path: Path, sheet: str | None, decimal: str | None) -> Table:
-    """Of the sheet that is named, or else the one with the longest table."""
-    book = open_workbook(path)
-    if sheet and sheet not in book.sheet_names:
-        raise InputError(f"--sheet {sheet}: not in {path.name}; {suggest(sheet, book.sheet_names)}")
-    tables, heights, problems = {}, {}, []
-    for name in [sheet] if sheet else book.sheet_names:
-        try:
-            cells, errors = book.get_sheet_by_name(name), error_cells(path, name)
-            table = find_table(partial(_rows, cells, errors or {}), path.name, "", decimal)
-            tables[name] = replace(table, typed=True, hides_errors=errors is None)
-            heights[name] = cells.height
-        except InputError as problem:
-            problems.append(problem)
-    if not tables:
-        raise problems[0] if problems else InputError(f"{path.name}: has no sheets")
-    chosen = max(tables, key=lambda name: (len(tables[name].sample.numbers), heights[name]))
-    others = ", ".join(f'"{name}"' for name in tables if name != chosen)
-    if others:
-        tables[chosen].notes.append(
-            note(
-                'the sheet "{name}" is read; for {others}, give {flag}',
-                name=chosen,
-                others=others,
-                flag="--sheet",
-            )
+def open_sheet(path: Path, stated: Layout) -> tuple[Grid, str, list[str], list[Text]]:
+    """The cells and name of the stated sheet, or else of the longest table; all names; notes."""
+    grids, lengths, unsearched = dict[str, Grid](), dict[str, tuple[int, int]](), set[str]()
+    with refusing_damage():
+        book = open_workbook(path)
+        names = book.sheet_names
+        if stated.sheet and stated.sheet not in names:
+            hint = suggest(stated.sheet, names)
+            raise InputError(Text('has no sheet "{name}"; {hint}', name=stated.sheet, hint=hint))
+        for name in [stated.sheet] if stated.sheet else names:
+            refuse_far_cell(path, name)
+            sheet, errors = book.get_sheet_by_name(name), error_cells(path, name)
+            grids[name] = partial(_rows, sheet, errors or {})
+            unsearched |= {name} if errors is None else set()
+            if len(names) > 1 and not stated.sheet:
+                with contextlib.suppress(InputError):
+                    table = read_grid(grids[name], stated.completed(decimal="point"), True)
+                    lengths[name] = len(table.sample.row_numbers), sheet.height
+        chosen = max(grids, key=lambda name: lengths.get(name, (0, 0)))
+    notes = []
+    if others := ", ".join(f'"{name}"' for name in lengths if name != chosen):
+        said = Text(
+            'the sheet "{name}" is read; for {others}, give --sheet', name=chosen, others=others
         )
-    return tables[chosen]
+        notes.append(warning(said))
+    if chosen in unsearched:
+        said = Text(
+            "in this kind of workbook an error such as #DIV/0! looks like an empty cell; if it has "
+            "any, save it as .xlsx"
+        )
+        notes.append(warning(said))
+    return grids[chosen], chosen, names, notes
 
 
-def _unpacked_size(path: Path) -> int:
-    if not zipfile.is_zipfile(path):
-        return 0
-    with zipfile.ZipFile(path) as archive:
-        return sum(entry.file_size for entry in archive.infolist())
-
-
-def _rows(
-    sheet: CalamineSheet, errors: dict[int, dict[int, str]], progress: Progress
-) -> Iterator[Row]:
+def _rows(sheet: CalamineSheet, errors: Errors, progress: Progress, bulk: object) -> Iterator[Row]:
     if sheet.start is None:
         return
     margin = [""] * sheet.start[1]
@@ -77,7 +77,9 @@ def _rows(
         if not (row + 1) % 5000:
             progress(row / (sheet.total_height + 1))
         cells: list[Cell] = [*margin, *written]
-        if bool in map(type, written):  # an IF that fails gives FALSE, which is no zero
+        if (filled := len(cells) - cells.count("")) <= MAX_COLUMNS:
+            cells = cells[:MAX_COLUMNS] if filled or row in errors else []  # without stray cells
+        if bool in map(type, cells):  # an IF that fails gives FALSE, which is no zero
             cells = [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells]
         if row in errors:
             cells = [errors[row].get(column, cell) for column, cell in enumerate(cells)]

@@ -9,9 +9,9 @@ import zoneinfo
 import numpy as np
 
 from daq.errors import InputError
-from daq.notes import note
+from daq.messages import Text
 from daq.rows import Floats
-from daq.tables.times import DAY, ZONES
+from daq.tables.timestamps import DAY, ZONES
 
 _OFFSET = r"([+\-−]) ?(\d\d?(?:\.(?:5|75)(?!\d))?)(?:[:.]?([0-5]\d))?"
 _STATED = re.compile(rf"(?<![A-Za-z])(?:UTC|GMT|utc|gmt)(?![A-Za-z]) ?(?:{_OFFSET})?")
@@ -19,7 +19,7 @@ _EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 
 
 def stated_zone(words: str) -> datetime.tzinfo | None:
-    """From a heading such as "Date Time, GMT-05:00"."""
+    """The zone in a heading such as "Date Time, GMT-05:00"."""
     for name in re.findall(r"[A-Z][a-z]+/[A-Z][\w/-]+", words):
         with contextlib.suppress(InputError):  # as with Date/Time
             return named_zone(name)
@@ -34,39 +34,43 @@ def stated_zone(words: str) -> datetime.tzinfo | None:
 
 
 def named_zone(name: str) -> datetime.tzinfo:
-    """Such as Europe/Berlin, UTC or +09:00."""
+    """The zone with a name such as Europe/Berlin, UTC or +09:00."""
     written = f"UTC{name}" if re.fullmatch(_OFFSET, name) else name.upper()
     if (_STATED.fullmatch(written) or written in ZONES) and (zone := stated_zone(written)):
         return zone
     try:
         return zoneinfo.ZoneInfo(name)
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f'"{name}" is no time zone; write such as Europe/Berlin, UTC or +09:00'
-        ) from None
+        said = Text(
+            '"{name}" is no time zone; write such as Europe/Berlin, UTC or +09:00', name=name
+        )
+        raise InputError(said) from None
 
 
 class LocalClock:
-    """Takes a file's times in order. `zone` is None for this computer's.
+    """Converts a file's local times, in order, to UTC. `zone` is None for this computer's.
 
     A person's watch and a PC follow daylight saving, and most loggers do not. Which this clock
     did is told from its readings on either side of each change.
     """
 
     def __init__(self, zone: datetime.tzinfo | None) -> None:
-        self._zone, self.notes = zone, list[str]()
+        self._zone, self.notes = zone, list[Text]()
         self._offset = math.nan  # of the clock
         self._settled = math.nan  # the moment in UTC up to which changes have been dealt with
         self._recent = np.empty(0)
-        self._stays = False
+        self._ignores_changes = False
 
     def utc(self, wall: Floats) -> Floats:
-        """Both in seconds since 1970."""
+        """The argument and the result are in seconds since 1970."""
         if math.isnan(self._offset):
             self._begin(wall[0])
         rows = np.concatenate([self._recent, wall])
         offsets, first = np.full(len(rows), self._offset), 0
-        while not self._stays and (change := self._next_change(rows.max() + DAY)) is not None:
+        while (
+            not self._ignores_changes
+            and (change := self._next_change(rows.max() + DAY)) is not None
+        ):
             if (row := self._cross(rows, first, change)) is None:
                 break
             offsets[row:], first = self._offset, row
@@ -99,21 +103,18 @@ class LocalClock:
         row = first + int(crossed[first:].argmax())
         even = abs(steps[row] - usual[row]) < 2 + 0.01 * usual[row]
         unbroken = rows[row] < late if new > old else 0 < steps[row] < late - early
-        self._stays = bool((even or unbroken) and not followed[row])
-        self._settled, self._offset = change, old if self._stays else new
+        self._ignores_changes = bool((even or unbroken) and not followed[row])
+        self._settled, self._offset = change, old if self._ignores_changes else new
         day = f"{_EPOCH + datetime.timedelta(seconds=early):%Y-%m-%d}"
-        if self._stays:
-            said = note(
+        said = Text(
+            "the clocks changed for daylight saving on {day}, and this one is taken to have "
+            "followed; if that is wrong, give --zone with the logger's offset, such as +01:00",
+            day=day,
+        )
+        if self._ignores_changes:
+            said = Text(
                 "the clocks changed for daylight saving on {day}, and this one did not follow",
                 day=day,
-            )
-        else:
-            said = note(
-                "the clocks changed for daylight saving on {day}, and this one is taken to "
-                "have followed; if that is wrong, give {flag} with the logger's offset, such "
-                "as +01:00",
-                day=day,
-                flag="--zone",
             )
         self.notes.append(said)
         return row

@@ -1,4 +1,4 @@
-"""Taking in a logger's file: upload it, preview it, import it."""
+"""Taking in a logger's file: upload it, preview it, import it, and keep its template."""
 
 import re
 import secrets
@@ -14,20 +14,24 @@ from pydantic import BaseModel, Field
 from daq.errors import InputError
 from daq.messages import Text
 from dashboards.api.context import RAW_BODY, Shared, Shown, operator
+from dashboards.api.import_wording import for_the_page
+from dashboards.template_store import TemplateStore
 from rig.importing import (
     ImportOptions,
     Preview,
     SecondFile,
-    for_the_page,
+    Template,
     import_file,
+    matching_templates,
     preview,
     read_case,
+    read_jack_calibration,
 )
 
-_MOST_KEPT = 6
+_MAX_KEPT = 8
 _KEEP_FREE = 500_000_000  # bytes: an upload must not fill the disk that a test is recorded on
 
-router = APIRouter(prefix="/uploads", dependencies=[Depends(operator)])
+router = APIRouter(dependencies=[Depends(operator)])
 
 
 class Upload(BaseModel):
@@ -43,7 +47,14 @@ class MergeRequest(ImportOptions):
 
 class ImportRequest(ImportOptions):
     case: str | None = Field(None, max_length=40)  # the upload of a case or rig file
+    jack_table: str | None = Field(None, max_length=40)  # the upload of a jack's calibration
     merge: MergeRequest | None = None
+
+
+class SavedTemplate(BaseModel):
+    name: str
+    matches: bool
+    template: dict[str, Any]
 
 
 class Imported(BaseModel):
@@ -62,7 +73,7 @@ def _uploaded(upload: str, context: Shared) -> Path:
 Uploaded = Annotated[Path, Depends(_uploaded)]
 
 
-@router.post("", openapi_extra=RAW_BODY)
+@router.post("/uploads", openapi_extra=RAW_BODY)
 async def upload(
     request: Request, context: Shared, name: Annotated[str, Query(max_length=255)]
 ) -> Upload:
@@ -75,42 +86,76 @@ async def upload(
     return Upload(upload=path.parent.name)
 
 
-@router.post("/{upload}/preview")
+@router.post("/uploads/{upload}/preview")
 async def preview_upload(
     path: Uploaded, asked: ImportRequest, context: Shared, shown: Shown
 ) -> Preview:
-    """The first rows, what each column is taken for, and what looks wrong."""
-    case, second = await anyio.to_thread.run_sync(_companions, asked, context)
-    found: Preview = await context.jobs.files.run(partial(preview, path, asked, case, second))
-    found.mapping = [for_the_page(line, shown) for line in found.mapping]
-    found.problem = found.problem and for_the_page(found.problem, shown)
+    """The raw rows, the layout, what each column is taken for, and what looks wrong."""
+    options, case, second = await _arguments(asked, context)
+    say = partial(for_the_page, shown=shown)
+    found: Preview = await context.jobs.files.run(
+        partial(preview, path, options, case, second, say)
+    )
     return found
 
 
-@router.post("/{upload}/import")
+@router.post("/uploads/{upload}/import")
 async def import_upload(
     path: Uploaded, asked: ImportRequest, context: Shared, shown: Shown
 ) -> Imported:
     """Make a run of it."""
-    case, second = await anyio.to_thread.run_sync(_companions, asked, context)
-    work = partial(import_file, path, context.folder, asked, case, second=second)
+    options, case, second = await _arguments(asked, context)
+    work = partial(import_file, path, context.folder, options, case, second=second)
     try:
-        run, notes = await context.jobs.files.run(work)
+        run, notes, _ = await context.jobs.files.run(work)
     except InputError as error:
-        raise InputError(for_the_page(str(error), shown)) from None
-    return Imported(run=run.stem, notes=[for_the_page(line, shown) for line in notes])
+        raise InputError(for_the_page(error.text, shown)) from None
+    return Imported(run=run.stem, notes=[for_the_page(note, shown) for note in notes])
 
 
-def _companions(
+@router.get("/uploads/{upload}/templates")
+async def templates_for_upload(path: Uploaded, context: Shared) -> list[SavedTemplate]:
+    """The saved templates, and whether this file has the headings of each."""
+    saved = await anyio.to_thread.run_sync(TemplateStore(context.folder).all)
+    work = partial(matching_templates, path, saved)
+    matching = await context.jobs.files.run(work) if saved else []
+    return [
+        SavedTemplate(
+            name=name, matches=name in matching, template=each.model_dump(exclude_defaults=True)
+        )
+        for name, each in saved.items()
+    ]
+
+
+@router.put("/templates/{name}", status_code=204)
+def save_template(name: str, template: Template, context: Shared) -> None:
+    """Save the `template` of a preview, in place of any of that name."""
+    TemplateStore(context.folder).save(name, template)
+
+
+@router.delete("/templates/{name}", status_code=204)
+def delete_template(name: str, context: Shared) -> None:
+    TemplateStore(context.folder).delete(name)
+
+
+async def _arguments(
     asked: ImportRequest, context: Shared
-) -> tuple[dict[str, Any] | None, SecondFile | None]:
-    case, merge = read_case(_uploaded(asked.case, context) if asked.case else None), asked.merge
-    return case, SecondFile(_uploaded(merge.upload, context), merge, merge.shift) if merge else None
+) -> tuple[ImportOptions, dict[str, Any] | None, SecondFile | None]:
+    """The options, the case file's tables and the second file, with what the uploads hold."""
+    case = merge = None
+    if asked.jack_table:
+        work = partial(read_jack_calibration, _uploaded(asked.jack_table, context))
+        asked = asked.model_copy(update={"jack_calibration": await context.jobs.files.run(work)})
+    if asked.case:
+        case = await anyio.to_thread.run_sync(read_case, _uploaded(asked.case, context))
+    if asked.merge:
+        merge = SecondFile(_uploaded(asked.merge.upload, context), asked.merge, asked.merge.shift)
+    return asked, case, merge
 
 
 def _make_room(scratch: Path, name: str, size: int) -> Path:
     kept = sorted(scratch.glob("upload-*"), key=lambda folder: folder.stat().st_mtime)
-    for folder in kept[: 1 - _MOST_KEPT]:
+    for folder in kept[: 1 - _MAX_KEPT]:
         shutil.rmtree(folder, ignore_errors=True)
     if shutil.disk_usage(scratch).free < 3 * size + _KEEP_FREE:
         raise InputError(Text("there is too little disk space for this file"))

@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ from georig.cli import table_options as t
 
 if TYPE_CHECKING:
     from analysis.loadtest.history import LoadHistory
+    from daq.messages import Text
     from rig.core.quality import SensorFault
     from rig.importing import ImportOptions
 
@@ -50,12 +50,23 @@ def interpret(
     fit_from: Annotated[Words, _flag("The least load that fits use.", _ASKED)] = None,
     forecast_at: Annotated[Words, _flag("A settlement to forecast at.", _ASKED)] = None,
     next_load: Annotated[Words, _flag("A load to judge a plunge at.", _ASKED)] = None,
-    columns: t.ColumnOption = None,
-    decimal: t.DecimalOption = None,
-    sheet: t.SheetOption = None,
-    encoding: t.EncodingOption = None,
-    dates: t.DatesOption = None,
-    zone: t.ZoneOption = None,
+    columns: t.Columns = None,
+    scales: t.Scales = None,
+    header_row: t.HeaderRow = None,
+    units_row: t.UnitsRow = None,
+    first_row: t.FirstRow = None,
+    last_row: t.LastRow = None,
+    delimiter: t.Delimiter = None,
+    missing: t.Missing = None,
+    dates: t.DateOrder = None,
+    decimal: t.DecimalMark = None,
+    sheet: t.Sheet = None,
+    zone: t.Zone = None,
+    encoding: t.Encoding = None,
+    ram_area: t.RamArea = None,
+    jack_calibration: t.JackCalibration = None,
+    template: t.TemplateFile = None,
+    save_template: t.SaveTemplate = None,
     plot: o.PlotOption = None,
     data: o.DataOption = o.DEFAULT_DATA,
     units: o.UnitsOption = "si",
@@ -63,7 +74,7 @@ def interpret(
 ) -> None:
     """Give a pile's capacity and its verdict, and forecast its curve."""
     from daq.quantities import AREA, FORCE, LENGTH, MOVEMENT, STRESS
-    from daq.runfile import find_run
+    from daq.runfile import SUFFIX, find_run
     from georig.cli.amounts import flag_amount
     from georig.cli.output import present
     from rig.core.findings import SIMULATED
@@ -104,15 +115,30 @@ def interpret(
         t.import_options,
         direction=direction or stated_direction(specified),
         columns=columns,
+        scales=scales,
+        header_row=header_row,
+        units_row=units_row,
+        first_row=first_row,
+        last_row=last_row,
+        delimiter=delimiter,
+        missing=missing,
+        dates=dates,
         decimal=decimal,
         sheet=sheet,
-        encoding=encoding,
-        dates=dates,
         zone=zone,
+        encoding=encoding,
+        ram_area=ram_area,
+        jack_calibration=jack_calibration,
+        template=template,
     )
-    breadth = flag_amount("--diameter", diameter or width, MOVEMENT)
     source = find_run(file, data)
-    history, faults, own, simulated = _read(source, options, specified, breadth)
+    about_file: list[Text] = []
+    if source.suffix == SUFFIX:
+        history, faults, own, simulated = _replayed(source, source)
+    else:
+        breadth = flag_amount("--diameter", diameter or width, MOVEMENT)
+        test, about_file = _read_table(source, options(), specified, breadth, save_template)
+        history, faults, own, simulated = test
     settings = settings_from([own, specified, given], accept.name if accept else "")
     if "test_load" in specified.get("programme", {}):  # it overrides the run's own plan
         history = replace(history, test_load=settings.programme.test_load)
@@ -123,51 +149,40 @@ def interpret(
         warnings=[*[SIMULATED] * simulated, *fault_warnings(faults), *findings.warnings],
     )
     title = f"Interpretation of {source.name}"
+    if as_json:  # the terminal has had them already, among the notes
+        findings = replace(findings, warnings=[*about_file, *findings.warnings])
     present(findings, title, units=units, as_json=as_json, plot=plot)
 
 
-def _read(
+def _read_table(
     path: Path,
-    options: "Callable[[], ImportOptions]",
+    options: "ImportOptions",
     specified: dict[str, Any],
     breadth: float | None,
-) -> "_Test":
+    save_template: Path | None,
+) -> "tuple[_Test, list[Text]]":
+    """Imports it as a scratch run, prints how, and also gives the warnings among those notes."""
     import tempfile
 
-    from analysis.loadtest.history import LoadHistory
-    from daq.errors import InputError
-    from daq.runfile import SUFFIX
+    from daq.tables.table import is_warning, without_warning
     from georig.cli.output import console
+    from rig.importing import import_to_interpret
     from rig.kinds.pile.terms import needs_times
 
-    if path.suffix == SUFFIX:
-        return _replayed(path, path)
-
-    from rig.importing import import_file, is_export, read_load_curve
-
-    def imported() -> "_Test":
-        with tempfile.TemporaryDirectory() as scratch:
-            return _replayed(import_file(path, Path(scratch), options())[0], path)
-
-    if is_export(path):
-        return imported()
-    curve = read_load_curve(path, options(), breadth)
-    console(stderr=True).print("\n".join(curve.notes), soft_wrap=True)
-    if specified:  # a verdict rests on the times and on the rows with gaps too
-        try:
-            return imported()
-        except InputError as error:
-            if needs_times(specified):
-                raise
-            console(stderr=True).print(f"the times are not used: {error}", soft_wrap=True)
-    bounds = curve.load_bounds, curve.settlement_bounds
-    history = LoadHistory.from_rows(None, curve.load, curve.settlement, *bounds)
-    return history, curve.faults, {"direction": curve.direction}, False
+    t.check_template_target(save_template)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, timed = Path(scratch), needs_times(specified)
+        result = import_to_interpret(path, folder, options, specified, breadth, timed)
+        t.save_template(save_template, result)
+        console(stderr=True).print("\n".join(map(str, result.notes)), soft_wrap=True)
+        warnings = [without_warning(note) for note in result.notes if is_warning(note)]
+        return _replayed(result.run, path), warnings
 
 
 def _replayed(run: Path, path: Path) -> "_Test":
     """`path` is the file that the user named."""
     from daq.errors import InputError
+    from daq.messages import Text
     from rig.kinds.pile.analysis import PileAnalysis
     from rig.runs.replay import Replay
 
@@ -176,5 +191,5 @@ def _replayed(run: Path, path: Path) -> "_Test":
         pass
     rig, analysis = replay.rig, replay.pipeline.analysis
     if not isinstance(analysis, PileAnalysis) or not (history := analysis.history()).steps:
-        raise InputError(f"{path}: is not a pile test with readings")
+        raise InputError(Text("is not a pile test with readings"), source=path)
     return history, replay.pipeline.cross_checks.faults(), rig.tables(), replay.header.simulated

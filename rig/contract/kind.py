@@ -86,18 +86,6 @@ class CalibrationGroup:
     fixed: Mapping[str, str] = field(default_factory=dict)  # keys that say what was calibrated
 
 
-@dataclass(frozen=True)
-class Imports:
-    """How a logger's table becomes a run of this kind."""
-
-    # By meaning (pressure, load, settlement, ...): the channel's name, in which {n} counts
-    # several columns from 1. A table is of this kind if it has every meaning in `needs`.
-    channels: Mapping[str, str] = field(default_factory=dict)
-    needs: Sequence[str] = ()
-    optional: Mapping[str, str] = field(default_factory=dict)  # like `channels`
-    procedures: Path | None = None  # its shipped ones, if a case file's procedure judges an import
-
-
 class Kind(ABC):
     """Holds no state of a test: each call makes new stages, procedures and interlocks."""
 
@@ -109,7 +97,6 @@ class Kind(ABC):
     vital_channels: ClassVar[Sequence[str]] = ()  # out of range or open, these trip at once
     margins: ClassVar[Sequence[str]] = ()  # derived series that say how much of a limit is left
     demo_speed: ClassVar[float] = 1.0
-    imports: ClassVar[Imports] = Imports()
     labels: ClassVar[Mapping[str, Text]] = {}  # of the channels and outputs it knows by name
     # The part of the report that lists each rig-file table; None leaves the table out. The table
     # that has the kind's name is the specimen, and any other belongs to the test arrangement.

@@ -1,26 +1,28 @@
-"""Makes runs and load curves from other people's files.
+"""Makes runs from other people's files.
 
-`daq.tables` gives a headed table. Here its columns get their meanings (`meanings`), its cells
-become readings (`values`, `timing`), and the result is checked (`checks`) and stored (`run`).
+Detection (`column_mapping`, `time_detection`) only proposes a `Template`, around whatever the user
+has stated. `table_reader` then reads the file by that template, for an import, a preview and an
+interpretation alike, and `run` stores the result.
 """
 
-from rig.importing.curve import read_load_curve
-from rig.importing.exported import is_export
-from rig.importing.importer import read_case
-from rig.importing.merging import SecondFile
-from rig.importing.options import ImportOptions
-from rig.importing.previewing import Preview, preview
-from rig.importing.run import import_file
-from rig.importing.wording import for_the_page
+from rig.importing.importer import SecondFile, read_case
+from rig.importing.jack import read_jack_calibration
+from rig.importing.preview import Preview, matching_templates, preview
+from rig.importing.run import ImportResult, import_file, import_to_interpret
+from rig.importing.template import ImportOptions, Template, read_template, write_template
 
 __all__ = [
     "ImportOptions",
+    "ImportResult",
     "Preview",
     "SecondFile",
-    "for_the_page",
+    "Template",
     "import_file",
-    "is_export",
+    "import_to_interpret",
+    "matching_templates",
     "preview",
     "read_case",
-    "read_load_curve",
+    "read_jack_calibration",
+    "read_template",
+    "write_template",
 ]

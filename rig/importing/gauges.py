@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,32 +12,35 @@ from daq.calibration.amounts import read_unit
 from daq.calibration.thermistor import is_celsius
 from daq.errors import InputError
 from daq.hardware import Channel
-from daq.notes import note, warning
+from daq.messages import Text
 from daq.quantities import MOVEMENT, STRAIN, Quantity, plain
 from daq.settings import Section, validate
+from daq.tables.table import DataTable, warning
+from rig.importing.column_draft import ColumnDraft, listed
+from rig.importing.heading_words import plain_words
+from rig.importing.template import PLAIN, Column
 from rig.importing.units import fits, plain_unit, size_of
-from rig.importing.vocabulary import plain_words
 
 _CELSIUS = plain("°C")
 _WIRE_UNITS = {"hz": "Hz", "khz2": "kHz2"} | dict.fromkeys(["digits", "digit", "dg", "b"], "digits")
 _TABLES = {"strain_levels": STRAIN, "telltales": MOVEMENT}
 
 
-class _Place(Section, extra="ignore"):
+class _GaugeLevel(Section, extra="ignore"):
     channels: list[str] = Field(default_factory=list)
     channel: str | None = None
 
 
-class _Described(Section, extra="ignore"):
+class _CaseChannel(Section, extra="ignore"):
     label: str = ""
     unit: str = ""
     calibration: dict[str, Any] = Field(default_factory=dict)
 
 
 class _Case(Section, extra="ignore"):
-    strain_levels: list[_Place] = Field(default_factory=list)
-    telltales: list[_Place] = Field(default_factory=list)
-    channels: dict[str, _Described] = Field(default_factory=dict)
+    strain_levels: list[_GaugeLevel] = Field(default_factory=list)
+    telltales: list[_GaugeLevel] = Field(default_factory=list)
+    channels: dict[str, _CaseChannel] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Gauge:
     key: str  # as the case file calls it: a channel's name, or a column's heading
     name: str  # of its channel in the run
     quantity: Quantity
-    described: _Described
+    described: _CaseChannel
 
     def is_headed(self, heading: str) -> bool:
         """A logger's number for the channel may stand before or after the name."""
@@ -72,10 +75,56 @@ class Gauge:
                 return {"calibration": calibration}, size
         return ({"unit": written}, size) if read_unit(written)[0] == self.quantity else None
 
+    def channel_keys(
+        self, table: DataTable, column: Column, notes: list[Text]
+    ) -> tuple[dict[str, Any], float]:
+        """As `reads`, but it refuses a foreign unit, and notes a calibration that is not needed."""
+        if not (found := self.reads(column.unit)):
+            said = Text(
+                "{column} is in {unit}, but the case file's {gauge} needs {wanted} or a "
+                "calibration from that unit; give it one, or give --column unit={n}:UNIT",
+                column=table.name(column.index),
+                unit=column.unit or Text("no unit"),
+                gauge=self.key,
+                wanted=self.quantity.si.symbol,
+                n=column.number,
+            )
+            raise InputError(said)
+        if self.described.calibration and "calibration" not in found[0]:
+            said = Text(
+                '"{heading}" is already in {unit}, so the case file\'s calibration is not '
+                "applied to it",
+                heading=table.headings[column.index],
+                unit=column.unit,
+            )
+            notes.append(said)
+        return found
 
-class Gauges:
+
+def place_gauges(drafts: Sequence[ColumnDraft], gauges: Mapping[str, Gauge]) -> None:
+    """Gives each gauge that has no stated column the one that is headed with its name."""
+    for key in sorted(gauges.keys() - {draft.meaning for draft in drafts}):
+        free = [d for d in drafts if not d.meaning or (d.meaning == PLAIN and not d.flagged)]
+        found = [draft for draft in free if gauges[key].is_headed(draft.heading)]
+        # A wire and its thermistor may share a name.
+        found = [draft for draft in found if gauges[key].reads(draft.unit)] or found
+        if len(found) > 1:
+            said = Text(
+                "{columns} could each be {gauge}; name the right one with "
+                '--column "{gauge}=NUMBER"',
+                columns=listed(found),
+                gauge=key,
+            )
+            raise InputError(said)
+        for draft in found:
+            draft.meaning = key
+
+
+class CaseGauges:
+    """All the gauges of a case file, by their keys."""
+
     def __init__(self, case: Mapping[str, Any]) -> None:
-        self._case, self._parsed = case, validate(_Case, case, "the case file")
+        self._case, self._parsed = case, validate(_Case, case, "--case")
         self.all: dict[str, Gauge] = {}
         for table, quantity in _TABLES.items():
             for key in self._keys(table):
@@ -84,54 +133,46 @@ class Gauges:
             if thermistor := gauge.described.calibration.get("temperature"):
                 self._add(str(thermistor), _CELSIUS)
 
-    def placed(self, channels: dict[str, dict[str, Any]]) -> tuple[dict[str, Any], list[str]]:
-        """The case's tables of depths for a run of these channels, and what is left out.
+    def placed(self, channels: dict[str, dict[str, Any]], notes: list[Text]) -> dict[str, Any]:
+        """The case's tables of depths for a run of these channels. What is left out is noted.
 
         It also renames each calibration's thermistor, in `channels`.
         """
-        tables, notes = {}, []
+        tables = {}
         for table in _TABLES:
             keys = self._keys(table)
             if any(self.all[key].name in channels for key in keys):
-                self._demand(keys, channels)
+                self._require(keys, channels)
                 tables[table] = [self._renamed(entry) for entry in self._case[table]]
             elif keys:
-                notes.append(
-                    warning(
-                        note(
-                            "no column is headed {names}, so the case file's {table} are "
-                            "left out; name "
-                            "each with {flag}, or give their logger's file with {merge}",
-                            names=_some(keys),
-                            table=table,
-                            flag="--column",
-                            merge="--merge",
-                        )
-                    )
+                said = Text(
+                    "no column is headed {names}, so the case file's {table} are left out; name "
+                    "each with --column, or give their logger's file with --merge",
+                    names=_quoted(keys),
+                    table=table,
                 )
-        for keys_of in channels.values():
-            if thermistor := keys_of.get("calibration", {}).get("temperature"):
-                self._demand([thermistor], channels)
+                notes.append(warning(said))
+        for channel in channels.values():
+            if thermistor := channel.get("calibration", {}).get("temperature"):
+                self._require([thermistor], channels)
                 name = self.all[thermistor].name
-                keys_of["calibration"] = keys_of["calibration"] | {"temperature": name}
-        return tables, notes
-
-    def unused_calibrations(self, channels: Collection[str]) -> list[str]:
-        """A warning that names each of the case's calibrations that has no column of its own."""
-        unused = [
-            key
-            for key, described in self._parsed.channels.items()
-            if described.calibration and not (key in self.all and self.all[key].name in channels)
-        ]
-        said = note(
-            "the case file's calibration is not applied to {names}: only the gauges of its strain "
-            "levels and telltales are calibrated, and other columns are taken as they stand",
-            names=", ".join(f'"{key}"' for key in unused),
-        )
-        return [warning(said)] * bool(unused)
+                channel["calibration"] = channel["calibration"] | {"temperature": name}
+        used = {key for key, gauge in self.all.items() if gauge.name in channels}
+        used |= {name for name, channel in channels.items() if "calibration" in channel}
+        if unused := [
+            key for key, c in self._parsed.channels.items() if c.calibration and key not in used
+        ]:
+            said = Text(
+                "the case file's calibration is not applied to {names}: only the gauges of its "
+                "strain levels and telltales are calibrated, and other columns are taken as "
+                "they stand",
+                names=_quoted(unused),
+            )
+            notes.append(warning(said))
+        return tables
 
     def _keys(self, table: str) -> list[str]:
-        places: list[_Place] = getattr(self._parsed, table)
+        places: list[_GaugeLevel] = getattr(self._parsed, table)
         return [key for place in places for key in [*place.channels, place.channel] if key]
 
     def _add(self, key: str, quantity: Quantity) -> None:
@@ -139,15 +180,18 @@ class Gauges:
         name = re.sub(r"\W+", "_", letters).strip("_")[:30]
         if name != key:  # a heading may be such as "Settlement 3", which would make it a dial
             name = f"gauge_{len(self.all) + 1}_{name}".rstrip("_")
-        described = self._parsed.channels.get(key, _Described())
+        described = self._parsed.channels.get(key, _CaseChannel())
         self.all.setdefault(key, Gauge(key, name, quantity, described))
 
-    def _demand(self, keys: Collection[str], channels: Collection[str]) -> None:
+    def _require(self, keys: Collection[str], channels: Collection[str]) -> None:
         if lacking := [key for key in keys if self.all[key].name not in channels]:
-            raise InputError(
-                f"no column of readings is headed {_some(lacking)}, as the case file has it; give "
-                f'--column "{lacking[0]}=NUMBER" or --merge-column, or take it out of the case file'
+            said = Text(
+                "no column of readings is headed {names}, as the case file has it; give "
+                '--column "{gauge}=NUMBER" or --merge-column, or take it out of the case file',
+                names=_quoted(lacking),
+                gauge=lacking[0],
             )
+            raise InputError(said)
 
     def _renamed(self, entry: dict[str, Any]) -> dict[str, Any]:
         if "channel" in entry:
@@ -155,5 +199,5 @@ class Gauges:
         return entry | {"channels": [self.all[key].name for key in entry.get("channels", [])]}
 
 
-def _some(keys: Collection[str]) -> str:
+def _quoted(keys: Collection[str]) -> str:
     return ", ".join(f'"{key}"' for key in list(keys)[:6]) + ", …" * (len(keys) > 6)

@@ -1,28 +1,30 @@
 """Joins a logger's file, a case file and any second logger's file into a rig and its rows."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
 from daq.errors import InputError
-from daq.notes import is_warning, note
+from daq.messages import Text
 from daq.rows import Block
 from daq.settings import parse_toml, read_text
-from daq.tables import Notes, Table
-from daq.tables.table import Progress
+from daq.tables.formats import TableFile
+from daq.tables.layout import Layout
+from daq.tables.table import DataTable, Progress, RowLog, errors_in, is_warning
 from rig.config.rig import Rig, parse_rig
 from rig.core.settings import RigSettings
-from rig.importing.checks import doubts
-from rig.importing.direction import direction_of
-from rig.importing.gauges import Gauges
-from rig.importing.meanings import Columns
-from rig.importing.merging import Merge, SecondFile, in_the_second_file
-from rig.importing.options import ImportOptions
-from rig.importing.other_tests import refuse_other_tests
-from rig.importing.reading import Reading
+from rig.importing.column_mapping import ColumnMapping, kind_imports
+from rig.importing.gauges import CaseGauges, Gauge
+from rig.importing.jack import jack_of_case
+from rig.importing.merging import Merge, errors_in_second
+from rig.importing.plausibility import implausible_sizes
+from rig.importing.table_reader import TableReader
+from rig.importing.template import ImportOptions
 from rig.kinds.pile.direction import stated_direction
+from rig.loadtest.imports import JACK_PRESSURE
 
 # What a rig or case file says about its equipment and programme is not true of an imported table.
 _NOT_THE_SPECIMEN = {
@@ -30,17 +32,8 @@ _NOT_THE_SPECIMEN = {
     *["jack", "gauges", "limits", "programme", "strain_levels", "telltales", "direction"],
 }
 # Except for these keys, which say what the test was meant to do.
-_OF_THE_TEST = {
-    "programme": (
-        "test_load",
-        "design_load",
-        "working_load",
-        "bond_strength",
-        "pretension",
-        "hold",
-    ),
-    "jack": ("tolerance",),
-}
+_PLANNED = ("test_load", "design_load", "working_load", "bond_strength", "pretension", "hold")
+_OF_THE_TEST = {"programme": _PLANNED, "jack": ("tolerance",)}
 
 
 def read_case(path: Path | None) -> dict[str, Any] | None:
@@ -48,118 +41,143 @@ def read_case(path: Path | None) -> dict[str, Any] | None:
     return parse_toml(read_text(path), path.name) if path else None
 
 
-class Importer:
-    """Its steps are taken in this order, and a preview shows all that was found before a refusal.
+@dataclass(frozen=True)
+class SecondFile:
+    path: Path
+    options: ImportOptions
+    shift: str | None = None  # a time with its unit, which is added to its clock
 
-    `open`; then `blocks`; `rig` after the last of them if `waits`, or else after the first; each
-    block again through `finished`; and `account`.
-    """
 
-    first: Reading
+@dataclass
+class Source:
+    """One file. What is known of it stays here for a preview, even if it is then refused."""
 
-    def __init__(self, case: Mapping[str, Any] | None) -> None:
-        self._case = case or {}
-        self.gauges = Gauges(self._case)
-        self.columns: dict[int, Columns] = {}  # by file, from 0
-        self.readings: list[Reading] = []
-        self._merge: Merge | None = None
-        self._said: list[str] = []
-        self._direction: dict[str, str] = {}  # the rig file's key, for a pile in tension
+    path: Path
+    options: ImportOptions
+    file: TableFile | None = None
+    table: DataTable | None = None
+    mapping: ColumnMapping | None = None
 
     def open(
-        self, table: Table, options: ImportOptions, second: tuple[Table, SecondFile] | None
+        self, of_case: dict[str, Any], gauges: Mapping[str, Gauge], timed: bool = True
+    ) -> tuple[DataTable, ColumnMapping]:
+        stated = self.options.settings(of_case)
+        layout = Layout.model_construct(**stated.model_dump(include=set(Layout.model_fields)))
+        self.file = TableFile(self.path, layout)
+        try:
+            self.table = table = self.file.table()
+        except InputError as error:
+            if not self.options.template:
+                raise
+            said = Text("does not match its template: {differences}", differences=error.reason)
+            raise InputError(said) from None
+        stated.check(table)
+        self.mapping = ColumnMapping(table, self.path.name, self.options, stated, gauges, timed)
+        if self.mapping.problem:
+            raise self.mapping.problem
+        return table, self.mapping
+
+
+class Importer:
+    """Its steps are taken in this order.
+
+    `open`; then `blocks`; `rig` after the last of them if `reads_all_first`, or else after the
+    first; each block again through `finished`; and `account`.
+    """
+
+    reader: TableReader
+
+    def __init__(
+        self,
+        path: Path,
+        options: ImportOptions,
+        case: Mapping[str, Any] | None,
+        second: SecondFile | None,
     ) -> None:
-        left = dict(self.gauges.all)
-        if second:
-            named_first = {flag.partition("=")[0].strip() for flag in options.columns}
+        self._case, self._shift = case or {}, second.shift if second else None
+        self.first = Source(path, options)
+        self.second = Source(second.path, second.options) if second else None
+        self.gauges = CaseGauges(self._case)
+        self._merge: Merge | None = None
+        self._notes: list[Text] = []
+
+    def open(self, timed: bool = True) -> None:
+        """Without `timed`, the columns of time are ignored and the rows are only counted."""
+        left, other = dict(self.gauges.all), None
+        if self.second:
+            named_first = {flag.partition("=")[0].strip() for flag in self.first.options.columns}
             wanted = {key: gauge for key, gauge in left.items() if key not in named_first}
-            with in_the_second_file():
-                self.columns[1] = Columns(second[0], second[1].options.columns, wanted)
-            for gauge in filter(None, (mapped.gauge for mapped in self.columns[1].all)):
-                left.pop(gauge.key, None)
-        self.columns[0] = Columns(table, options.columns, left)
-        kind = options.kind or self._case.get("kind")
-        if kind in (None, "pile", "nail"):
-            looks_like_one = all(map(self.columns[0].meaning, ("load", "settlement")))
-            refuse_other_tests(self.columns[0], as_load_test=bool(kind or looks_like_one))
-        self.first = Reading(self.columns[0], options, kind)
-        self.readings = [self.first]
-        if self.first.plan.kind == "pile":
-            self._take_direction(options.direction or stated_direction(self._case))
-        elif options.direction:
-            raise InputError(
-                f"--direction is for a pile test, and this is read as {self.first.plan.kind}"
-            )
-        if second:
-            with in_the_second_file():
-                self.readings.append(Reading(self.columns[1], second[1].options, "plain", "second"))
-            self._merge = Merge(self.first, self.readings[1], second[1].shift)
+            with errors_in_second(self.second.path.name):
+                other = self.second.open({"kind": "plain"}, wanted)
+            left = {key: gauge for key, gauge in left.items() if not other[1].template.columns(key)}
+        of_case = {"kind": self._case.get("kind"), **jack_of_case(self._case)}
+        if of_case["kind"] in (None, "pile"):
+            of_case["direction"] = stated_direction(self._case)
+        with errors_in(self.first.path.name):
+            table, mapping = self.first.open(of_case, left, timed)
+            kind, self._notes = str(mapping.template.kind), list(mapping.notes)
+            if self.first.options.direction and kind != "pile":
+                raise InputError(
+                    Text("--direction is for a pile test, and this is read as {kind}", kind=kind)
+                )
+            self.reader = TableReader(table, mapping.template, kind_imports()[kind], left)
+        if self.second and other:
+            with errors_in_second(name := self.second.path.name):
+                plain = kind_imports()["plain"]
+                reader = TableReader(
+                    other[0], other[1].template, plain, self.gauges.all, self.reader
+                )
+            self._merge = Merge(self.reader, reader, (self.first.path.name, name), self._shift)
+            self._merge.notes += other[1].notes
 
     @property
-    def waits(self) -> bool:
-        return bool(self.first.has_dials or self._merge)
+    def reads_all_first(self) -> bool:
+        return bool(self.reader.has_dials or self._merge)
 
-    def blocks(self, notes: Notes, progress: Progress) -> Iterator[Block]:
-        blocks = self.first.blocks(notes, progress)
+    def blocks(self, log: RowLog, progress: Progress, strict: bool = False) -> Iterator[Block]:
+        with errors_in(self.first.path.name):
+            blocks = self.reader.blocks(log, progress, strict)
+            yield from self._merge.record(blocks) if self._merge else blocks
         if self._merge:
-            yield from self._merge.watch(blocks)
-            self._merge.align(notes.beside())
-        else:
-            yield from blocks
+            self._merge.align(log)
 
     def rig(self) -> Rig:
-        self.first.judge_dials()
-        channels = {
-            channel.name: {"label": channel.mapped.heading[:100], **channel.keys}
-            for reading in self.readings
-            for channel in reading.plan.channels
-        }
-        placed, self._said = self.gauges.placed(channels)
-        self._said += self.gauges.unused_calibrations(channels)
+        self.reader.find_zeros()
+        plan, template = self.reader.plan, self.reader.template
+        merged = self._merge.second.plan.channels if self._merge else []
+        channels = {channel.name: dict(channel.keys) for channel in [*plan.channels, *merged]}
+        placed = self.gauges.placed(channels, self._notes)
         kept = {key: value for key, value in self._case.items() if key not in _NOT_THE_SPECIMEN}
         if "strain_levels" not in placed:
             kept.pop("strain", None)
         for table, keys in _OF_THE_TEST.items():
             given = self._case.get(table)
-            if isinstance(given, dict) and given.keys() & set(keys) and self.first.has_dials:
+            if isinstance(given, dict) and given.keys() & set(keys) and self.reader.has_dials:
                 kept[table] = {key: given[key] for key in keys if key in given}
-        tables = {"name": "Imported", **self._direction, **kept, **placed, "channels": channels}
-        text = tomlkit.dumps({"kind": self.first.plan.kind, **tables})
-        return parse_rig(text, self.first.table.source)
+        if plan.jack and plan.places(JACK_PRESSURE.name):
+            kept["jack"] = {
+                **kept.get("jack", {}),
+                "ram_area": template.ram_area or plan.jack.ram_area,
+            }
+        if template.direction == "tension" and template.kind == "pile":
+            kept = {"direction": "tension", **kept}
+        tables = {"kind": template.kind, "name": "Imported", **kept, **placed, "channels": channels}
+        return parse_rig(tomlkit.dumps(tables), self.first.path.name)
 
     def finished(self, block: Block) -> Block:
-        block = self.first.turned(block)
+        block = self.reader.zeroed(block)
         return self._merge.widen(block) if self._merge else block
 
-    def account(self, rig: Rig, notes: Notes) -> list[str]:
+    def account(self, rig: Rig, log: RowLog, diameter: float | None = None) -> list[Text]:
         """How the rows so far were read; and last, what looks wrong."""
         lines = [
-            note("kind: {kind}", kind=self.first.plan.kind),
-            *self.first.account(notes),
-            *self._said,
+            Text("kind: {kind}", kind=rig.settings.kind),
+            *self.reader.account(log),
+            *self._notes,
         ]
         lines += self._merge.notes if self._merge else []
-        if self.first.plan.kind == "plain":
-            lines += _half_a_test(self.columns[0])
         pile = getattr(rig.settings, "pile", None)
-        lines += doubts(self.first.largest(), pile and (pile.diameter or pile.width))
+        with errors_in(self.first.path.name):
+            largest = self.reader.largest()
+        lines += implausible_sizes(largest, diameter or (pile and (pile.diameter or pile.width)))
         return sorted(lines, key=is_warning)
-
-    def _take_direction(self, stated: str | None) -> None:
-        direction, notes = direction_of(self.columns[0], stated)
-        self.columns[0].notes += notes
-        if direction != "compression":
-            self._direction = {"direction": direction}
-            for channel in self.first.plan.channels:
-                if channel.mapped.meaning == "settlement":
-                    channel.name = channel.name.replace("settlement", "uplift")
-
-
-def _half_a_test(columns: Columns) -> list[str]:
-    lacks = [meaning for meaning in ("load", "settlement") if not columns.meaning(meaning)]
-    said = note(
-        "no column is recognised as {meaning}; for a pile test, name it with {flag}",
-        meaning="".join(lacks),
-        flag="--column",
-    )
-    return [said] * (len(lacks) == 1)

@@ -21,10 +21,12 @@ def procedure_events(
     if not (shipped and name):
         return []
     if folder is None and str(name).lower().endswith(".toml"):
-        raise InputError(
-            f"programme.procedure: {name} is a file of your own, which the page cannot see; import "
-            "this test with georig import, or name a shipped procedure"
+        said = Text(
+            "{name} is a file of your own, which the page cannot see; import this test with georig "
+            "import, or name a shipped procedure",
+            name=str(name),
         )
+        raise InputError(said, key="programme.procedure")
     path = find_procedure(str(name), folder or shipped, shipped)
     text = read_text(path)
     title = validate(ProcedureFile, parse_toml(text, path.name), path.name).title

@@ -1,15 +1,14 @@
-"""Units as they are written in a table. Each is read for what its column is known to hold."""
+"""Units as they are written in tables. Each is read for the quantity that its column holds."""
 
 import re
 import unicodedata
 
 from daq.calibration.amounts import read_unit
+from daq.calibration.thermistor import is_celsius
 from daq.errors import InputError
+from daq.messages import Text
 from daq.quantities import FORCE, MOVEMENT, PRESSURE, STRAIN, TIME, Quantity
-from daq.units import unit_size
-
-QUANTITIES = {"time": TIME, "load": FORCE, "settlement": MOVEMENT, "pressure": PRESSURE}
-QUANTITIES |= {"inner": STRAIN, "outer": STRAIN}
+from daq.units import quantity_name, unit_size
 
 # As in 0.01 mm, mm x 0.01 and mm/100. "kN x 10" may mean either way, so it is not read.
 _SHARE = r"(?:(?P<share>0[.,]0*1)|1?/(?P<over>10+)|10\^?-(?P<power>\d))"
@@ -42,7 +41,17 @@ _SPELLINGS = {
         "h": "h hr hrs hour hours ч час 시간 小时 時間",
         "day": "d day days сут 일 天 日",
     },
-    PRESSURE: {"kPa": "кпа", "MPa": "мпа", "kgf/cm2": "кгс/см2", "tf/m2": "mt/m2", "hPa": "hpa"},
+    PRESSURE: {
+        "kPa": "кпа",
+        "MPa": "мпа",
+        "hPa": "hpa",
+        "kgf/cm2": "кгс/см2",
+        "tf/m2": "mt/m2 mh2o mwc mws mwg maq",  # a metre of water, by convention
+        "kgf/m2": "mmh2o mmwc mmws mmaq",
+        "gf/cm2": "cmh2o",
+        "psi": "psig",
+        "bar": "barg бар",
+    },
     STRAIN: {
         "microstrain": "με ue uε μe μ ustrain μstrain microstrain microstrains μm/m um/m 10-6",
         "strain": "strain m/m mm/mm in/in",
@@ -68,7 +77,7 @@ def _normal(unit: str) -> str:
 
 
 def size_of(unit: str, quantity: Quantity) -> float:
-    """Of one `unit`, in SI."""
+    """The size of one `unit`, in SI."""
     written = _normal(re.sub(r"(?i)^in (?=[^\W\dx])", "", unit))
     if scaled := next(filter(None, (re.fullmatch(form, written) for form in _SCALED)), None):
         share, over, power, rest = scaled.group("share", "over", "power", "unit")
@@ -81,7 +90,17 @@ def size_of(unit: str, quantity: Quantity) -> float:
         return unit_size(known, quantity)
     if quantity == PRESSURE and re.search(r"/|pa$|bar$|^[pk]s[icf]$", word):
         return unit_size(word, quantity)
-    raise InputError(f'"{unit}" is not a unit of {quantity.name} that georig knows')
+    if quantity.base == "°C" and is_celsius(unit):
+        return 1.0
+    if quantity not in _UNITS and quantity.base != "°C" and word:  # any that a kind declares
+        return unit_size(word, quantity)
+    raise InputError(
+        Text(
+            '"{unit}" is not a unit of {quantity} that georig knows',
+            unit=unit,
+            quantity=quantity_name(quantity),
+        )
+    )
 
 
 def fits(unit: str, quantity: Quantity) -> bool:
@@ -100,7 +119,7 @@ def is_other(unit: str, quantity: Quantity) -> bool:
 
 
 def plain_unit(unit: str) -> tuple[str, float]:
-    """As a rig file has it, and its size. One that could mean two things stays as written."""
+    """The unit as a rig file has it, and its size. An ambiguous one stays as it is written."""
     word = _normal(unit)
     if (known := word if word in _AS_CASED else _PLAIN.get(word.lower())) is not None:
         return known, read_unit(known)[1]

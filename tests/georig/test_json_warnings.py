@@ -69,6 +69,6 @@ def test_an_import_names_a_faulty_sensor_or_says_that_it_did_not_look(tmp_path, 
     (warning,) = result.json["warnings"]
     assert warning.startswith("Inner 2: failed")
     assert warning in result.err
-    monkeypatch.setattr(import_, "_MOST_CHECKED", 1000)
+    monkeypatch.setattr(import_, "_MAX_CHECKED", 1000)
     (warning,) = run_import(2).json["warnings"]
     assert "have not been cross-checked yet" in warning

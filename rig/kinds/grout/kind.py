@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from daq.errors import MISSING, InputError
 from daq.messages import Amount, Text
 from daq.quantities import PRESSURE, STRESS
-from rig.contract.kind import CalibrationGroup, Imports, Kind, Layout, TimePlot
+from rig.contract.kind import CalibrationGroup, Kind, Layout, TimePlot
 from rig.contract.loading import LoadSensing
 from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
@@ -42,9 +42,6 @@ class GroutTest(Kind):
     controls = PRESSURE
     safe_state = Text("The regulator is shut and the cylinder is vented.")
     vital_channels = (TRANSDUCER,)
-    imports = Imports(
-        {"pressure": TRANSDUCER}, ("pressure",), {"inner": "inner_{n}", "outer": "outer_{n}"}
-    )
     labels: ClassVar = {
         TRANSDUCER: Text("Injection pressure"),
         REGULATOR: Text("Regulator"),

@@ -6,7 +6,7 @@ from typing import ClassVar
 from daq.errors import MISSING, InputError
 from daq.messages import Amount, Text
 from daq.quantities import FORCE
-from rig.contract.kind import Imports, Layout
+from rig.contract.kind import Layout
 from rig.control.interlocks import Interlock
 from rig.control.procedure import Field, Procedure
 from rig.core.findings import Findings
@@ -31,7 +31,6 @@ class NailTest(JackKind):
     demo_speed = 60.0
     procedures = Path(__file__).with_name("procedures")
     # It needs no meaning, so a table is a nail's only when that is asked for.
-    imports = Imports({"load": "load", "settlement": "movement_{n}"}, procedures=procedures)
     movement_label = Text("Movement")
     runaway = (PULL_OUT, Text("The nail is pulling out. Reset, then stop the test."))
     report_parts: ClassVar = {

@@ -6,7 +6,7 @@ from typing import ClassVar
 from daq.errors import InputError
 from daq.messages import Text
 from daq.quantities import FORCE, MOVEMENT
-from rig.contract.kind import Imports, Layout, TimePlot
+from rig.contract.kind import Layout, TimePlot
 from rig.contract.series import AnalysedTest
 from rig.control.procedure import Field
 from rig.core.findings import Findings
@@ -32,7 +32,6 @@ class PileTest(JackKind):
     title = Text("Pile load test")
     Settings = PileSettings
     demo_speed = 60.0
-    imports = Imports({"load": "load", "settlement": "settlement_{n}"}, ("load", "settlement"))
     procedures = PROCEDURES
     report_parts: ClassVar = {
         **JackKind.report_parts,

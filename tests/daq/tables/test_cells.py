@@ -8,14 +8,17 @@ import pytest
 
 from daq.encodings import encoding_of
 from daq.errors import InputError
-from daq.tables import Notes, open_table, text
-from daq.tables.bulk import BulkCells
-from daq.tables.codes import Codes
+from daq.tables import text
+from daq.tables.arrow_reader import ArrowColumn
 from daq.tables.dates import midnights
+from daq.tables.logger_codes import LoggerCodeDetector
 from daq.tables.numbers import to_numbers
-from daq.tables.table import unwatched
-from daq.tables.times import take_apart
+from daq.tables.table import RowLog, no_progress
+from daq.tables.timestamps import parse_timestamps
 from daq.tables.zones import LocalClock
+from tests.support.tables import (
+    open_table,
+)
 
 
 @pytest.mark.parametrize(
@@ -53,17 +56,17 @@ def test_stretches_read_in_bulk_are_as_read_by_rows(tmp_path, monkeypatch, delim
     (path := tmp_path / "a.csv").write_text("\n".join(lines))
     monkeypatch.setattr(text, "_PIECE", 40_000)
     monkeypatch.setattr(text, "_SMALLEST_BULK", 2000)
-    table, notes = open_table(path), Notes()
-    chunks = list(table.chunks(notes, unwatched))
-    assert sum(len(c.numbers) for c in chunks if isinstance(c.columns[0], BulkCells)) > 8000
+    table, notes = open_table(path), RowLog()
+    chunks = list(table.chunks(notes, no_progress))
+    assert sum(len(c.row_numbers) for c in chunks if isinstance(c.columns[0], ArrowColumn)) > 8000
     kept = np.delete(np.arange(9000.0), [5000, 6000])
     want = [kept, np.where(kept == 3000, np.nan, kept / 8)]
     want.append(np.where(np.isin(kept, [3001, 8000]), np.nan, -kept))
     for column, values in enumerate(want):
         found = np.concatenate([to_numbers(c.columns[column], table.decimal) for c in chunks])
         np.testing.assert_array_equal(found, values)
-    assert [n for chunk in chunks for n in chunk.numbers] == (kept + 2).tolist()
-    left_out, short = notes.all()
+    assert [n for chunk in chunks for n in chunk.row_numbers] == (kept + 2).tolist()
+    left_out, short = map(str, notes.notes())
     assert left_out == 'row 5002 is not a reading, and is left out: "Pump refilled"'
     assert short.startswith("WARNING: row 8002 has 2 cells and most have 4")
 
@@ -71,10 +74,10 @@ def test_stretches_read_in_bulk_are_as_read_by_rows(tmp_path, monkeypatch, delim
 def test_spaced_numbers_are_read_in_bulk_too(tmp_path):
     lines = (f"{n:8d} {-n / 4:11.2f}" if n != 9000 else "" for n in range(20_000))
     (path := tmp_path / "a.txt").write_text("\n".join(["t (s)  a (V)", *lines]))
-    chunks = list(open_table(path).chunks(Notes(), unwatched))
-    numbers = np.concatenate([chunk.numbers for chunk in chunks])
+    chunks = list(open_table(path).chunks(RowLog(), no_progress))
+    numbers = np.concatenate([chunk.row_numbers for chunk in chunks])
     values = np.concatenate([to_numbers(chunk.columns[1], ".") for chunk in chunks])
-    assert isinstance(chunks[-1].columns[0], BulkCells)
+    assert isinstance(chunks[-1].columns[0], ArrowColumn)
     assert (len(values), (values == (2 - numbers) / 4).all()) == (19_999, True)
 
 
@@ -106,11 +109,11 @@ def test_a_quotation_mark_cannot_swallow_rows(tmp_path):
     ],
 )
 def test_a_code_is_told_from_a_reading_by_its_neighbours(values, coded):
-    assert np.flatnonzero(Codes().find(np.array(values, float))).tolist() == coded
+    assert np.flatnonzero(LoggerCodeDetector().find(np.array(values, float))).tolist() == coded
 
 
 def test_neighbours_are_remembered_from_the_chunk_before():
-    codes = Codes()
+    codes = LoggerCodeDetector()
     codes.find(np.array([997.0, 998.0]))
     assert codes.find(np.array([999.0, -9999.0])).tolist() == [False, True]
 
@@ -133,7 +136,7 @@ def test_neighbours_are_remembered_from_the_chunk_before():
     ],
 )
 def test_one_moment_in_many_hands(cell):
-    written = take_apart([cell, "none", "2024-03-21 14:65"])
+    written = parse_timestamps([cell, "none", "2024-03-21 14:65"])
     seconds = midnights(written.date, "dmy") + written.clock
     moment = datetime.datetime(2024, 3, 21, 14, 5, 9, tzinfo=datetime.UTC)
     np.testing.assert_array_equal(seconds, [moment.timestamp(), np.nan, np.nan])
@@ -158,4 +161,4 @@ def test_a_clock_across_a_change_of_daylight_saving(name, first, follows, step):
         clock = LocalClock(zone)
         found = np.concatenate([clock.utc(part) for part in np.array_split(wall, parts)])
         np.testing.assert_array_equal(found, true)
-        assert ["did not follow" not in note for note in clock.notes] == [follows]
+        assert ["did not follow" not in str(note) for note in clock.notes] == [follows]

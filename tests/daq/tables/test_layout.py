@@ -5,15 +5,18 @@ import pytest
 from nptdms import ChannelObject, TdmsWriter
 
 from daq.errors import InputError
-from daq.tables import Notes, open_table
+from daq.tables.grid_reader import read_grid
 from daq.tables.headings import split_heading
-from daq.tables.layout import find_table
-from daq.tables.table import unwatched
+from daq.tables.layout import Layout
+from daq.tables.table import RowLog, no_progress
+from tests.support.tables import (
+    open_table,
+)
 
 
 def table_of(text):
     rows = [line.split("|") for line in text.strip("\n").split("\n")]
-    return find_table(lambda progress: enumerate(rows, 1), "a", ",", None)
+    return read_grid(lambda progress, bulk: enumerate(rows, 1), Layout(delimiter=","))
 
 
 def named(table):
@@ -95,7 +98,7 @@ LAYOUTS = {
 def test_names_and_units_are_found_by_what_their_rows_hold(layout):
     text, columns = LAYOUTS[layout]
     table, last = table_of(text), text.count("\n") + 1
-    assert (named(table), table.sample.numbers) == (columns, [last - 1, last])
+    assert (named(table), table.sample.row_numbers) == (columns, [last - 1, last])
 
 
 @pytest.mark.parametrize(
@@ -116,8 +119,11 @@ def test_a_unit_is_split_off_only_where_it_surely_is_one(heading, parts):
 
 def test_a_second_table_is_not_run_into_the_first():
     table = table_of("Q (kN)|s (mm)\n0|0\n5|1\n9|2\n\nDepth (m)|Cu (kPa)\n1|40\n2|55")
-    assert table.sample.numbers == [2, 3, 4]
-    assert table.notes == ["WARNING: the table of 2 rows from row 7 is not read"]
+    assert table.sample.row_numbers == [2, 3, 4]
+    list(table.chunks(log := RowLog(), no_progress))
+    assert (
+        str(log.notes()[-1]) == "WARNING: the table from row 6 has other headings, and is not read"
+    )
 
 
 def test_a_date_on_a_row_of_its_own_goes_with_the_readings_below(tmp_path):
@@ -139,7 +145,7 @@ def test_a_date_on_a_row_of_its_own_goes_with_the_readings_below(tmp_path):
         (b'"**PROJ"\n"*PROJ_ID"\n"7"', "AGS3"),
         (b'"GROUP","PROJ"\n"HEADING","PROJ_ID"\n\n"GROUP","LOCA"\n', r"AGS4.*\(PROJ, LOCA\)"),
         (b'"TOB1","CR1000"', "Campbell binary"),
-        (b"PAR1 cut short", "damaged Parquet"),
+        (b"PAR1 cut short", "damaged"),
     ],
 )
 def test_what_is_not_read_is_refused_by_name(tmp_path, content, cause):
@@ -155,7 +161,7 @@ def test_an_ags4_group_is_read_by_name_if_it_is_one_test(tmp_path):
     )
     (path := tmp_path / "a.ags").write_text(text)
     table = open_table(path, "PLTT")
-    assert (named(table)[1:], table.sample.numbers) == (["Load~kN", "Settlement 1~mm"], [5, 6])
+    assert (named(table)[1:], table.sample.row_numbers) == (["Load~kN", "Settlement 1~mm"], [5, 6])
     path.write_text(text.replace("TP1,40", "TP2,40"))
     with pytest.raises(InputError, match="2 tests"):
         open_table(path, "PLTT")
@@ -176,7 +182,7 @@ def test_each_lvm_segment_has_its_own_start_and_interval(tmp_path):
     assert (table.decimal, table.sample.columns[0]) == (",", (0, 0.5, 60.25, 62.25))
     path.write_text(text + lvm_segment("10:02:00", "2", "tf"))
     with pytest.raises(InputError, match="other channels or units"):
-        list(open_table(path).chunks(Notes(), unwatched))
+        list(open_table(path).chunks(RowLog(), no_progress))
 
 
 def test_tdms_channels_keep_their_own_times(tmp_path):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import georig as package
+from analysis.sensors.clock_alignment import pair_readings
 from daq.flags import Flag
-from rig.importing.pairing import pair
 from tests.support import instrumented_files as files
 from tests.support.cli import georig
 
@@ -60,7 +60,7 @@ def test_a_wrong_clock_is_noticed_and_can_be_shifted(tmp_path, error):
 def test_a_logger_on_utc_does_not_overlap_until_its_zone_is_given(tmp_path):
     wires, here = files.wires_file(clock_error=-9 * 3600), ["--zone", "Asia/Seoul"]
     refusal = merged(tmp_path, wires, *here)
-    assert (refusal.status, "begins 9 h 1 min before head.csv" in refusal.err) == (2, True)
+    assert (refusal.status, "begins 9 h 1 min earlier than head.csv" in refusal.err) == (2, True)
     assert not list(tmp_path.glob("*.georig"))
     assert "WARNING" not in merged(tmp_path, wires, *here, "--merge-zone", "UTC").err
 
@@ -99,4 +99,4 @@ def test_an_elapsed_time_needs_the_shift(tmp_path):
 def test_a_field_sheets_row_takes_no_reading_from_another_load():
     times, load = np.array([0.0, 600, 1200, 1800]), np.array([0.0, 100, 200, 300])
     others = np.array([10.0, 500, 690, 1400, 1790])
-    assert pair(times, load, others).tolist() == [0, 1, -1, 4]
+    assert pair_readings(times, load, others).tolist() == [0, 1, -1, 4]

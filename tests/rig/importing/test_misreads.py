@@ -1,15 +1,21 @@
 """Files that look ordinary, and would give wrong numbers if they were read in the ordinary way."""
 
 import numpy as np
-import openpyxl
 import pytest
 from nptdms import ChannelObject, TdmsWriter
 
 from daq.errors import InputError
-from daq.tables import open_table
-from rig.importing import ImportOptions, read_load_curve
-from tests.rig.importing.test_meanings import imported, saved
-from tests.rig.importing.test_sheets import KN, MM, assert_curve, sheet
+from tests.support.tables import (
+    KN,
+    MM,
+    assert_curve,
+    imported,
+    interpreted,
+    open_table,
+    saved,
+    sheet,
+    workbook,
+)
 
 CURVE = "Load (kN),Settlement (mm)"
 
@@ -23,12 +29,8 @@ def opened(folder, headings, page):
     return open_table(path)
 
 
-def workbook(folder, *columns):
-    book = openpyxl.Workbook()
-    for row in [CURVE.split(","), *zip(*columns, strict=True)]:
-        book.active.append(row)
-    book.save(folder / "a.xlsx")
-    return folder / "a.xlsx"
+def curve_workbook(folder, *columns):
+    return workbook(folder, CURVE.split(","), *zip(*columns, strict=True))
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,7 @@ def test_its_words_confirm_a_code_page(tmp_path, headings, page):
 )
 def test_a_code_page_that_is_only_likely_is_warned_of(tmp_path, headings, page):
     table = opened(tmp_path, headings, page)
-    [said] = table.notes
+    [said] = map(str, table.notes)
     assert said.startswith("WARNING")
     assert "--encoding" in said
     assert table.headings[0] in said
@@ -71,7 +73,7 @@ def test_a_code_page_that_is_only_likely_is_warned_of(tmp_path, headings, page):
 def test_a_settlement_of_another_sort_is_not_averaged(tmp_path, other):
     run, notes = imported(tmp_path, sheet(f"{CURVE},{other} (mm)", KN, MM, times(0.7)))
     assert_curve(run)
-    assert f'WARNING: column 3 ("{other}") is headed unlike "Settlement"' in notes
+    assert f'WARNING: the settlement is not taken from column 3 ("{other}")' in notes
 
 
 @pytest.mark.parametrize(
@@ -80,7 +82,7 @@ def test_a_settlement_of_another_sort_is_not_averaged(tmp_path, other):
         ("Dial A", "LVDT north", False),
         ("침하량1", "침하량2", False),
         ("Прогибомер №1", "Прогибомер №2", False),
-        ("Corrected dial 1", "Corrected dial 2", False),
+        ("Corrected dial 1", "Corrected dial 2", True),
         ("Dial upstream", "Dial downstream", True),
     ],
 )
@@ -101,7 +103,7 @@ def test_dials_side_by_side_are_averaged(tmp_path, first, second, warned):
 )
 def test_columns_of_different_moments_or_piles_must_be_chosen_from(tmp_path, headings):
     text = sheet(f"Load (kN),{headings}", KN, times(0.7), MM)
-    with pytest.raises(InputError, match=r"not dials side by side.*--column settlement=3"):
+    with pytest.raises(InputError, match=r"not gauges side by side.*--column settlement=NUMBER"):
         imported(tmp_path, text)
     assert_curve(imported(tmp_path, text, columns=["settlement=3"])[0])
 
@@ -109,16 +111,16 @@ def test_columns_of_different_moments_or_piles_must_be_chosen_from(tmp_path, hea
 def test_two_piles_in_one_table_are_not_taken_for_two_cycles(tmp_path):
     path = saved(tmp_path, sheet(f"Pile No.,{CURVE}", ["P1"] * 6 + ["P2"] * 6, KN * 2, MM * 2))
     with pytest.raises(InputError, match='both "P1" and "P2"'):
-        read_load_curve(path, ImportOptions())
-    assert len(read_load_curve(path, ImportOptions(columns=["ignore=1"])).load) == 12
+        interpreted(path)
+    assert len(interpreted(path, columns=["ignore=1"]).load) == 12
     assert_curve(imported(tmp_path, sheet(f"Pile,{CURVE}", ["P1", *[""] * 5], KN, MM))[0])
 
 
 @pytest.mark.parametrize(("second", "warned"), [("B", True), ("Dial B", False)])
-def test_the_sheets_own_mean_shows_a_dial_that_was_missed(tmp_path, second, warned):
+def test_a_dial_that_may_have_been_missed_is_named(tmp_path, second, warned):
     headings = f"Load (kN),Dial A (mm),{second} (mm),Mean settlement (mm)"
     _, notes = imported(tmp_path, sheet(headings, KN, times(1.2), times(0.8), MM))
-    assert ('WARNING: "Mean settlement" is not the mean' in notes) == warned
+    assert ("WARNING: the settlement is not taken from column 3" in notes) == warned
 
 
 @pytest.mark.parametrize(("zero", "warned"), [(0, False), (5, True)])
@@ -184,7 +186,7 @@ def test_lines_that_are_each_one_quoted_cell_are_split(tmp_path):
 
 
 def test_a_workbooks_false_is_no_zero(tmp_path):
-    run, notes = imported(tmp_path, workbook(tmp_path, KN, [*MM[:-1], False]))
+    run, notes = imported(tmp_path, curve_workbook(tmp_path, KN, [*MM[:-1], False]))
     assert np.isnan(run["settlement"][-1])
     assert '"FALSE"' in notes
 
@@ -192,7 +194,7 @@ def test_a_workbooks_false_is_no_zero(tmp_path):
 @pytest.mark.parametrize(("load", "settlement"), [("1.000", 8.4), (1000, "8,400")])
 def test_doubtful_text_among_a_workbooks_numbers_is_refused(tmp_path, load, settlement):
     with pytest.raises(InputError, match="--decimal"):
-        imported(tmp_path, workbook(tmp_path, [*KN[:-1], load], [*MM[:-1], settlement]))
+        imported(tmp_path, curve_workbook(tmp_path, [*KN[:-1], load], [*MM[:-1], settlement]))
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import datetime
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,21 +11,20 @@ import pytest
 from daq.errors import InputError
 from daq.messages import Display
 from daq.settings import read_text
-from rig.importing import ImportOptions, for_the_page, import_file, preview, read_load_curve
-from tests.rig.importing.test_meanings import imported, saved
+from dashboards.api.import_wording import for_the_page
+from rig.importing import ImportOptions, import_file, preview
+from tests.support.tables import (
+    KN,
+    MM,
+    assert_curve,
+    imported,
+    interpreted,
+    saved,
+    sheet,
+)
 
-KN, MM = [0, 200, 400, 600, 800, 1000], [0, 0.8, 1.9, 3.3, 5.2, 8.4]
 STEPS = [0, 0.8, 1.1, 1.4, 1.9, 3.2]
 BEGAN = datetime.datetime(2024, 2, 29, 11, 20, tzinfo=datetime.UTC)
-
-
-def sheet(headings, *columns):
-    return "|".join([headings, *(",".join(map(str, row)) for row in zip(*columns, strict=True))])
-
-
-def assert_curve(run):
-    assert run["load"] == pytest.approx(np.array(KN) * 1e3)
-    assert run["settlement"] == pytest.approx(np.array(MM) / 1e3)
 
 
 @pytest.mark.parametrize(
@@ -96,8 +96,8 @@ def test_holds_that_are_timed_apart_are_put_end_to_end_but_a_slip_is_not(tmp_pat
     run, _ = imported(tmp_path, sheet(names, loads, [1, 30, 1, 60, 1, 30], MM))
     assert run.time / 60 == pytest.approx([0, 29, 30, 89, 90, 119])
     assert run["load"] / 1e3 == pytest.approx([200, 200, 400, 400, 600, 600])
-    with pytest.raises(InputError, match=r"row 4.*backwards"):
-        imported(tmp_path, sheet(names, loads, [1, 30, 4, 60, 70, 90], MM))
+    run, notes = imported(tmp_path, sheet(names, loads, [1, 30, 4, 60, 70, 90], MM))
+    assert (run.time[-1] / 60, "WARNING: rows that are left out" in notes) == (89, True)
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_holds_that_are_timed_apart_are_put_end_to_end_but_a_slip_is_not(tmp_pat
 )
 def test_the_curve_is_found_in_any_sheet(tmp_path, text):
     assert_curve(imported(tmp_path, text)[0])
-    curve = read_load_curve(saved(tmp_path, text), ImportOptions())
+    curve = interpreted(saved(tmp_path, text))
     assert (curve.load[-1], curve.settlement[-1]) == pytest.approx((1e6, 8.4e-3))
 
 
@@ -141,11 +141,18 @@ def test_a_dial_whose_zero_is_lost_takes_it_from_the_other(tmp_path):
     assert_curve(imported(tmp_path, sheet("Load (kN),Dial 1 (mm),Dial 2 (mm)", KN, late, MM))[0])
 
 
-def test_a_slip_of_the_pen_is_named_and_a_peak_is_not(tmp_path):
-    names, loads = "Load (kN),Dial (mm)", [*KN, 0]
-    assert "WARNING" not in imported(tmp_path, sheet(names, loads, [*MM, 2]))[1]
-    _, notes = imported(tmp_path, sheet(names, loads, [0, 0.8, 19, *MM[3:], 2]))
-    assert 'WARNING: row 4: "Dial" reads 19 mm' in notes
+@pytest.mark.parametrize(
+    ("loads", "dial"),
+    [([*KN, 0], [0, 0.8, 19, *MM[3:], 2]), ([0, 200, 400, 400, 600, 800], [0, 10, 24, 2, 15, 26])],
+)
+def test_a_slip_of_the_pen_and_a_reset_are_left_to_the_cross_checks(tmp_path, loads, dial):
+    run, _ = imported(tmp_path, sheet("Load (kN),Dial (mm)", loads, dial))
+    assert "settlement_1" in [fault["channel"] for fault in run.data_quality]
+
+
+def test_a_zero_from_which_the_dial_leaps_is_doubted(tmp_path):
+    names = "Load (kN),Dial (mm)"
+    assert "WARNING" not in imported(tmp_path, sheet(names, [*KN, 0], [*MM, 2]))[1]
     assert "leaps" in imported(tmp_path, sheet(names, KN, [-55, *MM[1:]]))[1]
 
 
@@ -216,5 +223,5 @@ def test_the_page_has_notes_in_its_language_and_boxes_for_flags(tmp_path):
     assert english.endswith("give the right one with the boxes above the columns")
     assert korean.startswith("WARNING: 최대 침하량이 8.4 m입니다")
     path = saved(tmp_path, "Date,Load (kN)|03/04/2024,1|03/04/2024,2")
-    problem = for_the_page(preview(path, ImportOptions()).problem, Display())
+    problem = preview(path, ImportOptions(), say=partial(for_the_page, shown=Display())).problem
     assert problem.endswith("day first in the box Dates or month first in the box Dates")

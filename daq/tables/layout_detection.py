@@ -1,0 +1,196 @@
+"""Proposes the rows of a table's headings, units and first reading.
+
+The readings are found first, as the commonest run of cell types in a row. The headings are then
+looked for above them, so the length of a preamble does not matter. What is stated is never changed.
+"""
+
+import re
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from daq.errors import InputError
+from daq.messages import Text
+from daq.tables.cells import VALUES, CellType, cell_text, cell_type, is_value
+from daq.tables.headings import Heading, Line, find_heading, is_units_row, split_heading
+from daq.tables.layout import Layout
+from daq.tables.row_types import Profile, as_lines, date_in, is_reading, row_profile
+from daq.tables.table import Row, warning
+from daq.tables.unit_words import is_unambiguous_unit
+
+MAX_SEARCHED_ROWS = 50_000
+_ENOUGH_READINGS, _ENOUGH_LABELLED = 300, 3000
+_PREAMBLE_KEPT, _MAX_TRANSPOSED_ROWS, _MANY_NOTES = 2000, 30, 10
+
+
+@dataclass
+class _Candidate:
+    """A run of readings, with the headings above it."""
+
+    heading: Heading | None
+    first: int
+    readings: int = 0
+    channel_notes: int = 0  # rows below the headings that say something of each channel
+
+
+def opening_rows(rows: Iterable[Row], stated: Layout) -> list[Row]:
+    """The rows that are not empty, as far as the readings have surely begun."""
+    start = stated.first_row or max(stated.heading_rows, default=0) + 1
+    named, above = list[Row](), deque[Row](maxlen=_PREAMBLE_KEPT)
+    found, bare, labelled, heading_rows = list[Row](), 0, 0, stated.heading_rows
+    for number, cells in rows:
+        if number >= start + MAX_SEARCHED_ROWS and bare + labelled < 2:
+            said = Text(
+                "no table begins in the {count} rows that are searched; give --header-row",
+                count=f"{MAX_SEARCHED_ROWS:,}",
+            )
+            raise InputError(said)
+        if number >= start + MAX_SEARCHED_ROWS + _ENOUGH_READINGS:
+            break
+        if not any(cell_text(cell).strip(" -=_:") for cell in cells):
+            continue  # empty, or a ruled line
+        if number < start:
+            (named if number in heading_rows else above).append((number, cells))
+            continue
+        found.append((number, cells))
+        types = [each for each in map(cell_type, cells) if each is not CellType.BLANK]
+        bare += types[0] in VALUES
+        labelled += sum(each in VALUES for each in types) > 1
+        if bare >= _ENOUGH_READINGS or labelled >= _ENOUGH_LABELLED:
+            break
+    return sorted([*named, *above, *found], key=lambda row: row[0])
+
+
+def detect_layout(rows: Sequence[Row], stated: Layout) -> tuple[Layout, list[Text]]:
+    """The complete layout, and a warning for each other table that is passed over."""
+    if stated.transposed:
+        return stated, []
+    start = stated.first_row or max(stated.heading_rows, default=0) + 1
+    below = [row for row in rows if start <= row[0] <= (stated.last_row or row[0])]
+    if not (profile := row_profile(below)):
+        raise InputError(Text("has no rows of numbers from row {row} on", row=start))
+    tables = _candidates(below, profile)
+    found = tables[0] if start > 1 else max(tables, key=lambda table: table.readings)
+    is_free = start == 1 and stated.header_row is None and stated.transposed is None
+    if is_free and not found.heading and (across := _rows_across(rows)):
+        return stated.completed(transposed=True, first_row=across[0], last_row=across[-1]), []
+    first = stated.first_row or found.first
+    above = as_lines([row for row in rows if row[0] < first])
+    heading = found.heading
+    if stated.header_row is not None:
+        between = [line for line in above if line[0] > max(stated.header_row, default=0) > 0]
+        heading = Heading([], next((line for line in between if is_units_row(line[1])), None))
+    elif start > 1:
+        heading = find_heading(
+            [line for line in above if line[0] <= (stated.units_row or first)], profile
+        )
+    heading = heading or Heading([], None)
+    names = [number for number, _ in heading.names if number != stated.units_row]
+    words = " ".join(cell for _, cells in heading.names for cell in cells)
+    has_date_row = above and above[-1] not in heading.lines and date_in(above[-1][1])
+    layout = stated.completed(
+        header_row=names or [0],
+        units_row=heading.units[0] if heading.units else 0,
+        first_row=first,
+    )
+    if has_date_row and layout.name_rows and not re.search("(?i)date|일|日|дата", words):
+        layout = layout.completed(date_rows=True)
+    passed_over = [t for t in tables[: tables.index(found)] if t.heading and t.readings > 1]
+    return layout, [
+        warning(
+            Text(
+                "the table of {count} rows from row {row} is not read",
+                count=t.readings,
+                row=t.first,
+            )
+        )
+        for t in passed_over
+    ]
+
+
+def _rows_across(rows: Sequence[Row]) -> list[int]:
+    """Of a short table on its side: the rows that begin with a name and its unit."""
+    across = [
+        number
+        for number, words in as_lines(rows[: _MAX_TRANSPOSED_ROWS + 1])
+        if is_unambiguous_unit(split_heading(words[0])[1]) and sum(map(is_value, words)) > 2
+    ]
+    return across if len(across) > 1 and len(rows) <= _MAX_TRANSPOSED_ROWS else []
+
+
+def _candidates(rows: Sequence[Row], profile: Profile) -> list[_Candidate]:
+    tables: list[_Candidate] = []
+    above: list[Line] = []
+    lines, previous = as_lines(rows), 0
+    for (number, cells), line, after in zip(rows, lines, [*lines[1:], (0, [])], strict=True):
+        if not is_reading(cells, profile) or (above and _numbers_the_columns(line[1], after[1])):
+            above.append(line)
+            continue
+        first = number
+        while above and above[-1][0] == first - 1 and _is_damaged_reading(above[-1][1], profile):
+            first = above.pop()[0]
+        heading = find_heading(above, profile) if above else None
+        table = tables[-1] if tables else None
+        if table and _notes_go_on(table, heading, above, profile, first > previous + 1):
+            table.first, table.readings = first, 0
+        elif not table or (heading and _begins_another(table, heading, above, len(rows))):
+            last = heading.lines[-1][0] if heading else 0
+            notes = _channel_notes([line for line in above if line[0] > last], profile)
+            tables.append(_Candidate(heading, first, channel_notes=notes))
+        tables[-1].readings += 1
+        above, previous = [], number
+    return tables or [_Candidate(None, rows[0][0])]
+
+
+def _channel_notes(lines: Sequence[Line], profile: Profile) -> int:
+    """How many of the lines have words under most channels."""
+    others = (cells for _, cells in lines if not date_in(cells))
+    counts = [sum(cell_type(cell) is CellType.WORD for cell in cells) for cells in others]
+    return sum(count > max(1, len(profile) / 2) for count in counts)
+
+
+def _notes_go_on(
+    table: _Candidate, heading: Heading | None, above: Sequence[Line], profile: Profile, gap: bool
+) -> bool:
+    """Whether the few rows of numbers so far were only settings among a logger's channel notes."""
+    if not table.heading or any(line[1] == table.heading.lines[0][1] for line in above):
+        return False
+    more = _channel_notes(above, profile)
+    notes = table.channel_notes + more
+    is_own_table = heading and heading.units and table.channel_notes < 2
+    goes_on = notes > max(table.readings, 1) and (more or (gap and notes >= _MANY_NOTES))
+    if not (goes_on and table.heading.units) or is_own_table:
+        return False
+    table.channel_notes = notes if more else 0
+    return True
+
+
+def _numbers_the_columns(cells: list[str], following: list[str]) -> bool:
+    """Whether it is a row such as 1, 2, 3, 4 under the headings."""
+    numbers = [cell for cell in cells if is_value(cell)]
+    if len(numbers) < 2 or numbers != [str(n + 1) for n in range(len(numbers))]:
+        return False
+    if cells[0] == "1":
+        return len(numbers) > 2 and following[:1] != ["2"]
+    return cell_type(cells[0]) is not CellType.NUMBER
+
+
+def _is_damaged_reading(cells: list[str], profile: Profile) -> bool:
+    """Whether a row that does not fit the profile at least begins as a reading does."""
+    lead = next(n for n, each in enumerate(profile) if each in VALUES)
+    types = [cell_type(cell) for cell in cells] + [CellType.BLANK] * len(profile)
+    begins = types[lead] is profile[lead] or (
+        CellType.NUMBER in types and re.match(r"[-+]?\d", "".join(cells[lead : lead + 1]))
+    )
+    same_times = types.count(CellType.TIME) == profile.count(CellType.TIME)
+    return bool(begins and same_times) and not (_numbers_the_columns(cells, []) or date_in(cells))
+
+
+def _begins_another(table: _Candidate, heading: Heading, above: Sequence[Line], rows: int) -> bool:
+    """And is neither a note between readings, nor the headings again at the top of a page."""
+    if table.heading is None:
+        return table.readings < 3 or heading.has_units or table.readings < rows / 2
+    if heading.names[-1][1] == table.heading.names[-1][1]:
+        return False
+    apart = above[0][0] > table.first + table.readings
+    return heading.has_units or (table.readings < 3 and (apart or not table.heading.has_units))

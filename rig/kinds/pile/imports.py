@@ -1,0 +1,6 @@
+"""The columns of a pile test's table."""
+
+from rig.contract.imports import Imports
+from rig.loadtest.imports import JACK_PRESSURE, LOAD, SETTLEMENT
+
+IMPORTS = Imports([LOAD, SETTLEMENT], [JACK_PRESSURE])
