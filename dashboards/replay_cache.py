@@ -70,7 +70,7 @@ def answer_for(
     found = opened.replay.findings_so_far(fit=fit)
     answer_in = present(opened, found)
     if entry and not overrides and _state_of(path)[1] == state:
-        entry.replayed(opened.replay, found.verdict)
+        entry.record_verdict(opened.replay, found.verdict)
         if not entry.run["damaged"]:
             _keep_plots(opened)
             for each in (Display(*d) for d in product(get_args(Language), get_args(UnitSystem))):

@@ -12,11 +12,11 @@ from daq.errors import suggest
 from daq.rows import Block, Flags, Floats
 from georig.namespace import own_packages
 from rig.core.findings import jsonable
-from rig.core.quality import faults_as_json
+from rig.core.sensor_faults import faults_as_json
 from rig.pipeline.stage import Frame
 from rig.pipeline.statuses import backdated_status
-from rig.runs.amendments.listing import as_plain
-from rig.runs.replay import Replay, describe
+from rig.runs.amendments.listing import amendments_as_json
+from rig.runs.replay import Replay, describe_run
 
 
 class Run:
@@ -30,8 +30,8 @@ class Run:
         empty = Block.gap(0.0, len(self._replay.header.columns))[:0]
         self._raw = Block.join([block for block, _, _ in filled] or [empty])
         self._frame = Frame.join([f for _, f, _ in filled] or [self._replay.pipeline.feed(empty)])
-        self.info: dict[str, Any] = describe(path) | {"damage": self._replay.reader.damage}
-        self.info["amendments"] = as_plain(self._replay.amendments)
+        self.info: dict[str, Any] = describe_run(path) | {"damage": self._replay.reader.damage}
+        self.info["amendments"] = amendments_as_json(self._replay.amendments)
         self.time: Floats = self._frame.times  # seconds from the start
         self.units = {name: s.quantity.base for name, s in self._replay.pipeline.series.items()}
         self.events = [

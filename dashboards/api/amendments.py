@@ -22,7 +22,7 @@ from rig.runs.amendments.adding import AmendmentRequest, amend
 from rig.runs.amendments.model import DETAILS
 from rig.runs.amendments.readings import ChannelReadings
 from rig.runs.amendments.settings import amendable_keys, present_calibration, present_value
-from rig.runs.amendments.times import write_time
+from rig.runs.amendments.times import format_run_time
 from rig.runs.replay import Replay
 
 _OFFERED_READINGS = 200
@@ -136,7 +136,7 @@ def _readings(path: Path, channel: str, at: str, shown: Display) -> list[Reading
     of_channel = ChannelReadings(Replay(path), channel)
     return [
         ReadingResponse(
-            time_s=r.time, time=write_time(r.time), reading=shown.say(of_channel.words(r))
+            time_s=r.time, time=format_run_time(r.time), reading=shown.say(of_channel.words(r))
         )
         for r in of_channel.near(at, _OFFERED_READINGS)
     ]

@@ -41,8 +41,8 @@ class AppContext:
 
     def send_again(self, run: Path) -> None:
         """To the outlets, after something was added to it."""
-        for outlet in self.service.outlets if self.service else ():
-            outlet.follow(run)
+        for publisher in self.service.publishers if self.service else ():
+            publisher.follow(run)
 
     def close(self) -> None:
         self.jobs.close()

@@ -16,7 +16,7 @@ from rig.control.quality import FLAG_LABELS
 from rig.control.states import LABELS
 from rig.core import events as kinds_of_event
 from rig.core.findings import Findings, Table, jsonable
-from rig.core.quality import REASONS, SensorFault, fault_warnings, faults_as_json
+from rig.core.sensor_faults import REASONS, SensorFault, fault_warnings, faults_as_json
 from rig.pipeline.stage import Series
 from rig.runtime.checklist import ChecklistItem
 from rig.runtime.service import Service
@@ -116,7 +116,7 @@ def status(
         actions={action.name: shown.say(action.label) for action in now.actions},
         outlets=[
             models.PublisherResponse(ok=ok, message=shown.say(text))
-            for ok, text in (outlet.report() for outlet in service.outlets)
+            for ok, text in (publisher.report() for publisher in service.publishers)
         ],
         control=control.holder.name if control.holder else None,
         in_control=control.held_by(client),

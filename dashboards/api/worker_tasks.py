@@ -13,13 +13,13 @@ from dashboards.reports.content.run_log import elapsed
 from rig.config import discovery
 from rig.config.rig import Rig
 from rig.core.findings import Findings, Table
-from rig.runs.replay import describe
-from rig.runtime.checklist import checks_of_the_plan
-from rig.runtime.form import with_form
+from rig.runs.replay import describe_run
+from rig.runtime.checklist import plan_checks
+from rig.runtime.start_form import apply_start_form
 
 
 def preview(rig: Rig, form: Mapping[str, str], shown: Display) -> bytes:
-    rig = with_form(rig, form)
+    rig = apply_start_form(rig, form)
     steps = rig.kind.procedure(rig.folder).plan()
     programme = Table(
         Text("Programme"),
@@ -28,7 +28,7 @@ def preview(rig: Rig, form: Mapping[str, str], shown: Display) -> bytes:
         Text("The holds come to {time}.", time=elapsed(sum(s.hold for s in steps if s.hold > 0))),
     )
     prediction = serialisers.findings(rig.kind.prediction(), shown)
-    checks = [serialisers.check(each, shown) for each in checks_of_the_plan(rig)]
+    checks = [serialisers.check(each, shown) for each in plan_checks(rig)]
     table = serialisers.table(programme, shown)
     return to_json(models.PreviewResponse(programme=table, prediction=prediction, checks=checks))
 
@@ -39,7 +39,7 @@ def analysis(path: Path, changes: Sequence[str], shown: Display, fit: bool) -> b
 
 def _analysis(opened: OpenReplay, found: Findings) -> Callable[[Display], bytes]:
     rig, series = opened.replay.rig, opened.replay.pipeline.series
-    run = models.RunResponse(**describe(opened.replay.reader.path))
+    run = models.RunResponse(**describe_run(opened.replay.reader.path))
     specimen_title = _specimen_title(rig.settings.kind)
     return lambda shown: to_json(
         models.AnalysisResponse(

@@ -23,7 +23,7 @@ def alert_companions(rig: Rig) -> list[Companion]:
     companions: list[Companion] = []
     if url := heartbeat.url_from_environment():
         companions.append(partial(_heartbeat, url=url))
-    # With a table but no address at all, the outlet is there to say so.
+    # With a table but no address at all, the publisher is there to say so.
     if (addresses := addresses_from_environment()) or (rig.settings.alerts and not url):
         companions.append(partial(_alerts, addresses=addresses))
     return companions
@@ -36,7 +36,7 @@ def send_trial(rig: Rig) -> None:
     message = AlertComposer(rig, _shown(rig)).trial()
     sends = {str(address.name): partial(address.send, message) for address in addresses}
     if url:
-        sends["the heartbeat's monitor"] = partial(heartbeat.beat, url)
+        sends["the heartbeat's monitor"] = partial(heartbeat.send_heartbeat, url)
     failed = False
     for name, send in sends.items():
         why = send()
@@ -52,14 +52,14 @@ def _shown(rig: Rig) -> Display:
 
 @contextlib.contextmanager
 def _alerts(service: Service, addresses: Sequence[AlertAddress]) -> Iterator[None]:
-    outlet = AlertPublisher(service, addresses, _shown(service.rig))
-    service.outlets.append(outlet)
+    publisher = AlertPublisher(service, addresses, _shown(service.rig))
+    service.publishers.append(publisher)
     if not addresses:
-        console(stderr=True).print(f"Warning: {outlet.report()[1]}")
+        console(stderr=True).print(f"Warning: {publisher.report()[1]}")
     try:
         yield
     finally:
-        for unsent in outlet.close():
+        for unsent in publisher.close():
             console(stderr=True).print(str(unsent))
 
 
@@ -67,5 +67,5 @@ def _alerts(service: Service, addresses: Sequence[AlertAddress]) -> Iterator[Non
 def _heartbeat(service: Service, url: str) -> Iterator[None]:
     every = (service.rig.settings.alerts or AlertSettings()).heartbeat_every
     with contextlib.closing(heartbeat.Heartbeat(url, every, lambda: service.scanning)) as beating:
-        service.outlets.append(beating)
+        service.publishers.append(beating)
         yield

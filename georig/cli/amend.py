@@ -104,14 +104,16 @@ def _add(path: Path, asked: dict[str, object], photo: Path | None, as_json: bool
 def _list(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
     from daq.runfile import RunReader
     from georig.cli.output import console, print_json, print_table
-    from rig.runs.amendments.listing import as_plain, table_of
+    from rig.runs.amendments.listing import amendments_as_json, amendments_table
     from rig.runs.amendments.model import Amendments
 
     amendments = Amendments.of(reader := RunReader(path))
     if as_json:
-        print_json({"run": str(path.absolute()), "amendments": as_plain(amendments)}, warnings)
+        print_json(
+            {"run": str(path.absolute()), "amendments": amendments_as_json(amendments)}, warnings
+        )
     elif amendments.all:
-        print_table(table_of(amendments, reader), Display())
+        print_table(amendments_table(amendments, reader), Display())
     else:
         console().print(f"{path.stem} has no amendments. See georig amend --help.")
 
@@ -120,7 +122,7 @@ def _list_readings(path: Path, channel: str, at: str, as_json: bool) -> None:
     from georig.cli.output import print_json, print_table
     from rig.core.findings import Table
     from rig.runs.amendments.readings import ChannelReadings
-    from rig.runs.amendments.times import write_time
+    from rig.runs.amendments.times import format_run_time
     from rig.runs.replay import Replay
 
     readings = ChannelReadings(Replay(path), channel)
@@ -130,5 +132,5 @@ def _list_readings(path: Path, channel: str, at: str, as_json: bool) -> None:
         print_json({"run": str(path.absolute()), "readings": plain}, ())
         return
     columns = [(Text("Time"), None), (Text("Instrument's reading"), None)]
-    rows = [(write_time(each.time), readings.words(each)) for each in found]
+    rows = [(format_run_time(each.time), readings.words(each)) for each in found]
     print_table(Table(readings.label, columns, rows), Display())

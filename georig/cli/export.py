@@ -7,7 +7,7 @@ import typer
 
 from georig.cli import options as o
 from georig.signals import on_stop_signals
-from rig.core.quality import fault_warnings
+from rig.core.sensor_faults import fault_warnings
 
 
 def export(

@@ -71,7 +71,7 @@ def import_(
     from daq.tables.table import is_warning, without_warning
     from georig.cli.output import console, print_json, progress_bar, warn
     from rig.importing import SecondFile, import_file, read_case
-    from rig.runs.replay import describe
+    from rig.runs.replay import describe_run
 
     options = t.import_options(
         kind=kind,
@@ -114,7 +114,7 @@ def import_(
     t.save_template(save_template, result)
     run, notes = result.run, list(map(str, result.notes))
     console(stderr=as_json).print("\n".join(notes), soft_wrap=True)
-    facts = describe(run)
+    facts = describe_run(run)
     about_sensors = _sensor_warnings(run, facts["samples"])
     warn(about_sensors)
     if as_json:
@@ -125,7 +125,7 @@ def import_(
 
 
 def _sensor_warnings(run: Path, readings: int) -> list[str]:
-    from rig.core.quality import fault_warnings
+    from rig.core.sensor_faults import fault_warnings
     from rig.runs.replay import Replay
 
     replay = Replay(run)

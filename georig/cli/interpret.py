@@ -11,7 +11,7 @@ from georig.cli import table_options as t
 if TYPE_CHECKING:
     from analysis.loadtest.history import LoadHistory
     from daq.messages import Text
-    from rig.core.quality import SensorFault
+    from rig.core.sensor_faults import SensorFault
     from rig.importing import ImportOptions
 
     # The test, its faulty sensors, a run's own rig file, and whether it was simulated.
@@ -78,7 +78,7 @@ def interpret(
     from georig.cli.amounts import flag_amount
     from georig.cli.output import present
     from rig.core.findings import SIMULATED
-    from rig.core.quality import fault_warnings, faults_as_json
+    from rig.core.sensor_faults import fault_warnings, faults_as_json
     from rig.kinds.pile.assessment import assess
     from rig.kinds.pile.direction import stated_direction
     from rig.kinds.pile.terms import read_terms, settings_from

@@ -41,12 +41,12 @@ def _refuse_shared_client_id(rig: Rig, mqtt: MqttSettings) -> None:
 def _influx(service: Service, server: "InfluxServer") -> Iterator[None]:
     from rig.publishers.influx import InfluxPublisher
 
-    outlet = InfluxPublisher(server, service.folder)
-    service.outlets.append(outlet)
+    publisher = InfluxPublisher(server, service.folder)
+    service.publishers.append(publisher)
     try:
         yield
     finally:
-        left, (well, line) = outlet.close(), outlet.report()
+        left, (well, line) = publisher.close(), publisher.report()
         say = partial(console(stderr=True).print, soft_wrap=True)
         if not well:
             say(str(line))
@@ -61,7 +61,7 @@ def _influx(service: Service, server: "InfluxServer") -> Iterator[None]:
 def _mqtt(service: Service, settings: MqttSettings) -> Iterator[None]:
     from rig.publishers.mqtt import MqttPublisher
 
-    outlet = MqttPublisher(settings, service.rig.settings, lambda: service.status)
-    service.outlets.append(outlet)
-    with contextlib.closing(outlet):
+    publisher = MqttPublisher(settings, service.rig.settings, lambda: service.status)
+    service.publishers.append(publisher)
+    with contextlib.closing(publisher):
         yield

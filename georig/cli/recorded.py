@@ -14,14 +14,14 @@ from georig.cli.output import console, print_findings, print_json, print_warning
 from georig.signals import on_stop_signals
 from rig.core.events import text_of
 from rig.core.findings import Findings
-from rig.core.quality import faults_as_json
-from rig.runs.replay import describe
+from rig.core.sensor_faults import faults_as_json
+from rig.runs.replay import describe_run
 
 
 def print_run(
     path: Path, findings: Findings, units: UnitSystem, as_json: bool, extra: Mapping[str, Any]
 ) -> None:
-    facts = describe(path)
+    facts = describe_run(path)
     if as_json:
         found = {"results": findings.results, "data_quality": faults_as_json(findings.data_quality)}
         print_json({**facts, **found, **extra}, findings.warnings)

@@ -23,7 +23,7 @@ def replay(
     from daq.runfile import find_run
     from georig.cli import recorded
     from georig.cli.output import progress_bar
-    from rig.runs.amendments.listing import as_plain, corrections_table
+    from rig.runs.amendments.listing import amendments_as_json, corrections_table
     from rig.runs.replay import Replay, side_by_side
 
     path = find_run(run, data)
@@ -42,7 +42,7 @@ def replay(
         drawn = plotted(path, overrides or [], findings)
         write_plots(plot, f"Replay of {path.stem}", drawn, Display(units=units))
     extra: dict[str, object] = {"checksum": changed.checksum_verdict()}
-    extra["amendments"] = as_plain(changed.amendments)
+    extra["amendments"] = amendments_as_json(changed.amendments)
     if before:
         findings = side_by_side(before, findings)
         extra |= {"set": overrides, "recorded_results": before.results}

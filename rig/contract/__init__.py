@@ -1,1 +1,1 @@
-"""What a test kind declares."""
+"""The interface that every test kind implements."""

@@ -1,4 +1,4 @@
-"""A kind keeps its example cases in the folder `examples`, beside its modules."""
+"""Loads a kind's example cases from the folder `examples` beside its modules."""
 
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,6 @@ from daq.settings import parse_toml, read_text
 FOLDER = "examples"
 
 
-def example_beside(module_file: str, name: str, *overrides: str) -> dict[str, Any]:
+def load_kind_example(module_file: str, name: str, *overrides: str) -> dict[str, Any]:
     path = Path(module_file).with_name(FOLDER) / f"{name}.toml"
     return parse_toml(read_text(path), name, overrides)

@@ -1,4 +1,4 @@
-"""What a test kind declares. Its folder's `kind.py` names its subclass `KIND`."""
+"""The base class of a test kind. A kind's `kind.py` exports its subclass as `KIND`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
@@ -10,7 +10,7 @@ from daq.messages import Text, joined
 from daq.quantities import NUMBER, Quantity
 from daq.rows import Column
 from daq.schema import Setting, settings_of
-from rig.contract.loading import LoadSensing
+from rig.contract.load_sensing import LoadSensing
 from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
@@ -29,6 +29,8 @@ CRITERIA = "interpretation.criteria"
 
 @dataclass(frozen=True)
 class TimePlot:
+    """A plot of some series against time."""
+
     key: str
     title: Text  # also the label of its axis
     series: Sequence[str]  # all of one quantity
@@ -37,7 +39,7 @@ class TimePlot:
 
 @dataclass(frozen=True)
 class DrawingLabel:
-    """Where the drawing shows a series' value: the middle of a label 100 by 24."""
+    """Where the drawing shows a series' value: the centre of a 100 by 24 label."""
 
     series: str
     x: float
@@ -48,9 +50,9 @@ class DrawingLabel:
 
 @dataclass(frozen=True)
 class Drawing:
-    """The rig in a 480 by 400 box.
+    """A sketch of the rig for the page, in a 480 by 400 box.
 
-    `shapes` is SVG with no words and no colours. The page styles these classes: steel, soil, rock,
+    `shapes` is SVG with no text and no colours. The page styles these classes: steel, soil, rock,
     grout, concrete, sensor, outline, leader.
     """
 
@@ -61,7 +63,9 @@ class Drawing:
     def with_leaders(
         cls, shapes: str, led: Sequence[tuple[DrawingLabel, str]], series: Collection[str]
     ) -> "Drawing":
-        """Each spot whose series the rig has, with the SVG path that leads to it, if any."""
+        """Builds a drawing from labels and their leader lines, omitting series that the
+        rig lacks.
+        """
         shown = [(spot, path) for spot, path in led if spot.series in series]
         leaders = "".join(f'<path class="leader" d="{path}"/>' for _, path in shown if path)
         return cls(shapes + leaders, [spot for spot, _ in shown])
@@ -69,6 +73,8 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Layout:
+    """What the page shows for a kind: value tiles, plots and a drawing."""
+
     tiles: Sequence[str]  # the series that are shown large, the most important first
     plots: Sequence[TimePlot]
     drawing: Drawing | None = None
@@ -87,14 +93,18 @@ class CalibrationGroup:
 
 
 class Kind(ABC):
-    """Holds no state of a test: each call makes new stages, procedures and interlocks."""
+    """One kind of test, for one rig file.
 
-    title: Text  # a rig may have its own, as a pile in tension does
+    It holds no state of a running test: each call builds new stages, procedures and interlocks.
+    """
+
+    title: Text  # may depend on the settings, as for a pile in tension
     Settings: ClassVar[type[RigSettings]] = RigSettings
     controls: ClassVar[Quantity] = NUMBER  # the quantity of the set point
     safe_state: ClassVar[Text]  # a sentence, such as "The cylinder is vented."
     resumable: ClassVar[bool] = False  # whether a run can go on after a trip or a crash
-    vital_channels: ClassVar[Sequence[str]] = ()  # out of range or open, these trip at once
+    # Channels that trip at once when out of range or open.
+    vital_channels: ClassVar[Sequence[str]] = ()
     margins: ClassVar[Sequence[str]] = ()  # derived series that say how much of a limit is left
     demo_speed: ClassVar[float] = 1.0
     labels: ClassVar[Mapping[str, Text]] = {}  # of the channels and outputs it knows by name
@@ -114,7 +124,7 @@ class Kind(ABC):
 
     @classmethod
     def implied_keys(cls, tables: Mapping[str, Any]) -> list[str]:
-        """KEY=VALUE for what a file's unchecked `tables` imply, and no override may change."""
+        """KEY=VALUE settings that the unvalidated `tables` imply, and no override may change."""
         return []
 
     @classmethod
@@ -127,12 +137,12 @@ class Kind(ABC):
         return ()
 
     def cross_checks(self) -> Sequence[CrossCheck]:
-        """Which sensors bear on which, in the order in which they are compared."""
+        """The sensor comparisons, in the order in which they run."""
         return ()
 
     @abstractmethod
     def measurer(self) -> Stage:
-        """The derived values that control and interlocks need. Runs on every row, so is cheap."""
+        """The stage that derives the values for control. It runs on every row, so must be cheap."""
 
     @abstractmethod
     def analysis(self) -> Analysis: ...
@@ -142,28 +152,30 @@ class Kind(ABC):
 
     @abstractmethod
     def procedure(self, folder: Path) -> Procedure:
-        """Raises InputError if the rig file lacks what a live test needs. Never used in replay."""
+        """Builds the live procedure. Raises InputError if the rig file lacks what it needs."""
 
     def observer(self) -> Observer:
-        """Estimates, once a scan, what the interlocks and the procedure share."""
+        """Builds the state estimator that the interlocks and the procedure share."""
         return Observer()
 
     def interlocks(self) -> Sequence[Interlock]:
         return ()
 
     def tightened(self, other: Self) -> Self:
-        """With the stricter of each limit that its procedure, and no interlock, keeps to."""
+        """This kind, with the stricter of its own and `other`'s limits that the procedure
+        enforces.
+        """
         return self
 
     def jogs(self) -> Sequence[Jog]:
         return ()
 
     def loading(self) -> LoadSensing | None:
-        """None for a rig that carries no load."""
+        """How the rig senses its load. None for a rig that carries no load."""
         return None
 
     def prediction(self) -> Findings:
-        """What the planned test should give, for the start form."""
+        """The prediction for the planned test, shown on the start form."""
         return Findings()
 
     def project_summary(self, tests: Sequence[AnalysedTest]) -> Findings:
@@ -185,15 +197,19 @@ class Kind(ABC):
         return Field(key, setting.standalone_label, choices or None, example, setting.help)
 
     def criteria(self) -> Mapping[str, tuple[Text, bool]]:
-        """What the key CRITERIA may name: each one's label, and whether it is chosen."""
+        """The criteria that the key CRITERIA may name: each one's label, and whether it
+        is selected.
+        """
         return {}
 
     def steadiness(self) -> Mapping[str, float]:
-        """For the checklist: how far each channel may wander in a few seconds before a test."""
+        """How far each channel may drift in a few seconds before a test, for the start
+        checklist.
+        """
         return {}
 
     def remarks(self) -> Sequence[Text]:
-        """Settings that are allowed but doubtful, for `georig check`."""
+        """Warnings about settings that are valid but doubtful, for `georig check`."""
         return ()
 
     def unguarded(self) -> Sequence[Text]:
@@ -201,7 +217,7 @@ class Kind(ABC):
         return ()
 
     def untested_limits(self, folder: Path) -> Sequence[Text] | None:
-        """Each acceptance limit that the procedure cannot decide; None where none names a load."""
+        """The acceptance limits that the procedure cannot decide. None if no limit names a load."""
         return None
 
     def calibration_groups(self) -> Sequence[CalibrationGroup]:
@@ -235,6 +251,7 @@ class Kind(ABC):
         ]
 
     def measurement(self, columns: Sequence[Column], record: RunInfo = AS_RECORDED) -> Measurement:
+        """Builds the pipeline up to the derived values, which is all that control needs."""
         recorded, before, measurer = self._series_of(columns), self.pre_checks(), self.measurer()
         known = [*recorded, *(series for stage in [*before, measurer] for series in stage.series)]
         checks = CrossChecks(self.cross_checks(), self.settings, known, record)
@@ -242,6 +259,7 @@ class Kind(ABC):
         return Measurement(conditioner, recorded, [*before, checks, measurer], checks)
 
     def pipeline(self, columns: Sequence[Column], record: RunInfo = AS_RECORDED) -> Pipeline:
+        """Builds the whole pipeline, with the models."""
         return Pipeline(self.measurement(columns, record), self.analysis(), self.settings, record)
 
     def _series_of(self, columns: Sequence[Column]) -> list[Series]:

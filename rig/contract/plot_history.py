@@ -1,4 +1,4 @@
-"""What the plots against time are drawn from: live, in a replay and in a report."""
+"""The data behind the plots against time, whether live, replayed or in a report."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,10 @@ from rig.pipeline.stage import Frame
 
 
 class PlotHistory(PlotStore):
-    """Starts again at the zeroing before the first step: raw dials would dwarf a settlement."""
+    """Stores a kind's plotted series.
+
+    It restarts at the zeroing, as raw dials would dwarf a settlement.
+    """
 
     def __init__(self, kind: Kind) -> None:
         layout = kind.layout()
@@ -21,9 +24,9 @@ class PlotHistory(PlotStore):
         super().__init__([*plotted, *layout.tiles, *spots, *kind.settings.channels])
         self._begun = False
 
-    def add(self, frame: Frame, among_its_rows: Sequence[Event]) -> None:
+    def add(self, frame: Frame, frame_events: Sequence[Event]) -> None:
         first = 0
-        for event in among_its_rows:
+        for event in frame_events:
             if event.kind == events.ZEROED and not self._begun:
                 self.clear()
                 first = int(np.searchsorted(frame.times, event.time, side="right"))

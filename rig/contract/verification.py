@@ -1,4 +1,4 @@
-"""One row of `georig verify`: an outside figure beside ours."""
+"""One row of `georig verify`: a reference figure beside ours."""
 
 from dataclasses import dataclass
 from typing import Literal

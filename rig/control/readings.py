@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from itertools import pairwise
 
 from rig.control.states import State
-from rig.core.quality import SensorFault
+from rig.core.sensor_faults import SensorFault
 
 SETTLING = 2  # samples, until `settled` shows all of a change
 _KEPT = 9  # samples

@@ -1,1 +1,1 @@
-"""Settings, events, words and findings: what every other floor is written in."""
+"""The lowest layer of `rig`: common settings, events, sensor faults and findings."""

@@ -1,4 +1,4 @@
-"""The events that every test kind shares, and how an event carries its words."""
+"""The kinds of event that all tests share, each with its data keys, and an event's message."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,11 +10,12 @@ from rig.core.findings import jsonable
 PLAN = "plan"  # steps: the programme, at the start and after each change
 STEP = "step"  # index (from 1), target: a step began
 ZEROING = "zeroing"  # channels: their mean from here to ZEROED becomes their zero
-ZEROED = "zeroed"  # kept: channels whose zero stays; missed: those that count from their return
+ZEROED = "zeroed"  # kept: channels whose zero is unchanged; missed: those to be zeroed later
 ZEROING_LATE = "zeroing_late"  # channels: as ZEROING, for one that missed it
 ZEROED_LATE = "zeroed_late"  # channel
-QUERY = "query"  # channel, value: a typed reading was asked about, and has not been taken
-RESEATING = "reseating"  # channel: it is set aside until RESEATED, and then carries on
+QUERY = "query"  # channel, value: a typed reading looks wrong, and awaits confirmation
+# Channel: it is ignored until RESEATED, and then continues from its last value.
+RESEATING = "reseating"
 RESEATED = "reseated"
 CORRECTED = "corrected"  # the last reading takes the typed values of the row before this
 STATE = "state"  # state
@@ -30,7 +31,7 @@ CLOCK_STEP = "clock_step"  # seconds
 
 @dataclass(frozen=True)
 class Notice:
-    """An event that has no time yet."""
+    """An event that has not been given its time yet."""
 
     kind: str
     text: Text

@@ -1,4 +1,4 @@
-"""What a prediction or an analysis has to show, in SI, for terminal, page and report alike."""
+"""The results of a prediction or an analysis, in SI, for the terminal, the page and the report."""
 
 import math
 from collections import defaultdict
@@ -11,7 +11,7 @@ import numpy as np
 from analysis.arrays import Floats
 from daq.messages import Amount, Display, Text
 from daq.quantities import NUMBER, Quantity
-from rig.core.quality import SensorFault
+from rig.core.sensor_faults import SensorFault
 
 # A float takes its column's quantity; an Amount brings its own; None is an empty cell.
 Cell: TypeAlias = float | int | str | Amount | Text | None
@@ -36,7 +36,7 @@ VERDICTS: Mapping[Verdict, Text] = {
     "incomplete": Text("INCOMPLETE"),
 }
 
-# Where a report puts a value, a table or a figure. The terminal and the page take no notice.
+# The section of a report in which a value, table or figure appears.
 Part = Literal[
     "answer",  # page one: a few key values, and each limit beside its measured value
     "identity",  # page one too, and with the specimen: its size, and the loads of its design
@@ -54,16 +54,19 @@ Part = Literal[
 
 @dataclass(frozen=True)
 class Value:
+    """One labelled result."""
+
     label: Text
     value: Amount | Text | str
     remark: Text | None = None  # its method, status or interval
     part: Part = "results"
     is_suspect: bool = False  # one of the sensors behind it was not good
-    sources: tuple[str, ...] = ()  # the series that it is made from, by which the pipeline marks it
+    # The series that it is computed from, whose faults make it suspect.
+    sources: tuple[str, ...] = ()
 
 
-def made_from(values: Iterable[Value], *sources: str) -> list[Value]:
-    """Gives these sources to each value that states an amount, and has none of its own."""
+def with_sources(values: Iterable[Value], *sources: str) -> list[Value]:
+    """Sets `sources` on each value that has an amount and no sources yet."""
 
     def states_an_amount(value: Amount | Text | str) -> bool:
         parts = value.arguments.values() if isinstance(value, Text) else [value]
@@ -76,33 +79,36 @@ def made_from(values: Iterable[Value], *sources: str) -> list[Value]:
 
 
 def unverified(source: Text, what: Text) -> Value:
-    """Says that `what` has not been checked against the text of a code or standard."""
+    """A value that says that `what` has not been checked against the text of a standard."""
     return Value(source, Text("unverified"), what, "unverified")
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table of results. Each column has a label, and a quantity if it holds numbers."""
+
     title: Text
     columns: Sequence[tuple[Text, Quantity | None]]
     rows: Sequence[Sequence[Cell]]
     remark: Text | None = None
     long: bool = False  # for the page and the report; it would flood a terminal
     part: Part = "results"
-    resolutions: Mapping[Quantity, float] = field(default_factory=dict)  # where not the usual
-    unrounded: bool = False  # of figures that no instrument read: each has four digits
+    # By quantity, where it differs from the default.
+    resolutions: Mapping[Quantity, float] = field(default_factory=dict)
+    unrounded: bool = False  # for computed figures: four significant digits each
 
     def headings(self, shown: Display) -> list[str]:
         return [shown.heading(label, quantity) for label, quantity in self.columns]
 
     def cells(self, shown: Display) -> list[list[str]]:
         columns = [
-            self._written([row[place] for row in self.rows], quantity, shown)
+            self._format_column([row[place] for row in self.rows], quantity, shown)
             for place, (_, quantity) in enumerate(self.columns)
         ]
         return [list(row) for row in zip(*columns, strict=True)]
 
-    def _written(self, column: list[Cell], own: Quantity | None, shown: Display) -> list[str]:
-        """The numbers of each quantity in a column have one number of decimals."""
+    def _format_column(self, column: list[Cell], own: Quantity | None, shown: Display) -> list[str]:
+        """Formats one column. All its numbers of one quantity get the same number of decimals."""
         written: dict[int, str] = {}
         groups: dict[Quantity, dict[int, float]] = defaultdict(dict)
         for place, cell in enumerate(column):
@@ -113,13 +119,13 @@ class Table:
             else:
                 written[place] = "" if cell is None else shown.say(cell)
         for quantity, values in groups.items():
-            numbers = self._numbers(list(values.values()), quantity, shown)
+            numbers = self._format_numbers(list(values.values()), quantity, shown)
             for place, number in zip(values, numbers, strict=True):
                 with_unit = isinstance(column[place], Amount)
                 written[place] = shown.with_symbol(number, quantity) if with_unit else number
         return [written[place] for place in range(len(column))]
 
-    def _numbers(self, values: list[float], quantity: Quantity, shown: Display) -> list[str]:
+    def _format_numbers(self, values: list[float], quantity: Quantity, shown: Display) -> list[str]:
         if self.unrounded:
             return [shown.number(value, quantity) for value in values]
         return shown.column(values, quantity, self.resolutions.get(quantity))
@@ -136,11 +142,13 @@ class Axis:
 
 @dataclass(frozen=True)
 class Trace:
+    """One curve or set of points in a figure."""
+
     label: Text
     x: Floats | Sequence[float]
     y: Floats | Sequence[float]  # NaN is drawn as a gap
     style: TraceStyle = "line"
-    is_evidence: bool = False  # of the verdict: page one plots these traces of the main figure
+    is_evidence: bool = False  # page one of the report plots these traces of the main figure
 
 
 @dataclass(frozen=True)
@@ -154,6 +162,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Figure:
+    """A plot, described without reference to any plotting library."""
+
     key: str  # the same from one refresh to the next, so that the page keeps its zoom
     title: Text
     x: Axis
@@ -168,6 +178,7 @@ class Figure:
         return any((np.isfinite(trace.x) & np.isfinite(trace.y)).any() for trace in self.traces)
 
     def words(self, shown: Display) -> str:
+        """All the text in the figure."""
         axes = [shown.heading(axis.label, axis.quantity) for axis in (self.x, self.y)]
         labels = [*(trace.label for trace in self.traces), *(span.label for span in self.spans)]
         return " ".join([shown.say(self.title), *axes, *map(shown.say, labels)])
@@ -175,6 +186,8 @@ class Figure:
 
 @dataclass(frozen=True)
 class Findings:
+    """Everything that one analysis or prediction reports."""
+
     results: Mapping[str, Any] = field(default_factory=dict)  # for --json: keys end in their unit
     values: Sequence[Value] = ()
     tables: Sequence[Table] = ()
@@ -186,7 +199,7 @@ class Findings:
 
     @classmethod
     def join(cls, parts: Sequence["Findings"]) -> "Findings":
-        """In order. A verdict and a conclusion are of the whole, so it has neither."""
+        """Concatenates findings. The result has no verdict or conclusion: the caller adds those."""
         return cls(
             {key: value for part in parts for key, value in part.results.items()},
             [value for part in parts for value in part.values],

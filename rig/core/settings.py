@@ -16,7 +16,7 @@ from daq.quantities import FORCE, MOVEMENT, Quantity, UnitSystem
 from daq.settings import Duration, Force, Frequency, Movement, Section
 from rig.core.details import Details
 
-FED_EVERY = 0.25  # of a watchdog's time, so it may fire after a silence of the rest
+FED_EVERY = 0.25  # of the watchdog's time; the remainder is the silence that it tolerates
 RESERVED_NAMES = {"time", "set_point", "step", "rig", "run", "kind"}
 
 _UNIT_SYSTEMS = ChoiceLabels({"si": Text("SI"), "us": Text("US")})
@@ -272,7 +272,7 @@ class RigSettings(Hardware):
         return max(3 / self.device_rate(settings.device), 0.5)
 
     def lag(self, channels: Collection[str]) -> float:
-        """How far apart in time the readings of these channels in one row may be."""
+        """The largest time skew between the readings of these channels in one row."""
         if len({self.channels[name].device for name in channels}) < 2:
             return 0.0
         return max(self.stale_after(name) for name in channels if self.channels[name].device)

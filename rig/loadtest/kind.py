@@ -10,7 +10,7 @@ from daq.errors import MISSING, InputError
 from daq.messages import Amount, Key, Text
 from daq.quantities import FORCE
 from rig.contract.kind import Kind, TimePlot
-from rig.contract.loading import LoadSensing
+from rig.contract.load_sensing import LoadSensing
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog
 from rig.control.procedure import Field, Procedure

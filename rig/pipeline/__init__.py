@@ -1,1 +1,3 @@
-"""Raw rows to calibrated, derived and predicted values: one code for live and replayed runs."""
+"""Turns raw rows into calibrated, derived and predicted values, for live and replayed
+runs alike.
+"""

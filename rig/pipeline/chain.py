@@ -1,4 +1,4 @@
-"""Runs blocks and events through the conditioner and the stages, in the order of time."""
+"""Passes blocks and events through the conditioner and the stages, in time order."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,18 +7,18 @@ import numpy as np
 
 from daq.rows import Block, Event
 from rig.core.findings import Findings
-from rig.core.quality import SensorFault, fault_warnings
+from rig.core.sensor_faults import SensorFault, fault_warnings
 from rig.core.settings import RigSettings
 from rig.pipeline.conditioning import Conditioner
 from rig.pipeline.cross_checks import CrossChecks
 from rig.pipeline.run_info import RunInfo
 from rig.pipeline.spikes import SpikeFilter
 from rig.pipeline.stage import Analysis, Frame, Series, Stage
-from rig.pipeline.statuses import marked
+from rig.pipeline.statuses import mark_if_suspect
 
 
 class Measurement:
-    """What is measured, without the models: cheap enough for the control loop."""
+    """The pipeline without the models: cheap enough to run on the control loop."""
 
     def __init__(
         self,
@@ -33,7 +33,7 @@ class Measurement:
         self.series = {series.name: series for series in [*recorded, *derived]}
 
     def add(self, stage: Stage) -> None:
-        """Put a stage after the others, before any row is fed."""
+        """Appends a stage. Call it before any row is fed."""
         self._stages = [*self._stages, stage]
         self.series = {series.name: series for series in stage.series} | self.series
 
@@ -65,7 +65,7 @@ class Measurement:
 
 
 class Pipeline(Measurement):
-    """The measurement with the models after it."""
+    """The whole pipeline: the measurement, followed by the models."""
 
     def __init__(
         self, measurement: Measurement, analysis: Analysis, settings: RigSettings, record: RunInfo
@@ -79,11 +79,11 @@ class Pipeline(Measurement):
         analysis.timed = record.is_timed
 
     def findings(self, *, fit: bool = False) -> Findings:
-        return self.completed(self.analysis.findings(fit=fit), self.cross_checks.faults())
+        return self.with_data_quality(self.analysis.findings(fit=fit), self.cross_checks.faults())
 
-    def completed(self, found: Findings, faults: Sequence[SensorFault]) -> Findings:
-        """The analysis's findings, with the data quality and the tables' resolutions."""
+    def with_data_quality(self, found: Findings, faults: Sequence[SensorFault]) -> Findings:
+        """Adds the sensor faults and the display resolutions to an analysis's findings."""
         tables = [replace(table, resolutions=self._resolutions) for table in found.tables]
         warnings = [*fault_warnings(faults), *found.warnings]
-        values = [marked(value, faults, self.series) for value in found.values]
+        values = [mark_if_suspect(value, faults, self.series) for value in found.values]
         return replace(found, values=values, tables=tables, warnings=warnings, data_quality=faults)

@@ -1,4 +1,6 @@
-"""Calibrates raw rows, holds slow channels between their readings, and takes the zeros off."""
+"""Signal conditioning: calibrates raw rows, forward-fills slow channels, and subtracts
+the zeros.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
@@ -15,27 +17,27 @@ from rig.pipeline.temperature import TemperatureCorrections
 from rig.pipeline.zeros import ChannelZeros
 
 _GOOD, _NOT_SAMPLED = Flag.GOOD.value, Flag.NOT_SAMPLED.value
-_PAPERWORK = {"date", "serial", "due"}
+_METADATA_KEYS = {"date", "serial", "due"}
 
 
 class Conditioner:
-    """Arrays in here are channels by rows."""
+    """Converts a raw Block to a Frame. Its arrays have one row for each channel."""
 
     def __init__(
         self, settings: RigSettings, columns: Sequence[Column], reversed_: Collection[str] = ()
     ) -> None:
-        """The channels that are `reversed_` have their sign turned, after calibration."""
+        """The channels in `reversed_` are negated after calibration."""
         places = {column.name: place for place, column in enumerate(columns)}
         self._names = [column.name for column in columns if column.role == "reading"]
         self._places = [places.pop(name) for name in self._names]
         self._commands = places
         self._channels = [settings.channels[name] for name in self._names]
         self._reversed = [row for row, name in enumerate(self._names) if name in reversed_]
-        self._conversions = list(_alike(self._channels))
-        self._holder = _Holder([settings.stale_after(name) for name in self._names])
+        self._conversions = list(_group_by_calibration(self._channels))
+        self._holder = _ForwardFill([settings.stale_after(name) for name in self._names])
         self._temperatures = TemperatureCorrections(self._names, settings.channels)
         self._freezes = {
-            index: _Freeze(channel.frozen_after)
+            index: _FrozenSignalDetector(channel.frozen_after)
             for index, channel in enumerate(self._channels)
             if channel.frozen_after
         }
@@ -60,18 +62,18 @@ class Conditioner:
         self._temperatures.apply(values, flags)
         for row in self._reversed:
             values[row] = 0.0 - values[row]
-        self._zeros.take_off(values, flags)
+        self._zeros.subtract_zero(values, flags)
         named = dict(zip(self._names, values, strict=True))
         named |= {name: block.values[:, place] for name, place in self._commands.items()}
         named_flags = dict(zip(self._names, flags, strict=True))
         return Frame(block.times, named, named_flags, self._zeros.by_name)
 
 
-def _alike(channels: Sequence[Channel]) -> Iterator[tuple[slice, Channel]]:
-    """Neighbours that convert in the same way, such as a ring's gauges, are converted together."""
+def _group_by_calibration(channels: Sequence[Channel]) -> Iterator[tuple[slice, Channel]]:
+    """Groups adjacent channels with the same calibration, to convert them in one call."""
 
     def conversion(channel: Channel) -> object:
-        terms = channel.calibration and channel.calibration.model_dump(exclude=_PAPERWORK)
+        terms = channel.calibration and channel.calibration.model_dump(exclude=_METADATA_KEYS)
         return terms, channel.range
 
     first = 0
@@ -81,7 +83,11 @@ def _alike(channels: Sequence[Channel]) -> Iterator[tuple[slice, Channel]]:
         first += count
 
 
-class _Holder:
+class _ForwardFill:
+    """Repeats each channel's last reading in the rows where it was not sampled, until it
+    is stale.
+    """
+
     def __init__(self, stale_after: Sequence[float]) -> None:
         self._stale_after = np.array(stale_after)[:, None]
         self._time = np.zeros_like(self._stale_after)
@@ -105,8 +111,8 @@ class _Holder:
         return values, flags
 
 
-class _Freeze:
-    """A live analogue signal has noise; one that repeats to the last digit is stuck."""
+class _FrozenSignalDetector:
+    """Flags a channel whose raw value repeats exactly for too long. A live signal has noise."""
 
     def __init__(self, after: float) -> None:
         self._after = after

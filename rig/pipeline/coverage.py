@@ -1,4 +1,4 @@
-"""Which of a run's sensors the cross-checks look at, and how closely."""
+"""Which of a run's channels the cross-checks cover."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,10 @@ from rig.pipeline.stage import Series
 
 @dataclass(frozen=True)
 class Coverage:
-    """Both lists are of channels, in the run's order."""
+    """The channels that are checked, and those that have a redundant measure.
+
+    In the run's order.
+    """
 
     checked: Sequence[str]  # these can be suspect or failed
     redundant: Sequence[str]  # those that are compared with another measure of their quantity

@@ -14,7 +14,7 @@ from analysis.sensors.sampler import Sampler
 from daq.flags import Flag
 from daq.rows import Event, Floats
 from rig.core import events
-from rig.core.quality import SensorFault
+from rig.core.sensor_faults import SensorFault
 from rig.core.settings import RigSettings
 from rig.pipeline.fault_log import FaultLog
 from rig.pipeline.run_info import RunInfo
@@ -25,17 +25,20 @@ from rig.pipeline.stage import STEP, Frame, Series, Stage
 class CrossCheck:
     """A kind's declaration of one comparison."""
 
-    name: str  # of its alarm in a live test
+    name: str  # also names its alarm in a live test
     make: Callable[[], Check]
     inputs: Sequence[str]  # channels, or series that an earlier stage or check has made
     mean: str | None = None  # for a group of gauges: the series that gets their validated mean
     factor: float = 1.0  # by which that mean is multiplied
     needs_zero: bool = True  # in a live run, it waits until the gauges have been zeroed
-    compares_measures: bool = False  # its inputs measure one quantity, so it sees a wrong gain
+    # Its inputs measure one quantity, so it can detect a wrong gain.
+    compares_measures: bool = False
 
 
 class CrossChecks(Stage):
-    """Gives each group's mean, each channel's status, and the range of each suspect value."""
+    """Runs the checks, and adds group means, channel statuses and suspect values' ranges
+    to a frame.
+    """
 
     def __init__(
         self,
@@ -56,7 +59,7 @@ class CrossChecks(Stage):
         self._running = [self._start(each) for each in declared]
 
     def has_spikes(self, name: str) -> bool:
-        """Whether a series is sampled by an instrument. What is typed has slips, not spikes."""
+        """Whether a series can have electrical spikes, which typed readings cannot."""
         channels = [self._channels.get(channel) for channel in self.sources.get(name, ())]
         return bool(channels) and all(c and (c.device or not self._is_live) for c in channels)
 
@@ -70,18 +73,18 @@ class CrossChecks(Stage):
         self._time = frame.times.item(-1)
 
     def faults(self) -> list[SensorFault]:
-        """All that have been found so far, in the order in which they began."""
+        """All the faults found so far, in the order in which they began."""
         found = [
-            self._described(running, fault, end)
+            self._as_sensor_fault(running, fault, end)
             for running in self._running
             for fault, end in [*running.log.past, *((fault, None) for fault in running.log.present)]
         ]
         return sorted(found, key=lambda fault: fault.start)
 
     def present_faults(self) -> list[tuple[str, SensorFault]]:
-        """Each with the name of its check."""
+        """The faults that are present now, each with the name of its check."""
         return [
-            (running.declared.name, self._described(running, fault, None))
+            (running.declared.name, self._as_sensor_fault(running, fault, None))
             for running in self._running
             for fault in running.log.present
         ]
@@ -100,7 +103,9 @@ class CrossChecks(Stage):
         blamable = [[name for name in names if name not in accepted] for names in channels]
         return _RunningCheck(declared, sampler, channels if declared.mean else blamable)
 
-    def _described(self, running: "_RunningCheck", fault: Fault, end: float | None) -> SensorFault:
+    def _as_sensor_fault(
+        self, running: "_RunningCheck", fault: Fault, end: float | None
+    ) -> SensorFault:
         channels = running.channels_of(fault)
         return SensorFault(
             channels,
@@ -134,7 +139,7 @@ class _RunningCheck:
             for name in event.data.get("missed", ()):
                 self._rejoin(name)
         elif event.kind == events.CORRECTED and self.declared.needs_zero:
-            self.log.withdraw_latest()  # a slip of the hand is no fault of a sensor
+            self.log.withdraw_latest()  # a mistyped reading is not a sensor fault
             self._sampler.forgive()
         elif event.kind == events.RESEATING and self._has_dial(event.data["channel"]):
             self._set_aside.add(event.data["channel"])
@@ -156,7 +161,7 @@ class _RunningCheck:
             return
         diagnoses = [last]
         for row, found in changes:
-            self._diagnosis = self._excused(found, frame, row)
+            self._diagnosis = self._ignore_excluded_gauges(found, frame, row)
             diagnoses.append(self._diagnosis)
             self.log.update(frame.times.item(row), self._diagnosis.faults)
         edges = pairwise([0, *(row for row, _ in changes), len(frame)])
@@ -195,8 +200,10 @@ class _RunningCheck:
         value = np.full(len(inputs[0]), value) if isinstance(value, float) else value
         return np.asarray(value if self.declared.factor == 1 else value * self.declared.factor)
 
-    def _excused(self, found: Diagnosis, frame: Frame, row: int) -> Diagnosis:
-        """A gauge that the engineer has taken out of use casts no doubt on the others."""
+    def _ignore_excluded_gauges(self, found: Diagnosis, frame: Frame, row: int) -> Diagnosis:
+        """Removes the doubt that a gauge which was deliberately taken out would cast on
+        the others.
+        """
         if not self.declared.mean:
             return found
         flags: Mapping[int, int] = {

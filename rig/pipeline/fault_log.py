@@ -1,11 +1,11 @@
-"""The spans of time over which one cross-check blamed its sensors."""
+"""Records the spans of time in which one cross-check found a fault."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.sensors.diagnosis import Fault
 
-_MOST_SPANS = 10  # of one fault; after that, it counts as one span with the last
+_MOST_SPANS = 10  # per fault; further spans are merged into the last
 
 
 class FaultLog:

@@ -1,4 +1,4 @@
-"""Zeroes gauges on the first readings of a record: an import, or a live rig before its test."""
+"""Zeroes gauges on the first readings of an import, or of a live rig before its test starts."""
 
 import math
 from collections.abc import Sequence

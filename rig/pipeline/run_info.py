@@ -16,7 +16,7 @@ class RunInfo:
 
     @property
     def longest_logged_interval(self) -> float:
-        """An import's rows that are further apart, in seconds, were written down by a person."""
+        """Seconds between imported rows beyond which they count as written by hand, not logged."""
         is_log = self.rows >= (_SHORTEST_LOG if self.is_timed else _SHORTEST_UNTIMED_LOG)
         return 10.0 if is_log else 0.0
 

@@ -1,4 +1,4 @@
-"""Keeps single bad samples out of the analysis, where one would pass for a peak or spoil a fit."""
+"""Keeps single bad samples out of the analysis, where they would fake a peak or spoil a fit."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,28 +9,29 @@ from daq.rows import Event, Floats
 from rig.core import events
 from rig.pipeline.stage import Frame, Stage
 
-_BEFORE = 8  # steps; a power of two
+_WINDOW = 8  # steps; a power of two
 _RESOLUTION = 0.005  # of a reading that has not changed at all, as on a digital indicator
-_IN_CACHE = 16384  # samples, which stay in the processor's cache
+_CHUNK_SAMPLES = 16384  # samples, which stay in the processor's cache
 
 
 class SpikeFilter(Stage):
-    """A row in which any sample jumps is replaced by the row before, for `stage` alone.
+    """Wraps `stage`, and gives it the previous row in place of any row in which a sample jumps.
 
-    So a real jump reaches it one row late, in all its series together. Plots and exports keep
-    what was read.
+    A real jump therefore reaches it one row late, in all its series together. Plots and exports
+    keep what was read.
     """
 
     def __init__(
         self, stage: Stage, names: Sequence[str], spike: float, longest_interval: float
     ) -> None:
-        """A jump is more than `spike` times the largest step between the samples before it.
+        """A jump is more than `spike` times the largest step between the preceding samples.
 
-        A row that comes over `longest_interval` after the last was written down, and is believed.
+        A row more than `longest_interval` after the last was written by hand, and is never
+        filtered.
         """
         self._spike, self._longest_interval = spike, longest_interval
         self._stage, self._names, self.series = stage, names, stage.series
-        self._tail = np.full((len(names), _BEFORE + 1), np.nan)
+        self._tail = np.full((len(names), _WINDOW + 1), np.nan)
         self._time = 0.0
         self._last_given = dict.fromkeys(names, np.nan)
 
@@ -57,38 +58,39 @@ class SpikeFilter(Stage):
         read = frame.get(name)
         earlier = np.where(sources < 0, self._last_given[name], read[sources])
         earlier = np.where(np.isnan(earlier + read[rows]), read[rows], earlier)
-        frame.values[name] = _with(read, rows, earlier)
+        frame.values[name] = _with_replaced(read, rows, earlier)
         if name in frame.ranges:
             low, high = (
-                _with(b, rows, earlier + (b[rows] - read[rows])) for b in frame.ranges[name]
+                _with_replaced(b, rows, earlier + (b[rows] - read[rows]))
+                for b in frame.ranges[name]
             )
             frame.ranges[name] = low, high
 
     def _jumps(self, frame: Frame) -> np.ndarray:
-        found, together = np.zeros(len(frame), bool), max(_IN_CACHE // len(frame), 1)
+        found, together = np.zeros(len(frame), bool), max(_CHUNK_SAMPLES // len(frame), 1)
         for first in range(0, len(self._names), together):
             names, tail = (
                 self._names[first : first + together],
                 self._tail[first : first + together],
             )
             rows = np.concatenate([tail, [frame.get(name) for name in names]], axis=1)
-            tail[:] = rows[:, -_BEFORE - 1 :]
-            found |= _strays(rows, self._spike).any(axis=0)
+            tail[:] = rows[:, -_WINDOW - 1 :]
+            found |= _find_spikes(rows, self._spike).any(axis=0)
         intervals, self._time = np.diff(frame.times, prepend=self._time), frame.times.item(-1)
         return np.asarray(found & (intervals <= self._longest_interval))
 
 
-def _with(values: Floats, rows: np.ndarray, replacements: Floats) -> Floats:
+def _with_replaced(values: Floats, rows: np.ndarray, replacements: Floats) -> Floats:
     changed = values.copy()
     changed[rows] = replacements
     return changed
 
 
-def _strays(rows: np.ndarray, spike: float) -> np.ndarray:
+def _find_spikes(rows: np.ndarray, spike: float) -> np.ndarray:
     steps = usual = np.abs(np.diff(rows))
     width = 1
-    while width < _BEFORE:
+    while width < _WINDOW:
         usual, width = np.fmax(usual[:, width:], usual[:, :-width]), 2 * width
     usual = usual[:, :-1]
-    usual = np.where(usual == 0, _RESOLUTION * np.abs(rows[:, _BEFORE:-1]), usual)
-    return np.asarray(steps[:, _BEFORE:] > spike * usual)
+    usual = np.where(usual == 0, _RESOLUTION * np.abs(rows[:, _WINDOW:-1]), usual)
+    return np.asarray(steps[:, _WINDOW:] > spike * usual)

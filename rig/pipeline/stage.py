@@ -1,4 +1,4 @@
-"""What passes along the pipeline, and the stages that a test kind puts into it."""
+"""The pipeline's data (Series, Frame) and the base classes of its stages."""
 
 import math
 from abc import ABC, abstractmethod
@@ -21,7 +21,7 @@ STEP = "step"  # from 1; 0 before the first step and between tests
 
 @dataclass(frozen=True)
 class Series:
-    """A value that each row has."""
+    """A named column of a frame: a channel, a command, or a derived or predicted value."""
 
     name: str
     label: Text
@@ -31,13 +31,15 @@ class Series:
 
     @property
     def channels(self) -> tuple[str, ...]:
-        """The channels whose status it takes. A recorded series has only its own."""
+        """The channels that determine its status. For a recorded series, that is itself."""
         return self.sources or (self.name,)
 
 
 @dataclass(frozen=True)
 class CorrectedSpan:
-    """These series were wrong from `start` to `end`, by a reading that was later corrected."""
+    """These series were wrong from `start` to `end`, because of a reading that was later
+    corrected.
+    """
 
     names: Sequence[str]
     start: float
@@ -46,29 +48,33 @@ class CorrectedSpan:
 
 @dataclass
 class Frame:
-    """Rows in SI. A value is NaN wherever it is not good.
+    """Processed rows, in SI. A value is NaN wherever it is not good.
 
-    A channel is calibrated and zeroed, and holds its last reading until that is stale. A command
-    is the one that was in force when the row was read. An imported run may lack either.
+    A channel is calibrated, zeroed and forward-filled until it is stale. A command is the one that
+    was in force when the row was read. An imported run may lack either.
     """
 
     times: Floats
     values: dict[str, Floats]
     flags: dict[str, Flags] = field(default_factory=dict)  # of the channels
-    zeros: dict[str, float] = field(default_factory=dict)  # what was taken off each channel
-    slips: Sequence[CorrectedSpan] = ()  # that have come to light since the frame before
+    zeros: dict[str, float] = field(default_factory=dict)  # the zero subtracted from each channel
+    slips: Sequence[CorrectedSpan] = ()  # corrections made since the previous frame
     ranges: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)  # see `bounds`
-    statuses: dict[str, Flags] = field(default_factory=dict)  # of channels not good in every row
+    # Only for channels that are not good throughout.
+    statuses: dict[str, Flags] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.times)
 
     def get(self, name: str) -> Floats:
-        """All NaN if the run does not have it."""
+        """A series' values. All NaN if the run does not have it."""
         return self.values[name] if name in self.values else np.full(len(self), np.nan)
 
     def bounds(self, name: str) -> tuple[Floats, Floats]:
-        """The least and the most that the true value may be: wider than it only where suspect."""
+        """The lower and upper bounds of the true value.
+
+        They equal the value unless it is suspect.
+        """
         return self.ranges.get(name) or (self.get(name), self.get(name))
 
     def status(self, series: Series) -> Flags:
@@ -98,7 +104,7 @@ class Frame:
         return {name: values.item(-1) for name, values in self.values.items()}
 
     def last_margins(self) -> dict[str, tuple[float, float]]:
-        """Of each suspect series, how far below and above its last value the truth may be."""
+        """For each suspect series, how far below and above its last value the true value may be."""
         return {
             name: (value - low.item(-1), high.item(-1) - value)
             for name, (low, high) in self.ranges.items()
@@ -143,7 +149,7 @@ class Stage(ABC):
 
 
 class Analysis(Stage):
-    """The models. They run off the control path, and their state must stay small."""
+    """The last stage, which runs the models off the control path. Its state must stay small."""
 
     timed = True  # False for an imported table without times, whose rows are merely counted
 

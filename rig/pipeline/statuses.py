@@ -9,22 +9,22 @@ from analysis.sensors.diagnosis import Status
 from daq.messages import Text
 from daq.rows import Flags
 from rig.core.findings import Value
-from rig.core.quality import SensorFault
+from rig.core.sensor_faults import SensorFault
 from rig.pipeline.stage import Frame, Series
 
 
-def status_under(fault: SensorFault, series: Series) -> Status:
-    """A derived series is only suspect, even if one of its channels has failed."""
+def status_during(fault: SensorFault, series: Series) -> Status:
+    """A series' status during a fault. A derived series is at worst suspect."""
     if set(fault.channels).isdisjoint(series.channels):
         return Status.GOOD
     return Status.SUSPECT if series.sources else fault.status
 
 
-def statuses_under(faults: Sequence[SensorFault], series: Iterable[Series]) -> dict[str, Status]:
+def statuses_during(faults: Sequence[SensorFault], series: Iterable[Series]) -> dict[str, Status]:
     """The worst status of each series that is not good."""
     if not faults:
         return {}
-    worst = {each.name: max(status_under(fault, each) for fault in faults) for each in series}
+    worst = {each.name: max(status_during(fault, each) for fault in faults) for each in series}
     return {name: status for name, status in worst.items() if status is not Status.GOOD}
 
 
@@ -35,7 +35,7 @@ def backdated_status(frame: Frame, series: Series, faults: Iterable[SensorFault]
     """
     statuses = frame.status(series)
     for fault in faults:
-        if status := status_under(fault, series):
+        if status := status_during(fault, series):
             within = frame.times >= fault.start
             if fault.is_over:
                 within &= frame.times < fault.end
@@ -43,10 +43,12 @@ def backdated_status(frame: Frame, series: Series, faults: Iterable[SensorFault]
     return statuses
 
 
-def marked(value: Value, faults: Sequence[SensorFault], series: Mapping[str, Series]) -> Value:
-    """With a remark, if a sensor behind one of its sources was ever not good."""
+def mark_if_suspect(
+    value: Value, faults: Sequence[SensorFault], series: Mapping[str, Series]
+) -> Value:
+    """The value, marked as suspect if a sensor behind it was ever not good."""
     sources = [series[name] for name in value.sources if name in series]
-    found = {fault.status for fault in faults if any(status_under(fault, s) for s in sources)}
+    found = {fault.status for fault in faults if any(status_during(fault, s) for s in sources)}
     if not found:
         return value
     remark = Text("suspect") if Status.SUSPECT in found else Text("without a failed gauge")

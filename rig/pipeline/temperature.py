@@ -19,7 +19,7 @@ class TemperatureCorrections:
         ]
 
     def apply(self, values: Floats, flags: Flags) -> None:
-        """Channels by rows, NaN where flagged. A gauge without its temperature has no value."""
+        """Corrects `values` in place. A gauge whose temperature is missing becomes NaN."""
         for row, source, wire in self._gauges:
             values[row] += np.nan if source is None else wire.correction(values[source])
             flags[row, np.isnan(values[row]) & (flags[row] == Flag.GOOD)] = Flag.NO_INPUT

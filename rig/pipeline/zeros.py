@@ -1,4 +1,6 @@
-"""The channels' zeros. They come from the readings, so a corrected calibration corrects them."""
+"""Computes the channels' zeros from their readings, so that a corrected calibration
+corrects them.
+"""
 
 from collections.abc import Collection, Sequence
 from statistics import median
@@ -12,14 +14,14 @@ _GOOD = Flag.GOOD.value
 
 
 class FirstReadingZero:
-    """Counts a gauge that has no zero from the middle one of its first good readings."""
+    """Zeroes a gauge that missed the zeroing on the median of its first three good readings."""
 
     def __init__(self) -> None:
         self.level = np.nan
         self._first: list[float] = []
 
-    def take_off(self, values: Floats) -> Floats:
-        """NaN until the level is known."""
+    def subtract_zero(self, values: Floats) -> Floats:
+        """Subtracts the zero. The result is NaN until the zero is known."""
         if not (wanted := 3 - len(self._first)):
             return values - self.level
         good = np.flatnonzero(np.isfinite(values))[:wanted]
@@ -32,7 +34,7 @@ class FirstReadingZero:
 
 
 class ChannelZeros:
-    """Arrays in here are channels by rows."""
+    """Averages each channel over a zeroing window, and subtracts that from later readings."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self._names = names
@@ -48,7 +50,10 @@ class ChannelZeros:
         self._sums = self._counts = np.zeros(len(self._zeroing))
 
     def end(self, kept: Collection[str], missed: Collection[str]) -> None:
-        """Those `kept` stay as they were. Those that `missed` it count from when they are back."""
+        """Ends the window.
+
+        Channels in `kept` keep their old zero; those in `missed` are zeroed later.
+        """
         with np.errstate(invalid="ignore"):
             means = self._sums / self._counts
         for index, mean in zip(self._zeroing, means.tolist(), strict=True):
@@ -61,13 +66,14 @@ class ChannelZeros:
             self._set(index, mean)
         self.begin([])
 
-    def take_off(self, values: Floats, flags: Flags) -> None:
+    def subtract_zero(self, values: Floats, flags: Flags) -> None:
         if self._zeroing:
             good = flags[self._zeroing] == _GOOD
             terms = np.column_stack([self._sums, np.where(good, values[self._zeroing], 0.0)])
-            self._sums = np.cumsum(terms, axis=1)[:, -1]  # in order, so that cuts change no digit
+            # Summed in order, so that block boundaries change no digit.
+            self._sums = np.cumsum(terms, axis=1)[:, -1]
             self._counts = self._counts + good.sum(axis=1)
-        late = {index: first.take_off(values[index]) for index, first in self._late.items()}
+        late = {index: first.subtract_zero(values[index]) for index, first in self._late.items()}
         values -= self._zeros[:, None]
         for index in self._without_zero:
             values[index] = late.get(index, np.nan)

@@ -1,4 +1,4 @@
-"""A case's way to its kind, for the command and the page alike."""
+"""Passes a prediction case to its test kind, for both the command and the page."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -12,7 +12,7 @@ Tables = dict[str, Any]
 
 
 def case_model(data: Tables, source: str) -> tuple[type[BaseModel], Tables]:
-    """The model that checks this case, and those of its tables that the model is about."""
+    """The settings model for this case, and the tables that the model validates."""
     module = discovery.load(data.get("kind"), "case", source)
     return cast(tuple[type[BaseModel], Tables], module.case_model(data))
 

@@ -37,8 +37,11 @@ def sweep(
     predict: Predict,
     progress: Callable[[float], None],
 ) -> Findings:
-    """Each of `written` is KEY=A,B,C or KEY=FROM..TO[:COUNT]. A second gives a family of curves."""
-    swept = dict(map(_read, written))
+    """Runs the sweep. Each of `written` is KEY=A,B,C or KEY=FROM..TO[:COUNT].
+
+    A second key gives a family of curves.
+    """
+    swept = dict(map(_parse_sweep, written))
     if not len(swept) == len(written) <= 2:
         raise InputError("--sweep: give one key, or two different ones")
     if (count := math.prod(map(len, swept.values()))) > MOST_VALUES:
@@ -52,7 +55,7 @@ def sweep(
         except InputError as error:
             raise InputError(f"{error} (in the sweep, at {', '.join(changes)})") from None
         progress(len(each) / count)
-    varying = _varying(each)
+    varying = _varying_columns(each)
     table = Table(
         Text("Sweep"),
         [*((_words(key), None) for key in swept), *((c.label, c.quantity) for c in varying)],
@@ -66,7 +69,7 @@ def sweep(
     return Findings({"sweep": results}, tables=[table], figures=figures, warnings=warnings)
 
 
-def _varying(each: Sequence[Findings]) -> list[_Column]:
+def _varying_columns(each: Sequence[Findings]) -> list[_Column]:
     found = [{value.label: value.value for value in findings.values} for findings in each]
     columns = []
     for label in dict.fromkeys(label for row in found for label in row):
@@ -93,19 +96,19 @@ def _words(words: str) -> Text:
     return Text("{words}", words=words)
 
 
-def _read(written: str) -> tuple[str, list[str]]:
+def _parse_sweep(written: str) -> tuple[str, list[str]]:
     key, _, listed = (part.strip() for part in written.partition("="))
     try:
         if not key:
             raise InputError("the key is missing")
-        return key, _values(listed)
+        return key, _parse_values(listed)
     except InputError as error:
         raise InputError(
             f'--sweep {written}: {error}; write KEY="1 m,2 m" or KEY="1..3 m:5"'
         ) from None
 
 
-def _values(listed: str) -> list[str]:
+def _parse_values(listed: str) -> list[str]:
     listed = listed.strip("[]\"' ")
     if span := _RANGE.fullmatch(listed):
         (low, unit), (high, last_unit) = split_amount(span[1]), split_amount(span[2])
@@ -128,7 +131,7 @@ def _values(listed: str) -> list[str]:
 
 
 def _axis(name: Text, values: list[str]) -> tuple[list[float], Axis]:
-    """In the unit that the first value is written in; by place, where the values are words."""
+    """The swept values and their axis, in the first value's unit. Words are numbered instead."""
     try:
         amounts = [split_amount(value) for value in values]
     except InputError:

@@ -1,4 +1,4 @@
-"""Every kind's published and reference figures, beside ours."""
+"""Compares our results with every kind's published and reference figures, for `georig verify`."""
 
 from collections.abc import Callable, Sequence
 from itertools import groupby

@@ -1,1 +1,1 @@
-"""What a rig sends out: to InfluxDB, to MQTT, and as alerts. Nothing comes back this way."""
+"""Publishes a rig's data to InfluxDB and MQTT, and sends alerts. None of them accepts commands."""

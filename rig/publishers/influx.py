@@ -21,9 +21,9 @@ from daq.runfile import RunReader, run_paths
 from rig.runs.amendments import Amendments
 from rig.runs.replay import Replay
 
-WAIT_AT_MOST = 30.0  # seconds at the end of a test, for a server that is taking data
-WAIT_IF_FAILING = 5.0
-_LOOK_EVERY = 0.5
+CLOSE_TIMEOUT = 30.0  # seconds at the end of a test, for a server that is taking data
+CLOSE_TIMEOUT_IF_FAILING = 5.0
+_POLL_INTERVAL = 0.5
 _RETRIES, _LONGEST_WAIT_TO_RETRY = 3, 20.0
 
 log = logging.getLogger(__name__)
@@ -38,31 +38,34 @@ def forwarder(run: Path, server: InfluxServer, again: bool = False) -> Forwarder
         for block, frame, events in replay.frames():
             values = np.column_stack([frame.values[name] for name in names])
             flags = np.column_stack([frame.flag(name) for name in names])
-            flags[flags == Flag.NO_INPUT] = Flag.NOT_SAMPLED  # absence says as much
+            flags[flags == Flag.NO_INPUT] = Flag.NOT_SAMPLED  # omitting the field says the same
             statuses = {series.name: frame.status(series) for series in checked}
             yield RunChunk(block, Block(frame.times, values, flags), events, statuses)
 
-    revision = replay.amendments.last_to_move_values
+    revision = replay.amendments.values_revision
     source = RunSource(run, replay.header, replay.portable_header(), names, revision, portions)
     return Forwarder(source, server, again)
 
 
-def has_it_all(run: Path, sent: SendProgress) -> bool:
-    """Notes and amendments can be added to a run after all of it was sent."""
+def is_fully_sent(run: Path, sent: SendProgress) -> bool:
+    """Whether the server is up to date. Notes and amendments may follow a complete send."""
     reader = RunReader(run)
     return (
         sent.finished
         and sent.rows >= reader.totals()[0]
         and sent.events >= len(reader.events())
-        and sent.revision == Amendments.of(reader).last_to_move_values
+        and sent.revision == Amendments.of(reader).values_revision
     )
 
 
 def send_run(
     run: Path, server: InfluxServer, again: bool, progress: Callable[[float], None]
 ) -> tuple[int, SendProgress]:
-    """Send what the server lacks, and say how many rows that was. Gives up after a few tries."""
-    if not again and (sent := CursorFile(run, server.settings).load()) and has_it_all(run, sent):
+    """Sends what the server lacks.
+
+    Returns the rows sent and the new progress. Retries a few times.
+    """
+    if not again and (sent := CursorFile(run, server.settings).load()) and is_fully_sent(run, sent):
         return 0, sent
     ended, rows = not RunReader.is_recording(run), RunReader(run).totals()[0]
     sending = forwarder(run, server, again)
@@ -86,19 +89,20 @@ def send_run(
     return sending.sent.rows - before, sending.sent
 
 
-def rows_left(run: Path, server: InfluxServer) -> int:
+def unsent_rows(run: Path, server: InfluxServer) -> int:
     sent = CursorFile(run, server.settings).load()
     return max(RunReader(run).totals()[0] - (sent.rows if sent else 0), 0)
 
 
 class InfluxPublisher:
-    """Also finishes any run in `folder` that an earlier georig had begun to send, or that was
-    amended since.
+    """Forwards live runs from a thread.
+
+    It also completes runs in `folder` that were only partly sent, or were amended since.
     """
 
     def __init__(self, server: InfluxServer, folder: Path) -> None:
         self._server = server
-        self._runs = deque(path for path in run_paths(folder) if self._was_left(path))
+        self._runs = deque(path for path in run_paths(folder) if self._is_partly_sent(path))
         self._backlog = 0
         self._refused: dict[Path, int] = {}
         self._stale: Path | None = None
@@ -130,24 +134,28 @@ class InfluxPublisher:
         return True, Text("InfluxDB: {rows} rows are waiting.", rows=f"{self._backlog:,}")
 
     def close(self) -> int:
-        """Waits a bounded time for the server to catch up, and returns the rows that are left."""
+        """Waits a limited time for the server to catch up, and returns the number of
+        unsent rows.
+        """
         began = time.monotonic()
         self._hurry.set()
         while self._runs and self._thread.is_alive():
-            if time.monotonic() - began > (WAIT_IF_FAILING if self._problem else WAIT_AT_MOST):
+            if time.monotonic() - began > (
+                CLOSE_TIMEOUT_IF_FAILING if self._problem else CLOSE_TIMEOUT
+            ):
                 break
             time.sleep(0.05)
         self._closed.set()
         self._thread.join(1.0)
         self._server.close()
-        return sum(rows_left(run, self._server) for run in self._runs.copy())
+        return sum(unsent_rows(run, self._server) for run in self._runs.copy())
 
-    def _was_left(self, run: Path) -> bool:
+    def _is_partly_sent(self, run: Path) -> bool:
         cursor = CursorFile(run, self._server.settings)
         if not (sent := cursor.load()) or RunReader.is_recording(run):
             return False
         try:
-            return not has_it_all(run, sent)
+            return not is_fully_sent(run, sent)
         except InputError:
             return False
 
@@ -163,9 +171,9 @@ class InfluxPublisher:
     def _forward(self, run: Path) -> None:
         sending, failures = forwarder(run, self._server), 0
         while not self._closed.is_set():
-            ended, pause = not RunReader.is_recording(run), _LOOK_EVERY
+            ended, pause = not RunReader.is_recording(run), _POLL_INTERVAL
             try:
-                caught_up = sending.catch_up(self._carry_on)
+                caught_up = sending.catch_up(self._should_continue)
                 self._problem, failures = None, 0
             except ServerError as error:
                 caught_up, failures = False, failures + 1
@@ -178,23 +186,23 @@ class InfluxPublisher:
                 sending.mark_finished()
                 self._runs.popleft()
                 return
-            self._rest(pause)
+            self._pause(pause)
 
-    def _carry_on(self) -> bool:
+    def _should_continue(self) -> bool:
         if self._backlog:
             self._count_backlog()
         return not self._closed.is_set()
 
-    def _rest(self, seconds: float) -> None:
-        """Keeps the backlog current meanwhile. The end of the test cuts a long rest short."""
+    def _pause(self, seconds: float) -> None:
+        """Sleeps, while keeping the backlog count current. The end of the test cuts it short."""
         until = time.monotonic() + seconds
-        while not self._closed.wait(_LOOK_EVERY) and time.monotonic() < until:
+        while not self._closed.wait(_POLL_INTERVAL) and time.monotonic() < until:
             self._count_backlog()
             if self._hurry.is_set():
                 return
 
     def _count_backlog(self) -> None:
-        self._backlog = sum(rows_left(run, self._server) for run in self._runs.copy())
+        self._backlog = sum(unsent_rows(run, self._server) for run in self._runs.copy())
 
     def _note_problem(self, problem: str) -> None:
         if not self._problem:

@@ -1,4 +1,4 @@
-"""A rig's values, state and alarms as MQTT messages. The topics are in docs/lab.md."""
+"""Publishes a rig's values, state and alarms by MQTT. The topics are in docs/lab.md."""
 
 import json
 import re

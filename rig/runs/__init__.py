@@ -1,1 +1,1 @@
-"""What is done with a recorded run: replay, amendments and export."""
+"""Works on recorded runs: listing, replay, amendments and export."""

@@ -1,4 +1,4 @@
-"""Names a run's file as it is now, together with the code that reads it."""
+"""The cache key of a run: a fingerprint of its file and of the code that reads it."""
 
 import hashlib
 from importlib.metadata import version
@@ -12,7 +12,10 @@ _SQLITE_HEADER = 100  # bytes. It counts changes, even where a disk keeps only c
 
 
 def cache_key(path: Path) -> str | None:
-    """Whatever was computed from the run holds while this is the same. None while it grows."""
+    """Results computed from the run are valid while this key is unchanged.
+
+    None while it is recording.
+    """
     if RunReader.is_recording(path):
         return None
     revision, log = RunReader(path).revision(), path.with_name(f"{path.name}-wal")
@@ -23,11 +26,11 @@ def cache_key(path: Path) -> str | None:
     except OSError:
         return None
     facts = [(f.st_size, f.st_mtime_ns, f.st_ctime_ns, f.st_ino) for f in files if f.st_size]
-    return repr((_SOFTWARE, str(path.absolute()), revision, head, facts))
+    return repr((_SOURCE_HASH, str(path.absolute()), revision, head, facts))
 
 
-def _software() -> str:
-    """By content, since a version's number does not change between releases."""
+def _source_hash() -> str:
+    """A hash of the source, since the version number does not change between releases."""
     root, digest = Path(__file__).parents[2], hashlib.sha256()
     for package in _PACKAGES:
         for path in sorted((root / package).rglob("*")):
@@ -36,5 +39,5 @@ def _software() -> str:
     return " ".join([digest.hexdigest(), *map(version, _LIBRARIES)])
 
 
-# Now, and not when first needed: by then an upgrade may have replaced the code that is running.
-_SOFTWARE = _software()
+# Computed at import: later, an upgrade may have replaced the files of the running code.
+_SOURCE_HASH = _source_hash()

@@ -1,4 +1,4 @@
-"""A run as one table: calibrated and derived values, the raw readings, and then the statuses."""
+"""Exports a run as one table: calibrated and derived values, raw readings, and statuses."""
 
 import json
 import os
@@ -19,19 +19,18 @@ from daq.messages import Display, Text
 from daq.quantities import UnitSystem
 from daq.rows import Block, Column, Event
 from rig.core import events
-from rig.core.quality import REASONS, SensorFault
+from rig.core.sensor_faults import REASONS, SensorFault
 from rig.pipeline.stage import Frame
 from rig.pipeline.statuses import backdated_status
 from rig.runs.amendments import corrections_table
-from rig.runs.replay import Replay, describe
+from rig.runs.replay import Replay, describe_run
 
 TIME, RECORD = "time (s)", "georig record"
-# By ending, about how many bytes a number takes while it is written. A workbook's sheet is first
-# made twice as XML.
-_BYTES_A_NUMBER = {".csv": 20, ".xlsx": 110, ".parquet": 8}
-ENDINGS = tuple(_BYTES_A_NUMBER)
+# The approximate disk space per number, by file type. A workbook's XML is written twice first.
+_BYTES_PER_NUMBER = {".csv": 20, ".xlsx": 110, ".parquet": 8}
+ENDINGS = tuple(_BYTES_PER_NUMBER)
 _MOST_KEPT_FREE = 50_000_000  # a test may be recording to the same disk
-_CHARACTERS_A_CELL = 30_000
+_CHARACTERS_PER_CELL = 30_000
 
 Part = dict[str, np.ndarray[Any, Any]]
 _FLAG_NAMES = np.array([flag.label if flag else None for flag in Flag], object)
@@ -60,14 +59,14 @@ def export_run(
     units: UnitSystem = "si",
     progress: Callable[[float], None] = lambda share: None,
 ) -> ExportWarnings:
-    """An older file stays until the new one is whole."""
+    """Writes the export. An existing file is replaced only when the new one is complete."""
     if (ending := output.suffix.lower()) not in ENDINGS:
         raise InputError(Text("end the name in {names}", names=", ".join(ENDINGS)), source=output)
     replay, unfinished = Replay(run), output.with_name(f"{output.name}.part")
     faults = replay.sensor_faults()
     parts = _parts(replay, faults, units, progress)
     try:
-        parts = _while_there_is_room(parts, output, _expected_size(replay, ending))
+        parts = _checking_free_space(parts, output, _expected_size(replay, ending))
         if ending == ".xlsx":
             from daq.tables.excel_writer import write_workbook
 
@@ -92,11 +91,11 @@ def export_run(
 
 def _expected_size(replay: Replay, ending: str) -> int:
     rows, samples, _ = replay.reader.totals()
-    return (rows * (len(replay.pipeline.series) + 2) + samples) * _BYTES_A_NUMBER[ending]
+    return (rows * (len(replay.pipeline.series) + 2) + samples) * _BYTES_PER_NUMBER[ending]
 
 
-def _while_there_is_room(parts: Iterator[Part], output: Path, size: int) -> Iterator[Part]:
-    """Looks before the first part, and again before each, since `size` is only an estimate."""
+def _checking_free_space(parts: Iterator[Part], output: Path, size: int) -> Iterator[Part]:
+    """Checks the free disk space before each part, since `size` is only an estimate."""
     kept_free = min(size // 4, _MOST_KEPT_FREE)
 
     def check(needed: int) -> None:
@@ -121,7 +120,7 @@ def _while_there_is_room(parts: Iterator[Part], output: Path, size: int) -> Iter
 
 
 def _heading(name: str, unit: str) -> str:
-    """In plain letters, since Excel opens a CSV file in the computer's code page."""
+    """A column heading in ASCII, since Excel opens a CSV file in the computer's code page."""
     plain = {"µε": "microstrain", "°": "deg", "Ω": "ohm"}.get(
         unit, unicodedata.normalize("NFKC", unit)
     )
@@ -215,7 +214,7 @@ def _sheets(
         yield from ([e.time, e.kind, e.message, e.data.get("by")] for e in replay.reader.events())
 
     def metadata() -> Iterator[Sequence[object]]:
-        facts, header = describe(replay.reader.path), replay.header
+        facts, header = describe_run(replay.reader.path), replay.header
         facts = {
             **facts.pop("details"),
             **facts,
@@ -233,8 +232,8 @@ def _sheets(
         happened = [vars(event) for event in replay.reader.events()]
         text = json.dumps({"header": replay.portable_header(), "events": happened})
         yield [RECORD]
-        for first in range(0, len(text), _CHARACTERS_A_CELL):
-            yield [text[first : first + _CHARACTERS_A_CELL]]
+        for first in range(0, len(text), _CHARACTERS_PER_CELL):
+            yield [text[first : first + _CHARACTERS_PER_CELL]]
 
     sheets = {"Readings": readings(), "Steps": steps(), "Events": log(), "Metadata": metadata()}
     if replay.amendments.all:

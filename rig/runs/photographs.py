@@ -1,4 +1,4 @@
-"""Photographs and logos as people have them, made fit for a report."""
+"""Reads photographs and logos, and shrinks and cleans them for a report."""
 
 import io
 import warnings
@@ -31,16 +31,18 @@ def read_photograph(path: Path, caption: str = "") -> Photograph:
         raise InputError(
             Text("a caption can have at most {most} characters", most=MAX_CAPTION), source=path
         )
-    return Photograph(_saved(_picture(path, _PHOTOGRAPH_PIXELS), "JPEG"), caption)
+    return Photograph(_encode(_open_image(path, _PHOTOGRAPH_PIXELS), "JPEG"), caption)
 
 
 def read_logo(path: Path) -> bytes:
     """As a PNG."""
-    return _saved(_picture(path, _LOGO_PIXELS), "PNG")
+    return _encode(_open_image(path, _LOGO_PIXELS), "PNG")
 
 
-def _picture(path: Path, longest: int) -> "Image":
-    """Upright, shrunk, on white, and without the camera's data, which may tell where it was."""
+def _open_image(path: Path, longest: int) -> "Image":
+    """Opens an image: upright, shrunk, on white, and without EXIF data, which may hold
+    its location.
+    """
     from PIL import Image, ImageOps
 
     too_many = Text(
@@ -71,7 +73,7 @@ def _picture(path: Path, longest: int) -> "Image":
     return paper
 
 
-def _saved(picture: "Image", form: str) -> bytes:
+def _encode(picture: "Image", form: str) -> bytes:
     buffer = io.BytesIO()
     picture.save(buffer, form, quality=80, optimize=True)
     return buffer.getvalue()

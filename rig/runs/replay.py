@@ -13,7 +13,7 @@ from daq.rows import Block, Event
 from daq.runfile import Cursor, RunReader
 from rig.config.rig import parse_rig
 from rig.core.findings import Findings, Table
-from rig.core.quality import SensorFault
+from rig.core.sensor_faults import SensorFault
 from rig.pipeline.coverage import Coverage
 from rig.pipeline.run_info import RunInfo
 from rig.pipeline.stage import Frame
@@ -46,7 +46,10 @@ class Replay:
         self._check_raw_units()
 
     def frames(self) -> Iterator[tuple[Block, Frame, list[Event]]]:
-        """The rows not yet replayed, as recorded and processed. Call again to follow a run."""
+        """Yields the rows not yet replayed, both raw and processed.
+
+        Call it again to follow a live run.
+        """
         for block, events in self.reader.batches(self._cursor):
             amended = self.amendments.rows(block, self.header.columns)
             yield block, self.pipeline.feed(amended, events), events
@@ -54,7 +57,7 @@ class Replay:
     def findings(
         self, *, fit: bool = False, progress: Callable[[float], None] | None = None
     ) -> Findings:
-        """Of the whole run, as far as it has been recorded."""
+        """Replays to the end of what has been recorded, and returns the findings."""
         duration = self.reader.summary().duration if progress else 0.0
         for _ in self.frames():
             if progress and duration > 0:
@@ -64,7 +67,7 @@ class Replay:
     def findings_so_far(self, *, fit: bool = False) -> Findings:
         found = self.pipeline.findings(fit=fit)
         first = [_DAMAGED] if self.reader.damage else []
-        last = [_CORRECTED] if self.amendments.touch_measurements else []
+        last = [_CORRECTED] if self.amendments.affects_measurements else []
         return replace(found, warnings=[*first, *found.warnings, *last])
 
     @cached_property
@@ -72,18 +75,18 @@ class Replay:
         return Coverage.of(self.rig.kind.cross_checks(), self.pipeline.cross_checks.sources)
 
     def sensor_faults(self) -> list[SensorFault]:
-        """Of the whole run, by a pass of their own without the models. `frames` is not moved on."""
+        """The whole run's sensor faults, from a separate pass without the models."""
         measurement = self.rig.kind.measurement(self.header.columns, self._record)
         for block, events in self.reader.batches() if self.coverage.checked else ():
             measurement.feed(self.amendments.rows(block, self.header.columns), events)
         return measurement.cross_checks.faults()
 
     def was_amended_since(self) -> bool:
-        """If so, open the run again: an amendment bears on the rows already replayed."""
+        """Whether it was amended after this replay opened it. If so, it must be replayed again."""
         return self.reader.revision() != len(self.amendments.all)
 
     def portable_header(self) -> dict[str, Any]:
-        """As recorded, for a copy of the run that also gets its rows and events."""
+        """The header as recorded, for a copy of the run that also has its rows and events."""
         return self.reader.header.to_json(amended=bool(self.amendments.all))
 
     def checksum_verdict(self) -> dict[str, str]:
@@ -116,8 +119,8 @@ def side_by_side(recorded: Findings, changed: Findings) -> Findings:
     return replace(changed, values=(), tables=[table, *changed.tables])
 
 
-def describe(path: Path, reader: RunReader | None = None) -> dict[str, Any]:
-    """A run's facts, as the command line and the API give them."""
+def describe_run(path: Path, reader: RunReader | None = None) -> dict[str, Any]:
+    """A run's metadata, as the command line and the API give it."""
     reader = reader or RunReader(path)
     header, summary = Amendments.of(reader).header(reader.header), reader.summary()
     return {

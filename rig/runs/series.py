@@ -13,7 +13,7 @@ from rig.contract.series import AnalysedTest
 from rig.core.findings import Findings
 from rig.runs.catalogue import list_runs
 from rig.runs.measurements import read_measurements
-from rig.runs.replay import Replay, describe
+from rig.runs.replay import Replay, describe_run
 
 
 def compare_runs(paths: Sequence[Path]) -> tuple[Text, Findings]:
@@ -41,7 +41,7 @@ def compare_runs(paths: Sequence[Path]) -> tuple[Text, Findings]:
 
 def project_series(path: Path) -> Findings:
     """The series of the runs in this run's folder that share its kind and project."""
-    own = describe(path)
+    own = describe_run(path)
     if own["kind"] not in discovery.names("series"):
         return Findings(warnings=[Text("This kind of test has no series.")])
     series = discovery.series(own["kind"])

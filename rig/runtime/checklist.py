@@ -1,4 +1,4 @@
-"""What is looked at before anything moves."""
+"""The checklist that is shown before a test starts."""
 
 import math
 import shutil
@@ -10,7 +10,7 @@ from pathlib import Path
 from daq.messages import Amount, Text
 from rig.config.rig import Rig
 from rig.control.procedure import Values
-from rig.runtime.proving.record import doubt_about, last_proof, provable
+from rig.runtime.proving.record import last_proof, proof_load_sensing, proof_problem
 
 STEADY_FOR = 3.0  # seconds
 _LEAST_FREE_BYTES = 50_000_000
@@ -22,7 +22,7 @@ class ChecklistItem:
     label: Text
     problem: Text | None  # None if it passed
     blocks: bool = False  # a test cannot start while this fails
-    is_notice: bool = False  # `label` is something to know, and neither passes nor fails
+    is_notice: bool = False  # for information only: it neither passes nor fails
 
 
 @dataclass(frozen=True)
@@ -34,16 +34,19 @@ class Observations:
 
 
 def checklist(rig: Rig, folder: Path, observed: Observations) -> list[ChecklistItem]:
-    """What there is nothing to look at, such as a hand rig's watchdog, is left out."""
+    """Builds the checklist.
+
+    Items that do not apply, such as a hand rig's watchdog, are left out.
+    """
     settings, silent = rig.settings, ", ".join(observed.silent_devices)
     checks = []
     if settings.devices and (silent or observed.recent):
         no_reply = Text("No reply from {names}.", names=silent) if silent else None
         checks.append(ChecklistItem("devices", Text("Devices answer"), no_reply, blocks=True))
-    checks += [_gauges(rig, observed.recent), *_calibrations(rig, observed.today)]
+    checks += [_gauges_item(rig, observed.recent), *_calibration_items(rig, observed.today)]
     checks.append(
         ChecklistItem(
-            "disk", Text("There is disk space"), _short_of_space(rig, folder), blocks=True
+            "disk", Text("There is disk space"), _disk_space_problem(rig, folder), blocks=True
         )
     )
     if settings.outputs:
@@ -54,41 +57,41 @@ def checklist(rig: Rig, folder: Path, observed: Observations) -> list[ChecklistI
         ChecklistItem(f"unguarded_{number}", text, None, is_notice=True)
         for number, text in enumerate(rig.kind.unguarded(), 1)
     ]
-    return [*checks, *checks_of_the_plan(rig), *_proof(rig, folder), *notices]
+    return [*checks, *plan_checks(rig), *_proof_item(rig, folder), *notices]
 
 
-def checks_of_the_plan(rig: Rig) -> list[ChecklistItem]:
-    """Those that the start form's values can change."""
+def plan_checks(rig: Rig) -> list[ChecklistItem]:
+    """The items that depend on the start form's values."""
     if (untested := rig.kind.untested_limits(rig.folder)) is None:
         return []
     label = Text("The procedure holds each load that has an acceptance limit")
     return [ChecklistItem("acceptance", label, untested[0] if untested else None)]
 
 
-def _proof(rig: Rig, folder: Path) -> list[ChecklistItem]:
+def _proof_item(rig: Rig, folder: Path) -> list[ChecklistItem]:
     """A simulated rig need not be proved."""
     proof = last_proof(rig, folder)
-    if (rig.settings.simulated and not proof) or not provable(rig):
+    if (rig.settings.simulated and not proof) or not proof_load_sensing(rig):
         return []
-    if (doubt := doubt_about(proof, rig)) or not proof:
+    if (doubt := proof_problem(proof, rig)) or not proof:
         return [ChecklistItem("proof", Text("The rig is proved"), doubt)]
     return [
         ChecklistItem("proof", Text("The rig was proved on {date}", date=str(proof.date)), None)
     ]
 
 
-def _gauges(rig: Rig, recent: Sequence[Values]) -> ChecklistItem:
-    """A typed reading stands still whatever its dial does."""
+def _gauges_item(rig: Rig, recent: Sequence[Values]) -> ChecklistItem:
+    """Whether the gauges are steady. Typed readings cannot show this."""
     channels = rig.settings.channels
     watched = any(channels[name].device for name in rig.kind.steadiness() if name in channels)
     label = (
         Text("Gauges are steady, ready to zero") if watched else Text("Each gauge has a reading")
     )
-    return ChecklistItem("gauges", label, _unsteady(rig, recent))
+    return ChecklistItem("gauges", label, _unsteady_gauges(rig, recent))
 
 
-def _calibrations(rig: Rig, today: date) -> list[ChecklistItem]:
-    """Speaks only for those that have a due date."""
+def _calibration_items(rig: Rig, today: date) -> list[ChecklistItem]:
+    """Whether any calibration is overdue. Only those with a due date are checked."""
     settings = rig.settings
     points = [*settings.channels.items(), *settings.outputs.items()]
     dated = [name for name, point in points if point.calibration and point.calibration.due]
@@ -105,7 +108,7 @@ def _calibrations(rig: Rig, today: date) -> list[ChecklistItem]:
     ]
 
 
-def _unsteady(rig: Rig, recent: Sequence[Values]) -> Text | None:
+def _unsteady_gauges(rig: Rig, recent: Sequence[Values]) -> Text | None:
     series, allowed = rig.kind.recorded_series(), rig.kind.steadiness()
     if not recent:
         return Text("There are no readings yet.")
@@ -119,8 +122,8 @@ def _unsteady(rig: Rig, recent: Sequence[Values]) -> Text | None:
     return None
 
 
-def _short_of_space(rig: Rig, folder: Path) -> Text | None:
-    """Against twice the planned programme."""
+def _disk_space_problem(rig: Rig, folder: Path) -> Text | None:
+    """A warning unless the disk has room for twice the planned programme."""
     plan = rig.kind.procedure(rig.folder).plan()
     seconds = sum(step.hold for step in plan if math.isfinite(step.hold))
     row_bytes = 8 + 9 * len(rig.kind.live_columns())

@@ -13,7 +13,7 @@ from rig.core import events
 from rig.core.events import Notice
 from rig.runtime.status import allowed_commands
 
-JOG_LASTS = 0.75  # real seconds, unless it is renewed
+JOG_TIMEOUT = 0.75  # real seconds, unless it is renewed
 MAX_CHARACTERS = 2000  # in an argument, such as a note
 
 COMMAND_LABELS = {
@@ -35,8 +35,11 @@ COMMAND_LABELS = {
 
 @dataclass(frozen=True)
 class Command:
-    """Arguments: note `text`; reading `channel`, `value` and perhaps `ask_first`; jog `jog` (none
-    ends it); act `action` and that action's fields."""
+    """An operator's command.
+
+    The arguments are: for note, `text`; for reading, `channel`, `value` and optionally `ask_first`;
+    for jog, `jog` (none ends it); for act, `action` and that action's fields.
+    """
 
     name: str
     by: str
@@ -68,7 +71,10 @@ def check_allowed(name: str, controller: Controller) -> None:
 def carry_out(
     command: Command, controller: Controller, enter: Callable[[str, float], None], speed: float
 ) -> None:
-    """`enter` takes a typed reading. Raises Refused or InputError, with nothing changed."""
+    """Executes a command.
+
+    Raises Refused or InputError, with nothing changed. `enter` records a typed reading.
+    """
     check_allowed(command.name, controller)
     if command.name == "note":
         text = Text("{words}", words=command.argument("text"))
@@ -81,7 +87,7 @@ def carry_out(
         _act(command, controller)
     else:
         controller.tell(command.notice())
-        _PLAIN[command.name](controller)
+        _SIMPLE_COMMANDS[command.name](controller)
 
 
 def _enter_reading(
@@ -104,7 +110,7 @@ def _jog(command: Command, controller: Controller, speed: float) -> None:
     if name and name not in jogs:
         raise InputError(Text("there is no jog {name}", name=name))
     jog = jogs.get(name)
-    if controller.jog(jog, JOG_LASTS * min(speed, 1000.0)):
+    if controller.jog(jog, JOG_TIMEOUT * min(speed, 1000.0)):
         controller.tell(command.notice(jog.label if jog else Text("End of the jog")))
 
 
@@ -129,7 +135,7 @@ def _emergency_stop(controller: Controller) -> None:
     controller.halt("emergency_stop", Text("The emergency stop was pressed."), advice)
 
 
-_PLAIN: dict[str, Callable[[Controller], None]] = {
+_SIMPLE_COMMANDS: dict[str, Callable[[Controller], None]] = {
     "pause": Controller.pause,
     "resume": Controller.resume,
     "stop": lambda controller: controller.stop(Text("The operator stopped the test.")),

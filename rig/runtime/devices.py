@@ -1,4 +1,4 @@
-"""The rig's devices as the control loop sees them: opened together, and always left safe."""
+"""Opens a rig's devices together for the control loop, and makes them safe on closing."""
 
 import asyncio
 import contextlib
@@ -16,12 +16,14 @@ from daq.scanner import OnRow, Scanner
 from rig.config.rig import Rig
 from rig.control.alarms import Condition
 from rig.core.settings import RigSettings
-from rig.runtime.outputs import SAFE_WITHIN, OutputWriter
+from rig.runtime.outputs import SHUTDOWN_STEP_TIMEOUT, OutputWriter
 
 log = logging.getLogger(__name__)
 
 
 class Devices:
+    """A live rig's drivers, with the scanner that reads them and the writers of their outputs."""
+
     def __init__(self, settings: RigSettings, rig: Rig, clock: Clock) -> None:
         self.drivers = drivers = build_drivers(settings, rig.folder, rig.source, clock)
         self._wirings = build_wirings(settings, rig.folder, rig.source)
@@ -32,7 +34,7 @@ class Devices:
         self.left_unsafe: dict[str, Condition] = {}  # by alarm name, once disconnected
 
     def unguarded_outputs(self) -> list[str]:
-        """Those that no armed watchdog would make safe."""
+        """The outputs that no armed watchdog would make safe."""
         wirings = [(writer.armed, self._wirings[writer.name]) for writer in self.writers]
         return [
             o for armed, each in wirings for o in each.outputs if not (armed and each.guards(o))
@@ -44,9 +46,9 @@ class Devices:
                 tasks.create_task(writer.run())
             await self.scanner.run(on_row)
 
-    def want(self, outputs: Mapping[str, float]) -> None:
+    def set_outputs(self, outputs: Mapping[str, float]) -> None:
         for writer in self.writers:
-            writer.want(outputs)
+            writer.set_outputs(outputs)
 
     def conditions(self) -> dict[str, Condition]:
         found = {
@@ -64,7 +66,7 @@ class Devices:
 
 @contextlib.asynccontextmanager
 async def connect(rig: Rig, wiring: RigSettings, clock: Clock) -> AsyncIterator[Devices]:
-    """Reach every device, make the outputs safe and arm the watchdogs.
+    """Connects to every device, makes the outputs safe and arms the watchdogs.
 
     `wiring` is the rig's settings with the addresses to use.
     """
@@ -77,7 +79,7 @@ async def connect(rig: Rig, wiring: RigSettings, clock: Clock) -> AsyncIterator[
         opened.push_async_callback(_make_safe, devices, reached)
 
         async def reach(writer: OutputWriter) -> None:
-            with _named(rig, wiring, writer.name):
+            with _naming_device_in_errors(rig, wiring, writer.name):
                 await devices.drivers[writer.name].open()
                 reached.append(writer)
                 await writer.write_changes()
@@ -87,19 +89,19 @@ async def connect(rig: Rig, wiring: RigSettings, clock: Clock) -> AsyncIterator[
             if failure:
                 raise failure
         for name, driver in devices.drivers.items():
-            with _named(rig, wiring, name):
+            with _naming_device_in_errors(rig, wiring, name):
                 if all(writer.name != name for writer in reached):
                     await driver.open()
                 if driver.inputs and not driver.streaming:
                     await driver.read()
         for writer in devices.writers:
-            with _named(rig, wiring, writer.name):
+            with _naming_device_in_errors(rig, wiring, writer.name):
                 await writer.start()
         yield devices
 
 
 @contextlib.contextmanager
-def _named(rig: Rig, wiring: RigSettings, name: str) -> Iterator[None]:
+def _naming_device_in_errors(rig: Rig, wiring: RigSettings, name: str) -> Iterator[None]:
     try:
         yield
     except LinkError as error:
@@ -123,5 +125,5 @@ async def _make_safe(devices: Devices, writers: Sequence[OutputWriter]) -> None:
 
 async def _close(driver: Driver) -> None:
     with contextlib.suppress(LinkError, TimeoutError):
-        async with asyncio.timeout(SAFE_WITHIN):
+        async with asyncio.timeout(SHUTDOWN_STEP_TIMEOUT):
             await driver.close()

@@ -1,4 +1,4 @@
-"""The control loop: each row is recorded, decided on, and answered with outputs."""
+"""The control loop: it records each row, has the controller decide, and writes the outputs."""
 
 import math
 import time as real_time
@@ -21,8 +21,8 @@ from rig.core.settings import FED_EVERY
 from rig.runtime.checklist import STEADY_FOR
 from rig.runtime.devices import Devices
 from rig.runtime.run import LiveRun
+from rig.runtime.run_timer import RunTimer
 from rig.runtime.status import RigStatus, take_status
-from rig.runtime.timeline import RunTimer
 
 _STATUS_EVERY = 0.015  # real seconds
 _LONGEST_STALL = 5.0  # seconds, where no watchdog is shorter
@@ -31,7 +31,7 @@ Listener = Callable[[Sequence[Event], RigStatus], None]
 
 
 class ControlLoop:
-    """Used from the event loop's thread only, but for reading `status` and `recent`."""
+    """Only the event loop's thread may use it, except to read `status` and `recent`."""
 
     def __init__(self, rig: Rig, devices: Devices, clock: Clock) -> None:
         self.devices, self._clock = devices, clock
@@ -48,12 +48,12 @@ class ControlLoop:
         self._last_scan = math.nan
         self.status = take_status(self.controller, None, 0.0)
 
-    def take_over(self, run: LiveRun) -> None:
+    def attach_run(self, run: LiveRun) -> None:
         if self.run:
             self.run.monitor.history.close()
         self.run, self.controller = run, run.controller
         self._timeline = RunTimer(self._clock, run.header.started_ns / 1e9, run.controller.time)
-        self.pass_on()
+        self.dispatch()
 
     def on_row(self, readings: list[float], reading_flags: list[int]) -> None:
         controller = self.controller
@@ -70,11 +70,11 @@ class ControlLoop:
         if notice := self._timeline.wall_clock_step():
             controller.tell(notice)
         self.recent.append(controller.values)
-        self.pass_on(at_once=False)
+        self.dispatch(at_once=False)
 
-    def pass_on(self, at_once: bool = True) -> None:
-        """Send what the controller has decided to the devices, the run and the page."""
-        self.devices.want(self.controller.outputs)
+    def dispatch(self, at_once: bool = True) -> None:
+        """Sends the controller's outputs to the devices, and its events to the run and the page."""
+        self.devices.set_outputs(self.controller.outputs)
         happened = self.controller.take_events()
         for event in happened:
             if self.run and not self.run.end:

@@ -25,16 +25,16 @@ BUFFER_BYTES = 16_000_000
 MOST_EVENTS = 10_000  # kept for the page; the run file has them all
 _BATCH_EVERY = 0.1  # real seconds
 _FINDINGS_EVERY = 1.0
-_FIT_WITHIN = 180.0
+_FIT_TIMEOUT = 180.0
 
 log = logging.getLogger(__name__)
 
 
 class Monitor:
-    """If it falls too far behind, it goes on from the run file, so it misses no row.
+    """Processes a live run in a thread. If it falls behind, it catches up from the run file.
 
-    `history` and `findings` are kept up only where someone is `watching`, and the findings are
-    then worked out in another process.
+    `history` and `findings` are updated only if someone is `watching`. The findings are computed in
+    another process.
     """
 
     def __init__(self, kind: Kind, recorder: Recorder, earlier_events: int, watching: bool) -> None:
@@ -45,7 +45,7 @@ class Monitor:
         self.latest: tuple[float, Mapping[str, float]] = (-math.inf, {})  # a row's time and values
         self.findings, self.findings_time = Findings(), 0.0
         self._failures: dict[str, str] = {}  # by thread
-        self._fits = WorkerPool(workers=1, max_jobs=1, timeout=_FIT_WITHIN)
+        self._fits = WorkerPool(workers=1, max_jobs=1, timeout=_FIT_TIMEOUT)
         self._recorder, self._watching = recorder, watching
         self._buffer = RowBuffer(len(recorder.header.columns), BUFFER_BYTES)
         self._overflowed = False
@@ -72,7 +72,7 @@ class Monitor:
         self._finishing.set()
 
     def wait(self, timeout: float | None = None) -> bool:
-        """True once `findings` are those of the whole run."""
+        """Waits for the final findings. False on a time-out or a failure."""
         self._threads[0].join(timeout)
         return not (self._threads[0].is_alive() or self.failure)
 
@@ -109,7 +109,7 @@ class Monitor:
             self._feed(block, events, self._cursor.event)
 
     def _feed(self, block: Block, events: list[Event], events_so_far: int) -> None:
-        """Skips what has already come by the other way."""
+        """Feeds the pipeline, skipping what already came from the other source (buffer or file)."""
         block = block[int(np.searchsorted(block.times, self.latest[0], side="right")) :]
         events = events[max(len(events) - (events_so_far - self._events_seen), 0) :]
         self._events_seen += len(events)
@@ -131,7 +131,8 @@ class Monitor:
             except Exception as error:
                 self.findings = Findings()
                 self._fail("fits", error)
-            # A slow fit is given a fifth of the time at most. The first had to start its worker.
+            # Fits may use a fifth of the time at most. The first is not counted: it starts the
+            # worker.
             taken = time.perf_counter() - began if rest else 0.0
             rest = max(_FINDINGS_EVERY, min(4 * taken, 10.0))
 
@@ -141,7 +142,7 @@ class Monitor:
             state, until = pickle.dumps(self._pipeline.analysis), max(self.latest[0], 0.0)
             faults = self._pipeline.cross_checks.faults()
         found = self._fits.call(partial(_findings_of, state))
-        return self._pipeline.completed(found, faults), until
+        return self._pipeline.with_data_quality(found, faults), until
 
     def _fail(self, thread: str, error: Exception) -> None:
         foreseen = isinstance(error, WorkerFailed)

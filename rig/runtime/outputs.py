@@ -1,4 +1,4 @@
-"""Gets the controller's outputs to one device, and feeds its watchdog while all is well."""
+"""Writes the controller's outputs to one device, and feeds its watchdog."""
 
 import asyncio
 import contextlib
@@ -13,11 +13,13 @@ from rig.core.settings import FED_EVERY, RigSettings
 
 CONFIRM_EVERY = 5.0  # seconds; a module that lost power has forgotten its outputs and watchdog
 TRIP_AFTER = 1.0  # seconds of failed writes, while an output is not known to be safe
-SAFE_WITHIN = 3.0  # seconds allowed for each step of shutting down
+SHUTDOWN_STEP_TIMEOUT = 3.0  # seconds allowed for each step of shutting down
 
 
 class OutputWriter:
-    """It works only when `want` wakes it, so a frozen control loop starves the watchdog."""
+    """Runs only when `set_outputs` wakes it, so a frozen control loop stops feeding the
+    watchdog.
+    """
 
     def __init__(self, name: str, driver: Driver, settings: RigSettings, clock: Clock) -> None:
         self.name, self.armed = name, False
@@ -36,13 +38,14 @@ class OutputWriter:
         self._waiting = False  # for the device's answer
         self._wake = asyncio.Event()
 
-    def want(self, outputs: Mapping[str, float]) -> None:
+    def set_outputs(self, outputs: Mapping[str, float]) -> None:
         wanted = {name: outputs[name] for name in self._safe}
         to_safe = any(
             wanted[name] == safe != self._wanted[name] for name, safe in self._safe.items()
         )
         if to_safe and self._serving and not self._serving.expired():
-            self._serving.reschedule(0)  # whatever it is doing or retrying, the safe state is first
+            # Interrupt the current write or retry: the safe state goes first.
+            self._serving.reschedule(0)
         self._wanted = wanted
         self._wake.set()
 
@@ -66,24 +69,27 @@ class OutputWriter:
 
     @property
     def is_safe(self) -> bool:
-        """As the device has confirmed it."""
+        """Whether the device has confirmed that all its outputs are safe."""
         return self._written == self._safe
 
     def drives(self, outputs: Collection[str]) -> bool:
         return any(name in outputs for name in self._safe)
 
     def starve(self) -> float:
-        """To prove the watchdog, neither feed it nor undo what it does. Gives when it is due."""
+        """For the watchdog's proof: stops feeding it and rewriting outputs.
+
+        Returns when it should fire.
+        """
         self._starved = True
         return self._fed + (self._watchdog or math.inf)
 
     def feed_again(self) -> None:
-        """The next scan arms it afresh, and confirms every output."""
+        """Ends `starve`. The next scan arms the watchdog again and confirms every output."""
         self._starved, self._fed, self._confirmed = False, self._clock.now(), -math.inf
 
     async def start(self) -> None:
         """Make safe and arm the watchdog. Raises LinkError."""
-        await self._serve()
+        await self._update_device()
 
     async def run(self) -> None:
         while True:
@@ -92,9 +98,9 @@ class OutputWriter:
             self._waiting = True
             try:
                 async with asyncio.timeout(None) as self._serving:
-                    await self._serve()
+                    await self._update_device()
                 self._failure = None
-            except TimeoutError:  # cut short by `want`, which has woken it again
+            except TimeoutError:  # interrupted by `set_outputs`
                 if not (self._serving and self._serving.expired()):
                     raise
             except LinkError as error:
@@ -108,11 +114,14 @@ class OutputWriter:
                 self._waiting, self._serving = False, None
 
     async def make_safe(self) -> bool:
-        """For shutting down. If that fails the watchdog stays armed, and does it instead."""
+        """Makes the outputs safe at shut-down.
+
+        If that fails, the watchdog is left armed to do it.
+        """
         self._wanted = self._safe
         self._written.clear()
         with contextlib.suppress(Exception):
-            async with asyncio.timeout(SAFE_WITHIN):
+            async with asyncio.timeout(SHUTDOWN_STEP_TIMEOUT):
                 while self._written != self._safe:
                     try:
                         await self.write_changes()
@@ -121,12 +130,12 @@ class OutputWriter:
         if self._written != self._safe:
             return False
         with contextlib.suppress(Exception):
-            async with asyncio.timeout(SAFE_WITHIN):
+            async with asyncio.timeout(SHUTDOWN_STEP_TIMEOUT):
                 if self._watchdog:
                     await self._driver.disarm_watchdog()
         return True
 
-    async def _serve(self) -> None:
+    async def _update_device(self) -> None:
         if self._clock.now() - self._confirmed >= CONFIRM_EVERY and not self._starved:
             self._confirmed, self._arming_due = self._clock.now(), True
             self._written.clear()
@@ -142,7 +151,9 @@ class OutputWriter:
             self._fed, self._arming_due = self._clock.now(), False
 
     async def write_changes(self) -> None:
-        """Those that go to their safe state go first, and together, so that none waits for another.
+        """Writes the changed outputs.
+
+        Those going to their safe state are written first, concurrently.
 
         The rest follow only if that worked.
         """

@@ -1,4 +1,4 @@
-"""Carries a run on under a rig file that may have changed since the run began."""
+"""Resumes a run under a rig file that may have changed since the run began."""
 
 import contextlib
 from collections.abc import Collection, Iterator
@@ -19,24 +19,29 @@ RIG_CHANGED = "rig_changed"  # the alarm
 _MOST_NAMED = 12
 
 
-def resumed_controller(then: Rig, now: Rig, *, attended: bool) -> Controller:
-    """With the run's own calibrations, and the interlocks of both files: the stricter trips."""
-    config, now = then.controller_config(), _with_the_form_of(then, now)
-    if _changes(then, now):
-        config.measurement.add(_AsToday(now.kind.measurer(), now.kind.margins))
-        todays = now.controller_config().interlocks
+def resumed_controller(original: Rig, current: Rig, *, attended: bool) -> Controller:
+    """A controller with the run's own calibrations and both files' interlocks, so the
+    stricter trips.
+    """
+    config, current = original.controller_config(), _with_start_form_of(original, current)
+    if _changes(original, current):
+        config.measurement.add(_CurrentFileMeasurer(current.kind.measurer(), current.kind.margins))
+        todays = current.controller_config().interlocks
         severities = {interlock.name: interlock.severity for interlock in config.interlocks}
         for interlock in todays:  # alarms go by name, and a warning must not hide a trip
             if severities.get(interlock.name, interlock.severity) != interlock.severity:
                 interlock.name += "_changed"
-        procedure = partial(then.kind.tightened(now.kind).procedure, then.folder)
-        interlocks, observer = [*config.interlocks, *todays], then.kind.tightened(now.kind).observer
+        procedure = partial(original.kind.tightened(current.kind).procedure, original.folder)
+        interlocks, observer = (
+            [*config.interlocks, *todays],
+            original.kind.tightened(current.kind).observer,
+        )
         config = replace(config, interlocks=interlocks, observer=observer, procedure=procedure)
     return Controller(config, attended=attended)
 
 
-def change_warning(then: Rig, now: Rig) -> Condition | None:
-    if not (changes := _changes(then, _with_the_form_of(then, now))):
+def change_warning(original: Rig, current: Rig) -> Condition | None:
+    if not (changes := _changes(original, _with_start_form_of(original, current))):
         return None
     named = "; ".join(changes[:_MOST_NAMED]) + "; …" * (len(changes) > _MOST_NAMED)
     return Condition(
@@ -48,8 +53,8 @@ def change_warning(then: Rig, now: Rig) -> Condition | None:
     )
 
 
-class _AsToday(Stage):
-    """Adds what only today's file derives, and keeps the smaller of each margin."""
+class _CurrentFileMeasurer(Stage):
+    """Adds the series that only the current file derives, and keeps the smaller of each margin."""
 
     def __init__(self, measurer: Stage, margins: Collection[str]) -> None:
         self._measurer, self._margins = measurer, margins
@@ -68,17 +73,21 @@ class _AsToday(Stage):
                 frame.values[name] = np.fmin(frame.values[name], values)
 
 
-def _with_the_form_of(then: Rig, now: Rig) -> Rig:
-    """What was typed at the start is no change of the file, and a limit may follow from it."""
-    keys = {field.key for field in then.kind.form()}
-    typed = [override for override in then.overrides if override.partition("=")[0].strip() in keys]
+def _with_start_form_of(original: Rig, current: Rig) -> Rig:
+    """Applies the run's start-form values to the current file, so that they do not count
+    as changes.
+    """
+    keys = {field.key for field in original.kind.form()}
+    typed = [
+        override for override in original.overrides if override.partition("=")[0].strip() in keys
+    ]
     with contextlib.suppress(InputError):
-        return now.changed(typed)
-    return now
+        return current.changed(typed)
+    return current
 
 
-def _changes(then: Rig, now: Rig) -> list[str]:
-    old, new = (dict(_flattened(rig.tables(), "")) for rig in (then, now))
+def _changes(original: Rig, current: Rig) -> list[str]:
+    old, new = (dict(_flattened(rig.tables(), "")) for rig in (original, current))
     return [
         f"{key} {old.get(key, NO_VALUE)} → {new.get(key, NO_VALUE)}"
         for key in old | new

@@ -30,6 +30,8 @@ from rig.runtime.resuming import RIG_CHANGED, change_warning, resumed_controller
 
 @dataclass
 class LiveRun:
+    """A run under way: its controller, its recorder and its monitor."""
+
     rig: Rig
     controller: Controller
     recorder: Recorder
@@ -97,7 +99,9 @@ def new_run(
 
 
 def reopen_run(rig: Rig, path: Path, attended: bool) -> LiveRun:
-    """With the rig file as the run kept it, but today's devices, and the limits of both."""
+    """Reopens an unfinished run, with its own rig file, the current devices, and the
+    limits of both.
+    """
     reader = RunReader(path)
     then = parse_rig(reader.header.rig_text, path.name, rig.folder, reader.header.overrides)
     if rig.kind.live_columns() != list(reader.header.columns):
@@ -121,7 +125,7 @@ def reopen_run(rig: Rig, path: Path, attended: bool) -> LiveRun:
 
 
 def newest_run(rig: Rig, folder: Path, before: float = math.inf) -> RunReader | None:
-    """Of those that this rig began to record `before` a time, in seconds since 1970."""
+    """This rig's newest run that began `before` a time, in seconds since 1970."""
     ours, readers = (rig.settings.name, rig.settings.kind, rig.settings.simulated, "live"), []
     for path in run_paths(folder):
         with contextlib.suppress(InputError):
@@ -133,7 +137,7 @@ def newest_run(rig: Rig, folder: Path, before: float = math.inf) -> RunReader | 
 
 
 def unfinished_run(rig: Rig, folder: Path) -> Path | None:
-    """The rig's newest run, if georig stopped in the middle of it and it can go on."""
+    """The rig's newest run, if it was interrupted and can be resumed."""
     if not (rig.kind.resumable and (newest := newest_run(rig, folder))):
         return None
     summary = newest.summary()

@@ -49,7 +49,7 @@ class SafeStateWriter:
                 }
                 return
             except LockUnavailable:
-                pass  # a pump that is left running is worse than a test that is cut short
+                pass  # write anyway: a running pump is worse than an interrupted test
             for _ in range(_TRIES):
                 for hardware in devices.values():
                     if hardware.outputs.keys() & self.unconfirmed.keys():

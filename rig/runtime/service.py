@@ -1,4 +1,4 @@
-"""One rig in service. The page and the terminal reach it through here, from any thread."""
+"""The running rig, as the page and the terminal use it from any thread."""
 
 import asyncio
 import concurrent.futures
@@ -24,13 +24,13 @@ from rig.core.events import Notice
 from rig.runtime.checklist import ChecklistItem, Observations, checklist
 from rig.runtime.commands import Command, carry_out, check_allowed
 from rig.runtime.devices import Devices
-from rig.runtime.form import with_form
 from rig.runtime.loop import ControlLoop, Listener
 from rig.runtime.proving.prover import CheckName, Prover
 from rig.runtime.run import LiveRun, new_run
+from rig.runtime.start_form import apply_start_form
 from rig.runtime.status import RigStatus
 
-_ANSWER_WITHIN = 5.0  # real seconds
+_COMMAND_TIMEOUT = 5.0  # real seconds
 _RECORD_WHILE_CLOSING = 1.0
 
 
@@ -38,18 +38,20 @@ class Publisher(Protocol):
     """Sends runs elsewhere, from a thread of its own."""
 
     def follow(self, run: Path) -> None:
-        """A run has opened. Must not wait."""
+        """Called when a run opens. Must not block."""
 
     def report(self) -> tuple[bool, Text]:
         """Whether all is well, and a line for the page, such as the backlog."""
 
 
 class Service:
+    """Owns the control loop, starts and ends runs, and passes commands to the loop's thread."""
+
     def __init__(
         self, rig: Rig, devices: Devices, folder: Path, clock: Clock, *, attended: bool
     ) -> None:
         self.rig, self.folder, self.clock = rig, folder, clock
-        self.outlets: list[Publisher] = []
+        self.publishers: list[Publisher] = []
         self._attended = attended
         self._control = ControlLoop(rig, devices, clock)
         self.prover = Prover(rig, self._control, clock, folder)
@@ -95,17 +97,17 @@ class Service:
         with self._starting:
             run = self.prepare(details, form)
             try:
-                self._on_loop(lambda: self.begin(run, by))
+                self._call_on_loop(lambda: self.begin(run, by))
             except Refused:
                 run.abandon()
                 raise
         return run
 
     def command(self, command: Command) -> None:
-        self._on_loop(lambda: self.carry_out(command))
+        self._call_on_loop(lambda: self.carry_out(command))
 
     def prove(self, check: CheckName, by: str) -> None:
-        self._on_loop(lambda: self.prover.begin(check, by))
+        self._call_on_loop(lambda: self.prover.begin(check, by))
 
     def leave_for_set_up(self, seen_unloaded: bool) -> None:
         """Shuts down, unless a run is open or the rig is loaded."""
@@ -121,7 +123,7 @@ class Service:
             self._closing.set()
 
         with self._starting:
-            self._on_loop(leave)
+            self._call_on_loop(leave)
 
     def prepare(self, details: Mapping[str, str], form: Mapping[str, str]) -> LiveRun:
         """Opens the run's file. On the loop, call it only before `serve`."""
@@ -129,7 +131,7 @@ class Service:
         if self.prover.running:
             raise Refused(Text("The rig must be ready, with no test or check under way."))
         validate(Details, dict(details), "")
-        rig = with_form(self.rig, form)
+        rig = apply_start_form(self.rig, form)
         failed = [(check, check.problem) for check in self.checklist(rig) if check.problem]
         for check, problem in failed:
             if check.blocks:
@@ -144,24 +146,24 @@ class Service:
     # On the loop.
 
     def listen(self, listener: Listener) -> None:
-        """It is given all events, in a run or not, on the loop: so it must not wait."""
+        """Registers a listener for all events. It is called on the loop, so it must not block."""
         self._control.listeners.append(listener)
 
     def begin(self, run: LiveRun, by: str | None) -> None:
-        """Take over a new run, or with no `by`, one that was reopened."""
+        """Makes `run` the current one. `by` is who started it, or None for a reopened run."""
         check_allowed("start", self._control.controller)
         if by is not None:
             run.controller.tell(Command("start", by).notice())
-        self._control.take_over(run)
-        for outlet in self.outlets:
-            outlet.follow(run.path)
+        self._control.attach_run(run)
+        for publisher in self.publishers:
+            publisher.follow(run.path)
 
     def carry_out(self, command: Command) -> None:
         control = self._control
         try:
             carry_out(command, control.controller, control.devices.scanner.enter, self.clock.speed)
         finally:
-            control.pass_on()
+            control.dispatch()
 
     async def serve(self, *, until_run_ends: bool = False) -> None:
         """Scan until `shut_down`. Whatever ends this, an open run is closed with its cause."""
@@ -175,7 +177,7 @@ class Service:
             async with asyncio.TaskGroup() as tasks:
                 scanning = tasks.create_task(self._control.devices.run(on_row))
                 await self._closing.wait()
-                if self._wind_up(Text("georig was shut down during the test.")):
+                if self._stop_test(Text("georig was shut down during the test.")):
                     await asyncio.sleep(_RECORD_WHILE_CLOSING)
                 scanning.cancel()
             self._close_run()
@@ -190,13 +192,13 @@ class Service:
         finally:
             self.prover.stop()
 
-    def _wind_up(self, why: Text) -> bool:
+    def _stop_test(self, why: Text) -> bool:
         controller = self._control.controller
         open_ended = controller.procedure and controller.procedure.open_ended
         if not (open_ended and controller.state is State.RUNNING):
             return self._halt(why)
         controller.stop(why)
-        self._control.pass_on()
+        self._control.dispatch()
         return True
 
     def _halt(self, why: Text) -> bool:
@@ -204,15 +206,15 @@ class Service:
         if controller.procedure is None:
             return False
         controller.halt("shut_down", why, Text("See for yourself that the rig is safe."))
-        self._control.pass_on()
+        self._control.dispatch()
         return True
 
     def _close_run(self) -> None:
         if self._control.controller.procedure:
             self._control.controller.end(resumable=self.rig.kind.resumable)
-            self._control.pass_on()
+            self._control.dispatch()
 
-    def _on_loop(self, work: Callable[[], None]) -> None:
+    def _call_on_loop(self, work: Callable[[], None]) -> None:
         done: concurrent.futures.Future[None] = concurrent.futures.Future()
 
         def call() -> None:
@@ -234,7 +236,7 @@ class Service:
             self._loop.call_soon_threadsafe(call)
         except RuntimeError:
             raise Refused(Text("georig is shutting down.")) from None
-        # A command that could not be delivered in time must not take effect later.
-        if not concurrent.futures.wait([done], _ANSWER_WITHIN).done and done.cancel():
+        # A command that timed out must not take effect later.
+        if not concurrent.futures.wait([done], _COMMAND_TIMEOUT).done and done.cancel():
             raise Refused(Text("The control loop does not answer. Use the wired stop."))
         done.result()

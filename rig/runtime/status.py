@@ -11,9 +11,9 @@ from rig.control.alarms import Alarm
 from rig.control.controller import Controller
 from rig.control.procedure import Action, Progress, Step
 from rig.control.states import ALLOWED, NEED_A_RUN, State
-from rig.core.quality import SensorFault
+from rig.core.sensor_faults import SensorFault
 from rig.pipeline.stage import Series
-from rig.pipeline.statuses import statuses_under
+from rig.pipeline.statuses import statuses_during
 from rig.runtime.run import LiveRun
 
 
@@ -37,8 +37,8 @@ class RigStatus:
 
     @property
     def statuses(self) -> dict[str, SensorStatus]:
-        """Of the series that are not good. Worked out by the reader, off the control path."""
-        return statuses_under(self.faults, self.series.values())
+        """The statuses of the series that are not good. The caller's thread computes them."""
+        return statuses_during(self.faults, self.series.values())
 
 
 def allowed_commands(controller: Controller) -> frozenset[str]:

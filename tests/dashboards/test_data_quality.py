@@ -116,7 +116,7 @@ def test_gauges_that_the_function_test_cannot_move_are_checked_by_hand(tmp_path,
 
     as_built, shunt = GroutCylinder.read, {}
     monkeypatch.setattr(GroutCylinder, "read", read)
-    monkeypatch.setattr(prover, "_WATCH_LAPSES", 60.0)
+    monkeypatch.setattr(prover, "_KEEP_ALIVE_TIMEOUT", 60.0)
     with hardware("grout", speed=2, t7="tcp") as addresses:
         text = template("grout").replace("tcp://127.0.0.1:5020", addresses["t7"])
         text = text.replace('simulated = true\nrate = "20 Hz"', 'rate = "10 Hz"')

@@ -90,7 +90,7 @@ def test_a_changed_run_is_replayed(grout, change):
 
 def test_an_upgrade_replays(grout, monkeypatch):
     opened(grout)
-    monkeypatch.setattr(cache_key, "_SOFTWARE", "newer")
+    monkeypatch.setattr(cache_key, "_SOURCE_HASH", "newer")
     with with_no_reading(), pytest.raises(AssertionError, match="replayed"):
         opened(grout)
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from rig.config.rig import parse_rig
 from rig.runtime.proving import prover
-from rig.runtime.proving.record import keep_proof
+from rig.runtime.proving.record import save_proof
 from tests.support.page import assert_usable, browser_page, press
 from tests.support.setting_up import hardware, serving
 
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.timeout(600)
 
 @pytest.fixture(autouse=True)
 def _patient_with_a_stalled_browser(monkeypatch):
-    monkeypatch.setattr(prover, "_WATCH_LAPSES", 60.0)
+    monkeypatch.setattr(prover, "_KEEP_ALIVE_TIMEOUT", 60.0)
 
 
 def card(page, title):
@@ -218,7 +218,7 @@ def test_a_pile_rig_in_korean_and_tonnes(tmp_path):
         expect(prove(page, "outputs")).to_contain_text("변위계 2이(가)")
         # The grout test presses the other two checks, and a jack's are tried in virtual time.
         rig = parse_rig((folder / "rig.toml").read_text("utf-8"), "rig.toml", folder)
-        keep_proof(rig, folder / "runs", datetime.date.today(), "Kim", passed=True)
+        save_proof(rig, folder / "runs", datetime.date.today(), "Kim", passed=True)
 
         press(page, "설정 열기")
         step(page, "시험 절차")

@@ -147,9 +147,9 @@ class HarshBench(Bench):
         try:
             carry_out(Command(name, "test", arguments), self.controller, None, 1.0)
         finally:
-            self.pass_on()
+            self.dispatch()
 
-    def pass_on(self):
+    def dispatch(self):
         for name, value in self.controller.outputs.items():
             self.plant.write(name, value, self.time)
         self.events += self.controller.take_events()
@@ -158,7 +158,7 @@ class HarshBench(Bench):
         self.controller = self.rig.controller(attended=True)
         self._run_began = (self.rig, len(self.rows), len(self.events))
         self.controller.begin()
-        self.pass_on()
+        self.dispatch()
 
     def restart(self, limit=None):
         """A new georig after a crash, which finds the outputs as they were left."""
@@ -172,7 +172,7 @@ class HarshBench(Bench):
             self.controller.recover([(self.block()[rows:], self.events[events:])])
             if changed := change_warning(then, self.rig):
                 self.controller.warn("rig_changed", changed)
-        self.pass_on()
+        self.dispatch()
 
     def alarms(self, severity=None, since=0):
         raised = (event.data for event in self.events[since:] if event.kind == "alarm")

@@ -24,7 +24,7 @@ from rig.commissioning.drafts import DraftReview
 from rig.commissioning.examples import example_of, kinds
 from rig.commissioning.setup_session import SetupSession
 from rig.config.rig import Rig
-from rig.contract.loading import MayBeLoaded
+from rig.contract.load_sensing import MayBeLoaded
 from rig.core.findings import Axis, Figure, Trace, jsonable
 from rig.loadtest.schedule import ProcedureFile
 

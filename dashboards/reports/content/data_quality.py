@@ -7,8 +7,8 @@ from analysis.sensors.diagnosis import Reason, Status
 from daq.messages import Text, joined
 from dashboards.reports.content.report_data import ReportData
 from rig.core.findings import Cell, Table
-from rig.core.quality import REASONS, STATUS_LABELS
-from rig.pipeline.statuses import statuses_under
+from rig.core.sensor_faults import REASONS, STATUS_LABELS
+from rig.pipeline.statuses import statuses_during
 
 _MOST_NAMED = 6  # on page one
 
@@ -89,7 +89,7 @@ def _faults(record: ReportData) -> Iterator[Text]:
     if left_out := _labels([f.labels for f in faults if f.reason is Reason.LEFT_OUT]):
         yield Text("A correction leaves out {names}.", names=left_out)
     tiles = [series[name] for name in record.replay.rig.kind.layout().tiles if name in series]
-    if affected := statuses_under(faults, [each for each in tiles if each.sources]):
+    if affected := statuses_during(faults, [each for each in tiles if each.sources]):
         yield Text("This affects {names}.", names=_some([series[n].label for n in affected]))
 
 

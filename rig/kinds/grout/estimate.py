@@ -7,7 +7,7 @@ import numpy as np
 from analysis.grout.fit import GAIN_DOUBT, Estimate, fit_consolidation
 from daq.messages import Amount, Text
 from daq.quantities import DIFFUSIVITY, NUMBER, PRESSURE, TIME, Quantity
-from rig.core.findings import Axis, Figure, Findings, Trace, Value, made_from
+from rig.core.findings import Axis, Figure, Findings, Trace, Value, with_sources
 from rig.kinds.grout.model import Model
 from rig.kinds.grout.online import OnlineModels
 from rig.kinds.grout.quality import FigureQuality
@@ -46,7 +46,7 @@ def estimate(online: OnlineModels, model: Model, quality: FigureQuality, in_full
         _value(Text("Fitted cv"), coefficient, DIFFUSIVITY, not_yet),
         _value(Text("Decay time"), decay, TIME, too_early),
     ]
-    values = made_from(estimates, TRANSDUCER, INNER)
+    values = with_sources(estimates, TRANSDUCER, INNER)
     if not (fit and in_full):
         return Findings({"fit": results}, values)
     predicted = online.lags.weights(model.grout.rates, model.grout.wall_shares) @ states

@@ -8,7 +8,7 @@ from daq.errors import MISSING, InputError
 from daq.messages import Amount, Text
 from daq.quantities import PRESSURE, STRESS
 from rig.contract.kind import CalibrationGroup, Kind, Layout, TimePlot
-from rig.contract.loading import LoadSensing
+from rig.contract.load_sensing import LoadSensing
 from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
 from rig.control.jogs import Jog

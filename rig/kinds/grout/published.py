@@ -9,7 +9,7 @@ from analysis.grout.kleyner import Consolidation, roots
 from analysis.grout.modulus import MeasuredExpansion, fit_modulus
 from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.settings import validate
-from rig.contract.examples import example_beside
+from rig.contract.examples import load_kind_example
 from rig.contract.verification import VerificationRow
 from rig.kinds.grout.case import Case
 from rig.kinds.grout.model import Model
@@ -38,7 +38,7 @@ def comparisons(progress: Callable[[float], None]) -> list[VerificationRow]:
 
 
 def _model(bore: float = 115, *changes: str) -> Model:
-    data = example_beside(__file__, "grout", f"cylinder.bore_diameter={bore} mm", *changes)
+    data = load_kind_example(__file__, "grout", f"cylinder.bore_diameter={bore} mm", *changes)
     return validate(Case, data, "").build()
 
 

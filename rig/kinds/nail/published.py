@@ -6,7 +6,7 @@ from typing import Any
 
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.settings import validate
-from rig.contract.examples import example_beside
+from rig.contract.examples import load_kind_example
 from rig.contract.verification import VerificationRow
 from rig.kinds.nail import benchmarks
 from rig.kinds.nail.case import predict
@@ -33,13 +33,13 @@ _fitted = partial(_printed, fitted=True)
 
 
 def comparisons(progress: Callable[[float], None]) -> list[VerificationRow]:
-    wall = predict(example_beside(__file__, "nail-wall"), "", lambda share: None).results
-    staged = predict(example_beside(__file__, "nail-wall", "model=staged"), "", progress).results
+    wall = predict(load_kind_example(__file__, "nail-wall"), "", lambda share: None).results
+    staged = predict(load_kind_example(__file__, "nail-wall", "model=staged"), "", progress).results
     return [*_one_nail(), *_wall(wall["stages"]), *_table_3(staged), *benchmarks.comparisons()]
 
 
 def _one_nail() -> Iterator[VerificationRow]:
-    case = example_beside(__file__, "nail")
+    case = load_kind_example(__file__, "nail")
     ours, table = predict(case, "", lambda share: None).results, "Nail: reference solution"
     for what, key, reference, quantity in [
         ("Normal stress", "normal_stress_pa", 32058, PRESSURE),

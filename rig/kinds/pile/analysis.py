@@ -14,7 +14,7 @@ from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, PRESSURE, STRESS
 from daq.rows import Event
 from rig.core import events
-from rig.core.findings import Findings, Trace, Value, made_from
+from rig.core.findings import Findings, Trace, Value, with_sources
 from rig.kinds.pile.assessment import assess
 from rig.kinds.pile.direction import NO_MODEL, NOT_PREDICTED, movement_label, with_uplift_keys
 from rig.kinds.pile.instrumented.gauges import EmbeddedGauges
@@ -91,8 +91,8 @@ class PileAnalysis(Analysis):
         depth, head = Findings(), (APPLIED_LOAD, settings.movement)
         if self._depth.channels:
             depth = embedded_findings(settings, history, self._depth.zero_load or 0.0)
-            depth = replace(depth, values=made_from(depth.values, *head, *self._depth.channels))
-        refit = replace(refit, values=made_from(refit.values, *head))
+            depth = replace(depth, values=with_sources(depth.values, *head, *self._depth.channels))
+        refit = replace(refit, values=with_sources(refit.values, *head))
         whole, pile = Findings.join([read, depth, model, refit, steps]), settings.pile
         size = {
             "diameter_m": pile.across,

@@ -11,7 +11,7 @@ from analysis.pile.allowable import AllowableLoad
 from analysis.pile.evaluation import Evaluation, evaluate
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT
-from rig.core.findings import Findings, Trace, Value, made_from
+from rig.core.findings import Findings, Trace, Value, with_sources
 from rig.kinds.pile.direction import largest_label, movement_label, with_uplift_keys
 from rig.kinds.pile.interpretation import interpret
 from rig.kinds.pile.interpretation.allowable import allowed_load
@@ -71,7 +71,7 @@ def assess(
         label = Text("Residual uplift") if tension else Text("Permanent set")
         answers.append(Value(label, Amount(left, MOVEMENT), part="answer"))
     others = [value for value in read.values if value.part != "answer"]
-    measured = made_from([*accepted.values, *answers, *others], APPLIED_LOAD, settings.movement)
+    measured = with_sources([*accepted.values, *answers, *others], APPLIED_LOAD, settings.movement)
     described = [*settings.pile.values(), *_loads(settings, history), *[_TENSION] * tension]
     main, *constructions = read.figures
     main = replace(main, traces=[*main.traces, *limit_traces(checks, history.datum)])

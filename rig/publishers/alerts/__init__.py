@@ -1,1 +1,1 @@
-"""Tells people who are away from the rig what has happened there."""
+"""Sends alerts to people who are away from the rig."""

@@ -1,4 +1,4 @@
-"""Where alerts go. An address holds secrets, so no word of one leaves this file."""
+"""The addresses that alerts are sent to. They hold secrets, so none is ever shown or logged."""
 
 import logging
 import os
@@ -23,7 +23,10 @@ class AlertAddress:
         self.name, self._apprise = name, apprise
 
     def send(self, message: AlertMessage) -> Text | None:
-        """Waits for the server. Gives why it failed, in our own words: Apprise's may quote it."""
+        """Sends a message, and returns why that failed.
+
+        Apprise's own message may quote the address.
+        """
         try:
             with self._apprise.notify(
                 body=message.body,
@@ -53,7 +56,7 @@ def describe_status(status: int) -> Text:
 
 
 def addresses_from_environment() -> list[AlertAddress]:
-    """Contacts nobody."""
+    """Parses the addresses in GEORIG_ALERTS, without contacting them."""
     if not (urls := os.environ.get(VARIABLE, "").split()):
         return []
     if len(urls) > MOST_ADDRESSES or max(map(len, urls)) > MOST_CHARACTERS:

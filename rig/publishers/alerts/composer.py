@@ -1,4 +1,4 @@
-"""What an alert says: the rig, what happened, the readings, and what to do."""
+"""Writes the text of each alert: the rig, what happened, the readings, and what to do."""
 
 import math
 from collections.abc import Sequence
@@ -13,28 +13,32 @@ from rig.core.events import text_of
 from rig.publishers.alerts.message import AlertMessage, Urgency
 from rig.runtime.status import RigStatus
 
-_READINGS = 2  # of the page's first tiles: for a pile, the load and the settlement
+_READINGS_SHOWN = 2  # of the page's first tiles: for a pile, the load and the settlement
 
 
 class AlertComposer:
     def __init__(self, rig: Rig, shown: Display) -> None:
         self._rig, self._shown, kind = rig, shown, rig.kind
         series = kind.pipeline(kind.live_columns()).series
-        self._readings = [series[n] for n in kind.layout().tiles if n in series][:_READINGS]
+        self._readings = [series[n] for n in kind.layout().tiles if n in series][:_READINGS_SHOWN]
 
     def trip(self, conditions: Sequence[Condition], status: RigStatus) -> AlertMessage:
         safe = Text("Safe state commanded: {state}", state=self._rig.kind.safe_state)
-        return self._of_alarms(Urgency.TRIP, Text("TRIP"), conditions, status, safe)
+        return self._alarm_message(Urgency.TRIP, Text("TRIP"), conditions, status, safe)
 
     def reminder(self, conditions: Sequence[Condition], status: RigStatus) -> AlertMessage:
         how = Text("Acknowledge it on the page to end these reminders.")
-        return self._of_alarms(Urgency.TRIP, Text("NOT YET ACKNOWLEDGED"), conditions, status, how)
+        return self._alarm_message(
+            Urgency.TRIP, Text("NOT YET ACKNOWLEDGED"), conditions, status, how
+        )
 
     def warning(self, conditions: Sequence[Condition], status: RigStatus) -> AlertMessage:
-        return self._of_alarms(Urgency.WARNING, Text("Warning"), conditions, status)
+        return self._alarm_message(Urgency.WARNING, Text("Warning"), conditions, status)
 
     def restart(self, condition: Condition, status: RigStatus) -> AlertMessage:
-        return self._of_alarms(Urgency.TRIP, Text("Restarted after a crash"), [condition], status)
+        return self._alarm_message(
+            Urgency.TRIP, Text("Restarted after a crash"), [condition], status
+        )
 
     def step(self, event: Event, status: RigStatus) -> AlertMessage:
         title = Text("Step {number}", number=event.data["index"])
@@ -52,7 +56,7 @@ class AlertComposer:
         body = Text("Alerts from this rig will reach you here. Nothing has happened to it.")
         return AlertMessage(Urgency.STEP, self._title(Text("Trial message")), self._shown.say(body))
 
-    def _of_alarms(
+    def _alarm_message(
         self,
         urgency: Urgency,
         title: Text,
@@ -71,13 +75,13 @@ class AlertComposer:
         advice: Sequence[Text],
         status: RigStatus,
     ) -> AlertMessage:
-        """The most needed comes first, since a text message may be cut short."""
+        """Puts the most important part first, since a text message may be truncated."""
         say = self._shown.say
         readings = [
             f"{say(s.label)} {say(Amount(status.values.get(s.name, math.nan), s.quantity))}"
             for s in self._readings
         ]
-        # A message may have waited through an outage, so it says when it was true.
+        # A message may be delayed by an outage, so it carries its own time.
         when = f"{datetime.fromtimestamp(status.taken_at).astimezone():%Y-%m-%d %H:%M %z}"
         specimen = status.run.header.details.get("specimen") if status.run else None
         lines = [

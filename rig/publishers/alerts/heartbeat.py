@@ -1,4 +1,4 @@
-"""Calls an outside monitor at intervals, so that it can notice when this computer falls silent."""
+"""Calls an outside monitor at intervals, so that it can raise an alarm if this computer stops."""
 
 import contextlib
 import logging
@@ -51,8 +51,8 @@ class _SameResourceRedirects(urllib.request.HTTPRedirectHandler):
         return None
 
 
-def beat(url: str) -> Text | None:
-    """Returns why it failed, without the address, which is the monitor's secret."""
+def send_heartbeat(url: str) -> Text | None:
+    """Calls the monitor once. Returns why that failed, without the URL, which is a secret."""
     opener = urllib.request.build_opener(_SameResourceRedirects)
     try:
         with opener.open(url, timeout=_ANSWER_WITHIN) as answer:
@@ -68,7 +68,7 @@ def beat(url: str) -> Text | None:
 
 
 class Heartbeat:
-    """Beats only while the rig is `scanning`, so that a frozen georig counts as a dead one."""
+    """Calls only while the rig is `scanning`, so that a frozen georig is reported too."""
 
     def __init__(self, url: str, every: float, scanning: Callable[[], bool]) -> None:
         self._url, self._every, self._scanning = url, every, scanning
@@ -93,7 +93,7 @@ class Heartbeat:
             if not self._scanning():
                 rest = 0.2
                 continue
-            failed_before, self._failure = self._failure, beat(self._url)
+            failed_before, self._failure = self._failure, send_heartbeat(self._url)
             if self._failure and not failed_before:
                 log.warning("%s", self.report()[1])
             rest = min(self._every, _RETRY) if self._failure else self._every

@@ -1,4 +1,4 @@
-"""One alert, in the reader's words."""
+"""One alert message, in the reader's language."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -16,4 +16,4 @@ class AlertMessage:
     urgency: Urgency
     title: str
     body: str
-    reminder: bool = False  # takes the place of an earlier reminder that is still waiting
+    reminder: bool = False  # replaces an earlier reminder that is still queued

@@ -1,4 +1,4 @@
-"""Holds one address's messages until its server has taken them."""
+"""Queues one address's messages until its server accepts them."""
 
 import logging
 import threading
@@ -15,10 +15,10 @@ log = logging.getLogger(__name__)
 
 
 class Outbox:
-    """Has a thread of its own, so that one dead server delays no other.
+    """Each outbox has its own thread, so that one dead server delays no other.
 
-    The most urgent message goes first. When too many wait, the oldest of the least urgent is
-    dropped, and the next that is sent says so.
+    The most urgent message goes first. When the queue is full, the oldest of the least urgent is
+    dropped, and the next message says so.
     """
 
     def __init__(self, address: AlertAddress, shown: Display) -> None:
@@ -51,12 +51,12 @@ class Outbox:
         )
 
     def finish(self) -> None:
-        """Try once more to send what waits. Does not wait."""
+        """Starts a last attempt to send the queue. Does not wait."""
         self._closing = True
         self._wake.set()
 
     def wait(self, timeout: float) -> Text | None:
-        """After `finish`. Says what was left unsent."""
+        """Waits for `finish` to complete, and describes what was left unsent."""
         self._thread.join(timeout)
         if not (count := len(self._waiting)):
             return None

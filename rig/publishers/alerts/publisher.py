@@ -1,4 +1,4 @@
-"""Follows a rig in service, and hands its news to each address's outbox."""
+"""Watches a live rig's events, and puts the resulting alerts in each address's outbox."""
 
 import logging
 import math
@@ -22,24 +22,24 @@ from rig.runtime.run import newest_run
 from rig.runtime.service import Service
 from rig.runtime.status import RigStatus
 
-_LOOK_EVERY, _LAST_TRY = 0.2, 20.0  # real seconds
-_MOST_UNSEEN = 10_000
+_POLL_INTERVAL, _CLOSE_TIMEOUT = 0.2, 20.0  # real seconds
+_MAX_PENDING = 10_000
 _ROUNDING = 0.001  # of a run's starting time
 
 log = logging.getLogger(__name__)
 
 
 class AlertPublisher:
-    """The control loop only appends to a queue here. Wording and sending have their own threads."""
+    """The control loop only appends to a queue here. Other threads compose and send the alerts."""
 
     def __init__(self, service: Service, addresses: Sequence[AlertAddress], shown: Display) -> None:
-        self._service, self._wording = service, AlertComposer(service.rig, shown)
-        self._policy = AlertPolicy(service.rig.settings.alerts or AlertSettings(), self._wording)
+        self._service, self._composer = service, AlertComposer(service.rig, shown)
+        self._policy = AlertPolicy(service.rig.settings.alerts or AlertSettings(), self._composer)
         self._outboxes = [Outbox(address, shown) for address in addresses]
-        self._unseen: deque[tuple[Sequence[Event], RigStatus]] = deque(maxlen=_MOST_UNSEEN)
+        self._pending: deque[tuple[Sequence[Event], RigStatus]] = deque(maxlen=_MAX_PENDING)
         self._failure: Text | None = None
         self._began, self._closing = service.clock.utc(), threading.Event()
-        service.listen(lambda happened, status: self._unseen.append((happened, status)))
+        service.listen(lambda happened, status: self._pending.append((happened, status)))
         self._thread = threading.Thread(target=self._watch, name="alerts", daemon=True)
         self._thread.start()
 
@@ -55,29 +55,29 @@ class AlertPublisher:
         return not problem, problem or Text("Alerts are on.")
 
     def close(self) -> list[Text]:
-        """Once the rig is safe. Gives what could not be sent."""
+        """Call it once the rig is safe. Returns descriptions of what could not be sent."""
         self._closing.set()
         self._thread.join()
         if unsafe := list(self._service.left_unsafe.values()):
-            self._post([self._wording.trip(unsafe, self._service.status)])
+            self._post([self._composer.trip(unsafe, self._service.status)])
         for outbox in self._outboxes:
             outbox.finish()
-        until = time.monotonic() + _LAST_TRY
+        until = time.monotonic() + _CLOSE_TIMEOUT
         left = [outbox.wait(max(until - time.monotonic(), 0)) for outbox in self._outboxes]
         return list(filter(None, left))
 
     def _watch(self) -> None:
         # A restart is known before the first scan, but its message should give the readings.
-        while not (self._service.scanning or self._closing.wait(_LOOK_EVERY)):
+        while not (self._service.scanning or self._closing.wait(_POLL_INTERVAL)):
             pass
-        self._guarded(self._tell_of_a_lost_run)
+        self._run_logging_errors(self._report_interrupted_run)
         last_look = False
         while not last_look:
-            last_look = self._closing.wait(_LOOK_EVERY)
-            self._guarded(self._look)
+            last_look = self._closing.wait(_POLL_INTERVAL)
+            self._run_logging_errors(self._process_events)
 
-    def _guarded(self, work: Callable[[], None]) -> None:
-        """One message that cannot be made must not silence the rest of the night's."""
+    def _run_logging_errors(self, work: Callable[[], None]) -> None:
+        """Runs `work`, and logs any error, so that one bad message does not stop later ones."""
         try:
             work()
         except Exception as error:
@@ -85,17 +85,17 @@ class AlertPublisher:
                 log.exception("An alert could not be made")
             self._failure = Text("An alert could not be made: {why}.", why=repr(error))
 
-    def _look(self) -> None:
+    def _process_events(self) -> None:
         now = time.monotonic()
-        while self._unseen:
-            happened, status = self._unseen.popleft()
+        while self._pending:
+            happened, status = self._pending.popleft()
             if not any(math.isfinite(value) for value in status.values.values()):
                 status = replace(status, values=self._service.status.values)
-            self._post(self._policy.news(happened, status, now))
+            self._post(self._policy.alerts_for(happened, status, now))
         self._post(self._policy.reminders(self._service.status, now))
 
-    def _tell_of_a_lost_run(self) -> None:
-        """A run that is carried on has an alarm of its own, and counts as recording."""
+    def _report_interrupted_run(self) -> None:
+        """Alerts if the last run was interrupted. A resumed run has an alarm of its own."""
         last = newest_run(self._service.rig, self._service.folder, before=self._began - _ROUNDING)
         if last and last.summary().outcome == "interrupted":
             lost = Condition(
@@ -105,7 +105,7 @@ class AlertPublisher:
                 ),
                 Text("See for yourself that the rig is safe."),
             )
-            self._post([self._wording.restart(lost, self._service.status)])
+            self._post([self._composer.restart(lost, self._service.status)])
 
     def _post(self, messages: Iterable[AlertMessage]) -> None:
         for message in messages:

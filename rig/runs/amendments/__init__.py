@@ -1,4 +1,4 @@
-"""Corrections that are added to a run afterwards. `Replay` applies them; nothing else need know."""
+"""Corrections that are added to a run after the test. Only `Replay` applies them."""
 
 from rig.runs.amendments.listing import corrections_table, photographs
 from rig.runs.amendments.model import Amendments

@@ -19,7 +19,7 @@ from rig.runs.photographs import MAX_CAPTION, MOST_PHOTOGRAPHS, read_photograph
 from rig.runs.replay import Replay
 
 MOST_AMENDMENTS = 2000
-# What each action needs, and what else it may have.
+# The required and the optional fields of each action.
 _FIELDS: dict[Action, tuple[set[str], set[str]]] = {
     "correct": ({"channel", "to"}, {"at", "was"}),
     "strike": ({"channel"}, {"at", "was"}),
@@ -33,14 +33,14 @@ _FIELDS: dict[Action, tuple[set[str], set[str]]] = {
 }
 
 
-def _plain(words: str) -> str:
+def _check_plain_text(words: str) -> str:
     words = words.replace("\r\n", "\n").strip()
     if any(unicodedata.category(each) == "Cc" and each not in "\n\t" for each in words):
         raise InputError(Text("holds a control character"))
     return words
 
 
-Words = Annotated[str, AfterValidator(_plain)]
+Words = Annotated[str, AfterValidator(_check_plain_text)]
 Short = Annotated[Words, Field(max_length=200)]
 
 
@@ -76,7 +76,7 @@ class AmendmentRequest(Section):
 
 
 def amend(path: Path, request: AmendmentRequest, picture: Path | None = None) -> Amendment:
-    """Nothing is added unless the run can still be analysed with it."""
+    """Adds the amendment, unless the run could no longer be analysed with it."""
     reader = RunReader(path)
     if RunReader.is_recording(path):
         raise InputError(
@@ -87,7 +87,8 @@ def amend(path: Path, request: AmendmentRequest, picture: Path | None = None) ->
         raise InputError(
             Text("a run can have at most {most} amendments", most=MOST_AMENDMENTS), source=path.stem
         )
-    if request.action == "withdraw":  # without a replay, in case that is what no longer works
+    if request.action == "withdraw":
+        # Needs no replay, which the amendment being withdrawn may have broken.
         change = _withdrawal(earlier, request.number)
     elif request.action == "photograph":
         change, jpeg = _photograph(picture, request.caption)
@@ -100,7 +101,7 @@ def amend(path: Path, request: AmendmentRequest, picture: Path | None = None) ->
         when=datetime.datetime.now().astimezone().replace(microsecond=0),
         why=request.why,
     )
-    _check(path, Amendments([*earlier.all, amendment]))
+    _check_still_replays(path, Amendments([*earlier.all, amendment]))
     ended = max([reader.totals()[2], *(event.time for event in reader.events())])
     add_amendment(reader, amendment.as_event(ended), len(earlier.all), jpeg)
     return amendment
@@ -113,7 +114,7 @@ def _change(replay: Replay, request: AmendmentRequest) -> Change:
     if request.action == "calibration":
         return replace_calibration(replay, readings.name, readings.label, request.to)
     if request.action in ("reverse", "accept"):
-        return _ruling(replay, request.action, readings)
+        return _sensor_decision(replay, request.action, readings)
     if request.action == "correct":
         return readings.correct(request.at, request.was, request.to)
     if request.action == "strike":
@@ -121,7 +122,7 @@ def _change(replay: Replay, request: AmendmentRequest) -> Change:
     return readings.leave_out(request.start, request.until)
 
 
-def _ruling(replay: Replay, action: Action, sensor: ChannelReadings) -> Change:
+def _sensor_decision(replay: Replay, action: Action, sensor: ChannelReadings) -> Change:
     if any(e.action == action and e.sensor == sensor.name for e in replay.amendments.in_force):
         raise InputError(
             Text("an amendment says that already; withdraw it to undo it"), key=sensor.name
@@ -166,7 +167,7 @@ def _photograph(picture: Path | None, caption: str) -> tuple[Change, bytes]:
     ), jpeg
 
 
-def _check(path: Path, amendments: Amendments) -> None:
+def _check_still_replays(path: Path, amendments: Amendments) -> None:
     if sum(each.action == "photograph" for each in amendments.in_force) > MOST_PHOTOGRAPHS:
         raise InputError(
             Text("a run can have {most} photographs; withdraw one first", most=MOST_PHOTOGRAPHS)

@@ -1,4 +1,4 @@
-"""A run's amendments as a table, and its photographs, for the terminal, the page and the report."""
+"""Lists a run's amendments and photographs, for the terminal, the page and the report."""
 
 from typing import Any, Protocol
 
@@ -10,17 +10,17 @@ from rig.runs.photographs import Photograph
 
 
 class AmendedRun(Protocol):
-    """Such as a Replay."""
+    """A run with its amendments, such as a Replay."""
 
     reader: RunReader
     amendments: Amendments
 
 
 def corrections_table(run: AmendedRun) -> Table:
-    return table_of(run.amendments, run.reader)
+    return amendments_table(run.amendments, run.reader)
 
 
-def table_of(amendments: Amendments, reader: RunReader) -> Table:
+def amendments_table(amendments: Amendments, reader: RunReader) -> Table:
     """A row for each of `amendments.all`, in order."""
     rows: list[list[Cell]] = []
     for each in amendments.all:
@@ -36,8 +36,8 @@ def table_of(amendments: Amendments, reader: RunReader) -> Table:
     return Table(Text("Corrections made afterwards"), [(h, None) for h in headings], rows, remark)
 
 
-def as_plain(amendments: Amendments) -> list[dict[str, Any]]:
-    """For --json and for notebooks."""
+def amendments_as_json(amendments: Amendments) -> list[dict[str, Any]]:
+    """The amendments as JSON data, for --json and for notebooks."""
     return [
         {
             **each.model_dump(mode="json", include={"number", "action", "by", "when", "why"}),

@@ -1,4 +1,4 @@
-"""What an amendment says, and what a run's amendments come to."""
+"""The stored form of an amendment, and the combined effect of all a run's amendments."""
 
 import datetime
 import tomllib
@@ -24,6 +24,8 @@ _DETAILS_IN_THE_HEADER = ("project", "specimen", "operator")
 
 
 class Change(BaseModel):
+    """What an amendment changes."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
     action: Action
@@ -41,6 +43,8 @@ class Change(BaseModel):
 
 
 class Amendment(Change):
+    """A change, with its number and who made it, when and why."""
+
     number: int
     by: str
     when: datetime.datetime
@@ -58,7 +62,7 @@ class Amendment(Change):
 
 
 class Amendments:
-    """A later amendment prevails over an earlier one. A withdrawal can itself be withdrawn."""
+    """A run's amendments. A later one overrides an earlier one. A withdrawal can be withdrawn."""
 
     def __init__(self, added: Sequence[Amendment] = ()) -> None:
         self.all = list(added)
@@ -87,12 +91,12 @@ class Amendments:
         return self._sensors("accept")
 
     @property
-    def touch_measurements(self) -> bool:
+    def affects_measurements(self) -> bool:
         return any(e.channel or e.action in ("calibration", "reverse") for e in self.in_force)
 
     @property
-    def last_to_move_values(self) -> int:
-        """Its number, or 0. Details and photographs leave every computed value as it was."""
+    def values_revision(self) -> int:
+        """The number of the last amendment that changed any computed value, or 0."""
         moving = {0}
         for each in self.all:
             settings = not all(key.startswith(DETAILS) for key in each.settings)
@@ -109,7 +113,10 @@ class Amendments:
         return replace(recorded, details=details)
 
     def rows(self, recorded: Block, columns: Sequence[Column]) -> Block:
-        """Rows are found by their times, so it does not matter where blocks are cut."""
+        """Applies the amendments to a block.
+
+        Rows are matched by time, so block boundaries do not matter.
+        """
         block, times = recorded, recorded.times
         places = {column.name: place for place, column in enumerate(columns)}
         for each in self._of_readings:

@@ -1,6 +1,6 @@
-"""Finds a channel's readings, and words the changes to them.
+"""Looks up a channel's readings, and builds the amendments that correct or remove them.
 
-A reading is the instrument's own figure: what was typed or imported, before its zero is taken off.
+A reading here is the instrument's own figure, as typed or imported, before its zero is subtracted.
 """
 
 import math
@@ -18,7 +18,7 @@ from daq.rows import Flags, Floats
 from daq.units import split_amount
 from rig.control.quality import FLAG_LABELS
 from rig.runs.amendments.model import Change
-from rig.runs.amendments.times import read_time, write_time
+from rig.runs.amendments.times import format_run_time, parse_run_time
 from rig.runs.replay import Replay
 
 _ROUNDED_BY = 0.5  # seconds: the page and the report give times to the second
@@ -32,7 +32,7 @@ class RecordedReading:
 
 
 class ChannelReadings:
-    """As the amendments so far have left them."""
+    """One channel's readings, with the earlier amendments applied."""
 
     def __init__(self, replay: Replay, name: str) -> None:
         recorded = [column.name for column in replay.header.columns if column.role == "reading"]
@@ -51,10 +51,13 @@ class ChannelReadings:
         self._duration = replay.reader.totals()[2]
 
     def near(self, at: str, count: int, was: str = "") -> list[RecordedReading]:
-        """The `count` that are nearest to a time, or the first; of those that read `was`."""
+        """The `count` readings nearest to the time `at`, or the first.
+
+        `was` selects them by value.
+        """
         time = self._time(at) if at else 0.0
         kept = np.empty((3, 0))
-        for times, raw, flags in self._sampled():
+        for times, raw, flags in self._sampled_rows():
             wanted = self._matches(raw, was) if was else slice(None)
             kept = np.hstack([kept, np.array([times, raw, flags])[:, wanted]])
             kept = kept[:, np.sort(np.argsort(np.abs(kept[0] - time), kind="stable")[:count])]
@@ -77,11 +80,11 @@ class ChannelReadings:
         raw = value if is_raw else self.channel.to_raw(value)
         if self.channel.convert(np.array([raw]))[1].item() != Flag.GOOD:
             raise InputError(Text('"{to}" is outside the range of {name}', to=to, name=self.name))
-        reading = self._one(at, was)
+        reading = self._find_one(at, was)
         text = Text(
             "{channel} at {time} is corrected from {old} to {new}.",
             channel=self.label,
-            time=write_time(reading.time),
+            time=format_run_time(reading.time),
             old=self.words(reading, split_amount(to)[1]),
             new=to,
         )
@@ -89,11 +92,11 @@ class ChannelReadings:
         return Change(action="correct", text=text.to_json(), raw=raw, **where)
 
     def strike(self, at: str, was: str) -> Change:
-        reading = self._one(at, was)
+        reading = self._find_one(at, was)
         text = Text(
             "{channel} at {time}, {old}, is struck out.",
             channel=self.label,
-            time=write_time(reading.time),
+            time=format_run_time(reading.time),
             old=self.words(reading),
         )
         where = {"channel": self.name, "first": reading.time, "last": reading.time}
@@ -103,12 +106,12 @@ class ChannelReadings:
         if start:
             first = self._time(start)
         else:
-            first = min([0.0, *(times[0] for times, _, _ in self._sampled() if len(times))])
+            first = min([0.0, *(times[0] for times, _, _ in self._sampled_rows() if len(times))])
         last = self._time(until) if until else self._duration
         if self._duration - last <= _ROUNDED_BY:
             last = self._duration
-        span = {"first": write_time(first), "last": write_time(last)}
-        if not any(((first <= t) & (t <= last)).any() for t, _, _ in self._sampled()):
+        span = {"first": format_run_time(first), "last": format_run_time(last)}
+        if not any(((first <= t) & (t <= last)).any() for t, _, _ in self._sampled_rows()):
             raise InputError(
                 Text("{name} has no reading from {first} to {last}", name=self.name, **span)
             )
@@ -117,7 +120,7 @@ class ChannelReadings:
             action="leave_out", text=text.to_json(), channel=self.name, first=first, last=last
         )
 
-    def _one(self, at: str, was: str) -> RecordedReading:
+    def _find_one(self, at: str, was: str) -> RecordedReading:
         if not (at or was):
             raise InputError(Text("say which reading: give its time, or what it was"))
         found = self.near(at, 1 if at else 4, was)
@@ -134,7 +137,7 @@ class ChannelReadings:
         if not found:
             raise InputError(Text("{name} has no reading", name=self.name))
         if len(found) > 1:
-            times = ", ".join(write_time(each.time) for each in found)
+            times = ", ".join(format_run_time(each.time) for each in found)
             raise InputError(
                 Text(
                     "{name} read {was} more than once ({times}): give the time too",
@@ -145,14 +148,14 @@ class ChannelReadings:
             )
         return found[0]
 
-    def _sampled(self) -> Iterator[tuple[Floats, Floats, Flags]]:
+    def _sampled_rows(self) -> Iterator[tuple[Floats, Floats, Flags]]:
         for recorded, _ in self._replay.reader.batches():
             block = self._replay.amendments.rows(recorded, self._replay.header.columns)
             rows = recorded.flags[:, self._place] != Flag.NOT_SAMPLED
             yield block.times[rows], block.values[rows, self._place], block.flags[rows, self._place]
 
     def _matches(self, raw: Floats, written: str) -> np.ndarray:
-        """To the last digit that is written."""
+        """Which readings equal the written amount, to its last digit."""
         value, is_raw = self._amount(written)
         unit = split_amount(written)[1]
         number = written.removesuffix(unit).strip()
@@ -161,7 +164,7 @@ class ChannelReadings:
         return np.abs((raw if is_raw else self.channel.convert(raw)[0]) - value) <= digit / 2
 
     def _amount(self, written: str) -> tuple[float, bool]:
-        """In SI, and whether it is raw rather than calibrated."""
+        """Parses an amount into SI, and says whether it is raw rather than calibrated."""
         value, quantity = read_amount(written)
         usual = self.channel.quantity
         if quantity not in (self.channel.raw_quantity, usual):
@@ -178,13 +181,13 @@ class ChannelReadings:
         return value, quantity == self.channel.raw_quantity
 
     def _time(self, written: str) -> float:
-        time = read_time(written, self._replay.header)
+        time = parse_run_time(written, self._replay.header)
         if not -_ROUNDED_BY <= time <= self._duration + _ROUNDED_BY:
             raise InputError(
                 Text(
                     '"{written}" is outside the run, 0:00:00 to {value}',
                     written=written,
-                    value=write_time(self._duration),
+                    value=format_run_time(self._duration),
                 )
             )
         return time

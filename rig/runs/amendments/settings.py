@@ -1,4 +1,6 @@
-"""Changes to the rig file that a run kept: details, the specimen and the ground, calibrations."""
+"""Builds the amendments that change a run's rig file: details, specimen, ground and
+calibrations.
+"""
 
 import re
 from collections.abc import Mapping
@@ -15,8 +17,8 @@ from rig.core.settings import RigSettings
 from rig.runs.amendments.model import DETAILS, Change
 from rig.runs.replay import Replay
 
-# What the rig was and did cannot be changed by saying so afterwards.
-_AS_IT_WAS_RUN = {
+# These tables record what the rig was and did, so they cannot be amended.
+_UNAMENDABLE = {
     *["kind", "name", "rate", "simulated", "devices", "outputs", "interlocks"],
     *["limits", "programme", "influx", "mqtt"],
 }
@@ -32,7 +34,7 @@ def present_value(replay: Replay, key: str) -> str:
 
 
 def amendable_keys(replay: Replay) -> dict[str, Text | str]:
-    """With their labels: those that the kind offers, and the others that its tables were given."""
+    """The keys that can be amended, with their labels."""
     rig = replay.rig
     written = rig.tables()
     own = [name for name in written if name not in RigSettings.model_fields]
@@ -40,7 +42,7 @@ def amendable_keys(replay: Replay) -> dict[str, Text | str]:
         f.key: f.label for f in [*rig.kind.form(), *rig.kind.parameters()]
     }
     keys |= {key: "" for name in own for key in _keys(name, written[name]) if key not in keys}
-    return {key: label for key, label in keys.items() if key.split(".")[0] not in _AS_IT_WAS_RUN}
+    return {key: label for key, label in keys.items() if key.split(".")[0] not in _UNAMENDABLE}
 
 
 def present_calibration(replay: Replay, channel: str) -> dict[str, Any]:
@@ -48,7 +50,7 @@ def present_calibration(replay: Replay, channel: str) -> dict[str, Any]:
 
 
 def change_settings(replay: Replay, written: Mapping[str, str]) -> Change:
-    """A detail is words, taken as they are. Any other value is written as for `--set`."""
+    """A detail is plain text. Any other value is written as for `--set`."""
     settings, texts = {}, []
     labels = amendable_keys(replay) | {DETAILS + key: text for key, text in DETAIL_LABELS.items()}
     for key, value in written.items():
@@ -105,7 +107,7 @@ def _check_key(key: str) -> None:
         raise InputError(
             Text('"{key}": name one key, such as details.client or pile.length', key=key)
         )
-    if table in _AS_IT_WAS_RUN:
+    if table in _UNAMENDABLE:
         raise InputError(Text("says how the test was run, and cannot be amended"), key=key)
     if table == "channels" and not re.fullmatch(r"channels\.\w+\.(label|range)", key):
         raise InputError(

@@ -1,4 +1,4 @@
-"""Moments of a run, as people write them."""
+"""Parses and formats times within a run."""
 
 import contextlib
 import datetime
@@ -11,7 +11,7 @@ from daq.runfile import Header
 from daq.units import parse_amount
 
 
-def read_time(written: str, header: Header) -> float:
+def parse_run_time(written: str, header: Header) -> float:
     """Seconds into the run, from "1:30:00", "90 min" or this computer's "2026-03-01 14:30"."""
     written = written.strip()
     if clock := re.fullmatch(r"([0-9]{1,5}):([0-5][0-9]):([0-5][0-9](\.[0-9]{1,9})?)", written):
@@ -31,7 +31,7 @@ def read_time(written: str, header: Header) -> float:
     )
 
 
-def write_time(seconds: float) -> str:
+def format_run_time(seconds: float) -> str:
     minutes, milliseconds = divmod(round(abs(seconds) * 1000), 60_000)
     rest = f"{milliseconds / 1000:06.3f}".rstrip("0").rstrip(".")
     return f"{'-' if seconds < 0 else ''}{minutes // 60}:{minutes % 60:02}:{rest}"

@@ -1,1 +1,1 @@
-"""Proves at a harmless load that a rig is wired as its file says, and that it can be stopped."""
+"""Proves a rig: at a small load, checks that it is wired as its file says and can be stopped."""

@@ -1,35 +1,37 @@
-"""Moves a rig for a check, by its jogs alone, so that every interlock and the stop still act."""
+"""Moves a rig during a proof, using only its jogs, so that every interlock and the stop
+still act.
+"""
 
 import asyncio
 from collections.abc import Callable, Mapping
 
 from daq.clock import Clock
 from daq.messages import Amount, Text
-from rig.contract.loading import LoadSensing
+from rig.contract.load_sensing import LoadSensing
 from rig.control.jogs import Jog
 from rig.control.procedure import Refused
 from rig.control.states import State
 from rig.runtime.loop import ControlLoop
 
-CLEARLY = 3  # times a channel's noise
-_JOG_LASTS = 0.3  # seconds, unless it is renewed
+NOISE_MULTIPLE = 3  # times a channel's noise
+_JOG_TIMEOUT = 0.3  # seconds, unless it is renewed
 _SETTLES_WITHIN = 10.0  # seconds, for gauges that are read more slowly than the load
 
 
 class CheckFailed(Refused):
-    """The rig did not do what it should. Any other refusal only cuts a check short."""
+    """The rig did not respond as it should. Any other Refused only interrupts a check."""
 
 
 class CheckNotApplicable(Refused):
-    """The rig lacks what the check is for. That does not keep it from being proved."""
+    """The rig lacks the feature that the check tests. It can still pass its proof."""
 
 
 class InterlockTripped(CheckFailed):
-    """By an interlock, and not by a person."""
+    """An interlock tripped the rig during a check."""
 
 
 class JogDriver:
-    """Loads and readings count from where they stood at the start."""
+    """Jogs the rig and reads its channels. Loads and readings are relative to the start."""
 
     def __init__(
         self,
@@ -49,7 +51,7 @@ class JogDriver:
         self._zeros: dict[str, float | None] = {}
 
     async def take_zeros(self) -> None:
-        """Just after connecting, the channels have too few samples to have settled."""
+        """Takes the starting readings, after waiting for the channels to settle."""
         names = [*self.loading.measures, *self.loading.followers]
         tracks = {name: self.controller.readings[name] for name in names}
 
@@ -74,7 +76,7 @@ class JogDriver:
         return None if now is None or zero is None else now - zero
 
     def noise(self, name: str) -> float:
-        """How far a channel may wander by itself; of a measure, as a load."""
+        """How far a channel may drift by itself. For a load sensor, this is in units of load."""
         return self._steadiness[name] * self.loading.measures.get(name, 1.0)
 
     def label(self, name: str) -> Text:
@@ -86,7 +88,7 @@ class JogDriver:
     async def hold(
         self, jog: Jog | None, seconds: float, until: Callable[[], bool] = lambda: False
     ) -> bool:
-        """Whether `until` came true in time. The jog stays on for the next call to take over."""
+        """Holds a jog until `until` is true, or returns False on a time-out. The jog stays on."""
         end = self.clock.now() + seconds
         while not until():
             self._guard(jog)
@@ -100,14 +102,14 @@ class JogDriver:
         self._jog(None)
 
     def _jog(self, jog: Jog | None) -> None:
-        if self.controller.jog(jog, _JOG_LASTS):
-            self.control.pass_on()
+        if self.controller.jog(jog, _JOG_TIMEOUT):
+            self.control.dispatch()
 
     def _guard(self, jog: Jog | None) -> None:
         if not self._watched():
             raise Refused(Text("The check was stopped."))
         if jog and not jog.relieves:
-            self._keep_harmless()
+            self._check_load_is_small()
         trips = [a for a in self.controller.alarms.shown.values() if a.condition.severity == "trip"]
         if not self.expects_trip and (present := [alarm for alarm in trips if alarm.present]):
             raise InterlockTripped(Text("The rig tripped: {why}", why=present[0].condition.text))
@@ -115,12 +117,12 @@ class JogDriver:
         if stopped or self.tripped != self.expects_trip:
             raise Refused(Text("The check was cut short by a trip or a command."))
 
-    def _keep_harmless(self) -> None:
+    def _check_load_is_small(self) -> None:
         loads = {n: factor * (self.change(n) or 0.0) for n, factor in self.loading.measures.items()}
         for name, load in (loads | {self.main: self.load}).items():  # which must be readable
             what = self.label(name)
-            if load < -CLEARLY * self.noise(name):
-                raise wrong_way(what)
+            if load < -NOISE_MULTIPLE * self.noise(name):
+                raise wrong_direction_error(what)
             if load > self.loading.harmless:
                 raise CheckFailed(
                     Text(
@@ -131,7 +133,7 @@ class JogDriver:
                 )
 
 
-def wrong_way(what: Text) -> CheckFailed:
+def wrong_direction_error(what: Text) -> CheckFailed:
     return CheckFailed(
         Text("{what} moved the wrong way. Check its wires and its calibration.", what=what)
     )

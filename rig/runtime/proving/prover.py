@@ -1,4 +1,4 @@
-"""Runs one check at a time on the control loop, for as long as someone watches it."""
+"""Runs one proof check at a time on the control loop, while an operator watches it."""
 
 import asyncio
 import math
@@ -17,7 +17,7 @@ from rig.control.states import State
 from rig.runtime.loop import ControlLoop
 from rig.runtime.proving.checks import LoadRise, ProofChecks
 from rig.runtime.proving.jog_driver import CheckFailed, CheckNotApplicable, JogDriver
-from rig.runtime.proving.record import keep_proof, provable
+from rig.runtime.proving.record import proof_load_sensing, save_proof
 
 CheckName = Literal["outputs", "watchdog", "emergency_stop"]
 CHECKS: dict[CheckName, Text] = {
@@ -25,7 +25,7 @@ CHECKS: dict[CheckName, Text] = {
     "watchdog": Text("The watchdog acts if georig dies"),
     "emergency_stop": Text("The emergency stop works"),
 }
-_WATCH_LAPSES = 2.0  # real seconds
+_KEEP_ALIVE_TIMEOUT = 2.0  # real seconds
 
 
 @dataclass(frozen=True)
@@ -37,25 +37,25 @@ class CheckOutcome:
 
 
 class Prover:
-    """`begin` is for the loop's thread; the rest is for any."""
+    """Call `begin` on the loop's thread. Any thread may use the rest."""
 
     def __init__(self, rig: Rig, control: ControlLoop, clock: Clock, folder: Path) -> None:
         self._rig, self._control, self._clock, self._folder = rig, control, clock, folder
-        self.loading = provable(rig)
+        self.loading = proof_load_sensing(rig)
         self.outcomes: dict[CheckName, CheckOutcome] = {}
         self.running: CheckName | None = None
         self._rise: LoadRise | None = None
-        self._hands: JogDriver | None = None
+        self._driver: JogDriver | None = None
         self._task: asyncio.Task[None] | None = None
         self._watched_until, self._stopped = -math.inf, False
 
     @property
     def prompt(self) -> Text | None:
-        return self._hands.prompt if self._hands and self.running else None
+        return self._driver.prompt if self._driver and self.running else None
 
     def watch(self) -> None:
-        """A check goes on only while this is called, so a closed page leaves nothing on."""
-        self._watched_until = time.monotonic() + _WATCH_LAPSES
+        """A keep-alive. The check stops without it, so a closed page leaves nothing on."""
+        self._watched_until = time.monotonic() + _KEEP_ALIVE_TIMEOUT
 
     def stop(self) -> None:
         self._stopped = True
@@ -71,25 +71,25 @@ class Prover:
         self.outcomes = {key: outcome for key, outcome in self.outcomes.items() if key != name}
         self.watch()
         steadiness = self._rig.kind.steadiness()
-        self._hands = JogDriver(
+        self._driver = JogDriver(
             self._control, self._clock, self.loading, steadiness, self._is_watched
         )
-        self._task = asyncio.create_task(self._carry_out(name, by, self._hands))
+        self._task = asyncio.create_task(self._run_check(name, by, self._driver))
 
     def _is_watched(self) -> bool:
         return not self._stopped and time.monotonic() < self._watched_until
 
-    async def _carry_out(self, name: CheckName, by: str, hands: JogDriver) -> None:
-        checks, failed = ProofChecks(hands, self._rise), False
+    async def _run_check(self, name: CheckName, by: str, driver: JogDriver) -> None:
+        checks, failed = ProofChecks(driver, self._rise), False
         try:
-            await hands.take_zeros()
+            await driver.take_zeros()
             outcome = CheckOutcome(True, await getattr(checks, name)(), unmoved=checks.unmoved)
         except CheckNotApplicable as why:
             outcome = CheckOutcome(True, [why.why], tried=False)
         except Refused as refusal:
             outcome, failed = CheckOutcome(False, [refusal.why]), isinstance(refusal, CheckFailed)
         finally:
-            hands.let_go()
+            driver.let_go()
         self._rise = checks.rise
         outcomes = self.outcomes | {name: outcome}
         passed = all(key in outcomes and outcomes[key].passed for key in CHECKS)
@@ -97,7 +97,7 @@ class Prover:
             today = date.fromtimestamp(self._clock.utc())
             try:
                 await asyncio.to_thread(
-                    keep_proof, self._rig, self._folder, today, by, passed=passed
+                    save_proof, self._rig, self._folder, today, by, passed=passed
                 )
             except OSError as error:
                 unkept = Text("The result could not be kept: {why}", why=str(error.strerror))

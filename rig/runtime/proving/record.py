@@ -1,4 +1,4 @@
-"""Whether a rig can be proved, and when it last was. A proof holds for one wiring only."""
+"""Stores the result of a rig's last proof. A proof is valid only for the wiring that it tested."""
 
 import contextlib
 import datetime
@@ -13,11 +13,11 @@ from daq.errors import InputError
 from daq.messages import Text
 from daq.settings import read_text
 from rig.config.rig import Rig
-from rig.contract.loading import LoadSensing
+from rig.contract.load_sensing import LoadSensing
 
 FILE_NAME = "proved.json"
 _OF_THE_PEAK = 0.15
-_NO_BEARING = ("label", "date", "due", "serial")
+_METADATA_KEYS = ("label", "date", "due", "serial")
 
 
 class Proof(BaseModel):
@@ -30,8 +30,8 @@ class Proof(BaseModel):
 _Proofs = TypeAdapter(dict[str, Proof])
 
 
-def provable(rig: Rig) -> LoadSensing | None:
-    """None if georig does not put the load on, or cannot read it."""
+def proof_load_sensing(rig: Rig) -> LoadSensing | None:
+    """How to sense the load during a proof. None if georig does not apply it, or cannot read it."""
     loading, jogs = rig.kind.loading(), rig.kind.jogs()
     if not loading or all(jog.relieves for jog in jogs):
         return None
@@ -46,25 +46,25 @@ def provable(rig: Rig) -> LoadSensing | None:
     return proving if measures else None
 
 
-def keep_proof(rig: Rig, folder: Path, date: datetime.date, by: str, *, passed: bool) -> None:
+def save_proof(rig: Rig, folder: Path, date: datetime.date, by: str, *, passed: bool) -> None:
     """Raises OSError."""
-    proof = Proof(date=date, by=by, passed=passed, wiring=_wiring(rig))
+    proof = Proof(date=date, by=by, passed=passed, wiring=_wiring_digest(rig))
     folder.mkdir(parents=True, exist_ok=True)
     part = folder / f"{FILE_NAME}.new"
-    part.write_bytes(_Proofs.dump_json(_proofs(folder) | {_whose(rig): proof}, indent=2))
+    part.write_bytes(_Proofs.dump_json(_load_proofs(folder) | {_rig_key(rig): proof}, indent=2))
     part.replace(folder / FILE_NAME)
 
 
 def last_proof(rig: Rig, folder: Path) -> Proof | None:
-    return _proofs(folder).get(_whose(rig))
+    return _load_proofs(folder).get(_rig_key(rig))
 
 
-def doubt_about(proof: Proof | None, rig: Rig) -> Text | None:
+def proof_problem(proof: Proof | None, rig: Rig) -> Text | None:
     if proof is None:
         return Text("No proof of the rig is on record.")
     if not proof.passed:
         return Text("The rig failed its proof on {date}.", date=str(proof.date))
-    if proof.wiring != _wiring(rig):
+    if proof.wiring != _wiring_digest(rig):
         return Text(
             "Devices, channels or outputs have changed since the proof of {date}.",
             date=str(proof.date),
@@ -72,23 +72,25 @@ def doubt_about(proof: Proof | None, rig: Rig) -> Text | None:
     return None
 
 
-def _proofs(folder: Path) -> dict[str, Proof]:
+def _load_proofs(folder: Path) -> dict[str, Proof]:
     with contextlib.suppress(InputError, ValidationError):
         return _Proofs.validate_json(read_text(folder / FILE_NAME))
     return {}
 
 
-def _whose(rig: Rig) -> str:
+def _rig_key(rig: Rig) -> str:
     return f"{rig.settings.name} ({rig.settings.kind}{', simulated' * rig.settings.simulated})"
 
 
-def _wiring(rig: Rig) -> str:
+def _wiring_digest(rig: Rig) -> str:
     data = rig.tables()
-    tables = [_bearing(data.get(name)) for name in ("devices", "channels", "outputs")]
+    tables = [_without_metadata(data.get(name)) for name in ("devices", "channels", "outputs")]
     return hashlib.sha256(json.dumps(tables, sort_keys=True, default=str).encode()).hexdigest()
 
 
-def _bearing(value: object) -> object:
+def _without_metadata(value: object) -> object:
     if not isinstance(value, dict):
         return value
-    return {key: _bearing(item) for key, item in value.items() if key not in _NO_BEARING}
+    return {
+        key: _without_metadata(item) for key, item in value.items() if key not in _METADATA_KEYS
+    }

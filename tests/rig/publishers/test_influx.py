@@ -223,7 +223,7 @@ def test_the_v2_api_against_victoria_metrics(tmp_path):
 
 
 def test_the_wait_for_an_absent_server_is_bounded_and_counts_what_is_left(tmp_path, monkeypatch):
-    monkeypatch.setattr(outlet, "WAIT_IF_FAILING", 0.0)
+    monkeypatch.setattr(outlet, "CLOSE_TIMEOUT_IF_FAILING", 0.0)
     server = InfluxServer(InfluxSettings(url=f"http://127.0.0.1:{free_port()}"))
     sending = outlet.InfluxPublisher(server, tmp_path)
     sending.follow(write_run(tmp_path, random_block(123)))

@@ -135,7 +135,7 @@ def test_the_cursor_stops_at_the_first_batch_that_is_not_acknowledged(relay, tmp
         sending = outlet.forwarder(path, server)
         with pytest.raises(ServerError) as refusal:
             sending.catch_up()
-        assert outlet.rows_left(path, server) == 2600
+        assert outlet.unsent_rows(path, server) == 2600
         assert retry_delay(refusal.value, 1) == {429: 0, 503: 0, 500: 0.5}.get(status, 30)
         relay.instead = always(None)
         assert sending.catch_up()

@@ -31,7 +31,7 @@ def test_a_listing_reads_only_so_much_and_nothing_twice(tmp_path, monkeypatch):
     for name in "abc":
         path = write_run(tmp_path, random_block(10_000), name=name)
     spoil(tmp_path / "a.georig")
-    monkeypatch.setattr(catalogue, "READ_AT_A_LISTING", 1.5 * path.stat().st_size)
+    monkeypatch.setattr(catalogue, "BYTES_CHECKED_PER_LISTING", 1.5 * path.stat().st_size)
     assert "2 of these have not been read through" in georig("runs", "--data", tmp_path).out
     assert listed(tmp_path) == {"a": (False, False), "b": (False, True), "c": (False, True)}
     assert listed(tmp_path, "--check")["a"] == (True, True)

@@ -6,7 +6,7 @@ import pytest
 
 from rig.config.rig import parse_rig
 from rig.runtime.checklist import Observations, checklist
-from rig.runtime.proving.record import keep_proof
+from rig.runtime.proving.record import save_proof
 from tests.support.pile import pile_rig, pile_text
 from tests.support.rows import A_TEST, grout_rig, jack_rig
 
@@ -96,9 +96,9 @@ def test_a_real_rig_must_have_been_proved(tmp_path):
     assert "proof" not in items(simulated, tmp_path)
     assert str(items(real, tmp_path)["proof"].problem) == "No proof of the rig is on record."
     for rig in (simulated, real):
-        keep_proof(rig, tmp_path, date(2029, 5, 6), "Kim", passed=True)
+        save_proof(rig, tmp_path, date(2029, 5, 6), "Kim", passed=True)
         assert claims(rig, tmp_path)["proof"] == "The rig was proved on 2029-05-06"
-    keep_proof(real, tmp_path, date(2029, 5, 7), "Kim", passed=False)
+    save_proof(real, tmp_path, date(2029, 5, 7), "Kim", passed=False)
     assert claims(real, tmp_path)["proof"] == "The rig failed its proof on 2029-05-07."
 
 

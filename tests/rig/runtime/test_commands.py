@@ -147,7 +147,7 @@ class Devices:
             await asyncio.sleep(0.01)
         raise self.error
 
-    def want(self, outputs):
+    def set_outputs(self, outputs):
         self.outputs = outputs
 
     def conditions(self):
@@ -184,7 +184,7 @@ async def give(service, name, **arguments):
 
 async def test_a_start_from_another_thread_opens_a_run_and_logs_the_checklist(service):
     followed, heard = [], []
-    service.outlets.append(SimpleNamespace(follow=followed.append))
+    service.publishers.append(SimpleNamespace(follow=followed.append))
     service.listen(lambda events, status: heard.extend(events))
     run = await start(service)
     assert (followed, service.status.state) == ([run.path], State.RUNNING)
@@ -222,7 +222,7 @@ async def test_a_start_that_is_refused_leaves_no_file(service):
 
 
 async def test_a_command_that_timed_out_does_not_act_later(service, monkeypatch):
-    monkeypatch.setattr(services, "_ANSWER_WITHIN", 0.01)
+    monkeypatch.setattr(services, "_COMMAND_TIMEOUT", 0.01)
     refusals = []
 
     def jog():

@@ -51,7 +51,7 @@ async def scanning(devices, outputs):
 
     def on_row(values, flags):
         rows.append(values[0])
-        devices.want(outputs)
+        devices.set_outputs(outputs)
 
     task = asyncio.create_task(devices.run(on_row))
     try:

@@ -5,7 +5,7 @@ import pytest
 
 from daq.errors import InputError
 from rig.config.rig import parse_rig, shipped_procedures, template
-from rig.runtime.form import with_form
+from rig.runtime.start_form import apply_start_form
 from tests.support.rigs import SHORT, bench
 
 KEY = "programme.procedure"
@@ -21,13 +21,13 @@ def test_a_form_names_only_procedure_files_under_the_rigs_folder(tmp_path, kind)
     (folder / "link.toml").symlink_to(outside)
     rig = parse_rig(template(kind), "rig.toml", folder)
     for name in ("ours/own.toml", shipped.stem):
-        assert with_form(rig, {KEY: name}).written(KEY) == name
+        assert apply_start_form(rig, {KEY: name}).written(KEY) == name
     quoted = r'"\u002e\u002e/private.toml"'
     for name in (str(outside), "../private.toml", "ours/../../private.toml", quoted, "link.toml"):
         with pytest.raises(InputError, match="under the rig's folder"):
-            with_form(rig, {KEY: name})
+            apply_start_form(rig, {KEY: name})
     own_choice = rig.changed([f"{KEY}={outside}"])
-    assert with_form(own_choice, {KEY: str(outside)}) is own_choice
+    assert apply_start_form(own_choice, {KEY: str(outside)}) is own_choice
 
 
 @pytest.mark.parametrize("kind", SHORT)

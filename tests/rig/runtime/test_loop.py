@@ -13,7 +13,7 @@ from rig.config.rig import parse_rig
 from rig.control.alarms import Condition
 from rig.control.states import State
 from rig.runtime.loop import ControlLoop
-from rig.runtime.timeline import RunTimer
+from rig.runtime.run_timer import RunTimer
 from tests.support.tank import RIG, Tank
 
 NO_WATCHDOG = RIG.replace('watchdog = "2 s"', "")
@@ -57,7 +57,7 @@ class Bench:
         controller = self.rig.controller()
         controller.begin()
         self.run = Run(controller, self.clock.utc())
-        self.loop.take_over(self.run)
+        self.loop.attach_run(self.run)
         return self
 
     def scan(self, after=None, flag=Flag.GOOD):
@@ -76,7 +76,7 @@ class Bench:
 
     @property
     def status(self):
-        self.loop.pass_on()
+        self.loop.dispatch()
         return self.loop.status
 
 
@@ -180,7 +180,7 @@ def test_the_status_is_a_snapshot_of_the_last_row():
 def test_a_quiet_row_renews_the_status_only_when_it_is_due(monkeypatch):
     bench, real = Bench().begin(), SimpleNamespace(now=0.0)
     monkeypatch.setattr("time.time", lambda: real.now)
-    bench.loop.pass_on()
+    bench.loop.dispatch()
     real.now = 0.014
     assert bench.scan().loop.status.time == 0
     real.now = 0.015

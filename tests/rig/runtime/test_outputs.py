@@ -69,7 +69,7 @@ class Bench:
 
     async def scan(self, outputs, seconds=SCAN):
         for _ in range(round(seconds / SCAN)):
-            self.writer.want(outputs | {"lamp": 1.0})
+            self.writer.set_outputs(outputs | {"lamp": 1.0})
             await asyncio.sleep(SCAN)
 
     @property
@@ -218,7 +218,7 @@ async def test_a_time_out_inside_a_driver_is_not_swallowed():
 
     bench = Bench()
     bench.module.write = times_out
-    bench.writer.want(ON)
+    bench.writer.set_outputs(ON)
     with pytest.raises(TimeoutError):
         await asyncio.wait_for(bench.writer.run(), 9)
     assert now() == 0

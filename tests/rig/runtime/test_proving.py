@@ -9,11 +9,11 @@ import pytest
 from daq.clock import SimulatedClock
 from georig.simulated.rig import simulated_rig
 from rig.config.rig import parse_rig, template
-from rig.contract.loading import MayBeLoaded
+from rig.contract.load_sensing import MayBeLoaded
 from rig.runtime.commands import Command
 from rig.runtime.devices import connect
 from rig.runtime.proving import prover as provers
-from rig.runtime.proving.record import doubt_about, keep_proof, last_proof
+from rig.runtime.proving.record import last_proof, proof_problem, save_proof
 from rig.runtime.service import Service
 from simulators.devices.watchdog import SimulatedWatchdog
 from simulators.grout.cylinder import GroutCylinder
@@ -69,7 +69,7 @@ def on_bench(kind, folder, work, *mistakes, after=4):
         parse_rig(template(kind), "rig.toml", folder, SLOW.get(kind, [])),
         SimulatedClock(),
     )
-    with mock.patch.object(provers, "_WATCH_LAPSES", 60.0):  # real seconds, on a busy machine
+    with mock.patch.object(provers, "_KEEP_ALIVE_TIMEOUT", 60.0):  # real seconds, on a busy machine
         clock.run(main())
 
 
@@ -169,7 +169,7 @@ def test_a_check_ends_when_its_page_goes_away_and_a_loaded_rig_is_not_checked(tm
     async def work(bench):
         await bench.check("outputs", until=lambda: bench.controller.values["load"] > 25e3)
         assert bench.controller.outputs["pump"]
-        with mock.patch.object(provers, "_WATCH_LAPSES", 0.0):
+        with mock.patch.object(provers, "_KEEP_ALIVE_TIMEOUT", 0.0):
             bench.prover.watch()
         await asyncio.sleep(0.1)
         assert not bench.controller.outputs["pump"]
@@ -201,10 +201,10 @@ def test_shutting_down_ends_a_check(tmp_path):
 def test_a_proof_outlasts_a_new_specimen_but_not_new_wiring(tmp_path):
     def doubt(*changes):
         changed = rig.changed(changes)
-        return doubt_about(last_proof(changed, tmp_path), changed)
+        return proof_problem(last_proof(changed, tmp_path), changed)
 
     rig = parse_rig(template("pile"), "rig.toml")
-    keep_proof(rig, tmp_path, datetime.date(2030, 1, 2), "Kim", passed=True)
+    save_proof(rig, tmp_path, datetime.date(2030, 1, 2), "Kim", passed=True)
     assert doubt("pile.length=9.9 m", "channels.load.calibration.due=2031-01-01") is None
     assert "since the proof of 2030-01-02" in str(doubt("outputs.valve.point=TDAC1"))
     (tmp_path / "proved.json").write_text("{")

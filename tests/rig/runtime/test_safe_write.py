@@ -61,13 +61,13 @@ async def delay_of_a_trip(folder, at, own, other, afflicted, how, valve=0.0):
         writer = OutputWriter("a", drivers["a"], settings, LoopClock())
         tasks = [*map(asyncio.create_task, [writer.run(), *map(keep_reading, drivers.values())])]
         for scan in range(1, 1000):
-            writer.want({"pump": scan, "valve": scan})
+            writer.set_outputs({"pump": scan, "valve": scan})
             await asyncio.sleep(min(SCAN, at - now()))
             if now() >= at - 1e-6:
                 break
         assert any(held.values())
         for _ in range(30):
-            writer.want({"pump": 0.0, "valve": valve})
+            writer.set_outputs({"pump": 0.0, "valve": valve})
             await asyncio.sleep(SCAN)
         for task in tasks:
             task.cancel()

@@ -12,7 +12,16 @@ from daq.errors import InputError
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PRESSURE
 from daq.rows import Event
-from rig.core.findings import Axis, Figure, Findings, Trace, Value, Verdict, made_from, unverified
+from rig.core.findings import (
+    Axis,
+    Figure,
+    Findings,
+    Trace,
+    Value,
+    Verdict,
+    unverified,
+    with_sources,
+)
 from rig.kinds.nail.testing.conclusion import what_happened
 from rig.kinds.nail.testing.criteria import criteria
 from rig.kinds.nail.testing.settings import NailSettings
@@ -66,7 +75,7 @@ class NailAnalysis(Analysis):
         if history.is_imported and not fhwa:
             warnings.append(Text("No procedure was named, so FHWA's criteria are not judged."))
         parts = [
-            replace(accepted, values=made_from(accepted.values, *_BOTH)),
+            replace(accepted, values=with_sources(accepted.values, *_BOTH)),
             _criteria_results(fhwa, superseded, accepted.verdict, history.under_way),
             self._bond(history),
             self._free_length(test),

@@ -7,7 +7,7 @@ import pytest
 
 from daq.errors import InputError
 from daq.messages import Display
-from rig.runtime.form import with_form
+from rig.runtime.start_form import apply_start_form
 from tests.rig.kinds.pile.test_pile_service import FAST, demo
 from tests.support.cli import georig
 from tests.support.pile import PileBench, pile_rig
@@ -101,7 +101,7 @@ def test_a_procedure_is_not_run_the_wrong_way():
     with pytest.raises(InputError, match="astm-tension is for tension"):
         pile_rig("direction=compression", TENSION).kind.procedure(Path())
     with pytest.raises(InputError, match="another kind of test"):
-        with_form(pile_rig(), {"programme.procedure": "astm-tension"})
+        apply_start_form(pile_rig(), {"programme.procedure": "astm-tension"})
     assert list(pile_rig(TENSION).kind.procedure_field().choices) == ["astm-tension"]
 
 

@@ -34,7 +34,7 @@ class Night:
             seen = len(bench.events)
             bench.scan()
             status = take_status(controller, None, 0)
-            news = self.policy.news(bench.events[seen:], status, bench.time)
+            news = self.policy.alerts_for(bench.events[seen:], status, bench.time)
             self.sent += [
                 (bench.time, m) for m in (*news, *self.policy.reminders(status, bench.time))
             ]

@@ -10,7 +10,7 @@ from daq.messages import Display
 from daq.runfile import Header, RunWriter
 from rig.publishers.alerts import outbox
 from rig.publishers.alerts.addresses import addresses_from_environment
-from rig.publishers.alerts.heartbeat import Heartbeat, beat
+from rig.publishers.alerts.heartbeat import Heartbeat, send_heartbeat
 from rig.publishers.alerts.message import AlertMessage, Urgency
 from rig.publishers.alerts.publisher import AlertPublisher
 from tests.support.alert_servers import SECRET, mail_server, web_server
@@ -136,18 +136,18 @@ def test_the_heartbeat_stops_with_the_scans_and_shows_its_failure(web):
 def test_a_redirect_to_a_login_page_is_no_delivery(web, status):
     web.instead[f"/{SECRET}"] = status, f"/login?next=/{SECRET}", b""
     (address,) = addresses_from_environment()
-    for why in address.send(AlertMessage(Urgency.TRIP, "trip", ".")), beat(web.monitor):
+    for why in address.send(AlertMessage(Urgency.TRIP, "trip", ".")), send_heartbeat(web.monitor):
         assert f"answered {status}, a redirect" in str(why)
     assert (web.messages, web.beats) == ([], [])
 
 
 def test_the_heartbeat_follows_a_redirect_only_to_the_same_resource(web):
     web.instead[f"/{SECRET}"] = 301, f"/{SECRET}/", b""
-    assert (beat(web.monitor), web.beats) == (None, [f"/{SECRET}/"])
+    assert (send_heartbeat(web.monitor), web.beats) == (None, [f"/{SECRET}/"])
     with web_server() as portal:
         for place in [portal.monitor, f"/{SECRET}?login=1", f"/{SECRET}"]:
             web.instead[f"/{SECRET}"] = 302, place, b""
-            assert "a redirect" in str(beat(web.monitor))
+            assert "a redirect" in str(send_heartbeat(web.monitor))
     assert portal.beats == []
 
 
@@ -163,7 +163,7 @@ def test_the_heartbeat_follows_a_redirect_only_to_the_same_resource(web):
 )
 def test_a_login_page_in_the_monitors_place_is_no_heartbeat(web, body, delivered):
     web.instead[f"/{SECRET}"] = 200, "", body
-    assert (beat(web.monitor) is None) == delivered
+    assert (send_heartbeat(web.monitor) is None) == delivered
 
 
 def test_check_sends_a_trial_and_needs_no_device(web, rig_file, monkeypatch):

@@ -1,4 +1,4 @@
-"""Gives each row its time in the run, and notices when time misbehaves."""
+"""Gives each row its time in the run, and detects jumps of the wall clock."""
 
 from daq.clock import Clock
 from daq.messages import Amount, Text
@@ -10,7 +10,7 @@ _CLOCK_STEP = 2.0  # seconds
 
 
 class RunTimer:
-    """Times follow the monotonic clock, so a step of the wall clock is noted and moves nothing."""
+    """Row times follow the monotonic clock. A jump of the wall clock is only logged."""
 
     def __init__(self, clock: Clock, started_utc: float, last_row: float = 0.0) -> None:
         self._clock, self.last_row = clock, last_row
@@ -18,7 +18,7 @@ class RunTimer:
         self._wall_offset = clock.utc() - clock.now()
 
     def stamp(self) -> float:
-        """Whole microseconds, and later than the last row."""
+        """The time for a new row: in whole microseconds, and later than the last row's."""
         self.last_row = round(max(self._clock.now() - self._origin, self.last_row + 1e-6), 6)
         return self.last_row
 

@@ -1,4 +1,4 @@
-"""What a start form may change in the rig file."""
+"""Applies the start form's values to the rig file."""
 
 import os
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from daq.messages import Text
 from rig.config.rig import Rig
 
 
-def with_form(rig: Rig, form: Mapping[str, str]) -> Rig:
+def apply_start_form(rig: Rig, form: Mapping[str, str]) -> Rig:
     """The rig with the form's values, which may touch only the keys that its kind offers."""
     offered = {field.key: field for field in rig.kind.form()}
     if unknown := form.keys() - offered.keys():
@@ -18,9 +18,9 @@ def with_form(rig: Rig, form: Mapping[str, str]) -> Rig:
     changes = {key: value for key, value in typed.items() if value not in ("", rig.written(key))}
     changed = rig.changed([f"{key}={value}" for key, value in changes.items()])
     for key in changes:
-        # Where there are choices, the only other thing that a value can be is a file's name.
+        # A value that is not one of the choices must be a file's name.
         choices, value = offered[key].choices, changed.written(key)
-        if choices is not None and value not in choices and not _lies_under(rig.folder, value):
+        if choices is not None and value not in choices and not _is_within(rig.folder, value):
             raise InputError(
                 Text("the start form can name only files under the rig's folder"), key=key
             )
@@ -31,8 +31,8 @@ def with_form(rig: Rig, form: Mapping[str, str]) -> Rig:
     return changed
 
 
-def _lies_under(folder: Path, name: str) -> bool:
-    # By its spelling first, since even to resolve a network path is to contact another computer.
+def _is_within(folder: Path, name: str) -> bool:
+    # Check the spelling first: merely resolving a network path contacts another computer.
     if Path(name).anchor or ".." in Path(name).parts or "\0" in name:
         return False
     return Path(os.path.realpath(folder / name)).is_relative_to(folder.resolve())

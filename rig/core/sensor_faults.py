@@ -1,4 +1,4 @@
-"""The sensor faults that the cross-checks found, for people and for programs."""
+"""The sensor faults that the cross-checks find, as messages and as JSON."""
 
 import datetime
 from collections.abc import Iterable, Sequence
@@ -59,17 +59,17 @@ class SensorFault:
     reason: Reason
     start: float
     end: float
-    is_over: bool = False  # and not still present at the last row
+    is_over: bool = False  # False if it was still present at the last row
     is_timed: bool = True  # otherwise `start` and `end` count rows from zero
 
     @property
     def cause(self) -> tuple[tuple[str, ...], Reason]:
-        """The same for each span of a fault that comes and goes."""
+        """A key that is the same for every span of an intermittent fault."""
         return tuple(self.channels), self.reason
 
     @property
     def sensors(self) -> Text:
-        return listed(self.labels)
+        return join_labels(self.labels)
 
     @property
     def alarm(self) -> Text:
@@ -80,19 +80,19 @@ class SensorFault:
 
     @property
     def period(self) -> Text:
-        start, end = self._moment(self.start), self._moment(self.end)
+        start, end = self._format_time(self.start), self._format_time(self.end)
         if self.is_over:
             return Text("from {start} to {end}", start=start, end=end)
         return Text("from {start} on", start=start)
 
-    def _moment(self, time: float) -> Text | str:
+    def _format_time(self, time: float) -> Text | str:
         if not self.is_timed:
             return Text("reading {number}", number=round(time) + 1)
         hours, rest = divmod(max(round(time), 0), 3600)
         return f"{hours}:{datetime.time(0, *divmod(rest, 60)):%M:%S}"
 
 
-def listed(labels: Sequence[Text]) -> Text:
+def join_labels(labels: Sequence[Text]) -> Text:
     joined, *others = labels
     for label in others:
         joined = Text("{first}, {second}", first=joined, second=label)
@@ -100,7 +100,7 @@ def listed(labels: Sequence[Text]) -> Text:
 
 
 def fault_warnings(faults: Iterable[SensorFault]) -> list[Text]:
-    """One for each set of sensors and reason, however often the fault came and went."""
+    """One warning for each set of sensors and reason, however often the fault recurred."""
     spans: dict[object, list[SensorFault]] = {}
     for fault in faults:
         spans.setdefault(fault.cause, []).append(fault)

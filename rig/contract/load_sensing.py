@@ -1,4 +1,6 @@
-"""How a kind's load shows on its sensors, for proving a rig and for knowing that it is unloaded."""
+"""Describes how a kind's load shows on its sensors, to prove a rig and to check that it
+is unloaded.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,21 +12,24 @@ from rig.control.procedure import Refused
 
 
 class MayBeLoaded(Refused):
-    """A wrong calibration does this too, so an operator who has looked may overrule it."""
+    """The rig reads a load. A wrong calibration can cause this, so an operator may override it."""
 
 
 @dataclass(frozen=True)
 class LoadSensing:
+    """The channels that measure the load or follow it, and the loads that count as small."""
+
     quantity: Quantity
     measures: Mapping[str, float]  # channels, the main one first, each with its factor to a load
-    followers: Sequence[str]  # channels that rise with the load, if they move at all
+    followers: Sequence[str]  # channels that rise with the load, such as dials
     unloaded: float  # the most that a measure reads with no load
-    harmless: float  # the most that proving the rig may put on
-    by_hand: Text | None = None  # how to check a follower that so small a load does not move
+    harmless: float  # the largest load that proving the rig may apply
+    # Instructions for checking a follower that so small a load does not move.
+    by_hand: Text | None = None
     groups: Sequence[Sequence[str]] = ()  # followers that move alike, as a ring's gauges do
 
     def refuse_unless_unloaded(self, values: Mapping[str, float]) -> None:
-        """`values` are by channel, and NaN or left out where there is no good reading."""
+        """Raises MayBeLoaded unless the load is low. `values` are by channel, and NaN where bad."""
         loads = [factor * values.get(name, math.nan) for name, factor in self.measures.items()]
         if not (known := [load for load in loads if math.isfinite(load)]):
             raise MayBeLoaded(Text("georig cannot read the load, so it may still be on."))
