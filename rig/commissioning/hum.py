@@ -9,12 +9,11 @@ import numpy as np
 
 from analysis.sensors.hum import LEAST_READINGS, Oscillation, alias, find_oscillation
 from daq.drivers.contract import LinkError
-from daq.messages import Amount, Text
+from daq.messages import Amount, Text, joined
 from daq.quantities import FREQUENCY
 from daq.rows import Floats
 from rig.commissioning.sampling import DeviceSampler
 from rig.config.rig import Rig
-from rig.core.sensor_faults import join_labels
 
 _SHORTEST_BURST, _LONGEST_BURST, _LONGEST_ON_ONE_LINK = 1.0, 4.0, 20.0  # seconds
 _ENOUGH_CHANGES = 60  # readings that differ from the one before
@@ -94,7 +93,7 @@ def _warnings(
                 for name, wave in alike.items()
             ]
             first = next(iter(alike.values()))
-            yield _warning(join_labels(sizes), first, rig.settings.device_rate(device))
+            yield _warning(joined(sizes, ", "), first, rig.settings.device_rate(device))
 
 
 def _warning(channels: Text, wave: Oscillation, rate: float) -> Text:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.sensors.diagnosis import Reason, Status
-from daq.messages import Text
+from daq.messages import Text, joined
 
 STATUS_LABELS = {
     Status.GOOD: Text("good"),
@@ -69,7 +69,7 @@ class SensorFault:
 
     @property
     def sensors(self) -> Text:
-        return join_labels(self.labels)
+        return joined(self.labels, ", ")
 
     @property
     def alarm(self) -> Text:
@@ -90,13 +90,6 @@ class SensorFault:
             return Text("reading {number}", number=round(time) + 1)
         hours, rest = divmod(max(round(time), 0), 3600)
         return f"{hours}:{datetime.time(0, *divmod(rest, 60)):%M:%S}"
-
-
-def join_labels(labels: Sequence[Text]) -> Text:
-    joined, *others = labels
-    for label in others:
-        joined = Text("{first}, {second}", first=joined, second=label)
-    return joined
 
 
 def fault_warnings(faults: Iterable[SensorFault]) -> list[Text]:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from daq.messages import Text
+from daq.messages import Text, joined
 from daq.plot_store import PlotStore
 from daq.quantities import MINUTES, NUMBER, TIME
 from rig.contract.kind import TimePlot
 from rig.core.findings import Axis, Figure, Span, Trace, TraceStyle
-from rig.core.sensor_faults import STATUS_LABELS, SensorFault, join_labels
+from rig.core.sensor_faults import STATUS_LABELS, SensorFault
 from rig.pipeline.stage import SET_POINT, Series
 from rig.runs.replay import Replay
 
@@ -46,6 +46,6 @@ def _spans(faults: Sequence[SensorFault], series: Sequence[Series], first: int) 
         sensors = zip(fault.channels, fault.labels, strict=True)
         if labels := [label for channel, label in sensors if channel in channels]:
             many = Text("{count} sensors", count=len(labels))
-            named = join_labels(labels) if len(labels) <= _MOST_NAMED else many
+            named = joined(labels, ", ") if len(labels) <= _MOST_NAMED else many
             label = Text("{what}: {value}", what=named, value=STATUS_LABELS[fault.status])
             yield Span(label, fault.start + first, fault.end + first)
