@@ -81,7 +81,7 @@ def interpret(
     from rig.core.sensor_faults import fault_warnings, faults_as_json
     from rig.kinds.pile.assessment import assess
     from rig.kinds.pile.direction import stated_direction
-    from rig.kinds.pile.terms import read_terms, settings_from
+    from rig.kinds.pile.interpret_settings import merge_pile_settings, read_specification_file
 
     flags = {
         "pile.shape": (shape, None),
@@ -110,7 +110,7 @@ def interpret(
         if written is not None:
             given.setdefault(table, {})[key] = written
     following = flag_amount("--next-load", next_load, FORCE)
-    specified = read_terms(accept) if accept else {}
+    specified = read_specification_file(accept) if accept else {}
     options = partial(  # only a table needs them, and the importer takes long to load
         t.import_options,
         direction=direction or stated_direction(specified),
@@ -139,7 +139,7 @@ def interpret(
         breadth = flag_amount("--diameter", diameter or width, MOVEMENT)
         test, about_file = _read_table(source, options(), specified, breadth, save_template)
         history, faults, own, simulated = test
-    settings = settings_from([own, specified, given], accept.name if accept else "")
+    settings = merge_pile_settings([own, specified, given], accept.name if accept else "")
     if "test_load" in specified.get("programme", {}):  # it overrides the run's own plan
         history = replace(history, test_load=settings.programme.test_load)
     findings = assess(settings, history, next_load=following)
@@ -167,7 +167,7 @@ def _read_table(
     from daq.tables.table import is_warning, without_warning
     from georig.cli.output import console
     from rig.importing import import_to_interpret
-    from rig.kinds.pile.terms import needs_times
+    from rig.kinds.pile.interpret_settings import needs_times
 
     t.check_template_target(save_template)
     with tempfile.TemporaryDirectory() as scratch:

@@ -1,8 +1,8 @@
-"""Lets one case file serve both a prediction and the import of its load test."""
+"""Removes a case file's load-test tables, so that one file serves both prediction and import."""
 
 from typing import Any
 
-_OF_THE_TEST = {
+_TEST_TABLES = {
     "acceptance",
     "bar",
     "channels",
@@ -16,4 +16,4 @@ _OF_THE_TEST = {
 
 
 def without_test_tables(data: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in data.items() if key not in _OF_THE_TEST}
+    return {key: value for key, value in data.items() if key not in _TEST_TABLES}

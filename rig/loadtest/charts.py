@@ -17,14 +17,14 @@ from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value,
 from rig.loadtest.holds import HoldLog
 from rig.loadtest.measurer import APPLIED_LOAD
 from rig.loadtest.prompts import ENDINGS
-from rig.loadtest.steps import SLACK
+from rig.loadtest.steps import TIME_SLACK
 from rig.loadtest.warnings import hold_warnings
 from rig.pipeline.stage import Series
 
 _CREEP_CURVES = 6
-_FIRST_ROWS = 3  # of an imported hold, which show the load that was meant
+_FIRST_ROWS = 3  # of an imported hold, which give its intended load
 _CUSTOMARY_RATE = 0.25e-3 / 3600
-_SLOWEST_DRAWN = 1e-5 / 3600  # below this, a rate is the gauges' last digit
+_SLOWEST_DRAWN = 1e-5 / 3600  # below this, a rate is only the gauges' last digit
 _MOST_MARKED, _MOST_DRAWN = 200, 4000  # readings in a plot
 _LONG_RAMP = 0.25  # of an imported test's time: it is then listed as a step
 # The minutes of a hold at which a logger's rows are listed.
@@ -41,7 +41,7 @@ _STATES = {
 def step_findings(
     log: HoldLog, history: LoadHistory, tabled: Sequence[Series], label: Text, downward: bool = True
 ) -> Findings:
-    """Its tables are the steps and then the readings. `label` is the word for the movement."""
+    """The step table, the reading table and the creep plot. `label` names the movement."""
     if history.is_imported and len(gauges := log.settings.head_gauges) == 1:
         tabled = [series for series in tabled if series.name not in gauges]  # it is its own mean
     curve = [
@@ -133,7 +133,7 @@ def rate_figure(log: HoldLog) -> Figure:
 
 
 def _numbered(history: LoadHistory) -> list[tuple[int, Hold]]:
-    """A table's steps are counted from its first load."""
+    """The steps to list, with their numbers. An import's are numbered from its first load."""
     if not history.is_imported:
         return [(step.number, step) for step in history.steps if step.number]
     long = _LONG_RAMP * np.ptp(history.readings.time)
@@ -145,7 +145,7 @@ def _numbered(history: LoadHistory) -> list[tuple[int, Hold]]:
 
 
 def _listed_rows(step: Hold) -> list[int]:
-    """Every reading; or of a logger's rows, those at the customary times."""
+    """The rows to list: every reading, or for a logger those at the customary times."""
     count = len(step.readings)
     if step.number or count <= len(_LISTED_MINUTES) / 2:
         return list(range(count))
@@ -247,12 +247,12 @@ def _reading_table(history: LoadHistory, movement: str, series: Sequence[Series]
 
 
 def _creep_figure(history: LoadHistory, downward: bool) -> Figure:
-    """Of the latest holds at a load that was not lower than the one before."""
+    """Plots creep against log time, for the latest holds on loading."""
     holds = [(n, step) for n, step in _numbered(history) if step.state is not HoldState.MOVING]
     before = [0.0, *(step.load for _, step in holds)]
     traces = []
     for (number, step), earlier in zip(holds, before, strict=False):
-        rows = [row for row in _listed_rows(step) if step.times[row] > SLACK]
+        rows = [row for row in _listed_rows(step) if step.times[row] > TIME_SLACK]
         enough = step.timed and len(rows) > history.is_imported
         if enough and history.tolerance.reaches(step.load, earlier):
             moved = step.readings.movement.value

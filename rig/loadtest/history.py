@@ -1,4 +1,4 @@
-"""Makes a load test's history from what its log has collected."""
+"""Builds a LoadHistory from the readings that a HoldLog has collected."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,11 +16,11 @@ from rig.loadtest.measurer import APPLIED_LOAD
 from rig.loadtest.runaways import Row
 
 
-def history_of(log: HoldLog, timed: bool) -> LoadHistory:
+def build_history(log: HoldLog, timed: bool) -> LoadHistory:
     """`timed` is False for an imported table without times."""
     tolerance = log.settings.jack.load_tolerance
     if log.programme:
-        return _of_a_programme(log, tolerance)
+        return _live_history(log, tolerance)
     rows = _readings(log, dict(zip(log.latest, log.imported.rows.T, strict=True)))
     load, movement = rows.load, rows.movement
     return LoadHistory.from_rows(
@@ -34,17 +34,17 @@ def history_of(log: HoldLog, timed: bool) -> LoadHistory:
     )
 
 
-def _of_a_programme(log: HoldLog, tolerance: LoadTolerance) -> LoadHistory:
+def _live_history(log: HoldLog, tolerance: LoadTolerance) -> LoadHistory:
     steps: list[Hold] = []
     failure = None
     for count, logged in enumerate([None, *log.steps]):
-        for step in _step(log, logged, tolerance) if logged else ():
+        for step in _hold_of_step(log, logged, tolerance) if logged else ():
             steps.append(step)
             is_higher = failure and tolerance.exceeds(step.load, failure.load)
             if is_higher and step.state is HoldState.COMPLETE:
-                failure = None  # it took hold again, as a toe does once a void has closed
+                failure = None  # it carried load again, as a toe does once a void has closed
         for runaway in (each for each in log.runaways if each.steps_before == count):
-            rows = _of_rows(log, runaway.rows)
+            rows = _readings_from_rows(log, runaway.rows)
             held = [step.load for step in steps[-1:] if step.state is not HoldState.MOVING]
             load = max(rows.load.largest().value, *held, failure.load if failure else 0.0)
             failure = SpecimenFailure(load, certain=not rows.is_suspect)
@@ -53,11 +53,11 @@ def _of_a_programme(log: HoldLog, tolerance: LoadTolerance) -> LoadHistory:
     rises = bool(steps) and tolerance.exceeds(max(to_come, default=0.0), steps[-1].load)
     now = log.latest[APPLIED_LOAD], log.latest[log.movement]
     return LoadHistory(
-        joined(_of_rows(log, []), *(step.readings for step in steps)),
+        joined(_readings_from_rows(log, []), *(step.readings for step in steps)),
         steps,
         tolerance,
         datum=next((step.load for step in log.programme if step.zero), 0.0),
-        # As first planned: a stop in mid-test must not lower the bar.
+        # As first planned, so that stopping early does not ease the limits.
         test_load=max((step.load for step in log.programme if not step.speed), default=0) or None,
         failure=failure,
         under_way=log.under_way,
@@ -66,9 +66,9 @@ def _of_a_programme(log: HoldLog, tolerance: LoadTolerance) -> LoadHistory:
     )
 
 
-def _step(log: HoldLog, logged: StepLog, tolerance: LoadTolerance) -> Iterator[Hold]:
-    """Nothing, if it has no reading."""
-    timer, rows = logged.timer, _of_rows(log, logged.rows)
+def _hold_of_step(log: HoldLog, logged: StepLog, tolerance: LoadTolerance) -> Iterator[Hold]:
+    """The step as a Hold, unless it has no reading."""
+    timer, rows = logged.timer, _readings_from_rows(log, logged.rows)
     is_read = np.isfinite(rows.load.value + rows.movement.value)
     if not is_read.any():
         return
@@ -119,7 +119,7 @@ def _trace(logged: StepLog, end: float) -> LoadReadings | None:
     )
 
 
-def _of_rows(log: HoldLog, rows: Sequence[Row]) -> LoadReadings:
+def _readings_from_rows(log: HoldLog, rows: Sequence[Row]) -> LoadReadings:
     return _readings(log, {key: np.array([row[key] for row in rows], float) for key in log.latest})
 
 

@@ -1,4 +1,4 @@
-"""Collects a load test's readings from the pipeline's frames. `record.py` makes a history of them.
+"""Collects a load test's readings from the pipeline's frames, for `history.py`.
 
 In a run that georig controlled, events say when each hold began and was read, and the values come
 from the rows. An imported run has no such events, so all of its rows are kept.
@@ -20,7 +20,7 @@ from rig.loadtest.measurer import APPLIED_LOAD, JACK_LOAD, TILT
 from rig.loadtest.position import HOLD, HOLD_ENDED, HOLD_RESUMED, READING, ProgrammePosition
 from rig.loadtest.runaways import Row, Runaway, RunawayLog
 from rig.loadtest.settings import JackSettings
-from rig.loadtest.steps import SLACK, Ending, HoldTimer, LoadStep
+from rig.loadtest.steps import TIME_SLACK, Ending, HoldTimer, LoadStep
 from rig.loadtest.thinned_rows import ThinnedRows
 from rig.pipeline.stage import SET_POINT, CorrectedSpan, Frame, Series, Stage
 
@@ -44,11 +44,11 @@ class StepLog:
     trace: ThinnedRows = field(default_factory=lambda: ThinnedRows(len(TRACED), _MOST_TRACED))
     breaks: list[tuple[float, float]] = field(default_factory=list)  # their starts and ends
     ending: Ending | None = None
-    worst_error: float = math.nan  # of the load from its target, while it was kept up
+    worst_error: float = math.nan  # the load's largest error from its target during the hold
 
 
 class HoldLog(Stage):
-    """A part of a kind's analysis."""
+    """The stage of a kind's analysis that records each hold and its readings."""
 
     def __init__(self, settings: JackSettings, kept: Sequence[str], runaway: str) -> None:
         """Each reading keeps the load, the movement and `kept`. `runaway` names that trip."""
@@ -73,7 +73,7 @@ class HoldLog(Stage):
 
     @property
     def runaways(self) -> list[Runaway]:
-        return self._runaways.real
+        return self._runaways.confirmed
 
     def process(self, frame: Frame) -> None:
         columns = {TIME: frame.times} | {name: frame.get(name) for name in self.kept}
@@ -101,7 +101,7 @@ class HoldLog(Stage):
     def apply(self, event: Event) -> None:
         data = event.data
         if event.kind == READING:
-            data = {"movement": self.latest[self.movement]}  # by today's calibration
+            data = {"movement": self.latest[self.movement]}  # by the current calibration
         self.position.apply(event.time, event.kind, data)
         if event.kind == events.PLAN:
             self.procedure = data["procedure"]
@@ -110,7 +110,7 @@ class HoldLog(Stage):
             self.under_way = event.kind != END
             self._kept_up &= data.get("state") not in ("tripped", "holding")
         elif event.kind == events.ZEROED:
-            self._count_from_here()
+            self._shift_to_new_zero()
         elif event.kind == events.CORRECTED:
             self._correct_last_reading(event.time, with_load=data.get("load") is not None)
         elif event.kind == events.ALARM and data["alarm"] == self._runaway:
@@ -142,31 +142,38 @@ class HoldLog(Stage):
                 self._correct_load(step, count, time)
 
     def _correct_dials(self, step: StepLog, count: int, time: float) -> None:
-        dials, was = self._now(self.movement, *self.settings.head_gauges), step.rows[-1]
+        dials, was = self._latest_values(self.movement, *self.settings.head_gauges), step.rows[-1]
         wrong = [self._read_typed_at[n] for n in self.settings.typed_gauges if was[n] != dials[n]]
         if not wrong:
             return
         since = min([self.position.last_read or time, *wrong])
         self._slips.append(CorrectedSpan([*dials, TILT, MOVEMENT_RATE_SERIES], since, time))
-        dials |= self._now(*MOVEMENT_BOUNDS)
+        dials |= self._latest_values(*MOVEMENT_BOUNDS)
         self._runaways.corrected(dials, count)
         step.rows[-1] = was | dials
         step.timer.movements[-1] = dials[self.movement]
 
     def _correct_load(self, step: StepLog, count: int, time: float) -> None:
-        """A typed load stands until the next, so each reading since it was typed has the slip."""
-        loads, since = self._now(APPLIED_LOAD, JACK_LOAD), self._read_typed_at[APPLIED_LOAD]
+        """A typed load applies until the next one, so every reading since it was typed is
+        corrected.
+        """
+        loads, since = (
+            self._latest_values(APPLIED_LOAD, JACK_LOAD),
+            self._read_typed_at[APPLIED_LOAD],
+        )
         self._slips.append(CorrectedSpan([*loads, *self.settings.load_measures()], since, time))
-        loads |= self._now(*LOAD_BOUNDS)
+        loads |= self._latest_values(*LOAD_BOUNDS)
         self._runaways.load_corrected(loads, step.rows[-1][APPLIED_LOAD], count)
-        step.rows = [row | loads if row[TIME] >= since - SLACK else row for row in step.rows]
+        step.rows = [row | loads if row[TIME] >= since - TIME_SLACK else row for row in step.rows]
         step.worst_error = max(abs(row[APPLIED_LOAD] - step.timer.step.load) for row in step.rows)
 
-    def _now(self, *names: str) -> Row:
+    def _latest_values(self, *names: str) -> Row:
         return {name: self.latest[name] for name in names if name in self.latest}
 
-    def _count_from_here(self) -> None:
-        """Readings from before a zeroing are put on the new zero, so that the curve has no step."""
+    def _shift_to_new_zero(self) -> None:
+        """Shifts the readings from before a zeroing to the new zero, so that the curve
+        has no step.
+        """
         shift, names = self.latest[self.movement], (self.movement, *MOVEMENT_BOUNDS)
         for step in self.steps:
             step.timer.movements = [movement - shift for movement in step.timer.movements]

@@ -1,4 +1,4 @@
-"""The part of a test kind that comes with the jack."""
+"""The base class of the test kinds that load a specimen with a jack."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -30,14 +30,14 @@ from rig.loadtest.measurer import (
     JackMeasurer,
     LoadMeasurer,
 )
-from rig.loadtest.programme import Programme
+from rig.loadtest.programme import LoadProgramme
 from rig.loadtest.schedule import References, Schedule, find_procedure, read_schedule, shipped_names
 from rig.loadtest.settings import JACK_PRESSURE, LOAD, PUMP, VALVE, JackSettings
 from rig.pipeline.cross_checks import CrossCheck
 from rig.pipeline.stage import SET_POINT, Series, Stage
 
-_JOG = 0.5  # of full flow
-_HARMLESS = 0.1  # of the load limit
+_JOG_FLOW = 0.5  # of full flow
+_PROOF_LOAD_SHARE = 0.1  # of the load limit: the most that proving the rig may apply
 _GAUGES_BY_HAND = Text(
     "With the load off, move the tip of each gauge in turn, the way that the load will move it. "
     "That gauge alone must rise. If it falls it is reversed, and if it does not move it is dead."
@@ -56,6 +56,8 @@ _PROCEDURE_LIMITS = (  # and the observer's
 
 
 class JackKind(Kind):
+    """Gives a kind its load programme, interlocks, jogs, cross-checks and usual plots."""
+
     controls = FORCE
     safe_state = Text("The pump is stopped and the valve is shut, so the load is held.")
     resumable = True
@@ -97,7 +99,7 @@ class JackKind(Kind):
         self._check_equipment()
         schedule = self.schedule(folder)
         self._check_schedule(schedule)
-        return Programme(self.settings, schedule, self.recorded_series())
+        return LoadProgramme(self.settings, schedule, self.recorded_series())
 
     def interlocks(self) -> Sequence[Interlock]:
         series = self.recorded_series() | self.measured()
@@ -150,7 +152,7 @@ class JackKind(Kind):
 
     def jogs(self) -> Sequence[Jog]:
         outputs = self.settings.outputs
-        flow = {name: 1.0 if output.on_off else _JOG for name, output in outputs.items()}
+        flow = {name: 1.0 if output.on_off else _JOG_FLOW for name, output in outputs.items()}
         jogs = [
             Jog("raise", Text("Raise the load"), {PUMP: flow.get(PUMP, 0.0)}),
             Jog("lower", Text("Lower the load"), {VALVE: flow.get(VALVE, 0.0)}, relieves=True),
@@ -161,7 +163,7 @@ class JackKind(Kind):
         settings = self.settings
         if not (settings.jack.capacity and (measures := settings.load_measures())):
             return None
-        harmless = _HARMLESS * settings.most_load
+        harmless = _PROOF_LOAD_SHARE * settings.most_load
         gauges, offset = settings.head_gauges, settings.jack.most_offset
         return LoadSensing(FORCE, measures, gauges, offset, harmless, by_hand=_GAUGES_BY_HAND)
 
@@ -203,8 +205,8 @@ class JackKind(Kind):
         stages = [LoadMeasurer(self.settings), self.measurer()]
         return {series.name: series for stage in stages for series in stage.series}
 
-    def tabled(self) -> list[Series]:
-        """The columns of the reading table."""
+    def reading_table_series(self) -> list[Series]:
+        """The series that are the columns of the reading table."""
         gauges = self.settings.head_gauges
         series = self.measured() | {name: self.channel(name) for name in gauges}
         columns = [APPLIED_LOAD, JACK_LOAD, *gauges, self.settings.movement, REACTION, BEAM]
@@ -219,7 +221,7 @@ class JackKind(Kind):
         ]
 
     def gauge_plots(self, *, downward: bool = True) -> list[TimePlot]:
-        """Both measures of the load are in `time_plots`, and a single dial is its own mean."""
+        """The plots of single gauges. A lone dial needs none, since it equals the mean."""
         settings = self.settings
         heads = settings.head_gauges if len(settings.head_gauges) > 1 else []
         plots = [

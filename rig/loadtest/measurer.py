@@ -1,11 +1,12 @@
-"""The load, the mean movement and the rig's own movements, on every row."""
+"""The pipeline stages that derive the load, the tilt and the reaction's movement on every row."""
 
-import cmath
 import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
+from analysis.loadtest.tilt import slope_weights, tilt_angle
 from daq.messages import Text
 from daq.quantities import ANGLE, FORCE, MOVEMENT, TIME
 from daq.rows import Event, Floats
@@ -20,7 +21,7 @@ REACTION, BEAM, TRAVEL_LEFT, DIAL_AGE = "reaction", "beam", "travel_left", "dial
 
 
 class LoadMeasurer(Stage):
-    """Both measures of the load as forces, for the cross-checks to compare."""
+    """Converts the load cell and the jack pressure to forces, for the cross-checks to compare."""
 
     def __init__(self, settings: JackSettings) -> None:
         self._ram_area = settings.jack.ram_area or math.nan
@@ -41,14 +42,17 @@ class LoadMeasurer(Stage):
 
 
 class JackMeasurer(Stage):
-    """The cross-checks have given the mean movement, from the sound dials."""
+    """Derives the tilt, the travel left and the rig's own movements.
+
+    The cross-checks give the mean.
+    """
 
     def __init__(self, settings: JackSettings, movement_label: Text) -> None:
         self._movement, self._heads = settings.movement, settings.head_gauges
         self._travel = settings.gauges.travel
         self._others = {stem: settings.numbered(stem) for stem in (REACTION, BEAM)}
         self._typed_at = dict.fromkeys(() if settings.is_imported else settings.typed_gauges, 0.0)
-        self._tilt_weights = np.array([*tilt_weights(settings).values()])
+        self._tilt_weights = _tilt_weights(settings)
         self.series = list(_derived_series(settings, movement_label))
 
     def apply(self, event: Event) -> None:
@@ -67,20 +71,14 @@ class JackMeasurer(Stage):
         for stem, names in self._others.items():
             if names:
                 values[stem] = np.fmax.reduce([np.abs(frame.get(name)) for name in names])
-        if len(self._tilt_weights):
-            values[TILT] = self._tilt(frame)
-
-    def _tilt(self, frame: Frame) -> Floats:
-        """A lost dial is put where the mean says it is. One dial alone shows no tilt."""
-        dials = np.array([frame.unless_failed(name) for name in self._heads])
-        if (lost := np.isnan(dials)).any():
-            count = np.maximum(lost.sum(axis=0), 1)
-            total = len(dials) * frame.values[self._movement] - sum(np.where(lost, 0.0, dials))
-            dials = np.where(lost, np.where(count < len(dials) - 1, total / count, np.nan), dials)
-        return np.asarray(np.arctan(np.abs(sum(self._tilt_weights[:, None] * dials))))
+        if self._tilt_weights is not None:
+            dials = np.array([frame.unless_failed(name) for name in self._heads])
+            values[TILT] = tilt_angle(dials, values[self._movement], self._tilt_weights)
 
     def _furthest(self, frame: Frame) -> Floats:
-        """The highest reading as the gauge itself gives it, before zeroing and re-seating."""
+        """The highest dial reading before zeroing and re-seating, which shows how much
+        travel is used.
+        """
         furthest = np.full(len(frame), np.nan)
         for name in self._heads:
             furthest = np.fmax(furthest, frame.get(name) + frame.zeros.get(name, 0.0))
@@ -97,27 +95,21 @@ def measured_loads(readings: Readings) -> list[float]:
 
 
 def carries_load(readings: Readings, settings: JackSettings) -> bool:
-    """By any measure. With none, it is taken to."""
+    """Whether any measure shows a load. If none can be read, it is assumed to be loaded."""
     loads = measured_loads(readings)
     return not loads or max(loads) > settings.jack.unloaded
 
 
-def tilt_weights(settings: JackSettings) -> dict[str, complex]:
-    """Of the plane through gauges set evenly round the head: its slope, as a complex number."""
+def _tilt_weights(settings: JackSettings) -> NDArray[np.complex128] | None:
+    """None unless there are several dials, and their spacing is known."""
     count, spacing = len(settings.head_gauges), settings.gauge_spacing
-    if count < 2 or not spacing:
-        return {}
-    size = (1.0 if count == 2 else 4 / count) / spacing
-    return {
-        name: cmath.rect(size, 2 * math.pi * place / count)
-        for place, name in enumerate(settings.head_gauges)
-    }
+    return slope_weights(count, spacing) if count > 1 and spacing else None
 
 
 def _derived_series(settings: JackSettings, movement_label: Text) -> Iterator[Series]:
     heads = tuple(settings.head_gauges)
     yield Series(settings.movement, movement_label, MOVEMENT, sources=heads)
-    if tilt_weights(settings):
+    if _tilt_weights(settings) is not None:
         yield Series(TILT, Text("Tilt"), ANGLE, sources=heads)
     for stem, label in (
         (REACTION, Text("Reaction movement")),

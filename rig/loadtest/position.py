@@ -1,4 +1,4 @@
-"""Where a load test stands, from its events alone: live, after a crash and in a replay alike."""
+"""A load test's position in its programme, rebuilt from its events: live, resumed or replayed."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,13 +12,14 @@ from rig.control.states import State
 from rig.core import events
 from rig.loadtest.steps import HoldTimer, LoadStep
 
-# The jack's own events. Its PLAN also has `programme`, its STEP and CORRECTED `movement`.
-# Where a CORRECTED has a `load`, the typed load is corrected as well.
+# The load test's own events. Its PLAN also has `programme`, and its STEP and CORRECTED have
+# `movement`. A CORRECTED with a `load` corrects the typed load as well.
 HOLD = "hold"  # the step's load was reached
 HOLD_RESUMED = "hold_resumed"  # lost: the load is back after a break of so many seconds
-READING = "reading"  # movement: a line of the reading table is the row before this
+READING = "reading"  # movement: the row before this event is a line of the reading table
 HOLD_ENDED = "hold_ended"  # ending
-BY_PRESSURE = "by_pressure"  # from here on the load is the jack pressure's, not the load cell's
+# From here on, the load comes from the jack pressure and not the load cell.
+BY_PRESSURE = "by_pressure"
 
 
 def programme_json(steps: Sequence[LoadStep]) -> list[dict[str, Any]]:
@@ -32,6 +33,8 @@ def _programme() -> TypeAdapter[list[LoadStep]]:
 
 @dataclass
 class ProgrammePosition:
+    """The current step and hold, and the state of the gauges. Only `apply` changes it."""
+
     steps: list[LoadStep] = field(default_factory=list)
     index: int = 0  # from 1
     start_movement: float | None = None  # as the step began
@@ -42,7 +45,7 @@ class ProgrammePosition:
     read_at: dict[int, float] = field(default_factory=dict)  # by step, its last movement
     zeroed_after: int = -1  # the index of the step after which the gauges were last zeroed
     set_aside: set[str] = field(default_factory=set)
-    missed: list[str] = field(default_factory=list)  # gauges that were away at the zeroing
+    missed: list[str] = field(default_factory=list)  # gauges that had no reading at the zeroing
     by_pressure: bool = False
     stopped: bool = False  # only unloading is left
 
@@ -54,8 +57,8 @@ class ProgrammePosition:
     def load_before(self) -> float:
         return self.steps[self.index - 2].load if self.index > 1 else 0.0
 
-    def advances(self, movement: float) -> tuple[float, float] | None:
-        """How far this step has moved, and the one before it, where each is a new highest load."""
+    def step_movements(self, movement: float) -> tuple[float, float] | None:
+        """The movements in this step and the one before, if each was a new highest load."""
         start, earlier = (self.read_at.get(self.index - back) for back in (1, 2))
         if start is None or earlier is None:
             return None
@@ -64,11 +67,11 @@ class ProgrammePosition:
         return (movement - start, start - earlier) if rising else None
 
     def is_for_a_later_step(self, load: float) -> bool:
-        """Whether it is nearer this step's load than that of the step which was last read."""
+        """Whether `load` is nearer this step's load than that of the step which was last read."""
         return abs(load - self.step.load) < abs(load - self.steps[self.last_read_step - 1].load)
 
     def zero_is_due(self) -> bool:
-        """Once this step is over, or before the first."""
+        """Whether the gauges must be zeroed before the next step."""
         return (not self.index or self.step.zero) and self.zeroed_after != self.index
 
     def apply(self, time: float, kind: str, data: Mapping[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""What the operator is told during a programme."""
+"""The progress line and the prompts that the operator sees during a programme."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from rig.core import events
 from rig.loadtest.position import ProgrammePosition
 from rig.loadtest.steps import Ending, HoldTimer, LoadStep
 
-_READ_NOW_FOR = 5.0  # seconds that the call to read stays up, where no typed reading ends it
+_READ_NOW_FOR = 5.0  # seconds for which the prompt to read is shown, if no typed reading ends it
 
 ENDINGS: dict[Ending, Text] = {
     "time": Text("held for its time"),
@@ -27,6 +27,8 @@ ENDINGS: dict[Ending, Text] = {
 
 @dataclass(frozen=True)
 class PromptContext:
+    """What the prompts are made from."""
+
     position: ProgrammePosition
     time: float
     load: float | None
@@ -85,7 +87,7 @@ def _prompt(now: PromptContext, hold: HoldTimer | None) -> Text | None:
         return Text("Re-seat the gauge, then confirm it. The programme waits.")
     if hold and (reading := _reading_prompt(now, hold)):
         return reading
-    # A step that waits for a word may want hands on the rig, so the load must first be there.
+    # A step that needs confirming may need work on the rig, so it waits for the load first.
     if step.prompt and (hold or not (now.by_hand or step.confirm)):
         return Text("{words}", words=step.prompt)
     if hold and step.confirm and hold.ending():

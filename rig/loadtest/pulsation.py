@@ -1,4 +1,4 @@
-"""How far the load pulses while the pump runs. Only with the pump at rest is it read truly."""
+"""Estimates how much the load pulsates while the pump runs, and bounds the true load."""
 
 import math
 
@@ -11,7 +11,7 @@ _ENOUGH_SAMPLES, _ENOUGH_SECONDS = 8, 3.0  # of pumping under load, in which any
 
 
 class Pulsation:
-    """Learns from the dips, since with the valve shut a pump can only raise the true load."""
+    """Measures the dips in the load: with the valve shut, a pump can only raise the true load."""
 
     def __init__(self, settings: JackSettings) -> None:
         self._largest, self._noise = settings.limits.pulsation, 2 * settings.jack.unloaded
@@ -48,7 +48,7 @@ class Pulsation:
         return self._without_pulse(load, self._amplitude())
 
     def lower_bound(self, load: float) -> float:
-        """It holds even if the pulses keep time with the scans, and so have not been seen."""
+        """A minimum that holds even if the pulses are in step with the scans, and so unseen."""
         return self._without_pulse(load, 0.0 if self.is_quiet else self._largest)
 
     def likely_maximum(self, load: float) -> float:

@@ -1,4 +1,4 @@
-"""How much load, and how much movement, a second of full pumping gives."""
+"""Estimates how much load, and how much movement, a second of full pumping gives."""
 
 _MEMORY = 0.8  # the weight that each rise of the load leaves to those before it
 _RISES_TO_TRUST = 3
@@ -30,15 +30,19 @@ class PumpGain:
                 self.least_compliance = self._stroke / self._load
 
     def stroke_from(self, oil: float) -> float:
-        """While the specimen is as stiff as it has been lately."""
+        """The stroke that this oil gives at the specimen's recent stiffness."""
         return oil * self._stroke / self._oil if self.is_known else 0.0
 
     def reload_from(self, oil: float) -> float:
-        """Below its peak a specimen is as stiff as it was at first, however soft it has become."""
+        """The load that this oil gives on reloading, where the specimen has its initial
+        stiffness.
+        """
         return max(oil * self._stiffest, self._first_loading(oil))
 
     def rise_from(self, oil: float, load: float) -> float:
-        """From `load`: stiffly as far as the peak, and then as it has been lately."""
+        """The rise from `load`: at the reloading stiffness up to the peak, and the recent
+        one beyond it.
+        """
         to_the_peak = min(self.reload_from(oil), max(self.peak - load, 0.0))
         if not to_the_peak:
             return self._first_loading(oil)

@@ -1,4 +1,4 @@
-"""Records each trip for a plunge or a pull-out, and forgets one that a wrong reading caused."""
+"""Records each trip for a plunge or a pull-out, and discards any that a wrong reading caused."""
 
 import math
 from collections.abc import Mapping
@@ -12,12 +12,15 @@ from rig.loadtest.measurer import APPLIED_LOAD
 
 Row = dict[str, float]
 
-_REAL = 0.8  # of the movement that trips: with less left afterwards, the trip was a false one
+# Of the trip's limit: if less movement remains afterwards, the trip was false.
+_CONFIRMING_SHARE = 0.8
 _OVERSHOOT = 1.05  # times the step's target: a higher load is a typing slip
 
 
 @dataclass
 class Runaway:
+    """One trip for runaway movement, with the rows that show it."""
+
     steps_before: int
     rows: list[Row]  # at the highest load on the way, if the load then fell; and at the trip
     start: float  # the movement before it
@@ -33,8 +36,12 @@ class RunawayLog:
         self._most = 0.0  # the highest load that is believed in this step
 
     @property
-    def real(self) -> list[Runaway]:
-        return [each for each in self._tripped if not each.least - each.start < _REAL * self._limit]
+    def confirmed(self) -> list[Runaway]:
+        return [
+            each
+            for each in self._tripped
+            if not each.least - each.start < _CONFIRMING_SHARE * self._limit
+        ]
 
     def watch(self, columns: Mapping[str, Floats]) -> None:
         load, movement = columns[APPLIED_LOAD], columns[self._movement]
@@ -63,7 +70,7 @@ class RunawayLog:
             self._tripped.append(Runaway(steps_before, rows, start, now[self._movement]))
 
     def corrected(self, dials: Row, steps_before: int) -> None:
-        """The last reading, which was in the step of that number, was really `dials`."""
+        """Corrects the last reading, taken in step `steps_before`, to `dials`."""
         movement, self._peak = dials[self._movement], None
         self._step_starts = [min(start, movement) for start in self._step_starts]
         for each in self._tripped:
@@ -71,7 +78,7 @@ class RunawayLog:
                 each.rows, each.least = [each.rows[-1] | dials], movement
 
     def load_corrected(self, loads: Row, slip: float, steps_before: int) -> None:
-        """The load of `slip`, typed in the step of that number, was really `loads`."""
+        """Corrects the load `slip`, typed in step `steps_before`, to `loads`."""
         self._peak = None
         for each in self._tripped:
             if each.steps_before >= steps_before:

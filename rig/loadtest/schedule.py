@@ -43,7 +43,7 @@ _SHARE_OF = re.compile(r"(?:(.*%)\s*(?:of\s+)?)?([a-z][a-z_]*)")
 _EVERY = re.compile(r"every\s+(.+?)(?:\s+until\s+(.+))?")
 
 
-def _reading(written: Any) -> tuple[float, float | None]:
+def _parse_reading_interval(written: Any) -> tuple[float, float | None]:
     match = _EVERY.fullmatch(str(written).strip())
     every = parse_amount(match[1] if match else written, TIME)
     if every < 0.1:
@@ -67,7 +67,9 @@ def _listed(written: Any) -> list[str]:
 
 
 HoldTime = Annotated[Duration, Field(ge=0, le=LONGEST_HOLD)]
-Reading = Annotated[tuple[float, float | None], BeforeValidator(_reading), AS_TEXT]
+ReadingInterval = Annotated[
+    tuple[float, float | None], BeforeValidator(_parse_reading_interval), AS_TEXT
+]
 
 
 class _Rate(Section):
@@ -152,7 +154,7 @@ class _Creep(Section):
         return self
 
 
-class _Keys(Section):
+class _StepDefaults(Section):
     hold: HoldTime = Field(
         0.0, title="Hold", description="The shortest hold, from when the load is reached."
     )
@@ -161,7 +163,7 @@ class _Keys(Section):
         title="Longest hold",
         description="After this time the test goes on, even if the movement has not slowed.",
     )
-    readings: Annotated[list[Reading], AfterValidator(_in_order)] = Field(
+    readings: Annotated[list[ReadingInterval], AfterValidator(_in_order)] = Field(
         [],
         max_length=100,
         title="Read at",
@@ -196,7 +198,7 @@ class _Keys(Section):
     )
 
 
-class _Step(_Keys):
+class _Step(_StepDefaults):
     load: Annotated[
         list[str], BeforeValidator(_listed), Field(min_length=1, max_length=MAX_STEPS)
     ] = Field(
@@ -268,8 +270,8 @@ class ProcedureFile(Section):
         title="Direction",
         description="Compression or tension, if the procedure is written for only one of them.",
     )
-    defaults: _Keys = Field(
-        _Keys(),
+    defaults: _StepDefaults = Field(
+        _StepDefaults(),
         title="For every step",
         description="The keys that hold for each step that does not give its own.",
     )
@@ -283,6 +285,8 @@ class ProcedureFile(Section):
 
 @dataclass(frozen=True)
 class Schedule:
+    """A procedure file's steps, with their loads resolved for one rig."""
+
     title: str
     source: str
     unverified: str  # which of its numbers have not been checked against the standard
@@ -334,8 +338,8 @@ def parse_schedule(
     return Schedule(file.title, file.source, file.unverified, tuple(steps), file.direction)
 
 
-def resolve(written: str, quantity: Quantity, references: References) -> float:
-    """The SI value of "500 kN", "0" or "design_load + 25 % working_load"."""
+def resolve_amount(written: str, quantity: Quantity, references: References) -> float:
+    """Evaluates "500 kN", "0" or "design_load + 25 % working_load" into SI."""
     known = {name: value for name, (measure, value) in references.items() if measure == quantity}
     total = 0.0
     for term in map(str.strip, re.split(r"(?<!\d[eE])\+", written)):
@@ -357,7 +361,7 @@ def resolve(written: str, quantity: Quantity, references: References) -> float:
 def _add_steps(steps: list[LoadStep], entry: _Step, references: References) -> None:
     def amount(key: str, written: str, quantity: Quantity) -> float:
         with errors_at(key):
-            return resolve(written, quantity, references)
+            return resolve_amount(written, quantity, references)
 
     def optional(key: str, quantity: Quantity) -> float | None:
         written = getattr(entry, key)

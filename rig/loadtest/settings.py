@@ -1,4 +1,4 @@
-"""The rig-file keys of a jack and its gauges. Channels and outputs are known by name."""
+"""The settings models of a jack and its gauges. Channels and outputs are recognised by name."""
 
 import math
 from functools import cached_property
@@ -85,12 +85,12 @@ class JackSection(Section):
 
     @property
     def unloaded(self) -> float:
-        """The load below which the jack counts as slack."""
+        """The load below which the jack counts as unloaded."""
         return max(0.0025 * self.rating, self.band(0.0))
 
     @property
     def most_offset(self) -> float:
-        """A reading above this is a load, and not a sensor's offset."""
+        """The largest reading that can be a sensor's zero offset. More than this is a load."""
         return max(self.offset * self.rating, self.unloaded)
 
     def band(self, load: float) -> float:
@@ -390,7 +390,10 @@ class ProgrammeSection(Section):
 
 
 class JackSettings(RigSettings):
-    """Every table is optional, for imported runs. The kind checks what a live test needs."""
+    """The rig file of a load test.
+
+    Tables are optional for imports; the kind checks a live test's.
+    """
 
     LEAST_IMPORTED_LOAD: ClassVar[float] = 2e3
     CAN_BE_LOCKED: ClassVar[bool] = True  # by a nut, so that it stays still as the load changes
@@ -454,11 +457,11 @@ class JackSettings(RigSettings):
         return self.jack.rating / self.limits.full_pumping
 
     def clear_change(self, load: float) -> float:
-        """A change from `load` that is more than noise and ripple."""
+        """The smallest change from `load` that is more than noise and ripple."""
         return self.limits.change * abs(load) + 2 * self.jack.unloaded
 
     def serious_loss(self, load: float) -> float:
-        """A fall from `load` that no sound jack shows."""
+        """The fall from `load` that indicates a leak."""
         return self.limits.leak * load + 2 * self.jack.unloaded
 
     @cached_property
@@ -481,7 +484,7 @@ class JackSettings(RigSettings):
         return [name for name in self.known_channels() if name not in own]
 
     def steadiness(self) -> dict[str, float]:
-        """How far each channel may wander while it is zeroed."""
+        """How far each channel may drift while it is zeroed."""
         loads = {name: 2 * self.jack.band(0.0) / f for name, f in self.load_measures().items()}
         if JACK_PRESSURE in loads:  # the coarser sensor, as a rule
             loads[JACK_PRESSURE] *= 2

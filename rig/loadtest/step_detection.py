@@ -1,4 +1,4 @@
-"""Finds the increments in the load signal, where someone pumps by hand."""
+"""Detects the load steps in the load signal of a hand-pumped test."""
 
 import math
 from collections.abc import Sequence
@@ -23,12 +23,12 @@ class StepDetector:
         return time - self._since
 
     def on_target(self, load: float, target: float, before: float) -> bool:
-        """Small increments on a large load lie within each other's tolerance: the nearer wins."""
+        """Whether the load is at the target. The tolerance is at most half the increment."""
         half_step = abs(target - before) / 2 or math.inf
         return abs(load - target) <= max(min(self.band(target), half_step), self._jack.band(0.0))
 
     def has_left(self, load: float, target: float, following: float | None) -> bool:
-        """Whether the load has gone on, or been let go, rather than sagged."""
+        """Whether the load has been deliberately changed, and has not merely sagged."""
         ahead = 0.0 if following is None else following - target
         same_way = ahead * (load - target) > 0
         far = abs(ahead) / 2 if same_way else max(target / 4, 2 * self._jack.unloaded)
@@ -52,11 +52,11 @@ class StepDetector:
             if abs(load - previous) <= increment / 2:
                 held = previous if abs(load - previous) <= self.band(previous) else load
                 return [*steps[:place], replace(steps[later], load=held), *steps[later + 1 :]]
-        return [*steps[:place], plain_step(steps[place], load), *steps[place:]]
+        return [*steps[:place], unplanned_step(steps[place], load), *steps[place:]]
 
 
-def plain_step(like: LoadStep, load: float) -> LoadStep:
-    """An unplanned step, held and read as its neighbour is."""
+def unplanned_step(like: LoadStep, load: float) -> LoadStep:
+    """An unplanned step, with the same hold and readings as the step `like`."""
     return LoadStep(
         load,
         like.hold,

@@ -12,7 +12,7 @@ Ending = Literal[
     "time", "rate", "longest", "movement", "load", "steep", "unstable", "operator", "left"
 ]
 
-SLACK = 1e-3  # seconds, so that rounding does not put a reading off by a scan
+TIME_SLACK = 1e-3  # seconds, so that rounding does not put a reading off by a scan
 
 
 @dataclass(frozen=True)
@@ -53,33 +53,33 @@ class StopRule:
 class LoadStep:
     load: float  # the target; at a constant speed, the most
     hold: float = 0.0
-    readings: tuple[tuple[float, float | None], ...] = ()  # each: every so long, until when
+    readings: tuple[tuple[float, float | None], ...] = ()  # pairs of (interval, until when)
     longest_hold: float | None = None
     rate: RateRule | None = None
     creep: CreepRule | None = None
     loading_rate: float | None = None
     speed: float | None = None  # a constant rate of movement, in place of a hold
     until_movement: float | None = None  # within the step: ends it
-    failure_movement: float | None = None  # in all: goes to the final unloading
+    failure_movement: float | None = None  # a total movement that goes to the final unloading
     stop: tuple[StopRule, ...] = ()  # any of them: goes to the final unloading
     zero: bool = False  # the gauges are zeroed after the hold
-    confirm: bool = False  # the step waits for the operator's word
+    confirm: bool = False  # the step waits for the operator to confirm it
     prompt: str = ""
     name: str = ""  # by which a kind finds the step in the record
 
     def scheduled_after(self, elapsed: float) -> float:
         """The time of the next scheduled reading; infinite if there is none."""
-        elapsed += SLACK
+        elapsed += TIME_SLACK
         for every, until in self.readings:
             due = (math.floor(elapsed / every) + 1) * every
-            if until is None or due <= until + SLACK:
+            if until is None or due <= until + TIME_SLACK:
                 return due
         return math.inf
 
 
 @dataclass
 class HoldTimer:
-    """Decides when a live hold is read and when it may end. Times count from its beginning."""
+    """Decides when a live hold is read and when it may end. Times count from its start."""
 
     step: LoadStep
     began: float  # in the run
@@ -89,16 +89,19 @@ class HoldTimer:
     unbroken_from: float = 0.0
 
     def rate(self, last: int = -1) -> float:
-        """For showing: NaN until there is one."""
+        """The rate of movement, for display. NaN until there is one."""
         return math.nan if (rate := self._rate(last % len(self.times))) is None else rate
 
     @property
     def shortest(self) -> float:
-        """As far as the readings tell. Where one that the creep rule needs was missed, longer."""
+        """The hold's minimum length.
+
+        The creep rule lengthens it, also if a reading that it needs was missed.
+        """
         step, rule = self.step, self.step.creep
-        if rule and self.times and self.times[-1] >= rule.end - SLACK:
+        if rule and self.times and self.times[-1] >= rule.end - TIME_SLACK:
             crept = self._moved(rule.start, rule.end)
-            # After an early break, the long hold's last tenfold of time is still whole.
+            # After an early break, the long hold's last log cycle is still complete.
             broken_early = rule.start < self.unbroken_from <= rule.hold / 10
             if crept is None or abs(crept) > rule.limit or broken_early:
                 return max(step.hold, rule.hold) + self.lost
@@ -107,14 +110,14 @@ class HoldTimer:
     def ending(self) -> Ending | None:
         """Why the hold may end at its last reading, if it may."""
         step = self.step
-        if step.speed or not self.times or self.times[-1] < self.shortest - SLACK:
+        if step.speed or not self.times or self.times[-1] < self.shortest - TIME_SLACK:
             return None
         if step.rate is None:
             return "time"
         if self._slow_enough(step.rate):
             return "rate"
         longest = (step.longest_hold or math.inf) + self.lost
-        return "longest" if self.times[-1] >= longest - SLACK else None
+        return "longest" if self.times[-1] >= longest - TIME_SLACK else None
 
     def unstable_for(self) -> float:
         """How long it had been held at its last reading, if that left the rate rule unmet."""
@@ -131,9 +134,11 @@ class HoldTimer:
             marks += [step.creep.start, step.creep.end]
         if step.rate:
             for every in filter(None, (step.rate.window, step.rate.repeat_after)):
-                marks.append((math.floor((last + SLACK) / every) + 1) * every)
+                marks.append((math.floor((last + TIME_SLACK) / every) + 1) * every)
         marks += [rule.unstable_after + self.lost for rule in step.stop if rule.unstable_after]
-        return min([step.scheduled_after(last), *(mark for mark in marks if mark > last + SLACK)])
+        return min(
+            [step.scheduled_after(last), *(mark for mark in marks if mark > last + TIME_SLACK)]
+        )
 
     def _slow_enough(self, rule: RateRule) -> bool:
         last = len(self.times) - 1
@@ -152,12 +157,12 @@ class HoldTimer:
         return earlier is not None and rate <= earlier
 
     def _rate(self, last: int) -> float | None:
-        """Up to a reading: over the rule's window, or with no rule since the reading before."""
+        """The rate up to a reading: over the rule's window, or else since the reading before."""
         first = self._window_start(last)
         return None if first is None else self._rate_between(first, last)
 
     def _rate_before(self, last: int) -> float | None:
-        """Early in a hold there is no whole window before this one, so a shorter one serves."""
+        """The rate over the previous window, which may be shorter early in a hold."""
         if (rate := self._rate(last)) is not None:
             return rate
         first = next(i for i, time in enumerate(self.times) if time >= self.unbroken_from)
@@ -174,7 +179,7 @@ class HoldTimer:
         return self.movements[after] - self.movements[before]
 
     def _window_start(self, last: int) -> int | None:
-        return self._earlier_by(self.step.rate.window if self.step.rate else SLACK, last)
+        return self._earlier_by(self.step.rate.window if self.step.rate else TIME_SLACK, last)
 
     def _earlier_by(self, span: float, last: int) -> int | None:
         """The latest reading that is about `span` before another, with no break between them."""
@@ -186,8 +191,8 @@ class HoldTimer:
         return None
 
 
-def final_unloading(steps: Sequence[LoadStep]) -> int:
-    """The place of the first of the steps, at the programme's end, that only take load off."""
+def final_unloading_start(steps: Sequence[LoadStep]) -> int:
+    """The index at which the programme's final unloading begins."""
     place = len(steps)
     while place > 1 and steps[place - 1].load <= steps[place - 2].load:
         place -= 1

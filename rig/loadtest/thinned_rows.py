@@ -7,7 +7,7 @@ from daq.rows import Floats
 
 
 class ThinnedRows:
-    """Every row, or every second, fourth and so on, and the last: never more than `most`."""
+    """Keeps every row, or every second, fourth and so on, and the last: never more than `most`."""
 
     def __init__(self, width: int, most: int = MOST_ROWS - 1) -> None:
         self._kept = self._last = np.empty((0, width))

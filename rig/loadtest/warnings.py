@@ -1,4 +1,4 @@
-"""What the reader of a load test's record should be warned of."""
+"""Warnings about a load test's readings and holds."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ _STILL_ON = 0.05  # of the highest load
 
 
 def cleaning_warnings(history: LoadHistory, movement: Text) -> Iterator[Text]:
-    """What was done to a table's readings. `movement` is the kind's word for it."""
+    """Describes how an import's readings were cleaned. `movement` is the kind's label for it."""
     if not (cleaning := history.cleaning):
         return
     if abs(cleaning.zero) > 0.01 * history.readings.movement.largest().value:

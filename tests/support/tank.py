@@ -10,7 +10,7 @@ from daq.runfile import RunReader
 from georig.simulated.devices import serve_devices
 from rig.config.rig import parse_rig
 from rig.control.procedure import Procedure, Progress, Step
-from rig.kinds.plain.kind import Plain
+from rig.kinds.plain.kind import PlainRecording
 from rig.runtime.commands import Command
 from rig.runtime.devices import connect
 from rig.runtime.service import Service
@@ -58,7 +58,7 @@ class Pumping(Procedure):
         self.done = True
 
 
-class Tank(Plain):
+class Tank(PlainRecording):
     def procedure(self, folder):
         return Pumping()
 

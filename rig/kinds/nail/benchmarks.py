@@ -1,4 +1,4 @@
-"""The wall's two models beside figures from outside the nail paper."""
+"""Checks the wall's two models against published benchmarks, for `georig verify`."""
 
 import math
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ def comparisons() -> list[VerificationRow]:
     return [*_failed_walls(), *_facing(), *_excavation(), *_slopes()]
 
 
-def _wall(
+def _benchmark_wall(
     layer: WallLayer, rows: list[NailRow], dip: float, bar: float, spacing: float, facing: float
 ) -> Wall:
     """`bar` is the yield load, and `facing` is the facing's weight on a unit area."""
@@ -40,7 +40,9 @@ def _wall(
 def _failed_walls() -> Iterator[VerificationRow]:
     table = "Wall: two that were taken to failure (Sheahan & Ho 2003)"
     clay = WallLayer(6, 18.9e3, NailGround(0, 0, 25e3, 0.3, bond_strength=15e3 / (math.pi * 0.1)))
-    amherst = _wall(clay, [NailRow(1, 4.9), NailRow(2.5, 4.9)], 20, 118e3, 1.5, 14.6e3 / 6)
+    amherst = _benchmark_wall(
+        clay, [NailRow(1, 4.9), NailRow(2.5, 4.9)], 20, 118e3, 1.5, 14.6e3 / 6
+    )
     ours = critical_surface(amherst, 6, circles=False).safety_factor
     why = "our F also divides the bond"
     yield VerificationRow(
@@ -48,7 +50,10 @@ def _failed_walls() -> Iterator[VerificationRow]:
     )
     sand = WallLayer(7, 20e3, NailGround(math.radians(38), 0, 3e3, 0.3, bond_strength=1e7))
     rows = [NailRow(0.5 + n, length) for n, length in enumerate([6, 8, 7.5, 8, 8, 8, 6])]
-    clouterre, why = _wall(sand, rows, 10, 15e3, 1.15, 13.2e3 / 7), "our F does not divide yield"
+    clouterre, why = (
+        _benchmark_wall(sand, rows, 10, 15e3, 1.15, 13.2e3 / 7),
+        "our F does not divide yield",
+    )
     for slope, factor in _CLOUTERRE.items():
         what = f"Clouterre, plane at {slope}°"
         ours = on_plane(clouterre, 7, math.radians(slope)).safety_factor
@@ -60,7 +65,7 @@ def _facing() -> Iterator[VerificationRow]:
     shear = 0.58 * math.sqrt(4000) * 1000 / 144 * psi
     facing = Facing(9 * INCH, shear, 0.0, 4 * INCH, (0.18 + 0.058) * INCH / 12, 60e3 * psi)
     sand = WallLayer(10, 19e3, NailGround(0.5, 0, 0, 0.3))
-    grid = _wall(sand, [NailRow(1, 6), NailRow(1 + 60 * INCH, 6)], 15, 1e5, 60 * INCH, 0)
+    grid = _benchmark_wall(sand, [NailRow(1, 6), NailRow(1 + 60 * INCH, 6)], 15, 1e5, 60 * INCH, 0)
     for what, expected, ours in [
         ("Force at the head", 17.3, grid.head_share * 24.7 * kip),
         (
@@ -76,7 +81,7 @@ def _facing() -> Iterator[VerificationRow]:
 def _excavation() -> Iterator[VerificationRow]:
     table, block = "Wall: a cut in clay (Smith & Griffiths, program 6.10)", ExcavatedBlock()
     block.dig(1)
-    for line in _face(table, "First lift", block, _FIRST_LIFT):
+    for line in _face_movements(table, "First lift", block, _FIRST_LIFT):
         yield replace(line, source="published")
     fifths = 0
     while fifths < 5 and block.dig(2, 1 / (5 - fifths)) == "stands":
@@ -87,10 +92,10 @@ def _excavation() -> Iterator[VerificationRow]:
         block = ExcavatedBlock(math.inf)
         for depth in depths:
             block.dig(depth)
-        yield from _face(table, what, block, _BOTH_LIFTS)
+        yield from _face_movements(table, what, block, _BOTH_LIFTS)
 
 
-def _face(
+def _face_movements(
     table: str, what: str, block: ExcavatedBlock, expected: dict[float, tuple[float, float]]
 ) -> Iterator[VerificationRow]:
     for depth, pair in expected.items():

@@ -1,4 +1,4 @@
-"""The columns of a nail test's table, which looks just like a pile's."""
+"""The columns that an imported nail test may have. They are the same as a pile's."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""The soil nail test kind."""
+
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,7 +12,7 @@ from rig.contract.kind import Layout
 from rig.control.interlocks import Interlock
 from rig.control.procedure import Field, Procedure
 from rig.core.findings import Findings
-from rig.kinds.nail.design.one_nail import describe
+from rig.kinds.nail.design.single_nail import nail_findings
 from rig.kinds.nail.testing.analysis import PULL_OUT, NailAnalysis
 from rig.kinds.nail.testing.drawing import drawing
 from rig.kinds.nail.testing.settings import NailSettings
@@ -21,16 +23,18 @@ from rig.loadtest.kind import JackKind
 from rig.loadtest.schedule import References
 from rig.pipeline.stage import Analysis
 
-_OF_YIELD, _OF_THE_JACK = 0.9, 0.8  # the most that a test may use, by FHWA GEC-7
+# The largest shares that a test may use, by FHWA GEC-7.
+_MAX_SHARE_OF_YIELD, _MAX_SHARE_OF_JACK = 0.9, 0.8
 _BAR_MARGIN = 1.02  # so that a test at the most that is allowed does not trip
 
 
 class NailTest(JackKind):
+    """A verification, proof, creep or pretension test of one nail, with a jack."""
+
     title = Text("Soil nail test")
     Settings = NailSettings
     demo_speed = 60.0
     procedures = Path(__file__).with_name("procedures")
-    # It needs no meaning, so a table is a nail's only when that is asked for.
     movement_label = Text("Movement")
     runaway = (PULL_OUT, Text("The nail is pulling out. Reset, then stop the test."))
     report_parts: ClassVar = {
@@ -47,7 +51,7 @@ class NailTest(JackKind):
         return self.settings.specification
 
     def analysis(self) -> Analysis:
-        return NailAnalysis(self.settings, self.tabled())
+        return NailAnalysis(self.settings, self.reading_table_series())
 
     def layout(self) -> Layout:
         tiles = self.tiles()
@@ -63,10 +67,10 @@ class NailTest(JackKind):
         procedure = super().procedure(folder)
         peak = max(step.target for step in procedure.plan())
         for key, most, what in (
-            ("nail.yield_strength", self.most_in_bar, Text("90 % of the bar's yield load")),
+            ("nail.yield_strength", self.max_bar_load, Text("90 % of the bar's yield load")),
             (
                 "jack.capacity",
-                _OF_THE_JACK * settings.jack.rating,
+                _MAX_SHARE_OF_JACK * settings.jack.rating,
                 Text("80 % of the jack's capacity"),
             ),
         ):
@@ -79,16 +83,20 @@ class NailTest(JackKind):
         return procedure
 
     @property
-    def most_in_bar(self) -> float:
-        return _OF_YIELD * self.settings.nail.build().yield_load if self.settings.nail else math.inf
+    def max_bar_load(self) -> float:
+        return (
+            _MAX_SHARE_OF_YIELD * self.settings.nail.build().yield_load
+            if self.settings.nail
+            else math.inf
+        )
 
     @property
     def lowest_limit(self) -> float:
-        return min(super().lowest_limit, _BAR_MARGIN * self.most_in_bar)
+        return min(super().lowest_limit, _BAR_MARGIN * self.max_bar_load)
 
     def interlocks(self) -> Sequence[Interlock]:
         advice = Text("Keep out of the bar's line. Lower the load by hand.")
-        most = _BAR_MARGIN * self.most_in_bar
+        most = _BAR_MARGIN * self.max_bar_load
         bar = load_limits("bar_yield", advice, most, self.settings, self.measured())
         return [*super().interlocks(), *bar]
 
@@ -96,14 +104,14 @@ class NailTest(JackKind):
         settings = self.settings
         if not (settings.soil and settings.nail):
             return Findings()
-        return describe(settings.soil, settings.nail, settings.safety_factor, settings.facing)
+        return nail_findings(settings.soil, settings.nail, settings.safety_factor, settings.facing)
 
     def form(self) -> Sequence[Field]:
         return [
             self.procedure_field(),
             self.form_field("programme.bond_strength", "100 kPa"),
             self.form_field("programme.pretension", "30 kN"),
-            *self._lengths(),
+            *self._length_fields(),
         ]
 
     def parameters(self) -> Sequence[Field]:
@@ -114,10 +122,10 @@ class NailTest(JackKind):
         settings = self.settings
         return [
             *(soil if settings.soil else []),
-            *(self._lengths() if settings.nail and settings.bar else []),
+            *(self._length_fields() if settings.nail and settings.bar else []),
         ]
 
-    def _lengths(self) -> list[Field]:
+    def _length_fields(self) -> list[Field]:
         return [
             self.form_field("nail.effective_length", "3 m"),
             self.form_field("bar.free_length", "3 m"),

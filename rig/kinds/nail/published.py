@@ -1,4 +1,4 @@
-"""The nail paper's figures, and the reference solution's, beside ours."""
+"""Checks our results against the nail paper and a reference solution, for `georig verify`."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -10,7 +10,7 @@ from rig.contract.examples import load_kind_example
 from rig.contract.verification import VerificationRow
 from rig.kinds.nail import benchmarks
 from rig.kinds.nail.case import predict
-from rig.kinds.nail.design.tables import FacingSection
+from rig.kinds.nail.design.settings import FacingSection
 
 _FACTORS = (  # Table 2, by stage: pretensioned, then plain
     [2.88, 2.58, 2.41, 2.30, 2.14, 2.02, 1.92, 1.81, 1.66, 1.55],

@@ -1,4 +1,4 @@
-"""What a pile test shows so far: its curve beside the prediction, capacities, and tables."""
+"""The analysis of a pile test: its curve beside the prediction, its capacities, and tables."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,7 +22,7 @@ from rig.kinds.pile.instrumented.summary import embedded_findings
 from rig.kinds.pile.prediction_cache import CachedPrediction
 from rig.kinds.pile.settings import PileSettings
 from rig.loadtest import charts
-from rig.loadtest.history import history_of
+from rig.loadtest.history import build_history
 from rig.loadtest.holds import HoldLog
 from rig.loadtest.measurer import APPLIED_LOAD
 from rig.pipeline.stage import Analysis, Frame, Series
@@ -30,7 +30,7 @@ from rig.pipeline.stage import Analysis, Frame, Series
 PREDICTED = "predicted_settlement"
 
 _STILL_LOADING = 0.97  # of the highest load so far: below it, no prediction is plotted
-_HEADLINE = 2  # the refit's values that are shown live: c and Eb
+_HEADLINE = 2  # how many back-analysed values are shown live: c and Eb
 
 _MODELS = {
     "load-transfer": Text("load transfer"),
@@ -45,35 +45,35 @@ def runaway_name(settings: PileSettings) -> str:
 class PileAnalysis(Analysis):
     def __init__(self, settings: PileSettings, tabled: Sequence[Series]) -> None:
         self._settings = settings
-        self._comparison = CachedPrediction.of(settings.ground) if settings.ground else None
-        self._depth, self._tabled = EmbeddedGauges(settings), tabled
-        embedded = [*self._depth.channels, *(series.name for series in self._depth.strains)]
+        self._predicted = CachedPrediction.of(settings.ground) if settings.ground else None
+        self._embedded, self._tabled = EmbeddedGauges(settings), tabled
+        embedded = [*self._embedded.channels, *(series.name for series in self._embedded.strains)]
         kept = [*(series.name for series in tabled), *embedded]
         self._log, self._highest = HoldLog(settings, kept, runaway_name(settings)), 0.0
         label, load = Text("Predicted settlement"), tuple(settings.load_measures())[:1]
         predicted = Series(PREDICTED, label, MOVEMENT, predicted=True, sources=load)
-        self.series = [*self._depth.series, *self._log.series]
-        self.series += [predicted] if self._comparison else []
+        self.series = [*self._embedded.series, *self._log.series]
+        self.series += [predicted] if self._predicted else []
 
     def apply(self, event: Event) -> None:
         self._log.apply(event)
         if self._log.programme:
-            self._depth.apply(event)
-        if event.kind == events.CORRECTED:  # the highest load may have been a slip
+            self._embedded.apply(event)
+        if event.kind == events.CORRECTED:  # the highest load may have been mistyped
             self._highest = self.history().peak
 
     def process(self, frame: Frame) -> None:
-        self._depth.process(frame)
+        self._embedded.process(frame)
         self._log.process(frame)
-        if self._comparison:
+        if self._predicted:
             load = frame.get(APPLIED_LOAD)
             highest = np.fmax.accumulate(np.append(self._highest, load))[1:]
             self._highest = float(highest[-1])
-            predicted = self._comparison.settlement_under(highest)
+            predicted = self._predicted.settlement_under(highest)
             frame.values[PREDICTED] = np.where(load >= _STILL_LOADING * highest, predicted, np.nan)
 
     def history(self) -> LoadHistory:
-        return history_of(self._log, self.timed)
+        return build_history(self._log, self.timed)
 
     def findings(self, *, fit: bool = False) -> Findings:
         settings, history, tension = self._settings, self.history(), self._settings.in_tension
@@ -89,9 +89,11 @@ class PileAnalysis(Analysis):
             self._log, history, self._tabled, movement_label(tension), downward=not tension
         )
         depth, head = Findings(), (APPLIED_LOAD, settings.movement)
-        if self._depth.channels:
-            depth = embedded_findings(settings, history, self._depth.zero_load or 0.0)
-            depth = replace(depth, values=with_sources(depth.values, *head, *self._depth.channels))
+        if self._embedded.channels:
+            depth = embedded_findings(settings, history, self._embedded.zero_load or 0.0)
+            depth = replace(
+                depth, values=with_sources(depth.values, *head, *self._embedded.channels)
+            )
         refit = replace(refit, values=with_sources(refit.values, *head))
         whole, pile = Findings.join([read, depth, model, refit, steps]), settings.pile
         size = {
@@ -119,7 +121,7 @@ class PileAnalysis(Analysis):
         )
 
     def _next_load(self) -> float | None:
-        """That of the next step that loads the pile further than before."""
+        """The load of the next step that exceeds all the earlier ones."""
         position = self._log.position
         if not (self._log.under_way and position.index):
             return None
@@ -130,8 +132,8 @@ class PileAnalysis(Analysis):
 
     def _overlays(self, history: LoadHistory) -> list[Trace]:
         traces = []
-        if self._comparison:
-            curve = self._comparison.predicted
+        if self._predicted:
+            curve = self._predicted.predicted
             traces.append(Trace(Text("Predicted"), curve.load, curve.settlement, "predicted"))
         if now := history.latest:
             traces.append(Trace(Text("Now"), now[:1], now[1:], "points"))
@@ -140,15 +142,15 @@ class PileAnalysis(Analysis):
     def _prediction(self, curve: VirginCurve) -> Findings:
         if self._settings.in_tension:
             return replace(NO_MODEL, results={"prediction": NOT_PREDICTED})
-        if not self._comparison:
+        if not self._predicted:
             return Findings()
-        ground = self._comparison.ground
+        ground = self._predicted.ground
         model = ground.build()
         results: dict[str, Any] = {
             "model": ground.model,
             "adhesion_pa": model.adhesion,
             "base_modulus_pa": model.base.modulus,
-            "rms_n": self._comparison.misfit(curve),
+            "rms_n": self._predicted.misfit(curve),
         }
         values = [
             Value(Text("Model"), _MODELS[ground.model]),
@@ -170,22 +172,22 @@ class PileAnalysis(Analysis):
     def _refit(self, curve: VirginCurve, in_full: bool) -> Findings:
         if self._settings.in_tension:
             return Findings()
-        if not self._comparison:
+        if not self._predicted:
             needs = Text("c and Eb cannot be fitted: the run does not describe the ground.")
             return Findings(values=[Value(Text("Model"), needs, part="screen")] if in_full else [])
-        refit = self._comparison.refit(curve)
+        refit = self._predicted.refit(curve)
         if not in_full:
             return Findings(refit.results, refit.values[:_HEADLINE], warnings=refit.warnings)
         if not refit.results:
             return Findings(warnings=[Text("Too few points to fit.")])
-        if self._comparison.ground.model == "load-transfer":
+        if self._predicted.ground.model == "load-transfer":
             return refit
         other = Text("c and Eb are fitted with the load-transfer model, not the one chosen.")
         return replace(refit, warnings=[*refit.warnings, other])
 
 
 def _curve_to_fit(history: LoadHistory, plunge: dict[str, float] | None) -> VirginCurve:
-    """The points that will not change, and none in a plunge, which would bend the model."""
+    """The finished points before any plunge, which would distort the fit."""
     finished = [step for step in history.steps if step.state is not HoldState.IN_PROGRESS]
     curve = virgin_curve(replace(history, steps=finished))
     if not plunge:

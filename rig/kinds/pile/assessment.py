@@ -1,4 +1,4 @@
-"""From a pile test's history to its verdict and conclusion, for a run and for a table alike."""
+"""Assesses a pile test's history: capacities, verdict and conclusion. Used for runs and tables."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ from rig.kinds.pile.interpretation import interpret
 from rig.kinds.pile.interpretation.allowable import allowed_load
 from rig.kinds.pile.interpretation.labels import CODE_NAMES, method_name
 from rig.kinds.pile.settings import PileSettings
-from rig.loadtest.acceptance.checks import judge, with_test_load
+from rig.loadtest.acceptance.checks import judge_limits, with_test_load_check
 from rig.loadtest.acceptance.findings import acceptance_findings, limit_traces
 from rig.loadtest.cycles import cycle_findings
 from rig.loadtest.measurer import APPLIED_LOAD
@@ -57,8 +57,8 @@ def assess(
         codes=codes,
     )
     history = evaluation.history
-    checks = with_test_load(
-        judge(settings.specification, history, movement_label(tension)), history
+    checks = with_test_load_check(
+        judge_limits(settings.specification, history, movement_label(tension)), history
     )
     accepted = acceptance_findings(checks, history.under_way)
     cycles = cycle_findings(history, "settlement", largest_label(tension))
@@ -72,10 +72,10 @@ def assess(
         answers.append(Value(label, Amount(left, MOVEMENT), part="answer"))
     others = [value for value in read.values if value.part != "answer"]
     measured = with_sources([*accepted.values, *answers, *others], APPLIED_LOAD, settings.movement)
-    described = [*settings.pile.values(), *_loads(settings, history), *[_TENSION] * tension]
+    described = [*settings.pile.values(), *_load_values(settings, history), *[_TENSION] * tension]
     main, *constructions = read.figures
     main = replace(main, traces=[*main.traces, *limit_traces(checks, history.datum)])
-    comment = _above_allowable(settings, evaluation, codes) if accepted.verdict == "pass" else ()
+    comment = _allowable_warnings(settings, evaluation, codes) if accepted.verdict == "pass" else ()
     return Findings(
         with_uplift_keys(results) if tension else results,
         [*measured, *described],
@@ -84,22 +84,25 @@ def assess(
         [*accepted.warnings, *comment, *read.warnings, *settings.pile.warnings()],
         accepted.verdict,
         [
-            *_what_happened(results, tension),
-            *_capacity(evaluation, criteria),
+            *_summary_sentences(results, tension),
+            *_capacity_sentences(evaluation, criteria),
             *accepted.conclusion,
-            *_allowed(evaluation, asked.codes or ()),
+            *_allowable_sentences(evaluation, asked.codes or ()),
         ],
     )
 
 
 def _forecast_at(asked: float | None, history: LoadHistory) -> float | None:
-    """Early in a test, a band that reached the settlement asked for would dwarf the curve."""
+    """The settlement to forecast to.
+
+    Early in a test it is limited, or the band would dwarf the curve.
+    """
     if asked and history.under_way:
         return min(asked, _LIVE_REACH * history.readings.movement.largest().value) or None
     return asked
 
 
-def _loads(settings: PileSettings, history: LoadHistory) -> list[Value]:
+def _load_values(settings: PileSettings, history: LoadHistory) -> list[Value]:
     programme = settings.programme
     loads = {
         Text("Working load"): programme.working_load,
@@ -109,7 +112,7 @@ def _loads(settings: PileSettings, history: LoadHistory) -> list[Value]:
     return [Value(name, Amount(q, FORCE), part="identity") for name, q in loads.items() if q]
 
 
-def _what_happened(results: Mapping[str, Any], tension: bool) -> Iterator[Text]:
+def _summary_sentences(results: Mapping[str, Any], tension: bool) -> Iterator[Text]:
     if not results["max_load_n"] > 0:
         yield Text("No load was recorded on the pile.")
         return
@@ -138,7 +141,7 @@ def _what_happened(results: Mapping[str, Any], tension: bool) -> Iterator[Text]:
         )
 
 
-def _capacity(evaluation: Evaluation, criteria: Sequence[str]) -> Iterator[Text]:
+def _capacity_sentences(evaluation: Evaluation, criteria: Sequence[str]) -> Iterator[Text]:
     tension, found = evaluation.pile.tension, {key: evaluation.capacities[key] for key in criteria}
     if measured := {key: each.load for key, each in found.items() if each.status == "measured"}:
         least = min(measured, key=lambda key: measured[key] or 0.0)
@@ -165,18 +168,20 @@ def _capacity(evaluation: Evaluation, criteria: Sequence[str]) -> Iterator[Text]
         yield Text("None of the chosen criteria shows failure up to that load.")
 
 
-def _allowed(evaluation: Evaluation, codes: Sequence[str]) -> Iterator[Text]:
-    """Only by a code that was asked for, since the four differ."""
+def _allowable_sentences(evaluation: Evaluation, codes: Sequence[str]) -> Iterator[Text]:
+    """States the allowable load, by the first code that was asked for."""
     for code in codes[:1]:
         if isinstance(found := evaluation.allowable[code], AllowableLoad):
             name, load = CODE_NAMES[code], allowed_load(found)
             yield Text("The allowable load by {code} is {load}.", code=name, load=load)
 
 
-def _above_allowable(
+def _allowable_warnings(
     settings: PileSettings, evaluation: Evaluation, codes: Sequence[str]
 ) -> Iterator[Text]:
-    """A contract's limits can be met by a pile that a code would not allow to carry its load."""
+    """Warns if the working load exceeds a code's allowable load, even if the contract's
+    limits are met.
+    """
     working = settings.programme.working_load or settings.programme.design_load
     found = {code: evaluation.allowable[code] for code in codes}
     known = {code: each for code, each in found.items() if isinstance(each, AllowableLoad)}

@@ -14,7 +14,7 @@ from daq.settings import validate
 from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
 from rig.core.settings import KIND
 from rig.kinds.pile.direction import DIRECTION, NO_MODEL, stated_direction
-from rig.kinds.pile.ground import Ground
+from rig.kinds.pile.ground import PileGround
 from rig.kinds.pile.yielded_zone import yielded_zone
 from rig.loadtest.cases import without_test_tables
 from rig.loadtest.schedule import DIRECTION_LABELS, Direction
@@ -23,23 +23,23 @@ _TABLE_SHARES = np.array([0.025, 0.05, 0.1, 0.15, 0.25, 0.375, 0.5, 0.75, 1])
 _PROFILE_SHARES = [0.05, 0.125, 0.25, 0.5, 1]
 
 
-class Case(Ground):
+class PileCase(PileGround):
     kind: Annotated[Literal["pile"], KIND]
     direction: Annotated[Direction, DIRECTION_LABELS, DIRECTION] = "compression"
 
 
-def case_model(data: dict[str, Any]) -> tuple[type[Case], dict[str, Any]]:
-    return Case, without_test_tables(data)
+def case_model(data: dict[str, Any]) -> tuple[type[PileCase], dict[str, Any]]:
+    return PileCase, without_test_tables(data)
 
 
 def predict(data: dict[str, Any], source: str, progress: Callable[[float], None]) -> Findings:
     if stated_direction(data) == "tension":
         return NO_MODEL
     case = validate(*case_model(data), source)
-    return describe(case, case.predicted_curve(progress))
+    return prediction_findings(case, case.predicted_curve(progress))
 
 
-def describe(case: Ground, curve: HeadCurve) -> Findings:
+def prediction_findings(case: PileGround, curve: HeadCurve) -> Findings:
     model = case.build()
     points = zip(curve.load, curve.settlement, curve.shaft, curve.base, strict=True)
     results: dict[str, Any] = {
@@ -55,12 +55,12 @@ def describe(case: Ground, curve: HeadCurve) -> Findings:
     if solution:
         results["not_converged_at_m"] = solution.failed_at
         figures.append(yielded_zone(model, solution))
-    values = [*_values(case, model), *_at_the_peak(curve)]
+    values = [*_values(case, model), *_peak_values(curve)]
     warnings = [*case.warnings(), *case.convergence_warnings()]
     return Findings(results, values, [_curve_table(curve)], figures, warnings)
 
 
-def _values(case: Ground, model: PileModel) -> list[Value]:
+def _values(case: PileGround, model: PileModel) -> list[Value]:
     def origin(stated: float | None, spt_n: float | None) -> Text | None:
         if stated is not None or spt_n is None:
             return None
@@ -83,7 +83,7 @@ def _values(case: Ground, model: PileModel) -> list[Value]:
     ]
 
 
-def _at_the_peak(curve: HeadCurve) -> list[Value]:
+def _peak_values(curve: HeadCurve) -> list[Value]:
     peak = int(np.argmax(curve.load))
     load, base = float(curve.load[peak]), float(curve.base[peak])
     where = Text("at {settlement}", settlement=Amount(curve.settlement[peak], MOVEMENT))
@@ -125,8 +125,8 @@ def _curve_figure(curve: HeadCurve) -> Figure:
     )
 
 
-def _profiles(case: Ground) -> Iterator[tuple[float, Floats, Floats]]:
-    """Settlements, each with its loads and their depths."""
+def _profiles(case: PileGround) -> Iterator[tuple[float, Floats, Floats]]:
+    """For several head settlements: the settlement, the loads in the pile, and their depths."""
     settlements = np.array(_PROFILE_SHARES) * case.max_settlement
     if solution := case.finite_elements():
         steps = solution.curve.settlement
@@ -139,7 +139,7 @@ def _profiles(case: Ground) -> Iterator[tuple[float, Floats, Floats]]:
         yield settlement, profile.load, profile.depth
 
 
-def _depth_figure(case: Ground) -> Figure:
+def _depth_figure(case: PileGround) -> Figure:
     traces = [
         Trace(Text("At {settlement}", settlement=Amount(settlement, MOVEMENT)), load, depth)
         for settlement, load, depth in _profiles(case)

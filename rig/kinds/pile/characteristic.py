@@ -57,10 +57,10 @@ def characteristic_findings(tests: Sequence[AnalysedTest]) -> Findings:
     ]
     columns = [(Text("Specimen"), None), (Text("Resistance"), NUMBER), (Text("Remark"), None)]
     values = [
-        _divided(
+        _factored_value(
             Text("Mean resistance over ξ1"), found.mean, found.xi_mean, len(measured) == count
         ),
-        _divided(
+        _factored_value(
             Text("Least resistance over ξ2"), found.least, found.xi_least, found.least in measured
         ),
         Value(Text("Characteristic resistance"), stated, Text("the lesser of the two")),
@@ -75,7 +75,7 @@ def _resistance(ultimate: Mapping[str, Any]) -> Amount | Text:
     return load if ultimate["status"] == "measured" else Text("at least {low}", low=load)
 
 
-def _divided(label: Text, load: float, factor: float, is_measured: bool) -> Value:
+def _factored_value(label: Text, load: float, factor: float, is_measured: bool) -> Value:
     sum_ = Text("{load} / {factor}", load=Amount(load, FORCE), factor=Amount(factor, NUMBER))
     result = Amount(load / factor, FORCE)
     return Value(label, result if is_measured else Text("at least {low}", low=result), sum_)

@@ -1,4 +1,4 @@
-"""Whether a pile is pushed or pulled, and the names that depend on it."""
+"""The direction of a pile test, compression or tension, and the labels that depend on it."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -15,7 +15,7 @@ from rig.loadtest.schedule import shipped_names
 
 PROCEDURES = Path(__file__).with_name("procedures")
 
-# The ground models know only compression.
+# The ground models cover only compression.
 NOT_PREDICTED = {
     "status": "not_applicable",
     **dict.fromkeys(["model", "adhesion_pa", "base_modulus_pa", "rms_n"]),
@@ -30,7 +30,7 @@ DIRECTION = Field(title="Direction", description="Whether the pile is pushed or 
 
 @cache
 def shipped_directions() -> dict[str, str]:
-    """By each shipped procedure's name."""
+    """The direction of each shipped procedure, by its name."""
     return {
         name: parse_toml(read_text(PROCEDURES / f"{name}.toml"), name)["direction"]
         for name in shipped_names(PROCEDURES)
@@ -38,7 +38,7 @@ def shipped_directions() -> dict[str, str]:
 
 
 def stated_direction(tables: Mapping[str, Any]) -> Any:
-    """Of a rig or case file: its own `direction`, or its shipped procedure's, or None."""
+    """The direction that a file states, or else that of its shipped procedure, or else None."""
     programme = tables.get("programme")
     name = programme.get("procedure") if isinstance(programme, dict) else None
     if "direction" in tables or not isinstance(name, str):
@@ -59,12 +59,14 @@ def largest_label(tension: bool) -> Text:
 
 
 def movement_axis(tension: bool) -> Axis:
-    """It points the way that the pile moves."""
+    """The movement's axis, which points the way that the pile moves."""
     return Axis(movement_label(tension), MOVEMENT, downward=not tension)
 
 
 def with_uplift_keys(results: Any) -> Any:
-    """Each movement under both names, so that a program written for compression still finds it."""
+    """Copies each settlement key to an uplift key, so that programs find the movement
+    under either.
+    """
     if isinstance(results, list):
         return list(map(with_uplift_keys, results))
     if not isinstance(results, Mapping):

@@ -1,10 +1,10 @@
-"""The pile under its reaction beam, for the page."""
+"""The page's sketch of a pile under its reaction beam."""
 
 from collections.abc import Collection, Iterator
 
 from rig.contract.kind import Drawing, DrawingLabel
 from rig.kinds.pile.settings import PileSettings
-from rig.loadtest.drawing import dial_spots
+from rig.loadtest.drawing import dial_labels
 
 _PUSHED = """
 <rect class="soil" x="0" y="190" width="480" height="130"/>
@@ -24,7 +24,7 @@ _PUSHED = """
 <circle class="sensor" cx="284" cy="128" r="8"/>
 """
 
-# Each with the line that leads to it.
+# Each label, with its leader line.
 _PUSHED_SPOTS = [
     (DrawingLabel("applied_load", 334, 70), "M258 63L292 70"),
     (DrawingLabel("jack_load", 146, 76), "M220 106L188 80"),
@@ -68,12 +68,14 @@ _AXIS, _HEAD, _TOE, _GAUGES_ACROSS = 240, 196, 366, 36
 def drawing(series: Collection[str], settings: PileSettings) -> Drawing:
     shapes, spots = (_PULLED, _PULLED_SPOTS) if settings.in_tension else (_PUSHED, _PUSHED_SPOTS)
     leader = "M290 147L322 202" if settings.in_tension else "M290 134L322 202"
-    gauges = [*dial_spots(settings.head_gauges, 334, 214, leader), *_embedded_spots(settings)]
+    gauges = [*dial_labels(settings.head_gauges, 334, 214, leader), *_embedded_spots(settings)]
     return Drawing.with_leaders(shapes, [*spots, *gauges], [*series, *settings.channels])
 
 
 def _embedded_spots(settings: PileSettings) -> Iterator[tuple[DrawingLabel, str]]:
-    """Each at its depth: the strain gauges in the pile, and the telltales beside it."""
+    """A dot for each embedded gauge at its depth: strain gauges in the pile, telltales
+    beside it.
+    """
     depths = [level.depth for level in settings.strain_levels]
     depths += [telltale.depth for telltale in settings.telltales]
     length = max([settings.pile.length or 0.0, *depths]) or 1.0

@@ -1,4 +1,4 @@
-"""The pile and its ground as a case file or a rig file states them, and their predicted curve."""
+"""The settings models of a pile and its ground, and the head curve that they predict."""
 
 import math
 import threading
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 MAX_LAYERS = 50
 CURVE_POINTS = 161
 _MOST_KEPT = 8
-# Of rock whose cohesion is not stated. Chosen so that pile 4's base bears as a rigid punch on Eb.
+# For rock with no stated cohesion. Chosen so that pile 4's base acts as a rigid punch on Eb.
 _MODULUS_OVER_COHESION = 125.0
 
 _solved: dict[tuple[PileModel, float], "Solution"] = {}
@@ -59,7 +59,7 @@ _SPT_N = Field(
 )
 
 
-class LayerSection(Section):
+class PileLayerSection(Section):
     name: Annotated[str, LAYER_NAME] = ""
     thickness: Annotated[Length, Between(1e-3, 1e3, "1 mm to 1000 m"), LAYER_THICKNESS]
     unit_weight: Annotated[UnitWeight, Between(1e3, 5e4, "1 to 50 kN/m3"), UNIT_WEIGHT]
@@ -187,7 +187,7 @@ class InterfaceSection(Section):
         return self
 
 
-class Ground(Section):
+class PileGround(Section):
     """The keys that a prediction needs. A case file or a rig file adds its own."""
 
     model: Annotated[Literal["load-transfer", "axisymmetric"], _MODELS] = Field(
@@ -202,7 +202,7 @@ class Ground(Section):
         Annotated[Length, Between(0, 1e3, "0 to 1000 m")] | None, WATER_DEPTH
     ] = None
     pile: Annotated[PileSection, PILE]
-    layers: Annotated[list[LayerSection], Field(min_length=1, max_length=MAX_LAYERS)] = Field(
+    layers: Annotated[list[PileLayerSection], Field(min_length=1, max_length=MAX_LAYERS)] = Field(
         title="Layers of the ground model",
         description="The layers from the surface down, at least to the toe.",
     )

@@ -1,4 +1,4 @@
-"""The columns of a pile test's table."""
+"""The columns that an imported pile test may have."""
 
 from rig.contract.imports import Imports
 from rig.loadtest.imports import JACK_PRESSURE, LOAD, SETTLEMENT

@@ -1,3 +1,5 @@
+"""The pile load test kind."""
+
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +13,7 @@ from rig.contract.series import AnalysedTest
 from rig.control.procedure import Field
 from rig.core.findings import Findings
 from rig.kinds.pile.analysis import PREDICTED, PileAnalysis, runaway_name
-from rig.kinds.pile.case import describe
+from rig.kinds.pile.case import prediction_findings
 from rig.kinds.pile.characteristic import characteristic_findings
 from rig.kinds.pile.direction import NO_MODEL, PROCEDURES, movement_label, shipped_directions
 from rig.kinds.pile.drawing import drawing
@@ -29,6 +31,8 @@ from rig.pipeline.stage import Analysis, Stage
 
 
 class PileTest(JackKind):
+    """A static axial load test on a pile, in compression or tension, with a jack."""
+
     title = Text("Pile load test")
     Settings = PileSettings
     demo_speed = 60.0
@@ -83,7 +87,10 @@ class PileTest(JackKind):
         return self.settings.specification
 
     def pre_checks(self) -> Sequence[Stage]:
-        """A live test zeroes the embedded gauges with the rest."""
+        """An import needs its embedded gauges zeroed here.
+
+        A live test zeroes them with the dials.
+        """
         zeros = [initial_zeros(self.settings)] if self.settings.is_imported else []
         return [*super().pre_checks(), *zeros]
 
@@ -91,7 +98,7 @@ class PileTest(JackKind):
         return [*super().cross_checks(), *cross_checks(self.settings)]
 
     def analysis(self) -> Analysis:
-        return PileAnalysis(self.settings, self.tabled())
+        return PileAnalysis(self.settings, self.reading_table_series())
 
     def layout(self) -> Layout:
         depth, (load, settlement) = EmbeddedGauges(self.settings), self.time_plots()
@@ -113,7 +120,7 @@ class PileTest(JackKind):
             return NO_MODEL
         if not (ground := self.settings.ground):
             return Findings()
-        return describe(ground, CachedPrediction.of(ground).predicted)
+        return prediction_findings(ground, CachedPrediction.of(ground).predicted)
 
     def project_summary(self, tests: Sequence[AnalysedTest]) -> Findings:
         return characteristic_findings(tests)

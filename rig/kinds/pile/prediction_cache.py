@@ -1,4 +1,4 @@
-"""The prediction and the refit of c and Eb. Both are slow, so each is worked out once."""
+"""Caches a pile's predicted curve and its back-analysis of c and Eb, both of which are slow."""
 
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -10,19 +10,19 @@ from analysis.pile.first_loading import VirginCurve
 from analysis.pile.load_transfer import LoadTransfer
 from analysis.pile.model import HeadCurve
 from rig.core.findings import Findings
-from rig.kinds.pile.ground import Ground
+from rig.kinds.pile.ground import PileGround
 from rig.kinds.pile.interpretation import back_analyse
 
 
 @dataclass(frozen=True)
 class CachedPrediction:
-    """Equal for equal grounds, so that the copies that the live page works on share the results."""
+    """The prediction for one ground. Instances for equal grounds are equal, and share one cache."""
 
     key: str
-    ground: Ground = field(compare=False)
+    ground: PileGround = field(compare=False)
 
     @classmethod
-    def of(cls, ground: Ground) -> "CachedPrediction":
+    def of(cls, ground: PileGround) -> "CachedPrediction":
         return cls(ground.model_dump_json(), ground)
 
     @property
@@ -30,7 +30,10 @@ class CachedPrediction:
         return _predicted(self)
 
     def settlement_under(self, load: Floats) -> Floats:
-        """On first loading; NaN beyond the predicted curve."""
+        """The predicted settlement under a load on first loading.
+
+        NaN beyond the predicted curve.
+        """
         return self._under(load, self.predicted.settlement)
 
     def base_under(self, load: Floats) -> Floats:
@@ -51,7 +54,7 @@ class CachedPrediction:
         return np.asarray(np.interp(load, loads[rising], values[rising], right=np.nan))
 
     def misfit(self, measured: VirginCurve) -> float:
-        """Of the predicted load on first loading, as far as it goes: the root mean square."""
+        """The root mean square error of the predicted load, over the range that it covers."""
         curve = self.predicted
         errors = np.interp(measured.settlement, curve.settlement, curve.load, right=np.nan)
         errors = (errors - measured.load)[np.isfinite(errors)]

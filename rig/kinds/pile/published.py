@@ -1,4 +1,4 @@
-"""The rock socket paper's correlations, and the load-transfer model, beside their sources."""
+"""Checks the SPT correlations and the load-transfer model against their sources, for `verify`."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The `[pile]` table: its shape, size and stiffness, in rig files, case files and flags alike."""
+"""The settings model of the `[pile]` table: the pile's shape, size and stiffness."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -59,7 +59,7 @@ def _shape(written: Any) -> Any:
     return _OTHER_NAMES.get(name, name)
 
 
-class KnownPile(Section):
+class PartialPileSection(Section):
     """A pile whose keys are all optional. A criterion that needs a missing one reports it."""
 
     shape: Annotated[Shape, BeforeValidator(_shape), ChoiceLabels(SHAPES)] = Field(
@@ -250,7 +250,7 @@ class KnownPile(Section):
             raise InputError(Text("is more than fits within the pile's outline"), subject="area")
 
 
-class PileSection(KnownPile):
+class PileSection(PartialPileSection):
     """A pile with every key that a prediction needs."""
 
     length: Annotated[PileLength, _LENGTH]

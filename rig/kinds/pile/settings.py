@@ -1,4 +1,4 @@
-"""The tables of a pile rig's file. The pile and its ground are as in a case file."""
+"""The settings models of a pile rig's file. The pile and its ground are as in a case file."""
 
 import math
 from collections.abc import Collection
@@ -23,11 +23,11 @@ from daq.quantities import MOVEMENT, STRAIN, Quantity
 from daq.schema import json_schema
 from daq.settings import Force, Movement, Section
 from rig.kinds.pile.direction import DIRECTION, movement_series, stated_direction
-from rig.kinds.pile.ground import Ground
+from rig.kinds.pile.ground import PileGround
 from rig.kinds.pile.instrumented.settings import MAX_LEVELS, StrainLevel, StrainSection, Telltale
 from rig.kinds.pile.interpretation.labels import CODE_NAMES, METHODS, methods_for
-from rig.kinds.pile.section import PILE, KnownPile
-from rig.loadtest.acceptance.specification import ACCEPTANCE, Entries, Specification
+from rig.kinds.pile.section import PILE, PartialPileSection
+from rig.loadtest.acceptance.specification import ACCEPTANCE, AcceptanceEntries, Specification
 from rig.loadtest.schedule import DIRECTION_LABELS, Direction
 from rig.loadtest.settings import MAX_FORCE, PROGRAMME, JackSettings, ProgrammeSection
 
@@ -118,8 +118,8 @@ class InterpretationSection(Section):
 
 
 def _with_ground_keys(schema: dict[str, Any]) -> None:
-    """Describes the keys that `Ground` checks as it does. All are optional in a rig file."""
-    ground = json_schema(Ground)["properties"]
+    """Adds the schema of `PileGround`'s keys, all of which are optional in a rig file."""
+    ground = json_schema(PileGround)["properties"]
     schema["properties"] |= {key: described for key, described in ground.items() if key != "pile"}
 
 
@@ -130,14 +130,14 @@ class PileSettings(JackSettings):
     CAN_BE_LOCKED: ClassVar[bool] = False
 
     direction: Annotated[Direction, DIRECTION_LABELS, DIRECTION] = "compression"
-    pile: Annotated[KnownPile, PILE] = KnownPile()
+    pile: Annotated[PartialPileSection, PILE] = PartialPileSection()
     programme: Annotated[PileProgramme, PROGRAMME] = PileProgramme()
     interpretation: InterpretationSection = Field(
         InterpretationSection(),
         title="Interpretation",
         description="The criteria and codes by which the curve is read.",
     )
-    acceptance: Annotated[Entries, ACCEPTANCE] = Field(default_factory=list)
+    acceptance: Annotated[AcceptanceEntries, ACCEPTANCE] = Field(default_factory=list)
     strain: StrainSection = Field(
         StrainSection(), title="Strain to load", description="How strain in the pile becomes load."
     )
@@ -154,14 +154,14 @@ class PileSettings(JackSettings):
         description="The telltale rods within the pile, from the top down.",
     )
 
-    # `Ground` declares these, and checks them together.
+    # `PileGround` declares these, and checks them together.
     model: Any = None
     max_settlement: Any = None
     water_depth: Any = None
     layers: Any = None
     base: Any = None
     interface: Any = None
-    _ground: Ground | None = PrivateAttr(None)
+    _ground: PileGround | None = PrivateAttr(None)
 
     @property
     def in_tension(self) -> bool:
@@ -181,7 +181,7 @@ class PileSettings(JackSettings):
         return replace(self.pile.geometry, tension=self.in_tension)
 
     @property
-    def ground(self) -> Ground | None:
+    def ground(self) -> PileGround | None:
         """The pile and its ground for a prediction, which exists only for compression."""
         return None if self.in_tension else self._ground
 
@@ -214,9 +214,9 @@ class PileSettings(JackSettings):
     @classmethod
     def _with_ground(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         settings = handler(data)
-        if isinstance(data, dict) and (data.keys() & Ground.model_fields.keys()) - {"pile"}:
-            keys = data.keys() & Ground.model_fields.keys()
-            settings._ground = Ground.model_validate({key: data[key] for key in keys})
+        if isinstance(data, dict) and (data.keys() & PileGround.model_fields.keys()) - {"pile"}:
+            keys = data.keys() & PileGround.model_fields.keys()
+            settings._ground = PileGround.model_validate({key: data[key] for key in keys})
         return settings
 
     @model_validator(mode="after")

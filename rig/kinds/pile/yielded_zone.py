@@ -1,4 +1,4 @@
-"""The picture of the ground that the axisymmetric model finds to have yielded."""
+"""Plots the zone of ground that has yielded in the axisymmetric model."""
 
 from typing import TYPE_CHECKING
 
@@ -16,7 +16,7 @@ _SHOWN_AROUND = 6  # diameters
 
 
 def yielded_zone(model: PileModel, solution: "Solution") -> Figure:
-    """About the toe, and mirrored in the axis."""
+    """The ground around the toe, mirrored in the pile's axis."""
     radius, length = model.pile.diameter / 2, model.pile.length
     reach = _SHOWN_AROUND * model.pile.diameter
     top = max(length - reach, 0.0)

@@ -1,3 +1,5 @@
+"""The plain kind, which records and plots its channels until it is stopped."""
+
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,12 +17,12 @@ from rig.core.findings import Findings, Table
 from rig.pipeline.stage import Analysis, Frame, Series, Stage
 
 
-class _NothingDerived(Stage):
+class _NoDerivedValues(Stage):
     def process(self, frame: Frame) -> None:
         pass
 
 
-class _Ranges(Analysis):
+class _MinMaxAnalysis(Analysis):
     def __init__(self, channels: Sequence[Series]) -> None:
         self._channels = channels
         self._lowest, self._highest = np.full((2, len(channels)), math.nan)
@@ -48,7 +50,7 @@ class _Ranges(Analysis):
         return Findings({"channels": results}, tables=[table])
 
 
-class _UntilStopped(Procedure):
+class _RecordUntilStopped(Procedure):
     def __init__(self) -> None:
         super().__init__()
         self.open_ended = True
@@ -69,15 +71,15 @@ class _UntilStopped(Procedure):
         self.done = self.fulfilled = True
 
 
-class Plain(Kind):
+class PlainRecording(Kind):
     title = Text("Plain recording")
     safe_state = Text("The outputs are in their safe state.")
 
     def measurer(self) -> Stage:
-        return _NothingDerived()
+        return _NoDerivedValues()
 
     def analysis(self) -> Analysis:
-        return _Ranges(self._channels())
+        return _MinMaxAnalysis(self._channels())
 
     def layout(self) -> Layout:
         alike: dict[Quantity, list[Series]] = defaultdict(list)
@@ -90,7 +92,7 @@ class Plain(Kind):
         return Layout(list(self.settings.channels)[:6], plots)
 
     def procedure(self, folder: Path) -> Procedure:
-        return _UntilStopped()
+        return _RecordUntilStopped()
 
     def _channels(self) -> list[Series]:
         return [
@@ -99,4 +101,4 @@ class Plain(Kind):
         ]
 
 
-KIND = Plain
+KIND = PlainRecording

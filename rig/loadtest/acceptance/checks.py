@@ -15,12 +15,12 @@ from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, Quantity
 from rig.core.findings import Verdict
 from rig.loadtest.acceptance.remarks import remark_on
-from rig.loadtest.acceptance.specification import Entry, Specification
+from rig.loadtest.acceptance.specification import AcceptanceEntry, Specification
 
 
 @dataclass(frozen=True)
 class LimitCheck:
-    """One limit, and how it came out."""
+    """One acceptance limit, and the result of judging it."""
 
     key: str
     label: Text
@@ -30,9 +30,9 @@ class LimitCheck:
     remark: Text | None = None  # why it is incomplete, or which load decided it
     load: float | None = None
     cycle: int | None = None
-    written: str = ""  # the limit, where it had to be worked out
-    is_least: bool = False  # the measured value must be above the limit
-    later: Text | None = None  # says so, if it passed on first loading but not in a later cycle
+    written: str = ""  # the limit's formula, if it had to be computed
+    is_least: bool = False  # the limit is a minimum
+    later: Text | None = None  # a remark, if it passed on first loading but not in a later cycle
 
     @property
     def status(self) -> Verdict:
@@ -61,8 +61,10 @@ def verdict_of(checks: Sequence[LimitCheck]) -> Verdict | None:
     return next((status for status in order if status in statuses), None)
 
 
-def judge(specification: Specification, history: LoadHistory, movement: Text) -> list[LimitCheck]:
-    """`movement` is the kind's word for it."""
+def judge_limits(
+    specification: Specification, history: LoadHistory, movement: Text
+) -> list[LimitCheck]:
+    """Judges every limit. `movement` is the kind's label for the movement, such as Settlement."""
     return [
         check
         for entry in specification.entries
@@ -70,8 +72,8 @@ def judge(specification: Specification, history: LoadHistory, movement: Text) ->
     ]
 
 
-def with_test_load(checks: Sequence[LimitCheck], history: LoadHistory) -> list[LimitCheck]:
-    """With one more, if all that keeps the test from passing is that it stopped short."""
+def with_test_load_check(checks: Sequence[LimitCheck], history: LoadHistory) -> list[LimitCheck]:
+    """Adds an incomplete check if every limit passed but the test load was not held."""
     if not history.test_load or verdict_of(checks) != "pass":
         return list(checks)
     required = Requirement(history.test_load)
@@ -87,7 +89,7 @@ def with_test_load(checks: Sequence[LimitCheck], history: LoadHistory) -> list[L
 
 
 def _checks_of(
-    entry: Entry, specification: Specification, history: LoadHistory, movement: Text
+    entry: AcceptanceEntry, specification: Specification, history: LoadHistory, movement: Text
 ) -> Iterator[LimitCheck]:
     load = specification.load(entry.load) if entry.load else None
     under = load or max(history.test_load or 0.0, history.peak)
@@ -116,8 +118,12 @@ def _checks_of(
             label = Text("{what}, in cycle {cycle}", what=label, cycle=entry.cycle)
         remark = remark_on(found, required, quantity, history)
         made = LimitCheck(key, label, found, quantity, allowed, remark, load, entry.cycle)
-        later = _later(made, judged, required, history) if load and not entry.cycle else None
-        return replace(made, written="" if _is_plain(written) else written, later=later)
+        later = (
+            _later_cycle_remark(made, judged, required, history)
+            if load and not entry.cycle
+            else None
+        )
+        return replace(made, written="" if _is_plain_amount(written) else written, later=later)
 
     if load and (written := entry.movement_limit):
         limit, label = limit_of(written), Text("{what} at {load}", what=movement, load=at)
@@ -143,7 +149,7 @@ def _checks_of(
         yield check("residual", label, judged, limit, written=written)
 
 
-def _later(
+def _later_cycle_remark(
     check: LimitCheck,
     judged: Callable[[Requirement], Judgement],
     required: Requirement,
@@ -166,7 +172,7 @@ def _later(
     return None
 
 
-def _is_plain(written: str) -> bool:
+def _is_plain_amount(written: str) -> bool:
     return not written or (
         len(written.split()) <= 2 and written[0].isdigit() and written[-1] in "mn"
     )

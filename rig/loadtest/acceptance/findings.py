@@ -1,4 +1,4 @@
-"""The verdict as findings: each limit beside its measured value, in a sentence, and on the plot."""
+"""Presents the acceptance checks: as a table, as a sentence, and as limits on the plot."""
 
 import math
 from collections.abc import Sequence
@@ -56,7 +56,7 @@ def acceptance_findings(checks: Sequence[LimitCheck], under_way: bool) -> Findin
 
 
 def limit_traces(checks: Sequence[LimitCheck], datum: float = 0.0) -> list[Trace]:
-    """With load as x and movement as y: corners that the curve must stay within."""
+    """Marks for the limits on a plot of movement (y) against load (x)."""
     traces = []
     for check in checks:
         limit = Amount(check.limit, MOVEMENT)

@@ -10,8 +10,8 @@ from analysis.loadtest.cycles import split_cycles
 from analysis.loadtest.tolerance import LoadTolerance
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MINUTES
-from rig.loadtest.acceptance.specification import Entry, Specification
-from rig.loadtest.steps import SLACK, HoldTimer, LoadStep
+from rig.loadtest.acceptance.specification import AcceptanceEntry, Specification
+from rig.loadtest.steps import TIME_SLACK, HoldTimer, LoadStep
 
 _MOST_READINGS = 20_000  # of one hold
 
@@ -34,12 +34,15 @@ def untested_limits(
 
 
 def _problems(
-    entry: Entry, load: float, holds: Sequence[Sequence[LoadStep]], tolerance: LoadTolerance
+    entry: AcceptanceEntry,
+    load: float,
+    holds: Sequence[Sequence[LoadStep]],
+    tolerance: LoadTolerance,
 ) -> Iterator[Text]:
     wanted, needed = Amount(load, FORCE), max(entry.hold or 0.0, entry.over or 0.0)
     at_load = [_reading_times(hold) for hold in holds if tolerance.same(hold[0].load, load)]
     higher = [hold[0].load for hold in holds if tolerance.exceeds(hold[0].load, load)]
-    long_enough = [times for times in at_load if times[-1] >= needed - SLACK]
+    long_enough = [times for times in at_load if times[-1] >= needed - TIME_SLACK]
     if not at_load and higher:
         yield Text(
             "The procedure has no hold at {load}, so the acceptance limit at that load can pass "
@@ -71,7 +74,7 @@ def _problems(
 
 
 def _first_holds(steps: Sequence[LoadStep]) -> Iterator[list[LoadStep]]:
-    """The steps of each load that is held with none higher before it."""
+    """Groups the steps of each hold on first loading."""
     highest = 0.0
     for (load, ramps), run in groupby(steps, lambda step: (round(step.load), bool(step.speed))):
         if load >= highest and not ramps:
@@ -80,7 +83,9 @@ def _first_holds(steps: Sequence[LoadStep]) -> Iterator[list[LoadStep]]:
 
 
 def _reading_times(hold: Sequence[LoadStep]) -> list[float]:
-    """If the specimen does not move, so that each step is as short as it can be."""
+    """The times of a hold's readings if the specimen does not move, so that it is as
+    short as it can be.
+    """
     times = [0.0]
     for step in hold:
         timer, began = HoldTimer(step, 0.0), times[-1]

@@ -1,4 +1,4 @@
-"""Says why a limit is incomplete, or which load decided it."""
+"""Explains why a limit is incomplete, or which load decided it."""
 
 import math
 

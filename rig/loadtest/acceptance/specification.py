@@ -1,4 +1,4 @@
-"""The `[[acceptance]]` tables, and the amounts that their words stand for."""
+"""The settings model of the `[[acceptance]]` tables, and the evaluation of their formulas."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from daq.messages import Key, Text
 from daq.quantities import FORCE, MOVEMENT, MOVEMENT_RATE, Quantity
 from daq.settings import Duration, Section
 from daq.units import parse_amount
-from rig.loadtest.schedule import MAX_STEPS, resolve
+from rig.loadtest.schedule import MAX_STEPS, resolve_amount
 
 MAX_ENTRIES = 20
 
@@ -37,8 +37,11 @@ ACCEPTANCE = Field(
 )
 
 
-class Entry(Section):
-    """Amounts stay as written until the specimen and its loads are known."""
+class AcceptanceEntry(Section):
+    """One `[[acceptance]]` table.
+
+    Its amounts stay text until the specimen and its loads are known.
+    """
 
     load: Written | None = Field(
         None,
@@ -120,7 +123,7 @@ class Entry(Section):
 
     @property
     def creep_limit(self) -> tuple[float, Quantity]:
-        """A speed, or a movement in each tenfold of time."""
+        """The creep limit and its quantity: a speed, or a movement per log cycle of time."""
         amount, logarithmic = _PER_LOG_CYCLE.subn("", (self.max_creep_rate or "").strip())
         quantity = MOVEMENT if logarithmic else MOVEMENT_RATE
         return parse_amount(amount, quantity), quantity
@@ -132,18 +135,22 @@ def _as_tables(written: Any) -> Any:
     return written
 
 
-Entries = Annotated[list[Entry], Field(max_length=MAX_ENTRIES), BeforeValidator(_as_tables)]
+AcceptanceEntries = Annotated[
+    list[AcceptanceEntry], Field(max_length=MAX_ENTRIES), BeforeValidator(_as_tables)
+]
 
 
 @dataclass(frozen=True)
 class Specification:
-    entries: Sequence[Entry]
+    """The acceptance limits, with the loads and sizes that their formulas may name."""
+
+    entries: Sequence[AcceptanceEntry]
     loads: Mapping[str, float | None]  # those that an entry may name
     diameter: float | None
     compliance: float | None  # L / EA
 
     def load(self, written: str) -> float:
-        return _total(written, FORCE, self.loads)
+        return _evaluate_sum(written, FORCE, self.loads)
 
     def movement(self, written: str, load: float, largest: float) -> float:
         """The limit under `load`, in a test whose largest movement is `largest`."""
@@ -152,26 +159,26 @@ class Specification:
         elastic = self.compliance and self.compliance * max(load, 0.0)
         named = {"diameter": self.diameter, "elastic": elastic, "largest": largest}
         if not (either := _EITHER.fullmatch(written)):
-            return _total(written, MOVEMENT, named)
+            return _evaluate_sum(written, MOVEMENT, named)
         pick = min if either[1] == "lesser" else max
-        return pick(_total(part, MOVEMENT, named) for part in either.groups()[1:])
+        return pick(_evaluate_sum(part, MOVEMENT, named) for part in either.groups()[1:])
 
     def check(self) -> None:
         """Raises InputError for a limit that cannot be worked out."""
         for number, entry in enumerate(self.entries, 1):
             for key, written in entry:
                 with errors_at(f"acceptance.{number}.{key}"):
-                    if isinstance(written, str) and not self._trial(entry, key, written) > 0:
+                    if isinstance(written, str) and not self._evaluate_key(entry, key, written) > 0:
                         raise InputError(Text("must be more than zero"))
 
-    def _trial(self, entry: Entry, key: str, written: str) -> float:
+    def _evaluate_key(self, entry: AcceptanceEntry, key: str, written: str) -> float:
         if key == "load":
             return self.load(written)
         return entry.creep_limit[0] if key == "max_creep_rate" else self.movement(written, 1, 1)
 
 
-def _total(written: str, quantity: Quantity, named: Mapping[str, float | None]) -> float:
-    """As in a procedure file, and with such terms as "1.5 working_load" and "diameter / 120"."""
+def _evaluate_sum(written: str, quantity: Quantity, named: Mapping[str, float | None]) -> float:
+    """Evaluates a sum of terms, such as "10 mm", "1.5 working_load" and "diameter / 120"."""
     references, total = {name: (quantity, value) for name, value in named.items()}, 0.0
     for term in map(str.strip, _PLUS.split(written)):
         for name in re.findall(r"[a-z_]+", term):
@@ -181,7 +188,9 @@ def _total(written: str, quantity: Quantity, named: Mapping[str, float | None]) 
         if (scaled := _SCALED.fullmatch(term)) and scaled[2] in named:
             if not (divisor := float(scaled[3] or 1)):
                 raise InputError(Text('"{term}" divides by zero', term=term))
-            total += float(scaled[1] or 1) * resolve(scaled[2], quantity, references) / divisor
+            total += (
+                float(scaled[1] or 1) * resolve_amount(scaled[2], quantity, references) / divisor
+            )
         else:
-            total += resolve(term, quantity, references)
+            total += resolve_amount(term, quantity, references)
     return total

@@ -1,5 +1,5 @@
 """Runs a programme of load steps: by the pump, or by telling an operator what to do."""
 
-from rig.loadtest.programme.sequence import Programme
+from rig.loadtest.programme.procedure import LoadProgramme
 
-__all__ = ["Programme"]
+__all__ = ["LoadProgramme"]

@@ -1,4 +1,4 @@
-"""The buttons that a load programme offers."""
+"""The actions that a load programme offers the operator as buttons."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -7,21 +7,21 @@ from rig.control.procedure import Action, Field
 from rig.loadtest.position import ProgrammePosition
 from rig.loadtest.programme.changes import programme_actions
 from rig.loadtest.settings import JackSettings
-from rig.loadtest.steps import final_unloading
+from rig.loadtest.steps import final_unloading_start
 from rig.pipeline.stage import Series
 
 
-def offered(
+def available_actions(
     position: ProgrammePosition, settings: JackSettings, channels: Mapping[str, Series]
 ) -> Iterator[Action]:
     if position.index:
-        yield from _of_the_steps(position)
-        yield from _of_the_gauges(position, settings, channels)
+        yield from _step_actions(position)
+        yield from _gauge_actions(position, settings, channels)
     if len(settings.load_measures()) > 1 and not position.by_pressure:
         yield Action("use_pressure", Text("Take the load from the jack pressure"))
 
 
-def _of_the_steps(position: ProgrammePosition) -> Iterator[Action]:
+def _step_actions(position: ProgrammePosition) -> Iterator[Action]:
     if not position.ended:
         waits = position.step.confirm and position.hold
         yield Action("next_step", Text("Done: go on") if waits else Text("Go to the next step"))
@@ -29,11 +29,11 @@ def _of_the_steps(position: ProgrammePosition) -> Iterator[Action]:
         return
     if not position.ended:
         yield from programme_actions(position)
-    if position.index <= final_unloading(position.steps) < len(position.steps):
+    if position.index <= final_unloading_start(position.steps) < len(position.steps):
         yield Action("unload", Text("Go to the final unloading"))
 
 
-def _of_the_gauges(
+def _gauge_actions(
     position: ProgrammePosition, settings: JackSettings, channels: Mapping[str, Series]
 ) -> Iterator[Action]:
     def choice(name: str, label: Text, gauges: Sequence[str]) -> list[Action]:

@@ -1,4 +1,4 @@
-"""What an operator may change in mid-test. Each change gives new steps and a line for the log."""
+"""Edits to a programme during a test. Each returns the new steps and a line for the log."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,10 +10,10 @@ from daq.units import parse_amount
 from rig.control.procedure import Action, Field, Refused
 from rig.loadtest.position import ProgrammePosition
 from rig.loadtest.schedule import LONGEST_HOLD, MAX_STEPS
-from rig.loadtest.step_detection import plain_step
-from rig.loadtest.steps import LoadStep, final_unloading
+from rig.loadtest.step_detection import unplanned_step
+from rig.loadtest.steps import LoadStep, final_unloading_start
 
-Change = tuple[list[LoadStep], Text]
+ProgrammeChange = tuple[list[LoadStep], Text]
 
 _STOPPING_STEPS, _STOPPING_HOLD = 4, 60.0
 
@@ -53,20 +53,20 @@ def programme_actions(position: ProgrammePosition) -> list[Action]:
     return actions
 
 
-def changed(
+def apply_change(
     position: ProgrammePosition, name: str, arguments: Mapping[str, str], most_load: float
-) -> Change:
-    """By one of `programme_actions`."""
+) -> ProgrammeChange:
+    """Applies one of `programme_actions`."""
     steps = list(position.steps)
     if name == "extend_hold":
-        return _extended(position, _time(arguments, "time"))
+        return _extended(position, _parse_time(arguments, "time"))
     number = int(arguments.get("step", position.index + 1))
     if name == "remove_step":
         if number == len(steps):
             raise Refused(Text("The last step takes the load off, so it stays."))
         del steps[number - 1]
         return steps, Text("Step {number} was removed.", number=number)
-    load, hold = _load(arguments["load"], most_load), _time(arguments, "hold")
+    load, hold = _parse_load(arguments["load"], most_load), _parse_time(arguments, "hold")
     if load and number >= len(steps) + (name == "add_step"):
         raise Refused(Text("The last step takes the load off, so it stays."))
     amounts = {"load": Amount(load, FORCE), "hold": Amount(hold, MINUTES)}
@@ -75,29 +75,29 @@ def changed(
         return steps, Text("Step {number} is now {load} for {hold}.", number=number, **amounts)
     if len(steps) >= MAX_STEPS:
         raise InputError(Text("a programme can have at most {most} steps", most=MAX_STEPS))
-    steps.insert(position.index, _with_hold(plain_step(position.step, load), hold))
+    steps.insert(position.index, _with_hold(unplanned_step(position.step, load), hold))
     return steps, Text("Step {number} was added: {load} for {hold}.", number=number, **amounts)
 
 
-def unloading_from(position: ProgrammePosition, load: float) -> list[LoadStep]:
-    """The steps so far, then the programme's final unloading, shrunk to start from `load`."""
-    steps, first = position.steps, final_unloading(position.steps)
+def steps_with_final_unloading(position: ProgrammePosition, load: float) -> list[LoadStep]:
+    """The steps so far, then the programme's final unloading, scaled to start from `load`."""
+    steps, first = position.steps, final_unloading_start(position.steps)
     if first == len(steps):
-        return stopping_from(position, load)
+        return steps_with_quick_unloading(position, load)
     top, bottom = steps[first - 1].load, steps[-1].load
     scale = max(load - bottom, 0.0) / (top - bottom)
     rest = [replace(step, load=bottom + (step.load - bottom) * scale) for step in steps[first:]]
     return [*steps[: position.index], *(rest if scale else rest[-1:])]
 
 
-def stopping_from(position: ProgrammePosition, load: float) -> list[LoadStep]:
+def steps_with_quick_unloading(position: ProgrammePosition, load: float) -> list[LoadStep]:
     """The steps so far, then a short unloading."""
     counts = reversed(range(_STOPPING_STEPS if load > 0 else 1))
     rest = [LoadStep(load * count / _STOPPING_STEPS, _STOPPING_HOLD) for count in counts]
     return [*position.steps[: position.index], *rest]
 
 
-def _extended(position: ProgrammePosition, more: float) -> Change:
+def _extended(position: ProgrammePosition, more: float) -> ProgrammeChange:
     hold = position.step.hold
     if held := position.hold:
         hold = max([held.shortest, *held.times]) - held.lost
@@ -112,14 +112,14 @@ def _with_hold(step: LoadStep, hold: float) -> LoadStep:
     return replace(step, hold=hold, longest_hold=longest)
 
 
-def _load(written: str, most: float) -> float:
+def _parse_load(written: str, most: float) -> float:
     load = 0.0 if written.strip() == "0" else parse_amount(written, FORCE)
     if not 0 <= load <= most:
         raise Refused(Text("The load must be from 0 to {most}.", most=Amount(most, FORCE)))
     return load
 
 
-def _time(arguments: Mapping[str, str], key: str) -> float:
+def _parse_time(arguments: Mapping[str, str], key: str) -> float:
     if not 0 <= (time := parse_amount(arguments[key], TIME)) <= LONGEST_HOLD:
         raise InputError(Text("must be from 0 to a year"), key=key)
     return time

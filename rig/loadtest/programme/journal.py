@@ -1,4 +1,4 @@
-"""Writes a programme's events. Whatever must outlive a crash is changed only by those."""
+"""Emits a programme's events. Any state that must survive a crash changes only through them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -24,6 +24,8 @@ from rig.loadtest.steps import Ending, LoadStep
 
 
 class Journal:
+    """Emits each event, and applies it to `position`, as a replay of the run would."""
+
     def __init__(self, schedule: Schedule, notices: list[Notice]) -> None:
         """Events are added to `notices`, and count as happening at `time`."""
         self.position = ProgrammePosition(list(schedule.steps))

@@ -1,18 +1,18 @@
-"""What ends a step before its hold does. The rules that end a hold are in `rig.loadtest.steps`."""
+"""The limits that end a step early. The rules that end a hold are in `rig.loadtest.steps`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from analysis.loadtest.tolerance import ROUNDING
 from rig.loadtest.settings import JackSettings
-from rig.loadtest.steps import SLACK, Ending, LoadStep, StopRule
+from rig.loadtest.steps import TIME_SLACK, Ending, LoadStep, StopRule
 
-_LEAST_ADVANCE = 1e-4  # metres
+_MIN_STEP_MOVEMENT = 1e-4  # metres
 
 
 @dataclass(frozen=True)
 class StepState:
-    """Where a step has got to, in settled values."""
+    """The state of the current step, in settled values."""
 
     step: LoadStep
     loading: bool  # the programme's final unloading has not begun
@@ -20,7 +20,8 @@ class StepState:
     peak: float  # the step's highest load
     movement: float  # since the zeroing
     moved: float  # in this step
-    advances: tuple[float, float] | None = None  # of this new load, and of the one before it
+    # In this step and the one before, if each was a new highest load.
+    step_movements: tuple[float, float] | None = None
     unstable_for: float = 0.0
 
 
@@ -36,23 +37,28 @@ def _failure_movement(now: StepState, settings: JackSettings) -> bool:
     return now.loading and most is not None and now.movement >= most
 
 
-def _stops(now: StepState, rule: StopRule) -> bool:
-    if now.advances is None:
+def _stop_rule_applies(now: StepState, rule: StopRule) -> bool:
+    if now.step_movements is None:
         return False
-    moved, before = now.advances
+    moved, before = now.step_movements
     far = rule.beyond is None or now.movement > rule.beyond * ROUNDING
-    long = rule.unstable_after is None or now.unstable_for >= rule.unstable_after - SLACK
-    # With no total or time to wait for, a step after one that hardly moved would stop on noise.
-    least = 0.0 if rule.beyond or rule.unstable_after else _LEAST_ADVANCE
+    long = rule.unstable_after is None or now.unstable_for >= rule.unstable_after - TIME_SLACK
+    # A rule with only a ratio needs a minimum movement, or noise after a stiff step would trigger
+    # it.
+    least = 0.0 if rule.beyond or rule.unstable_after else _MIN_STEP_MOVEMENT
     return far and long and moved > rule.ratio * max(before, least) * ROUNDING
 
 
 def _steep(now: StepState, settings: JackSettings) -> bool:
-    return any(_stops(now, rule) for rule in now.step.stop if rule.unstable_after is None)
+    return any(
+        _stop_rule_applies(now, rule) for rule in now.step.stop if rule.unstable_after is None
+    )
 
 
 def _unstable(now: StepState, settings: JackSettings) -> bool:
-    return any(_stops(now, rule) for rule in now.step.stop if rule.unstable_after is not None)
+    return any(
+        _stop_rule_applies(now, rule) for rule in now.step.stop if rule.unstable_after is not None
+    )
 
 
 def _until_movement(now: StepState, settings: JackSettings) -> bool:

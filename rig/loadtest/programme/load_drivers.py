@@ -1,4 +1,4 @@
-"""Who brings the load to a step's target: georig's pump, or someone at a hand pump."""
+"""Brings the load to a step's target, by georig's pump or by following a hand pump."""
 
 from abc import ABC, abstractmethod
 
@@ -13,19 +13,19 @@ from rig.loadtest.step_detection import StepDetector
 
 
 class LoadDriver(ABC):
-    """`load` is always the settled one."""
+    """The interface of both ways of loading. `load` is always the settled value."""
 
     def __init__(self, settings: JackSettings, journal: Journal) -> None:
         self._settings, self._journal, self._position = settings, journal, journal.position
 
-    def aim(self, target: float, load: float, rate: float | None) -> None:  # noqa: B027
-        """Once aimed, it keeps that aim until `let_go`."""
+    def set_target(self, target: float, load: float, rate: float | None) -> None:  # noqa: B027
+        """Sets the target, which stays until `clear_target`."""
 
-    def let_go(self) -> None:  # noqa: B027
+    def clear_target(self) -> None:  # noqa: B027
         pass
 
     def has_left(self, load: float) -> bool:
-        """Whether the load was changed before its hold was over."""
+        """Whether the operator changed the load before its hold was over."""
         return False
 
     @abstractmethod
@@ -33,50 +33,54 @@ class LoadDriver(ABC):
 
     @abstractmethod
     def drive(self, readings: Readings) -> tuple[float | None, Values]:
-        """The set point and the outputs."""
+        """Returns the set point and the outputs."""
 
 
 class PumpDriver(LoadDriver):
+    """Controls the load with the pump and the lowering valve."""
+
     def __init__(self, settings: JackSettings, journal: Journal) -> None:
         super().__init__(settings, journal)
-        self._holder = LoadController(settings)
+        self._controller = LoadController(settings)
 
-    def aim(self, target: float, load: float, rate: float | None) -> None:
-        if self._holder.ramp is None:
-            self._holder.go_to(target, self._journal.time, load, rate)
+    def set_target(self, target: float, load: float, rate: float | None) -> None:
+        if self._controller.ramp is None:
+            self._controller.go_to(target, self._journal.time, load, rate)
 
-    def let_go(self) -> None:
-        self._holder.ramp = None
+    def clear_target(self) -> None:
+        self._controller.ramp = None
 
     def has_arrived(self, readings: Readings, load: float) -> bool:
-        return self._holder.arrived(readings)
+        return self._controller.arrived(readings)
 
     def drive(self, readings: Readings) -> tuple[float | None, Values]:
-        if (ramp := self._holder.ramp) is None:
+        if (ramp := self._controller.ramp) is None:
             return None, {}
-        outputs = self._holder.outputs(readings)
+        outputs = self._controller.outputs(readings)
         blind = readings[self._settings.movement].now is None
         return ramp.at(readings.time), {} if blind and PUMP in outputs else outputs
 
 
 class HandPumpDriver(LoadDriver):
+    """Sets no output, and detects when the operator has reached or left the target."""
+
     def __init__(self, settings: JackSettings, journal: Journal) -> None:
         super().__init__(settings, journal)
-        self._watcher = StepDetector(settings)
+        self._detector = StepDetector(settings)
 
     def has_left(self, load: float) -> bool:
         position = self._position
         following = next((step.load for step in position.steps[position.index :]), None)
-        return self._watcher.has_left(load, position.step.load, following)
+        return self._detector.has_left(load, position.step.load, following)
 
     def has_arrived(self, readings: Readings, load: float) -> bool:
-        position, watcher, limits = self._position, self._watcher, self._settings.limits
-        steady = watcher.steady_for(readings.time, load)
-        if watcher.on_target(load, position.step.load, position.load_before):
+        position, detector, limits = self._position, self._detector, self._settings.limits
+        steady = detector.steady_for(readings.time, load)
+        if detector.on_target(load, position.step.load, position.load_before):
             return steady >= limits.on_target_for
         if steady < limits.off_target_for or position.hold:
             return False
-        if steps := watcher.fit(position.steps, position.index - 1, load):
+        if steps := detector.fit(position.steps, position.index - 1, load):
             why = Text("The load was held at {load}, off the plan.", load=Amount(load, FORCE))
             self._journal.steps_set(steps, why)
         return bool(steps)

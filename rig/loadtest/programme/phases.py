@@ -1,4 +1,4 @@
-"""The phases of a load test, and every move between them.
+"""The phases of a load test, and the table of transitions between them.
 
 Whether the test is paused or stopping is the rig's state, in `rig.control.states`. A pause keeps
 the phase. A stop ends the step and replaces the rest by unloading steps, which use these phases.
@@ -14,7 +14,7 @@ class LoadPhase(StrEnum):
     BETWEEN = "between"  # a step is over, and the next has not begun
     LOADING = "loading"  # on the way, up or down, to the step's load
     HOLDING = "holding"  # the load is kept up, or the speed is, and readings are taken
-    RESTORING = "restoring"  # a hold was broken by a trip or a crash, and its clock stands still
+    RESTORING = "restoring"  # a trip or a crash broke the hold, and its timer is stopped
     RELEASING = "releasing"  # stopped before the first step: any load that was on is let off
     DONE = "done"
 
@@ -65,7 +65,7 @@ MOVES: dict[LoadPhase, dict[LoadTrigger, LoadPhase]] = {
 IN_A_STEP = {LoadPhase.LOADING, LoadPhase.HOLDING, LoadPhase.RESTORING}
 
 
-def after_a_crash(position: ProgrammePosition) -> LoadPhase:
+def phase_after_crash(position: ProgrammePosition) -> LoadPhase:
     if not position.index or position.ended:
         return LoadPhase.ZEROING if position.zero_is_due() else LoadPhase.BETWEEN
     return LoadPhase.RESTORING if position.hold else LoadPhase.LOADING

@@ -1,4 +1,4 @@
-"""Works the pump and the lowering valve: to a load, or at a constant speed."""
+"""Feedback control of the pump and the lowering valve: to a load, or at a constant speed."""
 
 import math
 from dataclasses import dataclass
@@ -12,56 +12,65 @@ from rig.loadtest.programme.strokes import StrokeController
 from rig.loadtest.pulsation import Pulsation
 from rig.loadtest.settings import PUMP, VALVE, JackSettings
 
-_CLOSING = (0.2, 0.35, 0.5)  # the share of the error to close in a beat: least, aim, most
-_URGING = 1.25  # how much the gain grows when less than that was closed
+# The share of the error to close in one control period: least, target, most.
+_ERROR_SHARES = (0.2, 0.35, 0.5)
+_GAIN_GROWTH = 1.25  # how much the gain grows when less than that was closed
 _QUIET_PUMP = 0.25  # of full flow
 
 
 @dataclass(frozen=True)
-class _Mark:
+class _Checkpoint:
     time: float
     error: float
     progress: float
 
 
 class AdaptiveDrive:
-    """A proportional command whose gain is learnt: pumps differ, and the ground softens."""
+    """A proportional controller whose gain adapts, since pumps differ and the ground softens."""
 
-    def __init__(self, full_rate: float, beat: float, on_off: bool) -> None:
+    def __init__(self, full_rate: float, control_period: float, on_off: bool) -> None:
         """`full_rate` is a first guess at how fast it moves the load."""
-        self._beat, self._on_off = beat, on_off
-        self._gain = self._first_gain = _CLOSING[1] / (full_rate * beat)
+        self._control_period, self._on_off = control_period, on_off
+        self._gain = self._first_gain = _ERROR_SHARES[1] / (full_rate * control_period)
         self.stroke = 0.0  # of an on/off output: how far the last scan moved the load
-        self._mark: _Mark | None = None
+        self._mark: _Checkpoint | None = None
         self._furthest = 0.0  # in this stroke
 
     def command(self, time: float, error: float, progress: float) -> float:
         """`progress` is the load, signed so that this drive raises it."""
         if self._on_off:
-            self._mark = _Mark(time, error, progress)
+            self._mark = _Checkpoint(time, error, progress)
             return 1.0
         mark = self._mark
-        # From peak to peak, or each pulse of the pump would pass for progress and ease it off.
+        # Measure from peak to peak, or a pulse of the pump would count as progress and cut the
+        # gain.
         self._furthest = progress = max(progress, self._furthest) if mark else progress
-        if mark is None or time - mark.time >= 0.99 * self._beat:
-            if mark and self._ease_off(mark, progress) < _CLOSING[0] and self._gain * error < 1:
-                self._gain *= _URGING
-            self._mark = _Mark(time, error, progress)
+        if mark is None or time - mark.time >= 0.99 * self._control_period:
+            if (
+                mark
+                and self._reduce_gain(mark, progress) < _ERROR_SHARES[0]
+                and self._gain * error < 1
+            ):
+                self._gain *= _GAIN_GROWTH
+            self._mark = _Checkpoint(time, error, progress)
         return min(self._gain * error, 1.0)
 
     def finish(self, progress: float) -> None:
-        """The last stroke counts too: one that overshoots at once is the only sign of it."""
+        """Adapts the gain to the last stroke too, since an immediate overshoot shows
+        nowhere else.
+        """
         mark, self._mark = self._mark, None
         if mark and self._on_off:
             self.stroke = max(progress - mark.progress, 0.0)
-        elif mark and self._ease_off(mark, progress) < _CLOSING[0]:
-            # Or a pump whose pulses end each stroke would only ever be eased off.
-            self._gain = max(self._gain, min(_URGING * self._gain, self._first_gain))
+        elif mark and self._reduce_gain(mark, progress) < _ERROR_SHARES[0]:
+            # Let the gain recover, or a pump whose pulses end each stroke would only ever lose
+            # gain.
+            self._gain = max(self._gain, min(_GAIN_GROWTH * self._gain, self._first_gain))
 
-    def _ease_off(self, mark: _Mark, progress: float) -> float:
-        """Returns the share of the error that was closed since the mark."""
-        if (closed := (progress - mark.progress) / mark.error) > _CLOSING[2]:
-            self._gain *= max(_CLOSING[1] / closed, 0.1)
+    def _reduce_gain(self, mark: _Checkpoint, progress: float) -> float:
+        """Cuts the gain if too much of the error was closed since the mark. Returns that share."""
+        if (closed := (progress - mark.progress) / mark.error) > _ERROR_SHARES[2]:
+            self._gain *= max(_ERROR_SHARES[1] / closed, 0.1)
         return closed
 
 
@@ -82,7 +91,7 @@ class Ramp:
 class LoadController:
     """Ramps to a target, then tops the load up when it has drifted by half its tolerance.
 
-    One sample can end a stroke, but it takes the middle of a second's samples to begin one.
+    One sample can end a stroke, but it takes the median of a second's samples to begin one.
     """
 
     def __init__(self, settings: JackSettings) -> None:
@@ -91,9 +100,12 @@ class LoadController:
         self._offset_after = settings.limits.offset_after
         self._default_rate = jack.loading_rate or 0.1 * jack.rating / 60
         self._samples_a_second = max(round(settings.rate), 3)
-        beat = max(1 / settings.rate, 1.0)
+        control_period = max(1 / settings.rate, 1.0)
         self._drives = {
-            sign: (name, AdaptiveDrive(settings.fastest_pump, beat, settings.outputs[name].on_off))
+            sign: (
+                name,
+                AdaptiveDrive(settings.fastest_pump, control_period, settings.outputs[name].on_off),
+            )
             for sign, name in ((1, PUMP), (-1, VALVE))
         }
         self._working = 0  # +1 the pump, -1 the valve
@@ -105,7 +117,7 @@ class LoadController:
         way = 1 if target > load else -1
         rate = rate or self._default_rate * (1 if way > 0 else 2)
         self.ramp = Ramp(time, load, target, rate, way)
-        self._strokes.break_off()
+        self._strokes.cancel()
 
     def arrived(self, readings: Readings) -> bool:
         time, load, pulses = (
@@ -120,10 +132,10 @@ class LoadController:
         if ramp.target <= 0:
             open_for_long = time - ramp.began >= ramp.start / ramp.rate + self._offset_after
             ramp.arrived |= settled <= (self._jack.most_offset if open_for_long else band)
-        elif self._is_blurred(pulses, ramp.target):
+        elif self._pulses_hide_load(pulses, ramp.target):
             ramp.arrived |= pulses.is_quiet and ramp.way * (ramp.target - settled) <= band / 2
         elif not self._may_be_a_pulse(pulses, now) and ramp.way * (ramp.target - settled) <= band:
-            # Close, or the last of the increment would be read as creep.
+            # The load must be close, or the last of the increment would be read as creep.
             close = band / 2 if self._just_worked else band / 10
             ramp.arrived |= ramp.way * (ramp.target - now) <= close
         return ramp.arrived
@@ -137,7 +149,7 @@ class LoadController:
         reference = ramp.at(time)
         if reference <= 0 and ramp.target <= 0:
             return {VALVE: 1.0}
-        if blurred := self._is_blurred(jack.pulsation, reference):
+        if blurred := self._pulses_hide_load(jack.pulsation, reference):
             self._working, self._just_worked = min(self._working, 0), min(self._just_worked, 0)
             if (stroke := self._strokes.command(jack, time, settled, reference)) is not None:
                 return {PUMP: stroke}
@@ -149,7 +161,7 @@ class LoadController:
             self._working, self._just_worked = 0, self._working
         elif not (self._working or self._just_worked):
             level = median(list(load.samples)[-self._samples_a_second :])
-            self._working = self._needed(ramp, reference, now, level)
+            self._working = self._direction_needed(ramp, reference, now, level)
         if not (way := self._working):
             return {}
         progress = max(way * now, way * settled)
@@ -165,10 +177,10 @@ class LoadController:
         unsure = pulses.likely_maximum(load) - load > self._jack.band(load) / 2
         return self._rippling or (self._working > 0 and unsure)
 
-    def _is_blurred(self, pulses: Pulsation, load: float) -> bool:
+    def _pulses_hide_load(self, pulses: Pulsation, load: float) -> bool:
         return pulses.seen * load > self._jack.band(load) / 2
 
-    def _needed(self, ramp: Ramp, reference: float, now: float, level: float) -> int:
+    def _direction_needed(self, ramp: Ramp, reference: float, now: float, level: float) -> int:
         way = 1 if reference > now else -1
         error = min(way * (reference - now), way * (reference - level))
         if way == ramp.way and not ramp.arrived:
@@ -180,10 +192,10 @@ class LoadController:
 
 
 class SpeedController:
-    """Keeps the movement on a straight line in time."""
+    """Keeps the movement at a constant speed."""
 
     def __init__(self, settings: JackSettings, speed: float, time: float, movement: float) -> None:
-        self._speed, self._beat = speed, max(3 / settings.rate, 3.0)
+        self._speed, self._control_period = speed, max(3 / settings.rate, 3.0)
         self._on_off = not settings.by_hand and settings.outputs[PUMP].on_off
         self._from = self._mark = (time, movement)
         self._command = 0.02
@@ -195,8 +207,8 @@ class SpeedController:
         behind = self.wanted(time) - movement
         if self._on_off:
             return {PUMP: float(behind > 0)}
-        if (span := time - self._mark[0]) >= self._beat:
-            aim = self._speed + min(behind / (8 * self._beat), self._speed / 4)
+        if (span := time - self._mark[0]) >= self._control_period:
+            aim = self._speed + min(behind / (8 * self._control_period), self._speed / 4)
             achieved = max((movement - self._mark[1]) / span, self._speed / 100)
             factor = math.sqrt(min(max(aim / achieved, 0.25), 2.25))
             self._command = min(max(self._command * factor, 1e-4), 1.0)

@@ -1,4 +1,4 @@
-"""Works a pump whose pulses hide the load: a measured stroke, a rest to read it, and the next."""
+"""Controls a pump whose pulses hide the load, by alternating measured strokes with rests."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ from rig.loadtest.hydraulics import Hydraulics
 from rig.loadtest.settings import PUMP, JackSettings
 
 _CLOSING = 0.5  # the share of the error that a stroke is meant to close
-_SLOWING = 0.6  # how far one stroke can lower the pump's speed as it is reckoned
+_SLOWING = 0.6  # how much one stroke can lower the estimate of the pump's speed
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class StrokeController:
         return command
 
     def command(self, jack: Hydraulics, time: float, load: float, goal: float) -> float | None:
-        """Zero in the rest after a stroke, and None once the load can be read again."""
+        """The pump's command: zero in the rest after a stroke, and None once the load can
+        be read again.
+        """
         stroke = self._stroke
         if stroke and time < stroke.until:
             if jack.pulsation.likely_minimum(load) < goal:
@@ -45,5 +47,5 @@ class StrokeController:
         self._stroke = None
         return None
 
-    def break_off(self) -> None:
+    def cancel(self) -> None:
         self._stroke = None

@@ -1,4 +1,4 @@
-"""Zeroes a jack's gauges, and its load only where no load is on."""
+"""Zeroes a load test's gauges, and its load sensors only when no load is on."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -33,11 +33,11 @@ class JackZeroing:
         self._zeroing = self._late = None
 
     def take(self, readings: Readings, load: float) -> bool:
-        """Whether the zeros have now been taken."""
+        """Adds a row to the zeroing. Returns whether the zeros have now been taken."""
         settings, journal = self._settings, self._journal
         if any(readings[name].now is None for name in settings.typed_gauges):
             return False
-        # At an alignment load, the load is known to be real and is being kept up.
+        # At an alignment load the load is real, so only the gauges are zeroed.
         measures = {} if journal.position.index else settings.load_measures()
         names = [*measures, *settings.movement_gauges()]
         if self._zeroing is None:
@@ -83,7 +83,10 @@ class JackZeroing:
         return found
 
     def _is_offset(self, loads: list[float]) -> bool:
-        """A small reading is, unless two measures agree that there is a load."""
+        """Whether a small load reading is a zero offset.
+
+        It is not, if two measures agree on a load.
+        """
         jack = self._settings.jack
         agreed = len(loads) > 1 and min(loads) > jack.unloaded
         return bool(loads) and max(map(abs, loads)) <= jack.most_offset and not agreed

@@ -7,7 +7,7 @@ from analysis.pile.axisymmetric import mesh, solution
 from analysis.pile.axisymmetric.solution import solve
 from analysis.pile.model import Base, Interface, Layer, Pile, PileModel
 from daq.settings import validate
-from rig.kinds.pile.case import Case
+from rig.kinds.pile.case import PileCase
 from rig.predicting.examples import example
 from tests.support.cli import georig
 from tests.support.rigs import flags
@@ -54,7 +54,7 @@ def test_a_deep_base_in_clay_bears_skemptons_nine_times_its_strength():
 def test_halving_the_mesh_changes_the_curve_by_under_3_percent(monkeypatch):
     # To 4 mm, when the toe has begun to yield. The benchmark goes on to 40 mm, which takes minutes.
     monkeypatch.setattr(solution, "STEPS", 4)
-    model = validate(Case, example("pile-4"), "").build()
+    model = validate(PileCase, example("pile-4"), "").build()
     coarse, fine = (solve(model, 0.004, refinement=split) for split in (1, 2))
     assert (coarse.failed_at, fine.failed_at) == (None, None)
     assert coarse.curve.load == pytest.approx(fine.curve.load, rel=0.03)
@@ -76,7 +76,7 @@ def test_predict_gives_the_curve_its_shares_and_the_yielded_zone(tmp_path):
 
 def test_a_layers_cohesion_is_apart_from_its_adhesion():
     def socket(*changes):
-        layer = validate(Case, example("pile-4", *changes), "").build().layers[2]
+        layer = validate(PileCase, example("pile-4", *changes), "").build().layers[2]
         return layer.adhesion, layer.cohesion
 
     assert socket() == pytest.approx((40.43e3, 123.4e6 / 125))

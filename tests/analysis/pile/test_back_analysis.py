@@ -6,10 +6,10 @@ import pytest
 from analysis.pile.back_analysis import fit_socket
 from analysis.pile.first_loading import VirginCurve
 from analysis.pile.load_transfer import LoadTransfer
-from rig.kinds.pile.case import Case
+from rig.kinds.pile.case import PileCase
 from tests.support.pile_curves import PILE_4
 
-MODEL = Case.model_validate(tomllib.loads(PILE_4)).build()
+MODEL = PileCase.model_validate(tomllib.loads(PILE_4)).build()
 
 
 def measured(adhesion, modulus, up_to=0.03, seed=None):

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from rig.loadtest.steps import CreepRule, HoldTimer, LoadStep, RateRule, final_unloading
+from rig.loadtest.steps import CreepRule, HoldTimer, LoadStep, RateRule, final_unloading_start
 
 RATE = RateRule(limit=1.0, window=100)
 FALLING = RateRule(limit=1.0, window=100, falling=True)
@@ -102,4 +102,4 @@ def test_figures_for_showing():
     ],
 )
 def test_where_the_final_unloading_begins(loads, place):
-    assert final_unloading([LoadStep(load) for load in loads]) == place
+    assert final_unloading_start([LoadStep(load) for load in loads]) == place

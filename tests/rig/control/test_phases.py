@@ -5,7 +5,7 @@ import pytest
 from daq.errors import InputError
 from daq.rows import Event
 from rig.control.procedure import Refused
-from rig.loadtest.programme import Programme
+from rig.loadtest.programme import LoadProgramme
 from rig.loadtest.programme.phases import MOVES, LoadPhase, LoadTrigger
 from rig.loadtest.schedule import Schedule
 from rig.loadtest.steps import LoadStep, RateRule
@@ -25,7 +25,9 @@ STEPS = (step(400, readings=((4, None),)), step(800), step(400), step(0))
 
 def programme(steps=STEPS, overrides=(), wired=False, **options):
     rig = jack_rig(*overrides, **options)
-    procedure = Programme(rig.settings, Schedule("T", "S", "U", steps), rig.kind.recorded_series())
+    procedure = LoadProgramme(
+        rig.settings, Schedule("T", "S", "U", steps), rig.kind.recorded_series()
+    )
     procedure.tell_plan(procedure.plan()[0].label)
     return Running(rig, procedure, wired=wired).collect()
 

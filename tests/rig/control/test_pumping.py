@@ -3,7 +3,7 @@
 import pytest
 
 from rig.loadtest.programme.pumping import AdaptiveDrive, LoadController, SpeedController
-from rig.loadtest.step_detection import StepDetector, plain_step
+from rig.loadtest.step_detection import StepDetector, unplanned_step
 from rig.loadtest.steps import LoadStep, RateRule
 from tests.support.rows import Rows, jack_rig
 
@@ -232,4 +232,4 @@ def test_by_hand_the_plan_is_fitted_to_the_load(place, load, fitted):
 def test_an_unplanned_step_is_held_and_read_like_its_neighbour():
     keys = {"hold": 1, "readings": ((1, 2),), "longest_hold": 3, "rate": RateRule(1, 2)}
     keys["failure_movement"] = 4
-    assert plain_step(LoadStep(5, zero=True, name="x", **keys), 9) == LoadStep(9, **keys)
+    assert unplanned_step(LoadStep(5, zero=True, name="x", **keys), 9) == LoadStep(9, **keys)

@@ -142,13 +142,13 @@ def after(loads, movements):
     ],
 )
 def test_only_new_loads_are_compared(loads, movements, expected):
-    assert after(loads, movements).advances(20) == expected
+    assert after(loads, movements).step_movements(20) == expected
 
 
 def test_a_corrected_reading_is_the_one_compared():
     position = after([1, 2, 3], [3, 3.1])
     position.apply(0.0, "corrected", {"movement": 8})
-    assert position.advances(20) == (12, 5)
+    assert position.step_movements(20) == (12, 5)
 
 
 @pytest.mark.parametrize(

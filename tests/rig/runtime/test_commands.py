@@ -17,7 +17,7 @@ from rig.config.rig import parse_rig
 from rig.control.jogs import Jog
 from rig.control.procedure import Action, Field, Refused
 from rig.control.states import State
-from rig.kinds.plain.kind import Plain
+from rig.kinds.plain.kind import PlainRecording
 from rig.runtime import service as services
 from rig.runtime.commands import Command, carry_out
 from rig.runtime.service import Service
@@ -253,7 +253,7 @@ async def test_a_refusal_changes_nothing_but_an_error_in_a_command_trips(service
 
 @pytest.mark.parametrize(
     ("service", "outcome", "is_halted"),
-    [(JoggedTank, "aborted", True), (Plain, "completed", False)],
+    [(JoggedTank, "aborted", True), (PlainRecording, "completed", False)],
     indirect=["service"],
 )
 async def test_a_shutdown_aborts_a_test_and_completes_a_plain_recording(

@@ -1,4 +1,4 @@
-"""The facing's check in punching and flexure, for the nail forces that the factors count on."""
+"""Checks the facing in punching and flexure, for the nail forces that the design relies on."""
 
 import math
 
@@ -10,11 +10,14 @@ from rig.kinds.nail.design.wall_case import STEEL
 
 
 def head_force(wall: Wall, row: NailRow, force: float) -> float:
-    """All of a pretension bears on the head, even one that is too large to be counted on."""
+    """The design force on a nail's head.
+
+    It is never less than the pretension that was specified.
+    """
     return max(wall.head_share * force, row.pretension, row.specified_pretension)
 
 
-def check(wall: Wall, greatest_force: float) -> Findings:
+def facing_findings(wall: Wall, greatest_force: float) -> Findings:
     if not wall.rows:
         return Findings({"facing": None})
     facing, head = wall.facing, max(head_force(wall, row, greatest_force) for row in wall.rows)

@@ -1,4 +1,4 @@
-"""The warnings about pretension that both models of the wall give."""
+"""Warnings about pretension, shared by both models of the wall."""
 
 from collections.abc import Iterator
 
@@ -14,8 +14,8 @@ _EXCEEDED = {
 }
 
 
-def warnings(wall: Wall) -> Iterator[Text]:
-    """For each locked-off row that gets less pretension than the case asks for."""
+def pretension_warnings(wall: Wall) -> Iterator[Text]:
+    """Warns of each row that is locked off at less than its specified pretension."""
     for number, row in enumerate(wall.rows, 1):
         if row.pretension < row.specified_pretension:
             yield Text(

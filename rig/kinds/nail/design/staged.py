@@ -34,7 +34,7 @@ _WHY_MISSING = {
 Results = list[dict[str, Any]]
 
 
-def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
+def staged_findings(case: WallCase, progress: Callable[[float], None]) -> Findings:
     heights, bare, options = case.wall.stages, case.build().without_pretension(), case.staged
     wall = locked_off(case.build(), heights, cache(partial(critical_surface, bare)))
     walls = [wall, bare] if any(row.pretension for row in wall.rows) else [wall]
@@ -59,17 +59,19 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
         results[reduction] = share = 1 - ours / without if without else math.nan
         remark = Text(
             "{plain} without pretension; a reduction of {share}",
-            plain=_shown(plain[-1], key),
+            plain=_movement_cell(plain[-1], key),
             share=Amount(share, PERCENT),
         )
         if math.isnan(share):
-            remark = Text("without pretension: {plain}", plain=_shown(plain[-1], key))
-        values.append(Value(label, _shown(stages[-1], key), remark if len(walls) > 1 else None))
+            remark = Text("without pretension: {plain}", plain=_movement_cell(plain[-1], key))
+        values.append(
+            Value(label, _movement_cell(stages[-1], key), remark if len(walls) > 1 else None)
+        )
     results |= {"stages": stages, "plain_stages": plain}
     warnings = [
         *case.warnings(),
-        *staged_warnings.warnings(case, wall, found, changes),
-        *pretension.warnings(wall),
+        *staged_warnings.staged_analysis_warnings(case, wall, found, changes),
+        *pretension.pretension_warnings(wall),
     ]
     figures = staged_figures.figures(walls, heights, [each.stages for each in found])
     return Findings(results, values, _tables(stages, plain), figures, warnings)
@@ -132,14 +134,14 @@ def _results(wall: Wall, heights: Sequence[float], found: WallAssessment) -> Res
     return results
 
 
-def _shown(stage: dict[str, Any], key: str) -> Amount | Text:
+def _movement_cell(stage: dict[str, Any], key: str) -> Amount | Text:
     missing = math.isnan(stage[key])
     return _WHY_MISSING[stage["status"]] if missing else Amount(stage[key], MOVEMENT)
 
 
 def _tables(stages: Results, plain: Results) -> list[Table]:
     def cell(stage: dict[str, Any], key: str) -> Cell:
-        return _shown(stage, key) if math.isnan(stage[key]) else float(stage[key])
+        return _movement_cell(stage, key) if math.isnan(stage[key]) else float(stage[key])
 
     movements, nails = [], []
     for number, pair in enumerate(zip(stages, plain, strict=True), 1):

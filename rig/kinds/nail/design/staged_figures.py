@@ -1,4 +1,4 @@
-"""The plots of a wall that was built stage by stage."""
+"""The plots of the staged finite-element analysis of a wall."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from analysis.nail.wall import Wall
 from daq.messages import Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER
 from rig.core.findings import Axis, Figure, Trace
-from rig.kinds.nail.design import section
+from rig.kinds.nail.design import section_figures
 
 _LABELS = Text("As designed"), Text("Without pretension")
 _DRAWN_MOVEMENT = 0.06  # of the cut's depth, for the largest
@@ -20,7 +20,9 @@ _DRAWN_MOVEMENT = 0.06  # of the cut's depth, for the largest
 def figures(
     walls: Sequence[Wall], heights: Sequence[float], built: Sequence[Sequence[StageResult]]
 ) -> list[Figure]:
-    """The wall as designed and, if it differs, the plain one, each as far as it stands."""
+    """Plots the wall as designed and, if it differs, without pretension, for the stages
+    that stand.
+    """
     if not any(built):
         return []
     labelled = list(zip(_LABELS, built, strict=False))
@@ -118,12 +120,12 @@ def _deformed(
         return Trace(nail.label, *(ends + scale * nodes[nearest, 1]).T)
 
     traces = [
-        *section.nail_colours(),
+        *section_figures.nail_colours(),
         Trace(Text("Ground"), *in_view(stage.cells), "area"),
         Trace(Text("Ground at or near failure"), *in_view(stage.yielded), "area"),
         Trace(Text("Without movement"), [low[0], toe, 0, high[0]], [height, height, 0, 0], "limit"),
         Trace(Text("Face"), *(stage.face[:, 0] + scale * stage.face[:, 1]).T),
-        *map(moved, section.nails(wall, height)),
+        *map(moved, section_figures.nail_traces(wall, height)),
     ]
     title = Text(
         "{wall}, stage {number}: movements drawn {scale} times their size",
@@ -131,4 +133,4 @@ def _deformed(
         number=len(built),
         scale=scale,
     )
-    return section.figure(f"deformed-{number}", title, traces)
+    return section_figures.section_figure(f"deformed-{number}", title, traces)

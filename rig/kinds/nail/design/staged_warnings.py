@@ -1,4 +1,4 @@
-"""What the reader of a staged analysis must be told."""
+"""Warnings about the results of the staged finite-element analysis."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,22 +16,22 @@ _NOTICEABLE = 1e-3  # m
 _LEAST_LOCK_OFF = 0.9  # of the pretension
 
 
-def warnings(
+def staged_analysis_warnings(
     case: WallCase,
     wall: Wall,
     found: Sequence[WallAssessment],
     changes: Sequence[tuple[float, float]],
 ) -> Iterator[Text]:
-    """`found` is for the wall as designed and, if it differs, the plain one."""
-    designed, plain = list(_ending(found[0])), list(_ending(found[-1]))
+    """`found` has the wall as designed and, if it differs, the wall without pretension."""
+    designed, plain = list(_collapse_warnings(found[0])), list(_collapse_warnings(found[-1]))
     yield from designed
     if plain and (found[0].ending, len(found[0].stages)) != (
         found[-1].ending,
         len(found[-1].stages),
     ):
         yield from (Text("Without pretension: {warning}", warning=each) for each in plain)
-    yield from _mesh_depth(found, changes)
-    yield from _movements(case.wall.stages, found[0])
+    yield from _mesh_depth_warnings(found, changes)
+    yield from _movement_warnings(case.wall.stages, found[0])
     yield from _slipping_anchorages(wall, found[0])
     yield from _overloaded_heads(wall, found[0])
     least = case.staged.least_cohesion
@@ -43,7 +43,7 @@ def warnings(
         yield Text("Where the cut has no cohesion, its movements depend strongly on the mesh.")
 
 
-def _ending(found: WallAssessment) -> Iterator[Text]:
+def _collapse_warnings(found: WallAssessment) -> Iterator[Text]:
     if found.ending == "stands":
         return
     number = len(found.stages) + 1
@@ -74,7 +74,7 @@ def _ending(found: WallAssessment) -> Iterator[Text]:
         )
 
 
-def _mesh_depth(
+def _mesh_depth_warnings(
     found: Sequence[WallAssessment], changes: Sequence[tuple[float, float]]
 ) -> Iterator[Text]:
     withheld, sensitive = set(), set()
@@ -97,7 +97,7 @@ def _mesh_depth(
         )
 
 
-def _movements(heights: Sequence[float], found: WallAssessment) -> Iterator[Text]:
+def _movement_warnings(heights: Sequence[float], found: WallAssessment) -> Iterator[Text]:
     stages = list(zip(found.stages, heights, strict=False))
     if any(stage.max_horizontal > _CONCERN * height for stage, height in stages):
         yield Text("The wall moves by more than 1/200 of its height, which is cause for concern.")
@@ -111,7 +111,10 @@ def _movements(heights: Sequence[float], found: WallAssessment) -> Iterator[Text
 
 
 def _overloaded_heads(wall: Wall, found: WallAssessment) -> Iterator[Text]:
-    """The facing of the finite elements is elastic, so it does not show its own failure."""
+    """Warns of overloaded nail heads.
+
+    The model's facing is elastic, so it cannot fail by itself.
+    """
     rows = {
         number
         for stage in found.stages

@@ -11,7 +11,7 @@ from analysis.nail.wall import Wall
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, NUMBER, PERCENT
 from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value
-from rig.kinds.nail.design import facing, pretension, section
+from rig.kinds.nail.design import facing, pretension, section_figures
 from rig.kinds.nail.design.wall_case import WallCase
 
 _NAIL_COLUMNS = {
@@ -28,7 +28,7 @@ _GREATEST_PUBLISHED_GAIN = 2.30 / 1.85 - 1  # at stage 4 of the paper's Table 2
 _PLACES = {"face": Text("on the face"), "toe": Text("at the toe"), "floor": Text("in the floor")}
 
 
-def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
+def wall_findings(case: WallCase, progress: Callable[[float], None]) -> Findings:
     heights, plain, surfaces, forces = case.wall.stages, {}, [], []
     for number, height in enumerate(heights, 1):
         plain[height] = critical_surface(case.build().without_pretension(), height)
@@ -39,11 +39,13 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
         surfaces.append(critical_surface(wall, height) if tensioned else plain[height])
         forces.append(required_nail_force(wall, height, surfaces[-1]))
         progress((1 + number / len(heights)) / 2)
-    stages = [_stage(wall, h, found, plain[h]) for h, found in zip(heights, surfaces, strict=True)]
+    stages = [
+        _stage_results(wall, h, found, plain[h]) for h, found in zip(heights, surfaces, strict=True)
+    ]
     factors, without = ([s.safety_factor for s in each] for each in (surfaces, plain.values()))
     # Every stage has the same infinite slope, so the surfaces decide which stage is the worst.
     worst = min(range(len(surfaces)), key=lambda place: surfaces[place].surface_factor)
-    checked = facing.check(wall, max(forces))
+    checked = facing.facing_findings(wall, max(forces))
     longest = max((row.bonded_length for row in tensioned), default=math.nan)
     gain = Text("pretension adds {share}", share=Amount(min(factors) / min(without) - 1, PERCENT))
     values = [
@@ -62,14 +64,14 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
     ]
     names = [layer.name for layer in case.layers]
     figures = [
-        section.critical(wall, names, heights[worst], surfaces[worst]),
-        section.of_each_stage(wall, heights, surfaces),
-        _trend(factors, without),
+        section_figures.critical_surface_figure(wall, names, heights[worst], surfaces[worst]),
+        section_figures.stage_surfaces_figure(wall, heights, surfaces),
+        _factor_figure(factors, without),
     ]
     warnings = [
         *case.warnings(),
         *_warnings(wall, surfaces, list(plain.values())),
-        *pretension.warnings(wall),
+        *pretension.pretension_warnings(wall),
         *_reliance_on_pretension(factors, without),
         *checked.warnings,
     ]
@@ -83,7 +85,7 @@ def describe(case: WallCase, progress: Callable[[float], None]) -> Findings:
     return Findings(results, values, _tables(stages), figures, warnings)
 
 
-def _stage(
+def _stage_results(
     wall: Wall, height: float, found: CriticalSurface, plain: CriticalSurface
 ) -> dict[str, Any]:
     nails = []
@@ -140,7 +142,7 @@ def _tables(stages: Sequence[dict[str, Any]]) -> list[Table]:
     ]
 
 
-def _trend(factors: Sequence[float], without: Sequence[float]) -> Figure:
+def _factor_figure(factors: Sequence[float], without: Sequence[float]) -> Figure:
     numbers = list(range(1, len(factors) + 1))
     traces = [
         Trace(Text("With pretension"), numbers, factors, "measured"),
@@ -174,7 +176,9 @@ def _warnings(
 
 
 def _reliance_on_pretension(factors: Sequence[float], without: Sequence[float]) -> Iterator[Text]:
-    """The gain rests on the paper's theory of dilation, so say when much depends on it."""
+    """Warns when the factor depends much on pretension, whose benefit rests on one
+    paper's theory.
+    """
     helped, plain = min(factors), min(without)
     if plain < 1 <= helped or helped / plain - 1 > _GREATEST_PUBLISHED_GAIN:
         yield Text(

@@ -1,4 +1,4 @@
-"""The case file of a nailed wall."""
+"""The settings models of a nailed wall's case file."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -23,7 +23,7 @@ from daq.settings import (
 )
 from rig.core.settings import KIND
 from rig.core.soil_settings import EARTH_PRESSURE, LAYER_NAME, LAYER_THICKNESS, WATER_DEPTH
-from rig.kinds.nail.design.tables import FACING, NAIL, FacingSection, NailSection, SoilSection
+from rig.kinds.nail.design.settings import FACING, NAIL, FacingSection, NailSection, NailSoilSection
 
 _MM2_M = Unit("mm²/m", 1e-6)
 STEEL = define("steel area in a width", "m", _MM2_M, Unit("cm²/m", 1e-4), Unit("in²/ft", INCH / 12))
@@ -39,7 +39,7 @@ Depth = Annotated[Length, Field(gt=0, le=100)]
 Steel = Annotated[float, InUnits(STEEL), Field(gt=0, le=0.05)]
 
 
-class LayerSection(SoilSection):
+class WallLayerSection(NailSoilSection):
     name: Annotated[str, LAYER_NAME] = Field("", max_length=60)
     thickness: Annotated[Depth, LAYER_THICKNESS]
     modulus: Pressure | None = Field(
@@ -206,7 +206,7 @@ class WallSection(Section):
 
 
 class StagedSection(Section):
-    """What only the finite elements need."""
+    """The settings that only the finite-element model needs."""
 
     soil_model: Annotated[Literal["hardening", "mohr-coulomb"], _SOIL_MODELS] = Field(
         "hardening",
@@ -263,7 +263,7 @@ class WallCase(Section):
     wall: WallSection = Field(
         title="Wall", description="The cut, its stages and the ground behind it."
     )
-    layers: list[LayerSection] = Field(
+    layers: list[WallLayerSection] = Field(
         min_length=1,
         max_length=50,
         title="Layers of the ground model",

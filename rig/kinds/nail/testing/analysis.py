@@ -1,4 +1,4 @@
-"""What a nail test shows so far: its criteria, its free length and its bond."""
+"""The analysis of a nail test: its acceptance criteria, apparent free length and bond strength."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -22,15 +22,15 @@ from rig.core.findings import (
     unverified,
     with_sources,
 )
-from rig.kinds.nail.testing.conclusion import what_happened
-from rig.kinds.nail.testing.criteria import criteria
+from rig.kinds.nail.testing.conclusion import conclusion_sentences
+from rig.kinds.nail.testing.criteria import fhwa_checks
 from rig.kinds.nail.testing.settings import NailSettings
 from rig.kinds.nail.testing.stressing import StressingRecord
 from rig.loadtest import charts
-from rig.loadtest.acceptance.checks import LimitCheck, judge
+from rig.loadtest.acceptance.checks import LimitCheck, judge_limits
 from rig.loadtest.acceptance.findings import acceptance_findings, limit_traces
 from rig.loadtest.cycles import cycle_findings
-from rig.loadtest.history import history_of
+from rig.loadtest.history import build_history
 from rig.loadtest.holds import HoldLog
 from rig.loadtest.measurer import APPLIED_LOAD
 from rig.loadtest.schedule import PROCEDURE_FILE, parse_schedule
@@ -47,14 +47,14 @@ class NailAnalysis(Analysis):
         self._settings, self._tabled = settings, tabled
         self._nail, self._limits = settings.test_nail, settings.fhwa_limits
         self._log = HoldLog(settings, [series.name for series in tabled], PULL_OUT)
-        self._followed: Sequence[LoadStep] = ()  # by an imported test
-        self._unusable: Text | None = None  # why its procedure cannot be worked out
+        self._planned_steps: Sequence[LoadStep] = ()  # by an imported test
+        self._procedure_error: Text | None = None  # why its procedure cannot be worked out
         self.series = self._log.series
 
     def apply(self, event: Event) -> None:
         self._log.apply(event)
         if event.kind == PROCEDURE_FILE:
-            self._follow(event.data)
+            self._load_procedure(event.data)
 
     def process(self, frame: Frame) -> None:
         self._log.process(frame)
@@ -62,25 +62,29 @@ class NailAnalysis(Analysis):
     def findings(self, *, fit: bool = False) -> Findings:
         log, label = self._log, Text("Movement")
         test = StressingRecord.of(
-            history_of(log, self.timed), log.programme or self._followed, self._settings
+            build_history(log, self.timed), log.programme or self._planned_steps, self._settings
         )
         history = test.history
-        fhwa, superseded = criteria(test, self._limits, self._nail) if test.programme else ([], [])
-        if self._unusable:
+        fhwa, superseded = (
+            fhwa_checks(test, self._limits, self._nail) if test.programme else ([], [])
+        )
+        if self._procedure_error:
             unjudged = Judgement("incomplete")
-            fhwa = [LimitCheck("procedure", Text("Procedure"), unjudged, remark=self._unusable)]
-        checks = [*fhwa, *judge(self._settings.specification, history, label)]
+            fhwa = [
+                LimitCheck("procedure", Text("Procedure"), unjudged, remark=self._procedure_error)
+            ]
+        checks = [*fhwa, *judge_limits(self._settings.specification, history, label)]
         accepted = acceptance_findings(checks, history.under_way)
-        warnings = [*test.doubts(), *cleaning_warnings(history, label)]
+        warnings = [*test.warnings(), *cleaning_warnings(history, label)]
         if history.is_imported and not fhwa:
             warnings.append(Text("No procedure was named, so FHWA's criteria are not judged."))
         parts = [
             replace(accepted, values=with_sources(accepted.values, *_BOTH)),
             _criteria_results(fhwa, superseded, accepted.verdict, history.under_way),
-            self._bond(history),
-            self._free_length(test),
-            _locking(test),
-            Findings(values=self._identity(history), warnings=warnings),
+            self._bond_findings(history),
+            self._free_length_findings(test),
+            _lock_off_findings(test),
+            Findings(values=self._identity_values(history), warnings=warnings),
             cycle_findings(history, HEAD, Text("Largest movement")),
             charts.step_findings(log, history, self._tabled, label),
         ]
@@ -89,25 +93,27 @@ class NailAnalysis(Analysis):
             whole,
             figures=[self._figure(history, limit_traces(checks, history.datum)), *whole.figures],
             verdict=accepted.verdict,
-            conclusion=[*what_happened(whole.results), *accepted.conclusion],
+            conclusion=[*conclusion_sentences(whole.results), *accepted.conclusion],
         )
 
-    def _follow(self, file: Mapping[str, str]) -> None:
-        """Its loads are worked out from the nail as it is now described, amendments included."""
+    def _load_procedure(self, file: Mapping[str, str]) -> None:
+        """Builds the planned steps of an imported test from its procedure file and the
+        current settings.
+        """
         settings = self._settings
         try:
             found = parse_schedule(
                 file["file_text"], file["name"], settings.references, settings.programme.hold
             )
         except InputError as error:
-            self._unusable = error.text
+            self._procedure_error = error.text
             return
-        self._followed = found.steps
+        self._planned_steps = found.steps
         self._log.procedure = {
             key: getattr(found, key) for key in ("title", "source", "unverified")
         }
 
-    def _identity(self, history: LoadHistory) -> list[Value]:
+    def _identity_values(self, history: LoadHistory) -> list[Value]:
         nail = self._settings.nail
         known = {
             Text("Hole diameter"): Amount(nail.hole_diameter if nail else math.nan, MOVEMENT),
@@ -120,12 +126,12 @@ class NailAnalysis(Analysis):
             Value(name, size, part="identity") for name, size in known.items() if size.value > 0
         ]
 
-    def _bond(self, history: LoadHistory) -> Findings:
+    def _bond_findings(self, history: LoadHistory) -> Findings:
         nail, failure = self._nail, history.failure
         reached = bool(failure and failure.certain)
         load = failure.load if failure else history.peak or math.nan
         moved = history.readings.movement.largest().value if history.steps else math.nan
-        # Short of a pull-out, only a load that was certainly on the nail counts.
+        # Without a pull-out, only a load that the nail certainly carried counts.
         carried = history.carried if history.is_suspect or not failure else load
         bond = (load if reached else carried or math.nan) / nail.bond_area
         ratio = bond / nail.predicted_bond
@@ -150,7 +156,7 @@ class NailAnalysis(Analysis):
                 Text("Largest movement"), Amount(moved, MOVEMENT), part="answer", sources=(HEAD,)
             ),
         ]
-        sources = _BOTH if failure else _LOAD  # a pull-out is told by the movement
+        sources = _BOTH if failure else _LOAD  # a pull-out is detected from the movement
         if not math.isnan(bond):
             measured = stated(Amount(bond, PRESSURE))
             values.append(Value(Text("Measured bond"), measured, remark, "answer", sources=sources))
@@ -162,7 +168,7 @@ class NailAnalysis(Analysis):
             values.append(Value(Text("Measured over predicted"), share, remark, sources=sources))
         return Findings(results, values)
 
-    def _free_length(self, test: StressingRecord) -> Findings:
+    def _free_length_findings(self, test: StressingRecord) -> Findings:
         nail, (unloaded, recovered) = self._nail, test.recovery
         apparent = recovered * nail.stiffness / unloaded
         low, high = nail.apparent_length_range(self._limits)
@@ -210,7 +216,9 @@ def _criteria_results(
     verdict: Verdict | None,
     under_way: bool,
 ) -> Findings:
-    """FHWA's alone. These keys tell a criterion that is still open from one that never will be."""
+    """The results of FHWA's criteria, which distinguish one that is still open from one
+    not tested.
+    """
     undecided = "open" if under_way else "not_tested"
     statuses = {c.key: undecided if c.status == "incomplete" else c.status for c in checks}
     results = {
@@ -225,7 +233,7 @@ def _criteria_results(
     return Findings({"verdict": overall, "criteria": results})
 
 
-def _locking(test: StressingRecord) -> Findings:
+def _lock_off_findings(test: StressingRecord) -> Findings:
     locked, lifted = test.lock_off_load, test.lift_off_load
     stated: Amount | Text = Amount(lifted, FORCE)
     how = Text("the knee of the reloading curve")

@@ -1,4 +1,4 @@
-"""What a nail test showed, in sentences for the first page of its report."""
+"""The conclusion of a nail test, in sentences for the first page of its report."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,7 +8,7 @@ from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, PRESSURE
 
 
-def what_happened(results: Mapping[str, Any]) -> Iterator[Text]:
+def conclusion_sentences(results: Mapping[str, Any]) -> Iterator[Text]:
     if not results["max_load_n"] > 0:
         yield Text("No load was recorded on the nail.")
         return

@@ -23,11 +23,11 @@ _MINUTE = 60.0
 _RATE_MARKS = (60.0, 600.0, 1800.0, 3600.0)  # seconds
 
 
-def criteria(
+def fhwa_checks(
     test: StressingRecord, limits: FhwaLimits, nail: TestedNail
 ) -> tuple[list[LimitCheck], list[LimitCheck]]:
-    """Those that decide the verdict, and any that a longer hold has superseded."""
-    checks, superseded = [_no_pull_out(test), _enough_movement(test, limits, nail)], []
+    """Returns the checks that decide the verdict, and those that a longer hold has superseded."""
+    checks, superseded = [_no_pull_out(test), _minimum_movement(test, limits, nail)], []
     if step := test.planned("creep"):
         short, long, rate = _creep(test, step, limits)
         if not step.creep:
@@ -44,7 +44,7 @@ def criteria(
 
 
 def _is_superseded(short: LimitCheck, long: LimitCheck) -> bool:
-    """A proof test that does not pass in 10 min has a second chance in 60."""
+    """A proof test that fails the 10 min creep limit may still pass the 60 min one."""
     if short.status != "incomplete":
         return short.status == "fail"
     might_pass = short.judgement.reason is JudgementReason.SUSPECT
@@ -63,11 +63,14 @@ def _no_pull_out(test: StressingRecord) -> LimitCheck:
     )
 
 
-def _enough_movement(test: StressingRecord, limits: FhwaLimits, nail: TestedNail) -> LimitCheck:
-    """Too little shows that the free length is not free, and so the bond was not tested."""
+def _minimum_movement(test: StressingRecord, limits: FhwaLimits, nail: TestedNail) -> LimitCheck:
+    """Checks the minimum elastic movement.
+
+    Less means that the free length is bonded, and took load.
+    """
     hold, datum = test.at_peak, BoundedValue.exact(test.history.datum)
     load = hold.readings.load.at(-1) if hold else BoundedValue.exact(test.peak.load)
-    # The gauges also see the bar in the jack stretch, which proves nothing about the ground.
+    # The dials also measure the stretch of the bar inside the jack, so the minimum includes it.
     least = (load - datum).scaled(nail.apparent_length_range(limits)[0] / nail.stiffness)
     found, remark = Judgement("incomplete"), None
     if math.isnan(least.value):

@@ -1,9 +1,9 @@
-"""The nail in its cut, with the jack on its head, for the page."""
+"""The page's sketch of a nail in its cut, with the jack on its head."""
 
 from collections.abc import Collection, Sequence
 
 from rig.contract.kind import Drawing, DrawingLabel
-from rig.loadtest.drawing import dial_spots
+from rig.loadtest.drawing import dial_labels
 
 _SHAPES = """
 <path class="soil" d="M210 30H480V400H0V350H210Z"/>
@@ -21,7 +21,7 @@ _SHAPES = """
 <path class="outline" fill="none" d="M55 150V310L35 350M55 310L75 350"/>
 """
 
-# Each with the line that leads to it.
+# Each label, with its leader line.
 _SPOTS = [
     (DrawingLabel("applied_load", 146, 84), "M116 140L138 95"),
     (DrawingLabel("movement", 50, 84), "M54 130L51 95"),
@@ -30,5 +30,5 @@ _SPOTS = [
 
 
 def drawing(series: Collection[str], dials: Sequence[str]) -> Drawing:
-    led = dial_spots(dials, 134, 284, "M55 284H86")
+    led = dial_labels(dials, 134, 284, "M55 284H86")
     return Drawing.with_leaders(_SHAPES, [*_SPOTS, *led], [*series, *dials])

@@ -1,4 +1,4 @@
-"""The tables of a nail rig's file. The soil and the nail are as in a case file."""
+"""The settings models of a nail rig's file. The soil and the nail are as in a case file."""
 
 import math
 from dataclasses import dataclass
@@ -8,16 +8,21 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from daq.quantities import FORCE
 from daq.settings import Force, Length, Movement, Pressure, Section, Share
-from rig.kinds.nail.design.tables import (
+from rig.kinds.nail.design.settings import (
     FACING,
     NAIL,
     SAFETY_FACTOR,
     SOIL,
     FacingSection,
+    NailSoilSection,
     PlacedNail,
-    SoilSection,
 )
-from rig.loadtest.acceptance.specification import ACCEPTANCE, MAX_ENTRIES, Entry, Specification
+from rig.loadtest.acceptance.specification import (
+    ACCEPTANCE,
+    MAX_ENTRIES,
+    AcceptanceEntry,
+    Specification,
+)
 from rig.loadtest.schedule import References
 from rig.loadtest.settings import MAX_FORCE, PROGRAMME, JackSettings, ProgrammeSection
 
@@ -102,7 +107,7 @@ class FhwaLimits(Section):
     )
 
 
-class NailEntry(Entry, FhwaLimits):
+class NailAcceptanceEntry(AcceptanceEntry, FhwaLimits):
     """An `[[acceptance]]` table may set a limit of its own, change one of FHWA's, or do both."""
 
     @property
@@ -134,14 +139,14 @@ class TestedNail:
 
 class NailSettings(JackSettings):
     safety_factor: Annotated[float, SAFETY_FACTOR] = Field(1.5, ge=1, le=10)
-    soil: Annotated[SoilSection | None, SOIL] = None
+    soil: Annotated[NailSoilSection | None, SOIL] = None
     nail: Annotated[PlacedNail | None, NAIL] = None
     facing: Annotated[FacingSection | None, FACING] = None
     bar: BarSection | None = Field(
         None, title="Bar", description="The part of the bar that stretches freely in the test."
     )
     programme: Annotated[NailProgramme, PROGRAMME] = NailProgramme()
-    acceptance: Annotated[list[NailEntry], BeforeValidator(_listed), ACCEPTANCE] = Field(
+    acceptance: Annotated[list[NailAcceptanceEntry], BeforeValidator(_listed), ACCEPTANCE] = Field(
         default_factory=list, max_length=MAX_ENTRIES
     )
 

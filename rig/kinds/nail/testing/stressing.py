@@ -1,4 +1,4 @@
-"""Reads the landmarks of a nail test from its history: peak, recovery, lock-off and lift-off."""
+"""Finds the key points of a nail test in its history: peak, recovery, lock-off and lift-off."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -25,24 +25,29 @@ _FIRST_READINGS = 10
 
 @dataclass(frozen=True)
 class StressingRecord:
+    """A nail test's history together with its planned programme."""
+
     history: LoadHistory
-    programme: Sequence[LoadStep]  # as first planned: a stop in mid-test must not lower the bar
+    # As first planned, so that stopping early does not ease the criteria.
+    programme: Sequence[LoadStep]
 
     @classmethod
     def of(
         cls, history: LoadHistory, programme: Sequence[LoadStep], settings: NailSettings
     ) -> "StressingRecord":
-        """An imported test has its holds matched to the programme, and any pull-out found."""
+        """For an imported test, first matches its holds to the programme and looks for a
+        pull-out.
+        """
         if history.is_imported:
             history = match_holds_to_plan(history, [_planned(step) for step in programme])
-            history = replace(history, failure=_pull_out(history, settings))
+            history = replace(history, failure=_find_pull_out(history, settings))
         loads = [step.load for step in programme if step.name != "lift-off"]
         return cls(replace(history, test_load=max(loads, default=None)), programme)
 
     def planned(self, name: str) -> LoadStep | None:
         return next((step for step in self.programme if step.name == name), None)
 
-    def doubts(self) -> Iterator[Text]:
+    def warnings(self) -> Iterator[Text]:
         planned, holds = self.planned("creep"), self._named("creep")
         if planned and holds and not self.history.tolerance.reaches(holds[-1].load, planned.load):
             yield Text("The creep step was held at less than its planned load.")
@@ -58,13 +63,13 @@ class StressingRecord:
 
     @property
     def at_peak(self) -> Hold | None:
-        """Once the planned peak has been held in full."""
+        """The hold at the planned peak load, or None until that is complete."""
         held = first_held(self.history, self.peak) if self.programme else None
         return held.hold if held else None
 
     @property
     def recovery(self) -> tuple[float, float]:
-        """The load taken off after the peak, and the movement that came back with it."""
+        """The load removed after the peak, and the movement recovered with it."""
         points = self.history.points
         if self.planned("lock-off") or not points or (self.programme and not self.at_peak):
             return math.nan, math.nan
@@ -124,8 +129,8 @@ def _planned(step: LoadStep) -> PlannedStep:
     return PlannedStep(step.load, step.hold, step.name, times[1:], step.zero)
 
 
-def _pull_out(history: LoadHistory, settings: NailSettings) -> SpecimenFailure | None:
-    """By the rule that trips a rig; or, on a sheet with one row a load, as one long last step."""
+def _find_pull_out(history: LoadHistory, settings: NailSettings) -> SpecimenFailure | None:
+    """Detects a pull-out by the runaway rule or, with one row per load, by a large last step."""
     if failure := find_runaway(history, settings.limits.runaway):
         return failure
     compliance = settings.specification.compliance

@@ -1,4 +1,4 @@
-"""The gauges within a pile are checked against their partners, and against the load."""
+"""Cross-checks a pile's strain gauges against the others at their level, and against the load."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 from analysis.sensors.load_response import LoadResponse
 from analysis.sensors.strain_gauges import StrainGaugeGroup, StrainTolerances
 from rig.kinds.pile.settings import PileSettings
-from rig.loadtest.cross_checks import RESPONSE_DELAY, lag
+from rig.loadtest.cross_checks import RESPONSE_DELAY, reading_skew
 from rig.loadtest.measurer import APPLIED_LOAD
 from rig.pipeline.cross_checks import CrossCheck
 from rig.pipeline.initial_zeros import InitialZeros, RestSignal
@@ -27,15 +27,15 @@ def initial_zeros(settings: PileSettings) -> InitialZeros:
 def cross_checks(settings: PileSettings) -> Iterator[CrossCheck]:
     for number, level in enumerate(settings.strain_levels, 1):
         gauges, mean = level.channels, level_strain(number)
-        group = partial(StrainGaugeGroup, len(gauges), _TOLERANCES, lag(settings, gauges))
+        group = partial(StrainGaugeGroup, len(gauges), _TOLERANCES, reading_skew(settings, gauges))
         yield CrossCheck(f"level_{number}_gauges", group, gauges, mean)
-        yield _against_the_load(settings, mean, gauges, _TOLERANCES.floor)
+        yield _load_response_check(settings, mean, gauges, _TOLERANCES.floor)
     for telltale in settings.telltales:
         name = telltale.channel
-        yield _against_the_load(settings, name, [name], settings.cross_checks.movement)
+        yield _load_response_check(settings, name, [name], settings.cross_checks.movement)
 
 
-def _against_the_load(
+def _load_response_check(
     settings: PileSettings, name: str, channels: list[str], floor: float
 ) -> CrossCheck:
     is_typed = not settings.is_imported and not settings.channels[channels[0]].device
@@ -43,7 +43,9 @@ def _against_the_load(
         LoadResponse,
         floor,
         settings.least_load,
-        max(RESPONSE_DELAY, lag(settings, [*channels, *list(settings.load_measures())[:1]])),
+        max(
+            RESPONSE_DELAY, reading_skew(settings, [*channels, *list(settings.load_measures())[:1]])
+        ),
         must_respond=not is_typed,
         is_embedded=True,
     )

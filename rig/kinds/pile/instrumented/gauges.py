@@ -1,4 +1,4 @@
-"""The strain at each level and the settlement at each telltale's foot, on every row."""
+"""The pipeline stage that derives each level's strain and load, and each telltale's settlement."""
 
 import math
 
@@ -25,7 +25,7 @@ class EmbeddedGauges(Stage):
         self._movement, self._sign = settings.movement, 1.0 if settings.in_tension else -1.0
         self.channels = [name for level in self._levels for name in level.channels]
         self.channels += [telltale.channel for telltale in self._telltales]
-        self.zero_load: float | None = None  # on the head when the rig zeroed them, if it did
+        self.zero_load: float | None = None  # the head load when the rig zeroed the gauges
         depths = list(enumerate((Amount(level.depth, LENGTH) for level in self._levels), 1))
         gauges = {n: tuple(level.channels) for n, level in enumerate(self._levels, 1)}
         self.strains = [
@@ -77,7 +77,7 @@ class EmbeddedGauges(Stage):
             self.zero_load = _first_good(frame.get(APPLIED_LOAD))
         for level, strain, load in zip(self._levels, self.strains, self.loads, strict=False):
             stiffness = level.axial_stiffness or self._stiffness
-            # A gauge counts tension as positive, and a load counts as the test's own does.
+            # Strain is positive in tension, and load is positive in the direction of the test.
             frame.values[load.name] = self._sign * frame.values[strain.name] * stiffness
         for telltale, series in zip(self._telltales, self.movements, strict=True):
             frame.values[series.name] = frame.get(self._movement) - frame.get(telltale.channel)

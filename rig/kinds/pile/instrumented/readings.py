@@ -1,4 +1,4 @@
-"""What the embedded gauges read at each new load, counted from their zero."""
+"""Collects the embedded gauges' zeroed readings at each step of first loading."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -37,7 +37,7 @@ class LevelReadings:
 
 @dataclass(frozen=True)
 class GaugeReadings:
-    """One entry for each load higher than any before."""
+    """The readings of all embedded gauges, with one entry for each load higher than any before."""
 
     load: Floats
     settlement: Floats
@@ -47,7 +47,10 @@ class GaugeReadings:
 
     @classmethod
     def of(cls, settings: PileSettings, history: LoadHistory, zero_load: float) -> "GaugeReadings":
-        """`zero_load` is that under which the rig zeroed the gauges. A table has its own."""
+        """`zero_load` is the load at which the rig zeroed the gauges.
+
+        An import uses its first row's.
+        """
         before = history.cleaning.before_loading if history.cleaning else None
         zero_load = before.load.value.item(-1) if before else zero_load
         zero_load = zero_load if zero_load > _NO_LOAD * history.peak else 0.0
@@ -58,8 +61,8 @@ class GaugeReadings:
                 highest = point.load.value
 
         def read(names: Sequence[str]) -> Floats:
-            zeros = [_at_end(before.columns[name]) if before else 0.0 for name in names]
-            table = [[_at_end(rows.columns[name]) for name in names] for rows in held]
+            zeros = [_mean_at_end(before.columns[name]) if before else 0.0 for name in names]
+            table = [[_mean_at_end(rows.columns[name]) for name in names] for rows in held]
             return np.asarray(np.reshape(table, (len(held), len(names))) - zeros)
 
         levels = settings.strain_levels
@@ -67,7 +70,7 @@ class GaugeReadings:
         # Gauges count tension as positive and many loggers compression; the load shows which.
         sign = math.copysign(1.0, np.nansum(strains))
         return cls(
-            np.array([_at_end(rows.load.value) - zero_load for rows in held]),
+            np.array([_mean_at_end(rows.load.value) - zero_load for rows in held]),
             np.array([rows.movement.value[-1] for rows in held]),
             [
                 LevelReadings(
@@ -84,7 +87,7 @@ class GaugeReadings:
         return [level for level in self.levels if np.isfinite(level.strain).any()]
 
     def findings(self, tension: bool) -> Findings:
-        """The zero, and the state of each level's gauges."""
+        """Reports the zero reading, and the state of each level's gauges."""
         which = Text("the reading just before the test's first load")
         if self.zero_load:
             which = Text(
@@ -101,10 +104,10 @@ class GaugeReadings:
         return Findings(
             {"gauge_zero": zero},
             [Value(Text("Zero of the gauges in the pile"), which, residual)],
-            warnings=[doubt for level in self.levels for doubt in self._doubts(level)],
+            warnings=[doubt for level in self.levels for doubt in self._level_warnings(level)],
         )
 
-    def _doubts(self, level: LevelReadings) -> Iterator[Text]:
+    def _level_warnings(self, level: LevelReadings) -> Iterator[Text]:
         names, used = level.settings.channels, np.array(level.gauges_used)
         if not len(used):
             return
@@ -136,8 +139,11 @@ def _rows_of(point: CurvePoint, whole_hold: bool) -> LoadReadings:
     return rows if whole_hold and point.is_held else rows[point.row : point.row + 1]
 
 
-def _at_end(values: Floats) -> float:
-    """Friction is a small difference of large strains, so a logger's last rows are averaged."""
+def _mean_at_end(values: Floats) -> float:
+    """The mean of a hold's last rows.
+
+    Friction is a small difference of strains, so noise matters.
+    """
     good = values[np.isfinite(values)]
     count = min(len(good) // _END_OF_HOLD, _MOST_AVERAGED) or 1
     return float(good[-count:].mean()) if len(good) else math.nan

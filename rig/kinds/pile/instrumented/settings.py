@@ -1,4 +1,4 @@
-"""The rig-file tables of the gauges within a pile."""
+"""The settings models of a pile's embedded strain gauges and telltales."""
 
 from typing import Annotated, Literal, Self
 

@@ -1,4 +1,4 @@
-"""The EA that turns strain into load, with the plot that shows how it was found."""
+"""Finds the axial stiffness EA that converts strain to load, and plots how it was found."""
 
 import math
 from collections.abc import Sequence
@@ -22,11 +22,12 @@ from rig.kinds.pile.instrumented.settings import STRAIN_METHODS, Method
 from rig.kinds.pile.settings import PileSettings
 
 _UNLIKE, _STIFFENS, _SCATTERED = 0.25, 0.05, 0.02
-_DRAWN_UP_TO = 2.5  # times the initial EA: a level under holding friction plots far above
+# Times the initial EA; a level whose shaft friction is not fully mobilised plots far higher.
+_DRAWN_UP_TO = 2.5
 
 
-def share_of_section(level: LevelReadings, settings: PileSettings) -> float:
-    """A level with an EA of its own keeps that proportion to the pile's."""
+def stiffness_ratio(level: LevelReadings, settings: PileSettings) -> float:
+    """The ratio of a level's own EA to the pile's."""
     own, usual = level.settings.axial_stiffness, settings.pile.stiffness
     return own / usual if own and usual else 1.0
 
@@ -34,11 +35,11 @@ def share_of_section(level: LevelReadings, settings: PileSettings) -> float:
 def find_stiffness(
     readings: GaugeReadings, settings: PileSettings
 ) -> tuple[Stiffness | None, Findings]:
-    """Where no fit can be made, the pile's stated EA serves, if it has one."""
+    """Fits EA by the chosen method. If no fit is possible, the pile's stated EA is used."""
     asked, stated = settings.strain, settings.pile.stiffness
     points = {
         level.number: LoadStrainPoints(
-            np.append(0.0, readings.load) / share_of_section(level, settings),
+            np.append(0.0, readings.load) / stiffness_ratio(level, settings),
             np.append(0.0, level.strain),
         )
         for level in readings.working_levels
@@ -46,7 +47,7 @@ def find_stiffness(
     chosen = [level for level in readings.working_levels if level.number in asked.levels]
     fit = None
     if chosen and asked.method != "constant":
-        share = share_of_section(chosen[0], settings)
+        share = stiffness_ratio(chosen[0], settings)
         slack = DEFAULT_TOLERANCE.share
         least = asked.fit_from and (asked.fit_from * (1 - slack) - readings.zero_load) / share
         most = ((asked.fit_to or math.inf) * (1 + slack) - readings.zero_load) / share
@@ -61,15 +62,15 @@ def find_stiffness(
         "levels": [level.number for level in chosen] if fit else [],
         "points_used": sum(map(len, fit.used)) if fit else 0,
     }
-    warnings = _doubts(fit, stated) if fit else []
+    warnings = _fit_warnings(fit, stated) if fit else []
     if used != asked.method and len(readings.load):
-        warnings.append(_no_fit(asked.method, bool(stated)))
+        warnings.append(_no_fit_warning(asked.method, bool(stated)))
     values = [_value(used, stiffness, fit, chosen, settings)] if stiffness else []
     figures = [_figure(asked.method, readings, points, stiffness, fit)] if points else []
     return stiffness, Findings({"stiffness": results}, values, figures=figures, warnings=warnings)
 
 
-def _no_fit(method: Method, has_stated: bool) -> Text:
+def _no_fit_warning(method: Method, has_stated: bool) -> Text:
     instead = Text("The pile's stated EA is used.") if has_stated else Text("No loads are given.")
     return Text(
         "No fit can be made by {method}: it needs four points with rising strain. {instead}",
@@ -90,7 +91,7 @@ def _value(
         guess = Text("EA = {initial}; concrete softens as its strain grows", initial=initial)
         return Value(label, STRAIN_METHODS[method], guess)
     used, level = max(zip(fit.used, levels, strict=True), key=lambda pair: len(pair[0]))
-    first, last = used.load[[0, -1]] * share_of_section(level, settings)
+    first, last = used.load[[0, -1]] * stiffness_ratio(level, settings)
     depths = Text("{words}", words=levels[0].depth)
     for other in levels[1:]:
         depths = Text("{one}, {other}", one=depths, other=other.depth)
@@ -107,7 +108,7 @@ def _value(
     return Value(label, STRAIN_METHODS[method], how)
 
 
-def _doubts(fit: StiffnessFit, stated: float | None) -> list[Text]:
+def _fit_warnings(fit: StiffnessFit, stated: float | None) -> list[Text]:
     stiffness, doubts = fit.stiffness, []
     strain = max(points.strain.max(initial=0.0) for points in fit.used)
     load = max(points.load.max(initial=0.0) for points in fit.used)
@@ -133,7 +134,7 @@ def _figure(
     stiffness: Stiffness | None,
     fit: StiffnessFit | None,
 ) -> Figure:
-    """Beside a constant EA, the tangents show how good a guess it is."""
+    """Plots the tangent or secant stiffness against strain, with the EA that is used."""
     by_secant, traces = method == "secant", []
 
     def plotted(each: LoadStrainPoints) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""All that the gauges within a pile show."""
+"""Combines the findings of a pile's strain gauges and telltales."""
 
 from analysis.loadtest.history import LoadHistory
 from rig.core.findings import Findings
@@ -10,7 +10,7 @@ from rig.kinds.pile.settings import PileSettings
 
 
 def embedded_findings(settings: PileSettings, history: LoadHistory, zero_load: float) -> Findings:
-    """From the ends of the holds."""
+    """Uses the readings at the ends of the holds."""
     fitted = {"load_with_depth": settings.strain_levels, "telltales": settings.telltales}
     readings = GaugeReadings.of(settings, history, zero_load)
     stiffness, how = find_stiffness(readings, settings)

@@ -1,4 +1,4 @@
-"""What the telltales show: settlement with depth, and the mean force between their feet."""
+"""The findings from telltales: settlement with depth, and the mean force between their feet."""
 
 import math
 from collections.abc import Iterator
@@ -14,11 +14,11 @@ from daq.quantities import FORCE, LENGTH, MOVEMENT
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
 from rig.kinds.pile.direction import movement_axis
 from rig.kinds.pile.instrumented.readings import GaugeReadings
-from rig.kinds.pile.instrumented.transfer import by_load, span_label
+from rig.kinds.pile.instrumented.transfer import span_label, tables_by_load
 from rig.kinds.pile.settings import PileSettings
 
 _TO_THE_TOE = 0.9  # of the pile's length
-_APART, _LEAST_APART = 0.15, 1e-4  # of the gauges' figure; metres
+_TOLERANCE, _MIN_TOLERANCE = 0.15, 1e-4  # of the gauges' figure; metres
 
 
 def telltale_findings(
@@ -53,10 +53,10 @@ def telltale_findings(
         if settings.in_tension
         else Text("Settlement by the telltales")
     )
-    tables = list(by_load(title, load, places, moved, MOVEMENT))
+    tables = list(tables_by_load(title, load, places, moved, MOVEMENT))
     if stiffness:
         spans = [span_label(*ends) for ends in pairwise([0.0, *depth.tolist()])]
-        tables += by_load(Text("Mean force by the telltales"), load, spans, forces, FORCE)
+        tables += tables_by_load(Text("Mean force by the telltales"), load, spans, forces, FORCE)
     figure = Figure(
         "telltales",
         Text("Telltales"),
@@ -77,13 +77,15 @@ def telltale_findings(
 def _disagreements(
     readings: GaugeReadings, depths: Floats, by_rods: Floats, stiffness: Stiffness
 ) -> Iterator[Text]:
-    """Under the largest load, each rod should show the sum of the strains above its foot."""
+    """Warns where a telltale's shortening disagrees with the integral of the strains
+    above its foot.
+    """
     levels = [level for level in readings.levels if np.isfinite(level.strain[-1])]
     gauged = np.array([0.0, *(level.settings.depth for level in levels)])
     strain = np.append(stiffness.strain(readings.load[-1:]), [level.strain[-1] for level in levels])
     for depth, by_rod in zip(depths.tolist(), by_rods.tolist(), strict=True):
         by_gauges = length_change(gauged, strain, depth)
-        apart = abs(by_rod - by_gauges) > max(_APART * abs(by_gauges), _LEAST_APART)
+        apart = abs(by_rod - by_gauges) > max(_TOLERANCE * abs(by_gauges), _MIN_TOLERANCE)
         if gauged[-1] >= _TO_THE_TOE * depth and apart:
             yield Text(
                 "The telltale to {depth} and the strain gauges disagree: under {load} it shows a "

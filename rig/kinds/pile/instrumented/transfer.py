@@ -1,4 +1,6 @@
-"""Load with depth, t-z and q-z curves, and the shaft's and base's shares beside the model's."""
+"""Load transfer from strain gauges: load with depth, t-z and q-z curves, and shaft and
+base shares.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -14,7 +16,7 @@ from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH, MOVEMENT, PERCENT, PRESSURE, STRAIN, Quantity
 from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value
 from rig.kinds.pile.instrumented.readings import GaugeReadings
-from rig.kinds.pile.instrumented.stiffness import share_of_section
+from rig.kinds.pile.instrumented.stiffness import stiffness_ratio
 from rig.kinds.pile.prediction_cache import CachedPrediction
 from rig.kinds.pile.settings import PileSettings
 
@@ -28,10 +30,10 @@ def span_label(top: float, bottom: float) -> Text:
     return Text("{top} to {bottom}", top=Amount(top, LENGTH), bottom=Amount(bottom, LENGTH))
 
 
-def by_load(
+def tables_by_load(
     title: Text, load: Floats, labels: Sequence[Text], columns: Floats, quantity: Quantity
 ) -> Iterator[Table]:
-    """A row for each head load; in several tables, if there are too many columns for a page."""
+    """Tables with a row for each head load, split if there are too many columns for a page."""
     for first in range(0, len(labels), _COLUMNS):
         part = slice(first, first + _COLUMNS)
         headings = [(Text("Load"), FORCE), *((label, quantity) for label in labels[part])]
@@ -53,7 +55,7 @@ class LoadTransferFindings:
         self._comparison = CachedPrediction.of(settings.ground) if settings.ground else None
         self._depth = np.array([0.0, *(level.settings.depth for level in self._levels)])
         self._strain = np.column_stack([level.strain for level in self._levels])
-        shares = [share_of_section(level, settings) for level in self._levels]
+        shares = [stiffness_ratio(level, settings) for level in self._levels]
         self._forces = np.column_stack([self._load, stiffness.force(self._strain) * shares])
         steps = [
             transfer(
@@ -87,8 +89,12 @@ class LoadTransferFindings:
         depths = [Text("{words}", words=level.depth) for level in self._levels]
         tables = [
             self._peak_table(),
-            *by_load(Text("Load with depth"), self._load, depths, self._forces[:, 1:], FORCE),
-            *by_load(Text("Shaft friction"), self._load, self._spans, self._friction, PRESSURE),
+            *tables_by_load(
+                Text("Load with depth"), self._load, depths, self._forces[:, 1:], FORCE
+            ),
+            *tables_by_load(
+                Text("Shaft friction"), self._load, self._spans, self._friction, PRESSURE
+            ),
         ]
         values, figures = [], [self._depth_figure(), self._t_z()]
         if np.isfinite(self._base).any():
@@ -96,7 +102,7 @@ class LoadTransferFindings:
             tables.append(self._shares_table())
             figures += [self._q_z(), self._shares_figure()]
         results = {"load_with_depth": list(map(self._result, range(len(self._load))))}
-        return Findings(results, values, tables, figures, list(self._doubts()))
+        return Findings(results, values, tables, figures, list(self._warnings()))
 
     def _result(self, step: int) -> dict[str, Any]:
         return {
@@ -115,7 +121,7 @@ class LoadTransferFindings:
             "predicted_base_n": self._predicted[step],
         }
 
-    def _doubts(self) -> Iterator[Text]:
+    def _warnings(self) -> Iterator[Text]:
         gained = np.diff(self._forces[-1]) > _RISES * self._load[-1]
         for span in (span for span, rises in zip(self._spans, gained, strict=True) if rises):
             yield Text(

@@ -1,4 +1,4 @@
-"""What a load-settlement curve says, for the live page and `georig interpret` alike."""
+"""Interprets a load-settlement curve, for the live page and for `georig interpret`."""
 
 from analysis.pile.capacity import PileGeometry
 from rig.kinds.pile.interpretation.back_analysis import back_analyse

@@ -72,7 +72,7 @@ def _result(found: AllowableLoad | NoCapacityReason, tension: bool) -> dict[str,
 
 
 def _rows(code: str, found: AllowableLoad | NoCapacityReason, tension: bool) -> list[list[Cell]]:
-    """The term that governs, and then the others."""
+    """The table rows for one code: the governing term, and then the others."""
     if isinstance(found, NoCapacityReason):
         return [[CODE_NAMES[code], NO_VALUE, REASONS[found]]]
     least = found.governing

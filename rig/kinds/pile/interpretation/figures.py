@@ -26,7 +26,7 @@ LOAD = Axis(Text("Load"), FORCE)
 
 
 def _axes(tension: bool) -> dict[str, tuple[Axis, Axis]]:
-    """Of each method that has a plot of its own."""
+    """The axes of each method that has a plot of its own."""
     movement = movement_axis(tension)
     along, exponent = replace(movement, downward=False), Axis(Text("−ln(1 − Q/Qu)"), NUMBER)
     later = (
@@ -48,7 +48,7 @@ def _axes(tension: bool) -> dict[str, tuple[Axis, Axis]]:
     }
 
 
-def load_settlement(
+def load_settlement_figure(
     evaluation: Evaluation, found: Mapping[str, Capacity], overlays: Sequence[Trace]
 ) -> Figure:
     tension, furthest = evaluation.pile.tension, evaluation.curve.settlement.max(initial=0)
@@ -56,7 +56,7 @@ def load_settlement(
     for method, capacity in found.items():
         if method in own_plots or not capacity.construction:
             continue
-        # A level limit far below the curve would only squash it.
+        # A constant limit far beyond the curve would only compress the plot.
         line, name = capacity.construction.lines[0], method_name(method, tension)
         if method in ("davisson", "tension_offset") or line[1][0] <= 2 * furthest:
             traces += [Trace(name, *line, "limit"), *_mark(name, capacity)]
@@ -64,7 +64,7 @@ def load_settlement(
     return Figure("load-settlement", title, LOAD, movement_axis(tension), traces, part="main")
 
 
-def constructions(found: Mapping[str, Capacity], tension: bool) -> list[Figure]:
+def construction_figures(found: Mapping[str, Capacity], tension: bool) -> list[Figure]:
     axes = _axes(tension)
     return [
         _construction(method, capacity, capacity.construction, *axes[method])

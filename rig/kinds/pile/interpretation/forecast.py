@@ -1,4 +1,4 @@
-"""The forecast and the plunge warning, in words and as a band."""
+"""Presents the load forecast and the plunge warning, as text and as a band on the plot."""
 
 import math
 
@@ -22,14 +22,14 @@ LIKELY = 0.5
 _DRAWN_REACH = 2.0  # times the last settlement, where no settlement is asked for
 
 
-def look_ahead(
+def forecast_findings(
     curve: VirginCurve,
     settlement: float | None,
     next_load: float | None,
     barred: Text | None,
     tension: bool,
 ) -> Findings:
-    """`barred` says why nothing may be forecast."""
+    """`barred` is the reason why no forecast may be made, if there is one."""
     why_not = barred or (Text("too few points") if len(curve) < MIN_POINTS else None)
     at = Findings() if settlement is None else _load_at(curve, settlement, why_not, tension)
     if not (next_load and next_load > 0):
@@ -73,7 +73,7 @@ def _load_at(
             low=Amount(low, FORCE),
             high=Amount(high, FORCE),
         )
-        warnings = _doubts(curve, settlement)
+        warnings = _forecast_warnings(curve, settlement)
     result = {"settlement_m": settlement, "load_n": load, "low_n": low, "high_n": high}
     at = Amount(settlement, MOVEMENT)
     label = Text("Load at {settlement}", settlement=at)
@@ -83,7 +83,7 @@ def _load_at(
     return Findings({"forecast": result | {"status": status}}, [value], warnings=warnings)
 
 
-def _doubts(curve: VirginCurve, settlement: float) -> list[Text]:
+def _forecast_warnings(curve: VirginCurve, settlement: float) -> list[Text]:
     doubts = []
     if len(curve) == MIN_POINTS:
         doubts.append(Text("A forecast from three points misses its interval one time in four."))

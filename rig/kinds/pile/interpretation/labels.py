@@ -1,4 +1,4 @@
-"""The names of the methods, and of what they find."""
+"""Labels for the capacity methods, the design codes, and the statuses of their results."""
 
 from analysis.pile.capacity import CapacityStatus, NoCapacityReason, PileGeometry
 from daq.messages import Amount, Text

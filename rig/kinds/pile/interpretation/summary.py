@@ -15,7 +15,7 @@ from rig.core.findings import Cell, Findings, Table, Trace, Value
 from rig.kinds.pile.direction import largest_label, movement_label, movement_series
 from rig.kinds.pile.interpretation import figures
 from rig.kinds.pile.interpretation.allowable import allowable_findings
-from rig.kinds.pile.interpretation.forecast import forecast_traces, look_ahead
+from rig.kinds.pile.interpretation.forecast import forecast_findings, forecast_traces
 from rig.kinds.pile.interpretation.labels import STATUSES, at_movement, method_name, reason_text
 from rig.loadtest.measurer import APPLIED_LOAD
 from rig.loadtest.warnings import cleaning_warnings
@@ -41,7 +41,7 @@ def interpret(
     found, plunge, tension = evaluation.capacities, evaluation.plunge, pile.tension
     shown = found if criteria is None else {method: found[method] for method in criteria}
     barred = _why_no_forecast(evaluation)
-    ahead = look_ahead(curve, forecast_at, next_load, barred, tension)
+    ahead = forecast_findings(curve, forecast_at, next_load, barred, tension)
     allowed = allowable_findings(evaluation, codes)
     near = bool(plunge) or nears_failure(curve, pile)
     rows = history.readings
@@ -76,18 +76,18 @@ def interpret(
         *(() if tension and history.under_way else ahead.values),
         *allowed.values,
     ]
-    # The operator sees where the curve is heading. A finished test shows only what was asked for.
+    # A live test always shows a forecast. A finished one shows it only on request.
     looks_ahead = not barred and (history.under_way or forecast_at is not None)
     overlays = [*extra_traces, *(forecast_traces(curve, forecast_at) if looks_ahead else ())]
     drawn = [
-        figures.load_settlement(evaluation, shown, overlays),
-        *figures.constructions(shown, tension),
+        figures.load_settlement_figure(evaluation, shown, overlays),
+        *figures.construction_figures(shown, tension),
     ]
     warnings = [*_warnings(evaluation), *ahead.warnings]
     fitted = shown if evaluation.fit_from is None else found
-    warnings += _doubts_of_a_fit(fitted, max_load, near, plunge, tension)
+    warnings += _extrapolation_warnings(fitted, max_load, near, plunge, tension)
     if found["fleming"].load and "fleming" in shown:
-        warnings += _fleming_circle(pile)
+        warnings += _fleming_shape_warning(pile)
     tables = [_capacity_table(shown, max_load, tension), *allowed.tables]
     return Findings(results, values, tables, drawn, warnings)
 
@@ -107,7 +107,7 @@ def _plunge_value(plunge: Plunge, tension: bool) -> Value:
     return Value(label, Amount(plunge.load, FORCE), held, "answer")
 
 
-def _doubts_of_a_fit(
+def _extrapolation_warnings(
     found: Mapping[str, Capacity], max_load: float, near: bool, plunge: Plunge | None, tension: bool
 ) -> list[Text]:
     loads = [
@@ -130,7 +130,7 @@ def _doubts_of_a_fit(
     return [far]
 
 
-def _fleming_circle(pile: PileGeometry) -> list[Text]:
+def _fleming_shape_warning(pile: PileGeometry) -> list[Text]:
     if not pile.outline or math.isclose(pile.outline.equal_diameter, pile.diameter or 0.0):
         return []
     circle = Amount(pile.outline.equal_diameter, MOVEMENT)

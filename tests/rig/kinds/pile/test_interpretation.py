@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from daq.messages import Display
 from rig.core.findings import jsonable
-from rig.kinds.pile.case import Case
+from rig.kinds.pile.case import PileCase
 from rig.kinds.pile.interpretation import PileGeometry, back_analyse
 from tests.support.pile_curves import PILE_4, curve_of, hyperbola, interpreted
 
-MODEL = Case.model_validate(tomllib.loads(PILE_4)).build()
+MODEL = PileCase.model_validate(tomllib.loads(PILE_4)).build()
 ROWS = st.tuples(st.integers(-2, 30), st.integers(-2, 60))
 
 

@@ -8,7 +8,7 @@ import pytest
 from analysis.loadtest.history import LoadHistory
 from analysis.loadtest.table_steps import HOLD_TIME
 from rig.kinds.pile.assessment import assess
-from rig.kinds.pile.terms import settings_from
+from rig.kinds.pile.interpret_settings import merge_pile_settings
 from tests.support.load_tests import made_limits, made_test, table_of
 
 SEEDS = [0, 1, 3, 9, 51, 56]
@@ -34,7 +34,7 @@ class Case:
         )
         terms = {"pile": self.pile if pile is None else pile, "acceptance": self.entries}
         terms["programme"] = self.programme if programme is None else programme
-        return assess(settings_from([terms], ""), history).results
+        return assess(merge_pile_settings([terms], ""), history).results
 
 
 def statuses(results):

@@ -7,8 +7,8 @@ import pytest
 from analysis.pile.load_transfer import LoadTransfer
 from daq.errors import InputError
 from daq.settings import validate
-from rig.kinds.pile.case import Case
-from rig.kinds.pile.section import KnownPile
+from rig.kinds.pile.case import PileCase
+from rig.kinds.pile.section import PartialPileSection
 from tests.support.pile_curves import PILE_4
 
 PIPE = {"diameter": "610 mm", "wall": "12.7 mm", "modulus": "200 GPa"}
@@ -36,7 +36,7 @@ HP_12_53 = {"shape": "H", "width": "12.045 in", "depth": "11.78 in", "wall": "0.
     ],
 )
 def test_each_shape_has_its_own_width_stiffness_and_outline(keys, expected):
-    pile = validate(KnownPile, keys, "").geometry
+    pile = validate(PartialPileSection, keys, "").geometry
     outline = pile.outline
     found = pile.diameter * 1e3, pile.axial_stiffness / 1e6, outline.perimeter, outline.area
     assert found == pytest.approx(expected, rel=1e-4)
@@ -57,7 +57,7 @@ def test_each_shape_has_its_own_width_stiffness_and_outline(keys, expected):
 )
 def test_a_section_that_would_give_a_wrong_stiffness_is_refused(keys, message):
     with pytest.raises(InputError, match=message):
-        validate(KnownPile, keys, "")
+        validate(PartialPileSection, keys, "")
 
 
 def test_a_square_pile_slips_at_its_own_perimeter_and_says_what_was_assumed():
@@ -65,7 +65,7 @@ def test_a_square_pile_slips_at_its_own_perimeter_and_says_what_was_assumed():
     data["pile"] = {"shape": "square", "width": "400 mm", "length": "3 m", "modulus": "25 GPa"}
     data["layers"] = [data["layers"][1]]
     data["base"] = {"modulus": "1 GPa", "bearing_limit": "1 MPa"}
-    case = Case.model_validate(data)
+    case = PileCase.model_validate(data)
     curve = LoadTransfer(case.build()).curve(np.array([0.0, 0.5]))
     assert curve.shaft[-1] == pytest.approx(0.5 * 45e3 * 1.6 * 3, rel=1e-3)
     assert curve.base[-1] == pytest.approx(1e6 * 0.16, rel=1e-3)

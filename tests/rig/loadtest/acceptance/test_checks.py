@@ -15,9 +15,9 @@ from analysis.loadtest.table_steps import HOLD_TIME
 from daq.errors import InputError
 from daq.messages import Display, Text
 from rig.core.findings import jsonable
-from rig.loadtest.acceptance.checks import judge, with_test_load
+from rig.loadtest.acceptance.checks import judge_limits, with_test_load_check
 from rig.loadtest.acceptance.findings import acceptance_findings, limit_traces
-from rig.loadtest.acceptance.specification import Entry, Specification
+from rig.loadtest.acceptance.specification import AcceptanceEntry, Specification
 from tests.support.load_tests import made_limits, made_test, table_of
 
 say = Display().say
@@ -55,12 +55,14 @@ MAY_HAVE_PLUNGED = replace(PLUNGED, failure=SpecimenFailure(1000e3, certain=Fals
 
 def specification(*entries, diameter=0.6):
     """The pile shortens 4 mm under 1000 kN."""
-    tables = [Entry.model_validate(entry) for entry in entries]
+    tables = [AcceptanceEntry.model_validate(entry) for entry in entries]
     return Specification(tables, {"working_load": 1e6, "design_load": None}, diameter, 4e-9)
 
 
 def checks(history, *entries):
-    return with_test_load(judge(specification(*entries), history, Text("Settlement")), history)
+    return with_test_load_check(
+        judge_limits(specification(*entries), history, Text("Settlement")), history
+    )
 
 
 def settles(load, limit, **more):

@@ -1,4 +1,4 @@
-"""Sections of a nailed wall. Distances are from the crest."""
+"""Draws cross-sections of a nailed wall. Distances are from the crest."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ from rig.core.findings import Axis, Figure, Trace
 _PRETENSIONED, _PLAIN = Text("Pretensioned nail"), Text("Nail")
 
 
-def figure(key: str, title: Text, traces: Sequence[Trace]) -> Figure:
+def section_figure(key: str, title: Text, traces: Sequence[Trace]) -> Figure:
     axes = Axis(Text("Distance from the crest"), LENGTH), Axis(Text("Depth"), LENGTH, downward=True)
     return Figure(key, title, *axes, traces, to_scale=True)
 
@@ -28,22 +28,24 @@ def nail_colours() -> list[Trace]:
     return [Trace(label, [], []) for label in (_PRETENSIONED, _PLAIN)]
 
 
-def critical(wall: Wall, names: Sequence[str], height: float, found: CriticalSurface) -> Figure:
+def critical_surface_figure(
+    wall: Wall, names: Sequence[str], height: float, found: CriticalSurface
+) -> Figure:
     x, level = _ground_line(wall, height, [found])
     ends = [
         r.depth + r.length * math.sin(wall.nail.inclination) for r in wall.rows if r.depth < height
     ]
     bottom = 1.15 * max([height, found.depth.max(), *ends])
-    traces = [*nail_colours(), *_layers(wall, names, x, level, bottom), *nails(wall, height)]
+    traces = [*nail_colours(), *_layers(wall, names, x, level, bottom), *nail_traces(wall, height)]
     if wall.water_depth < bottom:
         traces.append(Trace(Text("Water table"), x, np.maximum(level, wall.water_depth), "limit"))
     label = Text("Slip surface, F = {factor}", factor=Amount(found.surface_factor, NUMBER))
     traces.append(Trace(label, found.x, found.depth, "predicted"))
     traces += _infinite_slope(wall, found, x[-1], height)
-    return figure("section", Text("Section at the stage with the lowest factor"), traces)
+    return section_figure("section", Text("Section at the stage with the lowest factor"), traces)
 
 
-def of_each_stage(
+def stage_surfaces_figure(
     wall: Wall, heights: Sequence[float], surfaces: Sequence[CriticalSurface]
 ) -> Figure:
     x, level = _ground_line(wall, heights[-1], surfaces)
@@ -54,10 +56,10 @@ def of_each_stage(
         floor = [min(found.x[0], toe - 0.15 * heights[-1]), toe], [height, height]
         traces += [Trace(label, found.x, found.depth), Trace(label, *floor, "limit")]
     traces += _infinite_slope(wall, surfaces[-1], x[-1], heights[-1])
-    return figure("surfaces", Text("Critical surface and floor at each stage"), traces)
+    return section_figure("surfaces", Text("Critical surface and floor at each stage"), traces)
 
 
-def nails(wall: Wall, height: float) -> Iterator[Trace]:
+def nail_traces(wall: Wall, height: float) -> Iterator[Trace]:
     cos, sin = math.cos(wall.nail.inclination), math.sin(wall.nail.inclination)
     for row in wall.rows:
         if row.depth < height:

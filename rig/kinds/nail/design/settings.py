@@ -1,4 +1,4 @@
-"""The tables that describe a nail and its ground."""
+"""The settings models of a nail, its soil and its facing."""
 
 import math
 from typing import Self
@@ -25,7 +25,7 @@ SAFETY_FACTOR = Field(
 )
 
 
-class SoilSection(MohrCoulombSoil):
+class NailSoilSection(MohrCoulombSoil):
     bond_strength: Pressure | None = Field(
         None,
         gt=0,
@@ -103,7 +103,7 @@ class PlacedNail(NailSection):
         description="The length over which the nail is bonded to the ground that holds it.",
     )
 
-    def design_in(self, soil: SoilSection, safety_factor: float) -> NailDesign:
+    def design_in(self, soil: NailSoilSection, safety_factor: float) -> NailDesign:
         overburden = soil.unit_weight * self.depth
         return design(self.build(), soil.build(), overburden, self.effective_length, safety_factor)
 

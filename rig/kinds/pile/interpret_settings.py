@@ -1,4 +1,4 @@
-"""The terms on which a curve is judged, gathered from a run, a file of limits and flags."""
+"""Merges the settings for `georig interpret` from a run, a specification file and flags."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,17 +9,19 @@ from daq.messages import Text
 from daq.settings import parse_toml, read_text, validate
 from daq.validation import NOT_A_TABLE
 from rig.kinds.pile.direction import stated_direction
-from rig.kinds.pile.section import KnownPile
+from rig.kinds.pile.section import PartialPileSection
 from rig.kinds.pile.settings import LOADS, PileSettings
 
 Tables = Mapping[str, Any]
 
-_WHATEVER_THE_SHAPE = {"length", "modulus", "axial_stiffness", "poisson"}
-_EITHER = [{"modulus", "axial_stiffness"}, {"diameter", "width"}]
+_SHAPE_INDEPENDENT_KEYS = {"length", "modulus", "axial_stiffness", "poisson"}
+_EXCLUSIVE_KEYS = [{"modulus", "axial_stiffness"}, {"diameter", "width"}]
 
 
-def read_terms(path: Path) -> dict[str, Any]:
-    """A file of `[[acceptance]]` tables with the loads that they name, or a rig or case file."""
+def read_specification_file(path: Path) -> dict[str, Any]:
+    """Reads a file of `[[acceptance]]` tables and the loads that they name, or a rig or
+    case file.
+    """
     data = parse_toml(read_text(path), path.name)
     for key in data.keys() - {*PileSettings.model_fields, *LOADS}:
         raise InputError(
@@ -42,7 +44,7 @@ def needs_times(terms: Tables) -> bool:
     return any("hold" in table or "max_creep_rate" in table for table in tables)
 
 
-def settings_from(layers: Sequence[Tables], source: str) -> PileSettings:
+def merge_pile_settings(layers: Sequence[Tables], source: str) -> PileSettings:
     """Each layer overrides those before it. `source` names the file of limits in a message."""
     merged: dict[str, Any] = {"pile": {}, "programme": {}, "interpretation": {}}
     limits: Any = []
@@ -59,16 +61,16 @@ def settings_from(layers: Sequence[Tables], source: str) -> PileSettings:
 
 
 def _changed_pile(before: Tables, changes: Tables) -> dict[str, Any]:
-    """Without what the changes make untrue."""
+    """Applies changes to the pile's keys, and drops the old keys that contradict them."""
     kept = set(before)
     if "shape" in changes and _shape(changes) != _shape(before):
         is_still_round = "width" not in changes and _shape(changes).endswith(("round", "pipe"))
-        kept &= _WHATEVER_THE_SHAPE | ({"diameter"} if is_still_round else set())
-    for pair in _EITHER:
+        kept &= _SHAPE_INDEPENDENT_KEYS | ({"diameter"} if is_still_round else set())
+    for pair in _EXCLUSIVE_KEYS:
         if pair & changes.keys():
             kept -= pair
     return {key: before[key] for key in kept} | dict(changes)
 
 
 def _shape(pile: Tables) -> str:
-    return validate(KnownPile, {"shape": pile.get("shape", "round")}, "", "pile").shape
+    return validate(PartialPileSection, {"shape": pile.get("shape", "round")}, "", "pile").shape

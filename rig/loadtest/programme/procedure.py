@@ -1,4 +1,4 @@
-"""A load programme as the controller and the operator see it."""
+"""The Procedure of a load test: it joins the stepper, the zeroing and the operator's actions."""
 
 from collections.abc import Mapping, Sequence
 
@@ -22,7 +22,7 @@ from rig.loadtest.step_detection import StepDetector
 from rig.pipeline.stage import Series
 
 
-class Programme(Procedure):
+class LoadProgramme(Procedure):
     def __init__(
         self, settings: JackSettings, schedule: Schedule, channels: Mapping[str, Series]
     ) -> None:
@@ -55,14 +55,14 @@ class Programme(Procedure):
         self._stepper.pause()
 
     def resume(self, readings: Readings) -> None:
-        self._stepper.resume(self._note(readings))
+        self._stepper.resume(self._update_load(readings))
 
     def stop(self, readings: Readings) -> None:
-        self._note(readings)
+        self._update_load(readings)
         self._stepper.stop(readings, self._load)
 
     def tick(self, readings: Readings) -> Values:
-        if (load := self._note(readings)) is None:
+        if (load := self._update_load(readings)) is None:
             return {}
         self._zeros.take_late(readings)
         self._stepper.advance(readings, load)
@@ -110,16 +110,17 @@ class Programme(Procedure):
         if factor := settings.load_measures().get(channel):
             target = position.step.load if position.index else 0.0
             near = StepDetector(settings).band(target) + settings.jack.most_offset
-            expected = abs(value * factor - target) <= near  # a slip does not land on the target
+            # A typing slip is unlikely to equal the target.
+            expected = abs(value * factor - target) <= near
             return None if expected else settings.limits.typed_load * settings.most_load / factor
         counts = channel in settings.movement_gauges() and channel not in position.set_aside
         return settings.limits.typed_movement if counts else None
 
     def actions(self) -> Sequence[Action]:
-        return list(actions.offered(self._position, self._settings, self._channels))
+        return list(actions.available_actions(self._position, self._settings, self._channels))
 
     def act(self, name: str, arguments: Mapping[str, str], readings: Readings) -> None:
-        self._note(readings)
+        self._update_load(readings)
         journal, stepper, settings = self._journal, self._stepper, self._settings
         if name in ("reseat", "reseated"):
             gauge = arguments["gauge"]
@@ -128,42 +129,44 @@ class Programme(Procedure):
         elif name == "zero_gauge":
             self._zeros.begin_late(arguments["gauge"], readings)
         elif name == "use_pressure":
-            _good(readings[JACK_LOAD], Text("Jack pressure"))
+            _require_reading(readings[JACK_LOAD], Text("Jack pressure"))
             text = Text("From here on, the load is taken from the jack pressure.")
             journal.tell(BY_PRESSURE, text)
-            stepper.start_afresh()
+            stepper.restart_control()
         elif name == "correct":
             self._correct(readings)
         elif name == "next_step":
             stepper.end_step("operator", readings)
         elif name == "unload":
-            load = _good(readings[APPLIED_LOAD], Text("Load"))
+            load = _require_reading(readings[APPLIED_LOAD], Text("Load"))
             why = Text("The programme goes to its final unloading.")
             stepper.unload("operator", readings, load, why)
         else:
             most = settings.most_load / (1 + settings.jack.tolerance)
-            journal.steps_set(*changes.changed(self._position, name, arguments, most))
+            journal.steps_set(*changes.apply_change(self._position, name, arguments, most))
 
     def _correct(self, readings: Readings) -> None:
-        """Only what is typed can be corrected: a wired gauge has moved on since the reading."""
+        """Corrects the last reading. Only typed values can be: a wired gauge has moved on since."""
         settings, position = self._settings, self._position
         was = position.read_at.get(position.last_read_step)
-        movement = _good(readings[settings.movement], Text("Gauge"))
+        movement = _require_reading(readings[settings.movement], Text("Gauge"))
         if was is not None and not settings.typed_gauges:
             movement = was
-        load = _good(readings[APPLIED_LOAD], Text("Load")) if settings.typed_load else None
+        load = (
+            _require_reading(readings[APPLIED_LOAD], Text("Load")) if settings.typed_load else None
+        )
         if load is not None and movement != was and position.is_for_a_later_step(load):
             load = None  # the dials are what is being corrected
         self._journal.corrected(movement, load)
 
-    def _note(self, readings: Readings) -> float | None:
+    def _update_load(self, readings: Readings) -> float | None:
         self._stepper.note_time(readings.time)
         if (load := readings[APPLIED_LOAD].settled) is not None:
             self._load = load
         return load
 
 
-def _good(track: SeriesSamples, what: Text) -> float:
+def _require_reading(track: SeriesSamples, what: Text) -> float:
     if track.settled is None:
         raise Refused(Text("{what} has no good reading.", what=what))
     return track.settled

@@ -12,14 +12,14 @@ from daq.quantities import FORCE, LENGTH, MOVEMENT, PRESSURE, Quantity
 from daq.settings import Section
 from rig.core.findings import Axis, Figure, Findings, Trace, Value
 from rig.core.settings import KIND
-from rig.kinds.nail.design.tables import (
+from rig.kinds.nail.design.settings import (
     FACING,
     NAIL,
     SAFETY_FACTOR,
     SOIL,
     FacingSection,
+    NailSoilSection,
     PlacedNail,
-    SoilSection,
 )
 
 _LIMITS = {
@@ -33,13 +33,13 @@ _LIMITS = {
 class NailCase(Section):
     kind: Annotated[Literal["nail"], KIND]
     safety_factor: Annotated[float, SAFETY_FACTOR] = Field(ge=1, le=10)
-    soil: Annotated[SoilSection, SOIL]
+    soil: Annotated[NailSoilSection, SOIL]
     nail: Annotated[PlacedNail, NAIL]
     facing: Annotated[FacingSection, FACING]
 
 
-def describe(
-    soil: SoilSection, nail: PlacedNail, safety_factor: float, facing: FacingSection | None
+def nail_findings(
+    soil: NailSoilSection, nail: PlacedNail, safety_factor: float, facing: FacingSection | None
 ) -> Findings:
     found, bar = nail.design_in(soil, safety_factor), nail.build().yield_load
     thickness = facing.build().thickness_for(float(found.pretension)) if facing else math.nan
@@ -73,10 +73,12 @@ def describe(
     if found.bonded_length > nail.effective_length * (1 + 1e-9):
         warnings.append(Text("The bonded length is more than the effective length."))
     results = {key: float(value) for key, _, value, _ in entries} | {"governs": governs}
-    return Findings(results, values, figures=[_along(nail, soil, safety_factor)], warnings=warnings)
+    return Findings(
+        results, values, figures=[_length_figure(nail, soil, safety_factor)], warnings=warnings
+    )
 
 
-def _along(nail: PlacedNail, soil: SoilSection, safety_factor: float) -> Figure:
+def _length_figure(nail: PlacedNail, soil: NailSoilSection, safety_factor: float) -> Figure:
     lengths = np.linspace(0.05, 1.5, 30) * nail.effective_length
     designs = [
         nail.model_copy(update={"effective_length": n}).design_in(soil, safety_factor)
