@@ -1,6 +1,6 @@
-"""Assembles element matrices straight into LAPACK's band storage, and solves.
+"""Assembles element matrices directly into LAPACK's band storage, and solves the system.
 
-The pattern never changes, so where each entry goes is worked out once.
+The sparsity pattern never changes, so each entry's position is computed once.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,9 @@ from analysis.arrays import Floats, Indices
 
 class BandedSystem:
     def __init__(self, dofs: Sequence[Indices], free: Indices, places: Floats) -> None:
-        """`places` holds each dof's x and y, by which the free ones are put in order."""
+        """`places` holds each dof's x and y, by which the free dofs are ordered to narrow
+        the band.
+        """
         self._size = len(places)
         x, y = np.round(places[free], 9).T
         orders = [free[np.lexsort(keys)] for keys in ((x, y), (y, x))]
@@ -21,7 +23,7 @@ class BandedSystem:
         self._band, self._kept, self._slots = self._entries(dofs, self._order)
 
     def solve(self, matrices: Sequence[Floats], load: Floats) -> Floats:
-        """Movements, zero at the held dofs; NaN if the matrix is singular."""
+        """The displacements, which are zero at the held dofs. NaN if the matrix is singular."""
         entries = np.concatenate([matrix.ravel() for matrix in matrices])[self._kept]
         count, height = len(self._order), 3 * self._band + 1
         band = np.bincount(self._slots, entries, count * height).reshape(count, height).T

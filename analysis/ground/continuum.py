@@ -13,10 +13,10 @@ _TWO_BY_TWO = 3  # the order of polynomial that this rule integrates
 
 
 class Continuum:
-    """The ground's part in an `Equilibrium`.
+    """The ground's elements, as an ElementGroup of an `Equilibrium`.
 
-    `initial_stress` gives four components at points (x, y). It is taken to be in balance with
-    the ground's weight and its supports, so loads and reactions are changes from that state.
+    `initial_stress` gives four components at points (x, y). It is taken to be in balance with the
+    ground's weight and its supports, so loads and reactions are changes from that state.
     """
 
     def __init__(
@@ -72,7 +72,7 @@ class Continuum:
         self.yielded.flat[self._trial.yielding] = True
 
     def remove(self, elements: np.ndarray) -> None:
-        """From now on these have no stiffness, stress or weight."""
+        """Removes elements: from now on they have no stiffness, stress or weight."""
         points = np.repeat(elements, POINTS)
         self._strains[points] = self._weighted[points] = self.elastic_stiffness[elements] = 0
         self.stress[points] = self._initial[points] = 0
@@ -80,11 +80,11 @@ class Continuum:
         self.yielded[elements] = False
 
     def initial_forces(self) -> Floats:
-        """On each element's dofs: those of the initial stress, which `forces` leaves out."""
+        """The nodal forces of the initial stress, by element. `forces` leaves them out."""
         return self._by_element(np.einsum("pi,pij->pj", self._initial, self._weighted))
 
     def unit_weight_load(self) -> Floats:
-        """On each element's dofs, where y is the depth."""
+        """The nodal loads of a unit weight, by element, where y is the depth."""
         volumes = self.basis.dx * self._width(self.points[..., 0]) * ~self._removed[:, None]
         shapes = np.array([np.asarray(shape)[1] for (shape,) in self.basis.basis])
         return np.asarray((shapes * volumes).sum(axis=2).T)
@@ -96,7 +96,7 @@ class Continuum:
         return np.concatenate([2 * np.flatnonzero(sides | base), 2 * np.flatnonzero(base) + 1])
 
     def yielded_quarters(self, at_corners: Floats) -> Floats:
-        """Values at the corners of each cell, taken to those of its quarters that have yielded."""
+        """Interpolates values at the cells' corners to the corners of their yielded quarters."""
         cells, points = np.nonzero(self.yielded)
         distances = np.linalg.norm(self.corners[cells] - self.points[cells, points, None], axis=2)
         own = at_corners[cells, distances.argmin(axis=1)]

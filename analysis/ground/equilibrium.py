@@ -1,4 +1,4 @@
-"""Follows growing loads and imposed movements, by Newton's method with a line search."""
+"""Solves for equilibrium under growing loads and imposed movements, by Newton's method."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -20,17 +20,22 @@ class ElementGroup(Protocol):
     dofs: Indices  # a row for each element
 
     def forces(self, step: Floats) -> Floats:
-        """On each element's dofs, after moving by `step` from the committed state."""
+        """The internal forces by element, after a displacement `step` from the committed state."""
 
     def stiffness(self, damping: float) -> Floats:
-        """Tangent to the last `forces`, plus this share of the elastic where it has yielded."""
+        """The tangent stiffness at the last `forces`, plus this share of the elastic one
+        where yielded.
+        """
 
     def commit(self) -> None:
         """Keep the state of the last `forces`."""
 
 
 class Equilibrium:
-    """The loads are `level` times `load`; the `held` dofs move by `level` times `imposed`."""
+    """An incremental solver.
+
+    Loads are `level` × `load`, and `held` dofs move by `level` × `imposed`.
+    """
 
     def __init__(
         self,
@@ -55,7 +60,10 @@ class Equilibrium:
         self._rate = self._elastic_rate()
 
     def advance(self, level: float) -> bool:
-        """Go on to `level`, in smaller steps if need be. If none converges, stay at the last."""
+        """Advances to `level`, halving the step if need be.
+
+        If that fails, keeps the last solution.
+        """
         ends, shortest = [level], (level - self.level) / 2**MAX_HALVINGS
         while ends:
             if self._step_to(ends[-1]):
@@ -67,7 +75,7 @@ class Equilibrium:
         return True
 
     def _elastic_rate(self) -> Floats:
-        self._internal(np.zeros_like(self.movement))
+        self._internal_forces(np.zeros_like(self.movement))
         matrices = [part.stiffness(1.0) for part in self._parts]
         pushed = [
             (matrix @ self._imposed[part.dofs, None])[..., 0]
@@ -77,7 +85,7 @@ class Equilibrium:
 
     def _step_to(self, level: float) -> bool:
         load, step = level * self._load, (level - self.level) * self._rate
-        forces = self._internal(step)
+        forces = self._internal_forces(step)
         damping = 1e-3
         for _ in range(MAX_ITERATIONS):
             applied = np.abs(load).sum() + abs(forces @ np.sign(self._imposed))
@@ -93,7 +101,7 @@ class Equilibrium:
             if not slope > 0:
                 damping = min(damping * 10, 1)
                 continue
-            length, forces = self._search(step, direction, load, slope)
+            length, forces = self._line_search(step, direction, load, slope)
             step = step + length * direction
             if length < 0.5:
                 damping = min(damping * 4, 1)
@@ -101,16 +109,18 @@ class Equilibrium:
                 damping = max(damping / 3, _LEAST_DAMPING)
         return False
 
-    def _search(
+    def _line_search(
         self, step: Floats, direction: Floats, load: Floats, slope: float
     ) -> tuple[float, Floats]:
-        """How far along `direction` the forces out of balance stop doing work, and those forces."""
+        """A line search: the step length at which the residual does no work, and the
+        forces there.
+        """
         low = (0.0, slope)
         high: tuple[float, float] | None = None
         length = 1.0
         for _ in range(8):
             used = length
-            forces = self._internal(step + length * direction)
+            forces = self._internal_forces(step + length * direction)
             now = float(direction @ (load - forces))
             if abs(now) < 0.5 * slope or (now > 0 and length >= 4):
                 break
@@ -131,7 +141,7 @@ class Equilibrium:
         self._rate = step / (level - self.level)
         self.level, self.movement, self.forces = level, self.movement + step, forces
 
-    def _internal(self, step: Floats) -> Floats:
+    def _internal_forces(self, step: Floats) -> Floats:
         return self._gather([part.forces(step) for part in self._parts])
 
     def _gather(self, forces: Sequence[Floats]) -> Floats:

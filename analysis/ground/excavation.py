@@ -31,7 +31,10 @@ Outcome = Literal["stands", "collapsed", "not_converged"]
 
 
 class Excavation:
-    """y is the depth. Dofs beyond the ground's own, up to `size`, belong to the springs."""
+    """A staged excavation; y is the depth.
+
+    Dofs beyond the ground's, up to `size`, are the springs'.
+    """
 
     def __init__(
         self,
@@ -47,7 +50,7 @@ class Excavation:
         self._released_energy = 0.0  # the most since the last digging; it scales the tolerance
 
     def dig(self, elements: np.ndarray) -> None:
-        """Removes them. Their stress and weight are released by the next `settle`."""
+        """Removes elements. Their stress and weight are released by the next `settle`."""
         self.ground.remove(elements)
         self._released_energy = 0.0
 
@@ -86,7 +89,7 @@ class Excavation:
         return "not_converged"
 
     def _advance(self, step: Floats, level: float) -> Floats:
-        """Moves by `step` for good, and gives the internal forces on every dof."""
+        """Commits a displacement `step`, and returns the internal forces on every dof."""
         forces = self._gather(self.ground.forces(step))
         self.ground.commit()
         self.movement += step

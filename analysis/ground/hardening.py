@@ -32,7 +32,7 @@ def stiffness_ratio(
 
 
 class HardeningContinuum(Continuum):
-    """In plane strain. The material's modulus is that of unloading and reloading.
+    """Hardening ground in plane strain. The material's modulus is for unloading and reloading.
 
     `secant_modulus` is that of first loading, at half of the strength, for each element.
     """

@@ -1,4 +1,4 @@
-"""Grid lines that are close together where the ground strains most."""
+"""Generates graded grid lines, which are closest where the ground strains most."""
 
 import math
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from analysis.arrays import Floats
 _SAMPLES = 2000
 
 
-def graded(
+def graded_lines(
     fixed: Iterable[float], focus: dict[float, float], growth: float, split: int = 1
 ) -> Floats:
     """Lines through all of `fixed`, with the spacing that `focus` gives at each of its places.

@@ -16,7 +16,10 @@ MAX_POISSON = 0.499  # 0.5 has no finite bulk modulus
 
 @dataclass(frozen=True)
 class Material:
-    """Each is one number, or one for each element. An infinite cohesion never yields."""
+    """Mohr-Coulomb properties: each a number, or one per element.
+
+    An infinite cohesion never yields.
+    """
 
     modulus: ArrayLike
     poisson: ArrayLike
@@ -37,7 +40,7 @@ def passive_ratio(angle: ArrayLike) -> Floats:
     return np.asarray((1 + sine) / (1 - sine))
 
 
-def within_failure(
+def clip_to_failure(
     horizontal: Floats, vertical: Floats, cohesion: ArrayLike, friction_angle: ArrayLike
 ) -> Floats:
     """The horizontal stress, limited to the range from active to passive failure."""
@@ -87,7 +90,7 @@ class MohrCoulomb:
         centre, half, radius = _mohr_circle(trial[at])
         principal = np.column_stack([centre + radius, centre - radius, trial[at, 2]])
         order = np.argsort(-principal, axis=1)
-        returned, slopes = self._return(np.take_along_axis(principal, order, 1), at)
+        returned, slopes = self._return_map(np.take_along_axis(principal, order, 1), at)
         rank, rows = np.argsort(order, axis=1), np.arange(len(at))[:, None]
         returned = returned[rows, rank]
 
@@ -106,7 +109,7 @@ class MohrCoulomb:
 
         return StressReturn(trial, at, tangent)
 
-    def _return(self, trial: Floats, at: Indices) -> tuple[Floats, Floats]:
+    def _return_map(self, trial: Floats, at: Indices) -> tuple[Floats, Floats]:
         """Principal stresses, largest first, and their derivatives by the trial ones."""
         friction, dilation, strength = self.friction[at], self._dilation[at], self.strength[at]
         elasticity = self.elasticity[at, :3, :3]

@@ -32,13 +32,14 @@ class ExcavatedBlock:
         return self._cut.settle(depth, share)
 
     def face_movement(self, depth: float) -> Floats:
-        """Towards the cut, and up."""
+        """The face's movement at a depth: towards the cut, and up."""
         node = np.linalg.norm(self._ground.nodes - [2, depth], axis=1).argmin()
         return np.asarray(self._cut.movement[2 * node : 2 * node + 2] * [1, -1])
 
 
 def slope_movement(factor: float, cohesion: float, crest: float, foundation: float) -> float:
-    """Program 6.4: the largest, in a 2:1 slope 10 m high whose strength is divided by `factor`.
+    """Program 6.4: the largest movement of a 2:1 slope, 10 m high, with strength divided by
+    `factor`.
 
     A foundation reaches 20 m beyond the toe. NaN if the slope does not stand.
     """

@@ -1,4 +1,4 @@
-"""Elastic, perfectly plastic springs, which stand for bars, bond and beams."""
+"""Elastic, perfectly plastic springs, which model bars, bond and beams."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,10 @@ from analysis.arrays import Floats
 
 
 class Springs:
-    """`stretch` takes the movements to each spring's extension. None acts until it is engaged."""
+    """A set of springs.
+
+    The matrix `stretch` maps displacements to extensions. Only engaged ones act.
+    """
 
     def __init__(
         self,

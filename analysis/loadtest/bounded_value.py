@@ -1,16 +1,16 @@
-"""A measured figure with the range that its true value may lie in."""
+"""A measured value, with the bounds of its true value."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 from analysis.loadtest.tolerance import ROUNDING
 
-Status = Literal["pass", "fail", "incomplete"]
+LimitStatus = Literal["pass", "fail", "incomplete"]
 
 
 @dataclass(frozen=True)
 class BoundedValue:
-    """`low` and `high` equal `value` unless something is in doubt. They may be infinite."""
+    """`low` and `high` equal `value` unless a sensor is suspect. They may be infinite."""
 
     value: float
     low: float
@@ -29,15 +29,15 @@ class BoundedValue:
         )
 
     def scaled(self, factor: float) -> "BoundedValue":
-        """By a positive factor."""
+        """Multiplied by a positive factor."""
         return BoundedValue(self.value * factor, self.low * factor, self.high * factor)
 
     def covering(self, other: "BoundedValue") -> "BoundedValue":
         """This value, with a range that also takes in that of `other`."""
         return BoundedValue(self.value, min(self.low, other.low), max(self.high, other.high))
 
-    def at_most(self, limit: "BoundedValue") -> Status:
-        """It passes only if the whole range does, and fails only if the whole range does."""
+    def at_most(self, limit: "BoundedValue") -> LimitStatus:
+        """Judges it against a limit. It passes or fails only if its whole range does."""
         if self.high <= limit.low * ROUNDING:
             return "pass"
         return "fail" if self.low > limit.high * ROUNDING else "incomplete"

@@ -1,4 +1,4 @@
-"""Puts a table's readings on the usual signs and zero, and leaves out slips of the pen."""
+"""Cleans an imported table's readings: fixes the signs and the zero, and drops outliers."""
 
 from dataclasses import dataclass, replace
 
@@ -26,14 +26,14 @@ class CleaningReport:
 
 
 def clean_readings(readings: LoadReadings) -> tuple[LoadReadings, CleaningReport]:
-    """Load and movement come out positive, and from zero. Neither may have a gap."""
+    """Makes load and movement positive, and counts them from zero. Neither may have a gap."""
     load = readings.load.value
     if load[np.argmax(np.abs(load))] < 0:
         readings = replace(readings, load=readings.load.negated())
-    slips = _slips(readings.load.value, readings.movement.value)
+    slips = _outliers(readings.load.value, readings.movement.value)
     readings = readings[~slips]
     load = readings.load.value
-    start, zero = _before_loading(load, readings.movement.value)
+    start, zero = _find_zero(load, readings.movement.value)
     movement = readings.movement.shifted(-zero)
     if movement.value[np.argmax(load)] < 0:
         movement = movement.negated()
@@ -41,8 +41,8 @@ def clean_readings(readings: LoadReadings) -> tuple[LoadReadings, CleaningReport
     return readings[start:], CleaningReport(zero, int(slips.sum()), readings[: start + 1])
 
 
-def _slips(load: Floats, movement: Floats) -> NDArray[np.bool_]:
-    """Lone readings that the next ones take back."""
+def _outliers(load: Floats, movement: Floats) -> NDArray[np.bool_]:
+    """Marks isolated outliers, which the following readings contradict."""
     slips, moved = np.zeros(len(load), bool), np.abs(movement - movement[0])
     before, this, after, later = load[:-3], load[1:-2], load[2:-1], load[3:]
     rising = (before < after) & (after < later) & (moved[2:-1] > moved[1:-2])
@@ -54,11 +54,11 @@ def _slips(load: Floats, movement: Floats) -> NDArray[np.bool_]:
     return slips
 
 
-def _before_loading(load: Floats, movement: Floats) -> tuple[int, float]:
-    """The last row with no load, since dials may be zeroed until then, and the zero."""
+def _find_zero(load: Floats, movement: Floats) -> tuple[int, float]:
+    """Returns the last row without load, and the zero. Dials may be re-zeroed until that row."""
     if loaded := int(np.argmax(load > NO_LOAD * load.max())):
         return loaded - 1, float(movement[loaded - 1])
-    # The table begins under load. Its dials were not zeroed if it points far from the origin.
+    # The table begins under load. If its curve extrapolates far from the origin, it was not zeroed.
     if not (following := int(np.argmax(load > _CLEARLY_HIGHER * load[0]))):
         return 0, 0.0
     rise = (movement[following] - movement[0]) * load[0] / (load[following] - load[0])

@@ -10,13 +10,13 @@ from analysis.arrays import Floats
 from analysis.loadtest.bounded_value import BoundedValue, greatest
 from analysis.loadtest.hold import Hold
 
-WINDOW_SLACK = 0.1  # of a time or a window: a reading is seldom taken on the second
+WINDOW_SLACK = 0.1  # of a time or a window: readings are seldom exactly on time
 _LEAST_SLACK = 30.0  # seconds, which it takes to read and type the dials
 _LONGEST_DEFAULT, _SHORTEST_WINDOW = 3600.0, 30.0  # seconds
 
 
 def reading_at(times: Floats | Sequence[float], elapsed: float) -> int | None:
-    """The place of the reading that was taken at about that time, if there is one."""
+    """The index of the reading that was taken at about that time, if there is one."""
     off = np.abs(np.asarray(times, float) - elapsed)
     on_time = len(off) and off.min() <= max(WINDOW_SLACK * elapsed, _LEAST_SLACK)
     return int(off.argmin()) if on_time else None
@@ -33,7 +33,7 @@ def creep_between(hold: Hold, start: float, end: float) -> BoundedValue | None:
 
 
 def creep_rate_rise(hold: Hold, marks: Sequence[float]) -> BoundedValue | None:
-    """The most by which the creep between two marks exceeds that at the rate before them."""
+    """The largest excess of an interval's creep over what the previous interval's rate predicts."""
     spans = [(creep_between(hold, start, end), end - start) for start, end in pairwise(marks)]
     known = [(moved, seconds) for moved, seconds in spans if moved]
     if len(known) < len(spans):
@@ -42,16 +42,16 @@ def creep_rate_rise(hold: Hold, marks: Sequence[float]) -> BoundedValue | None:
 
 
 def window_start(times: Floats, window: float) -> int | None:
-    """The place of the reading that is `window` before the last, if there is one."""
+    """The index of the reading that is `window` before the last, if there is one."""
     off = np.abs(times[-1] - window - times[:-1])
     return int(off.argmin()) if len(off) and off.min() <= WINDOW_SLACK * window else None
 
 
 def final_creep_rate(hold: Hold, over: float | None, per_log_cycle: bool) -> BoundedValue | None:
-    """Over the last `over` seconds: as a speed, or as the movement in a tenfold of time.
+    """The creep rate over the last `over` seconds: as a speed, or as movement per log cycle.
 
-    Without `over` the window is the hold's second half, and at most an hour. If that window has
-    no reading at its start, the rate lies between those from the readings on either side of it.
+    Without `over` the window is the hold's second half, and at most an hour. If that window has no
+    reading at its start, the rate lies between those from the readings on either side of it.
     """
     if hold.duration is None:
         return None

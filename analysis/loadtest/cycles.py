@@ -8,7 +8,7 @@ UNLOADED = 0.02  # of the test's peak: a load within this of the datum counts as
 
 
 def split_cycles(loads: Sequence[float]) -> list[range]:
-    """The places of each cycle's loads. A cycle ends at its lowest load, before the next rise."""
+    """The index range of each cycle. A cycle ends at its lowest load, before the next rise."""
     rise = UNLOADED * max(loads, default=0.0)
     starts, peak, lowest = [0], 0.0, None
     for place, load in enumerate(loads):

@@ -11,7 +11,7 @@ from analysis.loadtest.bounded_value import BoundedValue, greatest
 from analysis.loadtest.cleaning import CleaningReport, clean_readings
 from analysis.loadtest.cycles import UNLOADED, split_cycles
 from analysis.loadtest.hold import Hold, HoldState
-from analysis.loadtest.readings import BoundedSeries, Bounds, LoadReadings, joined
+from analysis.loadtest.readings import BoundedSeries, Bounds, LoadReadings, concatenate_readings
 from analysis.loadtest.table_steps import steps_of_table
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE, SLOW_SAG, LoadTolerance
 
@@ -22,7 +22,7 @@ MOST_SEATING = 0.1  # of the peak load
 
 @dataclass(frozen=True, eq=False)
 class CurvePoint:
-    """A reading that stands for the test: the last of a hold, or any of a step that is no hold."""
+    """A point on the load-movement curve: the last reading of a hold, or any reading of a ramp."""
 
     hold: Hold
     row: int  # in the readings of that hold
@@ -37,7 +37,7 @@ class CurvePoint:
 
     @property
     def load_read(self) -> float:
-        """In this very reading. `load` is that of its whole hold."""
+        """The load in this reading, whereas `load` is that of the whole hold."""
         return self.hold.readings.load.value.item(self.row)
 
     @property
@@ -54,7 +54,7 @@ class Cycle:
     number: int  # from 1
     points: Sequence[CurvePoint]
     peak: CurvePoint  # the last at its highest load
-    rest: CurvePoint | None  # at which its set is read; None if the load was not taken off
+    rest: CurvePoint | None  # where its permanent set is read; None if it was not unloaded
 
     @property
     def largest_movement(self) -> BoundedValue:
@@ -74,6 +74,8 @@ class SpecimenFailure:
 
 @dataclass(frozen=True)
 class LoadHistory:
+    """Everything measured in one load test, from which its curve and its cycles are derived."""
+
     readings: LoadReadings  # all of them, in order
     steps: Sequence[Hold] = ()  # as they were run
     tolerance: LoadTolerance = DEFAULT_TOLERANCE
@@ -96,7 +98,7 @@ class LoadHistory:
         columns: Mapping[str, Floats] | None = None,
         tolerance: LoadTolerance = DEFAULT_TOLERANCE,
     ) -> "LoadHistory":
-        """From a sheet's or a logger's rows, in the order taken. NaN is a missing reading.
+        """Builds a history from a sheet's or a logger's rows, in order. NaN is a missing reading.
 
         Where a load has a single row, that is taken as the end of its hold. Among `columns`,
         HOLD_TIME says when each load was reached; without it, that is at its first row.
@@ -120,19 +122,19 @@ class LoadHistory:
 
     @cached_property
     def holds(self) -> list[Hold]:
-        """The steps, with those that go on at the load of the one before joined to it."""
+        """The steps, with consecutive ones at the same load merged."""
         holds: list[Hold] = []
         for step in self.steps:
             goes_on = holds and holds[-1].state is HoldState.COMPLETE and step.number
             if goes_on and step.target == holds[-1].target and step.state is not HoldState.MOVING:
-                holds[-1] = _joined(holds[-1], step)
+                holds[-1] = _merge_holds(holds[-1], step)
             else:
                 holds.append(step)
         return holds
 
     @cached_property
     def points(self) -> list[CurvePoint]:
-        return list(points_of(self.holds))
+        return list(curve_points(self.holds))
 
     @cached_property
     def cycles(self) -> list[Cycle]:
@@ -143,7 +145,7 @@ class LoadHistory:
             at_peak = [p for p in points if self.tolerance.reaches(p.load.value, highest)]
             peak = ([point for point in at_peak if point.is_held] or at_peak)[-1]
             if not self.is_unloaded(highest):
-                cycles.append(Cycle(len(cycles) + 1, points, peak, self._at_rest(points)))
+                cycles.append(Cycle(len(cycles) + 1, points, peak, self._unloaded_point(points)))
         return cycles
 
     @cached_property
@@ -164,16 +166,16 @@ class LoadHistory:
 
     @cached_property
     def largest_load(self) -> float:
-        """Of a table's every row; of a programme's readings, only those that end a hold."""
+        """The largest load: in any row of an import, or at the end of any hold of a live test."""
         if self.is_imported:
             return self.readings.load.largest().value
-        return max((point.load_read for point in points_of(self.steps)), default=0.0)
+        return max((point.load_read for point in curve_points(self.steps)), default=0.0)
 
     def is_unloaded(self, load: float) -> bool:
         return load <= self.datum + UNLOADED * self.peak
 
     def first_loading(self, points: Sequence[CurvePoint] | None = None) -> list[CurvePoint]:
-        """Those at the highest load so far. A brief overshoot does not count as that load."""
+        """The points whose load is the highest so far. A brief overshoot does not count."""
         found, highest = [], 0.0
         for point in self.points if points is None else points:
             load = point.load.value
@@ -183,7 +185,7 @@ class LoadHistory:
         return found
 
     def as_read(self) -> "LoadHistory":
-        """With every sensor believed."""
+        """A copy that ignores the bounds, as if no sensor were suspect."""
         steps = [step.as_read() for step in self.steps]
         failure = self.failure and SpecimenFailure(self.failure.load)
         return replace(self, readings=self.readings.as_read(), steps=steps, failure=failure)
@@ -193,7 +195,7 @@ class LoadHistory:
         traces = (step.trace for step in self.steps if step.trace)
         return any(readings.is_suspect for readings in (self.readings, *traces))
 
-    def _at_rest(self, points: Sequence[CurvePoint]) -> CurvePoint | None:
+    def _unloaded_point(self, points: Sequence[CurvePoint]) -> CurvePoint | None:
         loaded = [n for n, point in enumerate(points) if not self.is_unloaded(point.load.value)]
         after = points[loaded[-1] + 1 :]
         # Below the datum the specimen springs back further than it was when zeroed.
@@ -201,23 +203,23 @@ class LoadHistory:
         return next(reversed([point for point in after if point.is_held] or after), None)
 
 
-def points_of(holds: Sequence[Hold]) -> Iterator[CurvePoint]:
+def curve_points(holds: Sequence[Hold]) -> Iterator[CurvePoint]:
     for hold in holds:
         last = len(hold.readings) - 1
         rows = range(last + 1) if hold.state is HoldState.MOVING else [last]
         yield from (CurvePoint(hold, row) for row in rows)
 
 
-def _joined(before: Hold, after: Hold) -> Hold:
-    """As where a procedure reaches its peak in one step, and keeps it for a day in the next."""
+def _merge_holds(before: Hold, after: Hold) -> Hold:
+    """Merges two consecutive steps at one load into one hold."""
     later_by, trace = after.began - before.began, None
     if before.trace and after.trace:
         times = after.trace.time + later_by - before.lost
-        trace = joined(before.trace, replace(after.trace, time=times))
+        trace = concatenate_readings(before.trace, replace(after.trace, time=times))
     broken = after.unbroken_from + later_by if after.unbroken_from else before.unbroken_from
     return replace(
         after,
-        readings=joined(before.readings, after.readings),
+        readings=concatenate_readings(before.readings, after.readings),
         load=min(before.load, after.load),
         began=before.began,
         planned_time=before.planned_time + after.planned_time,

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.loadtest.bounded_value import BoundedValue
 from analysis.loadtest.readings import LoadReadings
-from analysis.loadtest.smoothing import median_of, noise_of, running_median
+from analysis.loadtest.smoothing import low_median, noise_deviation, running_median
 from analysis.loadtest.tolerance import LoadTolerance
 
 TIME_TOLERANCE = 0.01  # of the time asked for
@@ -29,7 +29,7 @@ class HoldState(Enum):
 
 @dataclass(frozen=True)
 class Hold:
-    """Its times count from when its load was reached."""
+    """One step at a nominally constant load. Its times count from when the load was reached."""
 
     readings: LoadReadings
     load: float  # its target if that was kept to, and otherwise the median load
@@ -39,9 +39,9 @@ class Hold:
     lead: float = 0.0  # the load may have been reached up to this long before `began`
     overrun: float = 0.0  # it stayed on for this long after the last reading that is used
     planned_time: float = 0.0  # the least that its procedure asks for
-    may_go_on: bool = False  # the load after it is suspect, and may really be the same one
-    name: str = ""  # that its procedure gives it
-    # Only a run that georig controlled knows the rest.
+    may_go_on: bool = False  # the next load is suspect, and may really be the same one
+    name: str = ""  # the name that its procedure gives it
+    # The remaining fields are known only in a run that georig controlled.
     number: int = 0  # of its step in the programme
     target: float = math.nan
     ending: str | None = None
@@ -57,19 +57,19 @@ class Hold:
 
     @property
     def movement(self) -> BoundedValue:
-        """At its end."""
+        """The movement at its end."""
         return self.readings.movement.at(-1)
 
     @property
     def duration(self) -> float | None:
-        """None where the readings do not show it."""
+        """How long the load was held. None if the readings do not show it."""
         elapsed = self.times.item(-1) - self.lost
         return elapsed if self.timed and elapsed > 0 else None
 
     @cached_property
     def load_range(self) -> BoundedValue:
         load = self.readings.load
-        below, above = (median_of(bound - load.value) for bound in (load.low, load.high))
+        below, above = (low_median(bound - load.value) for bound in (load.low, load.high))
         return BoundedValue(self.load, self.load + below, self.load + above)
 
     @property
@@ -83,7 +83,7 @@ class Hold:
         return self.duration is not None and held >= seconds - slack
 
     def is_over(self, seconds: float | None = None) -> bool:
-        """Whether it was read at its end, after `seconds` or else after its whole time."""
+        """Whether it ended with a reading, after `seconds` or else after its whole time."""
         if self.may_go_on or self.state not in (HoldState.COMPLETE, HoldState.CUT_SHORT):
             return False
         return self.lasted(seconds) if seconds else self.state is HoldState.COMPLETE
@@ -112,7 +112,7 @@ class Hold:
         return time_under(load - (_DIP_DEPTH - 1) * tolerance.band(load))
 
     def kept(self, load: float, tolerance: LoadTolerance, seconds: float | None = None) -> bool:
-        """The one rule for whether at least `load` was held.
+        """Whether at least `load` was held. Every limit uses this one rule.
 
         It must have been kept within tolerance for `seconds`. If no time is asked for, the hold
         must be complete, and the load kept for the procedure's time or else throughout.
@@ -126,14 +126,14 @@ class Hold:
         return sagged <= whole - (1 - TIME_TOLERANCE) * min(self.planned_time or whole, whole)
 
     def sustained_load(self, tolerance: LoadTolerance) -> float:
-        """The most that it is certain to have held."""
+        """The largest load that it certainly held."""
         load = self.load_range.low
         if load > 0 and self.kept(load, tolerance):
             return load
         return max(min(self.least_load, load), 0.0)
 
     def as_read(self) -> "Hold":
-        """With every sensor believed."""
+        """A copy that ignores the bounds, as if no sensor were suspect."""
         trace = self.trace.as_read() if self.trace else None
         return replace(self, readings=self.readings.as_read(), trace=trace, may_go_on=False)
 
@@ -147,7 +147,9 @@ class Hold:
     def _noise_allowance(self) -> float:
         """How far noise may still put the smoothed load below the true one."""
         loads, rows = (self.trace or self.readings).load.value, 2 * self._smoothing + 1
-        return _NOISE_DEVIATIONS * noise_of(loads) / math.sqrt(rows) if self._smoothing else 0.0
+        return (
+            _NOISE_DEVIATIONS * noise_deviation(loads) / math.sqrt(rows) if self._smoothing else 0.0
+        )
 
     @property
     def _smoothing(self) -> int:

@@ -1,4 +1,4 @@
-"""Chooses the evidence for a limit from a test's history, and decides the limit on it.
+"""Chooses the readings on which a limit is judged, and decides whether it passes.
 
 Real steps miss the specified load, and movement, creep and set all grow with the load. So a limit
 passes on the first hold at or above its load, and fails on a reading at or below its load.
@@ -10,19 +10,19 @@ from enum import Enum, auto
 
 import numpy as np
 
-from analysis.loadtest.bounded_value import BoundedValue, Status
+from analysis.loadtest.bounded_value import BoundedValue, LimitStatus
 from analysis.loadtest.history import CurvePoint, LoadHistory
 from analysis.loadtest.hold import TIME_TOLERANCE, HoldState
 from analysis.loadtest.tolerance import SLOW_SAG
 
 
 class JudgementReason(Enum):
-    # It was decided, but not by a hold at its load.
+    # The limit was decided, but not by a hold at its load.
     HIGHER_LOAD = auto()
     LOWER_LOAD = auto()
     BEFORE_THE_END = auto()  # exceeded before the hold was over
     GAVE_WAY = auto()
-    # It is incomplete.
+    # The limit is incomplete.
     NO_SUCH_CYCLE = auto()
     NOT_REACHED = auto()
     IN_PROGRESS = auto()
@@ -41,10 +41,12 @@ class JudgementReason(Enum):
 
 @dataclass(frozen=True)
 class Judgement:
-    status: Status
+    """The verdict on one limit, with its reason and the value that was measured."""
+
+    status: LimitStatus
     reason: JudgementReason | None = None
     measured: BoundedValue | None = None  # for BETWEEN_STEPS, interpolated if that is possible
-    load: float | None = None  # at which it was measured, or gave way, or to which it sagged
+    load: float | None = None  # the load at which it was measured or failed, or to which it sagged
     limit: BoundedValue | None = None
     held_for: float | None = None  # for TOO_SHORT
     lower: "Evidence | None" = None  # for BETWEEN_STEPS
@@ -53,20 +55,20 @@ class Judgement:
 
 @dataclass(frozen=True)
 class Evidence:
-    """A figure that was measured under some load."""
+    """A measured value, with the load under which it was measured and the limit that applies."""
 
     load: BoundedValue
     measured: BoundedValue
     limit: BoundedValue
 
     @property
-    def status(self) -> Status:
+    def status(self) -> LimitStatus:
         return self.measured.at_most(self.limit)
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """Where and for how long a limit applies."""
+    """The load, hold time and cycle at which a limit applies."""
 
     load: float
     hold: float | None = None  # seconds
@@ -82,14 +84,15 @@ def decide(
     undecided: JudgementReason = JudgementReason.TOO_FEW_READINGS,
     so_far: bool = True,
 ) -> Judgement:
-    """`upper` is from the first hold at or above the load, and `lower` from at or below it.
+    """Decides a limit from `upper`, the first hold at or above its load, and `lower`, at or below
+    it.
 
-    `undecided` is why a figure at the very load can straddle its limit. With `so_far`, `lower` is
-    shown for a load that was not held.
+    `undecided` is the reason to give if a value at that very load straddles its limit. With
+    `so_far`, `lower` is reported for a load that was not held.
     """
     load, tolerance = required.load, history.tolerance
 
-    def by(evidence: Evidence, status: Status, reason: JudgementReason | None) -> Judgement:
+    def by(evidence: Evidence, status: LimitStatus, reason: JudgementReason | None) -> Judgement:
         return Judgement(status, reason, evidence.measured, evidence.load.value, evidence.limit)
 
     exceeded = lower if lower and lower.status == "fail" else None
@@ -124,7 +127,7 @@ def decide(
 
 
 def _in_cycle(history: LoadHistory, required: Requirement) -> Sequence[CurvePoint]:
-    """A cycle begins from the last reading of the one before it."""
+    """The points of the required cycle, from the last reading of the cycle before it."""
     if not required.cycle:
         return history.points
     if required.cycle > len(history.cycles):
@@ -133,19 +136,19 @@ def _in_cycle(history: LoadHistory, required: Requirement) -> Sequence[CurvePoin
     return [*(each.points[-1] for each in earlier[-1:]), *cycle.points]
 
 
-def first_loading_of(history: LoadHistory, required: Requirement) -> list[CurvePoint]:
+def first_loading_points(history: LoadHistory, required: Requirement) -> list[CurvePoint]:
     return history.first_loading(_in_cycle(history, required))
 
 
-def first_held(history: LoadHistory, required: Requirement) -> CurvePoint | None:
+def first_held_point(history: LoadHistory, required: Requirement) -> CurvePoint | None:
     """The end of the first hold that kept at least the required load."""
-    for point in first_loading_of(history, required):
+    for point in first_loading_points(history, required):
         if point.is_held and point.hold.kept(required.load, history.tolerance, required.hold):
             return point
     return None
 
 
-def on_the_way(
+def points_before(
     history: LoadHistory, required: Requirement, held: CurvePoint | None
 ) -> Iterator[CurvePoint]:
     """The points before `held` at which the load had not yet gone beyond the required one."""
@@ -159,12 +162,13 @@ def on_the_way(
 
 
 def why_not_held(history: LoadHistory, required: Requirement) -> Judgement:
+    """The judgement for a required load that was not held, with the reason."""
     load, tolerance = required.load, history.tolerance
     if required.cycle and required.cycle > len(history.cycles):
         return Judgement("incomplete", JudgementReason.NO_SUCH_CYCLE)
     reached = [
         point
-        for point in first_loading_of(history, required)
+        for point in first_loading_points(history, required)
         if tolerance.reaches(_highest_load(point), load)
     ]
     holds = [point.hold for point in reached if point.is_held]
@@ -192,8 +196,10 @@ def _highest_load(point: CurvePoint) -> float:
     return point.hold.readings.load.largest().value if point.is_held else point.load.value
 
 
-def over_the_range(judge: Callable[[LoadHistory], Judgement], history: LoadHistory) -> Judgement:
-    """With suspect readings, it must come out the same as it does when they are believed."""
+def judge_within_bounds(
+    judge: Callable[[LoadHistory], Judgement], history: LoadHistory
+) -> Judgement:
+    """With suspect sensors, a verdict stands only if it is also reached without their bounds."""
     found = judge(history)
     if not history.is_suspect:
         return found
@@ -207,7 +213,8 @@ def over_the_range(judge: Callable[[LoadHistory], Judgement], history: LoadHisto
     return Judgement("incomplete", JudgementReason.SUSPECT, measured, believed.load, believed.limit)
 
 
-def unless_gave_way(history: LoadHistory, load: float, found: Judgement) -> Judgement:
+def fail_if_specimen_failed(history: LoadHistory, load: float, found: Judgement) -> Judgement:
+    """Replaces the judgement with a failure if the specimen failed at or below `load`."""
     failure = history.failure
     if not failure or history.tolerance.exceeds(failure.load, load):
         return found
@@ -218,5 +225,6 @@ def unless_gave_way(history: LoadHistory, load: float, found: Judgement) -> Judg
             if is_failed
             else replace(found, status="incomplete", reason=JudgementReason.SUSPECT)
         )
-    measured = found.measured if found.status == "fail" else None  # it would look like a margin
+    # A passing value would look like a margin.
+    measured = found.measured if found.status == "fail" else None
     return Judgement("fail", JudgementReason.GAVE_WAY, measured, failure.load, found.limit)

@@ -16,33 +16,33 @@ from analysis.loadtest.judgement import (
     JudgementReason,
     Requirement,
     decide,
-    first_held,
-    first_loading_of,
-    on_the_way,
-    over_the_range,
-    unless_gave_way,
+    fail_if_specimen_failed,
+    first_held_point,
+    first_loading_points,
+    judge_within_bounds,
+    points_before,
     why_not_held,
 )
 
-# A limit, from the largest movement of the test so far.
+# Computes a limit, which may depend on the test's largest movement so far.
 Limit = Callable[[BoundedValue], BoundedValue]
 
 _UNFINISHED = (HoldState.CUT_SHORT, HoldState.END_NOT_READ)
 
 
 def judge_hold(history: LoadHistory, required: Requirement) -> Judgement:
-    """Whether the load was held at all, whatever moved."""
+    """Judges whether the load was held, regardless of movement."""
 
     def judge(history: LoadHistory) -> Judgement:
-        if held := first_held(history, required):
+        if held := first_held_point(history, required):
             return Judgement("pass", load=held.load.value)
         return why_not_held(history, required)
 
-    return unless_gave_way(history, required.load, over_the_range(judge, history))
+    return fail_if_specimen_failed(history, required.load, judge_within_bounds(judge, history))
 
 
 def judge_movement(history: LoadHistory, required: Requirement, limit: Limit) -> Judgement:
-    """The total movement at the end of the hold."""
+    """Judges the total movement at the end of the hold."""
 
     def judge(history: LoadHistory) -> Judgement:
         allowed = limit(history.readings.movement.largest())
@@ -55,15 +55,15 @@ def judge_movement(history: LoadHistory, required: Requirement, limit: Limit) ->
                 moved += map(readings.movement.at, np.flatnonzero(at_load)[-1:])
             return Evidence(point.load, greatest(*moved), allowed)
 
-        held = first_held(history, required)
+        held = first_held_point(history, required)
         origin = Evidence(BoundedValue.exact(history.datum), BoundedValue.exact(0.0), allowed)
-        below = [origin, *map(evidence, on_the_way(history, required, held))]
+        below = [origin, *map(evidence, points_before(history, required, held))]
         furthest = max(reversed(below), key=lambda each: each.measured.low)
         found = decide(history, required, evidence(held) if held else None, furthest)
         found = replace(found, measured=None) if len(below) == 1 and not held else found
         return _with_latest(history, required.load, found)
 
-    return unless_gave_way(history, required.load, over_the_range(judge, history))
+    return fail_if_specimen_failed(history, required.load, judge_within_bounds(judge, history))
 
 
 def judge_creep(
@@ -73,14 +73,18 @@ def judge_creep(
     limit: BoundedValue,
     from_start: bool = False,
 ) -> Judgement:
-    """`measure` is taken at the end of a hold; or `from_start`, within the required time."""
+    """Judges creep, measured at the end of a hold or, with `from_start`, within the
+    required time.
+    """
     load, tolerance, until = required.load, history.tolerance, required.hold if from_start else None
 
     def is_over(hold: Hold) -> bool:
         return hold.lasted(until) if until else hold.is_over(required.hold)
 
     def decides(hold: Hold) -> bool:
-        """Creep under a load that sags is too small. A later hold is no stand-in for a lost one."""
+        """Whether this hold can decide: its load must not have sagged, which would
+        understate creep.
+        """
         length = until or hold.duration or 0.0
         was_steady = hold.time_below(load, tolerance, length) <= TIME_TOLERANCE * length
         return was_steady and (is_over(hold) or hold.state is HoldState.END_NOT_READ)
@@ -90,11 +94,11 @@ def judge_creep(
         return Evidence(point.load, measured, limit) if point and measured else None
 
     def judge(history: LoadHistory) -> Judgement:
-        holds = [point for point in first_loading_of(history, required) if point.is_held]
+        holds = [point for point in first_loading_points(history, required) if point.is_held]
         held = next((point for point in holds if decides(point.hold)), None)
         if held and not evidence(held):
             return Judgement("incomplete", _why_no_creep(held.hold), load=held.load.value)
-        earlier = [point for point in on_the_way(history, required, held) if point in holds]
+        earlier = [point for point in points_before(history, required, held) if point in holds]
         lower = earlier[-1] if earlier else None
         found = decide(history, required, evidence(held), None)
         if lower and _lower_hold_counts(history, load, lower, held, found, until):
@@ -103,8 +107,8 @@ def judge_creep(
             return replace(found, measured=measure(lower.hold))
         return found
 
-    found = over_the_range(judge, history)
-    return found if until else unless_gave_way(history, load, found)
+    found = judge_within_bounds(judge, history)
+    return found if until else fail_if_specimen_failed(history, load, found)
 
 
 def _why_no_creep(hold: Hold) -> JudgementReason:
@@ -121,7 +125,10 @@ def _lower_hold_counts(
     found: Judgement,
     until: float | None,
 ) -> bool:
-    """Creep slows with time, so a lower load's can be more than that of a longer hold above it."""
+    """Whether a lower load's creep may fail the limit.
+
+    A longer hold at a higher load can show less.
+    """
     later = takewhile(
         lambda point: point is not held, history.points[history.points.index(lower) :]
     )
@@ -135,10 +142,10 @@ def _lower_hold_counts(
 
 
 def judge_set(history: LoadHistory, required: Requirement, limit: Limit) -> Judgement:
-    """The set after the cycle that went to the required load."""
+    """Judges the permanent set after the cycle that reached the required load."""
 
     def judge(history: LoadHistory) -> Judgement:
-        held, upper, lower = first_held(history, required), None, None
+        held, upper, lower = first_held_point(history, required), None, None
         peak, was_held = BoundedValue.exact(0.0), False
         for cycle in history.cycles:
             if required.cycle in (None, cycle.number):
@@ -153,11 +160,11 @@ def judge_set(history: LoadHistory, required: Requirement, limit: Limit) -> Judg
             return Judgement("incomplete", JudgementReason.NOT_UNLOADED)
         return found
 
-    return unless_gave_way(history, required.load, over_the_range(judge, history))
+    return fail_if_specimen_failed(history, required.load, judge_within_bounds(judge, history))
 
 
 def judge_final_set(history: LoadHistory, required: Requirement, limit: Limit) -> Judgement:
-    """The set after the required cycle, or else after the last unloading, whatever the load."""
+    """Judges the permanent set after the required cycle, or else after the last unloading."""
     cycle = required.cycle
 
     def judge(history: LoadHistory) -> Judgement:
@@ -178,16 +185,16 @@ def judge_final_set(history: LoadHistory, required: Requirement, limit: Limit) -
         top = cycles[-1].peak if cycle else max(cycles, key=lambda c: c.peak.load.value).peak
         needed = None if cycle else history.test_load
         needed = needed or (top.load.value if top.hold.state is HoldState.CUT_SHORT else None)
-        if needed and not first_held(history, peak := Requirement(needed, cycle=cycle)):
+        if needed and not first_held_point(history, peak := Requirement(needed, cycle=cycle)):
             why = why_not_held(history, peak)
             return replace(why, measured=rest.measured, limit=rest.limit)
         return found
 
-    return over_the_range(judge, history)
+    return judge_within_bounds(judge, history)
 
 
 def _with_latest(history: LoadHistory, load: float, found: Judgement) -> Judgement:
-    """Between two readings of a live test, the figure so far is that of the gauges now."""
+    """While a live test awaits a reading, reports the gauges' present value."""
     is_awaited = found.reason in (JudgementReason.NOT_REACHED, JudgementReason.IN_PROGRESS)
     if not (is_awaited and history.latest):
         return found

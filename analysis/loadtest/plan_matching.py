@@ -9,20 +9,20 @@ from analysis.loadtest.cycles import split_cycles
 from analysis.loadtest.history import MOST_SEATING, LoadHistory
 from analysis.loadtest.hold import Hold, HoldState
 
-_ON_TIME = 5.0  # seconds from a scheduled reading
+_ON_TIME = 5.0  # seconds within which a reading counts as on schedule
 
 
 @dataclass(frozen=True)
 class PlannedStep:
     load: float
-    hold: float  # the least
+    hold: float  # its minimum length
     name: str
-    readings: Sequence[float]  # the times of its first few
+    readings: Sequence[float]  # the times of its first few readings
     zeroes: bool  # the gauges are zeroed after it, as at an alignment load
 
 
 def match_holds_to_plan(history: LoadHistory, plan: Sequence[PlannedStep]) -> LoadHistory:
-    """Each hold of loading takes the planned step of its cycle that is nearest in load."""
+    """Matches each loading hold to the planned step of its cycle that is nearest in load."""
     matched = dict(_matches(history, plan))
     steps = [
         _as_planned(step, matched[id(step)]) if id(step) in matched else step
@@ -48,7 +48,7 @@ def match_holds_to_plan(history: LoadHistory, plan: Sequence[PlannedStep]) -> Lo
 def _matches(
     history: LoadHistory, plan: Sequence[PlannedStep]
 ) -> Iterator[tuple[int, PlannedStep]]:
-    """By the identity of each hold."""
+    """Yields each hold's id() with its planned step."""
     for cycle, places in zip(history.cycles, split_cycles([s.load for s in plan]), strict=False):
         planned = plan[places.start : places.stop]
         planned = planned[: int(np.argmax([step.load for step in planned])) + 1]
@@ -58,7 +58,7 @@ def _matches(
 
 
 def _as_planned(hold: Hold, step: PlannedStep) -> Hold:
-    """A running clock does not say when the load was reached, but the readings' pattern can."""
+    """Applies a planned step to a hold, and infers the hold's start from its readings' times."""
     if hold.timed and step.readings and step.readings[0] <= hold.lead + _ON_TIME:
 
         def on_time(shift: float) -> int:

@@ -14,7 +14,7 @@ Bounds = tuple[Floats, Floats]
 
 @dataclass(frozen=True)
 class BoundedSeries:
-    """One quantity on every row. `low` and `high` differ from `value` where it is suspect."""
+    """One quantity on every row, with bounds that differ from `value` where it is suspect."""
 
     value: Floats
     low: Floats
@@ -22,7 +22,7 @@ class BoundedSeries:
 
     @classmethod
     def of(cls, value: Floats, bounds: Bounds | None = None) -> "BoundedSeries":
-        """A missing bound (NaN) is taken as no bound at all."""
+        """A NaN bound means that the value is unbounded on that side."""
         value = np.asarray(value, float)
         if bounds is None:
             return cls(value, value, value)
@@ -70,7 +70,7 @@ class LoadReadings:
         return self.load.is_suspect or self.movement.is_suspect
 
     def thinned(self, most: int) -> "LoadReadings":
-        """To evenly spaced rows, with the first and the last."""
+        """At most `most` evenly spaced rows, including the first and the last."""
         if len(self) <= most:
             return self
         return self[np.linspace(0, len(self) - 1, most).round().astype(int)]
@@ -79,13 +79,16 @@ class LoadReadings:
         return replace(self, movement=self.movement.shifted(-zero))
 
     def as_read(self) -> "LoadReadings":
-        """With every sensor believed."""
+        """A copy that ignores the bounds, as if no sensor were suspect."""
         load, movement = BoundedSeries.of(self.load.value), BoundedSeries.of(self.movement.value)
         return replace(self, load=load, movement=movement)
 
 
-def joined(*parts: LoadReadings) -> LoadReadings:
-    """One after another. There must be at least one, and all must have the same columns."""
+def concatenate_readings(*parts: LoadReadings) -> LoadReadings:
+    """Concatenates readings.
+
+    There must be at least one part, and all must have the same columns.
+    """
 
     def whole(each: list[BoundedSeries]) -> BoundedSeries:
         return BoundedSeries(*np.concatenate([[m.value, m.low, m.high] for m in each], axis=1))

@@ -1,4 +1,4 @@
-"""Finds where an imported test ran away: it moved far with no more load."""
+"""Detects failure in an imported test: a large movement with no more load."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from analysis.loadtest.hold import HoldState
 
 
 def find_runaway(history: LoadHistory, movement: float) -> SpecimenFailure | None:
-    """None if it held a clearly higher load afterwards."""
+    """None if there was no runaway, or if a clearly higher load was held afterwards."""
     load, moved = history.readings.load.value, history.readings.movement.value
     highest = np.maximum.accumulate(load)
     reached = np.searchsorted(highest, highest * (1 - history.tolerance.share))

@@ -1,4 +1,4 @@
-"""Finds the holds in rows that no programme has marked: a field sheet, or a logger's file.
+"""Finds the holds in a table that has no step markers: a field sheet, or a logger's file.
 
 On a sheet every row is a reading of some hold. A logger also samples the ramps between the holds.
 """
@@ -13,17 +13,17 @@ from analysis.arrays import Floats
 from analysis.loadtest.cleaning import NO_LOAD
 from analysis.loadtest.cycles import ENDS_CYCLE
 from analysis.loadtest.readings import LoadReadings
-from analysis.loadtest.smoothing import median_of, noise_of, running_median
+from analysis.loadtest.smoothing import low_median, noise_deviation, running_median
 from analysis.loadtest.tolerance import SLOW_SAG, LoadTolerance
 
 _FEWEST_LOGGED = {True: 30, False: 100}  # rows, by whether they have times
-_NEVER_TYPED = 500  # rows
+_MAX_TYPED_ROWS = 500  # rows
 _SLOWEST_LOGGER = 120.0  # seconds between rows; a slower one's file is read as a sheet
 _SMALLEST_STEP = 0.02  # of the largest load: finer increments throughout are a ramp
-_SURELY_HELD = 50.0  # seconds
+_CERTAIN_HOLD_TIME = 50.0  # seconds
 _BRIEF = 0.1  # of the record's typical hold
-_LIKE_ITS_NEIGHBOURS = 4.0  # times their rows, at most
-_LATELY = 500  # rows, which are enough to give a level
+_MAX_LENGTH_RATIO = 4.0  # times their rows, at most
+_LEVEL_ROWS = 500  # rows, which are enough to give a level
 _RECENT = 10  # rows, over which the pace of a ramp or of creep is taken
 
 
@@ -34,24 +34,28 @@ class Segment:
 
 
 def find_segments(readings: LoadReadings, timed: bool, tolerance: LoadTolerance) -> list[Segment]:
-    """In order. A ramp that only leads from one hold to the next is left out."""
+    """The holds and ramps, in order.
+
+    A ramp that only leads from one hold to the next is left out.
+    """
     load, peak = readings.load.value, float(readings.load.value.max())
     logged = _is_logged(readings, timed)
-    floor = NO_LOAD * peak + (noise_of(load) if logged else 0.0)
+    floor = NO_LOAD * peak + (noise_deviation(load) if logged else 0.0)
     tolerance = LoadTolerance(tolerance.share, max(tolerance.floor, floor))
     smooth = (
         np.concatenate([load[:2], running_median(load, 2)[2:-2], load[-2:]]) if logged else load
     )
     levels = _levels(smooth, tolerance)
     if logged:
-        levels = _rejoined(levels, smooth, tolerance)
+        levels = _merge_split_levels(levels, smooth, tolerance)
         holds = [
-            _trimmed(rows, readings) for rows in _held(levels, readings.time, smooth, tolerance)
+            _trimmed(rows, readings)
+            for rows in _held_levels(levels, readings.time, smooth, tolerance)
         ]
     else:
         steps = np.abs(np.diff([load[rows[0]] for rows in levels]))
         holds = [] if len(steps) > 10 and np.median(steps) < _SMALLEST_STEP * peak else levels
-    holds = list(_with_their_sags(holds, smooth, readings.movement.value, tolerance))
+    holds = list(_merge_sags(holds, smooth, readings.movement.value, tolerance))
     return list(_with_ramps(holds, smooth, readings.movement.value))
 
 
@@ -60,7 +64,7 @@ def _is_logged(readings: LoadReadings, timed: bool) -> bool:
         return False
     load, intervals = readings.load.value, np.diff(readings.time)
     usual = float(np.median(intervals))
-    regular = len(load) > _NEVER_TYPED or np.mean(np.abs(intervals - usual) <= 0.1 * usual) > 0.9
+    regular = len(load) > _MAX_TYPED_ROWS or np.mean(np.abs(intervals - usual) <= 0.1 * usual) > 0.9
     dense = np.median(np.abs(np.diff(load))) < _SMALLEST_STEP * load.max()
     return bool(regular and dense and usual <= _SLOWEST_LOGGER)
 
@@ -76,26 +80,28 @@ def _levels(load: Floats, tolerance: LoadTolerance) -> list[range]:
     return [*levels, range(start, len(load))]
 
 
-def _rejoined(levels: Sequence[range], load: Floats, tolerance: LoadTolerance) -> list[range]:
-    """Noise can cut one level in two."""
+def _merge_split_levels(
+    levels: Sequence[range], load: Floats, tolerance: LoadTolerance
+) -> list[range]:
+    """Merges neighbouring levels that noise has split."""
     whole: list[range] = []
     for rows in levels:
         while whole and tolerance.same(
-            median_of(load[rows[:_LATELY]]), median_of(load[whole[-1][-_LATELY:]])
+            low_median(load[rows[:_LEVEL_ROWS]]), low_median(load[whole[-1][-_LEVEL_ROWS:]])
         ):
             rows = range(whole.pop().start, rows.stop)
         whole.append(rows)
     return whole
 
 
-def _held(
+def _held_levels(
     levels: Sequence[range], time: Floats, load: Floats, tolerance: LoadTolerance
 ) -> Iterator[range]:
-    """The levels of a logger's file at which the load stood, and did not merely pass through."""
+    """The levels of a logger's file at which the load stayed, and did not merely pass through."""
     lasted = np.array([time[rows[-1]] - time[rows[0]] for rows in levels])
     typical = np.median(np.repeat(lasted, [len(rows) for rows in levels]))
     for place, rows in enumerate(levels):
-        if len(rows) < 3 or lasted[place] < min(_SURELY_HELD, _BRIEF * typical):
+        if len(rows) < 3 or lasted[place] < min(_CERTAIN_HOLD_TIME, _BRIEF * typical):
             continue
         first, second = map(np.median, np.array_split(load[rows], 2))
         neighbours = [*levels[max(place - 1, 0) : place], *levels[place + 1 : place + 2]]
@@ -103,18 +109,18 @@ def _held(
         adjoining = [
             len(other) for other in neighbours if np.abs(load[other] - second).min() < 2.5 * band
         ]
-        is_alike = len(rows) <= _LIKE_ITS_NEIGHBOURS * max(adjoining, default=1)
+        is_alike = len(rows) <= _MAX_LENGTH_RATIO * max(adjoining, default=1)
         if not (is_alike and second - first > band / 4):
             yield rows
 
 
 def _trimmed(rows: range, readings: LoadReadings) -> range:
-    """Without the end of the ramp before it and the start of the ramp after it.
+    """Trims the end of the ramp before a hold, and the start of the ramp after it.
 
     The next ramp begins within the scatter of the load, where it would still spoil a creep rate.
     """
     load, movement = readings.load.value, readings.movement.value
-    level = median_of(load[rows])
+    level = low_median(load[rows])
     off = np.abs(load[rows] - level)
     scatter = 2 * np.quantile(off, 0.8) + 1e-3 * abs(level)
     steady = np.flatnonzero(off <= scatter)
@@ -128,14 +134,14 @@ def _trimmed(rows: range, readings: LoadReadings) -> range:
     return rows[: len(rows) - min(hidden, len(rows) // _RECENT)]
 
 
-def _with_their_sags(
+def _merge_sags(
     holds: Sequence[range], load: Floats, movement: Floats, tolerance: LoadTolerance
 ) -> Iterator[range]:
-    """Joins to each hold the lower loads that nobody meant as steps.
+    """Merges into each hold the lower loads that are sags, and not steps.
 
-    Those are followed by a top-up to its load, or are slight and bring no rebound.
+    A sag is followed by a top-up to the hold's load, or is slight and brings no rebound.
     """
-    levels, place = [median_of(load[rows]) for rows in holds], 0
+    levels, place = [low_median(load[rows]) for rows in holds], 0
     while place < len(holds):
         whole, level, top = holds[place], levels[place], float(load[holds[place]].max())
         for later in range(place + 1, len(holds)):
@@ -153,7 +159,9 @@ def _with_their_sags(
 
 
 def _with_ramps(holds: Sequence[range], load: Floats, movement: Floats) -> Iterator[Segment]:
-    """A ramp is kept if the test is mostly ramps, or if it shows what no hold beside it does."""
+    """Adds the ramps: all, if the test is mostly ramps, or else those that go beyond
+    their holds.
+    """
     mostly_ramps = 2 * sum(map(len, holds)) < len(load)
     margin, before = _SMALLEST_STEP * load.max(), range(0)
     for after in [*holds, range(len(load), len(load))]:

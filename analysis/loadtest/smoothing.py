@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from analysis.arrays import Floats
 
 
-def median_of(values: Floats) -> float:
-    """The lower of the two middle values, so always one that was read."""
+def low_median(values: Floats) -> float:
+    """The low median, which is always a value that was read."""
     return float(np.sort(values)[(len(values) - 1) // 2])
 
 
@@ -19,6 +19,8 @@ def running_median(values: Floats, reach: int) -> Floats:
     return np.asarray(np.partition(windows, reach, axis=1)[:, reach])
 
 
-def noise_of(values: Floats) -> float:
-    """Its standard deviation, from second differences, which a steady ramp does not affect."""
+def noise_deviation(values: Floats) -> float:
+    """The noise's standard deviation, from second differences, which a steady ramp does
+    not affect.
+    """
     return float(np.median(np.abs(np.diff(values, 2)))) / (0.6745 * math.sqrt(6))

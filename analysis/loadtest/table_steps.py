@@ -1,4 +1,4 @@
-"""Times the holds that were found in a table, and marks those that are not whole."""
+"""Turns the segments of an imported table into timed holds, and marks those that were cut short."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from analysis.loadtest.cycles import UNLOADED
 from analysis.loadtest.hold import Hold, HoldState
 from analysis.loadtest.readings import LoadReadings
 from analysis.loadtest.segmentation import find_segments
-from analysis.loadtest.smoothing import median_of
+from analysis.loadtest.smoothing import low_median
 from analysis.loadtest.tolerance import SLOW_SAG, LoadTolerance
 
 HOLD_TIME = "hold_time"  # the column that gives each row's time since its load was reached
@@ -24,7 +24,7 @@ def steps_of_table(
     readings: LoadReadings, unread: LoadReadings, timed: bool, tolerance: LoadTolerance
 ) -> list[Hold]:
     """`unread` are the rows that have a load but no movement."""
-    return _with_short_holds(list(_steps(readings, unread, timed, tolerance)), tolerance)
+    return _mark_short_holds(list(_steps(readings, unread, timed, tolerance)), tolerance)
 
 
 def _steps(
@@ -33,7 +33,7 @@ def _steps(
     clock = np.concatenate([readings.time[:1], readings.time, [math.inf]])
     for segment in find_segments(readings, timed, tolerance):
         rows = readings[segment.rows.start : segment.rows.stop]
-        load, first, last = median_of(rows.load.value), rows.time.item(0), rows.time.item(-1)
+        load, first, last = low_median(rows.load.value), rows.time.item(0), rows.time.item(-1)
         if not segment.is_hold:
             yield Hold(rows.thinned(_MOST_OF_A_RAMP), load, HoldState.MOVING, first, timed)
             continue
@@ -55,8 +55,8 @@ def _steps(
         yield Hold(rows, load, state, began, timed, lead, overrun, may_go_on=may_go_on)
 
 
-def _with_short_holds(steps: Sequence[Hold], tolerance: LoadTolerance) -> list[Hold]:
-    """With no programme to go by, a new load was cut short if those before were held far longer."""
+def _mark_short_holds(steps: Sequence[Hold], tolerance: LoadTolerance) -> list[Hold]:
+    """Marks a hold at a new load as cut short if those before it were far longer."""
     peak, highest, lengths = max((step.load for step in steps), default=0.0), 0.0, {}
     for place, step in enumerate(steps):
         is_new = tolerance.exceeds(step.load, max(highest, UNLOADED * peak))

@@ -1,4 +1,4 @@
-"""The one definition of "the same load"."""
+"""The tolerance within which two loads count as the same."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +13,7 @@ SLOW_SAG = 0.1  # a load that falls by less than this share has sagged; it was n
 
 @dataclass(frozen=True)
 class LoadTolerance:
-    """The comparisons take single loads or arrays of them."""
+    """A tolerance on load. Its comparisons take single loads or arrays."""
 
     share: float = 0.01  # of the target
     floor: float = 0.0  # in newtons, for small loads

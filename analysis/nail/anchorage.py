@@ -14,7 +14,10 @@ _SAMPLES = (np.arange(4) + 0.5) / 4  # along a piece, where its overburden is av
 
 
 class Anchorage:
-    """`distances` are from the heads to the surfaces, by surface and then by row."""
+    """The nails' lengths behind the surfaces.
+
+    `distances` are from the heads, by surface and row.
+    """
 
     def __init__(self, wall: Wall, distances: Floats) -> None:
         self._wall, dip = wall, wall.nail.inclination
@@ -52,12 +55,14 @@ class Anchorage:
         return np.asarray(np.minimum(held, self._wall.greatest_nail_force))
 
     def plain_pull_out(self, factors: Floats) -> Floats:
-        """Of each nail's effective length, without pretension, at each surface's factor."""
+        """The pull-out resistance of each nail's effective length, without pretension."""
         shear, _ = self._shears(factors[:, None, None])
         return np.asarray(self._wall.nail.perimeter * (self._pieces * shear).sum(axis=-1))
 
     def bonded_length(self, place: int, pretension: float, factor: float) -> float:
-        """What this row's pretension needs, at the mean shear behind the first surface."""
+        """The bonded length that a row's pretension needs, at the mean shear behind the
+        first surface.
+        """
         # If the surface passes behind the nail, the mean is that of the whole nail.
         nails = self if self.lengths[0, place] else self.whole_nails
         pieces = nails._pieces[0, place]

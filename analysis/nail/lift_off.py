@@ -1,4 +1,4 @@
-"""The lift-off load of a locked nail: the knee of the curve on reloading."""
+"""Finds the lift-off load of a locked nail, from the knee of its reloading curve."""
 
 import math
 
@@ -11,11 +11,11 @@ _DEPARTURE = 1e-5  # metres
 
 
 def lift_off_load(load: Floats, movement: Floats, free: float = math.nan) -> float:
-    """Where the curve first leaves its stiff line for good. NaN if it has no knee.
+    """The load at which the curve finally leaves its stiff line. NaN if it has no knee.
 
-    Only the two points after the knee give the soft line: further on, the bond slips anew.
-    `free` is the movement per load with no nut. A curve that is about as soft from its start has
-    lifted off by its first load, which is then given.
+    Only the two points after the knee give the soft line: further on, the bond slips again. `free`
+    is the movement per load with no nut. A curve that is about as soft from its start has lifted
+    off by its first load, which is then returned.
     """
     if not (np.isfinite(movement).all() and (np.diff(load) > 0).all()):
         return math.nan

@@ -1,4 +1,4 @@
-"""Tensions each row once, at the stage that installs it."""
+"""Computes each row's pretension and bonded length, at the stage that installs it."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ from analysis.nail.stability import CriticalSurface
 from analysis.nail.wall import NailRow, PretensionLimit, Wall
 
 
-def locked_off(
+def lock_off_rows(
     wall: Wall, stages: Sequence[float], plain: Callable[[float], CriticalSurface]
 ) -> Wall:
     """The wall with its pretensions and bonded lengths.
@@ -32,7 +32,7 @@ def _tensioned(wall: Wall, place: int, height: float, plain: CriticalSurface) ->
     the bar, the facing or the ground behind the facing.
     """
     row, anchorage = wall.rows[place], plain.anchorage
-    factor = max(plain.surface_factor, 1.0)  # one under 1 would promise more bond than there is
+    factor = max(plain.surface_factor, 1.0)  # a factor under 1 would overstate the bond
     bond = (
         anchorage.whole_nails.plain_pull_out(np.ones(1))
         if row.specified_pretension
@@ -51,7 +51,9 @@ def _tensioned(wall: Wall, place: int, height: float, plain: CriticalSurface) ->
 
 
 def _passive_resistance(wall: Wall, place: int, height: float) -> float:
-    """Rankine's, on one nail's part of the facing. A greater force would push the facing in."""
+    """Rankine's passive resistance on one nail's share of the facing, which limits its
+    pretension.
+    """
     heads = np.array([row.depth for row in wall.rows if row.depth < height])
     edges = [0.0, *(heads[1:] + heads[:-1]) / 2, height]
     depths = np.linspace(edges[place], edges[place + 1], 21)

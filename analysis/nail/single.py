@@ -1,4 +1,4 @@
-"""One pretensioned nail, after Kim, Kang, Koh and Park. Works on arrays as on numbers."""
+"""The design of one pretensioned nail, after Kim, Kang, Koh and Park. Works on arrays too."""
 
 import math
 from dataclasses import dataclass
@@ -89,7 +89,7 @@ def bond_stresses(
     return normal, shear, mobilised + normal * (2 * dilating * (reach - 1) / math.log(reach))
 
 
-def design(
+def design_nail(
     nail: Nail,
     ground: NailGround,
     overburden: ArrayLike,

@@ -1,4 +1,4 @@
-"""Searches for a cut's critical slip surface: on a grid, then downhill from its best points."""
+"""Searches for a cut's critical slip surface: on a grid, then by descent from its best points."""
 
 import math
 from collections.abc import Iterator
@@ -45,7 +45,7 @@ class CriticalSurface:
 
 
 def critical_surface(wall: Wall, height: float, *, circles: bool = True) -> CriticalSurface:
-    search = _Search(_dug_to(wall, height), height, circles=circles)
+    search = _SurfaceSearch(_dug_to(wall, height), height, circles=circles)
     places, floors = search.starts()
     steps, each = np.full((len(places), 1, 1), 0.5), np.arange(len(places))
     for _ in range(_ROUNDS):
@@ -56,7 +56,7 @@ def critical_surface(wall: Wall, height: float, *, circles: bool = True) -> Crit
         places = near[each, best]
         steps[factors[each, best] > factors[:, 0] * (1 - 1e-4)] /= 2
     winner = factors.min(axis=1).argmin()
-    found = _failure(search.wall, height, search.arcs(places[[winner]]), floors[winner])
+    found = _evaluate_surface(search.wall, height, search.arcs(places[[winner]]), floors[winner])
     widest = max(found.x[-1], -height * wall.lean - found.x[0]) > 0.95 * search.reach
     smallest = found.depth[0] < 1.05 * search.smallest
     infinite = infinite_slope_factor(wall.without_pretension())
@@ -94,23 +94,23 @@ def infinite_slope_factor(wall: Wall) -> float:
 
 def required_nail_force(wall: Wall, height: float, critical: CriticalSurface) -> float:
     """The greatest nail force that any surface needs to have the critical surface's factor."""
-    grid = _Search(_dug_to(wall, height), height).grid_surfaces()
+    grid = _SurfaceSearch(_dug_to(wall, height), height).grid_surfaces()
     others = [surfaces.required_nail_force(critical.surface_factor) for *_, surfaces in grid]
     return max([*others, *critical.forces])
 
 
-def on_plane(wall: Wall, height: float, slope: float) -> CriticalSurface:
-    """Through the toe, under level ground."""
+def evaluate_plane(wall: Wall, height: float, slope: float) -> CriticalSurface:
+    """The result for a plane through the toe, under level ground."""
     head = height * (1 / math.tan(slope) - wall.lean)
     arcs = Arcs(wall, height, np.array([-height]), np.array([head]), np.zeros(1))
-    return _failure(_dug_to(wall, height), height, arcs, math.inf)
+    return _evaluate_surface(_dug_to(wall, height), height, arcs, math.inf)
 
 
 def _dug_to(wall: Wall, height: float) -> Wall:
     return replace(wall, rows=tuple(row for row in wall.rows if row.depth < height))
 
 
-def _failure(wall: Wall, height: float, arcs: Arcs, floor: float) -> CriticalSurface:
+def _evaluate_surface(wall: Wall, height: float, arcs: Arcs, floor: float) -> CriticalSurface:
     surface = Surfaces(wall, height, arcs, np.array([floor]))
     factors, curved = surface.safety_factors(24), arcs.half_angle[0] > 1e-3
     distinct = np.append(True, np.diff(surface.x[0]) > 0)
@@ -124,7 +124,7 @@ def _failure(wall: Wall, height: float, arcs: Arcs, floor: float) -> CriticalSur
     )
 
 
-class _Search:
+class _SurfaceSearch:
     """The family of trial surfaces.
 
     A place is a fractional index into each of three axes: the arcs' feet, heads and bulges. A floor

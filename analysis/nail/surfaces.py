@@ -20,7 +20,7 @@ _LEAST_HALF_ANGLE = 1e-4
 
 
 class Arcs:
-    """From a foot on the floor or the face up to a head further back.
+    """Trial arcs, each from a foot on the floor or the face up to a head further back.
 
     Both are given by their distance from the crest along the ground (on plan, behind it). A bulge
     of 0 is the flattest arc that stays in the ground, and 1 that which ends vertically.
@@ -56,7 +56,10 @@ class Arcs:
 
 
 class Surfaces:
-    """Arrays are by surface, then by slice or by row. None goes deeper than its `floors`."""
+    """Sliced slip surfaces, none deeper than its `floors`.
+
+    Arrays are by surface, then slice or row.
+    """
 
     def __init__(self, wall: Wall, height: float, arcs: Arcs, floors: Floats) -> None:
         self._wall, floors = wall, floors[:, None]
@@ -84,7 +87,7 @@ class Surfaces:
         self._intersect_nails(arcs.head_depth[:, None], arcs.foot_depth[:, None])
 
     def safety_factors(self, halvings: int = 9) -> Floats:
-        """Found by bisection of the logarithm, and then by interpolation in the last bracket."""
+        """The factors, by bisection of the logarithm and then interpolation in the last bracket."""
         low = np.full(len(self.x), math.log(LOWEST_FACTOR))
         step = math.log(HIGHEST_FACTOR / LOWEST_FACTOR)
         surplus, deficit = np.zeros((2, len(low)))

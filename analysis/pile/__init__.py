@@ -1,1 +1,1 @@
-"""Axially loaded piles: the predicted head curve, and what a measured one says."""
+"""Axially loaded piles: predicting the load-settlement curve, and interpreting a measured one."""

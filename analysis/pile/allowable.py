@@ -1,4 +1,6 @@
-"""The load that four codes allow on a tested pile. docs/acceptance.md says what is unverified."""
+"""The allowable load on a tested pile, by four codes. docs/acceptance.md says what is
+unverified.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -41,6 +43,8 @@ class LoadTestResult:
 
 @dataclass(frozen=True)
 class AllowableTerm:
+    """One of a code's conditions: a share of some measured load."""
+
     share: Fraction
     load: float
     source: Source
@@ -55,7 +59,7 @@ class AllowableTerm:
 
 @dataclass(frozen=True)
 class AllowableLoad:
-    """The least of its terms."""
+    """An allowable load, which is the least of its terms."""
 
     terms: Sequence[AllowableTerm]
     transient: AllowableTerm | None = None  # where the code allows more under wind or earthquake
@@ -71,15 +75,15 @@ class AllowableLoad:
 
     @property
     def at_most(self) -> float:
-        """Infinite unless one of its terms was measured by sound sensors."""
+        """Its upper bound, which is infinite unless sound sensors measured one of its terms."""
         measured = (term.value for term in self.terms if term.reached and not self.suspect)
         return min(measured, default=math.inf)
 
 
 def ultimate(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
-    """As Eurocode 7 takes it: failure, or else the load at a tenth of the diameter.
+    """Eurocode 7's ultimate resistance: failure, or else the load at a tenth of the diameter.
 
-    For tension it names no movement, so the offset limit stands in. Without the pile's size, the
+    For tension it names no movement, so the offset limit is used. Without the pile's size, the
     curve may have passed that limit unnoticed.
     """
     method = "tension_offset" if test.tension else "tenth_of_diameter"
@@ -89,7 +93,7 @@ def ultimate(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     term = AllowableTerm(
         _WHOLE, float(limit.load or 0.0), "criterion", None, method, bool(limit.load)
     )
-    return AllowableLoad([_bounded(test, term)])
+    return AllowableLoad([_limited_to_held_load(test, term)])
 
 
 def is_2911(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
@@ -97,14 +101,19 @@ def is_2911(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
         return NoCapacityReason.needs_diameter
     serviceable = min(0.018, 0.02 * test.diameter) if test.diameter > 0.6 else 0.012
     return AllowableLoad(
-        [_at(test, Fraction(2, 3), serviceable), _at(test, _HALF, test.diameter / 10)]
+        [
+            _term_at_settlement(test, Fraction(2, 3), serviceable),
+            _term_at_settlement(test, _HALF, test.diameter / 10),
+        ]
     )
 
 
 def jgj_106(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     if test.diameter is None:
         return NoCapacityReason.needs_diameter
-    gentle = _at(test, _HALF, 0.05 * test.diameter if test.diameter >= 0.8 else 0.04)
+    gentle = _term_at_settlement(
+        test, _HALF, 0.05 * test.diameter if test.diameter >= 0.8 else 0.04
+    )
     load, settlement = test.curve.step_ends().from_origin()
     moved = np.diff(settlement)
     for step in range(1, len(moved)):
@@ -121,7 +130,7 @@ def jgj_106(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
 
 
 def korea(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
-    return _by_criteria(test, ["de_beer", "davisson"], _at(test, _THIRD, _INCH))
+    return _by_criteria(test, ["de_beer", "davisson"], _term_at_settlement(test, _THIRD, _INCH))
 
 
 def ibc(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
@@ -130,15 +139,16 @@ def ibc(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
 
 def is_2911_uplift(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
     """The curve's clear break is its log-log corner, or a pull-out."""
-    return _by_criteria(test, ["de_beer"], _at(test, Fraction(2, 3), 0.012))
+    return _by_criteria(test, ["de_beer"], _term_at_settlement(test, Fraction(2, 3), 0.012))
 
 
 def jgj_106_uplift(test: LoadTestResult) -> AllowableLoad:
     load, uplift = test.curve.step_ends().from_origin()
-    moved, terms = np.diff(uplift), [gentle := _at(test, _HALF, 0.1)]
+    moved, terms = np.diff(uplift), [gentle := _term_at_settlement(test, _HALF, 0.1)]
     steep = np.flatnonzero(moved[1:] > np.maximum(5 * moved[:-1], _LEAST_STEEP))
     terms += [
-        _bounded(test, AllowableTerm(_HALF, float(load[s + 1]), "before_drop")) for s in steep[:1]
+        _limited_to_held_load(test, AllowableTerm(_HALF, float(load[s + 1]), "before_drop"))
+        for s in steep[:1]
     ]
     return _least_found(terms, gentle)
 
@@ -166,9 +176,9 @@ CODES: Codes = {
 }
 
 
-def _at(test: LoadTestResult, share: Fraction, settlement: float) -> AllowableTerm:
+def _term_at_settlement(test: LoadTestResult, share: Fraction, settlement: float) -> AllowableTerm:
     load = crossing(test.curve, settlement).load
-    return _bounded(
+    return _limited_to_held_load(
         test, AllowableTerm(share, load or 0.0, "settlement", settlement, reached=bool(load))
     )
 
@@ -176,16 +186,20 @@ def _at(test: LoadTestResult, share: Fraction, settlement: float) -> AllowableTe
 def _by_criteria(
     test: LoadTestResult, criteria: Sequence[str], *others: AllowableTerm
 ) -> AllowableLoad | NoCapacityReason:
-    """Half of the least. A criterion that cannot be worked out might have been that least."""
+    """Half of the least capacity. It gives no load if one of the criteria cannot be computed."""
     found = {name: test.capacities[name] for name in criteria}
     for reason in (each.reason for each in found.values() if each.reason in _MISSING_INPUT):
         return reason or NoCapacityReason.needs_geometry
     terms = [
-        _bounded(test, AllowableTerm(_HALF, float(each.load or 0.0), "criterion", criterion=name))
+        _limited_to_held_load(
+            test, AllowableTerm(_HALF, float(each.load or 0.0), "criterion", criterion=name)
+        )
         for name, each in found.items()
         if each.status is CapacityStatus.measured
     ]
-    terms = terms or [_bounded(test, AllowableTerm(_HALF, 0.0, "criterion", reached=False))]
+    terms = terms or [
+        _limited_to_held_load(test, AllowableTerm(_HALF, 0.0, "criterion", reached=False))
+    ]
     if "butler_hoy" in found and found["butler_hoy"].load is None:
         least = min(term.load for term in terms)
         terms += [term for term in _butler_hoy_bound(test.curve) if term.load < least]
@@ -193,7 +207,7 @@ def _by_criteria(
 
 
 def _butler_hoy_bound(curve: VirginCurve) -> list[AllowableTerm]:
-    """Its load is below the one at failure, and least if the next step plunges."""
+    """A lower bound on Butler and Hoy's load, from assuming that the next step plunges."""
     if not len(curve):
         return []
     load, settlement = curve.load, curve.settlement
@@ -210,8 +224,8 @@ def _least_found(terms: Sequence[AllowableTerm], otherwise: AllowableTerm) -> Al
     return AllowableLoad([term for term in dict.fromkeys(terms) if term.reached] or [otherwise])
 
 
-def _bounded(test: LoadTestResult, term: AllowableTerm) -> AllowableTerm:
-    """No credit is taken for a load that the pile did not hold."""
+def _limited_to_held_load(test: LoadTestResult, term: AllowableTerm) -> AllowableTerm:
+    """Limits a term to the load that the pile held."""
     if test.plunge and (not term.reached or term.load > test.plunge.held_load):
         return AllowableTerm(term.share, test.plunge.held_load, "before_plunge")
     if term.reached:

@@ -22,7 +22,7 @@ Misfit = Callable[[Floats], Floats]
 
 @dataclass(frozen=True)
 class FittedParameter:
-    """An end of the interval is None where the readings do not bound it."""
+    """A fitted value and its interval. An end is None where the readings do not bound it."""
 
     value: float
     low: float | None
@@ -85,7 +85,7 @@ def _allowed_rise(residuals: Floats) -> float:
     from scipy.special import stdtrit
 
     freedom, squares = len(residuals) - 2, float(residuals @ residuals)
-    # Residuals that run in one direction are the model's error, and count as fewer readings.
+    # Autocorrelated residuals are the model's error, and count as fewer readings.
     runs = min(max(float(residuals[1:] @ residuals[:-1]) / max(squares, 1e-30), 0), 0.9)
     variance = max(squares / freedom * (1 + runs) / (1 - runs), _LOAD_ACCURACY**2)
     return variance * float(stdtrit(freedom, (1 + CONFIDENCE) / 2)) ** 2

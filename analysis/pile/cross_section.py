@@ -1,4 +1,4 @@
-"""The shapes of piles: what each rule needs to know of one."""
+"""The perimeters and areas of pile cross-sections."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Outline:
-    """What the ground feels. An open pipe or an H is taken as plugged with soil."""
+    """The outline in contact with the ground.
+
+    An open pipe or an H is taken as plugged with soil.
+    """
 
     perimeter: float
     area: float

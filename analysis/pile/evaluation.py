@@ -1,7 +1,7 @@
-"""What a pile test shows: its curve, any plunge, its capacities and its allowable loads.
+"""Evaluates a pile test: its curve, any plunge, its capacities and its allowable loads.
 
-Where sensors are suspect, each is worked out for the readings as they are, and for the worst and
-the best that the truth may be. The least load is the one given.
+Where sensors are suspect, each is computed for the readings as they are, and for their worst and
+best bounds. The least load is the one reported.
 """
 
 import math
@@ -18,7 +18,7 @@ from analysis.pile.capacity import (
     capacities,
 )
 from analysis.pile.capacity.result import no_capacity
-from analysis.pile.first_loading import Case, VirginCurve, virgin_curve
+from analysis.pile.first_loading import BoundCase, VirginCurve, virgin_curve
 from analysis.pile.plunge import Plunge, find_plunge
 
 _A_DAY = 24 * 3600.0
@@ -43,8 +43,8 @@ def evaluate(
     fit_from: float | None = None,
 ) -> Evaluation:
     """`fit_from` is the least load that fits use, in place of the automatic choice."""
-    cases: list[Case] = ["as_read", "worst", "best"] if history.is_suspect else ["as_read"]
-    tests = [_tested(history, pile, case, stated_settlement, fit_from) for case in cases]
+    cases: list[BoundCase] = ["as_read", "worst", "best"] if history.is_suspect else ["as_read"]
+    tests = [_evaluate_case(history, pile, case, stated_settlement, fit_from) for case in cases]
     read, *bounding = tests
     if not history.failure and (plunges := [test.plunge.load for test in tests if test.plunge]):
         history = replace(
@@ -66,10 +66,10 @@ def evaluate(
     )
 
 
-def _tested(
+def _evaluate_case(
     history: LoadHistory,
     pile: PileGeometry,
-    case: Case,
+    case: BoundCase,
     stated_settlement: float | None,
     fit_from: float | None,
 ) -> LoadTestResult:

@@ -12,8 +12,8 @@ from analysis.loadtest.history import LoadHistory
 from analysis.loadtest.hold import Hold, HoldState
 from analysis.loadtest.tolerance import DEFAULT_TOLERANCE, LoadTolerance
 
-# Where sensors are suspect: as they read, or the worst or the best that the truth may be.
-Case = Literal["as_read", "worst", "best"]
+# Which values to use where sensors are suspect: as read, or their worst or best bounds.
+BoundCase = Literal["as_read", "worst", "best"]
 
 _LEAST_INCREMENT, _FEW_ROWS = 0.003, 5
 _PLUNGE_MOVEMENT, _PLUNGE_SHARE = 2.5e-3, 0.2  # more than both at the peak load is not creep
@@ -52,7 +52,7 @@ class VirginCurve:
         return self[: near_peak.max(initial=-1) + 1]
 
 
-def virgin_curve(history: LoadHistory, case: Case = "as_read") -> VirginCurve:
+def virgin_curve(history: LoadHistory, case: BoundCase = "as_read") -> VirginCurve:
     """A reading that has no bound on the side asked for is left out."""
     holds = [hold for hold in history.holds if not (hold.may_go_on and case == "worst")]
     parts = [_candidates(hold, case) for hold in holds]
@@ -67,7 +67,7 @@ def virgin_curve(history: LoadHistory, case: Case = "as_read") -> VirginCurve:
     return VirginCurve(load[ordered], settlement[ordered], len(rows) - len(ordered))
 
 
-def _candidates(hold: Hold, case: Case) -> Floats:
+def _candidates(hold: Hold, case: BoundCase) -> Floats:
     """The level of load, the load and the settlement of each reading that may be on the curve."""
     load, moved = hold.readings.load, hold.readings.movement
     pair = {
@@ -108,7 +108,7 @@ def _first_loading(
         return rows
 
     def ends(group: Indices) -> Indices:
-        """A reloading to the same load is no part of the first loading."""
+        """Picks a group's rows for the curve. A reloading to the same load is left out."""
         group = np.split(group, np.flatnonzero(np.diff(group) > 1) + 1)[0]
         is_few = len(group) < _FEW_ROWS and _rises(level[group])
         return group if is_few else group[[np.argmax(settlement[group])]]
@@ -119,7 +119,7 @@ def _first_loading(
 
 
 def _softening(peak: int, load: Floats, settlement: Floats) -> Indices:
-    """Rows after the peak where the pile goes on down as the load falls, unlike in unloading."""
+    """The rows after the peak in which the pile keeps settling as the load falls."""
     rows = np.arange(peak, len(load))
     fall = 1 - load[rows] / load[peak]
     sinking = (settlement[rows] >= settlement[peak] * (1 + fall)) & (fall < 0.75)
@@ -142,7 +142,7 @@ def _thinned(rows: Indices, settlement: Floats) -> Indices:
 
 
 def _longest_rise(values: Floats) -> Indices:
-    """The longest strictly rising subsequence, so that one wild reading costs only itself."""
+    """The longest strictly rising subsequence, so that one outlier removes only itself."""
     ends: list[int] = []
     before = []
     for row, value in enumerate(values):

@@ -1,8 +1,8 @@
-"""The load at a settlement that the test has not yet reached, with a 90 % interval.
+"""Forecasts the load at a settlement that the test has not yet reached, with a 90 % interval.
 
-The work is in log load against log settlement, where a curve's slope is 1 while it is elastic
-and 0 when it plunges. Two shapes carry on from the last point: one whose slope decays as those
-of real tests do, and the hyperbola through the last points. The constants are fitted by
+It works in log load against log settlement, where a curve's slope is 1 while it is elastic and 0
+when it plunges. Two shapes continue from the last point: one whose slope decays as those of real
+tests do, and the hyperbola through the last points. The constants are fitted by
 benchmarks/forecast.py.
 """
 
@@ -50,7 +50,7 @@ class Forecast:
 
 @dataclass(frozen=True)
 class CurveTrend:
-    """What a curve so far says of its future. Fields may be arrays, for many curves at once."""
+    """The end of a measured curve, and its trend. Fields may be arrays, for many curves at once."""
 
     load: Floats
     settlement: Floats
@@ -73,7 +73,7 @@ class CurveTrend:
         """The most likely ln(load / last load)."""
         reach = self.reach(settlement)
         decayed = self._decayed_gain(reach, constants)
-        # Noise in three points can send a hyperbola anywhere, so it may only nudge the other.
+        # A hyperbola through three noisy points is unreliable, so its influence is limited.
         further = self.settlement * np.exp(reach)
         ratio = (self.chin_slope * further + self.chin_intercept) * self.load / further
         most = np.minimum(decayed * (1 + _HYPERBOLA_LEEWAY), reach)

@@ -1,4 +1,4 @@
-"""An elastic bar on shaft springs and a base spring.
+"""The load-transfer (t-z) model: an elastic bar on shaft springs and a base spring.
 
 Given the toe's movement, equilibrium gives the rest by marching up the shaft. That needs no
 iteration, and follows a softening shaft past its peak.
@@ -117,7 +117,7 @@ def _mesh(model: PileModel) -> Floats:
 
 def _shaft_springs(model: PileModel, depth: Floats) -> Floats:
     """For each element, the corners of its spring: three movements, then three forces."""
-    # The ground feels the force on a length of shaft, whatever the shaft's shape.
+    # The ground responds to the force per length of shaft, whatever the shaft's shape.
     interface, radius = model.interface, model.pile.perimeter / (2 * math.pi)
     middle = (depth[:-1] + depth[1:]) / 2
     vertical, zeta = model.vertical_stress(middle), influence_factor(model)
@@ -136,5 +136,5 @@ def _shaft_springs(model: PileModel, depth: Floats) -> Floats:
 
 
 def _advancing(head: Floats) -> np.ndarray:
-    """Leaves out snap-back, which a pile pushed ever further down jumps over."""
+    """Masks out snap-back, which a pile under a growing settlement skips."""
     return np.append(True, head[1:] > np.maximum.accumulate(head)[:-1])

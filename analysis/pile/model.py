@@ -1,4 +1,6 @@
-"""A pile in layered ground, as both models take it, and the head curve that both give."""
+"""The inputs of both pile models (a pile in layered ground), and the head curve that they
+return.
+"""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -113,7 +115,7 @@ class PileModel:
         return int(np.searchsorted(self.boundaries[1:-1], depth, side="right"))
 
     def vertical_stress(self, depth: Floats) -> Floats:
-        """Effective, before the pile is loaded."""
+        """The effective vertical stress, before the pile is loaded."""
         thickness = np.append(np.diff(self.boundaries)[:-1], np.inf)
         within = np.clip(depth[..., None] - self.boundaries[:-1], 0, thickness)
         total = within @ np.array([layer.unit_weight for layer in self.layers])

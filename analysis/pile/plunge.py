@@ -1,4 +1,4 @@
-"""Finds a plunge at the end of a curve: settlement that runs on with no more load."""
+"""Detects a plunge at the end of a curve: settlement that continues with no more load."""
 
 import math
 from dataclasses import dataclass

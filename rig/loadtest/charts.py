@@ -8,9 +8,9 @@ import numpy as np
 
 from analysis.loadtest.cleaning import NO_LOAD
 from analysis.loadtest.creep import final_creep_rate
-from analysis.loadtest.history import LoadHistory, points_of
+from analysis.loadtest.history import LoadHistory, curve_points
 from analysis.loadtest.hold import Hold, HoldState
-from analysis.loadtest.smoothing import median_of
+from analysis.loadtest.smoothing import low_median
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MINUTES, MOVEMENT, MOVEMENT_RATE, PERCENT
 from rig.core.findings import Axis, Cell, Figure, Findings, Table, Trace, Value, unverified
@@ -46,7 +46,7 @@ def step_findings(
         tabled = [series for series in tabled if series.name not in gauges]  # it is its own mean
     curve = [
         {"load_n": p.load_read, f"{log.movement}_m": p.movement.value}
-        for p in points_of(history.steps)
+        for p in curve_points(history.steps)
     ]
     return Findings(
         {"curve": curve, "steps": step_results(history, log.movement)},
@@ -97,7 +97,7 @@ def measured_traces(history: LoadHistory) -> list[Trace]:
     rows, label = history.readings, Text("Measured")
     if history.is_imported and len(rows) <= _MOST_MARKED:
         return [Trace(label, rows.load.value, rows.movement.value, "measured", is_evidence=True)]
-    points = list(points_of(history.steps))
+    points = list(curve_points(history.steps))
     points = [*points[: -1 : len(points) // _MOST_DRAWN + 1], *points[-1:]]
     load = [history.datum, *(point.load_read for point in points)]
     moved = [0.0, *(point.movement.value for point in points)]
@@ -215,7 +215,7 @@ def _step_table(history: LoadHistory, movement: str, label: Text) -> Table:
 def _step_remark(step: Hold, history: LoadHistory) -> Text | None:
     ended = _ENDINGS.get(step.ending or "") if step.number else _STATES.get(step.state)
     is_loaded = step.state is HoldState.COMPLETE and not history.is_unloaded(step.load)
-    meant = step.target if step.number else median_of(step.readings.load.value[:_FIRST_ROWS])
+    meant = step.target if step.number else low_median(step.readings.load.value[:_FIRST_ROWS])
     if not is_loaded or step.as_read().kept(max(meant, step.load), history.tolerance):
         return ended
     sagged = Text("the load sagged to {load}", load=Amount(step.as_read().least_load, FORCE))

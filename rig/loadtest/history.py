@@ -7,8 +7,8 @@ import numpy as np
 
 from analysis.loadtest.history import LoadHistory, SpecimenFailure
 from analysis.loadtest.hold import Hold, HoldState
-from analysis.loadtest.readings import BoundedSeries, LoadReadings, joined
-from analysis.loadtest.smoothing import median_of
+from analysis.loadtest.readings import BoundedSeries, LoadReadings, concatenate_readings
+from analysis.loadtest.smoothing import low_median
 from analysis.loadtest.tolerance import LoadTolerance
 from daq.rows import Floats
 from rig.loadtest.holds import LOAD_BOUNDS, MOVEMENT_BOUNDS, TIME, HoldLog, StepLog
@@ -53,7 +53,7 @@ def _live_history(log: HoldLog, tolerance: LoadTolerance) -> LoadHistory:
     rises = bool(steps) and tolerance.exceeds(max(to_come, default=0.0), steps[-1].load)
     now = log.latest[APPLIED_LOAD], log.latest[log.movement]
     return LoadHistory(
-        joined(_readings_from_rows(log, []), *(step.readings for step in steps)),
+        concatenate_readings(_readings_from_rows(log, []), *(step.readings for step in steps)),
         steps,
         tolerance,
         datum=next((step.load for step in log.programme if step.zero), 0.0),
@@ -74,7 +74,7 @@ def _hold_of_step(log: HoldLog, logged: StepLog, tolerance: LoadTolerance) -> It
         return
     rows, planned = rows[is_read], timer.step
     trace = _trace(logged, rows.time.item(-1))
-    load = median_of((trace or rows).load.value)
+    load = low_median((trace or rows).load.value)
     yield Hold(
         rows,
         planned.load if tolerance.same(load, planned.load) else load,

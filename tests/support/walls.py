@@ -7,11 +7,11 @@ from functools import cache, partial
 import numpy as np
 
 from analysis.nail.facing import Facing
-from analysis.nail.lock_off import locked_off
+from analysis.nail.lock_off import lock_off_rows
 from analysis.nail.single import Nail, NailGround
 from analysis.nail.stability import critical_surface
 from analysis.nail.staged.mesh import ModelOptions
-from analysis.nail.staged.solution import build
+from analysis.nail.staged.solution import solve_stages
 from analysis.nail.surfaces import Arcs, Surfaces
 from analysis.nail.wall import NailRow, Wall, WallLayer
 
@@ -55,7 +55,7 @@ def random_wall(seed, *, level_and_dry=False, most_lifts=8):
 
 
 def tensioned(wall, heights):
-    return locked_off(wall, heights, cache(partial(critical_surface, wall.without_pretension())))
+    return lock_off_rows(wall, heights, cache(partial(critical_surface, wall.without_pretension())))
 
 
 def factor(wall, heights):
@@ -147,12 +147,12 @@ def built_at_factor(seed, wanted, most_lifts=6):
         if abs(lowest / wanted - 1) < 0.02:
             break
         wall = weakened(wall, lowest / wanted)
-    return build(designed, heights, ModelOptions(4 * heights[-1], open_share=0.0)), lowest
+    return solve_stages(designed, heights, ModelOptions(4 * heights[-1], open_share=0.0)), lowest
 
 
 def final_movements(wall, heights, depth=4.0, refinement=1):
     """The wall's movement and the settlement, on a mesh of `depth` times the cut's. NaN if none."""
-    built = build(wall, heights, ModelOptions(depth * heights[-1], 0.0, refinement))
+    built = solve_stages(wall, heights, ModelOptions(depth * heights[-1], 0.0, refinement))
     if built.outcome != "stands":
         return np.full(2, math.nan)
     return np.array([built.stages[-1].max_horizontal, built.stages[-1].max_settlement])

@@ -8,7 +8,7 @@ from typing import Literal
 from analysis.ground.excavation import Outcome
 from analysis.nail.stability import critical_surface
 from analysis.nail.staged.mesh import ModelOptions
-from analysis.nail.staged.solution import StageResult, build
+from analysis.nail.staged.solution import StageResult, solve_stages
 from analysis.nail.wall import Wall
 
 # A movement depends on the mesh's depth if a deeper mesh changes it by more than both of these.
@@ -26,14 +26,17 @@ class WallAssessment:
     cause: Cause | None = None
 
     def status(self, place: int) -> Outcome:
-        """Nothing stands after a collapse. After an unfinished solution, only a factor can tell."""
+        """A stage's outcome.
+
+        Nothing stands after a collapse; after non-convergence, the factors decide.
+        """
         if place < len(self.stages):
             return "stands"
         return "collapsed" if min(self.factors[: place + 1]) < 1 else self.ending
 
 
-def assess(
-    wall: Wall, heights: Sequence[float], method: ModelOptions, progress: Callable[[], None]
+def assess_wall(
+    wall: Wall, heights: Sequence[float], options: ModelOptions, progress: Callable[[], None]
 ) -> WallAssessment:
     """A stage stands only if both methods say so. `progress` is called after each that does.
 
@@ -42,7 +45,7 @@ def assess(
     """
     factors = [critical_surface(wall, height).safety_factor for height in heights]
     safe = next((place for place, factor in enumerate(factors) if factor < 1), len(heights))
-    built = build(wall, heights, method, safe, progress)
+    built = solve_stages(wall, heights, options, safe, progress)
     if built.outcome != "stands":
         cause: Cause = "open_lift" if built.in_open_lift and wall.rows else "finite_elements"
         return WallAssessment(factors, built.stages, built.outcome, cause)
@@ -54,7 +57,7 @@ def assess(
 def depth_changes(
     wall: Wall,
     heights: Sequence[float],
-    method: ModelOptions,
+    options: ModelOptions,
     stages: Sequence[StageResult],
     progress: Callable[[], None],
 ) -> list[tuple[float, float]]:
@@ -62,8 +65,8 @@ def depth_changes(
 
     Both are NaN at a stage that does not stand on that mesh.
     """
-    deep = replace(method, depth=max(2 * method.depth, _DEEP * heights[-1]))
-    others = build(wall, heights, deep, len(stages), progress).stages
+    deep = replace(options, depth=max(2 * options.depth, _DEEP * heights[-1]))
+    others = solve_stages(wall, heights, deep, len(stages), progress).stages
     changes = [_changes(stage, other) for stage, other in zip(stages, others, strict=False)]
     return changes + [(math.nan, math.nan)] * (len(stages) - len(others))
 

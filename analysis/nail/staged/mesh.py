@@ -10,8 +10,8 @@ from skfem import MeshQuad
 from analysis.arrays import Floats, Indices
 from analysis.ground.continuum import Continuum
 from analysis.ground.hardening import HardeningContinuum, stiffness_ratio
-from analysis.ground.mesh_grading import graded
-from analysis.ground.mohr_coulomb import Material, within_failure
+from analysis.ground.mesh_grading import graded_lines
+from analysis.ground.mohr_coulomb import Material, clip_to_failure
 from analysis.nail.wall import Wall
 
 UNLOADING_RATIO = 3.0  # the unloading modulus over the modulus, unless a layer gives its own
@@ -36,14 +36,14 @@ class ModelOptions:
 
 
 class WallMesh:
-    def __init__(self, wall: Wall, stages: Sequence[float], method: ModelOptions) -> None:
+    def __init__(self, wall: Wall, stages: Sequence[float], options: ModelOptions) -> None:
         self.wall, self._height = wall, stages[-1]
         self._lean = math.tan(wall.batter)
         self._ratios_at_rest = np.array(
             [layer.earth_pressure or 1 - math.sin(layer.ground.friction) for layer in wall.layers]
         )
-        self.nail_piece = _NAIL_PIECE * stages[-1] / method.refinement
-        mesh = self._mesh(stages, method.depth, method.refinement)
+        self.nail_piece = _NAIL_PIECE * stages[-1] / options.refinement
+        mesh = self._mesh(stages, options.depth, options.refinement)
         self._centres = mesh.p[:, mesh.t].mean(axis=1).T
         self._layers = [wall.layers[place] for place in wall.layer_at(self._centres[:, 1])]
         self.unit_weights = [layer.unit_weight for layer in self._layers]
@@ -52,7 +52,7 @@ class WallMesh:
         material = Material(moduli, soil.poisson, soil.cohesion, soil.friction, soil.dilation)
         self.ground = (
             self._hardening_ground(mesh, material)
-            if method.hardening
+            if options.hardening
             else Continuum(mesh, material, self._at_rest, axisymmetric=False)
         )
         x, y = self.ground.nodes.T
@@ -102,13 +102,13 @@ class WallMesh:
         for base in self.wall.tops[1:]:
             if base < depth and min(abs(base - each) for each in fixed) > _SAME_DEPTH * height:
                 fixed.append(base)
-        depths = graded(fixed, dict.fromkeys(stages, cell), _GROWTH_DOWN, split)
+        depths = graded_lines(fixed, dict.fromkeys(stages, cell), _GROWTH_DOWN, split)
         longest = max((row.length for row in self.wall.rows), default=0.0)
         front, back = -_IN_FRONT * height, longest + (_BEHIND + self._lean) * height  # from the toe
-        before = graded([front, 0.0], {0.0: _FOOT_CELL * height}, _GROWTH_IN_FRONT, split)
+        before = graded_lines([front, 0.0], {0.0: _FOOT_CELL * height}, _GROWTH_IN_FRONT, split)
         nailed = np.linspace(0, max(longest, height / 2), 41).tolist()
         focus = dict.fromkeys(nailed, _NAILED_CELL * height) | {0.0: _FACE_CELL * height}
-        across = np.append(before[:-1], graded([0.0, back], focus, _GROWTH_BEHIND, split))
+        across = np.append(before[:-1], graded_lines([0.0, back], focus, _GROWTH_BEHIND, split))
         grid = MeshQuad.init_tensor(across, depths)
         x, y = grid.p
         # The lines lean with the face, less and less towards the sides, which stay upright.
@@ -118,5 +118,5 @@ class WallMesh:
     def _at_rest(self, _x: Floats, depth: Floats) -> Floats:
         vertical, soil = self.wall.weight_above(depth), self.wall.ground_at(depth)
         stated = self._ratios_at_rest[self.wall.layer_at(depth)] * vertical
-        horizontal = within_failure(stated, vertical, soil.cohesion, soil.friction)
+        horizontal = clip_to_failure(stated, vertical, soil.cohesion, soil.friction)
         return np.column_stack([horizontal, vertical, horizontal, np.zeros_like(depth)])

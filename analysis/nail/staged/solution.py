@@ -1,4 +1,4 @@
-"""Builds the wall: each lift is dug, nailed and faced, and its nails tensioned and locked off."""
+"""Simulates the wall's construction: each lift is dug, nailed, faced, tensioned and locked off."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -32,15 +32,15 @@ class StagedSolution:
     in_open_lift: bool = False  # that stage ended before its nails and facing were in
 
 
-def build(
+def solve_stages(
     wall: Wall,
     heights: Sequence[float],
-    method: ModelOptions,
+    options: ModelOptions,
     count: int | None = None,
     progress: Callable[[], None] = lambda: None,
 ) -> StagedSolution:
     """Builds the first `count` stages, or all. The wall's rows are already `locked_off`."""
-    section = WallMesh(wall, heights, method)
+    section = WallMesh(wall, heights, options)
     ground, nails = section.ground, Nails(section)
     facing = FacingBeam(section, heights, nails.size)
     springs = [nails.bars, nails.bond, facing.beam, facing.foot]
@@ -53,11 +53,11 @@ def build(
     for above, height in zip([0.0, *heights], heights[:count], strict=False):
         cut.dig(section.dug_at(height))
         facing.undermine()
-        if (outcome := cut.settle(height, method.open_share)) != "stands":
+        if (outcome := cut.settle(height, options.open_share)) != "stands":
             return StagedSolution(stages, outcome, in_open_lift=True)
         nails.install([n for n, row in enumerate(wall.rows) if above <= row.depth < height])
         cut.load = surcharge + facing.extend_to(height)
-        thrust = (1 - method.open_share) * section.thrust_at_rest(above, height)
+        thrust = (1 - options.open_share) * section.thrust_at_rest(above, height)
         if (outcome := _support_lift(cut, nails, height, thrust)) != "stands":
             return StagedSolution(stages, outcome)
         stages.append(_stage(section, nails, cut.movement, height, stages[-1] if stages else None))

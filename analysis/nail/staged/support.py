@@ -21,7 +21,7 @@ _MOST_OF_BOND = 0.98  # a jack that asked for all of it would draw the nail out 
 
 
 class Nails:
-    """Each is a bar in pieces, fixed to the face at its head and bonded at each piece's far end.
+    """The nails. Each is a bar in pieces, fixed to the face and bonded at each piece's far end.
 
     The far ends have one dof each, along the nail, numbered after the ground's.
     """
@@ -48,7 +48,7 @@ class Nails:
             return np.array([along * cos - heads * math.tan(wall.batter), heads + along * sin])
 
         def ground_along(distances: Floats) -> sparse.sparray:
-            moved = sparse.kron(_probes(section, place(distances)), [[cos, sin]])
+            moved = sparse.kron(_interpolation_matrix(section, place(distances)), [[cos, sin]])
             return sparse.hstack([moved, sparse.csr_array((count, count))])
 
         def only(pieces: np.ndarray) -> sparse.sparray:
@@ -89,7 +89,7 @@ class Nails:
 
     @property
     def jacking_force(self) -> float:
-        """Of all the jacks that are in place, for a metre of wall."""
+        """The total force of the jacks that are in place, for a metre of wall."""
         return float(self.bars.preload[self._at_head].sum())
 
     def lock_off_and_grout(self) -> None:
@@ -122,7 +122,9 @@ class FacingBeam:
         self._floors = floors = np.array(stages)
         spread = thickness * (np.arange(_FOOT_POINTS) + 0.5) / _FOOT_POINTS
         x = -floors[:, None] * math.tan(batter) - spread
-        under = _probes(section, np.array([x.ravel(), np.repeat(floors, _FOOT_POINTS) + 1e-9]))
+        under = _interpolation_matrix(
+            section, np.array([x.ravel(), np.repeat(floors, _FOOT_POINTS) + 1e-9])
+        )
         mean = sparse.kron(sparse.eye_array(len(floors)), np.ones((1, _FOOT_POINTS)) / _FOOT_POINTS)
         floor = mean @ under @ pick[1 : section.ground.nodes.size : 2]
         feet = down[np.searchsorted(depths, floors - 1e-8) - 1]
@@ -132,7 +134,7 @@ class FacingBeam:
         )
 
     def undermine(self) -> None:
-        """The next lift is dug from under the foot."""
+        """Removes the support under the facing's foot, as the next lift is dug."""
         self.foot.engaged[:], self.foot.force[:] = False, 0.0
 
     def extend_to(self, height: float) -> Floats:
@@ -154,8 +156,8 @@ def _joints(row: NailRow, piece: float) -> Floats:
     return np.append(even(0, free, 1)[:-1], even(free, row.length, _LEAST_PIECES // 2))
 
 
-def _probes(section: WallMesh, points: Floats) -> sparse.sparray:
-    """Takes a value at each of the ground's nodes to its value at these points."""
+def _interpolation_matrix(section: WallMesh, points: Floats) -> sparse.sparray:
+    """The matrix that interpolates from the ground's nodes to these points."""
     if not points.size:
         return sparse.csr_array((0, len(section.ground.nodes)))
     inside = np.array([points[0] + 1e-9, points[1]])  # a head lies on the face itself

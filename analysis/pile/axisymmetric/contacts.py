@@ -1,4 +1,4 @@
-"""Springs between facing nodes of pile and ground: along the shaft, and under the toe."""
+"""Contact springs between pile and ground: along the shaft, and under the toe."""
 
 import math
 from abc import ABC, abstractmethod
@@ -17,7 +17,7 @@ _RELATIVE = np.array([[1.0, 0, -1, 0], [0, 1, 0, -1]])  # the pile's movement le
 
 
 class _Springs(ABC):
-    """Three to an element's edge. Subclasses give the stresses, outward and downward."""
+    """Three springs on each element edge. Subclasses give the stresses, outward and downward."""
 
     def __init__(self, section: PileMesh, pile: Indices, ground: Indices) -> None:
         edges = np.arange(0, len(pile) - 1, 2)[:, None] + np.arange(3)
@@ -49,8 +49,10 @@ class _Springs(ABC):
     def _slopes(self, outward: Floats, downward: Floats) -> Floats: ...
 
 
-class Shaft(_Springs):
-    """The trilinear interface. It rides up at ψ between the peak slip and the final one."""
+class ShaftContact(_Springs):
+    """The shaft's trilinear interface, which dilates at ψ between the peak slip and the
+    final one.
+    """
 
     def __init__(self, section: PileMesh) -> None:
         pile = section.nodes(pile=True, radius=section.radius)
@@ -118,8 +120,8 @@ class Shaft(_Springs):
         return slopes
 
 
-class Toe(_Springs):
-    """Rough and rigid, or a smooth pad that is crushed solid in the end, or nothing."""
+class ToeContact(_Springs):
+    """The toe's contact: rough and rigid, a smooth crushable pad, or a void."""
 
     def __init__(self, section: PileMesh) -> None:
         pile = section.nodes(pile=True, depth=section.length)

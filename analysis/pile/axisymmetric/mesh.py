@@ -10,8 +10,8 @@ from skfem import MeshQuad
 
 from analysis.arrays import Floats, Indices
 from analysis.ground.continuum import Continuum
-from analysis.ground.mesh_grading import graded
-from analysis.ground.mohr_coulomb import Material, within_failure
+from analysis.ground.mesh_grading import graded_lines
+from analysis.ground.mohr_coulomb import Material, clip_to_failure
 from analysis.pile.model import Layer, PileModel
 
 # In pile radii.
@@ -54,9 +54,9 @@ class PileMesh:
         return np.array([value(layer) for layer in self.model.layers])[self.layer_indices(depth)]
 
     def horizontal_stress(self, depth: Floats, within: Floats) -> Floats:
-        """At rest, in the layers at `within`."""
+        """The horizontal stress at rest, in the layers at the depths `within`."""
         vertical = self.model.vertical_stress(depth)
-        return within_failure(
+        return clip_to_failure(
             self.of_layers(lambda layer: layer.at_rest, within) * vertical,
             vertical,
             self.of_layers(lambda layer: layer.cohesion, within),
@@ -74,7 +74,9 @@ class PileMesh:
         radius, length = self.radius, self.length
         extent = max(_EXTENT * length, _LEAST_EXTENT * radius)
         corner = _CORNER_CELL * radius
-        radii = graded([0, radius, (1 + SLEEVE) * radius, extent], {radius: corner}, _GROWTH, split)
+        radii = graded_lines(
+            [0, radius, (1 + SLEEVE) * radius, extent], {radius: corner}, _GROWTH, split
+        )
         fixed = [0.0, length, length + extent]
         for depth in [*self.model.boundaries[1:-1], self._sleeve_end, self._base_zone_bottom()]:
             if depth < length + extent and min(abs(depth - each) for each in fixed) > _SAME_DEPTH:
@@ -83,7 +85,7 @@ class PileMesh:
         longest = max(length / 16, radius)
         focus = dict.fromkeys(np.linspace(0, length, 33)[:-1].tolist(), longest)
         focus |= {0.0: min(_HEAD_CELL * radius, longest), length: corner}
-        return radii, graded(fixed, focus, _GROWTH, split)
+        return radii, graded_lines(fixed, focus, _GROWTH, split)
 
     def _base_zone_bottom(self) -> float:
         """Eb holds for the rest of the layer under the toe, and for two diameters at least."""

@@ -1,4 +1,4 @@
-"""Pushes the pile's head down, step by step."""
+"""Solves the axisymmetric model by pushing the pile's head down in steps."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.ground.equilibrium import Equilibrium
-from analysis.pile.axisymmetric.contacts import Shaft, Toe
+from analysis.pile.axisymmetric.contacts import ShaftContact, ToeContact
 from analysis.pile.axisymmetric.mesh import PileMesh
 from analysis.pile.model import HeadCurve, PileModel
 
@@ -16,7 +16,7 @@ STEPS = 24
 
 @dataclass(frozen=True)
 class Solution:
-    """Of the steps that converged, and no others."""
+    """The results of the steps that converged."""
 
     curve: HeadCurve
     depths: Floats
@@ -32,7 +32,7 @@ def solve(
     refinement: int = 1,
 ) -> Solution:
     section = PileMesh(model, refinement)
-    shaft, toe, ground = Shaft(section), Toe(section), section.continuum
+    shaft, toe, ground = ShaftContact(section), ToeContact(section), section.continuum
     head = 2 * section.nodes(pile=True, depth=0.0) + 1
     imposed = np.zeros(ground.nodes.size)
     imposed[head] = 1.0

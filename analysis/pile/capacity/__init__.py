@@ -35,7 +35,7 @@ _LEVEL = 0.15  # log-log slope
 _MOST_OF = 0.75  # of Davisson's offset
 _LEAST_SETTLEMENT = 0.02  # of the diameter, where that is less than Davisson's 3.81 mm
 
-# They rest on a toe that bears, or on a slope that was set for piles in compression.
+# These assume end bearing, or a slope that was set for piles in compression.
 _COMPRESSION_ONLY = (
     "davisson", "davisson_large_diameter", "tenth_of_diameter", "fuller_hoy", "butler_hoy",
     "fleming",
@@ -43,7 +43,7 @@ _COMPRESSION_ONLY = (
 
 
 def nears_failure(curve: VirginCurve, pile: PileGeometry) -> bool:
-    """Whether the curve has flattened, and moved, enough for its shape to tell of failure."""
+    """Whether the curve has flattened, and moved, enough for its shape to indicate failure."""
     least = min(limits.DAVISSON_QUAKE, _LEAST_SETTLEMENT * (pile.diameter or np.inf))
     if len(curve) < asymptotes.MIN_POINTS or curve.settlement[-1] < least:
         return False
@@ -64,9 +64,11 @@ def capacities(
     fit_from: float | None = None,
     plunge_load: float | None = None,
 ) -> dict[str, Capacity]:
-    """By method. `fit_from` is the least load to fit, in place of the automatic choice.
+    """The capacity by each method.
 
-    Unasked, no fit gives a load from a test that is far from failure, or one above a plunge.
+    `fit_from` is the least load to fit, instead of the automatic one.
+
+    Without it, no fit gives a load from a test that is far from failure, or one above a plunge.
     """
     rising, near = curve.up_to_peak(), bool(plunge_load) or nears_failure(curve, pile)
     asked = fit_from is not None

@@ -1,4 +1,4 @@
-"""Criteria that fit a shape to the curve, and read the capacity from the shape."""
+"""Capacity criteria that fit a function to the curve, and extrapolate to its limit."""
 
 import math
 

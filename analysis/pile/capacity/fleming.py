@@ -88,7 +88,7 @@ def _fit(curve: VirginCurve, diameter: float, compliance: float) -> Fleming:
         return Fleming(shaft, base, base_modulus, flexibility, column, diameter, compliance)
 
     def misfit(logs: Floats) -> Floats:
-        # One curve cannot fix five unknowns, so Ms and Ke are drawn gently to their usual values.
+        # One curve cannot fix five unknowns, so weak priors pull Ms and Ke to their usual values.
         loads = (model(logs).load_at(curve.settlement) - curve.load) / peak
         return np.append(loads, _PRIOR_WEIGHT * logs[3:])
 

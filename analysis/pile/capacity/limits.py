@@ -1,4 +1,4 @@
-"""Criteria that put a limit on the settlement: the capacity is where the curve crosses it."""
+"""Capacity criteria that set a settlement limit: the capacity is where the curve crosses it."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What each capacity criterion is given and what it gives."""
+"""The input and result types of the capacity criteria."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -72,7 +72,7 @@ _NOT_REACHED = (
 
 @dataclass(frozen=True)
 class GraphicalConstruction:
-    """A method's own plot, in its own coordinates."""
+    """The plot from which a method is read, in that method's own coordinates."""
 
     points: Line
     used: Line

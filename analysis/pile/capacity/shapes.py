@@ -1,4 +1,4 @@
-"""Criteria that read the capacity from a feature of the measured curve itself."""
+"""Capacity criteria that use a feature of the measured curve itself, such as a corner."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""How strain becomes load: a constant EA, or Fellenius's tangent and secant methods.
+"""Converts strain to load: by a constant EA, or by Fellenius's tangent or secant method.
 
 Strain is that which the test's load causes, and is positive.
 """
@@ -14,7 +14,7 @@ MIN_POINTS = 4
 _LATE_POINTS = 6  # fewer would not show how far the points scatter
 _LEAST_STRAIN = 20e-6  # over the points of a fit: less is mostly noise
 _WORSE, _GOOD_ENOUGH = 1.5, 0.001  # times the misfit of the later points; of the largest load
-_SEATING = 0.2  # of the largest load: below it, an error in the zero rules the secant
+_SEATING = 0.2  # of the largest load: below it, an error in the zero dominates the secant
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class StiffnessFit:
 def tangent_fit(
     levels: Sequence[LoadStrainPoints], least: float | None, most: float
 ) -> StiffnessFit | None:
-    """Through the increments from `least` to `most` load, where the shaft above has slipped.
+    """Fits the increments from `least` to `most` load, in which the shaft above has slipped.
 
     The line is fitted in its integrated form, load against strain, with the friction above each
     level as a constant. That is the same line, without the noise that differences add.
@@ -92,7 +92,7 @@ def tangent_fit(
 def secant_fit(
     levels: Sequence[LoadStrainPoints], least: float | None, most: float
 ) -> StiffnessFit | None:
-    """For levels with no friction above them. Each point weighs as its strain does."""
+    """Fits levels that have no shaft friction above them. Each point is weighted by its strain."""
     if least is None:
         least = _SEATING * levels[0].between(0.0, most).load.max(initial=0.0)
     return _fit([level.between(least, most) for level in levels], with_friction=False)

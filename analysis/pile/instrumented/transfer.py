@@ -11,7 +11,7 @@ from analysis.pile.instrumented.stiffness import Stiffness
 
 @dataclass(frozen=True)
 class Transfer:
-    """NaN wherever a level that it needs has no reading."""
+    """The load transfer under one head load. NaN wherever a level that it needs has no reading."""
 
     load: Floats  # at the head and at each level
     friction: Floats  # t, between them
@@ -48,7 +48,10 @@ def transfer(
 
 
 def friction_uncertainty(depth: Floats, load_error: Floats, perimeter: float) -> Floats:
-    """Two standard deviations, from one of the load at each level. The head's is taken as exact."""
+    """Two standard deviations of the friction, from one of each level's load.
+
+    The head's is exact.
+    """
     errors = np.append(0.0, load_error)
     return np.asarray(2 * np.hypot(errors[:-1], errors[1:]) / np.diff(depth) / perimeter)
 
@@ -59,12 +62,15 @@ def telltale_forces(depth: Floats, shortening: Floats, stiffness: Stiffness) -> 
 
 
 def length_change(depth: Floats, strain: Floats, down_to: float) -> float:
-    """From the head to a depth, with the strain straight between levels and constant below them."""
+    """The shortening from the head to a depth.
+
+    Strain is linear between levels, and constant below.
+    """
     at = np.append(depth[depth < down_to], down_to)
     strains = np.interp(at, depth, strain)
     return float(np.diff(at) @ (strains[:-1] + strains[1:]) / 2)
 
 
 def toe_load_range(head_load: float, mean_force: float) -> tuple[float, float]:
-    """From the mean force in the whole pile: if friction grows with depth, and if it is uniform."""
+    """Bounds the toe load from the pile's mean force: friction growing with depth, and uniform."""
     return max(3 * mean_force - 2 * head_load, 0.0), max(2 * mean_force - head_load, 0.0)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from analysis.ground.reference_problems import ExcavatedBlock, slope_factor, slope_movement
 from analysis.nail.facing import FLEXURE_FACTOR, Facing
 from analysis.nail.single import Nail, NailGround
-from analysis.nail.stability import critical_surface, on_plane
+from analysis.nail.stability import critical_surface, evaluate_plane
 from analysis.nail.wall import NailRow, Wall, WallLayer
 from daq.quantities import FORCE, INCH, MOVEMENT, NUMBER, PERCENT, PRESSURE
 from rig.contract.verification import VerificationRow
@@ -56,7 +56,7 @@ def _failed_walls() -> Iterator[VerificationRow]:
     )
     for slope, factor in _CLOUTERRE.items():
         what = f"Clouterre, plane at {slope}°"
-        ours = on_plane(clouterre, 7, math.radians(slope)).safety_factor
+        ours = evaluate_plane(clouterre, 7, math.radians(slope)).safety_factor
         yield VerificationRow(table, what, factor, ours, NUMBER, 0.03, why, "second-hand")
 
 

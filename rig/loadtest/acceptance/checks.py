@@ -10,7 +10,7 @@ from analysis.loadtest import limits
 from analysis.loadtest.bounded_value import BoundedValue
 from analysis.loadtest.creep import final_creep_rate
 from analysis.loadtest.history import LoadHistory
-from analysis.loadtest.judgement import Judgement, JudgementReason, Requirement, first_held
+from analysis.loadtest.judgement import Judgement, JudgementReason, Requirement, first_held_point
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, MOVEMENT, Quantity
 from rig.core.findings import Verdict
@@ -157,7 +157,7 @@ def _later_cycle_remark(
 ) -> Text | None:
     if check.status != "pass":
         return None
-    held = first_held(history, required)
+    held = first_held_point(history, required)
     for cycle in list(dropwhile(lambda cycle: held not in cycle.points, history.cycles))[1:]:
         found = judged(replace(required, hold=None, cycle=cycle.number))
         if found.status == "fail" and found.measured and found.limit:

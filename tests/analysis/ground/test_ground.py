@@ -6,7 +6,7 @@ from skfem import MeshQuad
 
 from analysis.ground.continuum import Continuum
 from analysis.ground.equilibrium import Equilibrium
-from analysis.ground.mesh_grading import graded
+from analysis.ground.mesh_grading import graded_lines
 from analysis.ground.mohr_coulomb import Material
 
 KG_CM2 = 98066.5
@@ -14,7 +14,10 @@ KG_CM2 = 98066.5
 
 def punch(material, extent, axisymmetric=True):
     """A smooth, rigid punch of radius 1. Gives the equilibrium and the punch's dofs."""
-    radii, depths = graded([0, 1, extent], {1: 0.01}, 1.6), graded([0, extent], {0: 0.01}, 1.6)
+    radii, depths = (
+        graded_lines([0, 1, extent], {1: 0.01}, 1.6),
+        graded_lines([0, extent], {0: 0.01}, 1.6),
+    )
     ground = Continuum(MeshQuad.init_tensor(radii, depths), material, axisymmetric=axisymmetric)
     x, y = ground.nodes.T
     under, far = 2 * np.flatnonzero((y == 0) & (x < 1 + 1e-9)) + 1, np.maximum(x, y) > extent - 1e-9

@@ -6,7 +6,7 @@ import pytest
 
 from analysis.nail.facing import Facing
 from analysis.nail.single import Nail, NailGround
-from analysis.nail.stability import on_plane
+from analysis.nail.stability import evaluate_plane
 from analysis.nail.wall import NailRow, Wall, WallLayer
 from tests.support import walls
 
@@ -38,16 +38,16 @@ def test_no_nail_carries_more_than_its_whole_length_holds_without_pretension(pre
     wall = walls.tensioned(
         wall_with(*(NailRow(d, 6, True, pretension) for d in (1, 2.5, 4))), [5.0]
     )
-    found = on_plane(wall, 5.0, math.radians(slope))
+    found = evaluate_plane(wall, 5.0, math.radians(slope))
     most = [pull_out(row.depth, 0, 6, found.safety_factor) for row in wall.rows]
     assert (found.forces <= np.array(most) * (1 + 1e-4)).all()
-    plain = on_plane(wall.without_pretension(), 5.0, math.radians(slope))
+    plain = evaluate_plane(wall.without_pretension(), 5.0, math.radians(slope))
     assert found.safety_factor > plain.safety_factor
 
 
 def test_the_factor_divides_the_gain_from_dilation_too():
     row = NailRow(1, 9, True, pretension=1e3, bonded_length=0.1)
-    found = on_plane(wall_with(row), 3.0, math.radians(50))
+    found = evaluate_plane(wall_with(row), 3.0, math.radians(50))
     factor, start = found.safety_factor, 9 - found.anchorage.lengths[0, 0]
     normal = normal_stress(1, start, 9, 1.0)
     gain = (normal * math.tan(PHI) + COHESION) * 2 * 1.3 * math.tan(PSI) ** 2

@@ -7,7 +7,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from analysis.nail.facing import Facing
 from analysis.nail.single import Nail, NailGround
-from analysis.nail.stability import critical_surface, on_plane
+from analysis.nail.stability import critical_surface, evaluate_plane
 from analysis.nail.wall import NailRow, Wall, WallLayer
 from tests.support import walls
 
@@ -60,7 +60,7 @@ def test_one_nail_worked_as_a_rigid_wedge():
 
     worst = minimize_scalar(lambda slope: brentq(reserve, 0.1, 9, (slope,)), bounds=(0.7, 1.3))
     wall = cut(30, cohesion, (NailRow(head, length, False),))
-    assert on_plane(wall, height, worst.x).safety_factor == pytest.approx(worst.fun, rel=1e-4)
+    assert evaluate_plane(wall, height, worst.x).safety_factor == pytest.approx(worst.fun, rel=1e-4)
     assert critical_surface(wall, height, circles=False).safety_factor < 1.001 * worst.fun
 
 
@@ -210,7 +210,9 @@ def test_an_endless_slope_also_slides_on_weak_or_wet_ground_below(lower, water):
 
 def test_a_stated_pretension_is_bonded_for_its_own_size_where_the_surface_passes_the_nail_by():
     upper = WallLayer(9.0, WEIGHT, NailGround(0.5, 0.1, 9e3, 0.3, 5e4))
-    found = on_plane(Wall((upper,), (NailRow(0.5, 1.0),), NAIL, 1.5, FACING), 6.0, math.radians(50))
+    found = evaluate_plane(
+        Wall((upper,), (NailRow(0.5, 1.0),), NAIL, 1.5, FACING), 6.0, math.radians(50)
+    )
     bonded = found.anchorage.bonded_length(0, 2e3, 1.0)
     assert bonded == pytest.approx(2e3 / (math.pi * 0.1 * 5e4))
 
@@ -233,7 +235,7 @@ def test_a_nail_takes_its_bond_from_each_layer_that_it_passes_through():
     upper, lower = (
         WallLayer(3.0, WEIGHT, NailGround(0.5, 0.1, 9e3, 0.3, bond)) for bond in (2e4, 9e4)
     )
-    found = on_plane(
+    found = evaluate_plane(
         Wall((upper, lower), (NailRow(2, 8),), NAIL, 1.5, FACING), 4.0, math.radians(60)
     )
     crossing = 2 * math.cos(math.radians(60)) / math.sin(math.radians(75))

@@ -8,7 +8,7 @@ import pytest
 from analysis.nail.facing import Facing
 from analysis.nail.single import Nail, NailGround
 from analysis.nail.staged.mesh import ModelOptions
-from analysis.nail.staged.solution import build
+from analysis.nail.staged.solution import solve_stages
 from analysis.nail.wall import NailRow, Wall, WallLayer
 from tests.support import walls
 
@@ -59,5 +59,5 @@ def test_more_pretension_gives_less_movement_and_a_slight_one_gives_the_plain_wa
 def test_a_jack_stops_at_what_the_bonded_length_holds():
     row = NailRow(0.75, 8, True, pretension=40e3, bonded_length=1.0)
     wall = replace(SMALL, rows=(row,))
-    (stage,) = build(wall, [1.5], ModelOptions(6.0, open_share=0.0)).stages
+    (stage,) = solve_stages(wall, [1.5], ModelOptions(6.0, open_share=0.0)).stages
     assert stage.nails[0][1][0] == pytest.approx(math.pi * 0.1 * 1.0 * 80e3, rel=0.03)

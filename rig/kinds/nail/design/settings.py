@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from analysis.nail.facing import Facing
-from analysis.nail.single import Nail, NailDesign, NailGround, design
+from analysis.nail.single import Nail, NailDesign, NailGround, design_nail
 from daq.errors import InputError
 from daq.messages import Key, Text
 from daq.settings import Angle, Force, Length, Movement, Pressure, Section
@@ -105,7 +105,9 @@ class PlacedNail(NailSection):
 
     def design_in(self, soil: NailSoilSection, safety_factor: float) -> NailDesign:
         overburden = soil.unit_weight * self.depth
-        return design(self.build(), soil.build(), overburden, self.effective_length, safety_factor)
+        return design_nail(
+            self.build(), soil.build(), overburden, self.effective_length, safety_factor
+        )
 
 
 class FacingSection(Section):

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.nail.lock_off import locked_off
+from analysis.nail.lock_off import lock_off_rows
 from analysis.nail.stability import critical_surface
-from analysis.nail.staged.assessment import WallAssessment, assess, depth_changes, is_converged
+from analysis.nail.staged.assessment import WallAssessment, assess_wall, depth_changes, is_converged
 from analysis.nail.staged.mesh import ModelOptions
 from analysis.nail.wall import Wall
 from daq.messages import Amount, Text
@@ -36,7 +36,7 @@ Results = list[dict[str, Any]]
 
 def staged_findings(case: WallCase, progress: Callable[[float], None]) -> Findings:
     heights, bare, options = case.wall.stages, case.build().without_pretension(), case.staged
-    wall = locked_off(case.build(), heights, cache(partial(critical_surface, bare)))
+    wall = lock_off_rows(case.build(), heights, cache(partial(critical_surface, bare)))
     walls = [wall, bare] if any(row.pretension for row in wall.rows) else [wall]
     walls = [_with_least_cohesion(each, options.least_cohesion) for each in walls]
     hardening = options.soil_model == "hardening"
@@ -46,7 +46,7 @@ def staged_findings(case: WallCase, progress: Callable[[float], None]) -> Findin
     def stage_done() -> None:
         progress(next(solved) / len(heights) / (len(walls) + 1))
 
-    found = [assess(each, heights, method, stage_done) for each in walls]
+    found = [assess_wall(each, heights, method, stage_done) for each in walls]
     # The deep ground responds alike to both walls, so the one that stands longer checks both.
     longest = max(range(len(walls)), key=lambda place: len(found[place].stages))
     changes = depth_changes(walls[longest], heights, method, found[longest].stages, stage_done)

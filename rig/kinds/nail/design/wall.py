@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from analysis.nail.lock_off import locked_off
+from analysis.nail.lock_off import lock_off_rows
 from analysis.nail.stability import CriticalSurface, critical_surface, required_nail_force
 from analysis.nail.surfaces import HIGHEST_FACTOR, LOWEST_FACTOR
 from analysis.nail.wall import Wall
@@ -33,7 +33,7 @@ def wall_findings(case: WallCase, progress: Callable[[float], None]) -> Findings
     for number, height in enumerate(heights, 1):
         plain[height] = critical_surface(case.build().without_pretension(), height)
         progress(number / len(heights) / 2)
-    wall = locked_off(case.build(), heights, plain.__getitem__)
+    wall = lock_off_rows(case.build(), heights, plain.__getitem__)
     tensioned = [row for row in wall.rows if row.pretension]
     for number, height in enumerate(heights, 1):
         surfaces.append(critical_surface(wall, height) if tensioned else plain[height])

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.loadtest.history import LoadHistory, SpecimenFailure
 from analysis.loadtest.hold import Hold, HoldState
-from analysis.loadtest.judgement import Requirement, first_held
+from analysis.loadtest.judgement import Requirement, first_held_point
 from analysis.loadtest.plan_matching import PlannedStep, match_holds_to_plan
 from analysis.loadtest.runaway import find_runaway
 from analysis.nail.lift_off import lift_off_load
@@ -64,7 +64,7 @@ class StressingRecord:
     @property
     def at_peak(self) -> Hold | None:
         """The hold at the planned peak load, or None until that is complete."""
-        held = first_held(self.history, self.peak) if self.programme else None
+        held = first_held_point(self.history, self.peak) if self.programme else None
         return held.hold if held else None
 
     @property

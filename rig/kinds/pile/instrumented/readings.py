@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.loadtest.history import CurvePoint, LoadHistory, points_of
+from analysis.loadtest.history import CurvePoint, LoadHistory, curve_points
 from analysis.loadtest.readings import LoadReadings
 from daq.messages import Amount, Text
 from daq.quantities import FORCE, LENGTH
@@ -55,7 +55,7 @@ class GaugeReadings:
         zero_load = before.load.value.item(-1) if before else zero_load
         zero_load = zero_load if zero_load > _NO_LOAD * history.peak else 0.0
         held, highest = list[LoadReadings](), max(zero_load, _NO_LOAD * history.peak)
-        for point in points_of(history.steps):
+        for point in curve_points(history.steps):
             if history.tolerance.exceeds(point.load.value, highest):
                 held.append(_rows_of(point, history.is_imported))
                 highest = point.load.value
