@@ -11,6 +11,7 @@ _SIZES: list[tuple[Powers, dict[str, float]]] = [
     ({}, {"percent": 1e-2, "ppm": 1e-6, "m/m": 1.0}),
     ({"radian": 1}, {"rad": 1.0, "degree": math.pi / 180}),
     ({"meter": 1}, {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "in": INCH, "inch": INCH, "ft": FOOT}),
+    ({"meter": 3}, {"L": 1e-3, "mL": 1e-6}),
     ({"second": 1}, {"s": 1.0, "sec": 1.0, "ms": 1e-3, "min": 60.0, "hour": 3600.0, "hr": 3600.0}),
     ({"second": -1}, {"Hz": 1.0, "kHz": 1e3}),
     ({"kilogram": 1}, {"kg": 1.0, "metric_ton": 1e3}),

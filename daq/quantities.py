@@ -68,6 +68,8 @@ AXIAL_STIFFNESS = define(
 LENGTH = define("length", "m", Unit("m", 1), us=Unit("ft", FOOT))
 MOVEMENT = define("movement", "m", Unit("mm", 1e-3), us=Unit("in", INCH))
 AREA = define("area", "m2", Unit("cm²", 1e-4), us=Unit("in²", INCH**2))
+VOLUME = define("volume", "m3", Unit("mL", 1e-6), us=Unit("in³", INCH**3))
+FLOW = define("flow", "m3/s", Unit("mL/min", 1e-6 / 60), us=Unit("in³/min", INCH**3 / 60))
 TENSION = define(
     "tension",
     "N/m",

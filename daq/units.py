@@ -33,6 +33,10 @@ _SPELLINGS = {
     **{name.lower(): name for name in ["kN", "Pa", "kPa", "MPa", "GPa", "Hz", "kHz", "V", "mV"]},
     **{name: name for name in ["kg", "kgf", "cm", "mm", "psi", "ksi", "bar", "min", "in", "ft"]},
     **{name: name for name in ["m", "s", "sec", "hr", "inch"]},
+    **dict.fromkeys(["l", "litre", "litres", "liter", "liters"], "L"),
+    **dict.fromkeys(["ml", "cc"], "mL"),
+    "lpm": "L/min",
+    "gpm": "gallon/min",
     "n": "N",
     "mn": "MN",  # nothing on a rig is measured in millinewtons
     "ma": "mA",

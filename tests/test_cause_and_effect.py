@@ -36,7 +36,7 @@ def fitted(kind, overrides):
 @pytest.mark.parametrize(
     ("page", "rigs"),
     [
-        ("grout.md", [("grout", [])]),
+        ("grout.md", [("grout", ['channels.flow.unit="L/min"'])]),
         ("jack-limits.md", [("pile", MORE), ("pile", ["programme.control=hand"]), ("nail", [])]),
     ],
 )

@@ -36,6 +36,14 @@ class Reason(StrEnum):
     RING_STEP = auto()
     OFFSET_AT_START = auto()
     OFFSET_AFTER_VENTING = auto()
+    NO_COMPENSATION = auto()
+    METER_INTERRUPTED = auto()
+    VOLUME_FALLS = auto()
+    NO_FLOW = auto()
+    NO_FLOW_SUDDENLY = auto()
+    VOLUME_JUMP = auto()
+    FLOW_SURGE = auto()
+    FLOW_AFTER_VENTING = auto()
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,8 @@ class TimePlot:
     title: Text  # also the label of its axis
     series: Sequence[str]  # all of one quantity
     downward: bool = False
+    # By series, the series that holds the half-width of a band round it.
+    bands: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

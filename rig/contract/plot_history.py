@@ -19,7 +19,7 @@ class PlotHistory(PlotStore):
 
     def __init__(self, kind: Kind) -> None:
         layout = kind.layout()
-        plotted = [name for plot in layout.plots for name in plot.series]
+        plotted = [name for plot in layout.plots for name in (*plot.series, *plot.bands.values())]
         spots = [spot.series for spot in layout.drawing.spots] if layout.drawing else []
         super().__init__([*plotted, *layout.tiles, *spots, *kind.settings.channels])
         self._begun = False

@@ -9,6 +9,7 @@ from rig.core.findings import jsonable
 
 PLAN = "plan"  # steps: the programme, at the start and after each change
 STEP = "step"  # index (from 1), target: a step began
+STEP_ENDED_EARLY = "step_ended_early"  # by a rule of its own, before its time was up
 ZEROING = "zeroing"  # channels: their mean from here to ZEROED becomes their zero
 ZEROED = "zeroed"  # kept: channels whose zero is unchanged; missed: those to be zeroed later
 ZEROING_LATE = "zeroing_late"  # channels: as ZEROING, for one that missed it

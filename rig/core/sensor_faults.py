@@ -46,6 +46,32 @@ REASONS = {
     Reason.OFFSET_AFTER_VENTING: Text(
         "The reading did not return to zero after venting. It has drifted, or pressure is trapped."
     ),
+    Reason.NO_COMPENSATION: Text(
+        "The dummy gauge or thermometer gave no believable reading, so the ring's last "
+        "temperature correction was kept."
+    ),
+    Reason.METER_INTERRUPTED: Text(
+        "The meter was reset, or gave no reading for a while. The volume is carried on across that."
+    ),
+    Reason.VOLUME_FALLS: Text(
+        "The volume fell under pressure. The meter is reversed, or the pot was refilled."
+    ),
+    Reason.NO_FLOW: Text(
+        "The volume did not follow the pressure. The meter is stuck, or the pipe is blocked."
+    ),
+    Reason.NO_FLOW_SUDDENLY: Text(
+        "The flow stopped suddenly at a steady pressure. The meter is stuck, or the pipe is "
+        "blocked."
+    ),
+    Reason.VOLUME_JUMP: Text(
+        "The volume jumped at a steady pressure. The meter was disturbed, or grout is escaping."
+    ),
+    Reason.FLOW_SURGE: Text(
+        "The flow surged at a steady pressure. The soil has cracked, or grout is leaking."
+    ),
+    Reason.FLOW_AFTER_VENTING: Text(
+        "The meter still showed a flow after venting. It is stuck, or its zero has drifted."
+    ),
 }
 
 

@@ -148,6 +148,22 @@ class Stage(ABC):
         """Called between the rows before the event and those after it."""
 
 
+class Stages(Stage):
+    """Several stages that run as one, in order."""
+
+    def __init__(self, *stages: Stage) -> None:
+        self._stages = stages
+        self.series = [series for stage in stages for series in stage.series]
+
+    def process(self, frame: Frame) -> None:
+        for stage in self._stages:
+            stage.process(frame)
+
+    def apply(self, event: Event) -> None:
+        for stage in self._stages:
+            stage.apply(event)
+
+
 class Analysis(Stage):
     """The last stage, which runs the models off the control path. Its state must stay small."""
 

@@ -28,6 +28,10 @@ class GroutColumn:
     def wall_pressure(self) -> float:
         return float(self._at_wall @ self._state)
 
+    @property
+    def mean_pressure(self) -> float:
+        return 2 * float(self._uniform @ self._state)
+
     def step(self, span: float, rise: float) -> None:
         """The injection pressure rises evenly by `rise`, all of it taken at first by the water."""
         if abs(span - self._span) > 1e-9 * span:

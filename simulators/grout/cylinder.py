@@ -2,22 +2,27 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from analysis.grout.cavity import Cavity, CavityTable
 from simulators.grout.column import GroutColumn
+from simulators.grout.meter import MeterDesign, VolumeMeter
 from simulators.grout.sensors import ring_gauges, transducer
 from simulators.grout.supply import PressureSupply
 from simulators.signal_faults import SignalFaults
 
+METER_FAULTS = ("meter-dead", "meter-frozen", "meter-reset")
 FAULTS = (
     "regulator-stuck", "vent-stuck", "hydrofracture", "gauge-open", "transducer-frozen",
-    "transducer-dead", "piston-pump", "gauge-reversed",
+    "transducer-dead", "piston-pump", "gauge-reversed", "pipe-blocked", "hidden-leak",
+    *METER_FAULTS,
 )  # fmt: skip
 FAULT_AFTER = 15.0  # seconds under pressure
 _UNDER_PRESSURE = 10e3
 _CRACK_LEAK = 0.6
+_CRACK_FLOW = 1.5e-10  # m³/s for each Pa
+_WARMING, _WARMING_TIME, _ROOM = 25e-6, 150.0, 20.0  # strain, s and °C
 _PISTON_PULSATION = 0.2
 _USUAL_PRESSURE, _USUAL_STRAIN = 400e3, 200e-6
 _LONGEST_STEP, _MOST_STEPS = 0.0501, 400
@@ -28,6 +33,7 @@ class RingDesign:
     gauges: Sequence[str]
     radius: float
     pressure_per_strain: float
+    is_compensated: bool  # only then does the cement warm it
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,10 @@ class CylinderDesign:
     transducer: str
     regulator: str
     vent: str
+    height: float
+    compressibility: float  # of the grout, 1/Pa
+    meter: MeterDesign | None
+    warmth_sensors: Mapping[str, float]  # by channel, the strain for one unit of its reading
 
 
 class GroutCylinder:
@@ -71,6 +81,12 @@ class GroutCylinder:
         self.noisiness = 1.0  # times each sensor's usual noise
         scales = dict.fromkeys(self._gauges, _USUAL_STRAIN) | {design.transducer: _USUAL_PRESSURE}
         self.wiring = SignalFaults(random.Random(chance.random()), scales)
+        self._meter = design.meter and VolumeMeter(design.meter, random.Random(chance.random()))
+        self._bore = design.meter and CavityTable(design.cavity, design.cavity.bore_radius)
+        self._warmth_noise = random.Random(chance.random())
+        self._is_blocked = self._is_cracked = False
+        self._inside = self._most_on_soil = self._most_drained = self._leaked = 0.0
+        self.bulb_growth = self.filtrate = self.volume = self._flow = 0.0  # with a meter only
         if fault == "piston-pump":
             self.supply.pulsation = _PISTON_PULSATION
         elif fault == "gauge-reversed" and self._gauges:
@@ -89,6 +105,13 @@ class GroutCylinder:
         elif channel in self._gauges:
             ring, sensor = self._gauges[channel]
             truth = self._pressure_on(ring) / ring.pressure_per_strain
+            truth += ring.is_compensated * self._thermal_strain() / sensor.gain
+        elif self._meter and channel == self._meter.design.channel:
+            reading = self._meter.read(self.volume, self._flow, self.noisiness)
+            return self.wiring.carry(channel, *reading)
+        elif per_unit := self._design.warmth_sensors.get(channel):
+            level = self._thermal_strain() / per_unit + (0.0 if per_unit == 1 else _ROOM)
+            return self.wiring.carry(channel, level, self._warmth_noise.gauss(0, 0.5e-6) / per_unit)
         else:
             return 0.0
         return self.wiring.carry(channel, *sensor.read(truth, now - self._began, self.noisiness))
@@ -106,7 +129,11 @@ class GroutCylinder:
         supply, transducer = self.supply, self._design.transducer
         supply.stuck |= fault == "regulator-stuck"
         supply.vent_stuck |= fault == "vent-stuck"
-        if fault == "hydrofracture":
+        self._is_blocked |= fault == "pipe-blocked"
+        self._is_cracked |= fault in ("hydrofracture", "hidden-leak")
+        if fault in METER_FAULTS:
+            self._fail_meter(fault)
+        elif fault == "hydrofracture":
             supply.leak = _CRACK_LEAK
         elif fault == "gauge-open" and self._gauges:
             self.wiring.cut(next(iter(self._gauges)))
@@ -115,10 +142,23 @@ class GroutCylinder:
         elif fault == "transducer-dead":
             self.wiring.stick(transducer, 0.0)
 
+    def _fail_meter(self, fault: str) -> None:
+        if not self._meter:
+            return
+        if fault == "meter-dead":
+            self.wiring.cut(self._meter.design.channel)
+        elif fault == "meter-frozen":
+            self.wiring.stick(self._meter.design.channel)
+        else:
+            self._meter.reset(self.volume)
+
+    def _thermal_strain(self) -> float:
+        return -_WARMING * math.expm1(-self._time_under_pressure / _WARMING_TIME)
+
     def _pressure_on(self, ring: RingDesign) -> float:
         water = max(self._column.wall_pressure, 0.0)  # suction does not pull on a ring
         if self._soil and ring is self._design.outer:
-            return float(self._soil.ring_pressure(self.supply.pressure - water))
+            return float(self._soil.ring_pressure(self._inside - water))
         return water
 
     def _advance(self, now: float) -> None:
@@ -132,11 +172,31 @@ class GroutCylinder:
             self._step(elapsed / steps)
 
     def _step(self, span: float) -> None:
-        before = self.supply.pressure
+        before = self._inside
         self.supply.step(span)
-        self._column.step(span, self.supply.pressure - before)
+        self._inside = before if self._is_blocked else self.supply.pressure
+        self._column.step(span, self._inside - before)
+        self._take_in_grout(span)
         if before > _UNDER_PRESSURE:
             self._time_under_pressure += span
         if self._fault and self._time_under_pressure >= FAULT_AFTER:
             self.fail(self._fault)
             self._fault = None
+
+    def _take_in_grout(self, span: float) -> None:
+        """The grout replaces the water that drains, and fills the bulb, the hoses and any crack."""
+        if not (self._meter and self._bore):
+            return
+        design, radius = self._design, self._design.cavity.bore_radius
+        if not self._is_blocked:
+            water = max(self._column.wall_pressure, 0.0)
+            self._most_on_soil = max(self._most_on_soil, self._inside - water)
+            self._most_drained = max(self._most_drained, self._inside - self._column.mean_pressure)
+            grown = radius + float(self._bore.expansion(self._most_on_soil))
+            self.bulb_growth = math.pi * (grown**2 - radius**2) * design.height
+            grout = math.pi * radius**2 * design.height
+            self.filtrate = design.compressibility * grout * self._most_drained
+            self._leaked += self._is_cracked * _CRACK_FLOW * self._inside * span
+        hoses = self._meter.design.hose_compliance * self.supply.pressure
+        volume = self.bulb_growth + self.filtrate + self._leaked + hoses
+        self.volume, self._flow = volume, (volume - self.volume) / span

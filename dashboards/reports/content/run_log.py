@@ -22,6 +22,7 @@ _LOG_LABELS = {
     events.NOTE: Text("Note"),
     events.COMMAND: Text("Command"),
     events.CLEARED: Text("Alarm"),
+    events.STEP_ENDED_EARLY: Text("Programme"),
     events.GAP: Text("Gap"),
     events.CLOCK_STEP: Text("Clock"),
     events.RESEATED: Text("Gauge"),

@@ -21,6 +21,8 @@ from rig.kinds.grout.readings import ReadingTable
 from rig.kinds.grout.rings import calibration_warnings
 from rig.kinds.grout.settings import TRANSDUCER, VENTED, GroutSettings
 from rig.kinds.grout.specimen_record import SpecimenRecord
+from rig.kinds.grout.uncertainty import RingUncertainty
+from rig.kinds.grout.volume_results import VolumeResults
 from rig.pipeline.stage import SET_POINT, Analysis, Frame
 
 _STILL_INJECTING = 0.8  # of the highest pressure so far, where no set point tells
@@ -74,7 +76,8 @@ class GroutAnalysis(Analysis):
     def __init__(self, settings: GroutSettings) -> None:
         self.model = settings.build()
         self._online = self.model and online.OnlineModels(self.model, settings.gauged_rings())
-        self.series = online.series(settings) if self.model else []
+        self._uncertainty, self._volume = RingUncertainty(settings), VolumeResults(settings)
+        self.series = [*(online.series(settings) if self.model else []), *self._uncertainty.series]
         self._peaks: dict[str, float] = {}
         self._latest: dict[str, float] = {}  # of the last row of the injection
         self._began = self._ended = self._highest_set_point = self._pressure = math.nan
@@ -115,7 +118,10 @@ class GroutAnalysis(Analysis):
             values = pressure if name == TRANSDUCER else frame.values[name][injecting]
             self._peaks[name] = _highest(values, self._peaks.get(name, math.nan))
         self._table.add(frame, injecting, falling)
-        if len(rows := np.flatnonzero(injecting & np.isfinite(pressure) & ~falling)):
+        is_steady = injecting & np.isfinite(pressure) & ~falling
+        self._uncertainty.process(frame, injecting, is_steady)
+        self._volume.add(frame, is_steady)
+        if len(rows := np.flatnonzero(is_steady)):
             self._began = float(np.fmin(self._began, frame.times[rows[0]]))
             self._ended = frame.times.item(rows[-1])
             self._latest = {n: frame.values[n].item(rows[-1]) for n in _LATEST if n in frame.values}
@@ -145,6 +151,7 @@ class GroutAnalysis(Analysis):
                 if name in found:
                     note = remark if name in _MEASURED else self._model_remark(name, at)
                     value = Value(label, Amount(found[name], quantity), note, _part(key))
+                    value = self._uncertainty.annotated(name, value, self._quality)
                     values.append(self._quality.marked(name, value))
                     suspect |= {key} if values[-1].is_suspect else set()
                     if bounds := self._quality.range_of(name, found[name]):
@@ -173,8 +180,13 @@ class GroutAnalysis(Analysis):
             why = Text("No prediction: the run lacks the soil, cylinder, grout or injection table.")
             warnings.append(why)
         values += self._procedure()
+        parts = [
+            Findings(results, values, tables, fitted.figures, warnings),
+            self._volume.findings(self.specimen),
+            self._uncertainty.findings(self._quality, with_budget=fit),
+        ]
         said = list(conclusion(results, suspect, self.model))
-        return Findings(results, values, tables, fitted.figures, warnings, conclusion=said)
+        return replace(Findings.join(parts), conclusion=said)
 
     def _model_remark(self, name: str, when: Text) -> Text:
         if name == "effective_diameter" and self.model:

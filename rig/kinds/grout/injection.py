@@ -1,10 +1,13 @@
 """The procedure: zero the gauges, take the pressure through its steps, and vent."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import takewhile
 
+from analysis.sensors.diagnosis import Reason
 from daq.messages import Amount, Text
-from daq.quantities import PRESSURE, TIME
+from daq.quantities import FLOW, PRESSURE, TIME, VOLUME
 from daq.units import parse_amount
 from rig.control.alarms import Condition
 from rig.control.procedure import Action, Field, Procedure, Progress, Refused, Step, Values
@@ -13,11 +16,14 @@ from rig.control.states import State
 from rig.control.zeroing import Zeroing
 from rig.core import events
 from rig.core.settings import NoiseSettings
+from rig.kinds.grout.cross_checks import VOLUME_CHECK
 from rig.kinds.grout.interlocks import pressure_left
 from rig.kinds.grout.phases import MOVES, Cue, Phase
 from rig.kinds.grout.regulation import Regulator
 from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutLimits
-from rig.kinds.grout.specimen import InjectionSection
+from rig.kinds.grout.specimen import InjectionSection, PressureStep
+from rig.kinds.grout.step_end import StepEnd, is_meter_sound
+from rig.kinds.grout.volume_meter import NET_VOLUME
 from rig.pipeline.stage import Series
 
 _ZEROING, _VENTING = 2.0, 5.0  # seconds, at least
@@ -37,7 +43,8 @@ class Injection(Procedure):
         """`steady` is how far each gauge, and the transducer, may wander during the zeroing."""
         super().__init__()
         self.phase = Phase.ZEROING
-        self._steps = [_step(step.pressure, step.duration) for step in injection.programme]
+        self._programme = injection.programme
+        self._steps = [_step(step) for step in self._programme]
         self._steps.append(Step(Text("Vent"), 0.0, _VENTING))
         self._rating, self._vented, self._trapped = rating, limits.vented, limits.trapped
         self._regulator = Regulator(injection.ramp)
@@ -47,6 +54,7 @@ class Injection(Procedure):
         announce = partial(self.tell, events.ZEROING, text, channels=self._gauges)
         self._zeroing = Zeroing(steady, _ZEROING, noise, announce)
         self._left = 0.0  # of the step
+        self._early_end: StepEnd | None = None
 
     def plan(self) -> Sequence[Step]:
         return self._steps
@@ -86,6 +94,10 @@ class Injection(Procedure):
         return Progress(label, max(self._left, 0.0))
 
     def warnings(self, readings: Readings) -> Mapping[str, Condition]:
+        if self._early_end and self._early_end.needs_meter and not is_meter_sound(readings):
+            text = Text("Without a sound volume meter, this step will run for its whole time.")
+            advice = Text("Watch the grout in the pot, and go to the next step when it is due.")
+            return {"step_ends_on_time": Condition(text, advice)}
         return self._zeroing.warnings()
 
     def residual_load_alarm(self, readings: Readings) -> Condition | None:
@@ -94,6 +106,10 @@ class Injection(Procedure):
             return Condition(Text("The pressure cannot be read, and may still be on."), advice)
         if left := pressure_left(readings, self._vented, self._vented if self.step else None):
             return Condition(Text("The pressure is still on: {pressure}.", pressure=left), advice)
+        fault = readings.faults.get(VOLUME_CHECK)
+        if fault and fault.reason is Reason.NO_FLOW_SUDDENLY:
+            text = Text("The flow stopped suddenly, so a blocked pipe may have trapped pressure.")
+            return Condition(text, advice)
         return None
 
     def actions(self) -> Sequence[Action]:
@@ -113,7 +129,8 @@ class Injection(Procedure):
         if not 0 < pressure <= self._rating:
             most = Amount(self._rating, PRESSURE)
             raise Refused(Text("The pressure must be above 0 and at most {most}.", most=most))
-        self._steps[self.step - 1] = _step(pressure, self._steps[self.step - 1].hold)
+        changed = self._programme[self.step - 1].model_copy(update={"pressure": pressure})
+        self._steps[self.step - 1] = _step(changed)
         self._regulator.follow_while_paused()
         amount = Amount(pressure, PRESSURE)
         self.tell_plan(Text("The set point was changed to {pressure}.", pressure=amount))
@@ -126,6 +143,8 @@ class Injection(Procedure):
             else:
                 self._zeroing.interrupt()
             return
+        if self._ends_early(readings):
+            return
         self._left -= readings.span
         if self._left > 1e-6:
             return
@@ -133,6 +152,17 @@ class Injection(Procedure):
             self._go_on()
         elif pressure is not None and not pressure_left(readings, self._vented, self._trapped):
             self.phase, self.done = MOVES[self.phase][Cue.VENTED], True
+
+    def _ends_early(self, readings: Readings) -> bool:
+        """A later step whose volume has been reached too is left out, with its higher pressure."""
+        is_at_pressure = self.set_point == self._steps[self.step - 1].target
+        if not (self._early_end and (reason := self._early_end.reason(readings, is_at_pressure))):
+            return False
+        self.tell(events.STEP_ENDED_EARLY, reason)
+        volume, later = readings[NET_VOLUME].settled or 0.0, self._programme[self.step :]
+        self.step += len(list(takewhile(lambda s: (s.until_volume or math.inf) <= volume, later)))
+        self._go_on()
+        return True
 
     def _zero(self, readings: Readings) -> None:
         if (means := self._zeroing.take(readings)) is not None:
@@ -147,6 +177,8 @@ class Injection(Procedure):
     def _begin(self, number: int, cue: Cue) -> None:
         self.phase = MOVES[self.phase][cue]
         self.step, self._left = number, self._steps[number - 1].hold
+        is_injecting = self.phase is Phase.INJECTING
+        self._early_end = StepEnd(self._programme[number - 1]) if is_injecting else None
         self._announce()
 
     def _announce(self) -> None:
@@ -155,6 +187,13 @@ class Injection(Procedure):
         self.tell(events.STEP, text, index=self.step, target=step.target)
 
 
-def _step(pressure: float, duration: float) -> Step:
-    amounts = {"pressure": Amount(pressure, PRESSURE), "time": Amount(duration, TIME)}
-    return Step(Text("Inject at {pressure} for {time}", **amounts), pressure, duration)
+def _step(step: PressureStep) -> Step:
+    amounts = {"pressure": Amount(step.pressure, PRESSURE), "time": Amount(step.duration, TIME)}
+    label = Text("Inject at {pressure} for {time}", **amounts)
+    if step.until_volume:
+        volume = Amount(step.until_volume, VOLUME)
+        label = Text("{step}, or up to {volume}", step=label, volume=volume)
+    if step.until_flow:
+        flow = Amount(step.until_flow, FLOW)
+        label = Text("{step}, or until the flow is below {flow}", step=label, flow=flow)
+    return Step(label, step.pressure, step.duration)

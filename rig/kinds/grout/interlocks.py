@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-from analysis.sensors.diagnosis import Status
+from analysis.sensors.diagnosis import Reason, Status
 from daq.messages import Amount, Text
-from daq.quantities import PRESSURE
+from daq.quantities import FLOW, PRESSURE
 from rig.control.interlocks import Interlock, Limit, Stale, in_test
 from rig.control.readings import Readings
 from rig.control.states import DRIVEN_BY_PROCEDURE
-from rig.kinds.grout.cross_checks import RING_STEP
+from rig.kinds.grout.cross_checks import RING_STEP, VOLUME_CHECK
 from rig.kinds.grout.settings import (
     INNER,
     LEAK_CHECK,
@@ -22,9 +22,11 @@ from rig.kinds.grout.settings import (
     Ring,
 )
 from rig.kinds.grout.supply import supply_of
+from rig.kinds.grout.volume_meter import FLOW_RATE, METERED
 from rig.pipeline.stage import Series
 
 _LASTING = 0.2  # seconds
+_KNOCK = 2.0  # seconds for which a touch on the scale may spoil the volume
 _RISE_MARGIN, _LEAST_GAP = 30e3, 50e3  # Pa
 _CLOSING = 0.2  # of the gap to the set point
 _LONGEST_GAP = 2.0  # seconds
@@ -33,13 +35,20 @@ _RING_RISE = 0.03  # of what a ring can bear: far more than the noise of its gau
 
 @dataclass(kw_only=True)
 class Hydrofracture(Interlock):
-    """The pressure is below what the supply has shown that it can give at this set point."""
+    """The pressure is below what the supply has shown that it can give at this set point.
+
+    A strong supply makes up the pressure. Then only the flow shows it, by the cross-check's rule.
+    """
 
     limits: GroutLimits
     _short_since: float | None = field(default=None, init=False)
 
     def condition(self, readings: Readings) -> Text | None:
         supply, limits = supply_of(readings), self.limits
+        fault = readings.faults.get(VOLUME_CHECK)
+        if supply.is_injecting and fault and fault.reason is Reason.FLOW_SURGE:
+            flow = Amount(readings[FLOW_RATE].settled or 0.0, FLOW)
+            return Text("Hydrofracture: the flow has surged to {flow}.", flow=flow)
         if not supply.has_fallen:
             self._short_since = None
             return None
@@ -192,6 +201,9 @@ def interlocks(settings: GroutSettings, series: Mapping[str, Series]) -> Iterato
     yield from _transducer_interlocks(settings, series, rating)
     advice = Text("The soil has cracked, or grout is leaking. Look before you open the cylinder.")
     yield Hydrofracture("hydrofracture", advice, limits=limits, after=_LASTING)
+    if METERED in series:
+        most, volume = limits.volume or settings.cylinder.soil_volume, series[METERED]
+        yield Limit("volume_limit", advice, series=volume, above=most, after=_KNOCK, when=_is_fed)
     advice = Text("Do not open the cylinder. Shut the supply off, and vent it by hand.")
     yield NotVenting("not_venting", advice, limits=limits, after=limits.settling)
     for ring in settings.gauged_rings().values():
@@ -220,6 +232,10 @@ def _transducer_interlocks(
         "The soil may have cracked."
     )
     yield PressureStalled("no_pressure", advice, limits=limits, after=limits.response_within)
+
+
+def _is_fed(readings: Readings) -> bool:
+    return readings.is_on(REGULATOR) and in_test(readings)
 
 
 def _in_leak_check(readings: Readings) -> bool:

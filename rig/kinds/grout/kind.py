@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from daq.errors import MISSING, InputError
 from daq.messages import Amount, Text
 from daq.quantities import PRESSURE, STRESS
-from rig.contract.kind import CalibrationGroup, Kind, Layout, TimePlot
+from rig.contract.kind import CalibrationGroup, Kind, Layout
 from rig.contract.load_sensing import LoadSensing
 from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
@@ -17,16 +17,19 @@ from rig.control.readings import Observer
 from rig.core.findings import Findings
 from rig.kinds.grout.analysis import GroutAnalysis
 from rig.kinds.grout.case import prediction
+from rig.kinds.grout.compensation import TemperatureCompensation
 from rig.kinds.grout.cross_checks import cross_checks, initial_zeros
-from rig.kinds.grout.drawing import drawing
 from rig.kinds.grout.injection import Injection
 from rig.kinds.grout.interlocks import interlocks
+from rig.kinds.grout.layout import layout
 from rig.kinds.grout.rings import RingMeasurer, calibration_warnings
 from rig.kinds.grout.series import project_summary
 from rig.kinds.grout.settings import LEAK_CHECK, REGULATOR, TRANSDUCER, VENT, GroutSettings
 from rig.kinds.grout.supply import Supply
+from rig.kinds.grout.volume_meter import BulbVolume, VolumeMeter
+from rig.kinds.grout.volume_settings import FLOW_CHANNEL, VOLUME_CHANNEL
 from rig.pipeline.cross_checks import CrossCheck
-from rig.pipeline.stage import SET_POINT, Analysis, Stage
+from rig.pipeline.stage import Analysis, Stage, Stages
 
 _STEEL = (170e9, 220e9)
 _GAUGES_BY_HAND = Text(
@@ -46,6 +49,8 @@ class GroutTest(Kind):
         TRANSDUCER: Text("Injection pressure"),
         REGULATOR: Text("Regulator"),
         VENT: Text("Vent"),
+        VOLUME_CHANNEL: Text("Volume meter"),
+        FLOW_CHANNEL: Text("Flow meter"),
     }
     report_parts: ClassVar = {**Kind.report_parts, "injection": "procedure"}
     unprefixed_tables = (*Kind.unprefixed_tables, "rings")
@@ -75,44 +80,28 @@ class GroutTest(Kind):
         return Supply(self.settings.limits) if TRANSDUCER in self.settings.channels else Observer()
 
     def pre_checks(self) -> Sequence[Stage]:
-        return [initial_zeros(self.settings)]
+        settings = self.settings
+        stages: list[Stage] = [initial_zeros(settings)]
+        for ring in settings.gauged_rings().values():
+            if compensation := settings.compensation(ring):
+                stages.append(TemperatureCompensation(ring, compensation))
+        if meter := settings.meter():
+            stages.append(VolumeMeter(settings, meter))
+        return stages
 
     def cross_checks(self) -> Sequence[CrossCheck]:
         return list(cross_checks(self.settings))
 
     def measurer(self) -> Stage:
-        return RingMeasurer(self.settings)
+        rings, meter = RingMeasurer(self.settings), self.settings.meter()
+        return Stages(rings, BulbVolume(self.settings, meter)) if meter else rings
 
     def analysis(self) -> Analysis:
         return GroutAnalysis(self.settings)
 
     def layout(self) -> Layout:
-        there = {*self.settings.channels, *(series.name for series in self.measurer().series)}
-        there |= {SET_POINT} if self.settings.outputs else set()
-        modelled = self.settings.build() is not None
-
-        def present(measured: list[str], predicted: list[str]) -> list[str]:
-            return [*(name for name in measured if name in there), *(predicted if modelled else [])]
-
-        outer = ["predicted_outer_pressure"] if "outer_pressure" in there else []
-        pressures = present([TRANSDUCER, "inner_pressure", SET_POINT], ["wall_pressure"])
-        plots = [
-            TimePlot("pressure", Text("Pressure"), pressures),
-            TimePlot(
-                "tension", Text("Ring tension"), present(["inner_tension", "outer_tension"], [])
-            ),
-            TimePlot("outer", Text("Outer ring pressure"), present(["outer_pressure"], outer)),
-            TimePlot("expansion", Text("Predicted expansion"), present([], ["expansion"])),
-        ]
-        tiles = present([TRANSDUCER, "inner_pressure"], ["wall_pressure"])
-        tiles += present(["inner_tension", "outer_tension"], ["consolidation"])
-        rings = {"inner": Text("Inner ring strains"), "outer": Text("Outer ring strains")}
-        gauges = [
-            TimePlot(f"{ring}_gauges", title, self.settings.gauges(ring))
-            for ring, title in rings.items()
-            if self.settings.gauges(ring)
-        ]
-        return Layout(tiles, [p for p in plots if p.series], drawing(self.settings), gauges)
+        derived = Stages(*self.pre_checks(), self.measurer()).series
+        return layout(self.settings, {series.name for series in derived})
 
     def procedure(self, folder: Path) -> Procedure:
         settings = self.settings
@@ -144,12 +133,14 @@ class GroutTest(Kind):
                 ),
                 key="injection",
             )
+        settings.check_optional_sensors()
         series, rating = self.recorded_series(), settings.cylinder.rated_pressure
         steady = {series[name]: allowed for name, allowed in self.steadiness().items()}
         return Injection(settings.injection, steady, rating, settings.limits, settings.noise)
 
     def interlocks(self) -> Sequence[Interlock]:
-        series = self.recorded_series() | {entry.name: entry for entry in self.measurer().series}
+        derived = Stages(*self.pre_checks(), self.measurer()).series
+        series = self.recorded_series() | {entry.name: entry for entry in derived}
         return list(interlocks(self.settings, series))
 
     def jogs(self) -> Sequence[Jog]:
@@ -220,6 +211,8 @@ class GroutTest(Kind):
                         value=Amount(ring.section.modulus, STRESS),
                     )
                 )
+        if problem := settings.meter_problem():
+            remarks.append(problem)
         injection, cylinder = settings.injection, settings.cylinder
         if injection and cylinder and injection.peak > 0.97 * cylinder.rated_pressure:
             remarks.append(Text("The peak pressure is so near the rating that noise may trip it."))

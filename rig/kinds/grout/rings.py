@@ -61,6 +61,8 @@ def _derive(ring: Ring, frame: Frame) -> None:
 
 def calibration_warnings(settings: GroutSettings) -> Iterator[Text]:
     for ring in settings.gauged_rings().values():
+        if (name := ring.section.compensation) and name not in settings.channels:
+            yield Text("There is no channel {name}, so a ring is not compensated.", name=name)
         if ring.is_other_size and ring.section.diameter:
             yield Text(
                 "The inner ring's calibration and sizes are those of a ring of {theirs}, not of "

@@ -1,13 +1,15 @@
 """The rig-file keys of the grout cylinder. Channels and outputs are known by name."""
 
 import datetime
+from dataclasses import dataclass
 from typing import Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from analysis.sensors.strain_gauges import StrainTolerances
 from daq.calibration.base import CALIBRATED_ON, DUE_ON, SERIAL_NUMBER
-from daq.errors import MISSING, InputError
+from daq.calibration.thermistor import is_celsius
+from daq.errors import MISSING, InputError, suggest
 from daq.fields import AS_TEXT, InUnits
 from daq.messages import Text
 from daq.quantities import PRESSURE, STRAIN
@@ -25,6 +27,14 @@ from rig.kinds.grout.specimen import (
     InjectionSection,
     SoilSection,
 )
+from rig.kinds.grout.uncertainty_settings import UncertaintySection
+from rig.kinds.grout.volume_settings import (
+    FLOW_CHANNEL,
+    VOLUME_CHANNEL,
+    Meter,
+    Volume,
+    VolumeSection,
+)
 
 TRANSDUCER, REGULATOR, VENT = "injection_pressure", "regulator", "vent"
 INNER, OUTER = "inner_pressure", "outer_pressure"  # what each ring bears
@@ -38,6 +48,13 @@ def _pressure_per_strain(written: object) -> float:
     if not pressure:
         raise InputError(Text('must be a pressure per strain, such as "1.7 kPa/µε"'))
     return parse_amount(pressure, PRESSURE) / parse_amount(f"1 {strain}", STRAIN)
+
+
+def _strain_per_degree(written: object) -> float:
+    strain, _, degree = str(written).rpartition("/")
+    if not (strain and (degree.strip() == "K" or is_celsius(degree.strip()))):
+        raise InputError(Text('must be a strain per degree, such as "5 µε/°C"'))
+    return parse_amount(strain, STRAIN)
 
 
 class RingSection(Section):
@@ -71,6 +88,25 @@ class RingSection(Section):
             "its "
             "modulus.",
         )
+    )
+    fit_uncertainty: Share = Field(
+        0.0,
+        ge=0,
+        title="Scatter of the calibration",
+        description="The 95 % half-width of the calibration's slope, from the scatter of its "
+        "points.",
+    )
+    compensation: str | None = Field(
+        None,
+        max_length=40,
+        title="Dummy gauge or thermometer",
+        description="The channel that shows how much the ring has warmed, such as inner_dummy.",
+    )
+    thermal_output: Annotated[float, BeforeValidator(_strain_per_degree), AS_TEXT] | None = Field(
+        None,
+        title="Thermal output",
+        description="With a thermometer: what the unloaded ring's gauges read for each degree, "
+        "such as 5 µε/°C.",
     )
     date: Annotated[datetime.date | None, CALIBRATED_ON] = None
     serial: Annotated[str, SERIAL_NUMBER] = Field("", max_length=100)
@@ -119,6 +155,12 @@ class Rings(Section):
         fixed = {"rings.inner": self.inner, "rings.outer": self.outer}
         spare = {f"rings.spare.{name}": section for name, section in self.spare.items()}
         return {table: section for table, section in (fixed | spare).items() if section}
+
+
+@dataclass(frozen=True)
+class Compensation:
+    channel: str
+    strain_per_unit: float  # 1 for a dummy gauge
 
 
 class Ring(Section):
@@ -222,6 +264,13 @@ class GroutLimits(Section):
         title="Steady strain, within",
         description="How far each ring gauge may wander while it is zeroed.",
     )
+    volume: Volume | None = Field(
+        None,
+        gt=0,
+        title="Largest volume",
+        description="With a volume meter, the rig trips beyond this volume. Unless given, it is "
+        "that of all the soil.",
+    )
 
     @property
     def trapped(self) -> float:
@@ -292,6 +341,16 @@ class GroutSettings(RigSettings):
         title="Rings",
         description="The strain-gauged rings that measure the pressure on the soil.",
     )
+    volume: VolumeSection = Field(
+        VolumeSection(),
+        title="Volume meter",
+        description="How the channel injected_volume or flow gives the volume of the bulb.",
+    )
+    uncertainty: UncertaintySection = Field(
+        UncertaintySection(),
+        title="Uncertainty",
+        description="The 95 % half-width of each input to the rings' tension and pressure.",
+    )
     limits: Annotated[GroutLimits, LIMITS] = GroutLimits()
     cross_checks: Annotated[GroutTolerances, CROSS_CHECKS] = GroutTolerances()
 
@@ -310,6 +369,39 @@ class GroutSettings(RigSettings):
             for name, table in mounted.items()
             if table in self.rings.tables() and self.gauges(name)
         }
+
+    def meter(self) -> Meter | None:
+        """None without a volume or flow channel, and for one that `meter_problem` describes."""
+        return None if self.meter_problem() else self._meter()
+
+    def meter_problem(self) -> Text | None:
+        """Earlier releases took any channel by these names, so an unusable one is no error."""
+        try:
+            self._meter()
+        except InputError as error:
+            return Text("No volume is calculated. {cause}", cause=error.text)
+        return None
+
+    def _meter(self) -> Meter | None:
+        water_cement = self.grout.water_cement if self.grout else None
+        for name in (VOLUME_CHANNEL, FLOW_CHANNEL):
+            if name in self.channels:
+                return Meter.of(name, self.channels[name], self.volume, water_cement)
+        return None
+
+    def compensation(self, ring: Ring) -> Compensation | None:
+        """A spare ring is read through the inner ring's channels, so it shares that one's keys."""
+        table = ring.table if ring.section.compensation else f"rings.{ring.name}"
+        section = self.rings.tables()[table]
+        if not (name := section.compensation) or name not in self.channels:
+            return None
+        if self.channels[name].quantity == STRAIN:
+            return Compensation(name, 1.0)
+        if not is_celsius(self.channels[name].quantity.base):
+            raise InputError(Text("must name a channel in µε or °C"), key=f"{table}.compensation")
+        if (output := ring.section.thermal_output or section.thermal_output) is None:
+            raise InputError(MISSING, key=f"{table}.thermal_output")
+        return Compensation(name, output)
 
     def _inner_table(self) -> str:
         """That of the inner ring which is nearest to the bore in size."""
@@ -353,6 +445,30 @@ class GroutSettings(RigSettings):
             raise InputError(
                 Text("must lie between the bore's and the cylinder's"), key="rings.outer.diameter"
             )
+        return self
+
+    def check_optional_sensors(self) -> None:
+        """For a live test. A logger's file may lack a channel that its rig file counts on."""
+        steps = self.injection.programme if self.injection else []
+        ends_early = any(step.until_volume or step.until_flow for step in steps)
+        if (ends_early or self.limits.volume) and not self._meter():
+            why = Text("needs a channel {name} or {other}", name=VOLUME_CHANNEL, other=FLOW_CHANNEL)
+            raise InputError(why, key="injection" if ends_early else "limits.volume")
+        for table, section in self.rings.tables().items():
+            if (name := section.compensation) and name not in self.channels:
+                hint = suggest(name, self.channels)
+                raise InputError(
+                    Text('there is no channel "{source}"; {hint}', source=name, hint=hint),
+                    key=f"{table}.compensation",
+                )
+
+    @model_validator(mode="after")
+    def _check_compensation(self) -> Self:
+        for ring in self.gauged_rings().values():
+            found = self.compensation(ring)
+            if found and found.channel in self.gauges("inner") + self.gauges("outer"):
+                why = Text("must not be one of the rings' own gauges")
+                raise InputError(why, key=f"{ring.table}.compensation")
         return self
 
     @model_validator(mode="after")

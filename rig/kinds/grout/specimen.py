@@ -1,5 +1,6 @@
 """The soil, cylinder, grout and injection tables, which a case file and a rig file share."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -18,6 +19,7 @@ from daq.settings import (
     Share,
 )
 from rig.core.soil_settings import MohrCoulombSoil
+from rig.kinds.grout.volume_settings import Flow, Volume
 
 KG_CM2 = PRESSURE.kgf.size
 _LONGEST = 30 * 86400.0
@@ -111,6 +113,10 @@ class CylinderSection(Section):
         description="The rig trips above this pressure, and no step may exceed it.",
     )
 
+    @property
+    def soil_volume(self) -> float:
+        return math.pi / 4 * (self.diameter**2 - self.bore_diameter**2) * self.height
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.bore_diameter >= self.diameter:
@@ -145,11 +151,25 @@ class GroutSection(Section):
     )
 
 
+_UNTIL_VOLUME = Field(
+    gt=0,
+    title="Until a volume of",
+    description="With a volume meter, a step ends early once this much has been injected in all.",
+)
+_UNTIL_FLOW = Field(
+    gt=0,
+    title="Until the flow is below",
+    description="With a volume meter, a step ends early once its flow has fallen below this rate.",
+)
+
+
 class PressureStep(Section):
     pressure: Pressure = Field(gt=0, title="Pressure", description="The pressure of this step.")
     duration: Duration = Field(
         gt=0, le=_LONGEST, title="Duration", description="How long this step lasts."
     )
+    until_volume: Annotated[Volume | None, _UNTIL_VOLUME] = None
+    until_flow: Annotated[Flow | None, _UNTIL_FLOW] = None
 
 
 class InjectionSection(Section):
@@ -182,6 +202,8 @@ class InjectionSection(Section):
     ramp: Annotated[float, InUnits(PRESSURE, per_second=True)] = Field(
         KG_CM2, gt=0, title="Ramp", description="How fast the pressure moves to each step."
     )
+    until_volume: Annotated[Volume | None, _UNTIL_VOLUME] = None
+    until_flow: Annotated[Flow | None, _UNTIL_FLOW] = None
 
     @property
     def programme(self) -> list[PressureStep]:
@@ -189,7 +211,12 @@ class InjectionSection(Section):
             return self.steps
         count, each = self.increments, self.duration / self.increments
         return [
-            PressureStep.model_construct(pressure=self.pressure * (n / count), duration=each)
+            PressureStep.model_construct(
+                pressure=self.pressure * (n / count),
+                duration=each,
+                until_volume=self.until_volume,
+                until_flow=self.until_flow,
+            )
             for n in range(1, count + 1)
         ]
 
@@ -214,7 +241,13 @@ class InjectionSection(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        given = self.model_fields_set & {"pressure", "duration", "increments"}
+        given = self.model_fields_set & {
+            "pressure",
+            "duration",
+            "increments",
+            "until_volume",
+            "until_flow",
+        }
         if self.steps and given:
             raise InputError(
                 Text("give {key} or {other}, not both", key=Key("steps"), other=Key(min(given)))

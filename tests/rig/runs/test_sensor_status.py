@@ -133,6 +133,7 @@ def test_influxdb_has_a_status_only_where_it_is_not_good_and_follows_amendments(
     with Influx(tmp_path) as influx:
         as_recorded = first, later, is_positive = synced()
         derived = [f"inner_{each}_status" for each in ("pressure", "tension", "spread", "stress")]
+        derived += ["inner_pressure_uncertainty_status", "inner_tension_uncertainty_status"]
         assert (first, later) == ({}, {"inner_2_status": 2, **dict.fromkeys(derived, 1)})
         assert not is_positive
         pulled = georig("pull", run.stem, "--influx", influx.url, "--data", tmp_path / "other")

@@ -1,0 +1,56 @@
+"""The tiles and plots of the cylinder's page and report."""
+
+from collections.abc import Collection
+
+from daq.messages import Text
+from rig.contract.kind import Layout, TimePlot
+from rig.kinds.grout.drawing import drawing
+from rig.kinds.grout.settings import INNER, OUTER, TRANSDUCER, GroutSettings
+from rig.kinds.grout.uncertainty import band_of
+from rig.kinds.grout.volume_meter import DIAMETER_FROM_VOLUME, FLOW_RATE, NET_VOLUME
+from rig.pipeline.stage import SET_POINT
+
+_TENSIONS = ["inner_tension", "outer_tension"]
+_WITH_A_BAND = {INNER, OUTER, *_TENSIONS}
+
+
+def layout(settings: GroutSettings, derived: Collection[str]) -> Layout:
+    """`derived` names the measured series that this rig has beside its channels."""
+    there = {*settings.channels, *derived, *([SET_POINT] if settings.outputs else [])}
+    if settings.build():
+        there |= {"wall_pressure", "consolidation", "expansion", "effective_diameter"}
+        there |= {"predicted_outer_pressure"} if OUTER in there else set()
+
+    def plot(key: str, title: Text, *wanted: str) -> TimePlot:
+        names = [name for name in wanted if name in there]
+        return TimePlot(
+            key, title, names, bands={n: band_of(n) for n in names if n in _WITH_A_BAND}
+        )
+
+    plots = [
+        plot("pressure", Text("Pressure"), TRANSDUCER, INNER, SET_POINT, "wall_pressure"),
+        plot("tension", Text("Ring tension"), *_TENSIONS),
+    ]
+    outer = plot("outer", Text("Outer ring pressure"), OUTER, "predicted_outer_pressure")
+    tiles = [TRANSDUCER, INNER, "wall_pressure", *_TENSIONS, "consolidation"]
+    if NET_VOLUME in there:
+        diameters = [DIAMETER_FROM_VOLUME, "effective_diameter"]
+        plots += [
+            plot("volume", Text("Injected volume"), NET_VOLUME),
+            plot("flow", Text("Flow"), FLOW_RATE),
+            plot("diameter", Text("Diameter of the bulb"), *diameters),
+            outer,
+        ]
+        tiles = [TRANSDUCER, INNER, "wall_pressure", FLOW_RATE, NET_VOLUME, *diameters]
+    else:
+        plots += [outer, plot("expansion", Text("Predicted expansion"), "expansion")]
+    gauges = [
+        plot("inner_gauges", Text("Inner ring strains"), *settings.gauges("inner")),
+        plot("outer_gauges", Text("Outer ring strains"), *settings.gauges("outer")),
+    ]
+    return Layout(
+        [name for name in tiles if name in there],
+        [each for each in plots if each.series],
+        drawing(settings),
+        [each for each in gauges if each.series],
+    )
