@@ -274,6 +274,6 @@ def test_the_rules_hold_on_any_walk(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_healthy_test_on_a_harsh_rig_is_completed(kind):
     """benchmarks/safety.py runs a thousand."""
-    for seed in range(16, 26):
+    for seed in [*range(16, 26), 318]:  # in 318, a spike falls between two strokes of the pump
         bench = healthy_bench(kind, seed).until_trip(2000)
         assert (bench.outcome, bench.alarms("trip")) == ("completed", []), seed

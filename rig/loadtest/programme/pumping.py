@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from rig.control.procedure import Values
-from rig.control.readings import Readings
+from rig.control.readings import SETTLING, Readings
 from rig.loadtest.hydraulics import hydraulics_of
 from rig.loadtest.measurer import APPLIED_LOAD
 from rig.loadtest.programme.strokes import StrokeController
@@ -165,8 +165,11 @@ class LoadController:
         if not (way := self._working):
             return {}
         progress = max(way * now, way * settled)
+        if is_stroke := blurred and way > 0:
+            # A trough and one low spike would outvote the sound sample between them.
+            progress = max(progress, *list(load.samples)[-SETTLING:])
         error = max(way * reference - progress, 0.0) + self._jack.band(reference) / 4
-        if blurred and way > 0:
+        if is_stroke:
             return {PUMP: self._strokes.begin(jack, time, settled, settled + error)}
         name, drive = self._drives[way]
         command = drive.command(time, error, progress)
