@@ -90,7 +90,7 @@ def _block_and_stop(bench: HarshBench) -> None:
 
 def _weld_and_stop(bench: HarshBench) -> None:
     situations.weld_the_pump(bench, 0.4).command("emergency_stop")
-    bench.run(_LONGEST, lambda controller: "relief" in controller.alarms.shown)
+    bench.run(_LONGEST, lambda _: _first_trip(bench) != "none")
 
 
 def _of_any_jack(kind: str) -> list[Fault]:
@@ -157,8 +157,7 @@ def suffer(fault: Fault, seed: int) -> tuple[float, HarshBench]:
 
 
 def _first_trip(bench: HarshBench) -> str:
-    trips = bench.alarms("trip")
-    return "relief" if "relief" in trips else next(iter(trips), "none")
+    return next((name for name in bench.alarms("trip") if name != "emergency_stop"), "none")
 
 
 def faults(seeds: int = 5) -> int:

@@ -57,7 +57,8 @@ class Hydrofracture(Interlock):
         # A slow pump's pulse is over within half a stroke. A fall too deep for one need not wait.
         certain = max(limits.fall, 2 * limits.pulsation / (1 + limits.pulsation) * supply.may_pulse)
         has_lasted = readings.time - self._short_since >= limits.stroke / 2
-        if supply.mean + limits.fall_margin >= (1 - certain) * supply.expected and not has_lasted:
+        floor = (1 - certain) * min(supply.expected, supply.set_point) - limits.fall_margin
+        if min(supply.mean, supply.pressure) >= floor and not has_lasted:
             return None
         return Text(
             "Hydrofracture: the pressure is {now}, where the command should give {expected}.",

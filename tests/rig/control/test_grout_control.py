@@ -60,8 +60,8 @@ LIMITS = [
     # The calm must be at one set point.
     ("hydrofracture", lambda x: [{"set_point": x}, {"set_point": 400}, (8, {}),
                                  (20, {"pressure": 300})], 401, 400),
-    # Six rows of 16 take the mean under 256.7 kPa, and 0.2 s is two more.
-    ("hydrofracture", lambda x: [(x, {"pressure": 0})], 7, 8),
+    # Three rows of 16 take the mean under 330 kPa, and 0.2 s is two more.
+    ("hydrofracture", lambda x: [(x, {"pressure": 0})], 4, 5),
     # An overshoot does not raise the 330 kPa, and a trough may last for half a stroke, 40 rows.
     ("hydrofracture", lambda x: [(20, {"pressure": 480}), (60, {"pressure": x})], 330, 329.9),
     ("hydrofracture", lambda x: [(16, {"pressure": 480}), (x, {"pressure": 320})] * 3, 40, 60),
