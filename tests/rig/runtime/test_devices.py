@@ -124,6 +124,7 @@ async def test_a_driver_that_will_not_close_holds_a_shutdown_up_for_three_second
     async def hangs(driver):
         await close(driver)
         await asyncio.sleep(60 * bool(driver.inputs))
+        raise LinkError("gone")
 
     async with crashed() as (_, served):
         async with connect(RIG, served, LoopClock()):
@@ -186,13 +187,14 @@ async def test_outputs_left_on_by_a_crash_are_made_safe_or_named(
 
 
 @virtual_time
-async def test_a_module_that_another_georig_holds_is_left_alone():
+async def test_a_module_that_another_georig_holds_is_left_alone(monkeypatch):
     async with crashed() as (plant, served):
+        fail(monkeypatch, "write", LinkError("gone"), output="vent")
         writer, endpoint = safe_state_writer(served), served.devices["b"].endpoint
         with lock_endpoints([endpoint]):
             await writer.run()
-    assert writer.unconfirmed == {"lamp": f"{endpoint} is in use by another georig"}
-    assert plant.outputs == SAFE | {"lamp": 1}
+    assert writer.unconfirmed == {"lamp": f"{endpoint} is in use by another georig", "vent": "gone"}
+    assert plant.outputs == SAFE | {"lamp": 1, "vent": 0}
 
 
 @virtual_time

@@ -137,6 +137,15 @@ async def test_nothing_is_switched_on_until_all_that_must_be_safe_is():
         assert bench.module.outputs["pump"] == 0
 
 
+@virtual_time
+async def test_a_safe_write_that_fails_leaves_no_other_behind_to_act_later():
+    async with running() as bench:
+        await bench.scan(ON)
+        bench.module.refuses, bench.module.ignores = {"pump"}, {"vent"}
+        await bench.scan(SAFE, 1)
+        assert len(bench.module.times("vent")) == 3  # at the start, to shut it, and this one
+
+
 @pytest.mark.parametrize(
     ("before", "after", "severity"),
     [(ON, ON, "trip"), (ON, SAFE, "trip"), (SAFE, ON, "trip"), (SAFE, SAFE, "warn")],
