@@ -1,12 +1,13 @@
 """The control loop, fed row by row on a clock that the test moves."""
 
 import math
+import time
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
-from daq.clock import SimulatedClock
+from daq.clock import Clock, SimulatedClock
 from daq.flags import Flag
 from daq.messages import Text
 from rig.config.rig import parse_rig
@@ -82,7 +83,7 @@ class Bench:
 
 def test_each_row_is_recorded_with_the_commands_in_force_and_answered():
     bench = Bench().begin().scan().scan()
-    assert [(time, values[0], values[2]) for time, values, _ in bench.run.rows] == [
+    assert [(when, values[0], values[2]) for when, values, _ in bench.run.rows] == [
         (0.125, 1.0, 0.0),
         (0.25, 1.0, 1.0),
     ]
@@ -111,11 +112,11 @@ def test_nothing_is_recorded_after_the_end_and_the_next_run_frees_the_last_ones_
 def test_a_silence_of_five_scans_and_a_second_is_a_gap(rate, longest):
     bench = Bench(NO_WATCHDOG, rate).begin().scan(after=2).scan(after=longest)
     assert len(bench.run.rows) == 2
-    time, values, flags = bench.scan(after=longest + 0.25).run.rows[2]
-    assert (time, set(flags)) == (round(2 + longest + 1e-6, 6), {Flag.NO_REPLY})
+    when, values, flags = bench.scan(after=longest + 0.25).run.rows[2]
+    assert (when, set(flags)) == (round(2 + longest + 1e-6, 6), {Flag.NO_REPLY})
     assert [math.isnan(value) for value in values] == [True] * len(bench.run.rows[0][1])
     (gap,) = (event for event in bench.run.events if event.kind == "gap")
-    assert (gap.time, gap.data["seconds"]) == (time, longest + 0.25)
+    assert (gap.time, gap.data["seconds"]) == (when, longest + 0.25)
     assert gap.message == f"Nothing was read for {longest + 0.25} s."
 
 
@@ -131,6 +132,15 @@ def test_a_stall_trips_a_rig_whose_pump_was_on(text, rate, longest):
     said = f"The computer stalled for {longest + 0.25} s."
     assert bench.scan(after=longest + 0.25).alarms == {"stalled": ("trip", said)}
     assert bench.sent[-1] == {"pump": 0}
+
+
+def test_the_real_clock_counts_the_time_in_which_linux_was_suspended(monkeypatch):
+    """By clock_gettime(2), only CLOCK_BOOTTIME does."""
+    read, before = time.clock_gettime, Clock().now()
+    monkeypatch.setattr(
+        time, "clock_gettime", lambda c: read(c) + 3600 * (c == time.CLOCK_BOOTTIME)
+    )
+    assert Clock().now() - before >= 3600
 
 
 def test_with_safe_outputs_it_warns_in_a_test_and_says_nothing_between_tests():

@@ -38,15 +38,19 @@ def sheet(*holds, timed=True, **bounds):
     return LoadHistory.from_rows(60 * time if timed else None, 1e3 * load, moved / 1e3, **bounds)
 
 
+def ending(history, state):
+    return replace(history, steps=[*history.steps[:-1], replace(history.steps[-1], state=state)])
+
+
 def in_progress(history, latest=None):
-    last = replace(history.steps[-1], state=HoldState.IN_PROGRESS)
-    return replace(history, steps=[*history.steps[:-1], last], under_way=True, latest=latest)
+    return replace(ending(history, HoldState.IN_PROGRESS), under_way=True, latest=latest)
 
 
 FIRST = [(500, 2, 0.1), (1000, 5, 0.2), (0, 1)]
 SECOND = [(1000, 5.6, 0.25), (1500, 10, 0.4), (2000, 18, 0.8), (0, 7)]
 CYCLIC, LOADED = sheet(*FIRST, *SECOND), sheet(*FIRST[:2])
 SHORT_PEAK = sheet(*FIRST[:2], (1500, 10, 0, 10), (0, 4))
+SHORT_REST = ending(sheet(*FIRST), HoldState.CUT_SHORT)
 SUSPECT = sheet(*FIRST, suspect=0.1)
 LIVE = in_progress(LOADED)
 PLUNGED = replace(sheet(*FIRST), failure=SpecimenFailure(1000e3))
@@ -179,6 +183,14 @@ CASES = [
     (replace(CYCLIC, loads_again=True), stays(None, 9, cycle=1), "pass", 1, 1000, None),
     (replace(CYCLIC, test_load=3e6), stays(None, 9), "incomplete", 7, None,
      "3000 kN was not reached"),
+    (SHORT_REST, stays(1000, 1), "pass", 1, 1000, None),
+    (SHORT_REST, stays(1000, 0.9), "incomplete", 1, None, "the hold without load is not over"),
+    (SHORT_REST, stays(None, 1), "pass", 1, 1000, None),
+    (SHORT_REST, stays(None, 0.9), "incomplete", 1, None, "the hold without load is not over"),
+    (SHORT_PEAK, stays(None, 9, cycle=1), "incomplete", 4, None,
+     "1500 kN was not held for its time"),
+    (replace(CYCLIC, test_load=2e6), stays(None, 9, cycle=1), "pass", 1, 1000, None),
+    (sheet(*FIRST, (500, 3, 0, 10), (0, 1)), stays(None, 9), "pass", 1, 500, None),
     (SHORT_PEAK, stays(None, 9), "incomplete", 4, None, "1500 kN was not held for its time"),
 ]  # fmt: skip
 
@@ -197,6 +209,8 @@ def test_each_rule(case):
     assert found["judged_at_n"] == (decided_at and 1e3 * decided_at)
     written = next(value for key, value in entry.items() if key.startswith("max_"))
     assert found["limit"] == in_si(float(written.split()[0]), found["unit"])
+    if figure is not None and history is not SUSPECT and "suspect" not in (remark or ""):
+        assert found["measured_range"][1] == found["measured"]
     assert found["cycle"] == entry.get("cycle")
     assert found["load_n"] == (1e3 * float(entry["load"][:-3]) if "load" in entry else None)
     assert found["interpolated"] == ("interpolated" in (remark or ""))
