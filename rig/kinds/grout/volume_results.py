@@ -8,7 +8,7 @@ import numpy as np
 from analysis.grout.volume import volume_gained, water_taken_up
 from daq.messages import Amount, Text
 from daq.quantities import GRAVITY, MOVEMENT, PERCENT, PRESSURE, TIME, VOLUME
-from rig.core.findings import Axis, Figure, Findings, Trace, Value, made_from
+from rig.core.findings import Axis, Figure, Findings, Trace, Value, with_sources
 from rig.kinds.grout.settings import TRANSDUCER, GroutSettings
 from rig.kinds.grout.specimen_record import SpecimenRecord
 from rig.kinds.grout.volume_meter import DIAMETER_FROM_VOLUME, METERED, NET_VOLUME, RESOLUTION
@@ -65,7 +65,7 @@ class VolumeResults:
         if not (is_complete or math.isnan(self._ended)):
             warnings.append(self._lost_meter())
         figures = [figure] if (figure := self._figure()).has_points else []
-        return Findings(results, made_from(values, NET_VOLUME), (), figures, warnings)
+        return Findings(results, with_sources(values, NET_VOLUME), (), figures, warnings)
 
     def _remark(self, last: Mapping[str, float]) -> Text | None:
         if math.isnan(last[NET_VOLUME]):
