@@ -50,7 +50,7 @@ class Bench:
         self.clock._utc_at_zero, self.period = 1000.0, 1 / rate
         self.clock.advance(64)
         self.problems, self.sent, self.heard = {}, [], []
-        devices = SimpleNamespace(conditions=lambda: self.problems, want=self.sent.append)
+        devices = SimpleNamespace(conditions=lambda: self.problems, set_outputs=self.sent.append)
         self.loop = ControlLoop(self.rig, devices, self.clock)
         self.loop.listeners.append(lambda events, status: self.heard.append((events, status)))
 
