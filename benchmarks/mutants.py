@@ -79,7 +79,7 @@ AREAS = {
         "tests/rig/runtime/test_outputs.py tests/rig/runtime/test_devices.py "
         "tests/rig/runtime/test_safe_write.py tests/daq/drivers/test_quirks.py "
         "tests/daq/drivers/test_modbus_bytes.py",
-        skipped=r"daq\.drivers\.modbus\.(?!.*(watchdog|write|reach_outputs))",
+        skipped=r"daq\.drivers\.modbus\.(?!.*(watchdog|write|probe_outputs))",
     ),
     "acceptance": Area(
         "Acceptance",
@@ -108,6 +108,7 @@ def _copy_of_the_project(name: str, area: Area) -> Path:
         "timeout_multiplier": 5,
         "timeout_constant": 5,
         "use_git_change_detection": False,
+        "process_isolation": "forkserver",  # or mutmut takes a test's worker process for its own
     }
     (folder / "pyproject.toml").write_text(tomlkit.dumps(project), encoding="utf-8")
     return folder

@@ -165,9 +165,9 @@ def safe_state_writer(served):
         ([("write", LinkError("gone"), 1, "pump")], {}),  # there is a second try
         ([("write", LinkError("gone"), 2, "pump")], {"pump": "gone"}),
         ([("write", KeyError(7), 2, "pump")], {"pump": "its driver failed: KeyError(7)"}),
-        ([("reach_outputs", LinkError("refused"))], {}),
+        ([("probe_outputs", LinkError("refused"))], {}),
         (
-            [("reach_outputs", LinkError("refused")), ("write", LinkError("gone"), 2, "lamp")],
+            [("probe_outputs", LinkError("refused")), ("write", LinkError("gone"), 2, "lamp")],
             {"lamp": "refused"},
         ),
     ],
@@ -202,7 +202,7 @@ async def test_a_computer_that_gives_no_lock_does_not_keep_a_pump_on(monkeypatch
     def no_lock(endpoints):
         raise LockUnavailable("no lock")
 
-    monkeypatch.setattr(safe_state, "hold_endpoints", no_lock)
+    monkeypatch.setattr(safe_state, "lock_endpoints", no_lock)
     async with crashed() as (plant, served):
         await safe_state_writer(served).run()
     assert plant.outputs == SAFE
