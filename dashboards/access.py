@@ -1,4 +1,4 @@
-"""Who may look, who may command, and which operator holds control."""
+"""Access control: the viewer and operator tokens, and which operator holds control of the rig."""
 
 import hmac
 import os
@@ -16,14 +16,16 @@ _TOKEN_VARIABLES: dict[Role, str] = {
     "viewer": "GEORIG_VIEW_TOKEN",
 }
 _SHORTEST_TOKEN = 16
-_CONTROL_LAPSES = 30.0  # seconds without a sign of life
+_CONTROL_TIMEOUT = 30.0  # seconds without a keep-alive
 
 
 @dataclass(frozen=True)
 class Access:
+    """The tokens, and the host names, that the server accepts."""
+
     tokens: dict[Role, str] = field(default_factory=dict, repr=False)
     loopback: bool = True
-    names: frozenset[str] = frozenset()  # by which this computer may be called
+    names: frozenset[str] = frozenset()  # this computer's own host names
 
     @classmethod
     def from_environment(cls, *, loopback: bool) -> "Access":
@@ -58,8 +60,8 @@ class Access:
             (r for r, t in self.tokens.items() if hmac.compare_digest(given, t.encode())), None
         )
 
-    def knows_host(self, host: str) -> bool:
-        """Another site can point its own name at this computer, but not a bare address."""
+    def is_allowed_host(self, host: str) -> bool:
+        """Whether a Host header names this computer. This blocks DNS rebinding by another site."""
         return is_loopback(host) or host in self.names or bool(not self.loopback and parse_ip(host))
 
 
@@ -70,7 +72,10 @@ class Operator:
 
 
 class ControlLock:
-    """Used on the web server's event loop only."""
+    """Which operator holds control.
+
+    It lapses without a keep-alive. For the server's event loop only.
+    """
 
     def __init__(self) -> None:
         self._holder: Operator | None = None
@@ -78,7 +83,7 @@ class ControlLock:
 
     @property
     def holder(self) -> Operator | None:
-        return self._holder if time.monotonic() - self._seen < _CONTROL_LAPSES else None
+        return self._holder if time.monotonic() - self._seen < _CONTROL_TIMEOUT else None
 
     def held_by(self, client: str) -> bool:
         return self.holder is not None and self.holder.client == client

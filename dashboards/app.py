@@ -1,4 +1,4 @@
-"""Puts the page and the API together."""
+"""Builds the FastAPI application: the API's routes, the page's files and the error handlers."""
 
 import contextlib
 import mimetypes
@@ -75,7 +75,7 @@ def create_app(folder: Path, rig: Service | Station | None, access: Access) -> F
         app.include_router(module.router, prefix="/api/v1")
     app.add_middleware(RequestGuard, access=access)
     for error in (InputError, Refused, RequestValidationError, QueueFull, WorkerFailed):
-        app.add_exception_handler(error, _explain)
+        app.add_exception_handler(error, _error_response)
     app.add_route("/", lambda _: FileResponse(_STATIC / "index.html"))
     app.add_route("/plotly.js", _plotly)
     app.mount("/static", StaticFiles(directory=_STATIC))
@@ -86,7 +86,7 @@ def _plotly(request: Request) -> Response:
     return Response(plotly_script(), media_type="text/javascript")
 
 
-async def _explain(request: Request, error: Exception) -> JSONResponse:
+async def _error_response(request: Request, error: Exception) -> JSONResponse:
     say = display_of(request.query_params).say
     if isinstance(error, Refused):
         return JSONResponse({"detail": say(error.why)}, 409)

@@ -1,4 +1,4 @@
-"""Writes a file whole, or leaves what was there."""
+"""Writes a file atomically, so that a failure leaves the old one intact."""
 
 import contextlib
 import secrets

@@ -1,7 +1,7 @@
-"""Spares the page a second pass through a run.
+"""Caches replays, so that the page does not read a run twice.
 
-The last few replays stay open in their worker. Of a finished run as it was recorded, the answers
-and the plots also go into the cache, which outlasts the worker and georig itself.
+The last few replays stay open in their worker. For a finished run with no overrides, the responses
+and the plots also go into the disk cache, which outlasts the worker and georig itself.
 """
 
 import contextlib
@@ -27,6 +27,8 @@ _MOST_OPEN = 10
 
 
 class OpenReplay:
+    """A replay that is kept open, with the plot data and events that it has gathered."""
+
     def __init__(self, path: Path, overrides: Sequence[str]) -> None:
         self.replay = Replay(path, overrides)
         self.history = PlotHistory(self.replay.rig.kind)
@@ -34,7 +36,7 @@ class OpenReplay:
         self.state: str | None = None
 
     def catch_up(self) -> None:
-        """The run may still be growing."""
+        """Replays any rows that have been recorded since the last call."""
         for _, frame, events in self.replay.frames():
             self.history.add(frame, events)
             self.events += events
@@ -60,19 +62,19 @@ def close_open_replays() -> None:
         _open.popitem()
 
 
-def answer_for(
+def cached_response(
     path: Path, overrides: Sequence[str], shown: Display, fit: bool, present: Present
 ) -> bytes:
-    entry, state = _state_of(path)
+    entry, state = _cache_state(path)
     if state and not overrides and (kept := cache.read(f"{shown} {fit} {state}")):
         return kept
-    opened = _replayed(path, overrides, state)
+    opened = _open_replay(path, overrides, state)
     found = opened.replay.findings_so_far(fit=fit)
     answer_in = present(opened, found)
-    if entry and not overrides and _state_of(path)[1] == state:
+    if entry and not overrides and _cache_state(path)[1] == state:
         entry.record_verdict(opened.replay, found.verdict)
         if not entry.run["damaged"]:
-            _keep_plots(opened)
+            _save_plots(opened)
             for each in (Display(*d) for d in product(get_args(Language), get_args(UnitSystem))):
                 cache.write(f"{each} {fit} {state}", answer_in(each))
             cache.trim()
@@ -80,28 +82,31 @@ def answer_for(
 
 
 @contextlib.contextmanager
-def plots_of(path: Path, overrides: Sequence[str]) -> Iterator[PlotStore]:
-    _, state = _state_of(path)
-    kept = _kept_plots(state) if state and not overrides else None
+def cached_plots(path: Path, overrides: Sequence[str]) -> Iterator[PlotStore]:
+    _, state = _cache_state(path)
+    kept = _load_plots(state) if state and not overrides else None
     if kept:
         with contextlib.closing(kept):
             yield kept
         return
-    opened = _replayed(path, overrides, state)
-    if state and not overrides and _state_of(path)[1] == state:
-        _keep_plots(opened)
+    opened = _open_replay(path, overrides, state)
+    if state and not overrides and _cache_state(path)[1] == state:
+        _save_plots(opened)
     yield opened.history
 
 
-def _state_of(path: Path) -> tuple[CatalogueEntry | None, str | None]:
-    """None while the run grows. A failing disk changes no stamp, but a check may have found it."""
+def _cache_state(path: Path) -> tuple[CatalogueEntry | None, str | None]:
+    """The run's catalogue entry and cache key, or None while it grows.
+
+    The key includes any damage found.
+    """
     if not (stamp := cache_key(path)):
         return None, None
     entry = CatalogueEntry(path, stamp)
     return entry, f"{stamp} {entry.run['damaged']}"
 
 
-def _replayed(path: Path, overrides: Sequence[str], state: str | None) -> OpenReplay:
+def _open_replay(path: Path, overrides: Sequence[str], state: str | None) -> OpenReplay:
     key = (path, tuple(overrides))
     found = _open.pop(key, None)
     if found and (found.state not in (None, state) or found.replay.was_amended_since()):
@@ -117,7 +122,7 @@ def _replayed(path: Path, overrides: Sequence[str], state: str | None) -> OpenRe
     return found
 
 
-def _kept_plots(state: str | None) -> PlotStore | None:
+def _load_plots(state: str | None) -> PlotStore | None:
     with contextlib.suppress(OSError, ValueError, TypeError), contextlib.ExitStack() as on_failure:
         kept = PlotStore.load(on_failure.enter_context(cache.open_large(f"plots {state}")))
         on_failure.pop_all()
@@ -125,8 +130,8 @@ def _kept_plots(state: str | None) -> PlotStore | None:
     return None
 
 
-def _keep_plots(opened: OpenReplay) -> None:
-    if kept := _kept_plots(opened.state):
+def _save_plots(opened: OpenReplay) -> None:
+    if kept := _load_plots(opened.state):
         kept.close()
     elif not opened.replay.reader.damage:
         cache.write_large(f"plots {opened.state}", opened.history.size, opened.history.save)

@@ -1,4 +1,4 @@
-"""Turns away what another web page could send, and bodies that are too large."""
+"""Middleware that rejects cross-site requests and oversized bodies, and adds security headers."""
 
 from urllib.parse import urlsplit
 
@@ -49,7 +49,7 @@ class RequestGuard:
         headers = Headers(scope=scope)
         host, origin = headers.get("host", "").lower(), headers.get("origin")
         try:
-            known = self._access.knows_host(urlsplit(f"//{host}").hostname or "")
+            known = self._access.is_allowed_host(urlsplit(f"//{host}").hostname or "")
         except ValueError:
             known = False
         if not known:

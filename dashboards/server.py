@@ -1,4 +1,4 @@
-"""Takes the page's port, and serves it from a thread of its own."""
+"""Binds the page's port, and runs the web server in a thread of its own."""
 
 import contextlib
 import os
@@ -56,7 +56,7 @@ class Listener:
             thread.join(_FINISH_WITHIN)
             # A request that uvicorn has to cancel gets no answer, and leaves a traceback.
             if server.started:
-                app.state.context.jobs.abort()
+                app.state.context.pools.abort()
             thread.join(_STOP_WITHIN)
 
 

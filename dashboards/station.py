@@ -1,4 +1,4 @@
-"""What `georig serve` has behind its page: a rig in service, or one that is being set up."""
+"""The state behind `georig serve`'s page: a rig in service, or one that is being set up."""
 
 import queue
 
@@ -11,16 +11,18 @@ from rig.runtime.service import Service
 
 
 class Station:
-    """The page asks for a change, and the thread that runs the rig makes it."""
+    """Passes the page's requests to switch to the thread that runs the rig, which makes
+    the switch.
+    """
 
     def __init__(self, setup: SetupSession) -> None:
         self.setup = setup
         self.service: Service | None = None
         self.display = DisplaySettings()  # of the rig that was last in service
-        self.turn = 0  # counts the changes, so that each open page knows when to load afresh
+        self.turn = 0  # counts the switches, so that each open page knows when to reload
         self.failure: InputError | None = None  # why the rig did not go into service
-        # A kind's name for its simulator, "" for the rig file, or None to end.
-        self.wishes: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        # What to run next: a kind's name for its simulator, "" for the rig file, or None to end.
+        self.requests: queue.SimpleQueue[str | None] = queue.SimpleQueue()
 
     def connected(self, service: Service) -> None:
         self.service, self.failure = service, None
@@ -34,4 +36,4 @@ class Station:
     def leave_set_up(self, simulator: str) -> None:
         if not self.setup.close():
             raise Refused(Text("The set-up is not open."))
-        self.wishes.put(simulator)
+        self.requests.put(simulator)

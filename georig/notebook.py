@@ -20,7 +20,7 @@ from rig.runs.replay import Replay, describe_run
 
 
 class Run:
-    """All of a run as it was when opened, in memory and in SI. A bad reading is NaN."""
+    """A whole run as it was when opened, in memory and in SI. A bad reading is NaN."""
 
     @own_packages()
     def __init__(self, path: Path, changes: Sequence[str]) -> None:
@@ -69,7 +69,7 @@ class Run:
     @cached_property
     @own_packages()
     def results(self) -> dict[str, Any]:
-        """As `georig replay --json` gives them."""
+        """The test's results, as `georig replay --json` gives them."""
         return dict(jsonable(self._replay.findings_so_far().results))
 
     def to_dataframe(self) -> Any:
@@ -83,7 +83,10 @@ class Run:
 
 
 def open_run(path: str | PathLike[str], changes: Mapping[str, object] | None = None) -> Run:
-    """`changes` are as for `replay --set`: {"soil.modulus": "90 kg/cm2"}. Raises ValueError."""
+    """Opens a run file. Raises ValueError for a bad file or change.
+
+    `changes` are as for `replay --set`: {"soil.modulus": "90 kg/cm2"}.
+    """
     return Run(Path(path), [f"{key}={value}" for key, value in (changes or {}).items()])
 
 

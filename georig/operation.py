@@ -1,4 +1,4 @@
-"""Wires a rig to its devices or simulators, its page and its outlets, and runs it."""
+"""Connects a rig to its devices or simulators, its page and its publishers, and runs it."""
 
 import contextlib
 import gc
@@ -39,11 +39,14 @@ class Simulation:
 
 @dataclass(frozen=True)
 class Operation:
+    """How to run a rig: everything that `demo`, `serve` and `run` choose."""
+
     rig: Rig
     folder: Path
     attended: bool  # there is a page, so the service outlives a test
     start: bool  # begin the test at once
-    unfinished: Literal["ask", "resume", "hold", "leave"] = "leave"  # what to do with such a run
+    # What to do with an unfinished run.
+    unfinished: Literal["ask", "resume", "hold", "leave"] = "leave"
     details: Mapping[str, str] = field(default_factory=dict)
     simulation: Simulation | None = None  # None: the devices are wherever the rig file says
     companions: Sequence[Companion] = ()
@@ -60,7 +63,7 @@ def operate(operation: Operation) -> Service:
 
 
 def _check_procedure(operation: Operation) -> None:
-    """Before the devices are connected."""
+    """Validates the procedure before the devices are connected."""
     rig = operation.rig
     rig.controller_config()
     try:
@@ -75,7 +78,9 @@ def _check_procedure(operation: Operation) -> None:
 
 
 async def _serve(operation: Operation, clock: Clock, afterwards: contextlib.ExitStack) -> Service:
-    """What has to wait for the disk or the network goes in `afterwards`, when the rig is safe."""
+    """Clean-up that waits for the disk or the network goes in `afterwards`, when the rig
+    is safe.
+    """
     rig, wiring = operation.rig, operation.rig.settings
     unfinished = _unfinished(operation)
     async with contextlib.AsyncExitStack() as connected:
@@ -92,7 +97,7 @@ async def _serve(operation: Operation, clock: Clock, afterwards: contextlib.Exit
         for companion in operation.companions:
             afterwards.enter_context(companion(service))
         afterwards.callback(_close_last_run, service)
-        # A full collection would walk all that the imports made, and hold up a scan meanwhile.
+        # A full garbage collection would scan everything that was imported, and delay a scan.
         gc.freeze()
         gc.set_threshold(_COLLECT_EVERY)
         afterwards.callback(gc.unfreeze)
@@ -132,5 +137,5 @@ def _close_last_run(service: Service) -> None:
         run.close()
         ended = run.end.time if run.end else run.controller.time
         for name, condition in service.left_unsafe.items():
-            with contextlib.suppress(InputError):  # it has been said in the terminal
+            with contextlib.suppress(InputError):  # the terminal has already shown it
                 add_event(run.path, condition.notice(name).at(ended))

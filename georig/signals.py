@@ -1,4 +1,4 @@
-"""Turns Ctrl-C and the system's requests to end into an orderly shut-down."""
+"""Turns Ctrl-C and termination signals into an orderly shut-down."""
 
 import contextlib
 import signal
@@ -10,7 +10,10 @@ _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # each system lacks one
 
 @contextlib.contextmanager
 def on_stop_signals(stop: Callable[[], object]) -> Iterator[None]:
-    """A second Ctrl-C only calls `stop` again, so it cannot cut short making the rig safe."""
+    """Calls `stop` on each signal.
+
+    A second Ctrl-C therefore cannot interrupt making the rig safe.
+    """
     numbers = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
     if threading.current_thread() is not threading.main_thread():
         numbers = []

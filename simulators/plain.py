@@ -1,4 +1,4 @@
-"""Channels with no physics behind them, for trying a rig file's wiring."""
+"""A simulated plant with no physics, for trying a rig file's wiring."""
 
 import math
 import random

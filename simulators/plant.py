@@ -1,10 +1,10 @@
-"""What a simulated device is wired to."""
+"""The interface of a plant: the simulated physics that devices read and drive."""
 
 from typing import Protocol
 
 
 class Plant(Protocol):
-    """The physics of a rig, by the names in its rig file. `now` is the clock's, and never falls."""
+    """A rig's physics, by the channel and output names of its rig file. `now` never decreases."""
 
     def read(self, channel: str, now: float) -> float:
         """In SI. NaN is a broken wire, which the device shows as real hardware would."""

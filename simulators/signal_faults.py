@@ -1,4 +1,4 @@
-"""What befalls a signal on its way from the sensor: spikes always, and failures on demand."""
+"""Simulated faults of a sensor's signal: random spikes, and stuck or cut signals on demand."""
 
 import math
 import random
@@ -8,7 +8,7 @@ _LEAST_SPIKE = 0.05  # of a channel's scale, either way
 
 
 class SignalFaults:
-    """While the rig is `working`, its motors and solenoids spoil one sample now and then."""
+    """While the rig is `working`, its motors and solenoids add a spike to a sample now and then."""
 
     def __init__(self, chance: random.Random, scales: Mapping[str, float]) -> None:
         """`scales` has each channel that picks up spikes, with the size of its usual readings."""
@@ -20,7 +20,7 @@ class SignalFaults:
         self.spike_every(200, 1000)
 
     def spike_every(self, fewest: int, most: int) -> None:
-        """Scans from one spike to the next, on whichever channel."""
+        """Sets the range of the number of scans between spikes."""
         self._gaps = (fewest, most)
         self._plan_a_spike()
 
@@ -28,7 +28,7 @@ class SignalFaults:
         self._once[channel] = by
 
     def stick(self, channel: str, at: float | None = None, *, noisy: bool = True) -> None:
-        """At its next reading, unless told where."""
+        """Freezes a channel at the value `at`, or else at its next reading."""
         self._stuck[channel] = (at, noisy)
 
     def cut(self, channel: str) -> None:

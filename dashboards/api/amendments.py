@@ -1,4 +1,4 @@
-"""Listing and adding a run's amendments. The work is done in a worker, as for a replay."""
+"""Routes that list and add a run's amendments. The work is done in a worker process."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -13,7 +13,7 @@ from daq.messages import Display
 from daq.runfile import RunReader
 from dashboards.access import Role
 from dashboards.api import models, serialisers
-from dashboards.api.context import AppContext, Shared, Shown, operator, viewer
+from dashboards.api.context import AppContext, ContextParam, DisplayParam, operator, viewer
 from dashboards.api.imports import Uploaded
 from dashboards.api.runs import RunFile
 from rig.core.details import DETAIL_LABELS
@@ -33,7 +33,7 @@ router = APIRouter(prefix="/runs/{name}", dependencies=[Depends(viewer)])
 class AmendableSetting(BaseModel):
     key: str
     label: str
-    value: str  # as it stands; of a channel, its calibration
+    value: str  # its present value; for a channel, its calibration
 
 
 class AmendmentsResponse(BaseModel):
@@ -58,35 +58,42 @@ class AmendmentAdded(BaseModel):
 
 @router.get("/amendments")
 async def amendments(
-    path: RunFile, context: Shared, shown: Shown, role: Annotated[Role, Depends(viewer)]
+    path: RunFile,
+    context: ContextParam,
+    shown: DisplayParam,
+    role: Annotated[Role, Depends(viewer)],
 ) -> AmendmentsResponse:
     """What has been amended, and what can be."""
-    return await context.jobs.replays.run(partial(_amendments, path, shown, role))
+    return await context.pools.replays.run(partial(_amendments, path, shown, role))
 
 
 @router.get("/readings")
 async def readings(
     path: RunFile,
-    context: Shared,
-    shown: Shown,
+    context: ContextParam,
+    shown: DisplayParam,
     channel: Annotated[str, Query(max_length=200)],
     at: Annotated[str, Query(max_length=200)] = "",
 ) -> list[ReadingResponse]:
     """A channel's readings near a time, as the instrument gave them, to choose one from."""
-    return await context.jobs.replays.run(partial(_readings, path, channel, at, shown))
+    return await context.pools.replays.run(partial(_readings, path, channel, at, shown))
 
 
 @router.post("/amendments", dependencies=[Depends(operator)])
 async def add(
-    path: RunFile, request: AmendmentRequest, context: Shared, shown: Shown
+    path: RunFile, request: AmendmentRequest, context: ContextParam, shown: DisplayParam
 ) -> AmendmentAdded:
-    """Add one to a run that has ended. Its raw data stay as they are."""
+    """Add an amendment to a run that has ended. Its raw data stay as they are."""
     return await _add(context, shown, path, request)
 
 
 @router.post("/photographs/{upload}", dependencies=[Depends(operator)])
 async def add_photograph(
-    path: RunFile, picture: Uploaded, request: AmendmentRequest, context: Shared, shown: Shown
+    path: RunFile,
+    picture: Uploaded,
+    request: AmendmentRequest,
+    context: ContextParam,
+    shown: DisplayParam,
 ) -> AmendmentAdded:
     """Add an uploaded picture. The action is `photograph`."""
     return await _add(context, shown, path, request, picture)
@@ -99,8 +106,8 @@ async def _add(
     request: AmendmentRequest,
     picture: Path | None = None,
 ) -> AmendmentAdded:
-    added = await context.jobs.replays.run(partial(amend, path, request, picture))
-    context.send_again(path)
+    added = await context.pools.replays.run(partial(amend, path, request, picture))
+    context.republish(path)
     return AmendmentAdded(number=added.number, what=shown.say(added.what))
 
 

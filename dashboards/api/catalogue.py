@@ -1,4 +1,4 @@
-"""The list of runs, and the summary report of several."""
+"""Routes for the list of runs, and for the summary report of several."""
 
 from functools import partial
 from pathlib import Path
@@ -11,8 +11,8 @@ from pydantic_core import to_json
 
 from daq.messages import Display
 from dashboards.api import models
-from dashboards.api.context import Shared, Shown, ready_json, viewer
-from dashboards.api.runs import A_FILE, RunFile, download, run_file
+from dashboards.api.context import ContextParam, DisplayParam, json_response, viewer
+from dashboards.api.runs import FILE_RESPONSE, RunFile, download, run_file
 from dashboards.reports import write_report
 from dashboards.reports.content.project import MOST_RUNS
 from rig.config import discovery
@@ -26,33 +26,33 @@ class ListedRun(models.RunResponse):
     damaged: bool
     checked: bool  # the whole file has been read; until then, damage may be unknown
     verdict: Verdict | None
-    judged: bool  # it has been replayed, so no verdict means no limits, or damage
+    judged: bool  # it has been replayed, so a missing verdict means no limits, or damage
 
 
 class RunListResponse(BaseModel):
     runs: list[ListedRun]
     unreadable: list[str]
-    kinds: list[str]  # that a file can be imported as
+    kinds: list[str]  # the kinds that a file can be imported as
     kind_labels: dict[str, str]
 
 
 @router.get("/runs", response_model=RunListResponse)
-async def runs(context: Shared, shown: Shown) -> Response:
+async def runs(context: ContextParam, shown: DisplayParam) -> Response:
     """The runs in the folder, newest first."""
-    return ready_json(await context.jobs.previews.run(partial(_listed, context.folder, shown)))
+    return json_response(await context.pools.previews.run(partial(_listed, context.folder, shown)))
 
 
 @router.get("/runs/{name}/check")
-async def check(path: RunFile, context: Shared) -> ListedRun:
-    """A run's line in the list, once its file has been read through."""
-    return ListedRun(**await context.jobs.files.run(partial(examine, path)))
+async def check(path: RunFile, context: ContextParam) -> ListedRun:
+    """Check a run's file for damage, and return its entry in the list."""
+    return ListedRun(**await context.pools.files.run(partial(examine, path)))
 
 
-@router.get("/summary", **A_FILE)
+@router.get("/summary", **FILE_RESPONSE)
 async def summary(
     run: Annotated[list[str], Query(min_length=2, max_length=MOST_RUNS)],
-    context: Shared,
-    shown: Shown,
+    context: ContextParam,
+    shown: DisplayParam,
     format: Literal["html", "pdf", "docx"] = "html",
 ) -> FileResponse:
     """The project summary of the runs named, as one file."""

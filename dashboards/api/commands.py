@@ -1,4 +1,4 @@
-"""Commanding the rig. One operator holds control; any operator can stop."""
+"""Routes that command the rig. One operator holds control, but any operator can stop it."""
 
 from functools import partial
 from typing import Annotated, Literal
@@ -10,7 +10,14 @@ from pydantic import BaseModel, ConfigDict, Field
 from daq.messages import Text
 from dashboards.access import ControlLock, Operator
 from dashboards.api import models, serialisers, worker_tasks
-from dashboards.api.context import Caller, LiveRig, Shared, Shown, ready_json, viewer
+from dashboards.api.context import (
+    Caller,
+    ContextParam,
+    DisplayParam,
+    LiveRig,
+    json_response,
+    viewer,
+)
 from rig.control.procedure import Refused
 from rig.runtime.commands import Command
 
@@ -36,18 +43,20 @@ class StartForm(BaseModel):
 
 
 @router.post("/preview", dependencies=[Depends(viewer)], response_model=models.PreviewResponse)
-async def preview(form: StartForm, service: LiveRig, context: Shared, shown: Shown) -> Response:
+async def preview(
+    form: StartForm, service: LiveRig, context: ContextParam, shown: DisplayParam
+) -> Response:
     """The programme and the prediction that a start form would give."""
     work = partial(worker_tasks.preview, service.rig, form.form, shown)
-    return ready_json(await context.jobs.previews.run(work))
+    return json_response(await context.pools.previews.run(work))
 
 
 @router.post("/start")
 async def start(
-    form: StartForm, service: LiveRig, context: Shared, caller: Caller, shown: Shown
+    form: StartForm, service: LiveRig, context: ContextParam, caller: Caller, shown: DisplayParam
 ) -> models.StatusResponse:
     """Begin a test."""
-    claim(context.control, caller)
+    claim_control(context.control, caller)
     await to_thread.run_sync(
         service.start, caller.name, form.details, form.form, limiter=context.command_threads
     )
@@ -58,22 +67,22 @@ async def start(
 async def command(
     name: CommandName,
     service: LiveRig,
-    context: Shared,
+    context: ContextParam,
     caller: Caller,
-    shown: Shown,
+    shown: DisplayParam,
     arguments: Words = {},  # noqa: B006
 ) -> models.StatusResponse:
     """Give a command, which is logged in the run."""
     if name == "take_control":
         context.control.take(caller)
     elif name not in _FOR_ANY_OPERATOR:
-        claim(context.control, caller)
+        claim_control(context.control, caller)
     given = Command(name, caller.name, arguments)
     await to_thread.run_sync(service.command, given, limiter=context.command_threads)
     return serialisers.status(service, context.control, caller.client, shown)
 
 
-def claim(control: ControlLock, caller: Operator) -> None:
+def claim_control(control: ControlLock, caller: Operator) -> None:
     if (holder := control.holder) and holder.client != caller.client:
         raise Refused(Text("{who} holds control. Take control first.", who=holder.name))
     control.take(caller)

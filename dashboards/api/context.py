@@ -1,4 +1,4 @@
-"""What the routes share, and how each gets its caller, language and units."""
+"""The state that all routes share, and the dependencies that give them the caller and the rig."""
 
 import tempfile
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ class AppContext:
     def __init__(self, folder: Path, rig: Service | Station | None, access: Access) -> None:
         self.folder, self.access, self._rig = folder, access, rig
         self.station = rig if isinstance(rig, Station) else None
-        self.control, self.jobs = ControlLock(), WorkerPools()
+        self.control, self.pools = ControlLock(), WorkerPools()
         self.predictions: dict[str, JobProgress] = {}  # those under way, by the caller's job number
         self.statuses, self.histories = ResponseCache(0.2), ResponseCache(0.45)
         self.records = ResponseCache(0.9)
@@ -39,13 +39,13 @@ class AppContext:
     def service(self) -> Service | None:
         return self._rig.service if isinstance(self._rig, Station) else self._rig
 
-    def send_again(self, run: Path) -> None:
-        """To the outlets, after something was added to it."""
+    def republish(self, run: Path) -> None:
+        """Has the publishers send a run again, after something was added to it."""
         for publisher in self.service.publishers if self.service else ():
             publisher.follow(run)
 
     def close(self) -> None:
-        self.jobs.close()
+        self.pools.close()
         self._scratch.cleanup()
 
 
@@ -53,11 +53,11 @@ async def _context(connection: HTTPConnection) -> AppContext:
     return cast(AppContext, connection.app.state.context)
 
 
-Shared = Annotated[AppContext, Depends(_context)]
+ContextParam = Annotated[AppContext, Depends(_context)]
 _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
-async def viewer(context: Shared, bearer: _Bearer) -> Role:
+async def viewer(context: ContextParam, bearer: _Bearer) -> Role:
     if role := context.access.role(bearer.credentials if bearer else ""):
         return role
     raise HTTPException(401, "A token is needed.", {"WWW-Authenticate": "Bearer"})
@@ -76,7 +76,7 @@ async def operator(
     return Operator(x_georig_client or address, f"{name} ({address})" if name else address)
 
 
-async def _service(context: Shared) -> Service:
+async def _service(context: ContextParam) -> Service:
     if context.service is None:
         why = "it is being set up" if context.station else "this georig only replays"
         raise HTTPException(404, f"No rig is connected: {why}.")
@@ -88,7 +88,7 @@ async def _display(language: Language = "en", units: UnitSystem = "si") -> Displ
 
 
 def display_of(asked: Mapping[str, str]) -> Display:
-    """For where FastAPI has not checked the values."""
+    """The language and units from raw query parameters, with defaults for invalid values."""
     language = next((n for n in get_args(Language) if n == asked.get("language")), "en")
     units = next((n for n in get_args(UnitSystem) if n == asked.get("units")), "si")
     return Display(cast(Language, language), cast(UnitSystem, units))
@@ -110,11 +110,11 @@ RAW_BODY = {
 }
 
 
-def ready_json(body: bytes) -> Response:
+def json_response(body: bytes) -> Response:
     return Response(body, media_type="application/json")
 
 
-Windowed = Annotated[PlotWindow, Depends(_window)]
+WindowParam = Annotated[PlotWindow, Depends(_window)]
 Caller = Annotated[Operator, Depends(operator)]
 LiveRig = Annotated[Service, Depends(_service)]
-Shown = Annotated[Display, Depends(_display)]
+DisplayParam = Annotated[Display, Depends(_display)]

@@ -1,4 +1,4 @@
-"""A form's problems, as `showProblems` in static/forms/form.js takes them."""
+"""The JSON form of a form's validation errors, for `showProblems` in static/forms/form.js."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ class FieldProblem(BaseModel):
     key: str
     label: str
     message: str
-    missing: bool  # nothing is wrong but that it has not been filled in
+    missing: bool  # the only problem is that it is empty
 
 
 def field_problems(problems: Iterable[Problem], shown: Display) -> list[FieldProblem]:

@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field
 
 from daq.errors import InputError
 from daq.messages import Text
-from dashboards.api.context import RAW_BODY, Shared, Shown, operator
+from dashboards.api.context import RAW_BODY, ContextParam, DisplayParam, operator
 from dashboards.api.import_wording import for_the_page
 from dashboards.template_store import TemplateStore
 from rig.importing import (
@@ -62,7 +62,7 @@ class Imported(BaseModel):
     notes: list[str]
 
 
-def _uploaded(upload: str, context: Shared) -> Path:
+def _uploaded(upload: str, context: ContextParam) -> Path:
     for path in context.scratch.glob("upload-*/*"):
         if path.parent.name == upload:
             path.parent.touch()  # those in use are the last to be cleared away
@@ -75,7 +75,7 @@ Uploaded = Annotated[Path, Depends(_uploaded)]
 
 @router.post("/uploads", openapi_extra=RAW_BODY)
 async def upload(
-    request: Request, context: Shared, name: Annotated[str, Query(max_length=255)]
+    request: Request, context: ContextParam, name: Annotated[str, Query(max_length=255)]
 ) -> Upload:
     """The body is the file itself. Only the last few uploads are kept."""
     size = int(request.headers.get("content-length", 0))
@@ -88,12 +88,12 @@ async def upload(
 
 @router.post("/uploads/{upload}/preview")
 async def preview_upload(
-    path: Uploaded, asked: ImportRequest, context: Shared, shown: Shown
+    path: Uploaded, asked: ImportRequest, context: ContextParam, shown: DisplayParam
 ) -> Preview:
     """The raw rows, the layout, what each column is taken for, and what looks wrong."""
     options, case, second = await _arguments(asked, context)
     say = partial(for_the_page, shown=shown)
-    found: Preview = await context.jobs.files.run(
+    found: Preview = await context.pools.files.run(
         partial(preview, path, options, case, second, say)
     )
     return found
@@ -101,24 +101,24 @@ async def preview_upload(
 
 @router.post("/uploads/{upload}/import")
 async def import_upload(
-    path: Uploaded, asked: ImportRequest, context: Shared, shown: Shown
+    path: Uploaded, asked: ImportRequest, context: ContextParam, shown: DisplayParam
 ) -> Imported:
     """Make a run of it."""
     options, case, second = await _arguments(asked, context)
     work = partial(import_file, path, context.folder, options, case, second=second)
     try:
-        run, notes, _ = await context.jobs.files.run(work)
+        run, notes, _ = await context.pools.files.run(work)
     except InputError as error:
         raise InputError(for_the_page(error.text, shown)) from None
     return Imported(run=run.stem, notes=[for_the_page(note, shown) for note in notes])
 
 
 @router.get("/uploads/{upload}/templates")
-async def templates_for_upload(path: Uploaded, context: Shared) -> list[SavedTemplate]:
+async def templates_for_upload(path: Uploaded, context: ContextParam) -> list[SavedTemplate]:
     """The saved templates, and whether this file has the headings of each."""
     saved = await anyio.to_thread.run_sync(TemplateStore(context.folder).all)
     work = partial(matching_templates, path, saved)
-    matching = await context.jobs.files.run(work) if saved else []
+    matching = await context.pools.files.run(work) if saved else []
     return [
         SavedTemplate(
             name=name, matches=name in matching, template=each.model_dump(exclude_defaults=True)
@@ -128,24 +128,24 @@ async def templates_for_upload(path: Uploaded, context: Shared) -> list[SavedTem
 
 
 @router.put("/templates/{name}", status_code=204)
-def save_template(name: str, template: Template, context: Shared) -> None:
+def save_template(name: str, template: Template, context: ContextParam) -> None:
     """Save the `template` of a preview, in place of any of that name."""
     TemplateStore(context.folder).save(name, template)
 
 
 @router.delete("/templates/{name}", status_code=204)
-def delete_template(name: str, context: Shared) -> None:
+def delete_template(name: str, context: ContextParam) -> None:
     TemplateStore(context.folder).delete(name)
 
 
 async def _arguments(
-    asked: ImportRequest, context: Shared
+    asked: ImportRequest, context: ContextParam
 ) -> tuple[ImportOptions, dict[str, Any] | None, SecondFile | None]:
     """The options, the case file's tables and the second file, with what the uploads hold."""
     case = merge = None
     if asked.jack_table:
         work = partial(read_jack_calibration, _uploaded(asked.jack_table, context))
-        asked = asked.model_copy(update={"jack_calibration": await context.jobs.files.run(work)})
+        asked = asked.model_copy(update={"jack_calibration": await context.pools.files.run(work)})
     if asked.case:
         case = await anyio.to_thread.run_sync(read_case, _uploaded(asked.case, context))
     if asked.merge:

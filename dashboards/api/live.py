@@ -1,4 +1,4 @@
-"""Looking at the live rig. Nothing here moves it."""
+"""Read-only routes for the live rig, and its WebSocket."""
 
 import asyncio
 import contextlib
@@ -10,17 +10,25 @@ from fastapi import APIRouter, Depends, Header, Response, WebSocket, WebSocketDi
 from pydantic import BaseModel, Field, ValidationError
 
 from dashboards.api import models, serialisers
-from dashboards.api.context import LiveRig, Shared, Shown, Windowed, display_of, ready_json, viewer
+from dashboards.api.context import (
+    ContextParam,
+    DisplayParam,
+    LiveRig,
+    WindowParam,
+    display_of,
+    json_response,
+    viewer,
+)
 from rig.core.findings import Findings
 
-_LOOK_EVERY, _SEND_AT_LEAST_EVERY, _ANSWER_WITHIN = 0.04, 0.4, 60.0
+_POLL_INTERVAL, _SEND_AT_LEAST_EVERY, _ACK_TIMEOUT = 0.04, 0.4, 60.0
 
 router = APIRouter()
-looking = APIRouter(dependencies=[Depends(viewer)])
+viewer_routes = APIRouter(dependencies=[Depends(viewer)])
 
 
-@looking.get("/rig")
-def rig(service: LiveRig, shown: Shown) -> models.RigResponse:
+@viewer_routes.get("/rig")
+def rig(service: LiveRig, shown: DisplayParam) -> models.RigResponse:
     """What the rig is, and what its page shows."""
     kind, settings = service.rig.kind, service.rig.settings
     return models.RigResponse(
@@ -40,16 +48,19 @@ def rig(service: LiveRig, shown: Shown) -> models.RigResponse:
     )
 
 
-@looking.get("/status")
+@viewer_routes.get("/status")
 async def status(
-    service: LiveRig, context: Shared, shown: Shown, x_georig_client: Annotated[str, Header()] = ""
+    service: LiveRig,
+    context: ContextParam,
+    shown: DisplayParam,
+    x_georig_client: Annotated[str, Header()] = "",
 ) -> models.StatusResponse:
     """The state, the newest values and the alarms."""
     return serialisers.status(service, context.control, x_georig_client, shown)
 
 
-@looking.get("/actions")
-async def actions(service: LiveRig, shown: Shown) -> list[models.ActionResponse]:
+@viewer_routes.get("/actions")
+async def actions(service: LiveRig, shown: DisplayParam) -> list[models.ActionResponse]:
     """What the procedure offers now, for the command `act`."""
     return [
         models.ActionResponse(
@@ -59,14 +70,14 @@ async def actions(service: LiveRig, shown: Shown) -> list[models.ActionResponse]
     ]
 
 
-@looking.get("/checklist")
-def checklist(service: LiveRig, shown: Shown) -> list[models.ChecklistItemResponse]:
-    """What is looked at before a test."""
+@viewer_routes.get("/checklist")
+def checklist(service: LiveRig, shown: DisplayParam) -> list[models.ChecklistItemResponse]:
+    """The checklist to go through before a test."""
     return [serialisers.check(each, shown) for each in service.checklist()]
 
 
-@looking.get("/record", response_model=models.LiveRecordResponse)
-def record(service: LiveRig, context: Shared, shown: Shown) -> Response:
+@viewer_routes.get("/record", response_model=models.LiveRecordResponse)
+def record(service: LiveRig, context: ContextParam, shown: DisplayParam) -> Response:
     """The findings and events of the run under way, or else the last."""
     run = service.status.run
 
@@ -79,16 +90,16 @@ def record(service: LiveRig, context: Shared, shown: Shown) -> Response:
             events=serialisers.events(run.monitor.events.copy() if run else [], shown),
         )
 
-    return ready_json(context.records.json((run and run.path, shown), answer))
+    return json_response(context.records.json((run and run.path, shown), answer))
 
 
-@looking.get("/history", response_model=dict[str, models.PlotLineResponse])
-def history(service: LiveRig, context: Shared, window: Windowed) -> Response:
-    """That run against time: its samples, or where they are many, their extremes."""
+@viewer_routes.get("/history", response_model=dict[str, models.PlotLineResponse])
+def history(service: LiveRig, context: ContextParam, window: WindowParam) -> Response:
+    """That run's series against time: its samples or, if they are many, their extremes."""
     run = service.status.run
     key = (run and run.path, window)
     lines = context.histories.json(key, lambda: window.lines(run.monitor.history) if run else {})
-    return ready_json(lines)
+    return json_response(lines)
 
 
 class _Hello(BaseModel):
@@ -97,8 +108,11 @@ class _Hello(BaseModel):
 
 
 @router.websocket("/live")
-async def live(socket: WebSocket, context: Shared) -> None:
-    """Each status is sent only when the last was answered, so a stalled page queues nothing."""
+async def live(socket: WebSocket, context: ContextParam) -> None:
+    """Streams the status.
+
+    Each is sent only when the last was acknowledged, so nothing queues up.
+    """
     await socket.accept()
     shown, service, loop = (
         display_of(socket.query_params),
@@ -114,16 +128,16 @@ async def live(socket: WebSocket, context: Shared) -> None:
             return
         sent, sent_at = None, -math.inf
         while context.service is service:
-            # All pages together, but one that answers late need not wait for the next round.
-            next_look = loop.time() + _LOOK_EVERY - loop.time() % _LOOK_EVERY
+            # Poll at the same instants for every page, so that they share the work.
+            next_look = loop.time() + _POLL_INTERVAL - loop.time() % _POLL_INTERVAL
             if service.status is not sent or loop.time() - sent_at >= _SEND_AT_LEAST_EVERY:
                 sent, sent_at = service.status, loop.time()
                 context.control.keep(hello.client)
                 key = (sent.taken_at, shown, context.control.held_by(hello.client))
                 news = partial(serialisers.status, service, context.control, hello.client, shown)
                 await socket.send_text(context.statuses.json(key, news).decode())
-                await asyncio.wait_for(socket.receive_text(), _ANSWER_WITHIN)
+                await asyncio.wait_for(socket.receive_text(), _ACK_TIMEOUT)
             await asyncio.sleep(next_look - loop.time())
 
 
-router.include_router(looking)
+router.include_router(viewer_routes)

@@ -1,4 +1,4 @@
-"""The API's answers. Numbers are in SI; words are in the language and units asked for."""
+"""The API's response models. Numbers are in SI; text is in the language and units asked for."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ class SessionResponse(BaseModel):
     language: Language  # the rig file's choices
     units: UnitSystem
     setting_up: bool  # there is no live rig, because it is being set up
-    turn: int  # rises as a rig goes into service or out of it; 0 if it cannot be set up from here
+    turn: int  # counts the switches between service and set-up; 0 if there can be none
 
 
 class SeriesResponse(BaseModel):
@@ -27,7 +27,7 @@ class SeriesResponse(BaseModel):
     unit: str
     size: float  # of that unit, in SI
     predicted: bool
-    channels: list[str]  # it takes its status from these
+    channels: list[str]  # the channels that determine its status
 
 
 class TimePlotResponse(BaseModel):
@@ -110,7 +110,7 @@ class SensorFaultResponse(BaseModel):
     reason: str
     code: str
     is_over: bool  # false if it was still so at the last row
-    warning: str  # the sentence among the findings' warnings that tells of it
+    warning: str  # the warning in the findings that describes it
 
 
 class StatusResponse(BaseModel):
@@ -149,7 +149,7 @@ class TableResponse(BaseModel):
 class FindingsResponse(BaseModel):
     results: dict[str, Any]
     values: list[list[str]]  # label, value, remark
-    suspect_values: list[int]  # the places in `values` of those with a sensor that was not good
+    suspect_values: list[int]  # the indices in `values` of those with a sensor that was not good
     tables: list[TableResponse]
     figures: list[dict[str, Any]]  # for plotly.js
     warnings: list[str]
@@ -164,7 +164,7 @@ class EventResponse(BaseModel):
 
 class LiveRecordResponse(BaseModel):
     findings: FindingsResponse
-    findings_time_s: float | None = None  # live: of the last row that they take in
+    findings_time_s: float | None = None  # live only: the time of the last row that they include
     events: list[EventResponse]
     data_quality: list[SensorFaultResponse]
 
@@ -174,7 +174,7 @@ class ChecklistItemResponse(BaseModel):
     label: str
     problem: str | None
     blocks: bool
-    notice: bool  # the label is something to know, and neither passes nor fails
+    notice: bool  # for information only: it neither passes nor fails
 
 
 class PreviewResponse(BaseModel):

@@ -1,12 +1,12 @@
-"""Proving the rig. A check moves it, so it is for the operator who holds control."""
+"""Routes for proving the rig. A check moves it, so the caller must hold control."""
 
 from anyio import to_thread
 from fastapi import APIRouter, Depends
 from pydantic import BaseModel
 
 from daq.messages import Amount, Display
-from dashboards.api.commands import claim
-from dashboards.api.context import Caller, LiveRig, Shared, Shown, operator, viewer
+from dashboards.api.commands import claim_control
+from dashboards.api.context import Caller, ContextParam, DisplayParam, LiveRig, operator, viewer
 from rig.runtime.proving.prover import CHECKS, CheckName, Prover
 
 router = APIRouter(prefix="/proof", include_in_schema=False)
@@ -16,7 +16,7 @@ class ProofCheck(BaseModel):
     name: CheckName
     label: str
     passed: bool | None  # None until it has been tried
-    left_out: bool  # the rig lacks what it is for
+    left_out: bool  # the rig lacks the feature that it tests
     seen: list[str]
 
 
@@ -30,29 +30,31 @@ class ProofResponse(BaseModel):
 
 
 @router.get("", dependencies=[Depends(viewer)])
-async def proof(service: LiveRig, shown: Shown) -> ProofResponse:
+async def proof(service: LiveRig, shown: DisplayParam) -> ProofResponse:
     return _present(service.prover, shown)
 
 
 @router.post("/checks/{name}")
 async def begin(
-    name: CheckName, service: LiveRig, context: Shared, caller: Caller, shown: Shown
+    name: CheckName, service: LiveRig, context: ContextParam, caller: Caller, shown: DisplayParam
 ) -> ProofResponse:
-    claim(context.control, caller)
+    claim_control(context.control, caller)
     await to_thread.run_sync(service.prove, name, caller.name, limiter=context.command_threads)
     return _present(service.prover, shown)
 
 
 @router.post("/watch")
-async def watch(service: LiveRig, context: Shared, caller: Caller, shown: Shown) -> ProofResponse:
-    """The check goes on only while its own page keeps asking."""
+async def watch(
+    service: LiveRig, context: ContextParam, caller: Caller, shown: DisplayParam
+) -> ProofResponse:
+    """A keep-alive: the check continues only while its own page keeps calling this."""
     if context.control.held_by(caller.client):
         service.prover.watch()
     return _present(service.prover, shown)
 
 
 @router.post("/stop", dependencies=[Depends(operator)])
-async def stop(service: LiveRig, shown: Shown) -> ProofResponse:
+async def stop(service: LiveRig, shown: DisplayParam) -> ProofResponse:
     service.prover.stop()
     return _present(service.prover, shown)
 

@@ -1,4 +1,4 @@
-"""Lets viewers share one response for a moment, so that ten cost little more than one."""
+"""Caches responses for a moment, so that ten viewers cost little more than one."""
 
 import threading
 from collections.abc import Callable, Hashable

@@ -1,4 +1,4 @@
-"""Recorded runs: replaying, exporting and reporting. None of it can reach an output."""
+"""Routes that replay, export and report recorded runs. None of them can reach an output."""
 
 import contextlib
 import secrets
@@ -14,14 +14,21 @@ from starlette.background import BackgroundTask
 
 from daq.runfile.folder import SUFFIX
 from dashboards.api import models, worker_tasks
-from dashboards.api.context import AppContext, Shared, Shown, Windowed, ready_json, viewer
+from dashboards.api.context import (
+    AppContext,
+    ContextParam,
+    DisplayParam,
+    WindowParam,
+    json_response,
+    viewer,
+)
 from dashboards.reports import ReportOptions, write_report
 from rig.runs.export import export_run
 
 router = APIRouter(prefix="/runs", dependencies=[Depends(viewer)])
 
 
-def run_file(name: str, context: Shared) -> Path:
+def run_file(name: str, context: ContextParam) -> Path:
     path = context.folder / f"{name}{SUFFIX}"
     with contextlib.suppress(OSError, ValueError):
         if path.stem == name and path.is_file():
@@ -30,11 +37,11 @@ def run_file(name: str, context: Shared) -> Path:
 
 
 RunFile = Annotated[Path, Depends(run_file)]
-Changes = Annotated[
+Overrides = Annotated[
     list[Annotated[str, Field(max_length=500)]],
     Query(alias="set", max_length=30, default_factory=list, description="KEY=VALUE"),
 ]
-A_FILE: dict[str, Any] = {
+FILE_RESPONSE: dict[str, Any] = {
     "response_class": FileResponse,
     "responses": {200: {"content": {"application/octet-stream": {}}}},
 }
@@ -42,34 +49,36 @@ A_FILE: dict[str, Any] = {
 
 @router.get("/{name}", response_model=models.AnalysisResponse)
 async def analysis(
-    path: RunFile, changes: Changes, context: Shared, shown: Shown, fit: bool = False
+    path: RunFile, changes: Overrides, context: ContextParam, shown: DisplayParam, fit: bool = False
 ) -> Response:
     """Replay a run, with any changed settings. The recording stays as it is."""
     work = partial(worker_tasks.analysis, path, changes, shown, fit)
-    return ready_json(await context.jobs.replays.run(work))
+    return json_response(await context.pools.replays.run(work))
 
 
 @router.get("/{name}/history", response_model=dict[str, models.PlotLineResponse])
-async def history(path: RunFile, changes: Changes, context: Shared, window: Windowed) -> Response:
+async def history(
+    path: RunFile, changes: Overrides, context: ContextParam, window: WindowParam
+) -> Response:
     """The replay against time."""
     work = partial(worker_tasks.history, path, changes, window)
-    return ready_json(await context.jobs.replays.run(work))
+    return json_response(await context.pools.replays.run(work))
 
 
-@router.get("/{name}/export", **A_FILE)
+@router.get("/{name}/export", **FILE_RESPONSE)
 async def export(
-    path: RunFile, context: Shared, format: Literal["csv", "xlsx", "parquet"] = "csv"
+    path: RunFile, context: ContextParam, format: Literal["csv", "xlsx", "parquet"] = "csv"
 ) -> FileResponse:
     """Every reading, with units and flags."""
     return await download(context, path.stem, format, partial(export_run, path))
 
 
-@router.get("/{name}/report", **A_FILE)
+@router.get("/{name}/report", **FILE_RESPONSE)
 async def report(
     path: RunFile,
-    changes: Changes,
-    context: Shared,
-    shown: Shown,
+    changes: Overrides,
+    context: ContextParam,
+    shown: DisplayParam,
     format: Literal["html", "pdf", "docx"] = "html",
 ) -> FileResponse:
     """The test report, as one file."""
@@ -81,7 +90,7 @@ async def download(
     context: AppContext, name: str, ending: str, write: Callable[[Path], object]
 ) -> FileResponse:
     output = context.scratch / f"{secrets.token_hex(8)}.{ending}"
-    await context.jobs.files.run(partial(write, output))
+    await context.pools.files.run(partial(write, output))
     return FileResponse(
         output,
         media_type="application/octet-stream",

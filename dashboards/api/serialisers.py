@@ -1,4 +1,4 @@
-"""Turns what `rig` knows into the API's answers."""
+"""Converts `rig`'s objects to the API's response models."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""What a page asks first."""
+"""Routes that a page calls first: its session, and its translations."""
 
 from typing import Annotated
 
@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends
 from daq.messages import catalogue
 from dashboards.access import Role
 from dashboards.api import models
-from dashboards.api.context import Shared, Shown, viewer
+from dashboards.api.context import ContextParam, DisplayParam, viewer
 from rig.core.settings import DisplaySettings
 
 router = APIRouter()
@@ -15,10 +15,10 @@ router = APIRouter()
 
 @router.get("/session")
 async def session(
-    context: Shared, role: Annotated[Role, Depends(viewer)]
+    context: ContextParam, role: Annotated[Role, Depends(viewer)]
 ) -> models.SessionResponse:
     """The caller's role, and the rig's usual language and units."""
-    turn = context.station.turn if context.station else 0  # first, since it is the last to change
+    turn = context.station.turn if context.station else 0  # read first, since it is written last
     service = context.service
     usual = service.rig.settings.display if service else DisplaySettings()
     if context.station and not service:
@@ -34,6 +34,6 @@ async def session(
 
 
 @router.get("/words", include_in_schema=False)
-def words(shown: Shown) -> dict[str, str]:
-    """The page's own words. The sign-in form needs them, so they need no token."""
+def words(shown: DisplayParam) -> dict[str, str]:
+    """The page's translations. The sign-in form needs them, so they need no token."""
     return catalogue(shown.language)

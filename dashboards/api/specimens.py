@@ -11,7 +11,7 @@ from daq.messages import Display, Text
 from daq.runfile import RunReader
 from dashboards.access import Role
 from dashboards.api import models, serialisers
-from dashboards.api.context import Shared, Shown, operator, viewer
+from dashboards.api.context import ContextParam, DisplayParam, operator, viewer
 from dashboards.api.forms import FieldProblem
 from dashboards.api.runs import RunFile
 from rig.config import discovery
@@ -53,25 +53,32 @@ class FieldProblems(BaseModel):
 
 @router.get("/specimen")
 async def specimen(
-    path: RunFile, context: Shared, shown: Shown, role: Annotated[Role, Depends(viewer)]
+    path: RunFile,
+    context: ContextParam,
+    shown: DisplayParam,
+    role: Annotated[Role, Depends(viewer)],
 ) -> SpecimenResponse:
     """What was measured after the test."""
-    return await context.jobs.replays.run(partial(_specimen, path, shown, role))
+    return await context.pools.replays.run(partial(_specimen, path, shown, role))
 
 
 @router.post("/specimen", dependencies=[Depends(operator)])
-async def add(path: RunFile, measured: Measured, context: Shared, shown: Shown) -> FieldProblems:
+async def add(
+    path: RunFile, measured: Measured, context: ContextParam, shown: DisplayParam
+) -> FieldProblems:
     """Add measurements to a test that has ended."""
     written = measured.model_dump(exclude_none=True)
-    problems = await context.jobs.replays.run(partial(_add, path, written, shown))
-    context.send_again(path)
+    problems = await context.pools.replays.run(partial(_add, path, written, shown))
+    context.republish(path)
     return FieldProblems(problems=problems)
 
 
 @router.get("/series")
-async def series(path: RunFile, context: Shared, shown: Shown) -> models.FindingsResponse:
+async def series(
+    path: RunFile, context: ContextParam, shown: DisplayParam
+) -> models.FindingsResponse:
     """The comparison of this run with the others of its kind and project."""
-    return await context.jobs.files.run(partial(_series, path, shown))
+    return await context.pools.files.run(partial(_series, path, shown))
 
 
 def _specimen(path: Path, shown: Display, role: Role) -> SpecimenResponse:

@@ -1,4 +1,4 @@
-"""The answers that take time. Each runs in a worker and gives JSON, ready to be sent."""
+"""The API's slow computations. Each runs in a worker process, and returns encoded JSON."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -8,7 +8,7 @@ from pydantic_core import to_json
 from daq.messages import Display, Text
 from daq.quantities import NUMBER
 from dashboards.api import models, serialisers
-from dashboards.replay_cache import OpenReplay, answer_for, plots_of
+from dashboards.replay_cache import OpenReplay, cached_plots, cached_response
 from dashboards.reports.content.run_log import elapsed
 from rig.config import discovery
 from rig.config.rig import Rig
@@ -34,7 +34,7 @@ def preview(rig: Rig, form: Mapping[str, str], shown: Display) -> bytes:
 
 
 def analysis(path: Path, changes: Sequence[str], shown: Display, fit: bool) -> bytes:
-    return answer_for(path, changes, shown, fit, _analysis)
+    return cached_response(path, changes, shown, fit, _analysis)
 
 
 def _analysis(opened: OpenReplay, found: Findings) -> Callable[[Display], bytes]:
@@ -65,5 +65,5 @@ def _specimen_title(kind: str) -> Text | None:
 
 
 def history(path: Path, changes: Sequence[str], window: serialisers.PlotWindow) -> bytes:
-    with plots_of(path, changes) as plots:
+    with cached_plots(path, changes) as plots:
         return to_json(window.lines(plots))

@@ -1,4 +1,4 @@
-"""Sets a report as a PDF, a Word file or a web page, none of which needs the network."""
+"""Writes a report as a PDF, a Word file or a web page. None of them needs the network."""
 
 from dashboards.reports.writing import ReportOptions, write_report
 

@@ -57,7 +57,7 @@ Size = tuple[float, float]  # mm
 
 
 def svg_of(figure: Figure, shown: Display, fonts: Fonts, size: Size) -> str:
-    """Its words stay words, for the PDF or the browser to set."""
+    """The figure as SVG. Its text stays text, for the PDF or the browser to typeset."""
     with _styled(fonts):
         return _saved(_alone(figure, shown, size), "svg").decode()
 
@@ -73,7 +73,7 @@ def sheet(figures: Sequence[Figure], heading: Sequence[str], shown: Display, for
     fonts = fonts_for(" ".join(words), shown.language)
     if form != "svg":
         fonts.require_letters()
-    heading = [fonts.spelt_out(line) if form != "svg" else line for line in heading]
+    heading = [fonts.replace_missing_glyphs(line) if form != "svg" else line for line in heading]
     with _styled(fonts):
         if form != "pdf":
             return _saved(_side_by_side(figures, heading, shown), form)

@@ -1,4 +1,4 @@
-"""Finds installed fonts that have every letter of a text, and names the one that is missing."""
+"""Chooses installed fonts that cover a text, and reports any script that none covers."""
 
 import contextlib
 import unicodedata
@@ -24,7 +24,7 @@ _EAST_ASIAN = ("HANGUL", "CJK", "HIRAGANA", "KATAKANA")
 
 @dataclass(frozen=True)
 class Fonts:
-    families: tuple[str, ...]  # each fills in for those before it
+    families: tuple[str, ...]  # in order of fallback
     lacking: frozenset[str]
 
     def require_letters(self) -> None:
@@ -46,35 +46,35 @@ class Fonts:
             )
         )
 
-    def spelt_out(self, words: str) -> str:
-        """With the code of each symbol that no font has, such as an emoji, in place of a box."""
+    def replace_missing_glyphs(self, words: str) -> str:
+        """Replaces each symbol that no font has, such as an emoji, by its code point."""
         return words.translate({ord(sign): f"[U+{ord(sign):04X}]" for sign in self.lacking})
 
 
 @cache
-def installed() -> typst.Fonts:
-    """As Typst finds them. matplotlib's own list is kept on disk, and misses a new font."""
+def installed_fonts() -> typst.Fonts:
+    """The fonts as Typst finds them. matplotlib caches its own list, and misses a new font."""
     return typst.Fonts(font_paths=[Path(matplotlib.get_data_path()) / "fonts" / "ttf"])
 
 
 def fonts_for(words: str, language: Language) -> Fonts:
     wanted = {sign for sign in words + _ALWAYS if unicodedata.category(sign)[0] in "LNPSM"}
-    wanted -= set(map(chr, range(0xFE00, 0xFE10)))  # these only choose another sign's look
-    present = installed().families()
+    wanted -= set(map(chr, range(0xFE00, 0xFE10)))  # variation selectors, which have no glyph
+    present = installed_fonts().families()
     usual = [*_KOREAN, *_LATIN, _SHIPPED] if language == "ko" else [*_LATIN, _SHIPPED, *_KOREAN]
     others = [family for family in present if not family.startswith("Last Resort")]
     families = []
     for family in dict.fromkeys([*(name for name in usual if name in present), *others]):
         if not wanted:
             break
-        if has := _signs_in(family, wanted):
+        if has := _characters_in(family, wanted):
             families.append(family)
             wanted -= has
             _offer_to_matplotlib(family)
     return Fonts(tuple(families), frozenset(wanted))
 
 
-def _signs_in(family: str, signs: set[str]) -> set[str]:
+def _characters_in(family: str, signs: set[str]) -> set[str]:
     try:
         fonts = [FT2Font(path, face_index=index) for path, index in _files(family)[:1]]
     except (OSError, RuntimeError):  # a damaged font, or one of pictures
@@ -84,7 +84,7 @@ def _signs_in(family: str, signs: set[str]) -> set[str]:
 
 def _files(family: str) -> list[tuple[str, int]]:
     """The regular face first."""
-    faces = [face for face in installed().fonts() if face.family == family]
+    faces = [face for face in installed_fonts().fonts() if face.family == family]
     faces.sort(key=lambda face: (face.style != "normal", abs(face.weight - 400), -face.stretch))
     return [(face.path, face.index) for face in faces if face.path]
 

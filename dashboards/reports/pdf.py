@@ -1,4 +1,4 @@
-"""A report as a PDF. Typst is given it as data, so that no one's words can become code."""
+"""Renders a report as a PDF. Typst gets it as data, so that users' text cannot become code."""
 
 import json
 import shutil
@@ -12,7 +12,7 @@ import typst
 from dashboards.reports.colours import COLOURS
 from dashboards.reports.content import document as d
 from dashboards.reports.figures import svg_of
-from dashboards.reports.fonts import Fonts, fonts_for, installed
+from dashboards.reports.fonts import Fonts, fonts_for, installed_fonts
 
 _TEMPLATE = Path(__file__).with_name("templates") / "report.typ"
 
@@ -35,14 +35,16 @@ def render(document: d.Document) -> bytes:
             "colours": COLOURS,
             "sizes": {"width": d.WIDTH, "picture": d.PICTURE_HEIGHT},
         }
-        written = fonts.spelt_out(json.dumps(data, ensure_ascii=False))
+        written = fonts.replace_missing_glyphs(json.dumps(data, ensure_ascii=False))
         (folder / "report.json").write_text(written, encoding="utf-8")
         template = Path(shutil.copy(_TEMPLATE, folder))
         # Tags for each cell would make a long table of readings several times as large.
-        return typst.compile(template, root=folder, font_paths=installed(), pdf_tags=False)
+        return typst.compile(template, root=folder, font_paths=installed_fonts(), pdf_tags=False)
 
 
-def _as_data(block: d.Block, stem: Path, document: d.Document, fonts: Fonts) -> dict[str, Any]:
+def _as_data(
+    block: d.DocumentBlock, stem: Path, document: d.Document, fonts: Fonts
+) -> dict[str, Any]:
     if isinstance(block, d.Plot):
         file = stem.with_suffix(".svg")
         svg = svg_of(block.figure, document.shown, fonts, (d.WIDTH, block.height))

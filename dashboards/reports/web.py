@@ -1,4 +1,4 @@
-"""A report as one web page, with no script."""
+"""Renders a report as one HTML page, with no script."""
 
 import base64
 

@@ -1,4 +1,4 @@
-"""A report as a Word file, in styles that a firm can change."""
+"""Renders a report as a Word file, in styles that a firm can change."""
 
 import io
 import math
@@ -40,7 +40,7 @@ def render(document: d.Document) -> bytes:
     return buffer.getvalue()
 
 
-def _add(file: WordFile, block: d.Block, document: d.Document) -> None:
+def _add(file: WordFile, block: d.DocumentBlock, document: d.Document) -> None:
     match block:
         case d.SectionHeading(words, number, new_page):
             heading = file.add_heading(f"{number}  {words}".strip(), 1 if number else 2)

@@ -1,4 +1,4 @@
-"""The styles of a Word report, and the few things for which python-docx has only Word's XML."""
+"""The styles of a Word report, and helpers for what python-docx offers only as raw XML."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""From runs to a report's file."""
+"""Builds the report of one or several runs, and writes it in the chosen format."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from dashboards.reports.content.report_data import gather_report_data
 from dashboards.reports.content.run_report import run_report
 from rig.runs.photographs import Photograph
 
-# Each has `render(document) -> bytes`, and libraries that only it should load.
+# Each module has `render(document) -> bytes`, and is imported only when its format is used.
 _MODULES = {".pdf": "pdf", ".docx": "word", ".html": "web", ".htm": "web"}
 
 

@@ -1,4 +1,4 @@
-"""Attaches alerts and the heartbeat to a live rig, and tries them out."""
+"""Attaches alerts and the heartbeat to a live rig, and sends test messages."""
 
 import contextlib
 from collections.abc import Iterator, Sequence
@@ -23,7 +23,7 @@ def alert_companions(rig: Rig) -> list[Companion]:
     companions: list[Companion] = []
     if url := heartbeat.url_from_environment():
         companions.append(partial(_heartbeat, url=url))
-    # With a table but no address at all, the publisher is there to say so.
+    # With an [alerts] table but no address, the publisher still runs, to warn of that.
     if (addresses := addresses_from_environment()) or (rig.settings.alerts and not url):
         companions.append(partial(_alerts, addresses=addresses))
     return companions

@@ -1,3 +1,5 @@
+"""`georig amend`: adds a correction to a finished run, or lists its corrections."""
+
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any

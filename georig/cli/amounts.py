@@ -1,4 +1,4 @@
-"""Reads a flag's amount."""
+"""Parses a command-line flag that is an amount with a unit."""
 
 from daq.errors import InputError
 from daq.quantities import Quantity
@@ -8,7 +8,7 @@ from daq.units import parse_amount
 def flag_amount(
     flag: str, written: str | None, quantity: Quantity, *, zero_too: bool = False
 ) -> float | None:
-    """In SI, and more than zero."""
+    """The amount in SI. It must be more than zero, or with `zero_too` at least zero."""
     if written is None:
         return None
     try:

@@ -1,3 +1,5 @@
+"""`georig annotate`: adds a note, or measurements taken after the test, to a run."""
+
 import inspect
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`georig calibrate`: calibrates a channel interactively."""
+
 from typing import Annotated
 
 import typer

@@ -1,4 +1,4 @@
-"""The questions of `georig calibrate`. Piped answers work too, one to a line."""
+"""The interactive dialogue of `georig calibrate`. Piped answers work too, one to a line."""
 
 import datetime
 import sys
@@ -94,7 +94,7 @@ def _ask(question: str, default: str = "") -> str:
 
 
 def _ask_again(error: InputError) -> None:
-    """Piped answers would fall out of step with the questions, so there it is the end."""
+    """Prints the error. With piped input it raises it, since later answers would be out of step."""
     if not sys.stdin.isatty():
         raise error
     print(f"  {error}")

@@ -1,3 +1,5 @@
+"""`georig check`: validates a rig file and reads every device, without setting any output."""
+
 import contextlib
 from typing import Annotated
 
@@ -31,7 +33,7 @@ def check(
     from rig.core.findings import Findings
 
     rig, clock = load_rig(rig_file, overrides or []), Clock()
-    rig.controller_config()  # these two refuse what a test would refuse
+    rig.controller_config()  # these two raise the errors that starting a test would
     rig.kind.procedure(rig.folder)
     system = units or rig.settings.display.units
     shown = Display(units=system)

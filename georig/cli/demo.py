@@ -1,3 +1,5 @@
+"""`georig demo`: runs a test on a simulated rig."""
+
 from contextlib import ExitStack
 from typing import Annotated
 

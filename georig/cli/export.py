@@ -1,3 +1,5 @@
+"""`georig export`: writes a run as CSV, Excel or Parquet."""
+
 import sys
 from functools import partial
 from pathlib import Path
@@ -26,7 +28,7 @@ def export(
 
     path = find_run(run, data)
     output = output or Path(f"{path.stem}.csv")
-    # An orderly end, which takes the unfinished file away.
+    # Exit in an orderly way on a signal, so that the unfinished file is removed.
     with on_stop_signals(partial(sys.exit, 1)), progress_bar("Exporting") as progress:
         exported = export_run(path, output, units, progress)
     damage = [f"{path}: {exported.damage}"] if exported.damage else []

@@ -1,3 +1,5 @@
+"""`georig import`: makes a run from a logger's file."""
+
 from pathlib import Path
 from typing import Annotated, Any
 

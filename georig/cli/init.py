@@ -1,3 +1,5 @@
+"""`georig init`: writes an example rig file."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`georig interpret`: a pile's capacity and verdict, from a table or a run."""
+
 from dataclasses import replace
 from functools import partial
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What `demo`, `serve` and `run` share: their companions, and how they end."""
+"""What `demo`, `serve` and `run` share: starting the page and the progress display, and ending."""
 
 import contextlib
 from collections.abc import Iterator
@@ -37,7 +37,7 @@ def progress(units: UnitSystem) -> Companion:
 
 @contextlib.contextmanager
 def page(host: str, port: int, folder: Path, *, browser: bool) -> Iterator[Companion]:
-    """Takes the port now, so that a busy one is refused before the devices are connected."""
+    """Binds the port now, so that a busy port is reported before the devices are connected."""
     from dashboards.server import bind
 
     with bind(host, port) as listener:
@@ -57,7 +57,7 @@ def fail_if_left_unsafe(service: Service) -> None:
 
 
 def conclude(service: Service, units: UnitSystem, as_json: bool) -> None:
-    """Print the run's figures, and leave with the status that its outcome calls for."""
+    """Prints the run's results, and exits with the status for its outcome."""
     if (run := service.status.run) is None:
         return
     if rest := run.recorder.rescued_to:

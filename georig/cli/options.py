@@ -10,7 +10,7 @@ from rig.config import discovery
 
 
 def _plot_file(path: Path | None) -> Path | None:
-    """Refuses a wrong ending now, and not after a long computation."""
+    """Rejects an unknown file extension now, and not after a long computation."""
     if path:
         from dashboards.plots import form_of
 

@@ -1,3 +1,5 @@
+"""`georig predict`: predicts a test from a case file."""
+
 from pathlib import Path
 from typing import Annotated, Any
 

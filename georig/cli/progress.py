@@ -1,4 +1,4 @@
-"""Follows a live test in the terminal, on standard error."""
+"""Shows a live test's progress in the terminal, on standard error."""
 
 import contextlib
 import math
@@ -21,7 +21,7 @@ _QUIET = {events.PLAN, events.STATE, events.ZEROING, "reading"}
 
 @contextlib.contextmanager
 def terminal_progress(service: Service, shown: Display) -> Iterator[None]:
-    """From a thread of its own: a terminal that has stopped reading must not hold up a scan."""
+    """Prints from its own thread, so that a blocked terminal cannot delay a scan."""
     done = threading.Event()
     thread = threading.Thread(target=_follow, args=(service, shown, done), daemon=True)
     thread.start()

@@ -1,3 +1,5 @@
+"""`georig pull`: fetches a run from InfluxDB."""
+
 import sys
 from contextlib import closing
 from typing import Annotated

@@ -1,3 +1,5 @@
+"""`georig replay`: recomputes a recorded run."""
+
 from dataclasses import replace
 from typing import Annotated
 

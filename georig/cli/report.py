@@ -1,3 +1,5 @@
+"""`georig report`: writes a test's report, or a project summary."""
+
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Annotated, Literal

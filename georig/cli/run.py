@@ -1,3 +1,5 @@
+"""`georig run`: runs one test, with its progress in the terminal."""
+
 from typing import Annotated
 
 import typer

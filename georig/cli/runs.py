@@ -1,3 +1,5 @@
+"""`georig runs`: lists the recorded runs."""
+
 from datetime import datetime, timedelta
 from typing import Annotated
 

@@ -47,7 +47,7 @@ def safe_start(app: typer.Typer, arguments: Sequence[str]) -> Iterator[None]:
 def _rig_and_overrides(
     app: typer.Typer, command: str, words: Sequence[str]
 ) -> tuple[Path, list[str]]:
-    """Read leniently, since any other word may be wrong."""
+    """Finds the rig file and --set values leniently, since any other argument may be wrong."""
     from rig.config.rig import FILE_NAME
 
     parameters = typer.main.get_group(app).commands[command].params

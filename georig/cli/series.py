@@ -1,3 +1,5 @@
+"""`georig series`: compares several tests of one kind."""
+
 from typing import Annotated
 
 import typer

@@ -1,3 +1,5 @@
+"""`georig serve`: runs the rig's service with its page."""
+
 import contextlib
 from pathlib import Path
 from typing import Annotated
@@ -71,6 +73,6 @@ def serve(
         is_new if browser is None else browser,
     )
     if set_up:
-        station.setup.file.read()  # the page can mend any key, but not what is no TOML
+        station.setup.file.read()  # the page can correct any key, but not invalid TOML
     with bind(host, port) as listener:
         serve_with_setup(station, listener, data, None if set_up else rig, run, browser=opens)

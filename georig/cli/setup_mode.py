@@ -1,4 +1,4 @@
-"""`georig serve` goes to and fro between running a rig and setting it up, behind one page."""
+"""Switches `georig serve` between running a rig and setting it up, behind one page."""
 
 import contextlib
 import queue
@@ -16,11 +16,17 @@ from rig.config.rig import Rig, load_rig
 from rig.runtime.service import Service
 
 # Runs a rig until it is shut down: with the page, and perhaps on a simulator that the page chose.
-Run = Callable[[Rig, Companion, Simulation | None], Service]
+RunRig = Callable[[Rig, Companion, Simulation | None], Service]
 
 
 def serve_with_setup(
-    station: Station, listener: Listener, folder: Path, rig: Rig | None, run: Run, *, browser: bool
+    station: Station,
+    listener: Listener,
+    folder: Path,
+    rig: Rig | None,
+    run: RunRig,
+    *,
+    browser: bool,
 ) -> None:
     """With no `rig` it begins with the set-up. Returns when georig is told to end."""
     with contextlib.ExitStack() as serving:
@@ -37,7 +43,7 @@ def serve_with_setup(
             show_page()
             yield
 
-        with _pointing_to_the_set_up():
+        with _suggesting_setup():
             if rig and not run(rig, page, None).left_for_set_up:
                 return
         failure = None
@@ -52,8 +58,8 @@ def serve_with_setup(
 
 
 @contextlib.contextmanager
-def _pointing_to_the_set_up() -> Iterator[None]:
-    """A serial port that has changed its name would otherwise need a text editor."""
+def _suggesting_setup() -> Iterator[None]:
+    """Adds a hint about --setup to an error in a device, such as a renamed serial port."""
     try:
         yield
     except InputError as error:
@@ -63,12 +69,12 @@ def _pointing_to_the_set_up() -> Iterator[None]:
 
 
 def _set_up(station: Station, failure: InputError | None, show: Callable[[], None]) -> str | None:
-    with on_stop_signals(lambda: station.wishes.put(None)):
+    with on_stop_signals(lambda: station.requests.put(None)):
         station.open_set_up(failure)
         show()
         while True:
             with contextlib.suppress(queue.Empty):  # Windows cannot interrupt an endless wait
-                return station.wishes.get(timeout=0.5)
+                return station.requests.get(timeout=0.5)
 
 
 def _chosen(station: Station, simulator: str) -> tuple[Rig, Simulation | None]:

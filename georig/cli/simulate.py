@@ -1,3 +1,5 @@
+"""`georig simulate`: serves a rig's simulated hardware, as a process of its own."""
+
 import asyncio
 from typing import Annotated
 

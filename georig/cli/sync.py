@@ -1,3 +1,5 @@
+"""`georig sync`: sends runs to InfluxDB."""
+
 from contextlib import closing
 from functools import partial
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""`georig verify`: compares our results with published figures."""
+
 from georig.cli import options as o
 
 

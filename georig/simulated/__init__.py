@@ -1,1 +1,1 @@
-"""Joins a rig file to the simulators: its devices, and a plant for each test kind."""
+"""Builds simulators from a rig file: its devices, and a plant (the physics) for each test kind."""

@@ -1,4 +1,4 @@
-"""Serves a rig file's devices on loopback, with a plant behind them."""
+"""Serves a rig file's devices on loopback, reading from and writing to a simulated plant."""
 
 import asyncio
 import contextlib
@@ -55,7 +55,7 @@ async def serve_devices(
     wired = build_wirings(hardware, folder, source).values()
     for wiring in wired:
         _refuse_unservable(wiring, source, clock)
-    terminals, devices = _Terminals(plant, clock), dict(hardware.devices)
+    terminals, devices = _PlantAdapter(plant, clock), dict(hardware.devices)
     async with contextlib.AsyncExitStack() as running:
         for address, wirings in group_by_link(wired).items():
             link_faults = partial(LinkFaults, faults, max(w.timeout for w in wirings), seed)
@@ -88,8 +88,10 @@ async def serve_devices(
         yield hardware.model_copy(update={"devices": devices})
 
 
-class _Terminals:
-    """The plant as the devices feel it: through each calibration, backwards."""
+class _PlantAdapter:
+    """Converts between the plant's physical values and the devices' raw signals, by the
+    calibrations.
+    """
 
     def __init__(self, plant: Plant, clock: Clock) -> None:
         self._plant, self._clock = plant, clock
@@ -127,7 +129,7 @@ def _point(wire: Wire[Channel] | Wire[Output]) -> str:
 
 def _server(
     wirings: Sequence[Wiring],
-    terminals: _Terminals,
+    terminals: _PlantAdapter,
     faults: LinkFaults,
     running: contextlib.AsyncExitStack,
 ) -> LinkServer:
@@ -152,7 +154,7 @@ def _server(
         settle=max(wiring.settle for wiring in wirings),
     )
     serial = None if first.address.scheme == "tcp" else first.serial
-    server = LinkServer(_dialect(wirings, modbus, lines), serial, faults, quirks)
+    server = LinkServer(_framing(wirings, modbus, lines), serial, faults, quirks)
     for unit in modbus.values():
         server.at(faults.restarts_at, unit.restart)
         server.at(faults.point_dies_at, unit.lose_point)
@@ -164,7 +166,7 @@ def _server(
     return server
 
 
-def _dialect(
+def _framing(
     wirings: Sequence[Wiring], modbus: Mapping[int, ModbusUnit], lines: Sequence[AsciiUnit]
 ) -> Framing:
     first = wirings[0]
@@ -178,7 +180,7 @@ def _dialect(
 def _start_publishing(
     wiring: Wiring,
     source: str,
-    terminals: _Terminals,
+    terminals: _PlantAdapter,
     faults: LinkFaults,
     running: contextlib.AsyncExitStack,
 ) -> None:

@@ -1,4 +1,4 @@
-"""Puts a simulated jack and gauges, as a rig file names them, around a specimen."""
+"""Builds the simulated jack and gauges that a rig file describes, around a specimen."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -49,7 +49,7 @@ def jack_plant(
 
 
 def _operator(kind: JackKind) -> HandPump:
-    """Cannot see the prompts, so stays at each load for the longest that it may be needed."""
+    """A simulated operator. It cannot see the prompts, so holds each load for its longest time."""
     steps = kind.schedule(Path()).steps
     return HandPump(
         [

@@ -222,6 +222,13 @@ class Kind(ABC):
         """The acceptance limits that the procedure cannot decide. None if no limit names a load."""
         return None
 
+    def calibrated_parts(self) -> Mapping[str, tuple[Text, str]]:
+        """The parts in use that have a calibration of their own, such as a gauged ring.
+
+        By name: the part's label, and the dotted key of its table. The report lists them.
+        """
+        return {}
+
     def calibration_groups(self) -> Sequence[CalibrationGroup]:
         return ()
 

@@ -1,1 +1,1 @@
-"""Simulated devices: they speak their profile's protocol, with a plant behind their terminals."""
+"""Simulated devices, which speak their profile's protocol and read a simulated plant."""

@@ -1,4 +1,4 @@
-"""A device that talks in lines of text, as its profile words them."""
+"""A simulated device with a text protocol, as its profile describes it."""
 
 import math
 import re
@@ -38,7 +38,7 @@ class AsciiUnit:
         return b"".join(self._line(*point) for point in self._points.get(request, []))
 
     def lose_point(self) -> None:
-        """The first of its gauges falls silent."""
+        """Makes its first gauge stop replying."""
         self._dead = self._wired[:1]
 
     def broadcast(self) -> bytes:
@@ -55,7 +55,7 @@ class AsciiUnit:
 
 
 def _fitted(template: str, n: int, unit_id: int, number: float) -> str | None:
-    """A number of fixed width gives up decimals to fit, down to one. None if it cannot."""
+    """Formats a number, dropping decimals to fit a fixed width. None if it cannot fit."""
     if not math.isfinite(number):
         return None
     if not re.search(r"\{value:[+ ]?0?[1-9]", template):

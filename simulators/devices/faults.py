@@ -24,7 +24,7 @@ BUSY_EVERY = 5  # requests
 
 
 class LinkQuirks(NamedTuple):
-    """What a link and its units are like even when nothing is wrong."""
+    """The limitations that a link and its devices have even without a fault."""
 
     echo: bool = False
     pause: float = 0.0  # a request that follows a reply sooner than this is not heard
@@ -32,7 +32,7 @@ class LinkQuirks(NamedTuple):
 
 
 class LinkFaults:
-    """`begins` gives each fault's time. A drop or a restart happens once; the rest go on."""
+    """Schedules link faults from their times in `begins`. Drops and restarts happen once."""
 
     def __init__(self, begins: Mapping[str, float], timeout: float, seed: int) -> None:
         self.drops_at = begins.get("link-drop", math.inf)
@@ -49,14 +49,14 @@ class LinkFaults:
         return self.drops_at <= now < self.drops_at + DROP_LASTS
 
     def lateness(self, now: float) -> float:
-        """How long the reply that is due now is held back."""
+        """The extra delay of the reply that is due now."""
         if now < self._next_late:
             return 0.0
         self._next_late = now + self._pause(max(LATE_EVERY, 10 * self._timeout))
         return LATE_BY * self._timeout
 
     def slowness(self, now: float) -> float:
-        """How long after a gateway has given up its unit answers the request that is due now."""
+        """How long after the gateway's time-out its device answers the request that is due now."""
         if now < self._next_slow:
             return 0.0
         self._next_slow = now + self._pause(max(LATE_EVERY, 10 * self._timeout))

@@ -1,4 +1,4 @@
-"""How requests are cut from the bytes on a link, and how the units on it frame their replies."""
+"""The simulated devices' side of each protocol: splitting requests, and framing replies."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -13,14 +13,14 @@ _BUSY, _NO_REPLY_FROM_UNIT = 6, 11
 
 
 class Framing(Protocol):
-    def cut(self, received: bytearray) -> bytes | None:
-        """Take the first whole request off `received`."""
+    def take_request(self, received: bytearray) -> bytes | None:
+        """Removes the first complete request from `received`, and returns it."""
 
     def answer(self, request: bytes) -> bytes:
-        """Empty for silence."""
+        """The reply to a request, or empty for none."""
 
     def busy(self, request: bytes) -> bytes:
-        """The answer of a unit that has no time for the request."""
+        """The reply of a busy device."""
 
     def damage(self, reply: bytes) -> bytes: ...
 
@@ -31,24 +31,30 @@ class ModbusTcp:
     def __init__(self, units: Mapping[int, ModbusUnit], unnumbered: Collection[int]) -> None:
         self._units, self._unnumbered = units, unnumbered
 
-    def cut(self, received: bytearray) -> bytes | None:
+    def take_request(self, received: bytearray) -> bytes | None:
         return _take(received, 6 + int.from_bytes(received[4:6])) if len(received) >= 6 else None
 
     def answer(self, request: bytes) -> bytes:
         if len(request) < 8:
             return b""
         unit = self._units.get(request[6])
-        return self._framed(request, unit.answer(request[7:])) if unit else self.give_up(request)
+        return (
+            self._framed(request, unit.answer(request[7:]))
+            if unit
+            else self.gateway_timeout_reply(request)
+        )
 
     def busy(self, request: bytes) -> bytes:
         return self._framed(request, _refusal(request[7:], _BUSY))
 
-    def give_up(self, request: bytes) -> bytes:
-        """What a gateway says when its unit does not answer in time."""
+    def gateway_timeout_reply(self, request: bytes) -> bytes:
+        """A gateway's exception reply, for a device that did not answer in time."""
         return self._framed(request, _refusal(request[7:], _NO_REPLY_FROM_UNIT))
 
-    def pass_on(self, late: bytes, request: bytes) -> bytes:
-        """A serial reply has no number, so a gateway gives it that of the request now open."""
+    def forward_late_reply(self, late: bytes, request: bytes) -> bytes:
+        """Relabels a late serial reply with the current transaction's number, as a
+        gateway would.
+        """
         return self._framed(request, late[7:])
 
     def _framed(self, request: bytes, pdu: bytes) -> bytes:
@@ -56,7 +62,7 @@ class ModbusTcp:
         return pdu and start + (len(pdu) + 1).to_bytes(2) + request[6:7] + pdu
 
     def damage(self, reply: bytes) -> bytes:
-        """TCP has no CRC to fail. A gateway that lost a byte on its serial side sends this."""
+        """Drops a byte, as a gateway's serial side might. TCP has no CRC to corrupt."""
         return reply[:4] + (len(reply) - 7).to_bytes(2) + reply[6:-1]
 
 
@@ -64,7 +70,7 @@ class ModbusRtu:
     def __init__(self, units: Mapping[int, ModbusUnit]) -> None:
         self._units = units
 
-    def cut(self, received: bytearray) -> bytes | None:
+    def take_request(self, received: bytearray) -> bytes | None:
         if len(received) < 8:
             return None
         frame = _take(received, 9 + received[6] if received[1] in (15, 16) else 8)
@@ -82,7 +88,7 @@ class ModbusRtu:
         return _with_crc(request[:1] + _refusal(request[1:], _BUSY))
 
     def damage(self, reply: bytes) -> bytes:
-        """One bit of the data, so that only the CRC can tell."""
+        """Flips one bit of the data, which only the CRC can detect."""
         return reply[:-3] + bytes([reply[-3] ^ 0x40]) + reply[-2:]
 
 
@@ -90,7 +96,7 @@ class ModbusAscii:
     def __init__(self, units: Mapping[int, ModbusUnit]) -> None:
         self._units = units
 
-    def cut(self, received: bytearray) -> bytes | None:
+    def take_request(self, received: bytearray) -> bytes | None:
         """Drops whatever is not a frame with a good LRC, as a real unit does."""
         while match := re.search(rb":((?:[0-9A-F]{2}){3,})\r\n", bytes(received)):
             del received[: match.end()]
@@ -109,7 +115,7 @@ class ModbusAscii:
         return _ascii_frame(message[:1] + _refusal(message[1:], _BUSY))
 
     def damage(self, reply: bytes) -> bytes:
-        """The last digit of the data becomes another digit, so that only the LRC can tell."""
+        """Changes the last digit of the data, which only the LRC can detect."""
         return reply[:-5] + (b"1" if reply[-5:-4] == b"0" else b"0") + reply[-4:]
 
 
@@ -121,7 +127,7 @@ class TextLines:
         own = re.escape(terminator.encode("latin-1")) or rb"(?s:.)\Z"
         self._request_end = re.compile(own + rb"|[\r\n]")
 
-    def cut(self, received: bytearray) -> bytes | None:
+    def take_request(self, received: bytearray) -> bytes | None:
         end = self._request_end.search(bytes(received))
         return _take(received, end.end()) if end else None
 
@@ -132,7 +138,10 @@ class TextLines:
         return b""
 
     def damage(self, reply: bytes) -> bytes:
-        """The last digit gets its top bit set. Without a checksum, another digit would pass."""
+        """Sets the top bit of the last digit.
+
+        Without a checksum, a different digit would go unnoticed.
+        """
         return re.sub(rb"[0-9](?=[^0-9]*\Z)", lambda digit: bytes([digit[0][0] | 0x80]), reply)
 
 

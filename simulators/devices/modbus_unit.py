@@ -1,4 +1,4 @@
-"""A Modbus device's registers, as its profile lays them out. Takes and gives PDUs."""
+"""A simulated Modbus device, with the registers of its profile. It takes and returns PDUs."""
 
 import math
 import struct
@@ -88,7 +88,7 @@ class ModbusUnit:
         return number if place.bit is None else int(number) >> place.bit & 1
 
     def restart(self) -> None:
-        """As after a power cut: the outputs are at zero, and all settings are forgotten."""
+        """Simulates a power cut: the outputs go to zero, and all settings are lost."""
         self.switch_off()
         self._power_on()
         self._select_modes()
@@ -96,7 +96,7 @@ class ModbusUnit:
             self._drive(row, index, actuator, 0)
 
     def lose_point(self) -> None:
-        """It refuses every read that takes in the first of its wired inputs."""
+        """Makes it refuse every read that includes its first wired input."""
         self._dead = [wired.place for wired in self._inputs[:1]]
 
     def switch_off(self) -> None:

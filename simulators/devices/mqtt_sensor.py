@@ -1,4 +1,4 @@
-"""Sensors that publish to a broker."""
+"""Simulated sensors that publish to an MQTT broker."""
 
 import asyncio
 import contextlib
@@ -23,9 +23,10 @@ async def publish(
     faults: LinkFaults,
     stop: asyncio.Event,
 ) -> None:
-    """Messages are retained, as those of many real sensors are.
+    """Publishes retained messages, as many real sensors do, until `stop` is set.
 
-    It is told to stop, since a cancellation is lost if it comes just as aiomqtt has sent a message.
+    It is not cancelled, since aiomqtt loses a cancellation that comes just as it has sent a
+    message.
     """
     loop = asyncio.get_running_loop()
     while not stop.is_set():

@@ -1,4 +1,4 @@
-"""Serves the units of one link on a socket, at the pace of their baud rate."""
+"""Serves the simulated devices of one link on a socket, at the pace of their baud rate."""
 
 import asyncio
 import math
@@ -19,12 +19,12 @@ class LinkServer:
 
     def __init__(
         self,
-        dialect: Framing,
+        framing: Framing,
         serial: SerialSettings | None,
         faults: LinkFaults,
         quirks: LinkQuirks,
     ) -> None:
-        self.dialect, self.faults, self.quirks, self._serial = dialect, faults, quirks, serial
+        self.framing, self.faults, self.quirks, self._serial = framing, faults, quirks, serial
         self.clients: set[_Client] = set()
         self._loop = asyncio.get_running_loop()
         self._server: asyncio.Server | None = None
@@ -40,7 +40,7 @@ class LinkServer:
         return int(self._server.sockets[0].getsockname()[1])
 
     def stream(self, lines: Callable[[], bytes], rate: float) -> None:
-        """Send `lines()` unasked, as often as `rate` and the baud rate allow."""
+        """Sends `lines()` without a request, as often as `rate` and the baud rate allow."""
 
         def send() -> None:
             if self.clients:
@@ -58,20 +58,20 @@ class LinkServer:
 
     def answer(self, request: bytes) -> bytes:
         """Empty for silence."""
-        dialect, now = self.dialect, self._loop.time()
+        framing, now = self.framing, self._loop.time()
         if self.quirks.pause and now < self._free_at + _NEEDED * self.quirks.pause:
             return b""
         if self.faults.busy(now):
-            return dialect.busy(request)
-        if isinstance(dialect, ModbusTcp):
+            return framing.busy(request)
+        if isinstance(framing, ModbusTcp):
             (arrives, late), self._late = self._late, (-math.inf, b"")
             if now < arrives:
                 self._free_at = arrives
-                return dialect.pass_on(late, request)
+                return framing.forward_late_reply(late, request)
             if slowness := self.faults.slowness(now):
-                self._late = now + slowness, dialect.answer(request)
-                return dialect.give_up(request)
-        return dialect.answer(request)
+                self._late = now + slowness, framing.answer(request)
+                return framing.gateway_timeout_reply(request)
+        return framing.answer(request)
 
     def transmit(self, request: bytes, reply: bytes) -> tuple[float, bytes]:
         """When the reply's last byte arrives, and the reply as it arrives."""
@@ -81,7 +81,7 @@ class LinkServer:
             due += (len(request) + len(reply)) * self._serial.character_time
             due += self._serial.frame_gap
         self._free_at = due = due + self.faults.lateness(now)
-        return due, self.dialect.damage(reply) if self.faults.damages(now) else reply
+        return due, self.framing.damage(reply) if self.faults.damages(now) else reply
 
     async def stop(self) -> None:
         for timer in self._timers.values():
@@ -124,7 +124,7 @@ class _Client(asyncio.Protocol):
         if self._loop.time() < self._hears_from:
             return
         self._received += data
-        while request := server.dialect.cut(self._received):
+        while request := server.framing.take_request(self._received):
             if reply := server.answer(request):
                 self.send_at(*server.transmit(request, reply))
         if len(self._received) + len(self._outbox) * 256 > _MOST_BYTES:
@@ -137,7 +137,7 @@ class _Client(asyncio.Protocol):
             self._send(data)
 
     def _send_oldest(self) -> None:
-        """Timers that are due together fire in any order, and replies must not."""
+        """Sends the oldest reply, since timers that are due together may fire in any order."""
         self._send(self._outbox.popleft()[0])
 
     def _send(self, data: bytes) -> None:

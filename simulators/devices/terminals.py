@@ -1,4 +1,4 @@
-"""What is wired to a simulated device, and what its converter makes of it."""
+"""The sensor and actuator types of a simulated device, and its analogue-to-digital conversion."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""A device's own watchdog, which runs on its own timer whatever georig does."""
+"""A simulated device's hardware watchdog, which runs on its own timer."""
 
 import asyncio
 from collections.abc import Callable
@@ -19,7 +19,7 @@ class SimulatedWatchdog:
         self._strict = False
 
     def locks(self, table: RegisterTable, addresses: range) -> bool:
-        """Its settings cannot be changed while it runs."""
+        """Whether a write to these addresses is refused: its settings are locked while it runs."""
         settings = [self._profile.timeout, *self._profile.strict, *self._profile.setup]
         return bool(self._timer) and any(_among(s, table, addresses) for s in settings)
 

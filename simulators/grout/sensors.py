@@ -1,4 +1,4 @@
-"""What a real sensor does to the truth."""
+"""Simulated sensor errors: gain, offset, drift, noise and quantisation."""
 
 import cmath
 import math

@@ -1,4 +1,4 @@
-"""The oil in the jack sets its stroke, which the specimen and the reaction frame share."""
+"""A simulated hydraulic jack, whose stroke is shared by the specimen and the reaction frame."""
 
 import math
 from dataclasses import dataclass
@@ -9,10 +9,13 @@ from scipy.optimize import brentq
 
 class Specimen(Protocol):
     def movement(self, load: float) -> float:
-        """If the load went there at once. Rises with the load, and changes nothing."""
+        """The movement if this load were applied now.
+
+        It rises with the load, and changes no state.
+        """
 
     def carry(self, load: float, seconds: float, spring: float) -> None:
-        """Take the load, and creep for a time. `spring` is the load lost per metre of creep."""
+        """Applies the load, and creeps for a time. `spring` is the load lost per metre of creep."""
 
 
 @dataclass
@@ -42,7 +45,7 @@ class Jack:
         self.specimen.carry(self.load, seconds, self.frame_stiffness)
 
     def _follow(self, now: float, command: float, seconds: float) -> tuple[float, float]:
-        """Where it has got to after `seconds`, and its mean on the way."""
+        """A first-order lag: the value after `seconds`, and its mean over that time."""
         goal = max(command - self.dead_band, 0.0) / (1 - self.dead_band)
         closed = -math.expm1(-seconds / self.lag)
         return now + (goal - now) * closed, goal + (now - goal) * closed * self.lag / seconds

@@ -1,11 +1,11 @@
-"""Someone at a hand pump, who keeps to a list of loads and times."""
+"""A simulated operator at a hand pump, who follows a list of loads and times."""
 
 from collections.abc import Sequence
 
 from simulators.jack.hydraulics import Jack
 
 _FIRST_STROKE = 15.0  # seconds, by when the gauges have been zeroed
-_DAWDLE = 25.0  # after each hold
+_DELAY_AFTER_HOLD = 25.0  # after each hold
 _CLOSE, _SAGGED = 0.002, 0.007
 
 
@@ -20,7 +20,7 @@ class HandPump:
         self._wait -= seconds * self._reached
         if self._reached and self._wait <= 0 and self._steps:
             self._target, hold = self._steps.pop(0)
-            self._wait, self._reached, self._working = hold + _DAWDLE, False, True
+            self._wait, self._reached, self._working = hold + _DELAY_AFTER_HOLD, False, True
         short = self._target - jack.load
         if abs(short) <= _CLOSE * self._target + 1e-5 * jack.capacity:
             self._reached, self._working = True, False

@@ -1,4 +1,4 @@
-"""What the instruments of a load test read, and the faults of the jack and its frame."""
+"""The simulated load test rig: its instruments' readings, and the faults of the jack and frame."""
 
 import math
 import random
@@ -73,7 +73,7 @@ class JackPlant:
 
     def read(self, channel: str, now: float) -> float:
         self._advance_to(now)
-        value, noise = self._true(channel)
+        value, noise = self._true_value(channel)
         return self.wiring.carry(channel, value, self._noise(0.0, noise * self.noisiness))
 
     def write(self, output: str, value: float, now: float) -> None:
@@ -85,9 +85,9 @@ class JackPlant:
 
     def reseat(self, gauge: str) -> None:
         """Move a gauge back to the start of its travel."""
-        self._seats[gauge] = _SEATED * self._instruments.travel - self._under(gauge)
+        self._seats[gauge] = _SEATED * self._instruments.travel - self._movement_under(gauge)
 
-    def _true(self, channel: str) -> tuple[float, float]:
+    def _true_value(self, channel: str) -> tuple[float, float]:
         jack, instruments = self.jack, self._instruments
         if channel in self._seats:
             return min(self._seats[channel] + self._dial(channel), instruments.travel), 1e-6
@@ -114,12 +114,12 @@ class JackPlant:
         return {name: scale for name, scale in scales.items() if name in instruments.wired}
 
     def _dial(self, gauge: str) -> float:
-        under = self._under(gauge)
+        under = self._movement_under(gauge)
         if abs(under - self._dials.setdefault(gauge, under)) > _DIAL_STICTION:
             self._dials[gauge] = under
         return self._dials[gauge]
 
-    def _under(self, gauge: str) -> float:
+    def _movement_under(self, gauge: str) -> float:
         head, spacing = self._instruments.head, self._instruments.spacing
         side = math.cos(2 * math.pi * head.index(gauge) / len(head) - 0.5) * (len(head) > 1)
         tilt = 8e-4 * self.jack.load / self.jack.capacity + self._lean
@@ -135,14 +135,14 @@ class JackPlant:
             left -= seconds
             if self.operator:
                 self.operator.work(jack, seconds)
-            self._go_wrong(seconds)
+            self._apply_fault(seconds)
             jack.advance(seconds)
             if jack.pump or jack.valve:
                 self.wiring.working = True
                 self._friction = math.copysign(_RAM_FRICTION, jack.pump - jack.valve)
             self._movement = jack.specimen.movement(jack.load)
 
-    def _go_wrong(self, seconds: float) -> None:
+    def _apply_fault(self, seconds: float) -> None:
         jack = self.jack
         overloaded = jack.load > self._fault_load
         if self.fault and overloaded and not self._faulty_for:

@@ -1,4 +1,4 @@
-"""A bar that stretches, a bond that slips and creeps, and a nut that can be tightened."""
+"""A simulated soil nail: an elastic bar, a bond that slips and creeps, and a lock-off nut."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ _SEATING_LOSS, _PLATE_STIFFER = 0.03, 15.0
 
 @dataclass
 class GroutedNail:
-    """Someone tightens the nut when the load first falls from `lock_off`."""
+    """The nut is tightened when the load first falls from `lock_off`."""
 
     flexibility: float  # of the length that stretches: metres a newton
     capacity: float

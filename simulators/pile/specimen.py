@@ -1,4 +1,4 @@
-"""A pile that is pushed or pulled: creep, unloading and failure, added to its first loading."""
+"""A simulated pile in compression or tension: first loading, creep, unloading and failure."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -130,7 +130,7 @@ def test_only_the_last_few_replays_keep_their_files_open(tmp_path):
     path = write_run(tmp_path, random_block(50))
     plots = []
     for number in range(11):
-        with replay_cache.plots_of(path, [f"details.project=P{number}"]) as history:
+        with replay_cache.cached_plots(path, [f"details.project=P{number}"]) as history:
             plots.append(history)
     rows = [len(history.window(["dial"], 0, 1)["dial"][0]) for history in plots]
     assert rows == [0, *[50] * 10]

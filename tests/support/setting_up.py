@@ -78,7 +78,7 @@ def serving(folder, *more):
             wait_until(lambda: not station.service or station.service.status.values)
             yield url
         finally:
-            station.wishes.put(None)
+            station.requests.put(None)
             wait_until(lambda: (station.service and station.service.shut_down()) or ended.done())
         assert ended.result().status == 0
         assert "Traceback" not in ended.result().err, ended.result().err

@@ -1,4 +1,7 @@
-"""Predicting a case, with no rig. georig keeps no case: the page holds it, and sends it along."""
+"""Routes that predict a case without a rig.
+
+The server stores no case: the page sends it each time.
+"""
 
 from dashboards.api.predict.routes import router
 

@@ -1,4 +1,4 @@
-"""Nothing here writes a lasting file or reaches a rig, so a viewer may use all of it."""
+"""The prediction routes. None saves a file or reaches a rig, so a viewer may use them all."""
 
 from functools import partial
 from typing import Annotated
@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request
 from pydantic import BaseModel
 
 from daq.worker import JobProgress
-from dashboards.api.context import RAW_BODY, Shared, Shown, viewer
+from dashboards.api.context import RAW_BODY, ContextParam, DisplayParam, viewer
 from dashboards.api.predict import worker_tasks
 from dashboards.api.predict.worker_tasks import CaseDraft, CaseResponse, PredictionResponse
 from rig.predicting.examples import example_paths
@@ -33,36 +33,39 @@ def examples() -> list[str]:
 
 
 @router.get("/examples/{name}")
-async def open_example(name: str, context: Shared, shown: Shown) -> CaseResponse:
+async def open_example(name: str, context: ContextParam, shown: DisplayParam) -> CaseResponse:
     """An example, with the form that edits it."""
     if name not in example_paths():
         raise HTTPException(404, "There is no such example.")
-    return await context.jobs.previews.run(partial(worker_tasks.open_example, name, shown))
+    return await context.pools.previews.run(partial(worker_tasks.open_example, name, shown))
 
 
 @router.post("/cases/open", openapi_extra=RAW_BODY)
 async def open_file(
-    request: Request, name: Annotated[str, Query(max_length=255)], context: Shared, shown: Shown
+    request: Request,
+    name: Annotated[str, Query(max_length=255)],
+    context: ContextParam,
+    shown: DisplayParam,
 ) -> CaseResponse:
     """The body is a case file."""
     work = partial(worker_tasks.open_file, name, await request.body(), shown)
-    return await context.jobs.previews.run(work)
+    return await context.pools.previews.run(work)
 
 
 @router.post("/cases/file")
-async def as_file(draft: CaseDraft, context: Shared) -> CaseFile:
+async def as_file(draft: CaseDraft, context: ContextParam) -> CaseFile:
     """The changed case as a file, with its comments kept."""
-    return CaseFile(text=await context.jobs.previews.run(partial(worker_tasks.as_file, draft)))
+    return CaseFile(text=await context.pools.previews.run(partial(worker_tasks.as_file, draft)))
 
 
 @router.post("/predictions/{job}")
 async def predict(
-    draft: CaseDraft, job: _JobId, context: Shared, shown: Shown
+    draft: CaseDraft, job: _JobId, context: ContextParam, shown: DisplayParam
 ) -> PredictionResponse:
     """Predict a case. `job` is a number of your own choosing, by which to follow or stop it."""
     context.predictions[job] = progress = JobProgress()
     try:
-        return await context.jobs.predictions.run(
+        return await context.pools.predictions.run(
             partial(worker_tasks.predict, draft, shown), progress
         )
     finally:
@@ -70,15 +73,15 @@ async def predict(
 
 
 @router.get("/predictions/{job}")
-async def done(job: _JobId, context: Shared) -> ProgressResponse:
+async def done(job: _JobId, context: ContextParam) -> ProgressResponse:
     """How far a prediction has come."""
     progress = context.predictions.get(job)
     return ProgressResponse(share=round(progress.fraction, 2) if progress else None)
 
 
 @router.post("/predictions/{job}/stop")
-async def stop(job: _JobId, context: Shared) -> ProgressResponse:
-    """It ends at its next step, and answers with no findings."""
+async def stop(job: _JobId, context: ContextParam) -> ProgressResponse:
+    """Stop a prediction. It ends at its next step, and answers with no findings."""
     if progress := context.predictions.pop(job, None):
         progress.cancelled = True
     return ProgressResponse(share=None)

@@ -1,4 +1,4 @@
-"""The work on a case. Each function runs in a worker."""
+"""The prediction routes' work on a case. Each function runs in a worker process."""
 
 import tempfile
 from collections.abc import Callable
@@ -63,7 +63,7 @@ def as_file(draft: CaseDraft) -> str:
 def predict(
     draft: CaseDraft, shown: Display, progress: Callable[[float], None]
 ) -> PredictionResponse:
-    """From the text that would be saved, so that `georig predict` on it gives the same."""
+    """Predicts from the text that would be saved, so that `georig predict` on it gives the same."""
     model, tables = cases.case_model(draft.data, draft.name)
     try:
         progress(0)
@@ -96,5 +96,5 @@ def _case(name: str, text: str, shown: Display) -> CaseResponse:
 
 
 def _put_in_order(columns: list[dict[str, Any]], keys: list[str]) -> None:
-    """As in the example: a model's own order may put a layer's name and thickness last."""
+    """Sorts the columns as in the example. A model's own order may put a layer's name last."""
     columns.sort(key=lambda column: [*keys, column["key"]].index(column["key"]))

@@ -1,4 +1,4 @@
-"""Setting a rig up. These routes serve the page alone, and all are for operators only."""
+"""Routes for setting a rig up. They are for the page alone, and for operators only."""
 
 from fastapi import APIRouter, Depends
 

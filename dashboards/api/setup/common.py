@@ -1,4 +1,4 @@
-"""What the set-up's routes share."""
+"""The dependencies and models that the set-up's routes share."""
 
 import contextlib
 from collections.abc import Iterator
@@ -10,31 +10,31 @@ from pydantic import BaseModel
 from daq.errors import InputError
 from daq.messages import Text
 from daq.schema import settings_of
-from dashboards.api.context import Shared, Shown
+from dashboards.api.context import ContextParam, DisplayParam
 from dashboards.forms.problems import problem_of
 from dashboards.station import Station
 from rig.commissioning.setup_session import SetupSession
 from rig.control.procedure import Refused
 from rig.core.settings import RigSettings
 
-Answer = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
 class RigDraft(BaseModel):
     data: dict[str, Any]  # the rig file's tables
 
 
-async def _station(context: Shared, shown: Shown) -> Station:
+async def _station(context: ContextParam, shown: DisplayParam) -> Station:
     if context.station is None:
         why = Text("The rig cannot be set up from this georig. Use georig serve.")
         raise HTTPException(404, shown.say(why))
     return context.station
 
 
-TheStation = Annotated[Station, Depends(_station)]
+StationParam = Annotated[Station, Depends(_station)]
 
 
-async def _open_setup(station: TheStation) -> SetupSession:
+async def _open_setup(station: StationParam) -> SetupSession:
     if not station.setup.is_open:
         raise Refused(Text("The set-up is not open."))
     return station.setup
@@ -44,7 +44,7 @@ OpenSetup = Annotated[SetupSession, Depends(_open_setup)]
 
 
 @contextlib.contextmanager
-def in_the_readers_words() -> Iterator[None]:
+def errors_with_labels() -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -1,4 +1,4 @@
-"""Trying a draft's devices, watching their inputs, and calibrating. Nothing here moves the rig."""
+"""Routes that test a draft's devices, watch their inputs and calibrate. None sets an output."""
 
 import contextlib
 import math
@@ -15,8 +15,8 @@ from daq.hardware import Channel
 from daq.messages import Amount, Display
 from daq.profiles.base import ProfilePoint, each_point
 from dashboards.api import serialisers
-from dashboards.api.context import Shown
-from dashboards.api.setup.common import Answer, OpenSetup, RigDraft, in_the_readers_words
+from dashboards.api.context import DisplayParam
+from dashboards.api.setup.common import JsonObject, OpenSetup, RigDraft, errors_with_labels
 from rig.commissioning.calibrate import a_year_after
 from rig.commissioning.check import format_raw, quality_text
 from rig.commissioning.probes import profiles, tables_in
@@ -41,7 +41,7 @@ class CalibrationRequest(NamedDraft):
 
 
 @router.get("/hardware")
-def hardware(setup: OpenSetup) -> Answer:
+def hardware(setup: OpenSetup) -> JsonObject:
     """The profiles and the serial ports to choose from. No device is contacted."""
     return {
         "ports": [[port.name, str(port)] for port in serial_ports()],
@@ -60,8 +60,8 @@ def hardware(setup: OpenSetup) -> Answer:
 
 
 @router.post("/try")
-def try_(device: NamedDraft, setup: OpenSetup, shown: Shown) -> Answer:
-    with in_the_readers_words():
+def try_(device: NamedDraft, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
+    with errors_with_labels():
         trial = setup.try_device(device.data, device.name)
     found = trial.diagnosis
     return {
@@ -73,9 +73,9 @@ def try_(device: NamedDraft, setup: OpenSetup, shown: Shown) -> Answer:
 
 
 @router.post("/inputs")
-def inputs(draft: RigDraft, setup: OpenSetup, shown: Shown) -> Answer:
-    """Every input's raw value, and what it comes to for each channel that has its calibration."""
-    with in_the_readers_words():
+def inputs(draft: RigDraft, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
+    """Every input's raw value, and its calibrated value for each channel that has a calibration."""
+    with errors_with_labels():
         watcher = setup.watch(draft.data)
     probes, latest = watcher.rig.settings.channels, watcher.latest()
     read = {_place(probes[name]): (probes[name], *latest[name]) for name in latest}
@@ -102,16 +102,16 @@ def inputs(draft: RigDraft, setup: OpenSetup, shown: Shown) -> Answer:
 
 
 @router.post("/capture")
-def capture(channel: NamedDraft, setup: OpenSetup) -> Answer:
-    with in_the_readers_words():
+def capture(channel: NamedDraft, setup: OpenSetup) -> JsonObject:
+    with errors_with_labels():
         calibrator, point = setup.capture(channel.data, channel.name)
     return {"reading": format_raw(point.reading, calibrator.reading_quantity), "noise": point.noise}
 
 
 @router.post("/fit")
-def fit(asked: CalibrationRequest, setup: OpenSetup, shown: Shown) -> Answer:
+def fit(asked: CalibrationRequest, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
     points = [(point.reference, point.reading, point.noise) for point in asked.points]
-    with in_the_readers_words():
+    with errors_with_labels():
         result = setup.fit(asked.data, asked.name, asked.type, points)
     return {
         "keys": result.keys | {"date": setup.today, "due": a_year_after(setup.today)},
@@ -119,7 +119,7 @@ def fit(asked: CalibrationRequest, setup: OpenSetup, shown: Shown) -> Answer:
     }
 
 
-def _points(rows: Mapping[str, ProfilePoint]) -> Iterator[Answer]:
+def _points(rows: Mapping[str, ProfilePoint]) -> Iterator[JsonObject]:
     for name, row, index in each_point(rows):
         modes = [mode for mode, signal in row.modes.items() if not index % signal.every]
         units = {mode: row.in_mode(mode).unit for mode in modes}

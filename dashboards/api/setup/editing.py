@@ -1,4 +1,4 @@
-"""Opening the set-up, reviewing a draft of the rig file, saving it, and leaving."""
+"""Routes that open the set-up, review a draft of the rig file, save it, and leave."""
 
 import math
 from dataclasses import replace
@@ -13,10 +13,10 @@ from daq.errors import dotted
 from daq.messages import Display, Text
 from daq.quantities import MINUTES, TIME
 from daq.schema import settings_of
-from dashboards.api.commands import claim
-from dashboards.api.context import Caller, LiveRig, Shared, Shown
+from dashboards.api.commands import claim_control
+from dashboards.api.context import Caller, ContextParam, DisplayParam, LiveRig
 from dashboards.api.forms import field_problems
-from dashboards.api.setup.common import Answer, OpenSetup, RigDraft, TheStation
+from dashboards.api.setup.common import JsonObject, OpenSetup, RigDraft, StationParam
 from dashboards.forms.description import describe_form
 from dashboards.forms.problems import problem_of
 from dashboards.plots import plotly_figure
@@ -34,7 +34,8 @@ _PROCEDURE_HINTS = {"defaults": {"hold": "10 min"}, "steps": {"increments": 4, "
 
 
 class OpenSetupRequest(BaseModel):
-    seen_unloaded: bool = False  # the operator overrules what the sensors say
+    # The operator confirms that the rig is unloaded, whatever the sensors say.
+    seen_unloaded: bool = False
 
 
 class FullDraft(RigDraft, OpenSetupRequest):
@@ -49,14 +50,14 @@ class LeaveSetupRequest(BaseModel):
 @router.post("/open")
 async def open_(
     looked: OpenSetupRequest,
-    _: TheStation,
+    _: StationParam,
     service: LiveRig,
-    context: Shared,
+    context: ContextParam,
     caller: Caller,
-    shown: Shown,
-) -> Answer:
-    """Makes the rig safe, and lets go of its devices."""
-    claim(context.control, caller)
+    shown: DisplayParam,
+) -> JsonObject:
+    """Makes the rig safe, and releases its devices."""
+    claim_control(context.control, caller)
     try:
         await to_thread.run_sync(service.leave_for_set_up, looked.seen_unloaded)
     except MayBeLoaded as doubt:
@@ -65,15 +66,15 @@ async def open_(
 
 
 @router.post("/leave")
-def leave(leaving: LeaveSetupRequest, station: TheStation) -> Answer:
+def leave(leaving: LeaveSetupRequest, station: StationParam) -> JsonObject:
     if leaving.simulator:
-        example_of(leaving.simulator)  # refuses what is no kind
+        example_of(leaving.simulator)  # raises InputError for an unknown kind
     station.leave_set_up(leaving.simulator)
     return {}
 
 
 @router.get("/file")
-def file(setup: OpenSetup, station: TheStation, shown: Shown) -> Answer:
+def file(setup: OpenSetup, station: StationParam, shown: DisplayParam) -> JsonObject:
     data, version = setup.file.read()
     return {
         "name": setup.file.path.name,
@@ -87,7 +88,7 @@ def file(setup: OpenSetup, station: TheStation, shown: Shown) -> Answer:
 
 
 @router.get("/kinds/{name}")
-def kind(name: str, setup: OpenSetup, shown: Shown) -> Answer:
+def kind(name: str, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
     """The forms of a kind of rig, and its example."""
     example = example_of(name)
     named = [*example.rig.settings.channels, *example.rig.settings.outputs]
@@ -103,14 +104,14 @@ def kind(name: str, setup: OpenSetup, shown: Shown) -> Answer:
 
 
 @router.post("/review")
-def review(draft: FullDraft, setup: OpenSetup, shown: Shown) -> Answer:
+def review(draft: FullDraft, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
     """What is wrong with a draft; or else what saving it would change."""
     found = setup.file.review(draft.data, draft.procedure, setup.today)
     return _present(found, draft, setup, shown)
 
 
 @router.post("/save")
-def save(draft: FullDraft, setup: OpenSetup, shown: Shown) -> Answer:
+def save(draft: FullDraft, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
     try:
         found = setup.save(
             draft.data, draft.procedure, draft.version, seen_unloaded=draft.seen_unloaded
@@ -120,7 +121,9 @@ def save(draft: FullDraft, setup: OpenSetup, shown: Shown) -> Answer:
     return _present(found, draft, setup, shown)
 
 
-def _present(found: DraftReview, draft: FullDraft, setup: SetupSession, shown: Display) -> Answer:
+def _present(
+    found: DraftReview, draft: FullDraft, setup: SetupSession, shown: Display
+) -> JsonObject:
     form = settings_of(kinds()[draft.data["kind"]].Settings)
     problems = [problem_of(error, form, draft.data) for error in found.errors]
     for error in found.procedure_errors:

@@ -1,1 +1,1 @@
-"""Everything that a report says, in the order that it says it."""
+"""Builds a report's content, as a Document that any of the formats can render."""

@@ -12,7 +12,7 @@ from daq.quantities import FORCE, MOVEMENT, Quantity
 from dashboards.reports.content import document as d
 from dashboards.reports.content.firm import Firm
 from dashboards.reports.content.heights import height_of
-from dashboards.reports.content.table_layout import fitted
+from dashboards.reports.content.table_layout import fit_to_page
 from rig.core.details import DETAIL_LABELS
 from rig.core.findings import VERDICTS, Figure, Table, Value, Verdict
 from rig.runs.photographs import Photograph
@@ -27,8 +27,8 @@ def stated(value: Value) -> Amount | Text | str:
 
 
 @dataclass(frozen=True)
-class _AsPrinted(Display):
-    """A settlement in a sentence has the decimals that it has in the table below."""
+class _ReportDisplay(Display):
+    """Formats a number in a sentence with the same decimals as in the tables."""
 
     resolutions: tuple[tuple[Quantity, float], ...] = ()
 
@@ -45,28 +45,28 @@ class _AsPrinted(Display):
 
 
 class Composer:
-    """A section's heading is written with its first block, so an empty section has none."""
+    """Builds a Document block by block. A section's heading is added only with its first block."""
 
     def __init__(self, shown: Display, resolutions: Mapping[Quantity, float]) -> None:
-        self._shown = _AsPrinted(shown.language, shown.units, tuple(resolutions.items()))
+        self._shown = _ReportDisplay(shown.language, shown.units, tuple(resolutions.items()))
         self.say = self._shown.say
-        self._blocks: list[d.Block] = []
+        self._blocks: list[d.DocumentBlock] = []
         self._waiting: tuple[Text, bool] | None = None
         self._counts = dict.fromkeys(["section", "table", "figure"], 0)
 
     def draft(self) -> "Composer":
-        """A copy on which to try something."""
+        """A copy, on which a layout can be tried."""
         other = copy.copy(self)
         other._blocks, other._counts = list(self._blocks), dict(self._counts)
         return other
 
     @property
     def height(self) -> float:
-        """Of all that is in it so far, in mm."""
+        """The estimated height of its blocks so far, in mm."""
         return height_of(self._blocks)
 
     def section(self, title: Text, *, new_page: bool = False) -> None:
-        """A new page that an empty section asked for goes to the next."""
+        """Starts a section. If it stays empty, its `new_page` passes to the next."""
         self._waiting = title, new_page or bool(self._waiting and self._waiting[1])
 
     def heading(self, title: Text) -> None:
@@ -78,7 +78,9 @@ class Composer:
                 self._add(d.Paragraph(paragraph.strip()))
 
     def lead_in(self, subject: Text, sentences: Iterable[Text]) -> None:
-        """A paragraph that begins with its subject, where a heading would take too much room."""
+        """Adds a paragraph that begins with its subject, where a heading would take too
+        much room.
+        """
         self.prose(Text("{what}: {value}", what=subject, value=" ".join(map(self.say, sentences))))
 
     def note(self, words: Text) -> None:
@@ -92,7 +94,7 @@ class Composer:
         self._add(d.Banner(verdict, self.say(VERDICTS[verdict]), self.say(words)))
 
     def values(self, values: Sequence[Value]) -> None:
-        """Results, which stand out."""
+        """Adds results, with their values emphasised."""
         rows = [[self.say(v.label), self.say(stated(v)), self.say(v.remark or "")] for v in values]
         columns = [
             d.GridColumn(0.32, "label"),
@@ -105,7 +107,7 @@ class Composer:
             self.note(SUSPECT_MARK)
 
     def particulars(self, values: Sequence[Value]) -> None:
-        """Descriptions, which may be long. A remark goes on a line below its value."""
+        """Adds descriptions, which may be long. A remark goes on a line below its value."""
         rows = [
             [self.say(v.label), f"{self.say(v.value)}\n{self.say(v.remark or '')}".strip()]
             for v in values
@@ -114,7 +116,7 @@ class Composer:
             self._add(d.Grid([d.GridColumn(0.32, "label"), d.GridColumn(0.68)], rows))
 
     def facts(self, values: Sequence[Value]) -> None:
-        """Two to a line, for the first page."""
+        """Adds short facts, two to a line, for the first page."""
         words = [self.say(part) for value in values for part in (value.label, value.value)]
         words += [""] * (-len(words) % 4)
         rows = [words[first : first + 4] for first in range(0, len(words), 4)]
@@ -124,7 +126,7 @@ class Composer:
         for table in (table for table in tables if table.rows):
             kept = replace(table, rows=table.rows[:MOST_ROWS])
             numeric = [quantity is not None for _, quantity in table.columns]
-            grids = fitted(kept.headings(self._shown), kept.cells(self._shown), numeric)
+            grids = fit_to_page(kept.headings(self._shown), kept.cells(self._shown), numeric)
             caption = self._caption(table.title, "table") if numbered else ""
             continued = caption and self.say(Text("{caption} (continued)", caption=caption))
             for place, grid in enumerate(grids):
@@ -141,7 +143,7 @@ class Composer:
             self._add(d.Plot(figure, self._caption(figure.title, "figure"), height))
 
     def plot(self, figure: Figure, height: float) -> None:
-        """Without a number or a caption, for the first page."""
+        """Adds a figure without a number or a caption, for the first page."""
         if figure.has_points:
             self._add(d.Plot(figure, "", height))
 
@@ -192,7 +194,7 @@ class Composer:
         self._counts[counted] += 1
         return self._counts[counted]
 
-    def _add(self, block: d.Block) -> None:
+    def _add(self, block: d.DocumentBlock) -> None:
         if self._waiting:
             (title, new_page), self._waiting = self._waiting, None
             self._blocks.append(

@@ -1,4 +1,4 @@
-"""What a report says of the cross-checks: a line for page one, and a table of the faults."""
+"""The report's account of the cross-checks: a line for page one, and a table of the faults."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,13 +13,13 @@ from rig.pipeline.statuses import statuses_during
 _MOST_NAMED = 6  # on page one
 
 
-def summary_of_one(record: ReportData) -> list[Text]:
-    """Sentences that claim no more than was checked."""
+def run_quality_summary(record: ReportData) -> list[Text]:
+    """Sentences on one run's data quality, which claim no more than was checked."""
     replay, faults = record.replay, record.findings.data_quality
     coverage, series = replay.coverage, replay.pipeline.series
 
     def named(names: Sequence[str]) -> Text | str:
-        return _some([series[name].label for name in names])
+        return _shortened_list([series[name].label for name in names])
 
     if not coverage.checked:
         return [Text("No sensor was cross-checked against another.")]
@@ -36,7 +36,7 @@ def summary_of_one(record: ReportData) -> list[Text]:
     return said
 
 
-def summary_of_several(records: Sequence[ReportData]) -> list[Text]:
+def project_quality_summary(records: Sequence[ReportData]) -> list[Text]:
     faulty = [record.name for record in records if record.findings.data_quality]
     thin = [
         record.name
@@ -49,9 +49,13 @@ def summary_of_several(records: Sequence[ReportData]) -> list[Text]:
         return [Text("No sensor was cross-checked against another.")]
     said = [Text("The cross-checks found no fault.")]
     if faulty:
-        said = [Text("A sensor was suspect or failed in {names}.", names=_some(faulty))]
+        said = [Text("A sensor was suspect or failed in {names}.", names=_shortened_list(faulty))]
     if thin:
-        said.append(Text("Not every sensor is confirmed by another in {names}.", names=_some(thin)))
+        said.append(
+            Text(
+                "Not every sensor is confirmed by another in {names}.", names=_shortened_list(thin)
+            )
+        )
     return said
 
 
@@ -90,20 +94,22 @@ def _faults(record: ReportData) -> Iterator[Text]:
         yield Text("A correction leaves out {names}.", names=left_out)
     tiles = [series[name] for name in record.replay.rig.kind.layout().tiles if name in series]
     if affected := statuses_during(faults, [each for each in tiles if each.sources]):
-        yield Text("This affects {names}.", names=_some([series[n].label for n in affected]))
+        yield Text(
+            "This affects {names}.", names=_shortened_list([series[n].label for n in affected])
+        )
 
 
 def _without_a_second_sensor(record: ReportData) -> list[str]:
-    """These are checked only for plausibility, as a sole dial is against the load."""
+    """The channels that are checked only for plausibility, as a lone dial is against the load."""
     coverage = record.replay.coverage
     return [name for name in coverage.checked if name not in coverage.redundant]
 
 
 def _labels(groups: Sequence[Sequence[Text]]) -> Text | str:
-    return _some(list(dict.fromkeys(label for group in groups for label in group)))
+    return _shortened_list(list(dict.fromkeys(label for group in groups for label in group)))
 
 
-def _some(names: Sequence[Text | str]) -> Text | str:
+def _shortened_list(names: Sequence[Text | str]) -> Text | str:
     if len(names) <= _MOST_NAMED:
         return joined(names, ", ") if names else ""
     first = names[: _MOST_NAMED - 1]

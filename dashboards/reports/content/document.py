@@ -1,4 +1,4 @@
-"""A report as plain words and pictures: the one description that every format is set from."""
+"""The format-independent model of a report, from which PDF, Word and HTML are rendered."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -37,16 +37,18 @@ class GridColumn:
 
 @dataclass(frozen=True)
 class Grid:
+    """A table whose cells are already formatted."""
+
     columns: Sequence[GridColumn]
     rows: Sequence[Sequence[str]]
     headings: Sequence[str] = ()
     caption: str = ""
-    size: float = 8.8  # of its type, in points
-    to_sign: bool = False  # its rows leave room for a pen
+    size: float = 8.8  # its font size, in points
+    to_sign: bool = False  # its rows leave room for signatures
 
     @property
     def is_short(self) -> bool:
-        """Such that it is better moved to the next page than split."""
+        """Whether it is short enough to move to the next page whole, instead of being split."""
         lines = [max(len(cell) // 40 + cell.count("\n") + 1 for cell in row) for row in self.rows]
         return sum(lines) <= 12
 
@@ -64,7 +66,7 @@ class Picture:
     caption: str
 
 
-Block: TypeAlias = SectionHeading | Paragraph | Banner | Grid | Plot | Picture
+DocumentBlock: TypeAlias = SectionHeading | Paragraph | Banner | Grid | Plot | Picture
 
 # In mm.
 WIDTH, PLOT_HEIGHT, PICTURE_HEIGHT = 174.0, 68.0, 98.0
@@ -80,16 +82,16 @@ class Document:
     issue: Sequence[str]  # its number, revision and date, a line each
     footer: str
     mark: str  # on every page, if the data are simulated
-    blocks: Sequence[Block]
+    blocks: Sequence[DocumentBlock]
     verdicts: Mapping[str, Verdict]  # a cell that is one of these words takes its colour
 
     def words(self) -> str:
-        """All of them, to choose fonts by."""
+        """All its text, from which the fonts are chosen."""
         firm = self.firm
         found = [firm.name, firm.address, self.kicker, self.title, self.footer, self.mark]
         return " ".join([*found, *self.issue, *(w for b in self.blocks for w in self._words(b))])
 
-    def _words(self, block: Block) -> list[str]:
+    def _words(self, block: DocumentBlock) -> list[str]:
         match block:
             case Grid():
                 return [block.caption, *block.headings, *map(" ".join, block.rows)]

@@ -1,4 +1,4 @@
-"""An imported field sheet, row for row, so that a checker can hold it against the paper."""
+"""Reproduces an imported field sheet row for row, so that it can be checked against the paper."""
 
 from collections.abc import Sequence
 

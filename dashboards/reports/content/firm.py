@@ -1,4 +1,4 @@
-"""The firm that signs the reports. It is set once, in a file of its own."""
+"""The firm's name, address and logo for the letterhead, read from firm.toml."""
 
 import os
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class _FirmFile(Section):
 
 
 def find_firm(runs: Path, named: Path | None = None) -> Firm:
-    """From the file named, or else the one in the folder of runs, or else the user's own."""
+    """Reads the named file, or else the one in the folder of runs, or else the user's own."""
     if not named and (variable := os.environ.get("GEORIG_FIRM")):
         named = Path(variable)
     usual = [runs / FILE_NAME, Path.home() / ".georig" / FILE_NAME]

@@ -1,11 +1,11 @@
-"""Page one, which answers the question: what was tested, how, and what came of it."""
+"""Page one of a report: what was tested, how, and the result."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from daq.messages import Text
 from dashboards.reports.content.composer import Composer
-from dashboards.reports.content.data_quality import summary_of_one
+from dashboards.reports.content.data_quality import run_quality_summary
 from dashboards.reports.content.firm import Paper
 from dashboards.reports.content.report_data import ReportData
 from dashboards.reports.content.run_log import elapsed
@@ -26,7 +26,7 @@ _PLOT_HEIGHTS = (45.0, 105.0)  # mm
 
 
 def front_page(page: Composer, record: ReportData, paper: Paper) -> list[Table]:
-    """Gives the tables that it had to cut short."""
+    """Writes page one, and returns the tables that had to be shortened."""
     found = record.findings
     page.facts(_facts(record))
     if found.verdict:
@@ -35,7 +35,7 @@ def front_page(page: Composer, record: ReportData, paper: Paper) -> list[Table]:
     if found.conclusion:
         page.heading(Text("Conclusion"))
         page.prose(" ".join(map(page.say, found.conclusion)))
-    page.lead_in(Text("Data quality"), summary_of_one(record))
+    page.lead_in(Text("Data quality"), run_quality_summary(record))
     tables, values = record.tables("answer"), record.values("answer")
     return close_front_page(
         page, tables, values, found.warnings, record.details, paper, plot=record.evidence
@@ -53,10 +53,10 @@ def close_front_page(
     captioned: bool = False,
     plot: Figure | None = None,
 ) -> list[Table]:
-    """The lines to sign stay on page one. Gives the tables that were cut short to that end."""
+    """Ends page one with the signatures, and returns the tables that were shortened to fit them."""
 
     def close(onto: Composer, rows: int, plot_height: float, with_values: bool) -> float:
-        """Gives the room that is left."""
+        """Returns the room that is left."""
         onto.tables((_cut(table, rows) for table in tables), numbered=captioned)
         onto.values(values if with_values else ())
         _warnings(onto, warnings)
@@ -66,7 +66,7 @@ def close_front_page(
         return _ROOM[paper] - onto.height
 
     least, most = _PLOT_HEIGHTS
-    # The conclusion repeats the values, so they give way to the plot before any row does.
+    # The conclusion repeats the values, so they are dropped for the plot before any table row is.
     layouts = [(_MOST_ROWS, least + 10, True)] if plot else []
     layouts += [
         (rows, least, False) for rows in range(_MOST_ROWS, _ROWS_BEFORE_PLOT - 1, -1) if plot
@@ -80,7 +80,7 @@ def close_front_page(
 
 
 def _cut(table: Table, most: int) -> Table:
-    """What failed is kept first, and what passed last."""
+    """Shortens a table, keeping the failed rows first and the passed ones last."""
     if len(table.rows) <= most:
         return table
 
@@ -116,7 +116,7 @@ def _comments_and_signatures(page: Composer, details: Mapping[str, str]) -> None
 
 
 def overflow(page: Composer, warnings: Sequence[Text], details: Mapping[str, str]) -> None:
-    """What page one had no room for."""
+    """Adds what page one had no room for."""
     page.section(DETAIL_LABELS["comments"])
     page.prose("" if _fits(details["comments"]) else details["comments"])
     page.section(Text("Further warnings"))

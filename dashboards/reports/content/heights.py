@@ -1,4 +1,4 @@
-"""Estimates how much of a page some blocks will take, in mm. It errs on the high side."""
+"""Estimates the printed height of document blocks, in mm. It errs on the high side."""
 
 import math
 from collections.abc import Sequence
@@ -11,11 +11,11 @@ _ROW, _LINE = 0.6, 0.48  # mm for each point of the type's size
 _BETWEEN, _HEADING, _BANNER, _TO_SIGN = 3.5, 5.0, 14.0, 5.0
 
 
-def height_of(blocks: Sequence[d.Block]) -> float:
+def height_of(blocks: Sequence[d.DocumentBlock]) -> float:
     return sum(_BETWEEN + _height(block) for block in blocks)
 
 
-def _height(block: d.Block) -> float:
+def _height(block: d.DocumentBlock) -> float:
     match block:
         case d.Grid(columns, rows, headings, caption, size, to_sign):
             lines = [

@@ -1,4 +1,4 @@
-"""The instruments of a run and their calibrations, from the rig file that it kept."""
+"""The report's tables of a run's instruments and their calibrations."""
 
 import datetime
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from rig.config.rig import Rig
 from rig.core.details import Instrument
 from rig.core.findings import Cell, Table
 
-_OF_THE_CERTIFICATE = {"serial": "serial", "date": "calibrated", "due": "due"}
+_CERTIFICATE_KEYS = {"serial": "serial", "date": "calibrated", "due": "due"}
 
 
 def instrument_tables(rig: Rig, header: Header) -> list[Table]:
@@ -30,7 +30,7 @@ def overdue_warnings(rig: Rig, header: Header) -> list[Text]:
     return [warning] if late else []
 
 
-def without_a_date(rig: Rig) -> Text | str:
+def undated_instruments(rig: Rig) -> Text | str:
     names = [name for name, instrument in _instruments(rig) if not instrument.calibrated]
     return joined(names, ", ") if names else ""
 
@@ -51,30 +51,28 @@ def _certificates(rig: Rig, header: Header) -> Table:
 
 
 def _instruments(rig: Rig) -> Iterator[tuple[Text, Instrument]]:
-    """Each channel, each other part with a calibration, and whatever else the details name."""
+    """Each channel, each other part with a calibration, and any instrument that the
+    details name.
+    """
     settings, written, schema = rig.settings, rig.tables(), rig.kind.schema()
     described = dict(settings.details.instruments)
-    # Of several inner rings, only the one that the bore has chosen was in the test.
-    mounted = settings.gauged_rings() if hasattr(settings, "gauged_rings") else {}
-    rings = {
-        name: (schema.at(f"rings.{name}").label, reduce(getitem, ring.table.split("."), written))
-        for name, ring in mounted.items()
+    parts = {
+        name: (label, reduce(getitem, table.split("."), written))
+        for name, (label, table) in rig.kind.calibrated_parts().items()
     }
     channels = {
         name: (rig.kind.label(name, channel.label), written["channels"][name].get("calibration"))
         for name, channel in _sensors(rig).items()
     }
-    for name, (title, terms) in (rings | channels).items():
-        stated = {
-            new: terms[old] for old, new in _OF_THE_CERTIFICATE.items() if old in (terms or ())
-        }
+    for name, (title, terms) in (parts | channels).items():
+        stated = {new: terms[old] for old, new in _CERTIFICATE_KEYS.items() if old in (terms or ())}
         stated |= described.pop(name, Instrument()).model_dump(exclude_defaults=True)
         yield title, Instrument(**stated)
     yield from ((schema.at(name).label, instrument) for name, instrument in described.items())
 
 
 def _sensors(rig: Rig) -> dict[str, Channel]:
-    """An imported sheet's hold times are a channel too, but no instrument's."""
+    """The channels, except an imported sheet's hold times, which come from no instrument."""
     return {name: each for name, each in rig.settings.channels.items() if name != HOLD_TIME}
 
 
@@ -100,5 +98,5 @@ def _conversions(rig: Rig) -> Table:
 
 def _calibration(variants: Setting, terms: dict[str, Any]) -> Text:
     chosen = variants.variant(terms)
-    rest = {k: v for k, v in terms.items() if k != "type" and k not in _OF_THE_CERTIFICATE}
+    rest = {k: v for k, v in terms.items() if k != "type" and k not in _CERTIFICATE_KEYS}
     return Text("{what}: {value}", what=chosen.label, value=value_text(chosen, rest))

@@ -1,4 +1,4 @@
-"""The summary of several tests: their verdicts, their curves, and what they show together."""
+"""The project summary report: several tests' verdicts, their curves, and their combined results."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from daq.errors import InputError
 from daq.messages import NO_VALUE, Display, Text
 from daq.quantities import NUMBER, Quantity
 from dashboards.reports.content.composer import SUSPECT_MARK, Composer, stated
-from dashboards.reports.content.data_quality import summary_of_one, summary_of_several
+from dashboards.reports.content.data_quality import project_quality_summary, run_quality_summary
 from dashboards.reports.content.document import FULL_HEIGHTS, Document
 from dashboards.reports.content.firm import Firm
 from dashboards.reports.content.front_page import close_front_page, given, overflow
@@ -27,10 +27,10 @@ def project_summary(
     records: Sequence[ReportData], shown: Display, firm: Firm, photographs: Sequence[Photograph]
 ) -> Document:
     _refuse_repeats(records)
-    details = {key: _shared(records, key) for key in DETAIL_LABELS}
+    details = {key: _common_detail(records, key) for key in DETAIL_LABELS}
     kinds: dict[Text, list[ReportData]] = {}
     is_mixed = len({record.replay.header.simulated for record in records}) > 1
-    for record in _named_apart(records):
+    for record in _with_unique_names(records):
         title = record.replay.rig.kind.title
         if is_mixed and record.replay.header.simulated:  # never pooled with real tests
             title = Text("{what} (simulated)", what=title)
@@ -41,17 +41,19 @@ def project_summary(
         else group[0].replay.rig.kind.project_summary([each.analysed_test for each in group])
         for title, group in kinds.items()
     }
-    warnings = [*_doubts(records), *(w for found in jointly.values() for w in found.warnings)]
+    warnings = [*_warnings(records), *(w for found in jointly.values() for w in found.warnings)]
 
     page = Composer(shown, records[0].replay.rig.settings.display.resolutions)
-    page.facts([*given(details, ["project", "client", "place", "standard"]), *_span(records)])
+    page.facts([*given(details, ["project", "client", "place", "standard"]), *_date_range(records)])
     counts = Counter(record.findings.verdict for record in records)
     if verdict := _verdict(counts):
         page.banner(verdict, _tally(counts))
     if sentences := [sentence for found in jointly.values() for sentence in found.conclusion]:
         page.heading(Text("Conclusion"))
         page.prose(" ".join(map(page.say, sentences)))
-    page.lead_in(Text("Data quality"), summary_of_several([r for g in kinds.values() for r in g]))
+    page.lead_in(
+        Text("Data quality"), project_quality_summary([r for g in kinds.values() for r in g])
+    )
     tables = [_verdicts(title, group) for title, group in kinds.items()]
     cut_short = close_front_page(page, tables, [], warnings, details, firm.paper, captioned=True)
     page.section(Text("Every verdict"), new_page=True)
@@ -66,7 +68,7 @@ def project_summary(
     overflow(page, warnings, details)
     page.section(Text("Each test"))
     for record in (record for group in kinds.values() for record in group):
-        _one_test(page, record)
+        _add_test(page, record)
     unverified_rules(page, (value for record in records for value in record.values("unverified")))
     page.section(Text("Job"))
     page.particulars(given(details, JOB))
@@ -86,7 +88,7 @@ def _left_out(records: Sequence[ReportData]) -> Findings:
 
 
 def _refuse_repeats(records: Sequence[ReportData]) -> None:
-    """One test counted twice would raise a characteristic value."""
+    """Refuses a test that is given twice, which would inflate a characteristic value."""
     seen: dict[tuple[str, str], ReportData] = {}
     for record in records:
         first = seen.setdefault((record.checksum["sha256"], record.details["specimen"]), record)
@@ -97,7 +99,7 @@ def _refuse_repeats(records: Sequence[ReportData]) -> None:
             )
 
 
-def _doubts(records: Sequence[ReportData]) -> Iterator[Text]:
+def _warnings(records: Sequence[ReportData]) -> Iterator[Text]:
     for record in records:
         for change in record.verdict_changes:
             yield Text("{what}: {value}", what=record.name, value=change)
@@ -110,14 +112,14 @@ def _doubts(records: Sequence[ReportData]) -> Iterator[Text]:
             )
 
 
-def _shared(records: Sequence[ReportData], key: str) -> str:
-    """A detail that every test has. One of the whole job need be given only once."""
+def _common_detail(records: Sequence[ReportData], key: str) -> str:
+    """A detail's value, if all the tests agree. A detail of the job need be given in only one."""
     of_the_job = key in ("project", "client", "contractor", "consultant", "job_number")
     found = {record.details[key] for record in records} - ({""} if of_the_job else set())
     return found.pop() if len(found) == 1 else ""
 
 
-def _named_apart(records: Sequence[ReportData]) -> list[ReportData]:
+def _with_unique_names(records: Sequence[ReportData]) -> list[ReportData]:
     counts, so_far = Counter(record.name for record in records), Counter[str]()
     named = []
     for record in records:
@@ -127,7 +129,7 @@ def _named_apart(records: Sequence[ReportData]) -> list[ReportData]:
     return named
 
 
-def _span(records: Sequence[ReportData]) -> list[Value]:
+def _date_range(records: Sequence[ReportData]) -> list[Value]:
     days = sorted({record.day for record in records} - {""})
     span = " – ".join(dict.fromkeys(days[:1] + days[-1:])) or NO_VALUE
     return [Value(Text("Tests"), str(len(records))), Value(Text("Date of test"), span)]
@@ -175,7 +177,7 @@ def _verdicts(title: Text, records: Sequence[ReportData]) -> Table:
 
 
 def _overlaid(records: Sequence[ReportData]) -> list[Figure]:
-    """Each main figure's first trace, which is the test's own curve."""
+    """Overlays the tests' curves, each the first trace of its main figure."""
     mains = [(record, figure) for record in records if (figure := record.main_figure)]
     figures = []
     for key in dict.fromkeys(figure.key for _, figure in mains):
@@ -187,10 +189,10 @@ def _overlaid(records: Sequence[ReportData]) -> list[Figure]:
     return figures
 
 
-def _one_test(page: Composer, record: ReportData) -> None:
+def _add_test(page: Composer, record: ReportData) -> None:
     page.heading(Text("{words}", words=record.name))
     page.prose(" ".join(map(page.say, record.findings.conclusion)))
-    page.lead_in(Text("Data quality"), summary_of_one(record))
+    page.lead_in(Text("Data quality"), run_quality_summary(record))
     page.tables(record.tables("answer"), numbered=False)
     page.warnings([*record.verdict_changes, *record.findings.warnings])
     file, status = record.replay.reader.path.name, CHECKSUMS[record.checksum["status"]]

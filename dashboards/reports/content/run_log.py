@@ -1,4 +1,4 @@
-"""How a run went: its steps as planned and as run, its gaps, and what happened along the way."""
+"""The report's log of a run: its steps as planned and as run, its gaps, and its events."""
 
 import math
 import re
@@ -34,7 +34,7 @@ _SEVERITIES = {"trip": Text("TRIP"), "warn": Text("Warning")}
 
 
 def elapsed(seconds: float) -> str:
-    """Hours, minutes and seconds."""
+    """Formats seconds as H:MM:SS."""
     if not math.isfinite(seconds):
         return "–"
     minutes, whole = divmod(round(seconds), 60)
@@ -75,7 +75,7 @@ def _planned(plan: Event) -> list[list[Cell]]:
 
 
 def departures(recorded: Sequence[Event]) -> list[Text]:
-    """Those that the record itself shows."""
+    """The departures from the procedure that the run's events show."""
     plans = [event for event in recorded if event.kind == events.PLAN]
     found = [
         Text("{what}: {value}", what=elapsed(event.time), value=events.text_of(event))
@@ -107,7 +107,7 @@ def log_table(recorded: Sequence[Event]) -> Table:
 
 
 def import_notes(recorded: Sequence[Event], say: Callable[[Text], str]) -> Table:
-    """How an imported file was read, without the advice on commands that was for its importer."""
+    """The notes on how an imported file was read, without their advice on command-line flags."""
     rows: list[list[Cell]] = []
     for event in filter(_is_import_note, recorded):
         clauses = _CLAUSE_END.split(say(events.text_of(event)))
@@ -121,7 +121,7 @@ def _is_import_note(event: Event) -> bool:
 
 
 def _entry(event: Event) -> Text:
-    """A run keeps who gave a command as plain words, of which these are georig's own."""
+    """An event's text, with georig's own name for the terminal translated."""
     text, terminal = events.text_of(event), Text("the terminal")
     if text.arguments.get("who") == str(terminal):
         text.arguments["who"] = terminal
@@ -129,7 +129,7 @@ def _entry(event: Event) -> Text:
 
 
 class GapLog:
-    """The stretches in which a channel had no good reading."""
+    """Collects the periods in which a channel had no good reading."""
 
     def __init__(self, channels: Sequence[Series]) -> None:
         self._channels = channels

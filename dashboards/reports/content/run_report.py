@@ -16,7 +16,7 @@ from dashboards.reports.content.front_page import front_page, given, overflow
 from dashboards.reports.content.instruments import (
     instrument_tables,
     overdue_warnings,
-    without_a_date,
+    undated_instruments,
 )
 from dashboards.reports.content.report_data import CHECKSUMS, ReportData
 from dashboards.reports.content.settings_tables import SettingsTables
@@ -36,7 +36,7 @@ def run_report(
     page = Composer(shown, replay.rig.settings.display.resolutions)
     cut_short = front_page(page, record, firm.paper)
     _results(page, record, FULL_HEIGHTS[firm.paper], cut_short)
-    _circumstances(page, record)
+    _job_and_setup_sections(page, record)
     page.section(Text("Corrections"))
     page.tables([corrections_table(replay)])
     if not replay.amendments.all:
@@ -73,27 +73,29 @@ def _part(page: Composer, record: ReportData, part: Part) -> None:
     page.figures(figure for figure in record.figures(part) if figure is not record.main_figure)
 
 
-def _circumstances(page: Composer, record: ReportData) -> None:
+def _job_and_setup_sections(page: Composer, record: ReportData) -> None:
     replay, details = record.replay, record.details
     written = SettingsTables(replay.rig)
     page.section(Text("Job"))
     page.particulars([*given(details, keys.JOB), *_run_facts(record)])
 
     page.section(Text("Ground"))
-    _described(page, record, written, "ground", given(details, keys.GROUND))
+    _add_description(page, record, written, "ground", given(details, keys.GROUND))
     page.section(Text("Specimen"))
-    _described(page, record, written, "specimen", [*given(details, keys.SPECIMEN), *_age(record)])
+    _add_description(
+        page, record, written, "specimen", [*given(details, keys.SPECIMEN), *_age(record)]
+    )
 
     page.section(Text("Set-up and conditions"))
     page.particulars([*given(details, keys.ARRANGEMENT), *written.values("arrangement")])
     page.tables(written.tables("arrangement"))
     page.section(Text("Instruments and calibrations"))
     page.tables(instrument_tables(replay.rig, replay.header))
-    if undated := without_a_date(replay.rig):
+    if undated := undated_instruments(replay.rig):
         page.note(Text("No calibration date was given for: {names}.", names=undated))
 
     page.section(Text("Procedure"))
-    _described(page, record, written, "procedure", [])
+    _add_description(page, record, written, "procedure", [])
     controls, duration = replay.rig.kind.controls, record.summary.duration
     page.tables(run_log.procedure_tables(record.events, controls, duration))
 
@@ -108,14 +110,14 @@ def _circumstances(page: Composer, record: ReportData) -> None:
         page.prose(Text("None was recorded."))
 
 
-def _described(
+def _add_description(
     page: Composer,
     record: ReportData,
     written: SettingsTables,
     part: Part,
     details: Sequence[Value],
 ) -> None:
-    """What people said, what the analysis took, and whatever else the rig file has."""
+    """Adds one part's details, the values that the analysis used, and the rig file's other keys."""
     taken = {value.label for value in record.findings.values if value.part != "results"}
     identity = [value.label for value in record.values("identity")] if part == "specimen" else []
     rest = [
@@ -134,7 +136,9 @@ def _appendices(page: Composer, record: ReportData) -> None:
     page.section(Text("Each gauge"))
     page.figures(record.gauge_figures)
     page.section(Text("Readings"))
-    page.tables(_with_clock(table, record.replay.header) for table in record.tables("readings"))
+    page.tables(
+        _with_clock_times(table, record.replay.header) for table in record.tables("readings")
+    )
     page.section(Text("Gaps, alarms and notes"))
     page.tables([record.gaps, run_log.log_table(record.events)])
     page.section(Text("How the file was read"))
@@ -162,8 +166,8 @@ def _age(record: ReportData) -> list[Value]:
     return [Value(Text("Age at the test"), Text("{days} days", days=age.days))] * (age.days >= 0)
 
 
-def _with_clock(table: Table, header: Header) -> Table:
-    """With the date and time in place of the time into the test, as a site diary has them."""
+def _with_clock_times(table: Table, header: Header) -> Table:
+    """Replaces the table's test times by dates and clock times, as in a site diary."""
     labels = [label for label, _ in table.columns]
     if not (header.dated and Text("Test time") in labels):
         return table

@@ -1,4 +1,4 @@
-"""The ground, the specimen and the rig as their file gives them, in the reader's language."""
+"""Lists a rig file's settings for the report, with translated labels."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""The one place in a report that says which rules were not checked against their codes."""
+"""The report's list of the rules that have not been checked against their codes' own text."""
 
 from collections.abc import Iterable
 

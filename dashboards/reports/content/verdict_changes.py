@@ -13,7 +13,7 @@ _MOST_REPLAYED = 8  # amendments, one by one; any before them are taken together
 
 
 def verdict_changes(replay: Replay, overrides: Sequence[str], final: Findings) -> Iterator[Text]:
-    """`final` is what the run shows with all of its amendments."""
+    """Describes each change. `final` is the findings with all the amendments applied."""
     chain = [each for each in replay.amendments.in_force if _bears_on_results(each)]
     if not chain or not hasattr(replay.rig.settings, "acceptance"):
         return
@@ -34,7 +34,7 @@ def _bears_on_results(amendment: Amendment) -> bool:
 def _with_only(
     amendments: Sequence[Amendment], replay: Replay, overrides: Sequence[str]
 ) -> Findings | None:
-    """None where these alone make no valid rig file, with or without the report's own changes."""
+    """The findings with only these amendments, or None if they make no valid rig file."""
     for changes in (overrides, ()):
         try:
             return Replay(replay.reader.path, changes, Amendments(amendments)).findings()

@@ -221,6 +221,13 @@ class GroutTest(Kind):
             remarks.append(Text("The transducer's range ends below the cylinder's rating."))
         return remarks
 
+    def calibrated_parts(self) -> Mapping[str, tuple[Text, str]]:
+        """Of several inner rings, only the one that the bore has chosen is in use."""
+        return {
+            name: (self.schema().at(f"rings.{name}").label, ring.table)
+            for name, ring in self.settings.gauged_rings().items()
+        }
+
     def calibration_groups(self) -> Sequence[CalibrationGroup]:
         """Every inner ring is read through the same channels, whichever the bore has chosen."""
         rings, groups = self.settings.rings, []

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from daq.runfile.format import crc
-from dashboards.reports.content.table_layout import fitted
+from dashboards.reports.content.table_layout import fit_to_page
 from tests.support.cli import georig
 from tests.support.reports import OLD_RUNS, lacking, pages_of, poppler, words_of, written
 
@@ -118,7 +118,7 @@ def test_a_summary_of_mixed_kinds_fits_the_grout_series(tmp_path):
 
 def test_a_table_too_wide_for_the_page_is_split_and_loses_no_column():
     headings = ["Step", "Time", *(f"Gauge {n} (mm)" for n in range(30))]
-    grids = fitted(headings, [headings], [True] * len(headings))
+    grids = fit_to_page(headings, [headings], [True] * len(headings))
     assert len(grids) > 1
     assert all(grid.headings[:2] == ["Step", "Time"] and grid.size >= 6 for grid in grids)
     assert [cell for grid in grids for cell in grid.rows[0][2:]] == headings[2:]

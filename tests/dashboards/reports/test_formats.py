@@ -88,7 +88,7 @@ def test_the_typst_template_asks_for_no_package():
 def test_a_missing_font_is_named_and_the_earlier_report_is_kept(tmp_path, monkeypatch):
     shipped = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
     bare = typst.Fonts(include_system_fonts=False, font_paths=[shipped])
-    monkeypatch.setattr(fonts, "installed", lambda: bare)
+    monkeypatch.setattr(fonts, "installed_fonts", lambda: bare)
     for name in ("r.pdf", "r.docx"):
         (tmp_path / name).write_text("earlier")
         result = georig("report", NAIL, "-o", tmp_path / name, "--language", "ko")
