@@ -34,13 +34,23 @@ _WHY_MISSING = {
 Results = list[dict[str, Any]]
 
 
-def staged_findings(case: WallCase, progress: Callable[[float], None]) -> Findings:
-    heights, bare, options = case.wall.stages, case.build().without_pretension(), case.staged
-    wall = lock_off_rows(case.build(), heights, cache(partial(critical_surface, bare)))
+def designed_wall(case: WallCase) -> Wall:
+    bare = case.build().without_pretension()
+    return lock_off_rows(case.build(), case.wall.stages, cache(partial(critical_surface, bare)))
+
+
+def walls_and_options(case: WallCase, wall: Wall) -> tuple[list[Wall], ModelOptions]:
+    """What the finite elements solve: the wall, and the same without pretension if it has any."""
+    bare, options = case.build().without_pretension(), case.staged
     walls = [wall, bare] if any(row.pretension for row in wall.rows) else [wall]
-    walls = [_with_least_cohesion(each, options.least_cohesion) for each in walls]
     hardening = options.soil_model == "hardening"
     method = ModelOptions(case.mesh_depth, options.open_share, options.refinement, hardening)
+    return [_with_least_cohesion(each, options.least_cohesion) for each in walls], method
+
+
+def staged_findings(case: WallCase, progress: Callable[[float], None]) -> Findings:
+    heights, wall = case.wall.stages, designed_wall(case)
+    walls, method = walls_and_options(case, wall)
     solved = count(1)
 
     def stage_done() -> None:
@@ -51,7 +61,7 @@ def staged_findings(case: WallCase, progress: Callable[[float], None]) -> Findin
     longest = max(range(len(walls)), key=lambda place: len(found[place].stages))
     changes = depth_changes(walls[longest], heights, method, found[longest].stages, stage_done)
     found = [_withhold_settlements(each, changes) for each in found]
-    stages, plain = _results(wall, heights, found[0]), _results(bare, heights, found[-1])
+    stages, plain = _results(wall, heights, found[0]), _results(walls[-1], heights, found[-1])
     results: dict[str, Any] = {"model": case.model}
     values = []
     for key, (label, reduction) in _MOVEMENTS.items():
