@@ -451,9 +451,7 @@ class Hardware(Section):
 
     @property
     def endpoints(self) -> list[str]:
-        """The resources to lock against a second georig: each link, or the client id at a
-        broker.
-        """
+        """What to lock against a second georig: each link, or the client id at a broker."""
         return [
             f"the client id {d.client_id} at {d.endpoint}" if d.client_id else d.endpoint
             for d in self.devices.values()

@@ -11,9 +11,7 @@ from rig.runtime.service import Service
 
 
 class Station:
-    """Passes the page's requests to switch to the thread that runs the rig, which makes
-    the switch.
-    """
+    """Passes the page's requests to switch modes to the thread that runs the rig."""
 
     def __init__(self, setup: SetupSession) -> None:
         self.setup = setup

@@ -78,9 +78,7 @@ def _check_procedure(operation: Operation) -> None:
 
 
 async def _serve(operation: Operation, clock: Clock, afterwards: contextlib.ExitStack) -> Service:
-    """Clean-up that waits for the disk or the network goes in `afterwards`, when the rig
-    is safe.
-    """
+    """Clean-up that waits for disk or network goes in `afterwards`, when the rig is safe."""
     rig, wiring = operation.rig, operation.rig.settings
     unfinished = _unfinished(operation)
     async with contextlib.AsyncExitStack() as connected:

@@ -13,9 +13,7 @@ from analysis.arrays import Floats, Indices
 
 class BandedSystem:
     def __init__(self, dofs: Sequence[Indices], free: Indices, places: Floats) -> None:
-        """`places` holds each dof's x and y, by which the free dofs are ordered to narrow
-        the band.
-        """
+        """`places` holds each dof's x and y, by which the dofs are ordered for a narrow band."""
         self._size = len(places)
         x, y = np.round(places[free], 9).T
         orders = [free[np.lexsort(keys)] for keys in ((x, y), (y, x))]

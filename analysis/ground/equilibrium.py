@@ -23,9 +23,7 @@ class ElementGroup(Protocol):
         """The internal forces by element, after a displacement `step` from the committed state."""
 
     def stiffness(self, damping: float) -> Floats:
-        """The tangent stiffness at the last `forces`, plus this share of the elastic one
-        where yielded.
-        """
+        """The tangent at the last `forces`, plus this share of the elastic one where yielded."""
 
     def commit(self) -> None:
         """Keep the state of the last `forces`."""
@@ -112,9 +110,7 @@ class Equilibrium:
     def _line_search(
         self, step: Floats, direction: Floats, load: Floats, slope: float
     ) -> tuple[float, Floats]:
-        """A line search: the step length at which the residual does no work, and the
-        forces there.
-        """
+        """The step length at which the residual does no work, and the forces there."""
         low = (0.0, slope)
         high: tuple[float, float] | None = None
         length = 1.0

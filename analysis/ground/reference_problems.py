@@ -38,8 +38,7 @@ class ExcavatedBlock:
 
 
 def slope_movement(factor: float, cohesion: float, crest: float, foundation: float) -> float:
-    """Program 6.4: the largest movement of a 2:1 slope, 10 m high, with strength divided by
-    `factor`.
+    """Program 6.4: the largest movement of a 10 m, 2:1 slope with strength divided by `factor`.
 
     A foundation reaches 20 m beyond the toe. NaN if the slope does not stand.
     """

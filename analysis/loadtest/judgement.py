@@ -84,9 +84,9 @@ def decide(
     undecided: JudgementReason = JudgementReason.TOO_FEW_READINGS,
     so_far: bool = True,
 ) -> Judgement:
-    """Decides a limit from `upper`, the first hold at or above its load, and `lower`, at or below
-    it.
+    """Decides a limit from the readings on either side of its load.
 
+    `upper` is from the first hold at or above the load, and `lower` from at or below it.
     `undecided` is the reason to give if a value at that very load straddles its limit. With
     `so_far`, `lower` is reported for a load that was not held.
     """

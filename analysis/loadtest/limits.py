@@ -73,18 +73,14 @@ def judge_creep(
     limit: BoundedValue,
     from_start: bool = False,
 ) -> Judgement:
-    """Judges creep, measured at the end of a hold or, with `from_start`, within the
-    required time.
-    """
+    """Judges creep at the end of a hold or, with `from_start`, within the required time."""
     load, tolerance, until = required.load, history.tolerance, required.hold if from_start else None
 
     def is_over(hold: Hold) -> bool:
         return hold.lasted(until) if until else hold.is_over(required.hold)
 
     def decides(hold: Hold) -> bool:
-        """Whether this hold can decide: its load must not have sagged, which would
-        understate creep.
-        """
+        """Whether this hold can decide. A sagging load would understate the creep."""
         length = until or hold.duration or 0.0
         was_steady = hold.time_below(load, tolerance, length) <= TIME_TOLERANCE * length
         return was_steady and (is_over(hold) or hold.state is HoldState.END_NOT_READ)

@@ -159,9 +159,7 @@ def _merge_sags(
 
 
 def _with_ramps(holds: Sequence[range], load: Floats, movement: Floats) -> Iterator[Segment]:
-    """Adds the ramps: all, if the test is mostly ramps, or else those that go beyond
-    their holds.
-    """
+    """Adds the ramps that go beyond their holds, or all if the test is mostly ramps."""
     mostly_ramps = 2 * sum(map(len, holds)) < len(load)
     margin, before = _SMALLEST_STEP * load.max(), range(0)
     for after in [*holds, range(len(load), len(load))]:

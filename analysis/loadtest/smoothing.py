@@ -20,7 +20,5 @@ def running_median(values: Floats, reach: int) -> Floats:
 
 
 def noise_deviation(values: Floats) -> float:
-    """The noise's standard deviation, from second differences, which a steady ramp does
-    not affect.
-    """
+    """The noise's standard deviation, from second differences, which ignore a steady ramp."""
     return float(np.median(np.abs(np.diff(values, 2)))) / (0.6745 * math.sqrt(6))

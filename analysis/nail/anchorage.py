@@ -60,9 +60,7 @@ class Anchorage:
         return np.asarray(self._wall.nail.perimeter * (self._pieces * shear).sum(axis=-1))
 
     def bonded_length(self, place: int, pretension: float, factor: float) -> float:
-        """The bonded length that a row's pretension needs, at the mean shear behind the
-        first surface.
-        """
+        """The bonded length for a row's pretension, at the mean shear behind the first surface."""
         # If the surface passes behind the nail, the mean is that of the whole nail.
         nails = self if self.lengths[0, place] else self.whole_nails
         pieces = nails._pieces[0, place]

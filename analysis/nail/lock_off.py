@@ -51,9 +51,7 @@ def _tensioned(wall: Wall, place: int, height: float, plain: CriticalSurface) ->
 
 
 def _passive_resistance(wall: Wall, place: int, height: float) -> float:
-    """Rankine's passive resistance on one nail's share of the facing, which limits its
-    pretension.
-    """
+    """Rankine's passive resistance on one nail's share of the facing."""
     heads = np.array([row.depth for row in wall.rows if row.depth < height])
     edges = [0.0, *(heads[1:] + heads[:-1]) / 2, height]
     depths = np.linspace(edges[place], edges[place + 1], 21)

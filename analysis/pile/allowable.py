@@ -1,6 +1,4 @@
-"""The allowable load on a tested pile, by four codes. docs/acceptance.md says what is
-unverified.
-"""
+"""A tested pile's allowable load by four codes. docs/acceptance.md says what is unverified."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

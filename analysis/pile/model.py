@@ -1,6 +1,4 @@
-"""The inputs of both pile models (a pile in layered ground), and the head curve that they
-return.
-"""
+"""The inputs of both pile models, and the head curve that they return."""
 
 import math
 from dataclasses import dataclass, field, replace

@@ -3,9 +3,9 @@
 import math
 
 from analysis.sensors.check import Check, Sample, median
-from analysis.sensors.diagnosis import GOOD, Diagnosis, Estimate, Reason
+from analysis.sensors.diagnosis import GOOD, Diagnosis, LinearEstimate, Reason
 
-_FIRST, _SECOND = Estimate.from_input(0), Estimate.from_input(1)
+_FIRST, _SECOND = LinearEstimate.from_input(0), LinearEstimate.from_input(1)
 
 
 class Agreement(Check):

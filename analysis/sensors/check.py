@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from analysis.sensors.diagnosis import GOOD, Diagnosis, Estimate, Fault, Reason, Status
+from analysis.sensors.diagnosis import GOOD, Diagnosis, Fault, LinearEstimate, Reason, Status
 
 Row = Sequence[float]  # one value for each input; NaN where there is no reading
 
@@ -74,7 +74,7 @@ class Check(ABC):
         return lasted
 
     def _suspect(
-        self, reason: Reason, since: float, alternatives: Mapping[int, Sequence[Estimate]]
+        self, reason: Reason, since: float, alternatives: Mapping[int, Sequence[LinearEstimate]]
     ) -> Diagnosis:
         """Blames each input in `alternatives`, unless the engineer has accepted it."""
         blamed = tuple(index for index in sorted(alternatives) if index not in self.trusted)

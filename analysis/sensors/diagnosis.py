@@ -55,7 +55,7 @@ class Fault:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class LinearEstimate:
     """A linear function of a check's inputs. One with a weight of zero may be NaN."""
 
     weights: Sequence[float]
@@ -69,12 +69,12 @@ class Estimate:
         return value + self.offset if self.offset else value
 
     @classmethod
-    def from_input(cls, index: int, factor: float = 1.0, offset: float = 0.0) -> "Estimate":
+    def from_input(cls, index: int, factor: float = 1.0, offset: float = 0.0) -> "LinearEstimate":
         return cls((0.0,) * index + (factor,), offset=offset)
 
 
-UNKNOWN = Estimate((), offset=math.nan)
-UNBOUNDED = (Estimate((), offset=-math.inf), Estimate((), offset=math.inf))
+UNKNOWN = LinearEstimate((), offset=math.nan)
+UNBOUNDED = (LinearEstimate((), offset=-math.inf), LinearEstimate((), offset=math.inf))
 
 
 @dataclass(frozen=True)
@@ -85,8 +85,8 @@ class Diagnosis:
     """
 
     faults: tuple[Fault, ...] = ()
-    alternatives: tuple[Sequence[Estimate], ...] = ()
-    mean: Estimate = UNKNOWN  # of a group, without its failed sensors
+    alternatives: tuple[Sequence[LinearEstimate], ...] = ()
+    mean: LinearEstimate = UNKNOWN  # of a group, without its failed sensors
     offsets: tuple[float, ...] = ()  # to add to the inputs first, after a dial was re-seated
 
 

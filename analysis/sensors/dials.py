@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import permutations
 
 from analysis.sensors.check import Row, Sample
-from analysis.sensors.diagnosis import Diagnosis, Estimate, Fault, Reason, Status
+from analysis.sensors.diagnosis import Diagnosis, Fault, LinearEstimate, Reason, Status
 from analysis.sensors.group import Members, SensorGroup
 
 # For each way of numbering four dials, the dial that is opposite each.
@@ -147,7 +147,7 @@ class DialGroup(SensorGroup):
             if abs(mean := _mean(row)) >= max(self._furthest, 3 * self._floor):
                 self._shares = [min(max(value / mean, 0.5), 1.5) for value in row]
 
-    def _estimates(self, members: Members) -> Sequence[Estimate]:
+    def _estimates(self, members: Members) -> Sequence[LinearEstimate]:
         if self._opposites and len(members) == 3:
             (lost,) = set(self._all) - set(members)
             diagonals = [
@@ -161,10 +161,10 @@ class DialGroup(SensorGroup):
         doubt /= 3 if self._shares else 1
         return [self._from_agreed(weights, total * f) for f in (1, 1 - doubt, 1 + doubt)]
 
-    def _from_agreed(self, weights: Sequence[float], divisor: float) -> Estimate:
+    def _from_agreed(self, weights: Sequence[float], divisor: float) -> LinearEstimate:
         """It carries on from the last trusted mean without a step."""
-        then = Estimate(weights, divisor).of(self._agreed)
-        return Estimate(weights, divisor, _mean(self._agreed) - then)
+        then = LinearEstimate(weights, divisor).of(self._agreed)
+        return LinearEstimate(weights, divisor, _mean(self._agreed) - then)
 
     def _onset(self, noticed: float) -> float:
         return min(noticed, self._parted_at or noticed)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from operator import itemgetter
 
 from analysis.sensors.check import Check, Row, Sample
-from analysis.sensors.diagnosis import UNKNOWN, Diagnosis, Estimate, Fault, Reason, Status
+from analysis.sensors.diagnosis import UNKNOWN, Diagnosis, Fault, LinearEstimate, Reason, Status
 
 Members = tuple[int, ...]  # positions in the group
 
@@ -22,7 +22,7 @@ class SensorGroup(Check):
     def __init__(self, count: int, delay: float = 0.0) -> None:
         super().__init__(delay)
         self._all: Members = tuple(range(count))
-        self._plain_mean = Estimate((1.0,) * count, count)
+        self._plain_mean = LinearEstimate((1.0,) * count, count)
         self._failed: dict[int, Fault] = {}
         self._suspects: Members = ()
         self._missing_since: dict[int, float] = {}
@@ -47,7 +47,7 @@ class SensorGroup(Check):
         """Called with each row in which `members` agree, or cannot yet be judged."""
 
     @abstractmethod
-    def _estimates(self, members: Members) -> Sequence[Estimate]:
+    def _estimates(self, members: Members) -> Sequence[LinearEstimate]:
         """The whole group's mean from only some of it: the best value, and then its extremes."""
 
     def _diagnose(self, sample: Sample) -> Diagnosis:

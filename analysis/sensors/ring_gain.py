@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.sensors.check import Check, Sample, median
-from analysis.sensors.diagnosis import GOOD, UNBOUNDED, Diagnosis, Estimate, Reason
+from analysis.sensors.diagnosis import GOOD, UNBOUNDED, Diagnosis, LinearEstimate, Reason
 from analysis.sensors.ring_pressure import RING, TRANSDUCER
 
 _SHORTEST, _LONGEST = 6.0, 30.0  # seconds of the record that are fitted
@@ -72,8 +72,8 @@ class RingGain(Check):
         if -allowed - _CURVATURE * (1 - min(max(left, 0.0), 1.0)) ** 2 <= gain - 1 <= allowed:
             return GOOD
         either = {
-            TRANSDUCER: [Estimate.from_input(TRANSDUCER, gain)],
-            RING: [Estimate.from_input(RING, 1 / gain)] if gain > 0.05 else UNBOUNDED,
+            TRANSDUCER: [LinearEstimate.from_input(TRANSDUCER, gain)],
+            RING: [LinearEstimate.from_input(RING, 1 / gain)] if gain > 0.05 else UNBOUNDED,
         }
         return self._suspect(Reason.RING_GAIN, times.item(0), either)
 

@@ -9,7 +9,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from analysis.sensors.check import Check, Sample, median
-from analysis.sensors.diagnosis import GOOD, UNBOUNDED, Diagnosis, Estimate, Reason
+from analysis.sensors.diagnosis import GOOD, UNBOUNDED, Diagnosis, LinearEstimate, Reason
 
 TRANSDUCER, RING = 0, 1
 
@@ -53,7 +53,10 @@ class RingBounds(Check):
         since = self._pending_since or sample.time
         if excess <= allowed or self._is_in_soil:
             return self._suspect(Reason.RING_OUT_OF_BOUNDS, since, {RING: UNBOUNDED})
-        either = {RING: [Estimate.from_input(TRANSDUCER)], TRANSDUCER: [Estimate.from_input(RING)]}
+        either = {
+            RING: [LinearEstimate.from_input(TRANSDUCER)],
+            TRANSDUCER: [LinearEstimate.from_input(RING)],
+        }
         return self._suspect(Reason.RING_OUT_OF_BOUNDS, since, either)
 
 
@@ -107,8 +110,8 @@ class RingStep(Check):
         if not (self._has_lasted(sample, self._before is not None) and self._before):
             return GOOD
         either = {
-            TRANSDUCER: [Estimate.from_input(TRANSDUCER, offset=-self._step)],
-            RING: [Estimate.from_input(RING, offset=self._step)],
+            TRANSDUCER: [LinearEstimate.from_input(TRANSDUCER, offset=-self._step)],
+            RING: [LinearEstimate.from_input(RING, offset=self._step)],
         }
         return self._suspect(Reason.RING_STEP, self._pending_since or sample.time, either)
 

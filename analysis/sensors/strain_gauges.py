@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.sensors.check import Row, Sample
-from analysis.sensors.diagnosis import Estimate
+from analysis.sensors.diagnosis import LinearEstimate
 from analysis.sensors.group import Members, SensorGroup
 
 _NOISE_BOUND = 4.5  # standard deviations
@@ -92,7 +92,7 @@ class StrainGaugeGroup(SensorGroup):
         if any(self._pattern_misfit(each, members) >= 0.5 for each in sample.rows):
             self._pattern = earlier  # the row may hold a spike
 
-    def _estimates(self, members: Members) -> Sequence[Estimate]:
+    def _estimates(self, members: Members) -> Sequence[LinearEstimate]:
         count, tolerances = len(self._all), self._tolerances
         lost = (count - len(members)) / count
         weights = [float(n in members) for n in self._all]
@@ -107,7 +107,7 @@ class StrainGaugeGroup(SensorGroup):
             # Opposite gauges bend alike, so each lost gauge is replaced by its opposite.
             weights = [weights[n] * (2 - weights[n - 2]) for n in self._all]
             divisor, doubt = 4.0, 2 * lost * tolerances.eccentricity
-        return [Estimate(weights, divisor / factor) for factor in (1, 1 - doubt, 1 + doubt)]
+        return [LinearEstimate(weights, divisor / factor) for factor in (1, 1 - doubt, 1 + doubt)]
 
     def _is_strained(self, row: Row, members: Members) -> bool:
         least = _LEARN_ABOVE * (self._tolerances.floor + self._noise)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from analysis.sensors.check import Check, Sample
-from analysis.sensors.diagnosis import GOOD, UNBOUNDED, Diagnosis, Estimate, Reason
+from analysis.sensors.diagnosis import GOOD, UNBOUNDED, Diagnosis, LinearEstimate, Reason
 from analysis.sensors.ring_pressure import RING, TRANSDUCER
 
 OUTER_RING, COMMAND = 2, 3
@@ -41,7 +41,7 @@ class ZeroAtStart(Check):
         offset = min(self._first, key=abs)
         if abs(offset) <= self._floor + 3 * sample.noise[TRANSDUCER]:
             return GOOD
-        without = [Estimate.from_input(TRANSDUCER, offset=-offset)]
+        without = [LinearEstimate.from_input(TRANSDUCER, offset=-offset)]
         return self._suspect(Reason.OFFSET_AT_START, self._began, {TRANSDUCER: without})
 
 
@@ -105,13 +105,13 @@ class ZeroAfterVenting(Check):
     def _verdict(
         self, witness: int, left: float, on_ring: float, errors: Sequence[float], margin: float
     ) -> Diagnosis:
-        blamed: dict[int, Sequence[Estimate]] = {}
+        blamed: dict[int, Sequence[LinearEstimate]] = {}
         if abs(left) > self._floor + errors[TRANSDUCER]:
-            blamed[TRANSDUCER] = [Estimate.from_input(TRANSDUCER, offset=-left)]
+            blamed[TRANSDUCER] = [LinearEstimate.from_input(TRANSDUCER, offset=-left)]
             if witness == OUTER_RING:
                 blamed[OUTER_RING] = UNBOUNDED
         if abs(on_ring) > self._floor + errors[RING] + margin:
-            blamed[RING] = [Estimate.from_input(RING, offset=-on_ring)]
+            blamed[RING] = [LinearEstimate.from_input(RING, offset=-on_ring)]
         found = self._suspect(Reason.OFFSET_AFTER_VENTING, self._began, blamed)
         self.is_finished = bool(found.faults)
         self._peaks, self._last_mean, self._commanded = [0.0, 0.0, 0.0], math.nan, False

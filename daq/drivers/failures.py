@@ -1,6 +1,4 @@
-"""The ways in which a request can fail, in enough detail to decide on a retry and to
-diagnose it.
-"""
+"""The ways in which a request can fail, in enough detail to retry it or to diagnose it."""
 
 from collections.abc import Mapping, Set
 from enum import StrEnum

@@ -97,9 +97,7 @@ class FramedRequest(ABC):
 
 
 class _SerialRequest(FramedRequest):
-    """A serial reply has no transaction number, so it is matched by unit, function,
-    length and content.
-    """
+    """A serial reply has no number, so it is matched by unit, function, length and content."""
 
     _FRAMER: ClassVar[FramerBase]
 
@@ -200,9 +198,7 @@ class TcpRequest(FramedRequest):
         return None
 
     def _explain_timeout(self, sent: bytes, received: bytes) -> ReplyTimeout | None:
-        """Distinguishes a device that ignores transaction numbers from one that only
-        answers late.
-        """
+        """Distinguishes a device that ignores transaction numbers from one that is late."""
         timed_out, asked = self._transactions.timed_out, int.from_bytes(sent[:2])
         timed_out.append(asked)
         for number, _ in self._matching_replies(received):

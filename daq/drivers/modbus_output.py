@@ -47,9 +47,7 @@ class ModbusOutputDriver:
             self._safe_was_tried, self._maybe_on = safe, not safe
 
     def _priority(self, safe: bool) -> Priority:
-        """Only the first try of a safe-state write has top priority, or a dead device
-        would hog the bus.
-        """
+        """Only a safe-state write's first try has top priority, or a dead device hogs the bus."""
         if safe and not self._safe_was_tried:
             return Priority.SAFE
         return Priority.SAFE_AGAIN if safe and self._maybe_on else Priority.COMMAND

@@ -63,8 +63,7 @@ class HttpResponse:
 
 
 class InfluxConnection:
-    """HTTP requests to InfluxDB. Each returns the response, and raises ServerError only if none
-    came.
+    """HTTP requests to InfluxDB. Each raises ServerError only if no response came.
 
     No redirect is followed, so that the token and the data go only to the configured URL.
     """

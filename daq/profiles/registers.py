@@ -46,9 +46,7 @@ class Register(Section):
     stride: int | None = Field(None, ge=0, le=0xFFFF)
 
     def place(self, index: int = 0) -> RegisterLocation:
-        """The location of the point `index` in a row: by `stride`, or else the next bit
-        or address.
-        """
+        """The location of a row's point `index`: by `stride`, or else the next bit or address."""
         kind = self.type if self.bit is None else cast(NumberType, f"u{self.type[1:]}")
         place = RegisterLocation(self.table, self.address, kind, self.bit)
         if self.stride is not None:
@@ -84,9 +82,7 @@ def layout(kind: NumberType, order: WordOrder) -> struct.Struct:
 
 
 def normalise_byte_order(data: bytes, order: WordOrder) -> bytes:
-    """Swaps the bytes of each register for BADC and CDAB, giving plain big- or
-    little-endian data.
-    """
+    """Swaps each register's bytes for BADC and CDAB, giving big- or little-endian data."""
     if order in ("ABCD", "DCBA"):
         return data
     swapped = bytearray(data)

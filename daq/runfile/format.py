@@ -64,9 +64,7 @@ class Header:
         return epoch + timedelta(microseconds=self.started_ns // 1000, seconds=time)
 
     def to_json(self, *, amended: bool = False) -> dict[str, Any]:
-        """The header for a copy in InfluxDB. The key `format` makes an older georig
-        refuse an amended run.
-        """
+        """The header for a copy elsewhere. `format` makes an older georig refuse an amended run."""
         return asdict(self) | ({"format": AMENDED_FORMAT} if amended else {})
 
     @classmethod

@@ -58,9 +58,7 @@ class Recorder:
         self._due.set()
 
     def mark_stopped(self) -> None:
-        """Creates the stop marker from another thread, since a locked file blocks the
-        recorder's.
-        """
+        """Creates the stop marker in a new thread, since a locked file blocks the recorder's."""
         if self._marking is None:
             self._marking = threading.Thread(
                 target=self._create_stop_marker, name="stop mark", daemon=True
@@ -110,9 +108,7 @@ class Recorder:
             os.fsync(file.fileno())
 
     def _reserve_space(self) -> None:
-        """Reserves disk space, which is freed if the disk fills so that the stop can be
-        recorded.
-        """
+        """Reserves disk space, to be freed if the disk fills, so that the stop is recorded."""
         with contextlib.suppress(OSError):
             file = tempfile.TemporaryFile(buffering=0, dir=self.path.parent)  # noqa: SIM115
             self._reserve.enter_context(file).write(os.urandom(RESERVE_BYTES))

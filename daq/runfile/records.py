@@ -64,9 +64,7 @@ class RecordReader:
     def read_chunks(
         self, after: int, last: int | None, size: int
     ) -> Iterator[tuple[list[int], list[Parts]]]:
-        """Yields consecutive records, about `size` bytes at a time: their ids, and their
-        columns.
-        """
+        """Yields the ids and columns of consecutive records, about `size` bytes at a time."""
         wanted, misses = after + 1, 0
         while (last is None or wanted <= last) and misses < _MOST_MISSES:
             ids, parts = ([], []) if misses else self._read(wanted, last or _NO_END, size)

@@ -3,7 +3,7 @@ import { command } from "./api.js";
 import { attempt, button, fill, h, whenChanged } from "./dom.js";
 import { t } from "./settings.js";
 
-// A browser makes no sound until the page has been touched.
+// A browser plays no sound until the user has interacted with the page.
 let audio;
 for (const type of ["pointerdown", "keydown"])
   addEventListener(type, () => {
@@ -20,7 +20,7 @@ export function beep(pitch, count) {
   }
 }
 
-function item(alarm, rig) {
+function alarmItem(alarm, rig) {
   const trip = alarm.severity === "trip";
   const marks = [
     !alarm.present && !trip && t("now clear"),
@@ -57,7 +57,7 @@ export function alarmStrip(rig, feed, operator) {
     fill(
       list,
       ["trip", "warn"].map((severity) =>
-        alarms.filter((a) => a.severity === severity).map((a) => item(a, rig)),
+        alarms.filter((a) => a.severity === severity).map((a) => alarmItem(a, rig)),
       ),
     );
     if (unheard.length > before) sound();

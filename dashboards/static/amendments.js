@@ -1,6 +1,6 @@
 // A run's corrections: the list of them, and the form that adds or withdraws one.
 import { get, post, runPath } from "./api.js";
-import { attempt, button, entries, field, fill, form, h, scroll, tell } from "./dom.js";
+import { attempt, button, entries, field, fill, form, h, scroll, showMessage } from "./dom.js";
 import { table } from "./findings.js";
 import { remember, settings, t } from "./settings.js";
 
@@ -15,7 +15,7 @@ function required(label) {
   return label;
 }
 
-/** A choice, and a box of text that starts as the chosen thing stands. */
+/** A select, and a text box that starts with the chosen item's present value. */
 function chooseAndEdit(offered, key, label, editLabel) {
   const chosen = field({ key, label, choices: choices(offered) });
   const text = h("textarea", { name: "to", rows: 4, maxLength: 10000 });
@@ -25,7 +25,7 @@ function chooseAndEdit(offered, key, label, editLabel) {
 }
 
 /** The reading is picked from those that were recorded, so that no time has to be guessed. */
-function oneReading(run, { channels }, ...more) {
+function readingPicker(run, { channels }, ...more) {
   const channel = field({ key: "channel", label: t("Channel"), choices: choices(channels) });
   const near = field({ key: "", label: t("Near the time"), example: "1:30:00" });
   const reading = required(field({ key: "at", label: t("Instrument's reading"), choices: {} }));
@@ -51,7 +51,7 @@ function oneReading(run, { channels }, ...more) {
   ];
 }
 
-function wholeSensor({ channels }, explanation) {
+function sensorPicker({ channels }, explanation) {
   const channel = field({ key: "channel", label: t("Channel"), choices: choices(channels) });
   return [
     h("div.row", {}, channel),
@@ -78,16 +78,20 @@ function settingRows(offered) {
   return [keys, rows, h("div.row", {}, button(t("Another key"), addRow))];
 }
 
-/** Each kind of amendment: its name, its fields, and how they become a request if not as they are. */
-function kinds(run, offered) {
+/** Each kind of amendment: its name, its fields, and any conversion of them to a request. */
+function amendmentKinds(run, offered) {
   const standing = offered.table.rows.filter((_, at) => !offered.withdrawn.includes(at + 1));
   return {
     correct: {
       label: t("Correct a reading"),
       fields: () =>
-        oneReading(run, offered, required(field({ key: "to", label: t("Value, with its unit") }))),
+        readingPicker(
+          run,
+          offered,
+          required(field({ key: "to", label: t("Value, with its unit") })),
+        ),
     },
-    strike: { label: t("Strike out a reading"), fields: () => oneReading(run, offered) },
+    strike: { label: t("Strike out a reading"), fields: () => readingPicker(run, offered) },
     leave_out: {
       label: t("Leave out a gauge"),
       fields: () =>
@@ -101,12 +105,12 @@ function kinds(run, offered) {
     },
     reverse: {
       label: t("Turn a sensor's sign"),
-      fields: () => wholeSensor(offered, t("For a sensor that was wired or mounted backwards.")),
+      fields: () => sensorPicker(offered, t("For a sensor that was wired or mounted backwards.")),
     },
     accept: {
       label: t("Accept a sensor as sound"),
       fields: () =>
-        wholeSensor(offered, t("Its readings are then used, whatever the cross-checks say.")),
+        sensorPicker(offered, t("Its readings are then used, whatever the cross-checks say.")),
     },
     calibration: {
       label: t("Replace a calibration"),
@@ -160,8 +164,8 @@ function kinds(run, offered) {
   };
 }
 
-function amendingForm(run, offered) {
-  const known = kinds(run, offered);
+function amendmentForm(run, offered) {
+  const known = amendmentKinds(run, offered);
   const labels = Object.entries(known).map(([kind, { label }]) => [kind, label]);
   const kind = field({
     key: "kind",
@@ -194,7 +198,7 @@ function amendingForm(run, offered) {
       remember("name", by);
       lastAmended = run;
       dispatchEvent(new Event("hashchange")); // every figure on the page may have moved
-      tell(`${added.number}. ${added.what}`);
+      showMessage(`${added.number}. ${added.what}`);
     } finally {
       add.disabled = false;
     }
@@ -208,7 +212,7 @@ export function amendmentsView(run, offer) {
   attempt(async () => {
     const offered = await get(`${runPath(run)}/amendments`);
     const { title, rows, remark } = offered.table;
-    const amending = offered.may_amend && amendingForm(run, offered);
+    const amending = offered.may_amend && amendmentForm(run, offered);
     element.hidden = !rows.length && !offered.may_amend;
     fill(
       element,

@@ -1,4 +1,4 @@
-// Talks to georig.
+// The client for georig's HTTP API and its status WebSocket.
 import { settings } from "./settings.js";
 
 sessionStorage.client ??= crypto.getRandomValues(new Uint32Array(3)).join("-");

@@ -1,4 +1,4 @@
-// The step, the prompt, and the buttons that the state allows.
+// The live test's controls: its step, its prompt, and the buttons that its state allows.
 import { beep } from "./alarms.js";
 import { command, get } from "./api.js";
 import { attempt, button, field, fill, form, h, setText, whenChanged } from "./dom.js";
@@ -21,7 +21,7 @@ function jogButton(jog, signal) {
             await new Promise((wake) => setTimeout(wake, 20));
         }
       } finally {
-        // After a refusal too: a jog that was cut off works again only once it is let go.
+        // Also after a refusal: a jog that was cut off works again only after a release.
         held = false;
         await command("jog");
       }
@@ -49,7 +49,7 @@ function typedReading(name, series) {
       await command("reading", { channel: name, value: typed, ask_first: "true" });
     } catch (error) {
       if (error.status !== 409) throw error;
-      // The question stays beside the field, and typing replaces the doubted value.
+      // The question stays beside the field, and typing replaces the queried value.
       fill(question, h("p", { role: "alert" }, h("strong", {}, error.message)));
       element.querySelector("input").select();
       return;

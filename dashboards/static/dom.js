@@ -61,7 +61,7 @@ export function field({ key, label, value = "", example = "", choices = null, he
   return h("label", { title: help }, label, input);
 }
 
-/** `submit` gets the fields by name. What it throws is shown. */
+/** A form. `submit` gets the fields by name, and any error that it throws is shown. */
 export function form(selector, submit, ...children) {
   const element = h(selector, {}, children);
   element.onsubmit = (event) => {
@@ -75,7 +75,7 @@ export function form(selector, submit, ...children) {
 export const entries = (element) => Object.fromEntries(new FormData(element));
 
 let hiding;
-export function tell(words) {
+export function showMessage(words) {
   const message = /** @type {HTMLElement} */ (document.getElementById("message"));
   message.textContent = words;
   clearTimeout(hiding);
@@ -86,7 +86,7 @@ export async function attempt(work) {
   try {
     return await work();
   } catch (error) {
-    tell(error instanceof TypeError ? t("georig cannot be reached.") : error.message);
+    showMessage(error instanceof TypeError ? t("georig cannot be reached.") : error.message);
   }
 }
 

@@ -17,7 +17,7 @@ export function reportButtons(path, query, name) {
   return fileButtons(labels, path, query, name);
 }
 
-/** `changes` is read at the press, so that a report is of the analysis being shown. */
+/** `changes` is read on each click, so that a report matches the analysis being shown. */
 export function downloads(run, changes, everyFormat) {
   const formats = everyFormat ? { csv: "CSV", xlsx: "Excel", parquet: "Parquet" } : { csv: "CSV" };
   return [

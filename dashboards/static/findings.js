@@ -1,4 +1,4 @@
-// Results, figures, tables and the log: the same live, in a preview and in a replay.
+// Views of results, figures, tables and the log, for a live test, a preview or a replay.
 import { card, fill, h, scroll, warning, whenChanged } from "./dom.js";
 import { draw, inView, purge } from "./plot.js";
 import { clock, t } from "./settings.js";
@@ -31,8 +31,8 @@ export function table({ headings, numeric = [], rows }) {
   );
 }
 
-/** Keeps one view for each key, so that a zoom or a scroll outlasts new data. */
-function keyed(container, make) {
+/** Keeps one view for each key, so that new data reset no zoom or scroll. */
+function keyedViews(container, make) {
   const views = new Map();
   return (items, keyOf) => {
     const keys = items.map(keyOf);
@@ -74,9 +74,9 @@ export function findingsViews(title = t("Results")) {
   const [warnings, values, asOf] = [h("div.stack"), h("tbody"), h("small")];
   const [lead, figures, tables] = [h("div.stack"), h("div.grid"), h("div.stack")];
   const [showLead, showFigures, showTables] = [
-    keyed(lead, figureView),
-    keyed(figures, figureView),
-    keyed(tables, tableView),
+    keyedViews(lead, figureView),
+    keyedViews(figures, figureView),
+    keyedViews(tables, tableView),
   ];
   const results = card(title, asOf, scroll(title, h("table.results", {}, values)));
   const showValues = whenChanged((rows, suspect) => {

@@ -1,7 +1,7 @@
-// What is always in view: the state, the emergency stop, the alarms, and a lost connection.
+// The page's header: the state, the emergency stop, the alarms, and a lost connection.
 import { alarmStrip } from "./alarms.js";
 import { command } from "./api.js";
-import { button, fill, h, select, setText, tell } from "./dom.js";
+import { button, fill, h, select, setText, showMessage } from "./dom.js";
 import { remember, settings, t } from "./settings.js";
 
 function chooser(key, label, choices) {
@@ -13,7 +13,8 @@ function chooser(key, label, choices) {
 }
 
 function emergencyStop() {
-  const failed = () => tell(t("The emergency stop did NOT reach the rig. Use the wired stop."));
+  const failed = () =>
+    showMessage(t("The emergency stop did NOT reach the rig. Use the wired stop."));
   const press = () => {
     const late = setTimeout(failed, 1500);
     command("emergency_stop").then(() => clearTimeout(late), failed);

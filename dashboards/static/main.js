@@ -1,6 +1,6 @@
 // Signs in, draws the header, and shows the view that the address names.
 import { Feed, get } from "./api.js";
-import { attempt, card, field, fill, form, h, repeat, tell } from "./dom.js";
+import { attempt, card, field, fill, form, h, repeat, showMessage } from "./dom.js";
 import { drawHeader } from "./header.js";
 import { liveView } from "./live.js";
 import { purge } from "./plot.js";
@@ -54,10 +54,10 @@ function signIn() {
     view,
     card(t("Sign in"), form("form.row", submit, token, h("button.primary", {}, t("Sign in")))),
   );
-  if (localStorage.token) tell(t("That token is not known."));
+  if (localStorage.token) showMessage(t("That token is not known."));
 }
 
-async function begin() {
+async function startApp() {
   const session = await get("session").catch((error) =>
     error.status === 401 ? null : Promise.reject(error),
   );
@@ -67,7 +67,7 @@ async function begin() {
   const operator = session.role === "operator";
   const [canSetUp, settingUp] = [operator && session.turn > 0, session.setting_up];
   const app = { rig, feed: rig && new Feed(), operator, canSetUp, settingUp };
-  // After a set-up, nothing that this page knows of the rig still holds.
+  // After a set-up the rig may have changed completely, so reload.
   const keepUp = async () => (await get("session")).turn === session.turn || location.reload();
   if (session.turn) repeat(keepUp, 1000, new AbortController().signal);
   app.showing = drawHeader(document.getElementById("top"), app);
@@ -75,4 +75,4 @@ async function begin() {
   await route(app);
 }
 
-attempt(begin);
+attempt(startApp);

@@ -39,7 +39,7 @@ const PHONE = matchMedia("(max-width: 600px)");
 
 export const colour = (index) => COLOURS[index % COLOURS.length];
 export const themed = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
-/** plotly.js reads tags in labels. */
+/** Escapes a label, since plotly.js interprets HTML tags. */
 export const plain = (words) =>
   words.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
@@ -57,7 +57,7 @@ const sizes = new ResizeObserver((entries) => {
   }
 });
 
-/** Frees the plots inside an element that is about to go. */
+/** Frees the plots inside an element that is about to be removed. */
 export function purge(element) {
   for (const plot of element.querySelectorAll(".plot")) Plotly.purge(plot);
 }
@@ -96,7 +96,7 @@ export function draw(element, data, layout, config = {}) {
   );
 }
 
-/** So that a plot which is scrolled out of view costs nothing. */
+/** Whether it is on or near the screen. A plot that is out of view is not redrawn. */
 export function inView(element) {
   const box = element.getBoundingClientRect();
   return box.bottom > -200 && box.top < innerHeight + 200;

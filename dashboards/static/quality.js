@@ -1,4 +1,4 @@
-// What the cross-checks say of the sensors: the marks on values, and a run's list of faults.
+// Shows the cross-checks' results: status marks on values, and a run's list of sensor faults.
 import { button, card, field, fill, h, warning, whenChanged } from "./dom.js";
 import { t } from "./settings.js";
 
@@ -42,7 +42,7 @@ const rulings = () => ({
   accept: t("Accept as sound"),
 });
 
-function entry(faults, layout, amend) {
+function faultEntry(faults, layout, amend) {
   const choices = Object.fromEntries(
     faults.map((f) => [f.channel, layout.series[f.channel].label]),
   );
@@ -73,7 +73,7 @@ export function qualityView(layout) {
     );
     fill(
       list,
-      groups.map((group) => entry(group, layout, amend)),
+      groups.map((group) => faultEntry(group, layout, amend)),
     );
   });
   return {

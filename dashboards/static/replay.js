@@ -16,7 +16,7 @@ import { valueViews } from "./values.js";
 const MOST_OVERLAID = 5;
 
 /** Each figure, with the other runs' first trace of the same figure. */
-function overlaid(findings, others) {
+function withOverlays(findings, others) {
   const figures = findings.figures.map((figure) => {
     const added = [...others].flatMap(([name, other]) => {
       const traces = other.findings.figures.find((each) => each.key === figure.key)?.data ?? [];
@@ -105,7 +105,7 @@ export async function replayView(view, name, changes, signal) {
 
   /** The sensors' warnings have a card of their own. */
   const showFindings = () => {
-    const shown = overlaid(analysis.findings, others);
+    const shown = withOverlays(analysis.findings, others);
     const inCard = analysis.data_quality.map((fault) => fault.warning);
     findings.show({ ...shown, warnings: shown.warnings.filter((each) => !inCard.includes(each)) });
   };

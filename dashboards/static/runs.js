@@ -34,7 +34,7 @@ function cells(run) {
   ];
 }
 
-function matching(runs, wanted) {
+function filterRuns(runs, wanted) {
   const words = folded(wanted).split(/\s+/);
   return runs.filter((run) => {
     const all = folded([...cells(run), projectOf(run), run.kind, run.rig].join(" "));
@@ -115,7 +115,7 @@ export async function runsView(view, { operator }, signal) {
     oninput: () => show(),
   });
   const show = () => {
-    const found = matching(runs, search.value);
+    const found = filterRuns(runs, search.value);
     const projects = new Map(found.map((run) => [projectOf(run), []]));
     for (const run of found) projects.get(projectOf(run)).push(run);
     fill(

@@ -51,7 +51,7 @@ export class TimePlots {
     );
   }
 
-  /** Those that are folded away cost nothing. */
+  /** Plots that are folded away are not fetched or drawn. */
   get plots() {
     return [...this.mainPlots, ...(this.gauges.open ? this.gaugePlots : [])];
   }

@@ -1,5 +1,5 @@
 // The current values: large tiles, the drawing of the rig, and a table of everything.
-import { card, h, scroll, setText, tell } from "./dom.js";
+import { card, h, scroll, setText, showMessage } from "./dom.js";
 import { SIGNS, statusLabel, statusOf } from "./quality.js";
 import { number, t } from "./settings.js";
 
@@ -10,9 +10,9 @@ function svg(tag, attributes) {
 }
 
 /** Returns a function that marks the element with a status. A tap then gives the reason. */
-function marking(element) {
+function statusMarker(element) {
   let reason = "";
-  element.addEventListener("click", () => reason && tell(reason));
+  element.addEventListener("click", () => reason && showMessage(reason));
   return (quality) => {
     reason = quality?.reason ?? "";
     for (const status of Object.keys(SIGNS))
@@ -34,7 +34,7 @@ function tile(name, series) {
     unit,
   );
   element.classList.toggle("predicted", series.predicted);
-  const mark = marking(element);
+  const mark = statusMarker(element);
   const show = (text, flag, quality) => {
     setText(value, text);
     setText(unit, flag ? `⚠ ${flag}` : quality ? `${under} · ${inWords(quality)}` : under);
@@ -45,7 +45,7 @@ function tile(name, series) {
   return { name, element, show };
 }
 
-function spot({ series: name, x, y, prefix, is_dot: isDot }, series) {
+function drawingLabel({ series: name, x, y, prefix, is_dot: isDot }, series) {
   const element = svg("g", {
     class: isDot ? "spot dot" : "spot",
     transform: `translate(${x} ${y})`,
@@ -55,7 +55,7 @@ function spot({ series: name, x, y, prefix, is_dot: isDot }, series) {
   const [width, height] = isDot ? [22, 22] : [prefix ? 108 : 100, 24];
   const box = svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: 4 });
   element.append(title, box, text);
-  const mark = marking(element);
+  const mark = statusMarker(element);
   const show = (value, flag, quality) => {
     const sign = quality ? SIGNS[quality.status] : flag && "⚠";
     const reading = [prefix && `${prefix}:`, flag ? "–" : `${value} ${series.unit}`];
@@ -70,7 +70,7 @@ function spot({ series: name, x, y, prefix, is_dot: isDot }, series) {
 function row(name, series) {
   const cell = h("td.number.value");
   const element = h("tr", {}, h("th", { scope: "row" }, series.label), cell);
-  const mark = marking(element);
+  const mark = statusMarker(element);
   const show = (value, flag, quality) => {
     const reading = `${value} ${series.unit}`;
     setText(cell, flag ? `⚠ ${flag}` : quality ? `${inWords(quality)} · ${reading}` : reading);
@@ -85,7 +85,7 @@ export function valueViews(layout, listed) {
   const tiles = layout.tiles.map((name) => tile(name, layout.series[name]));
   const spots = layout.spots
     .filter((s) => s.series in layout.series)
-    .map((s) => spot(s, layout.series[s.series]));
+    .map((s) => drawingLabel(s, layout.series[s.series]));
   const rows = listed.map((name) => row(name, layout.series[name]));
   const drawing = svg("svg", {
     class: "drawing",

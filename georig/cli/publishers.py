@@ -31,9 +31,7 @@ def publishers(rig: Rig, influx_url: str | None, mqtt_url: str | None) -> list[C
 
 
 def _refuse_shared_client_id(rig: Rig, mqtt: MqttSettings) -> None:
-    """A broker drops a client when another connects with its id, so the two would keep
-    reconnecting.
-    """
+    """A broker drops a client when another connects with its id, so ids must differ."""
     for name, device in rig.settings.devices.items():
         if mqtt.client_id and (device.client_id, device.link) == (mqtt.client_id, mqtt.address):
             raise InputError(f"{rig.source}: mqtt.client_id: must differ from devices.{name}'s")

@@ -89,9 +89,7 @@ async def serve_devices(
 
 
 class _PlantAdapter:
-    """Converts between the plant's physical values and the devices' raw signals, by the
-    calibrations.
-    """
+    """Converts between the plant's values and the devices' raw signals, by the calibrations."""
 
     def __init__(self, plant: Plant, clock: Clock) -> None:
         self._plant, self._clock = plant, clock

@@ -6,7 +6,7 @@ from pathlib import Path
 from daq.errors import InputError
 from daq.messages import Text
 from rig.loadtest.kind import JackKind
-from simulators.jack.hydraulics import Jack, Specimen
+from simulators.jack.hydraulics import SimulatedJack, Specimen
 from simulators.jack.operator import HandPump
 from simulators.jack.plant import Instruments, JackPlant
 
@@ -43,7 +43,7 @@ def jack_plant(
         wired=[name for name, channel in settings.channels.items() if channel.device],
     )
     capacity = settings.jack.capacity
-    jack = Jack(specimen, capacity, capacity / _FRAME_GIVES, _RAM_SPEED)
+    jack = SimulatedJack(specimen, capacity, capacity / _FRAME_GIVES, _RAM_SPEED)
     operator = _operator(kind) if settings.by_hand else None
     return JackPlant(jack, instruments, seed, fault, fault_load, operator)
 

@@ -65,16 +65,14 @@ class Drawing:
     def with_leaders(
         cls, shapes: str, led: Sequence[tuple[DrawingLabel, str]], series: Collection[str]
     ) -> "Drawing":
-        """Builds a drawing from labels and their leader lines, omitting series that the
-        rig lacks.
-        """
+        """Builds a drawing from labels and their leaders, omitting series that the rig lacks."""
         shown = [(spot, path) for spot, path in led if spot.series in series]
         leaders = "".join(f'<path class="leader" d="{path}"/>' for _, path in shown if path)
         return cls(shapes + leaders, [spot for spot, _ in shown])
 
 
 @dataclass(frozen=True)
-class Layout:
+class PageLayout:
     """What the page shows for a kind: value tiles, plots and a drawing."""
 
     tiles: Sequence[str]  # the series that are shown large, the most important first
@@ -150,7 +148,7 @@ class Kind(ABC):
     def analysis(self) -> Analysis: ...
 
     @abstractmethod
-    def layout(self) -> Layout: ...
+    def layout(self) -> PageLayout: ...
 
     @abstractmethod
     def procedure(self, folder: Path) -> Procedure:
@@ -164,9 +162,7 @@ class Kind(ABC):
         return ()
 
     def tightened(self, other: Self) -> Self:
-        """This kind, with the stricter of its own and `other`'s limits that the procedure
-        enforces.
-        """
+        """This kind, with the stricter of its own and `other`'s limits on the procedure."""
         return self
 
     def jogs(self) -> Sequence[Jog]:
@@ -199,15 +195,11 @@ class Kind(ABC):
         return Field(key, setting.standalone_label, choices or None, example, setting.help)
 
     def criteria(self) -> Mapping[str, tuple[Text, bool]]:
-        """The criteria that the key CRITERIA may name: each one's label, and whether it
-        is selected.
-        """
+        """The criteria that the key CRITERIA may name, each with its label and if it is chosen."""
         return {}
 
     def steadiness(self) -> Mapping[str, float]:
-        """How far each channel may drift in a few seconds before a test, for the start
-        checklist.
-        """
+        """How far each channel may drift in a few seconds before a test, for the checklist."""
         return {}
 
     def remarks(self) -> Sequence[Text]:

@@ -1,6 +1,4 @@
-"""Describes how a kind's load shows on its sensors, to prove a rig and to check that it
-is unloaded.
-"""
+"""How a kind senses its load, for proving a rig and for checking that it is unloaded."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -16,7 +16,7 @@ from rig.core.settings import RESERVED_NAMES
 from rig.importing.column_reader import ColumnReader
 from rig.importing.gauges import Gauge
 from rig.importing.jack import Jack
-from rig.importing.template import HOLD_TIME, IGNORE, PLAIN, TIME_MEANINGS, Column, Template
+from rig.importing.template import HOLD_TIME, IGNORE, PLAIN, TIME_MEANINGS, Template, TemplateColumn
 from rig.importing.units import plain_unit
 from rig.loadtest.imports import JACK_PRESSURE, LOAD
 
@@ -25,7 +25,7 @@ from rig.loadtest.imports import JACK_PRESSURE, LOAD
 class ImportedChannel:
     name: str
     meaning: str
-    columns: list[Column]  # several are added up
+    columns: list[TemplateColumn]  # several are added up
     keys: dict[str, Any]  # its unit or its calibration, as a rig file has them
 
 
@@ -72,7 +72,7 @@ class ChannelPlan:
         self,
         name: str,
         meaning: str,
-        columns: list[Column],
+        columns: list[TemplateColumn],
         keys: dict[str, Any],
         quantity: Quantity | None = None,
         size: float | None = None,
@@ -128,7 +128,7 @@ class ChannelPlan:
                 name = name.replace("settlement", "uplift")
             self._add(name, meaning.name, group, keys, quantity)
 
-    def _plain_name(self, column: Column, prefix: str) -> str:
+    def _plain_name(self, column: TemplateColumn, prefix: str) -> str:
         heading = unicodedata.normalize("NFKD", self._table.headings[column.index])
         letters = heading.encode("ascii", "ignore").decode().lower()
         name = re.sub(r"^[\d_]+", "", re.sub(r"\W+", "_", letters))[:28].strip("_")

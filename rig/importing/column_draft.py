@@ -15,7 +15,7 @@ from daq.tables.cells import CellType, cell_text, cell_type, split_unit
 from daq.tables.numbers import to_number, to_numbers
 from daq.tables.table import DataTable
 from rig.importing.heading_words import plain_words
-from rig.importing.template import IGNORE, PLAIN, TIME, TIME_MEANINGS, Column, ImportOptions
+from rig.importing.template import IGNORE, PLAIN, TIME, TIME_MEANINGS, ImportOptions, TemplateColumn
 from rig.importing.units import fits, size_of
 
 UPLIFT = "uplift"  # in a flag: the settlement of a pile in tension
@@ -57,8 +57,8 @@ class ColumnDraft:
         size = size_of(self.unit, quantity) if fits(self.unit, quantity) else np.nan
         return self.numbers * self.scale * size
 
-    def as_column(self) -> Column:
-        return Column(
+    def as_column(self) -> TemplateColumn:
+        return TemplateColumn(
             number=self.index + 1,
             heading=self._table.full_heading(self.index),
             meaning=self.meaning or PLAIN,

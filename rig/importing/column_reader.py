@@ -17,7 +17,7 @@ from daq.tables.logger_codes import LoggerCodeDetector
 from daq.tables.numbers import to_number, to_numbers
 from daq.tables.table import Cell, Cells, Chunk, DataTable
 from daq.units import mentions_ton, mentions_us_length
-from rig.importing.template import Column
+from rig.importing.template import TemplateColumn
 from rig.importing.units import plain_unit, size_of
 
 _LONGEST_WRITTEN_RUN = 10  # rows; a column that is filled for longer is a logger's
@@ -58,7 +58,7 @@ class ColumnReader:
     def __init__(
         self,
         table: DataTable,
-        column: Column,
+        column: TemplateColumn,
         quantity: Quantity | None,
         codes: bool,
         size: float | None = None,

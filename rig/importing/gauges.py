@@ -18,7 +18,7 @@ from daq.settings import Section, validate
 from daq.tables.table import DataTable, warning
 from rig.importing.column_draft import ColumnDraft, listed
 from rig.importing.heading_words import plain_words
-from rig.importing.template import PLAIN, Column
+from rig.importing.template import PLAIN, TemplateColumn
 from rig.importing.units import fits, plain_unit, size_of
 
 _CELSIUS = plain("°C")
@@ -76,7 +76,7 @@ class Gauge:
         return ({"unit": written}, size) if read_unit(written)[0] == self.quantity else None
 
     def channel_keys(
-        self, table: DataTable, column: Column, notes: list[Text]
+        self, table: DataTable, column: TemplateColumn, notes: list[Text]
     ) -> tuple[dict[str, Any], float]:
         """As `reads`, but it refuses a foreign unit, and notes a calibration that is not needed."""
         if not (found := self.reads(column.unit)):

@@ -15,7 +15,7 @@ from rig.contract.imports import Imports
 from rig.importing.channels import ChannelPlan
 from rig.importing.dial_zeros import DialZeros
 from rig.importing.gauges import Gauge
-from rig.importing.template import IGNORE, START, Column, Template
+from rig.importing.template import IGNORE, START, Template, TemplateColumn
 from rig.importing.timeline import Timeline
 from rig.loadtest.imports import LOAD, SETTLEMENT
 
@@ -142,7 +142,7 @@ class TableReader:
                 lines.append(warning(said))
         return lines
 
-    def _describe(self, column: Column, name: str) -> Text:
+    def _describe(self, column: TemplateColumn, name: str) -> Text:
         place, unit = self.table.name(column.index), column.unit
         unit += f" × {column.scale:g}" * (column.scale != 1)
         said = Text("{column} is {name} in {unit}", column=place, name=name, unit=unit.strip())

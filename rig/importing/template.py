@@ -52,7 +52,7 @@ _COMMENTS = {
 }
 
 
-class Column(Section):
+class TemplateColumn(Section):
     number: int = Field(ge=1, le=MAX_COLUMNS + 1)
     heading: str
     meaning: str = Field(max_length=300)
@@ -103,9 +103,9 @@ class ReadingSettings(Layout):
 class Template(ReadingSettings):
     model_config = ConfigDict(defer_build=False)  # FastAPI warns of a body that is built late
 
-    column: list[Column] = Field([], max_length=MAX_COLUMNS + 1)
+    column: list[TemplateColumn] = Field([], max_length=MAX_COLUMNS + 1)
 
-    def columns(self, *meanings: str) -> list[Column]:
+    def columns(self, *meanings: str) -> list[TemplateColumn]:
         return [column for column in self.column if column.meaning in meanings]
 
     def differences(self, table: DataTable) -> list[Text]:

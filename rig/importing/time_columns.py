@@ -16,7 +16,7 @@ from daq.tables.table import Cells, Chunk, DataTable, RowLog, no_progress, warni
 from daq.tables.timestamps import DAY, TimestampParts, month_number, parse_timestamps
 from daq.tables.unit_words import is_format
 from rig.importing.column_reader import ColumnReader, ForwardFill
-from rig.importing.template import Column
+from rig.importing.template import TemplateColumn
 
 TIMESTAMP, EXCEL, AM_PM = "timestamp", "excel", "am/pm"  # formats; the first describes itself
 COUNTS = {"unix": 1.0, "unix_ms": 1e-3, "unix_us": 1e-6, "unix_ns": 1e-9}  # with their seconds
@@ -28,7 +28,7 @@ _EXCEL_1970, _HOUR = 25_569, 3600.0
 class TimestampColumn:
     """Dates, times of day, or both. It must be given the chunks in order, and once."""
 
-    def __init__(self, table: DataTable, column: Column, order: DateOrder | None) -> None:
+    def __init__(self, table: DataTable, column: TemplateColumn, order: DateOrder | None) -> None:
         self._table, self._index, self._order = table, column.index, order
         self._format = "" if column.format == TIMESTAMP else column.format
         if self._format not in ("", EXCEL, *COUNTS) and not is_format(self._format):
@@ -110,7 +110,7 @@ class TimeColumns:
     """The sum of some columns: timestamps, parts of a date, and numbers in a unit of time."""
 
     def __init__(
-        self, table: DataTable, columns: Sequence[Column], order: DateOrder | None
+        self, table: DataTable, columns: Sequence[TemplateColumn], order: DateOrder | None
     ) -> None:
         self._decimal = table.decimal
         self._parts = {column.format: column.index for column in columns if column.format in PARTS}

@@ -154,9 +154,7 @@ class HoldLog(Stage):
         step.timer.movements[-1] = dials[self.movement]
 
     def _correct_load(self, step: StepLog, count: int, time: float) -> None:
-        """A typed load applies until the next one, so every reading since it was typed is
-        corrected.
-        """
+        """A typed load applies until the next, so every reading since then is corrected."""
         loads, since = (
             self._latest_values(APPLIED_LOAD, JACK_LOAD),
             self._read_typed_at[APPLIED_LOAD],
@@ -171,9 +169,7 @@ class HoldLog(Stage):
         return {name: self.latest[name] for name in names if name in self.latest}
 
     def _shift_to_new_zero(self) -> None:
-        """Shifts the readings from before a zeroing to the new zero, so that the curve
-        has no step.
-        """
+        """Shifts earlier readings to the new zero, so that the curve has no step."""
         shift, names = self.latest[self.movement], (self.movement, *MOVEMENT_BOUNDS)
         for step in self.steps:
             step.timer.movements = [movement - shift for movement in step.timer.movements]

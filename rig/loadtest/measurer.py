@@ -76,9 +76,7 @@ class JackMeasurer(Stage):
             values[TILT] = tilt_angle(dials, values[self._movement], self._tilt_weights)
 
     def _furthest(self, frame: Frame) -> Floats:
-        """The highest dial reading before zeroing and re-seating, which shows how much
-        travel is used.
-        """
+        """The highest dial reading before zeroing and re-seating: the travel that is used."""
         furthest = np.full(len(frame), np.nan)
         for name in self._heads:
             furthest = np.fmax(furthest, frame.get(name) + frame.zeros.get(name, 0.0))

@@ -34,15 +34,11 @@ class PumpGain:
         return oil * self._stroke / self._oil if self.is_known else 0.0
 
     def reload_from(self, oil: float) -> float:
-        """The load that this oil gives on reloading, where the specimen has its initial
-        stiffness.
-        """
+        """The load that this oil gives on reloading, at the specimen's initial stiffness."""
         return max(oil * self._stiffest, self._first_loading(oil))
 
     def rise_from(self, oil: float, load: float) -> float:
-        """The rise from `load`: at the reloading stiffness up to the peak, and the recent
-        one beyond it.
-        """
+        """The rise from `load`: stiff up to the peak, and at the recent stiffness beyond it."""
         to_the_peak = min(self.reload_from(oil), max(self.peak - load, 0.0))
         if not to_the_peak:
             return self._first_loading(oil)

@@ -1,3 +1,1 @@
-"""Turns raw rows into calibrated, derived and predicted values, for live and replayed
-runs alike.
-"""
+"""Turns raw rows into calibrated, derived and predicted values, both live and in a replay."""

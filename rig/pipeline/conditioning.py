@@ -1,6 +1,4 @@
-"""Signal conditioning: calibrates raw rows, forward-fills slow channels, and subtracts
-the zeros.
-"""
+"""Signal conditioning: calibrates raw rows, forward-fills slow channels, and subtracts zeros."""
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
@@ -84,9 +82,7 @@ def _group_by_calibration(channels: Sequence[Channel]) -> Iterator[tuple[slice, 
 
 
 class _ForwardFill:
-    """Repeats each channel's last reading in the rows where it was not sampled, until it
-    is stale.
-    """
+    """Repeats a channel's last reading in rows where it was not sampled, until it is stale."""
 
     def __init__(self, stale_after: Sequence[float]) -> None:
         self._stale_after = np.array(stale_after)[:, None]

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.sensors.check import Check
-from analysis.sensors.diagnosis import Diagnosis, Estimate, Fault, Reason
+from analysis.sensors.diagnosis import Diagnosis, Fault, LinearEstimate, Reason
 from analysis.sensors.dials import DialGroup
 from analysis.sensors.sampler import Sampler
 from daq.flags import Flag
@@ -36,9 +36,7 @@ class CrossCheck:
 
 
 class CrossChecks(Stage):
-    """Runs the checks, and adds group means, channel statuses and suspect values' ranges
-    to a frame.
-    """
+    """Runs the checks, and adds group means, statuses and suspect values' ranges to a frame."""
 
     def __init__(
         self,
@@ -195,15 +193,13 @@ class _RunningCheck:
                 for alternative in alternatives:
                     _widen(frame, name, rows, self._value(alternative, inputs))
 
-    def _value(self, estimate: Estimate, inputs: Sequence[Floats]) -> Floats:
+    def _value(self, estimate: LinearEstimate, inputs: Sequence[Floats]) -> Floats:
         value = estimate.of(inputs)
         value = np.full(len(inputs[0]), value) if isinstance(value, float) else value
         return np.asarray(value if self.declared.factor == 1 else value * self.declared.factor)
 
     def _ignore_excluded_gauges(self, found: Diagnosis, frame: Frame, row: int) -> Diagnosis:
-        """Removes the doubt that a gauge which was deliberately taken out would cast on
-        the others.
-        """
+        """Keeps a gauge that was deliberately taken out from making the others suspect."""
         if not self.declared.mean:
             return found
         flags: Mapping[int, int] = {

@@ -37,9 +37,7 @@ class Series:
 
 @dataclass(frozen=True)
 class CorrectedSpan:
-    """These series were wrong from `start` to `end`, because of a reading that was later
-    corrected.
-    """
+    """These series were wrong from `start` to `end`, by a reading that was later corrected."""
 
     names: Sequence[str]
     start: float

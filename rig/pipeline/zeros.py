@@ -1,6 +1,4 @@
-"""Computes the channels' zeros from their readings, so that a corrected calibration
-corrects them.
-"""
+"""Computes the channels' zeros from their readings, so that they follow a new calibration."""
 
 from collections.abc import Collection, Sequence
 from statistics import median

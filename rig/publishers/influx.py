@@ -134,9 +134,7 @@ class InfluxPublisher:
         return True, Text("InfluxDB: {rows} rows are waiting.", rows=f"{self._backlog:,}")
 
     def close(self) -> int:
-        """Waits a limited time for the server to catch up, and returns the number of
-        unsent rows.
-        """
+        """Waits a limited time for the server to catch up. Returns the number of unsent rows."""
         began = time.monotonic()
         self._hurry.set()
         while self._runs and self._thread.is_alive():

@@ -50,9 +50,7 @@ def list_runs(
 
 
 def examine(path: Path) -> RunListing:
-    """Checks a run's integrity if that has not been done, and replays a short one for its
-    verdict.
-    """
+    """Checks a run's integrity if not yet done, and replays a short run for its verdict."""
     entry = CatalogueEntry(path, cache_key(path))
     if entry.run_key and not entry.run["checked"]:
         entry.check()

@@ -40,9 +40,7 @@ def read_logo(path: Path) -> bytes:
 
 
 def _open_image(path: Path, longest: int) -> "Image":
-    """Opens an image: upright, shrunk, on white, and without EXIF data, which may hold
-    its location.
-    """
+    """Opens an image: upright, shrunk, on white, and without EXIF data such as its location."""
     from PIL import Image, ImageOps
 
     too_many = Text(

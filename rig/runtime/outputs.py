@@ -17,9 +17,7 @@ SHUTDOWN_STEP_TIMEOUT = 3.0  # seconds allowed for each step of shutting down
 
 
 class OutputWriter:
-    """Runs only when `set_outputs` wakes it, so a frozen control loop stops feeding the
-    watchdog.
-    """
+    """Runs only when `set_outputs` wakes it, so a frozen control loop starves the watchdog."""
 
     def __init__(self, name: str, driver: Driver, settings: RigSettings, clock: Clock) -> None:
         self.name, self.armed = name, False

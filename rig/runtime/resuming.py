@@ -20,9 +20,7 @@ _MOST_NAMED = 12
 
 
 def resumed_controller(original: Rig, current: Rig, *, attended: bool) -> Controller:
-    """A controller with the run's own calibrations and both files' interlocks, so the
-    stricter trips.
-    """
+    """A controller with the run's calibrations and both files' interlocks: the stricter trips."""
     config, current = original.controller_config(), _with_start_form_of(original, current)
     if _changes(original, current):
         config.measurement.add(_CurrentFileMeasurer(current.kind.measurer(), current.kind.margins))
@@ -74,9 +72,7 @@ class _CurrentFileMeasurer(Stage):
 
 
 def _with_start_form_of(original: Rig, current: Rig) -> Rig:
-    """Applies the run's start-form values to the current file, so that they do not count
-    as changes.
-    """
+    """Applies the run's start-form values to the current file, so they are not seen as changes."""
     keys = {field.key for field in original.kind.form()}
     typed = [
         override for override in original.overrides if override.partition("=")[0].strip() in keys

@@ -99,9 +99,7 @@ def new_run(
 
 
 def reopen_run(rig: Rig, path: Path, attended: bool) -> LiveRun:
-    """Reopens an unfinished run, with its own rig file, the current devices, and the
-    limits of both.
-    """
+    """Reopens a run with its own rig file, today's devices, and the limits of both."""
     reader = RunReader(path)
     then = parse_rig(reader.header.rig_text, path.name, rig.folder, reader.header.overrides)
     if rig.kind.live_columns() != list(reader.header.columns):

@@ -52,9 +52,7 @@ class ModbusTcp:
         return self._framed(request, _refusal(request[7:], _NO_REPLY_FROM_UNIT))
 
     def forward_late_reply(self, late: bytes, request: bytes) -> bytes:
-        """Relabels a late serial reply with the current transaction's number, as a
-        gateway would.
-        """
+        """Gives a late serial reply the current transaction's number, as a gateway would."""
         return self._framed(request, late[7:])
 
     def _framed(self, request: bytes, pdu: bytes) -> bytes:

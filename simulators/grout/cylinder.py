@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from analysis.grout.cavity import Cavity, CavityTable
 from simulators.grout.column import GroutColumn
-from simulators.grout.meter import MeterDesign, VolumeMeter
+from simulators.grout.meter import MeterDesign, SimulatedVolumeMeter
 from simulators.grout.sensors import ring_gauges, transducer
 from simulators.grout.supply import PressureSupply
 from simulators.signal_faults import SignalFaults
@@ -81,7 +81,9 @@ class GroutCylinder:
         self.noisiness = 1.0  # times each sensor's usual noise
         scales = dict.fromkeys(self._gauges, _USUAL_STRAIN) | {design.transducer: _USUAL_PRESSURE}
         self.wiring = SignalFaults(random.Random(chance.random()), scales)
-        self._meter = design.meter and VolumeMeter(design.meter, random.Random(chance.random()))
+        self._meter = design.meter and SimulatedVolumeMeter(
+            design.meter, random.Random(chance.random())
+        )
         self._bore = design.meter and CavityTable(design.cavity, design.cavity.bore_radius)
         self._warmth_noise = random.Random(chance.random())
         self._is_blocked = self._is_cracked = False

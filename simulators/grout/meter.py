@@ -17,7 +17,7 @@ class MeterDesign:
     hose_compliance: float  # m³/Pa
 
 
-class VolumeMeter:
+class SimulatedVolumeMeter:
     def __init__(self, design: MeterDesign, chance: random.Random) -> None:
         self.design, self._chance = design, chance
         self._gain, self._offset = chance.gauss(1, 0.003), chance.gauss(0, _FLOW_OFFSET)

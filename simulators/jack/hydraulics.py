@@ -19,7 +19,7 @@ class Specimen(Protocol):
 
 
 @dataclass
-class Jack:
+class SimulatedJack:
     specimen: Specimen
     capacity: float
     frame_stiffness: float  # of the reaction system and the oil together

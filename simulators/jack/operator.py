@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from simulators.jack.hydraulics import Jack
+from simulators.jack.hydraulics import SimulatedJack
 
 _FIRST_STROKE = 15.0  # seconds, by when the gauges have been zeroed
 _DELAY_AFTER_HOLD = 25.0  # after each hold
@@ -16,7 +16,7 @@ class HandPump:
         self._wait, self._target, self._hold = _FIRST_STROKE, 0.0, 0.0
         self._reached, self._working = True, False
 
-    def work(self, jack: Jack, seconds: float) -> None:
+    def work(self, jack: SimulatedJack, seconds: float) -> None:
         self._wait -= seconds * self._reached
         if self._reached and self._wait <= 0 and self._steps:
             self._target, hold = self._steps.pop(0)

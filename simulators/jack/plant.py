@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from simulators.jack.hydraulics import Jack
+from simulators.jack.hydraulics import SimulatedJack
 from simulators.jack.operator import HandPump
 from simulators.signal_faults import SignalFaults
 
@@ -44,7 +44,7 @@ class JackPlant:
 
     def __init__(
         self,
-        jack: Jack,
+        jack: SimulatedJack,
         instruments: Instruments,
         seed: int,
         fault: str | None = None,

@@ -50,9 +50,7 @@ class _Springs(ABC):
 
 
 class ShaftContact(_Springs):
-    """The shaft's trilinear interface, which dilates at ψ between the peak slip and the
-    final one.
-    """
+    """The shaft's trilinear interface, which dilates at ψ between the peak and final slips."""
 
     def __init__(self, section: PileMesh) -> None:
         pile = section.nodes(pile=True, radius=section.radius)

@@ -78,9 +78,7 @@ class Composer:
                 self._add(d.Paragraph(paragraph.strip()))
 
     def lead_in(self, subject: Text, sentences: Iterable[Text]) -> None:
-        """Adds a paragraph that begins with its subject, where a heading would take too
-        much room.
-        """
+        """Adds a paragraph that begins with its subject, to save the room of a heading."""
         self.prose(Text("{what}: {value}", what=subject, value=" ".join(map(self.say, sentences))))
 
     def note(self, words: Text) -> None:

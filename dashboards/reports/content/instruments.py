@@ -51,9 +51,7 @@ def _certificates(rig: Rig, header: Header) -> Table:
 
 
 def _instruments(rig: Rig) -> Iterator[tuple[Text, Instrument]]:
-    """Each channel, each other part with a calibration, and any instrument that the
-    details name.
-    """
+    """Each channel, each calibrated part, and any other instrument that the details name."""
     settings, written, schema = rig.settings, rig.tables(), rig.kind.schema()
     described = dict(settings.details.instruments)
     parts = {

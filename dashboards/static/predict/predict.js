@@ -11,7 +11,7 @@ import { Solver } from "./solver.js";
 const openFile = (file, name) => post("cases/open", file, { name });
 const pathOf = (key) => key.split(".").map((part) => (/^\d+$/.test(part) ? part - 1 : part));
 
-/** The case outlasts a visit to another page, and a change of language or units. */
+/** The case is kept across visits to other views, and changes of language or units. */
 const kept = {
   read: () => JSON.parse(sessionStorage.case ?? "null"),
   write(draft, unsaved) {

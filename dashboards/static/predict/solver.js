@@ -1,4 +1,4 @@
-// Asks for one prediction at a time. A newer wish stops the one under way.
+// Requests one prediction at a time. A newer request cancels the one under way.
 import { get, post } from "../api.js";
 import { repeat } from "../dom.js";
 

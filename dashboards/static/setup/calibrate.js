@@ -3,7 +3,7 @@ import { button, card, fill, h, hint, setText } from "../dom.js";
 import { fold, isGroup } from "../forms/form.js";
 import { valueAt } from "../forms/values.js";
 import { t } from "../settings.js";
-import { fitting } from "./fitting.js";
+import { fitView } from "./fitting.js";
 import { only, watchInputs } from "./parts.js";
 
 const RECORD = ["serial", "date", "due"];
@@ -11,9 +11,9 @@ const WIRING = ["device", "point", "mode", "field", "safe", "invert"];
 const stem = (name) => name.replace(/_\d+$/, "");
 
 /** With the hints of this one channel of the example, and the sensor's record last. */
-function hinted(entry, example, units) {
+function withHints(entry, example, units) {
   const inner = (each) =>
-    hinted(each, entry.type === "variants" ? example : example?.[each.key], units);
+    withHints(each, entry.type === "variants" ? example : example?.[each.key], units);
   const place = ({ key }) => RECORD.indexOf(key);
   return {
     ...entry,
@@ -41,7 +41,7 @@ function copyButton(draft, name, redraw) {
   return names && h("div.row", {}, button(t("Use the same for {names}", { names }), copy));
 }
 
-function wired(draft, key, name, redraw) {
+function channelCard(draft, key, name, redraw) {
   const [path, keys] = [[key, name], draft.data[key][name]];
   const example = draft.kind.example[key]?.[name] ?? {};
   const point = draft.point(keys, key === "channels" ? "inputs" : "outputs");
@@ -53,7 +53,7 @@ function wired(draft, key, name, redraw) {
   const hints = needsUnit
     ? { unit: units.value ?? "mm" }
     : { calibration: example.calibration ?? {} };
-  const fields = hinted(draft.entry(key), hints, units).fields.filter(
+  const fields = withHints(draft.entry(key), hints, units).fields.filter(
     (each) => !WIRING.includes(each.key),
   );
   const isSet = (each) => each.common || (each.key in keys && each.key !== "label");
@@ -66,7 +66,7 @@ function wired(draft, key, name, redraw) {
     redraw();
   };
   const points = fold(t("Fit it to reference points"), () =>
-    fitting(draft, name, keys.calibration?.type, use),
+    fitView(draft, name, keys.calibration?.type, use),
   );
   points.classList.add("offer");
   return [
@@ -79,7 +79,7 @@ function wired(draft, key, name, redraw) {
 }
 
 /** Such as a ring, whose gauges are fitted together. */
-function group(draft, name, redraw) {
+function groupCard(draft, name, redraw) {
   const path = name.split(".");
   if (!valueAt(draft.data, path))
     return hint(t("This is optional. Fill in The test first, and then come back."));
@@ -89,7 +89,7 @@ function group(draft, name, redraw) {
     draft.form.set(path, { ...valueAt(draft.data, path), ...fitted });
     redraw();
   };
-  return [draft.form.fields(only(entry, shown), path), fitting(draft, name, null, use)];
+  return [draft.form.fields(only(entry, shown), path), fitView(draft, name, null, use)];
 }
 
 const innerEntry = (entry, key) =>
@@ -126,7 +126,7 @@ export function calibrateStep(draft, { redraw, signal }) {
       .tables(key)
       .filter(([, keys]) => keep(keys))
       .map(([name]) =>
-        item(`${key}.${name}`, draft.label(name), () => wired(draft, key, name, redraw)),
+        item(`${key}.${name}`, draft.label(name), () => channelCard(draft, key, name, redraw)),
       );
   const cards = [
     [t("Channels"), list("channels", () => true)],
@@ -134,7 +134,7 @@ export function calibrateStep(draft, { redraw, signal }) {
     [
       t("Gauges that are calibrated together"),
       groups.map((name) =>
-        item(name, groupEntry(draft, name).label, () => group(draft, name, redraw)),
+        item(name, groupEntry(draft, name).label, () => groupCard(draft, name, redraw)),
       ),
     ],
   ];

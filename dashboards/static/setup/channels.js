@@ -1,4 +1,4 @@
-// Step two: each terminal's live raw value, and what is wired to it.
+// Step two: assigning channels to terminals, each of which shows its live raw value.
 import {
   button,
   card,
@@ -21,7 +21,7 @@ const placeOf = ({ device, point, field = "" }) =>
   `${device} ${point} ${field}`.trim().toLowerCase();
 
 /** Whether a value has just moved by far more than its own noise. */
-function movement() {
+function changeDetector() {
   const values = [];
   return (value) => {
     if (value === null || value === undefined) return false;
@@ -75,7 +75,7 @@ function terminalRow(draft, device, point, cells, redraw) {
   const setMode = ({ target }) => draft.form.set(["channels", name, "mode"], target.value);
   const modeLabel = t("Input range of {point} of {device}", { point: point.name, device });
   const [value, moved] = [h("td.number"), h("td.moved")];
-  cells.set({ device, point: point.name }, { value, moved, hasMoved: movement() });
+  cells.set({ device, point: point.name }, { value, moved, hasMoved: changeDetector() });
   return h(
     "tr",
     {},

@@ -2,7 +2,7 @@
 import { get, post } from "../api.js";
 import { attempt, button, card, fill, h, hint, select, warning } from "../dom.js";
 import { t } from "../settings.js";
-import { busyButton, dropping, keysBut, unusedName } from "./parts.js";
+import { busyButton, discardControl, keysBut, unusedName } from "./parts.js";
 
 const HOST_ALONE = /^[a-z\d][\w.-]*(:\d+)?$/i;
 
@@ -32,7 +32,7 @@ function address(draft, name, redraw) {
   return [profile?.serial !== null && h("label", {}, t("Serial port"), port), typed];
 }
 
-function trial(draft, name, said, redraw) {
+function deviceTest(draft, name, said, redraw) {
   return async () => {
     const found = await post("setup/try", { data: draft.data, name });
     const apply = () => {
@@ -76,7 +76,9 @@ function deviceCard(draft, name, redraw) {
       h(
         "div.row",
         {},
-        busyButton(t("Try it"), said, trial(draft, name, said, redraw), { className: "primary" }),
+        busyButton(t("Try it"), said, deviceTest(draft, name, said, redraw), {
+          className: "primary",
+        }),
         button(t("Remove"), remove),
       ),
       said,
@@ -116,6 +118,6 @@ export function devicesStep(draft, { redraw }) {
         button(t("Look for serial ports again"), lookAgain),
       ),
     ),
-    dropping(draft),
+    discardControl(draft),
   ];
 }

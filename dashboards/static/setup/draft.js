@@ -1,4 +1,4 @@
-// The rig file as it is being edited. It outlasts a reload, and georig reviews each change.
+// The rig file as it is being edited. It survives a reload, and the server checks each change.
 import { get, post } from "../api.js";
 import { attempt } from "../dom.js";
 import { Form } from "../forms/form.js";
@@ -17,7 +17,7 @@ export class Draft extends EventTarget {
   shelf = {};
   #asked = 0;
 
-  /** Of one's own rig, nothing is filled in that could be taken for a measured value. */
+  /** For a real rig, no example value is filled in that could be mistaken for a measured one. */
   static async begin(file, kind) {
     const { example } = await get(`setup/kinds/${kind}`);
     const display = { units: settings.units, language: settings.language };

@@ -1,4 +1,4 @@
-// Points against a reference, captured or typed from a certificate, and the fit through them.
+// Calibration points, captured live or typed from a certificate, and the fit through them.
 import { post } from "../api.js";
 import { button, fill, h, hint, scroll, select, tableHead, warning } from "../dom.js";
 import { table } from "../findings.js";
@@ -6,11 +6,11 @@ import { t } from "../settings.js";
 import { busyButton } from "./parts.js";
 
 const blank = () => ({ reference: "", reading: "", noise: 0 });
-// By channel. They took effort to get, so they outlast a look at another step.
+// By channel. They are kept while the user visits another step.
 const taken = {};
 
 /** `type` is null for a group of gauges, which has one factor. `use` gets the fitted keys. */
-export function fitting(draft, name, type, use) {
+export function fitView(draft, name, type, use) {
   taken[name] ??= [blank(), blank(), blank()];
   const points = taken[name];
   const [rows, said] = [h("tbody"), h("div.stack", { role: "status" })];

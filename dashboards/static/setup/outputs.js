@@ -1,5 +1,5 @@
 // Which terminal drives each output, its safe state, and the devices' watchdogs.
-import { button, card, h, hint, select, tell, warning } from "../dom.js";
+import { button, card, h, hint, select, showMessage, warning } from "../dom.js";
 import { fold } from "../forms/form.js";
 import { t } from "../settings.js";
 import { only, unusedName } from "./parts.js";
@@ -36,7 +36,7 @@ function outputTerminals(draft) {
   return { terminals, choices };
 }
 
-function output(draft, name, redraw) {
+function outputRow(draft, name, redraw) {
   const { terminals, choices } = outputTerminals(draft);
   const keys = draft.data.outputs?.[name];
   const now = terminals.findIndex(
@@ -81,7 +81,7 @@ function ownOutput(draft, redraw) {
     const label = typed.value.trim();
     if (!label || !terminal.value) return (label ? terminal : typed).focus();
     if (outputNames(draft).some((name) => draft.label(name).toLowerCase() === label.toLowerCase()))
-      return tell(t("{label} is listed above. Choose its terminal there.", { label }));
+      return showMessage(t("{label} is listed above. Choose its terminal there.", { label }));
     // Never one of the kind's own names: georig would drive that output.
     const name = unusedName(label, "output", {
       ...draft.kind.labels,
@@ -102,7 +102,7 @@ function ownOutput(draft, redraw) {
   );
 }
 
-function watchdog(draft, device) {
+function watchdogField(draft, device) {
   if (!draft.profile(device)?.watchdog && !draft.data.devices?.[device]?.watchdog)
     return warning(
       t("{device} has no watchdog: if this computer dies, its outputs stay as they are.", {
@@ -133,9 +133,9 @@ export function outputsCard(draft, redraw) {
             "An output goes to its safe state at every trip and stop. None is moved until you prove the rig.",
           ),
         ),
-        names.map((name) => output(draft, name, redraw)),
+        names.map((name) => outputRow(draft, name, redraw)),
         fold(t("Add an output with a name of your own"), () => ownOutput(draft, redraw)),
-        [...devices].map((device) => watchdog(draft, device)),
+        [...devices].map((device) => watchdogField(draft, device)),
       ),
     )
   );

@@ -1,4 +1,4 @@
-// What several steps share.
+// Form parts and buttons that several set-up steps share.
 import { post } from "../api.js";
 import { attempt, button, fill, h, hint, repeat, warning } from "../dom.js";
 import { t } from "../settings.js";
@@ -31,7 +31,7 @@ export function unusedName(words, fallback, taken = {}) {
 }
 
 /** Folded, so that one slip of the hand cannot lose a draft. */
-export function dropping(draft) {
+export function discardControl(draft) {
   const summary = draft.file.data ? t("Go back to the saved file") : t("Start over");
   const drop = button(t("Drop my changes"), () => draft.drop());
   return h("details", {}, h("summary", {}, summary), drop);
@@ -57,7 +57,7 @@ export function busyButton(label, said, work, more = {}) {
   return element;
 }
 
-/** For what needs an unloaded rig. `ask` may answer with a doubt, which a person can overrule. */
+/** A button that needs an unloaded rig. `ask` may return a warning, which the user can override. */
 export function unloadedButton(label, said, ask, then, more = {}) {
   const go = async (seen) => {
     const answer = await ask({ seen_unloaded: seen });

@@ -1,4 +1,4 @@
-// Step five: how the load goes on, as a table and as a plot.
+// Step five: the loading procedure, as a table and as a plot.
 import { card, h, hint } from "../dom.js";
 import { Form, fold } from "../forms/form.js";
 import { draw, purge } from "../plot.js";

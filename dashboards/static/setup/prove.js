@@ -1,4 +1,4 @@
-// A rig that is in service: proving it, and the way back into the set-up.
+// The set-up's view of a rig in service: proving it, and reopening the set-up.
 import { command, get, post } from "../api.js";
 import { attempt, button, card, fill, h, hint, repeat, setText, whenChanged } from "../dom.js";
 import { t } from "../settings.js";
@@ -105,7 +105,7 @@ export function inServiceView(view, { rig, feed }, signal) {
   const values = valueViews(rig.layout, Object.keys(rig.layout.series));
   feed.listen((status) => values.show(status.values, status.flags, status.data_quality), signal);
   const said = h("div.stack", { role: "status" });
-  // Opening takes the rig away, so no question about its proof may be under way, or follow.
+  // Opening the set-up disconnects the rig, so requests about its proof must stop first.
   const [inTurn, over] = [oneAtATime(), new AbortController()];
   const open = (looked) =>
     inTurn(async () => {

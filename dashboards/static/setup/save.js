@@ -2,7 +2,7 @@
 import { post } from "../api.js";
 import { card, fill, h, hint, scroll, warning } from "../dom.js";
 import { t } from "../settings.js";
-import { dropping, problemText, unloadedButton, waitFor } from "./parts.js";
+import { discardControl, problemText, unloadedButton, waitFor } from "./parts.js";
 
 function changeCard({ file, new: isNew, lines }) {
   const line = (text) =>
@@ -17,7 +17,7 @@ function changeCard({ file, new: isNew, lines }) {
   );
 }
 
-function toDo(draft, steps) {
+function toDoList(draft, steps) {
   const item = (problem) => {
     const [step, [, name, inner]] = [draft.stepOf(problem), problem.key.split(".")];
     const isWired = /^(channels|outputs)\./.test(problem.key);
@@ -33,7 +33,7 @@ function toDo(draft, steps) {
   return card(t("Still to do"), h("ul.checks", {}, draft.problems.map(item)));
 }
 
-function saving(draft, view) {
+function saveControls(draft, view) {
   const [{ changes, warnings }, said] = [draft.review, h("div.stack", { role: "status" })];
   const connect = async ({ problems }) => {
     if (problems.length) return draft.check();
@@ -62,8 +62,9 @@ function saving(draft, view) {
 
 export function saveStep(draft, { view, signal, steps }) {
   const body = h("div.stack", {}, hint(t("One moment…")));
-  const show = () => fill(body, draft.problems.length ? toDo(draft, steps) : saving(draft, view));
+  const show = () =>
+    fill(body, draft.problems.length ? toDoList(draft, steps) : saveControls(draft, view));
   draft.addEventListener("reviewed", show, { signal });
   draft.check();
-  return [body, dropping(draft)];
+  return [body, discardControl(draft)];
 }

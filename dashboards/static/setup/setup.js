@@ -1,4 +1,4 @@
-// The way from an empty folder to a rig in service, a step at a time.
+// The set-up wizard, which leads step by step from an empty folder to a rig in service.
 import { get, post } from "../api.js";
 import { attempt, button, card, fill, h, hint, warning } from "../dom.js";
 import { showProblems } from "../forms/form.js";

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from daq.errors import MISSING, InputError
 from daq.messages import Amount, Text
 from daq.quantities import PRESSURE, STRESS
-from rig.contract.kind import CalibrationGroup, Kind, Layout
+from rig.contract.kind import CalibrationGroup, Kind, PageLayout
 from rig.contract.load_sensing import LoadSensing
 from rig.contract.series import AnalysedTest
 from rig.control.interlocks import Interlock
@@ -99,7 +99,7 @@ class GroutTest(Kind):
     def analysis(self) -> Analysis:
         return GroutAnalysis(self.settings)
 
-    def layout(self) -> Layout:
+    def layout(self) -> PageLayout:
         derived = Stages(*self.pre_checks(), self.measurer()).series
         return layout(self.settings, {series.name for series in derived})
 

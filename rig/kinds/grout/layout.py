@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from daq.messages import Text
-from rig.contract.kind import Layout, TimePlot
+from rig.contract.kind import PageLayout, TimePlot
 from rig.kinds.grout.drawing import drawing
 from rig.kinds.grout.settings import INNER, OUTER, TRANSDUCER, GroutSettings
 from rig.kinds.grout.uncertainty import band_of
@@ -14,7 +14,7 @@ _TENSIONS = ["inner_tension", "outer_tension"]
 _WITH_A_BAND = {INNER, OUTER, *_TENSIONS}
 
 
-def layout(settings: GroutSettings, derived: Collection[str]) -> Layout:
+def layout(settings: GroutSettings, derived: Collection[str]) -> PageLayout:
     """`derived` names the measured series that this rig has beside its channels."""
     there = {*settings.channels, *derived, *([SET_POINT] if settings.outputs else [])}
     if settings.build():
@@ -48,7 +48,7 @@ def layout(settings: GroutSettings, derived: Collection[str]) -> Layout:
         plot("inner_gauges", Text("Inner ring strains"), *settings.gauges("inner")),
         plot("outer_gauges", Text("Outer ring strains"), *settings.gauges("outer")),
     ]
-    return Layout(
+    return PageLayout(
         [name for name in tiles if name in there],
         [each for each in plots if each.series],
         drawing(settings),

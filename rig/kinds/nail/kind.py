@@ -8,7 +8,7 @@ from typing import ClassVar
 from daq.errors import MISSING, InputError
 from daq.messages import Amount, Text
 from daq.quantities import FORCE
-from rig.contract.kind import Layout
+from rig.contract.kind import PageLayout
 from rig.control.interlocks import Interlock
 from rig.control.procedure import Field, Procedure
 from rig.core.findings import Findings
@@ -53,12 +53,12 @@ class NailTest(JackKind):
     def analysis(self) -> Analysis:
         return NailAnalysis(self.settings, self.reading_table_series())
 
-    def layout(self) -> Layout:
+    def layout(self) -> PageLayout:
         tiles = self.tiles()
         if self.settings.jack.capacity:
             tiles.insert(2, MOVEMENT_RATE_SERIES)
         shown = drawing(self.measured(), self.settings.head_gauges)
-        return Layout(tiles, self.time_plots(), shown, self.gauge_plots())
+        return PageLayout(tiles, self.time_plots(), shown, self.gauge_plots())
 
     def procedure(self, folder: Path) -> Procedure:
         settings = self.settings

@@ -179,9 +179,7 @@ def _allowable_sentences(evaluation: Evaluation, codes: Sequence[str]) -> Iterat
 def _allowable_warnings(
     settings: PileSettings, evaluation: Evaluation, codes: Sequence[str]
 ) -> Iterator[Text]:
-    """Warns if the working load exceeds a code's allowable load, even if the contract's
-    limits are met.
-    """
+    """Warns if the working load exceeds a code's allowable load, whatever the verdict."""
     working = settings.programme.working_load or settings.programme.design_load
     found = {code: evaluation.allowable[code] for code in codes}
     known = {code: each for code, each in found.items() if isinstance(each, AllowableLoad)}

@@ -64,9 +64,7 @@ def movement_axis(tension: bool) -> Axis:
 
 
 def with_uplift_keys(results: Any) -> Any:
-    """Copies each settlement key to an uplift key, so that programs find the movement
-    under either.
-    """
+    """Copies each settlement key to an uplift key, so that programs can use either."""
     if isinstance(results, list):
         return list(map(with_uplift_keys, results))
     if not isinstance(results, Mapping):

@@ -73,9 +73,7 @@ def drawing(series: Collection[str], settings: PileSettings) -> Drawing:
 
 
 def _embedded_spots(settings: PileSettings) -> Iterator[tuple[DrawingLabel, str]]:
-    """A dot for each embedded gauge at its depth: strain gauges in the pile, telltales
-    beside it.
-    """
+    """A dot for each gauge at its depth: strain gauges in the pile, telltales beside it."""
     depths = [level.depth for level in settings.strain_levels]
     depths += [telltale.depth for telltale in settings.telltales]
     length = max([settings.pile.length or 0.0, *depths]) or 1.0

@@ -19,9 +19,7 @@ _EXCLUSIVE_KEYS = [{"modulus", "axial_stiffness"}, {"diameter", "width"}]
 
 
 def read_specification_file(path: Path) -> dict[str, Any]:
-    """Reads a file of `[[acceptance]]` tables and the loads that they name, or a rig or
-    case file.
-    """
+    """Reads a file of `[[acceptance]]` tables and their loads, or a rig or case file."""
     data = parse_toml(read_text(path), path.name)
     for key in data.keys() - {*PileSettings.model_fields, *LOADS}:
         raise InputError(

@@ -8,7 +8,7 @@ from typing import ClassVar
 from daq.errors import InputError
 from daq.messages import Text
 from daq.quantities import FORCE, MOVEMENT
-from rig.contract.kind import Layout, TimePlot
+from rig.contract.kind import PageLayout, TimePlot
 from rig.contract.series import AnalysedTest
 from rig.control.procedure import Field
 from rig.core.findings import Findings
@@ -100,7 +100,7 @@ class PileTest(JackKind):
     def analysis(self) -> Analysis:
         return PileAnalysis(self.settings, self.reading_table_series())
 
-    def layout(self) -> Layout:
+    def layout(self) -> PageLayout:
         depth, (load, settlement) = EmbeddedGauges(self.settings), self.time_plots()
         if self.settings.ground:
             settlement = replace(settlement, series=[self.settings.movement, PREDICTED])
@@ -113,7 +113,7 @@ class PileTest(JackKind):
             tiles.insert(2, MOVEMENT_RATE_SERIES)
         shown = drawing([*self.measured(), *(s.name for s in depth.series)], self.settings)
         gauges = [*self.gauge_plots(downward=not tension), *depth.gauge_plots()]
-        return Layout(tiles, plots, shown, gauges)
+        return PageLayout(tiles, plots, shown, gauges)
 
     def prediction(self) -> Findings:
         if self.settings.in_tension:

@@ -9,7 +9,7 @@ import numpy as np
 
 from daq.messages import Amount, Text
 from daq.quantities import NUMBER, Quantity
-from rig.contract.kind import Kind, Layout, TimePlot
+from rig.contract.kind import Kind, PageLayout, TimePlot
 from rig.control.procedure import Procedure, Progress, Step, Values
 from rig.control.readings import Readings
 from rig.core import events
@@ -81,7 +81,7 @@ class PlainRecording(Kind):
     def analysis(self) -> Analysis:
         return _MinMaxAnalysis(self._channels())
 
-    def layout(self) -> Layout:
+    def layout(self) -> PageLayout:
         alike: dict[Quantity, list[Series]] = defaultdict(list)
         for channel in self._channels():
             alike[channel.quantity].append(channel)
@@ -89,7 +89,7 @@ class PlainRecording(Kind):
             TimePlot(first.name, Text("Reading") if rest else first.label, [first.name, *rest])
             for first, rest in ((g[0], [c.name for c in g[1:]]) for g in alike.values())
         ]
-        return Layout(list(self.settings.channels)[:6], plots)
+        return PageLayout(list(self.settings.channels)[:6], plots)
 
     def procedure(self, folder: Path) -> Procedure:
         return _RecordUntilStopped()

@@ -83,9 +83,7 @@ def _first_holds(steps: Sequence[LoadStep]) -> Iterator[list[LoadStep]]:
 
 
 def _reading_times(hold: Sequence[LoadStep]) -> list[float]:
-    """The times of a hold's readings if the specimen does not move, so that it is as
-    short as it can be.
-    """
+    """The times of a hold's readings, if the specimen is still and the hold is shortest."""
     times = [0.0]
     for step in hold:
         timer, began = HoldTimer(step, 0.0), times[-1]

@@ -56,9 +56,7 @@ class AdaptiveDrive:
         return min(self._gain * error, 1.0)
 
     def finish(self, progress: float) -> None:
-        """Adapts the gain to the last stroke too, since an immediate overshoot shows
-        nowhere else.
-        """
+        """Adapts the gain to the last stroke too, or an immediate overshoot would be missed."""
         mark, self._mark = self._mark, None
         if mark and self._on_off:
             self.stroke = max(progress - mark.progress, 0.0)

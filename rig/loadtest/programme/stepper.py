@@ -286,9 +286,7 @@ class Stepper:
     def _cut_short(
         self, ending: Ending, readings: Readings, load: float, steps: list[LoadStep], why: Text
     ) -> None:
-        """Ends the step, recording it with the load that it reached, and replaces the
-        remaining steps.
-        """
+        """Ends the step at the load that it reached, and replaces the remaining steps."""
         position, place = self._position, self._position.index - 1
         broken = self.phase is LoadPhase.RESTORING
         self._zeros.interrupt()

@@ -32,9 +32,7 @@ class StrokeController:
         return command
 
     def command(self, jack: Hydraulics, time: float, load: float, goal: float) -> float | None:
-        """The pump's command: zero in the rest after a stroke, and None once the load can
-        be read again.
-        """
+        """The pump's command: zero in the rest after a stroke, then None once it is over."""
         stroke = self._stroke
         if stroke and time < stroke.until:
             if jack.pulsation.likely_minimum(load) < goal:

@@ -1,6 +1,4 @@
-"""Builds the amendments that change a run's rig file: details, specimen, ground and
-calibrations.
-"""
+"""Builds the amendments to a run's rig file: details, specimen, ground and calibrations."""
 
 import re
 from collections.abc import Mapping

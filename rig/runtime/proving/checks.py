@@ -60,9 +60,7 @@ class ProofChecks:
         return [*seen, Text("The load came off again.")]
 
     async def watchdog(self) -> list[Text]:
-        """Starts loading just before the unfed watchdog is due, and checks that the
-        watchdog stops it.
-        """
+        """Starts loading just before the unfed watchdog is due, and checks that it stops."""
         driver, devices = self._driver, self._driver.control.devices
         if unguarded := sorted(self._load_on.outputs.keys() & set(devices.unguarded_outputs())):
             names = ", ".join(unguarded)

@@ -1,6 +1,4 @@
-"""Moves a rig during a proof, using only its jogs, so that every interlock and the stop
-still act.
-"""
+"""Moves a rig during a proof by its jogs alone, so that every interlock and the stop act."""
 
 import asyncio
 from collections.abc import Callable, Mapping

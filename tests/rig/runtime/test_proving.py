@@ -17,7 +17,7 @@ from rig.runtime.proving.record import last_proof, proof_problem, save_proof
 from rig.runtime.service import Service
 from simulators.devices.watchdog import SimulatedWatchdog
 from simulators.grout.cylinder import GroutCylinder
-from simulators.jack.hydraulics import Jack
+from simulators.jack.hydraulics import SimulatedJack
 
 ALL = ("outputs", "watchdog", "emergency_stop")
 SLOW = {"grout": ["rate=10 Hz"]}
@@ -98,8 +98,8 @@ def test_a_watchdog_is_judged_rightly_behind_a_fast_pump(works, tmp_path, monkey
         jack.ram_speed = speeds.setdefault(id(jack), 5 * jack.ram_speed)
         advance(jack, seconds)
 
-    advance, speeds = Jack.advance, {}
-    monkeypatch.setattr(Jack, "advance", faster)
+    advance, speeds = SimulatedJack.advance, {}
+    monkeypatch.setattr(SimulatedJack, "advance", faster)
     if not works:
         monkeypatch.setattr(SimulatedWatchdog, "_expire", lambda self: None)
     on_bench("pile", tmp_path, work)

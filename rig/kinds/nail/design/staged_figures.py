@@ -20,9 +20,7 @@ _DRAWN_MOVEMENT = 0.06  # of the cut's depth, for the largest
 def figures(
     walls: Sequence[Wall], heights: Sequence[float], built: Sequence[Sequence[StageResult]]
 ) -> list[Figure]:
-    """Plots the wall as designed and, if it differs, without pretension, for the stages
-    that stand.
-    """
+    """Plots the stages that stand: as designed and, if that differs, without pretension."""
     if not any(built):
         return []
     labelled = list(zip(_LABELS, built, strict=False))

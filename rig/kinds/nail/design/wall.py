@@ -176,9 +176,7 @@ def _warnings(
 
 
 def _reliance_on_pretension(factors: Sequence[float], without: Sequence[float]) -> Iterator[Text]:
-    """Warns when the factor depends much on pretension, whose benefit rests on one
-    paper's theory.
-    """
+    """Warns if the factor depends much on pretension, whose benefit rests on one paper."""
     helped, plain = min(factors), min(without)
     if plain < 1 <= helped or helped / plain - 1 > _GREATEST_PUBLISHED_GAIN:
         yield Text(

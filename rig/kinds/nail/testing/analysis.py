@@ -97,9 +97,7 @@ class NailAnalysis(Analysis):
         )
 
     def _load_procedure(self, file: Mapping[str, str]) -> None:
-        """Builds the planned steps of an imported test from its procedure file and the
-        current settings.
-        """
+        """Builds an imported test's planned steps from its procedure file and the settings."""
         settings = self._settings
         try:
             found = parse_schedule(
@@ -216,9 +214,7 @@ def _criteria_results(
     verdict: Verdict | None,
     under_way: bool,
 ) -> Findings:
-    """The results of FHWA's criteria, which distinguish one that is still open from one
-    not tested.
-    """
+    """The results of FHWA's criteria. An undecided one is either open or not tested."""
     undecided = "open" if under_way else "not_tested"
     statuses = {c.key: undecided if c.status == "incomplete" else c.status for c in checks}
     results = {

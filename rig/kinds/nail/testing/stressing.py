@@ -35,9 +35,7 @@ class StressingRecord:
     def of(
         cls, history: LoadHistory, programme: Sequence[LoadStep], settings: NailSettings
     ) -> "StressingRecord":
-        """For an imported test, first matches its holds to the programme and looks for a
-        pull-out.
-        """
+        """For an import, first matches the holds to the programme and looks for a pull-out."""
         if history.is_imported:
             history = match_holds_to_plan(history, [_planned(step) for step in programme])
             history = replace(history, failure=_find_pull_out(history, settings))

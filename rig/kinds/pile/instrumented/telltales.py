@@ -77,9 +77,7 @@ def telltale_findings(
 def _disagreements(
     readings: GaugeReadings, depths: Floats, by_rods: Floats, stiffness: Stiffness
 ) -> Iterator[Text]:
-    """Warns where a telltale's shortening disagrees with the integral of the strains
-    above its foot.
-    """
+    """Warns where a telltale disagrees with the integral of the strains above its foot."""
     levels = [level for level in readings.levels if np.isfinite(level.strain[-1])]
     gauged = np.array([0.0, *(level.settings.depth for level in levels)])
     strain = np.append(stiffness.strain(readings.load[-1:]), [level.strain[-1] for level in levels])

@@ -1,6 +1,4 @@
-"""Load transfer from strain gauges: load with depth, t-z and q-z curves, and shaft and
-base shares.
-"""
+"""Load transfer from strain gauges: load with depth, t-z and q-z curves, and the base's share."""
 
 import math
 from collections.abc import Iterator, Sequence
