@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from rig.config.rig import load_rig, template
-from tests.dashboards.test_setting_up import enter, step
+from tests.dashboards.static.test_setup_page import enter, step
 from tests.rig.commissioning.test_calibrate import operator  # noqa: F401
 from tests.support.page import assert_usable, browser_page, press
 from tests.support.setting_up import hardware, serving

@@ -144,7 +144,7 @@ def test_runs_lists_what_it_can_and_names_what_it_cannot(own_copy):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_run_file_of_format_1_still_opens_whole(kind, tmp_path):
-    path = shutil.copy(Path(__file__).parents[1] / "formats" / f"1-{kind}.georig", tmp_path)
+    path = shutil.copy(Path(__file__).parents[2] / "formats" / f"1-{kind}.georig", tmp_path)
     found = georig("replay", path, "--json").json
     assert (found["kind"], found["checksum"]["status"]) == (kind, "matches")
     key, expected = ("set_pressure_pa", 392266) if kind == "grout" else ("max_load_n", 2e4)

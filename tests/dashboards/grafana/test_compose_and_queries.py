@@ -12,7 +12,7 @@ from tests.support.cli import COMMAND, free_port, georig
 from tests.support.influx import Influx
 from tests.support.rigs import demo
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def test_the_compose_file_is_valid_pinned_on_loopback_and_without_passwords():

@@ -115,7 +115,7 @@ def test_serving_beyond_loopback_needs_a_token(tmp_path):
 # FastAPI silences this for a body's model, but not for one whose building is deferred.
 @pytest.mark.filterwarnings("ignore::pydantic.warnings.UnsupportedFieldAttributeWarning")
 def test_the_openapi_description_passes_schemathesis(rig, tmp_path):
-    shutil.copy(Path(__file__).parents[1] / "formats" / "1-grout.georig", tmp_path)
+    shutil.copy(Path(__file__).parents[2] / "formats" / "1-grout.georig", tmp_path)
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{rig.base_url}openapi.json"]
     command += ["--header", f"Authorization: Bearer {OPERATOR}", "--seed", "1"]
     command += ["--max-examples", "5", "--request-timeout", "120", "--no-shrink"]

@@ -17,7 +17,7 @@ OPERATOR, VIEWER = "operator-token-for-tests", "view-token-for-the-tests"
 
 
 def test_a_run_is_amended_on_its_page_which_never_shows_it_as_it_was(tmp_path):
-    path = Path(shutil.copy(Path(__file__).parents[1] / "formats" / "1-pile.georig", tmp_path))
+    path = Path(shutil.copy(Path(__file__).parents[2] / "formats" / "1-pile.georig", tmp_path))
     Image.new("RGB", (40, 30), "red").save(tmp_path / "jack.png")
     tokens = {"GEORIG_OPERATOR_TOKEN": OPERATOR, "GEORIG_VIEW_TOKEN": VIEWER}
     with served("replay", path, "--serve", **tokens) as (url, _), browser_page() as page:
