@@ -6,14 +6,19 @@ COMPILE := $(BIN)/python -m compileall -q analysis daq dashboards georig rig sim
 # As the georig command sets it.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint lint-page format bench soak mutants safety slopes constraints system-packages
+.PHONY: demo test docs lint lint-page format bench soak mutants safety slopes constraints system-packages
 
 demo: .venv/product
 	$(BIN)/georig demo grout
 
-test: system-packages lint
+test: system-packages lint docs
 	$(COMPILE)
 	$(BIN)/pytest -n 4 --dist worksteal
+
+# Any warning fails the build: a broken link or anchor, or a page that the index does not list.
+docs: .venv/tools
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning -d build/doctrees docs build/manual
+	@echo "The manual is at build/manual/index.html"
 
 lint: .venv/tools lint-page
 	$(BIN)/ruff check .
@@ -40,7 +45,7 @@ mutants: .venv/tools
 	$(INSTALL) --python $(BIN)/python --editable '.[dev,mutants]'
 	$(BIN)/python -m benchmarks.mutants $(MUTANTS)
 
-# The figures of docs/safety.md and docs/cross-checks.md. It takes over an hour.
+# The figures of the manual's evidence for the trips and the cross-checks. It takes over an hour.
 safety: .venv/tools
 	$(BIN)/python -m benchmarks.safety healthy
 	$(BIN)/python -m benchmarks.safety faults

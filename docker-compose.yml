@@ -1,4 +1,4 @@
-# A simulated grout rig with InfluxDB, Mosquitto and Grafana. See docs/lab.md for the secrets to
+# A simulated grout rig with InfluxDB, Mosquitto and Grafana. See docs/how-to/lab.md for the secrets to
 # put in .env first.
 
 x-health: &health

@@ -1,1 +1,1 @@
-"""Speed, as ratios measured in one run. The method is in docs/benchmarks.md."""
+"""Speed, as ratios measured in one run. The method is in docs/explanation/benchmarks.md."""

@@ -1,4 +1,4 @@
-"""Runs the benchmarks, and prints the table of docs/benchmarks.md.
+"""Runs the benchmarks, and prints the table of docs/explanation/benchmarks.md.
 
 python -m benchmarks [NAME ...] [--write]
 """
@@ -28,7 +28,7 @@ from benchmarks import (
 from benchmarks.common import Result
 from daq.clock import SWITCH_INTERVAL
 
-_PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+_PAGE = Path(__file__).parents[1] / "docs/explanation/benchmarks.md"
 BENCHMARKS: dict[str, Callable[[Path], Result]] = {
     benchmark.__name__: benchmark
     for benchmark in [

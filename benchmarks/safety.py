@@ -1,4 +1,4 @@
-"""False trips, and the time that each real fault takes to trip: the tables of docs/safety.md.
+"""False trips, and the time that each real fault takes to trip, for the manual's evidence.
 
 python -m benchmarks.safety healthy [COUNT [KIND]]
 python -m benchmarks.safety faults [SEEDS]

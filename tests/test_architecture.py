@@ -1,4 +1,4 @@
-"""Keeps docs/architecture.md in step with the code. Run as a module, it draws the phases again."""
+"""Keeps the architecture page in step with the code. Run as a module, it rewrites the moves."""
 
 import re
 import tomllib
@@ -8,25 +8,26 @@ from rig.kinds.grout import phases as injection
 from rig.loadtest.programme import phases as load_test
 
 ROOT = Path(__file__).parents[1]
-PAGE = ROOT / "docs" / "architecture.md"
-DIAGRAM = re.compile(r"```mermaid\n(.*?)```", re.DOTALL)
+PAGE = ROOT / "docs/explanation/architecture.md"
+HEADER = "| From phase | To phase | When |\n|---|---|---|\n"
+TABLE = re.compile(re.escape(HEADER) + r"(?:\|.*\n)*")
 
 
-def diagram(moves):
-    lines = ["stateDiagram-v2", f"[*] --> {next(iter(moves))}"]
+def table_of(moves):
+    rows = []
     for phase, cues in moves.items():
         for target in dict.fromkeys(cues.values()):
             causes = ", or ".join(cue for cue in cues if cues[cue] == target)
-            lines.append(f"{phase} --> {target}: {causes}")
-    return "\n    ".join(lines) + "\n"
+            rows.append(f"| {phase} | {target} | {causes} |\n")
+    return HEADER + "".join(rows)
 
 
-DIAGRAMS = [diagram(injection.MOVES), diagram(load_test.MOVES)]
+TABLES = [table_of(injection.MOVES), table_of(load_test.MOVES)]
 
 
-def test_the_phases_are_drawn_from_their_tables():
-    drawn = DIAGRAM.findall(PAGE.read_text(encoding="utf-8"))
-    assert drawn == DIAGRAMS, "run python -m tests.test_architecture"
+def test_the_moves_between_phases_are_those_of_the_code():
+    shown = TABLE.findall(PAGE.read_text(encoding="utf-8"))
+    assert shown == TABLES, "run python -m tests.test_architecture"
 
 
 def test_the_floors_are_those_that_the_linter_holds():
@@ -39,6 +40,6 @@ def test_the_floors_are_those_that_the_linter_holds():
 
 
 if __name__ == "__main__":
-    fresh = iter(DIAGRAMS)
-    text = DIAGRAM.sub(lambda _: f"```mermaid\n{next(fresh)}```", PAGE.read_text(encoding="utf-8"))
+    fresh = iter(TABLES)
+    text = TABLE.sub(lambda _: next(fresh), PAGE.read_text(encoding="utf-8"))
     PAGE.write_text(text, encoding="utf-8")

@@ -7,7 +7,7 @@ import pytest
 
 from rig.config.rig import parse_rig, template
 
-RIGS = Path(__file__).parents[1] / "docs" / "rigs"
+RIGS = Path(__file__).parents[1] / "docs/reference/rigs"
 HEADINGS = "| Alarm | Class | Cause | Signals compared | Threshold | Delay | Action |"
 MORE = ["limits.movement=40 mm"]
 

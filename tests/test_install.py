@@ -70,5 +70,5 @@ def test_the_readme_and_the_tutorial_work_from_a_git_url(tmp_path):
     assert "georig demo grout" in run("make", "--dry-run", "demo", cwd=ROOT)
     # `verify` takes a minute, and has a test of its own.
     rest = [block.replace("georig verify\n", "") for block in rest]
-    printed = "".join(map(shell, [*rest, *commands("docs/first-test.md")]))
+    printed = "".join(map(shell, [*rest, *commands("docs/tutorials/grout-injection.md")]))
     assert all(words in printed for words in ("Load (kN)", "tripped", "Wrote report.html"))

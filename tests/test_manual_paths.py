@@ -38,8 +38,8 @@ def test_every_link_leads_somewhere():
     assert broken == []
 
 
-def test_the_readme_lists_every_page_and_every_image_is_shown():
-    assert set(PAGES) - {file for file, _ in links(README)} == set()
+def test_the_index_lists_every_page_and_every_image_is_shown():
+    assert set(PAGES) - {file for file, _ in links(DOCS / "index.md")} == {DOCS / "index.md"}
     shown = {file for page in [README, *PAGES] for file, _ in links(page)}
     assert set((DOCS / "images").iterdir()) - shown == set()
 
@@ -47,7 +47,7 @@ def test_the_readme_lists_every_page_and_every_image_is_shown():
 def test_the_example_sheet_is_imported_amended_and_reported(tmp_path, monkeypatch):
     shutil.copytree(DOCS / "examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    guide = (DOCS / "handing-in.md").read_text(encoding="utf-8")
+    guide = (DOCS / "tutorials/imported-test.md").read_text(encoding="utf-8")
     for line in re.findall(r"^georig (.*)", guide, re.MULTILINE):
         result = georig(*shlex.split(line))
         assert result.status == 0, result.err

@@ -1,4 +1,4 @@
-"""A tested pile's allowable load by four codes. docs/acceptance.md says what is unverified."""
+"""A tested pile's allowable load by four codes. The manual says what is unverified."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

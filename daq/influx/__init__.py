@@ -1,1 +1,1 @@
-"""Sends runs to InfluxDB and fetches them back. The schema is in docs/files.md."""
+"""Sends runs to InfluxDB and fetches them back. The schema is in docs/reference/files.md."""

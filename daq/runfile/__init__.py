@@ -1,4 +1,4 @@
-"""The run file: one append-only SQLite file for each run. See docs/files.md."""
+"""The run file: one append-only SQLite file for each run. See docs/reference/files.md."""
 
 from daq.runfile.amending import add_amendment
 from daq.runfile.folder import SUFFIX, find_run, new_run_path, run_paths

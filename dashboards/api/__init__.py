@@ -1,1 +1,1 @@
-"""Version 1 of the HTTP API. docs/api.md describes it."""
+"""Version 1 of the HTTP API. docs/reference/api.md describes it."""

@@ -1,1 +1,1 @@
-"""Test kinds, one folder each. docs/architecture.md lists a kind's modules."""
+"""Test kinds, one folder each. docs/explanation/architecture.md lists a kind's modules."""

@@ -1,4 +1,4 @@
-"""Reads a procedure file into the steps of a programme. docs/procedures.md has the format."""
+"""Reads a procedure file into the steps of a programme. See docs/reference/procedures.md."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Publishes a rig's values, state and alarms by MQTT. The topics are in docs/lab.md."""
+"""Publishes a rig's values, state and alarms by MQTT. The topics are in docs/how-to/lab.md."""
 
 import json
 import re

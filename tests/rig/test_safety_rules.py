@@ -1,6 +1,6 @@
 """Seeded walks through commands, faults and crashes, judged by the plant's true state.
 
-The rules are numbered as in docs/safety.md. One thing is wrong at a time, and a sole sensor that
+The rules are numbered as in the manual. One thing is wrong at a time, and a sole sensor that
 has failed is mended before a new georig or a new run relies on it.
 """
 

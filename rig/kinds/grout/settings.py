@@ -176,7 +176,7 @@ class Ring(Section):
 
 
 class GroutLimits(Section):
-    """docs/rigs/grout.md says what each does."""
+    """docs/reference/rigs/grout.md says what each does."""
 
     RETIRED_KEYS: ClassVar = ("command", "lasting", "response", "rise_margin")
 

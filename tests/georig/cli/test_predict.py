@@ -159,7 +159,7 @@ def assert_benchmarks_are_met_and_no_reference_is_called_published(verified):
 
 
 def assert_the_page_is_current(verified):
-    page = (Path(__file__).parents[3] / "docs" / "verification.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/explanation/verification.md").read_text("utf-8")
     page = page[page.index("\n## ") :]
     written = [row.split(" | ") for row in re.findall(r"^\| (?!Item)(.*) \|$", page, re.MULTILINE)]
     rows = [row for table in verified.tables for row in table.cells(Display())]

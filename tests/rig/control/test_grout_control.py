@@ -23,7 +23,7 @@ def pulses(by):
     return [(8, {"pressure": 400 * (1 + by)}), (8, {"pressure": 400 * (1 - by)})] * 3
 
 
-# There are eight rows a second, at 400 kPa. The keys' defaults are in docs/rigs/grout.md.
+# There are eight rows a second, at 400 kPa. The keys' defaults are in docs/reference/rigs/grout.md.
 LIMITS = [
     # The rating, on either measure, in a test or not.
     ("overpressure", lambda x: [{"pressure": x}], 1000, 1000.1),

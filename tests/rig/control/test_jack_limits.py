@@ -1,7 +1,7 @@
 """Each interlock of a jack, just inside and just beyond each limit that the manual gives.
 
 The rig has a 2,000 kN jack, a limit of 1,000 kN and one row a second, and holds 400 kN. By the
-defaults in docs/rigs/jack-limits.md it is slack under 5 kN, a clear change is 2 % + 10 kN = 18 kN,
+default limits it is slack under 5 kN, a clear change is 2 % + 10 kN = 18 kN,
 a serious loss is 10 % + 10 kN = 50 kN, and the first guess at the pump is 2,000 kN / 30 s.
 The comment above each case works out its number from those.
 """

@@ -1,6 +1,6 @@
 """The writer of one device's outputs, against a module that notes each call and can fail.
 
-The times are those of docs/safety.md: outputs are confirmed every 5 s, one that may be on trips
+The times are the manual's: outputs are confirmed every 5 s, one that may be on trips
 after 1 s without an answer, and each step of a shutdown has 3 s. The watchdog is set to 2 s.
 """
 

@@ -44,7 +44,7 @@ def test_from_a_noisy_logger_the_friction_is_within_a_tenth(method):
 
 
 def test_from_single_readings_the_friction_is_within_a_tenth_or_is_called_rough():
-    # The weak top layer misses a tenth about one time in eight; docs/instrumented.md has figures.
+    # The weak top layer misses a tenth about one time in eight; the manual has the figures.
     for seed in range(10):
         found = analysed(true.readings(seed, factor_error=0.005), "strain.method=tangent")
         table = next(table for table in found.tables if "largest load" in str(table.title))

@@ -1,4 +1,4 @@
-"""Less information never gives a better answer. docs/acceptance.md states the exceptions."""
+"""Less information never gives a better answer. The manual states the exceptions."""
 
 import random
 

@@ -1,4 +1,4 @@
-"""Each rule of docs/acceptance.md on a small sheet, in minutes, kN and mm.
+"""Each rule of docs/reference/acceptance.md on a small sheet, in minutes, kN and mm.
 
 The expected figures are read off the sheets, or worked out in the comment beside them.
 """
