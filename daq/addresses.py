@@ -39,7 +39,7 @@ class Address:
 
 
 def parse_address(text: str) -> Address:
-    """Raises InputError. The message never repeats the address, which may hold a password."""
+    """Parses an address. An error never repeats it, since it may hold a password."""
     text = text.strip()
     if match := _SERIAL_PORT.fullmatch(text):
         return Address(SERIAL, match[1].upper() if match[1] else text)

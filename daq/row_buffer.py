@@ -10,6 +10,8 @@ from daq.rows import Block, Event
 
 
 class RowBuffer:
+    """Holds up to `most_bytes` of rows. One thread adds, and another takes them all."""
+
     def __init__(self, width: int, most_bytes: int) -> None:
         self._width = width
         self._most_rows = most_bytes // (8 + 9 * width)

@@ -53,7 +53,10 @@ _LENGTHS = {
 
 @dataclass(frozen=True)
 class Limits:
-    """Bounds are in SI, and apply to each number of a list. Lengths count characters or entries."""
+    """The range that a setting's value must lie in.
+
+    Bounds are in SI, and apply to each number of a list. Lengths count characters or entries.
+    """
 
     above: float | None = None
     minimum: float | None = None

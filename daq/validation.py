@@ -64,7 +64,10 @@ def errors_in(model: type[BaseModel], data: Any) -> list[InputError]:
 def input_errors(
     error: ValidationError, model: type[BaseModel] | None = None, data: Any = None
 ) -> Iterator[InputError]:
-    """`error` is what `model` raised for `data`. Without those, an error has no key or unit."""
+    """Converts a pydantic error to InputErrors.
+
+    `error` is what `model` raised for `data`. Without those, an error has no key or unit.
+    """
     for details in error.errors(include_url=False):
         key, raised = ".".join(_key_path(details, data)), details.get("ctx", {}).get("error")
         if isinstance(raised, InputError):

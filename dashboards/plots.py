@@ -48,7 +48,7 @@ def plotly_script() -> str:
 
 
 def plotly_figure(figure: Figure, shown: Display) -> dict[str, Any]:
-    """`data` and `layout` for Plotly.react, in the reader's units, with `key` and `title`."""
+    """A figure as `data` and `layout` for Plotly.react, with its `key` and `title`."""
     colours = cycle(COLOURS)
     by_label: dict[Text, str] = {}
     in_legend: set[Text] = set()
@@ -82,7 +82,7 @@ def form_of(path: Path) -> str:
 
 
 def write_plots(path: Path, title: str, findings: Findings, shown: Display) -> None:
-    """As a page to explore, or as a picture for a document: `path`'s ending decides."""
+    """Writes the findings' figures as a web page or a picture, by the ending of `path`."""
     form, warnings = form_of(path), [shown.say(each) for each in findings.warnings]
     if form in ("html", "htm"):
         page = templates.get_template("plots.html").render(

@@ -8,7 +8,7 @@ _PERIOD = 60.0  # seconds
 
 
 class SineWavePlant:
-    """Each channel swings slowly through the middle half of its span."""
+    """A plant in which each channel swings slowly through the middle half of its span."""
 
     def __init__(self, spans: Mapping[str, tuple[float, float]], seed: int) -> None:
         chance = random.Random(seed)

@@ -12,6 +12,8 @@ from analysis.arrays import Floats, Indices
 
 
 class BandedSystem:
+    """A linear system over the free dofs, stored as a band."""
+
     def __init__(self, dofs: Sequence[Indices], free: Indices, places: Floats) -> None:
         """`places` holds each dof's x and y, by which the dofs are ordered for a narrow band."""
         self._size = len(places)

@@ -62,6 +62,8 @@ def _mohr_circle(stress: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 class MohrCoulomb:
+    """The stress-strain law at every Gauss point."""
+
     def __init__(self, material: Material, elements: int, points_each: int) -> None:
         def at_points(value: ArrayLike) -> Floats:
             return np.repeat(np.broadcast_to(np.asarray(value, float), elements), points_each)

@@ -61,7 +61,7 @@ def slope_movement(factor: float, cohesion: float, crest: float, foundation: flo
 
 
 def slope_factor(cohesion: float, crest: float, foundation: float) -> float:
-    """By strength reduction: the least factor from 1 to 2 at which it falls, to 0.016."""
+    """The slope's factor of safety by strength reduction, between 1 and 2, to 0.016."""
     stands, step = 1.0, 1.0
     for _ in range(6):
         step /= 2

@@ -10,7 +10,10 @@ LimitStatus = Literal["pass", "fail", "incomplete"]
 
 @dataclass(frozen=True)
 class BoundedValue:
-    """`low` and `high` equal `value` unless a sensor is suspect. They may be infinite."""
+    """A value with a lower and an upper bound.
+
+    `low` and `high` equal `value` unless a sensor is suspect. They may be infinite.
+    """
 
     value: float
     low: float

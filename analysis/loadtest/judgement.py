@@ -199,7 +199,10 @@ def _highest_load(point: CurvePoint) -> float:
 def judge_within_bounds(
     judge: Callable[[LoadHistory], Judgement], history: LoadHistory
 ) -> Judgement:
-    """With suspect sensors, a verdict stands only if it is also reached without their bounds."""
+    """Judges a history, allowing for the bounds of its suspect readings.
+
+    With suspect sensors, a verdict stands only if it is also reached without their bounds.
+    """
     found = judge(history)
     if not history.is_suspect:
         return found

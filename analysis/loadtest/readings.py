@@ -53,6 +53,8 @@ class BoundedSeries:
 
 @dataclass(frozen=True)
 class LoadReadings:
+    """Rows of time, load and movement."""
+
     time: Floats  # in a table without times, the number of the row
     load: BoundedSeries
     movement: BoundedSeries

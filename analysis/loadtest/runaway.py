@@ -7,7 +7,10 @@ from analysis.loadtest.hold import HoldState
 
 
 def find_runaway(history: LoadHistory, movement: float) -> SpecimenFailure | None:
-    """None if there was no runaway, or if a clearly higher load was held afterwards."""
+    """Finds the load at which the specimen moved by `movement` with no more load.
+
+    None if there was no runaway, or if a clearly higher load was held afterwards.
+    """
     load, moved = history.readings.load.value, history.readings.movement.value
     highest = np.maximum.accumulate(load)
     reached = np.searchsorted(highest, highest * (1 - history.tolerance.share))

@@ -23,7 +23,10 @@ _CLOCK_ROUNDING = 60.0  # seconds: a sheet's clock is written to the minute
 def steps_of_table(
     readings: LoadReadings, unread: LoadReadings, timed: bool, tolerance: LoadTolerance
 ) -> list[Hold]:
-    """`unread` are the rows that have a load but no movement."""
+    """Divides an imported table into steps.
+
+    `unread` are the rows that have a load but no movement.
+    """
     return _mark_short_holds(list(_steps(readings, unread, timed, tolerance)), tolerance)
 
 

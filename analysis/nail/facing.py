@@ -11,6 +11,8 @@ _INCH = 0.0254
 
 @dataclass(frozen=True)
 class Facing:
+    """A wall's shotcrete facing, with the head forces that it allows."""
+
     plate_width: float
     allowed_shear: float
     earth_load: float  # on the punching cone, beside the nail's own force

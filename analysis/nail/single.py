@@ -22,6 +22,8 @@ class NailGround:
 
 @dataclass(frozen=True)
 class Nail:
+    """A nail's hole, bar and grout."""
+
     hole_diameter: float
     influence_radius: float
     inclination: float
@@ -96,7 +98,10 @@ def design_nail(
     length: ArrayLike,
     safety_factor: ArrayLike,
 ) -> NailDesign:
-    """`length` is the part behind the slip surface, and `overburden` the stress at its middle."""
+    """A nail's pretension, bonded length and pull-out resistance.
+
+    `length` is the part behind the slip surface, and `overburden` the stress at its middle.
+    """
     normal, shear, mobilised = bond_stresses(nail, ground, overburden, safety_factor)
     plain = nail.perimeter * np.asarray(length) * shear
     pretension = np.minimum(plain, nail.yield_load)

@@ -44,6 +44,8 @@ class NailRow:
 
 @dataclass(frozen=True)
 class Wall:
+    """A nailed wall: its geometry, ground, rows of nails and facing."""
+
     layers: tuple[WallLayer, ...]  # from the crest; the first goes on upward and the last downward
     rows: tuple[NailRow, ...]
     nail: Nail

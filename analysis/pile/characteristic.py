@@ -21,6 +21,6 @@ class CharacteristicResistance:
 
 
 def characteristic_resistance(resistances: Sequence[float]) -> CharacteristicResistance:
-    """From one measured resistance for each of one or more like piles in like ground."""
+    """The characteristic resistance, from the measured ones of similar piles in similar ground."""
     factors = _FACTORS[min(len(resistances), len(_FACTORS)) - 1]
     return CharacteristicResistance(fmean(resistances), min(resistances), *factors)

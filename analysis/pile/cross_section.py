@@ -33,5 +33,5 @@ def ring_area(diameter: float, wall: float) -> float:
 
 
 def h_area(width: float, depth: float, flange: float, web: float) -> float:
-    """Without the fillets of a rolled section, which add one or two per cent."""
+    """An H section's area, without the fillets, which add one or two per cent."""
     return 2 * width * flange + (depth - 2 * flange) * web

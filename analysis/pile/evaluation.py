@@ -42,7 +42,10 @@ def evaluate(
     stated_settlement: float | None = None,
     fit_from: float | None = None,
 ) -> Evaluation:
-    """`fit_from` is the least load that fits use, in place of the automatic choice."""
+    """Computes a test's curve, capacities and allowable loads.
+
+    `fit_from` is the least load that fits use, in place of the automatic choice.
+    """
     cases: list[BoundCase] = ["as_read", "worst", "best"] if history.is_suspect else ["as_read"]
     tests = [_evaluate_case(history, pile, case, stated_settlement, fit_from) for case in cases]
     read, *bounding = tests

@@ -116,7 +116,10 @@ def log_slope(curve: VirginCurve) -> float:
 def forecast(
     curve: VirginCurve, settlement: Floats, constants: ForecastConstants = FITTED
 ) -> Forecast:
-    """Needs MIN_POINTS. Within the measured curve it gives that curve, with no interval."""
+    """Forecasts the load at each settlement.
+
+    Needs MIN_POINTS. Within the measured curve it gives that curve, with no interval.
+    """
     outlook, start = CurveTrend.of(curve), curve.load_at(settlement)
     gain, spread = outlook.gain(settlement, constants), outlook.spread(settlement, constants)
     low = gain - constants.half_width * spread

@@ -29,6 +29,8 @@ class DepthProfile:
 
 
 class LoadTransfer:
+    """Solves the model for a head curve, or for the profile with depth."""
+
     def __init__(self, model: PileModel) -> None:
         self._model = model
         self._depth = _mesh(model)

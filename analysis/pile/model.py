@@ -84,6 +84,8 @@ class Interface:
 
 @dataclass(frozen=True)
 class PileModel:
+    """A pile with its ground, base and interface."""
+
     pile: Pile
     layers: tuple[Layer, ...]  # from the surface down, at least to the toe
     base: Base
@@ -129,7 +131,10 @@ class PileModel:
 
 @dataclass(frozen=True)
 class HeadCurve:
-    """From zero, in order of settlement. The load is the shaft's share plus the base's."""
+    """A predicted load-settlement curve of the pile's head.
+
+    From zero, in order of settlement. The load is the shaft's share plus the base's.
+    """
 
     load: Floats
     settlement: Floats

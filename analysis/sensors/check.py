@@ -27,7 +27,7 @@ class Sample:
 
 
 def median(values: Sequence[float]) -> float:
-    """Of up to three values. The newest, which is last, if any is NaN or there are only two."""
+    """The median of up to three values, or the last one if any is NaN or there are only two."""
     if len(values) < 3 or math.isnan(sum(values)):
         return values[-1]
     return sorted(values)[1]

@@ -79,7 +79,9 @@ UNBOUNDED = (LinearEstimate((), offset=-math.inf), LinearEstimate((), offset=mat
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """`alternatives` are the values that would be true under each explanation of the faults.
+    """The faults that a check has found, and the true values that they leave possible.
+
+    `alternatives` are the values that would be true under each explanation of the faults.
 
     A group of sensors has one tuple of them, for its mean. Any other check has one for each input.
     """

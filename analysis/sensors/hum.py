@@ -35,7 +35,7 @@ def alias(frequency: float, rate: float) -> float:
 
 
 def find_oscillation(times: Floats, values: Floats) -> Oscillation | None:
-    """None if there is none, or if it is lost in the instrument's resolution."""
+    """Finds a steady oscillation. None if there is none above the instrument's resolution."""
     is_good = np.isfinite(values)
     times, values = times[is_good], values[is_good]
     # A device that is asked faster than it converts gives its last reading again.

@@ -27,7 +27,10 @@ class _Point:
 
 
 class LoadResponse(Check):
-    """It catches sensors that fail together, since it compares two different quantities."""
+    """Checks that a movement or a strain follows the load.
+
+    It catches sensors that fail together, since it compares two different quantities.
+    """
 
     relative_resolution = 0.002
 

@@ -19,7 +19,10 @@ _CURVATURE = 1.2  # the fitted gain is too low by up to this times the square of
 
 
 class RingGain(Check):
-    """It needs no property of the grout, whose drainage is what the test is there to measure."""
+    """Checks that the inner ring takes up all of the first rise of pressure.
+
+    It needs no property of the grout, whose drainage is what the test is there to measure.
+    """
 
     needs_noise = True
 

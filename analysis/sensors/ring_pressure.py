@@ -19,13 +19,15 @@ _DRAINED_IN_WINDOW = 0.3  # the share of a change that the fastest grout loses i
 
 
 def uncertainty(sample: Sample) -> float:
-    """Of the difference between the transducer and the ring, from noise and earlier checks."""
+    """The uncertainty of the transducer's difference from the ring, from noise and
+    earlier checks.
+    """
     noise = math.hypot(sample.noise[TRANSDUCER], sample.noise[RING])
     return 4 * noise + sample.margins[TRANSDUCER] + sample.margins[RING]
 
 
 class RingBounds(Check):
-    """The ring's pressure lies between zero and the transducer's."""
+    """Checks that the ring's pressure lies between zero and the transducer's."""
 
     relative_resolution = 0.01
     needs_noise = True

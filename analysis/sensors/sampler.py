@@ -17,7 +17,10 @@ _SHORTEST_SEARCH, _FIRST_SEARCH = 16, 512  # rows
 
 
 class Sampler:
-    """The check sees the same samples wherever the blocks of rows were cut."""
+    """Passes a check only the rows in which its inputs have changed.
+
+    The check sees the same samples wherever the blocks of rows were cut.
+    """
 
     def __init__(self, check: Check, *, longest_interval: float, has_spikes: bool) -> None:
         """Rows further apart than `longest_interval` are sparse. Typed readings have no spikes."""

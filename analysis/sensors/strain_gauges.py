@@ -15,7 +15,7 @@ _LEARN_AGAIN = 1.5  # times the strain at which the pattern was last learnt
 
 @dataclass(frozen=True)
 class StrainTolerances:
-    """All but `floor` are shares of the mean strain."""
+    """How far sound gauges may differ. All but `floor` are shares of the mean strain."""
 
     ovality: float  # the amplitude in cos 2θ
     eccentricity: float  # the amplitude in cos θ

@@ -17,7 +17,10 @@ _TRANSDUCER_FELL, _OUTER_RING_FELL = 0.25, 0.1  # to these shares of their peaks
 
 
 class ZeroAtStart(Check):
-    """The transducer is never tared, since that could hide a real pressure."""
+    """Checks that the transducer reads zero before an injection.
+
+    The transducer is never tared, since that could hide a real pressure.
+    """
 
     needs_noise = True
     is_tared = False  # at a slow scan, the first row after a zeroing is under pressure already
@@ -46,7 +49,10 @@ class ZeroAtStart(Check):
 
 
 class ZeroAfterVenting(Check):
-    """Any input but the transducer may be absent."""
+    """Checks that the transducer and the inner ring return to zero after venting.
+
+    Any input but the transducer may be absent.
+    """
 
     relative_resolution = 0.05
     needs_noise = True

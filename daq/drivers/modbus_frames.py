@@ -67,7 +67,10 @@ def read_request(unit: int, table: RegisterTable, address: int, count: int) -> M
 
 
 def write_request(unit: int, place: RegisterLocation, data: bytes, single: bool) -> ModbusRequest:
-    """Uses function 5 or 6 if `single` is true and the data fit, and otherwise 15 or 16."""
+    """Builds a request that writes a coil or registers.
+
+    Uses function 5 or 6 if `single` is true and the data fit, and otherwise 15 or 16.
+    """
     address = place.address
     if place.table == "coil":
         on = any(data)

@@ -22,7 +22,7 @@ _FIELDS_PER_TABLE = 496  # InfluxDB 3 Core allows 500 columns, the time and thre
 
 
 def tag_value(text: str) -> str:
-    """`text` as it is stored: line protocol cannot hold a backslash or a line break in a tag."""
+    """Makes `text` fit for a tag, in which line protocol allows no backslash or line break."""
     return re.sub(r"[\x00-\x1f\x7f]", " ", text).replace("\\", "/")
 
 
@@ -37,6 +37,8 @@ def split_measurements(measurement: str, names: Sequence[str], more: int = 0) ->
 
 
 class LineEncoder:
+    """Encodes one run's lines, each with the run's tags."""
+
     def __init__(self, header: Header) -> None:
         self.narrow = False  # whether to spread a wide row over `split_measurements`
         self._header = header

@@ -19,6 +19,8 @@ class LinesRefused(ServerError):
 
 
 class InfluxServer:
+    """One server. It detects the version, and checks that replies come from InfluxDB."""
+
     def __init__(self, settings: InfluxSettings) -> None:
         self.settings = settings
         self._connection = InfluxConnection(settings)

@@ -27,7 +27,7 @@ def run_paths(folder: Path) -> list[Path]:
 
 
 def find_run(run: str, folder: Path) -> Path:
-    """`run` is a file's path, the name of a run in `folder`, or `last` for the newest there."""
+    """Finds a run by its file's path, by its name in `folder`, or as `last` for the newest."""
     try:
         if Path(run).is_file():
             return Path(run)

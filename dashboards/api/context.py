@@ -23,6 +23,8 @@ from rig.runtime.service import Service
 
 
 class AppContext:
+    """The server's shared state: the rig, the access rules, the caches and the workers."""
+
     def __init__(self, folder: Path, rig: Service | Station | None, access: Access) -> None:
         self.folder, self.access, self._rig = folder, access, rig
         self.station = rig if isinstance(rig, Station) else None

@@ -24,6 +24,8 @@ _EAST_ASIAN = ("HANGUL", "CJK", "HIRAGANA", "KATAKANA")
 
 @dataclass(frozen=True)
 class Fonts:
+    """The font families chosen for a text, and the characters that none of them has."""
+
     families: tuple[str, ...]  # in order of fallback
     lacking: frozenset[str]
 

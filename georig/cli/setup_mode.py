@@ -28,7 +28,10 @@ def serve_with_setup(
     *,
     browser: bool,
 ) -> None:
-    """With no `rig` it begins with the set-up. Returns when georig is told to end."""
+    """Serves the page, alternating between the rig and its set-up.
+
+    With no `rig` it begins with the set-up. Returns when georig is told to end.
+    """
     with contextlib.ExitStack() as serving:
         serving.callback(station.setup.close)
 

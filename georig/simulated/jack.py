@@ -23,7 +23,10 @@ def jack_plant(
     fault_load: float,
     seed: int,
 ) -> JackPlant:
-    """`gauges` are the specimen's own: by channel, how each is read and its noise."""
+    """Builds the simulated rig of a load test.
+
+    `gauges` are the specimen's own: by channel, how each is read and its noise.
+    """
     settings = kind.settings
     if not (settings.jack.capacity and settings.head_gauges):
         raise InputError(

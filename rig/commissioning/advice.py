@@ -58,7 +58,7 @@ _GENERAL = {
 
 
 def for_known_symptom(symptom: Symptom, device: str, line: str) -> Text:
-    """`line` is the TOML line that cures the symptom."""
+    """Advice for a symptom with a known cure, which is the TOML line `line`."""
     return _with_setting(_CAUSES[symptom], device, line)
 
 

@@ -107,7 +107,7 @@ def quality_text(flag: Flag) -> Text | str:
 
 
 def format_raw(raw: float, quantity: Quantity) -> str:
-    """To six digits and always in the SI unit, for comparison with a meter."""
+    """Formats a raw value to six digits in its SI unit, for comparison with a meter."""
     if math.isnan(raw):
         return NO_VALUE
     return f"{raw / quantity.si.size:.6g} {quantity.si.symbol}".strip()

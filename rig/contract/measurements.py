@@ -28,7 +28,10 @@ class SpecimenMeasurement:
 
 @dataclass(frozen=True)
 class SpecimenMeasurements:
-    """Each value is stored as an `events.SPECIMEN` event, which the kind's analysis receives."""
+    """The measurements that a kind accepts after a test.
+
+    Each value is stored as an `events.SPECIMEN` event, which the kind's analysis receives.
+    """
 
     title: Text  # of the card on the run's page
     fields: Mapping[str, SpecimenMeasurement]  # by the key that the API and the results use

@@ -32,7 +32,10 @@ class Alarm:
 
 
 class Alarms:
-    """A warning goes once it is both clear and acknowledged; a trip only by `reset`."""
+    """The alarms that are shown to the operator.
+
+    A warning goes once it is both clear and acknowledged; a trip only by `reset`.
+    """
 
     def __init__(self) -> None:
         self.shown: dict[str, Alarm] = {}

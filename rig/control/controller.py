@@ -34,7 +34,9 @@ class _Halt:
 
 
 class Controller:
-    """Serves one run, and the time after it until the next. Times count from the run's start.
+    """Decides the outputs on each row, from the interlocks, the operator and the procedure.
+
+    Serves one run, and the time after it until the next. Times count from the run's start.
 
     Where someone `attends` the rig, a resumable run stays open after a trip.
     """

@@ -14,7 +14,10 @@ from rig.pipeline.chain import Measurement
 
 @dataclass(frozen=True)
 class ControllerConfig:
-    """Serves one controller, since the measurement and the interlocks keep state."""
+    """A controller's settings, pipeline, interlocks and procedure.
+
+    Serves one controller, since the measurement and the interlocks keep state.
+    """
 
     settings: RigSettings
     columns: Sequence[Column]

@@ -28,7 +28,7 @@ class ScanResult:
 def scan_interlocks(
     config: ControllerConfig, readings: Readings, flags: Mapping[str, int]
 ) -> ScanResult:
-    """`flags` are those of the channels."""
+    """Checks every interlock on the newest row. `flags` are those of the channels."""
     result = ScanResult()
     for name, flag in flags.items():
         if flag in _FAULTS:

@@ -19,13 +19,16 @@ _NEAR = 0.1  # of the limit
 
 
 def in_test(readings: Readings) -> bool:
-    """From the first step of a test, when the gauges have been zeroed."""
+    """Whether a test has reached its first step, by when the gauges have been zeroed."""
     return bool(readings[STEP].now)
 
 
 @dataclass
 class Interlock(ABC):
-    """A condition is judged on settled values, so that one bad sample latches nothing."""
+    """The base class of every check that can trip the rig or raise a warning.
+
+    A condition is judged on settled values, so that one bad sample latches nothing.
+    """
 
     name: str  # stored in the run's events
     advice: Text  # what to do about it

@@ -67,11 +67,13 @@ class Action:
 
 
 class Procedure(ABC):
-    """Times are seconds since the run began.
+    """The base class of a test's procedure, which returns the outputs on each row.
+
+    Times are seconds since the run began.
 
     `tick` is not called while the rig is tripped or holding; `pause` is called before that, and
-    `resume` or `stop` after it. Pausing twice is the same as once. Whether the test is paused
-    or stopping is in `Readings.state`.
+    `resume` or `stop` after it. Pausing twice is the same as once. Whether the test is paused or
+    stopping is in `Readings.state`.
     """
 
     def __init__(self) -> None:

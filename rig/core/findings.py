@@ -210,7 +210,7 @@ class Findings:
 
 
 def jsonable(value: Any) -> Any:
-    """`value` in plain JSON types, with null for NaN and infinity."""
+    """Converts `value` to plain JSON types, with null for NaN and infinity."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

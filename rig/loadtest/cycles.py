@@ -11,7 +11,10 @@ from rig.core.findings import Cell, Findings, Table
 
 
 def cycle_findings(history: LoadHistory, movement: str, largest: Text) -> Findings:
-    """`movement` is the stem of the results' key, and `largest` the column's heading."""
+    """The table of cycles, and its results.
+
+    `movement` is the stem of the results' key, and `largest` the column's heading.
+    """
     cycles = [_summary(cycle, movement) for cycle in history.cycles]
     columns = [
         (Text("Cycle"), None),

@@ -17,7 +17,7 @@ from rig.loadtest.runaways import Row
 
 
 def build_history(log: HoldLog, timed: bool) -> LoadHistory:
-    """`timed` is False for an imported table without times."""
+    """Builds the history. `timed` is False for an imported table without times."""
     tolerance = log.settings.jack.load_tolerance
     if log.programme:
         return _live_history(log, tolerance)

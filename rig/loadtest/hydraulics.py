@@ -37,6 +37,8 @@ class JackState:
 
 
 class Hydraulics(Observer):
+    """Tracks the load, the stroke and the oil that has been pumped."""
+
     def __init__(self, settings: JackSettings) -> None:
         self._settings = settings
         self.pulsation, self.gain = Pulsation(settings), PumpGain(settings.fastest_pump)

@@ -5,7 +5,7 @@ _RISES_TO_TRUST = 3
 
 
 class PumpGain:
-    """Oil is counted in seconds of full pumping."""
+    """Learns the pump's effect from each rise of load. Oil is in seconds of full pumping."""
 
     def __init__(self, first_guess: float) -> None:
         """`first_guess` is a load for each second, on the fast side."""

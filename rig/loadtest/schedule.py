@@ -313,14 +313,14 @@ def find_procedure(name: str, folder: Path, shipped: Path) -> Path:
 
 
 def read_schedule(path: Path, references: References, hold: float | None = None) -> Schedule:
-    """`hold` takes the place of the file's default hold."""
+    """Reads a procedure file. `hold` takes the place of its default hold."""
     return parse_schedule(read_text(path), path.name, references, hold)
 
 
 def parse_schedule(
     text: str, name: str, references: References, hold: float | None = None
 ) -> Schedule:
-    """`name` is that of the file, for messages."""
+    """Parses a procedure file's text. `name` is that of the file, for messages."""
     file = validate(ProcedureFile, parse_toml(text, name), name)
     defaults = dict(file.defaults)
     if hold is not None:

@@ -9,6 +9,8 @@ from rig.loadtest.steps import LoadStep
 
 
 class StepDetector:
+    """Decides when a hand-pumped load has reached, or left, a step's target."""
+
     def __init__(self, settings: JackSettings) -> None:
         self._jack, self._loose = settings.jack, settings.limits.hand_tolerances
         self._level: float | None = None

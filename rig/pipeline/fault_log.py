@@ -9,6 +9,8 @@ _MOST_SPANS = 10  # per fault; further spans are merged into the last
 
 
 class FaultLog:
+    """The faults that are present now, and those that have ended."""
+
     def __init__(self) -> None:
         self.present: list[Fault] = []
         self.past: list[tuple[Fault, float]] = []  # each with the time at which it ended

@@ -25,7 +25,7 @@ class RestSignal:
 
 
 class InitialZeros(Stage):
-    """Each zero is the median of the readings in the window, so that a spike does not spoil it."""
+    """Zeroes each gauge on the median of its first readings, so that a spike cannot spoil it."""
 
     def __init__(self, gauges: Sequence[str], rest: RestSignal) -> None:
         self._rest = rest

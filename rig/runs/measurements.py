@@ -44,7 +44,7 @@ def read_measurements(reader: RunReader) -> dict[str, list[float]]:
 
 
 def listed_readings(readings: list[float], field: SpecimenMeasurement) -> Text:
-    """In a form that `add_measurements` reads again."""
+    """Formats the readings in a form that `add_measurements` reads again."""
     return joined([Amount(reading, field.quantity) for reading in readings], ", ")
 
 

@@ -35,7 +35,7 @@ def read_photograph(path: Path, caption: str = "") -> Photograph:
 
 
 def read_logo(path: Path) -> bytes:
-    """As a PNG."""
+    """Reads a logo, and returns it as a PNG."""
     return _encode(_open_image(path, _LOGO_PIXELS), "PNG")
 
 

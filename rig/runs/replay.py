@@ -111,7 +111,7 @@ class Replay:
 
 
 def side_by_side(recorded: Findings, changed: Findings) -> Findings:
-    """`changed`, with its values in one table beside those of the analysis as recorded."""
+    """The findings `changed`, with their values in a table beside those as recorded."""
     before = {value.label: value.value for value in recorded.values}
     columns = [Text("Result"), Text("As recorded"), Text("With the changes"), Text("Remark")]
     rows = [(v.label, before.get(v.label), v.value, v.remark) for v in changed.values]

@@ -31,7 +31,10 @@ Listener = Callable[[Sequence[Event], RigStatus], None]
 
 
 class ControlLoop:
-    """Only the event loop's thread may use it, except to read `status` and `recent`."""
+    """Handles each scanned row.
+
+    Only the event loop's thread may use it, except to read `status` and `recent`.
+    """
 
     def __init__(self, rig: Rig, devices: Devices, clock: Clock) -> None:
         self.devices, self._clock = devices, clock

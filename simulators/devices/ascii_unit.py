@@ -12,7 +12,10 @@ _DECIMALS = re.compile(r"(?<=\.)[0-9](?=f\})")
 
 
 class AsciiUnit:
-    """`sensors` and `modes` go by the point's name, in lower case. A mode is set on the device."""
+    """Answers requests with lines of text.
+
+    `sensors` and `modes` go by the point's name, in lower case. A mode is set on the device.
+    """
 
     def __init__(
         self,

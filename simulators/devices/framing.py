@@ -13,6 +13,8 @@ _BUSY, _NO_REPLY_FROM_UNIT = 6, 11
 
 
 class Framing(Protocol):
+    """How one protocol frames its requests and replies."""
+
     def take_request(self, received: bytearray) -> bytes | None:
         """Removes the first complete request from `received`, and returns it."""
 
@@ -118,7 +120,10 @@ class ModbusAscii:
 
 
 class TextLines:
-    """`terminator` ends a request, as CR and LF do. If it is empty, a request is what has come."""
+    """The framing of a text protocol.
+
+    `terminator` ends a request, as CR and LF do. If it is empty, a request is what has come.
+    """
 
     def __init__(self, units: Sequence[AsciiUnit], terminator: str) -> None:
         self._units = units

@@ -42,7 +42,10 @@ class _Input:
 
 
 class ModbusUnit:
-    """`sensors` and `actuators` go by the point's name, in lower case."""
+    """Answers Modbus requests from its registers.
+
+    `sensors` and `actuators` go by the point's name, in lower case.
+    """
 
     def __init__(
         self,

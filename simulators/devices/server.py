@@ -15,7 +15,7 @@ _NEEDED = 0.9  # of a stated pause or settling time, since the two ends' timers 
 
 
 class LinkServer:
-    """`serial` is None for a device that is on the network itself."""
+    """A TCP server for one link. `serial` is None for a device that is on the network itself."""
 
     def __init__(
         self,

@@ -8,6 +8,8 @@ from scipy.optimize import brentq
 
 
 class Specimen(Protocol):
+    """What a simulated jack pushes or pulls."""
+
     def movement(self, load: float) -> float:
         """The movement if this load were applied now.
 
@@ -20,6 +22,8 @@ class Specimen(Protocol):
 
 @dataclass
 class SimulatedJack:
+    """The jack's pump, valve and oil, which set the load on a specimen."""
+
     specimen: Specimen
     capacity: float
     frame_stiffness: float  # of the reaction system and the oil together

@@ -40,7 +40,7 @@ class Instruments:
 
 
 class JackPlant:
-    """A fault begins once the load has passed `fault_load`."""
+    """The plant of a load test. A fault begins once the load has passed `fault_load`."""
 
     def __init__(
         self,

@@ -12,7 +12,10 @@ _SEATING_LOSS, _PLATE_STIFFER = 0.03, 15.0
 
 @dataclass
 class GroutedNail:
-    """The nut is tightened when the load first falls from `lock_off`."""
+    """A nail as a jack's Specimen.
+
+    Its nut is tightened when the load first falls from `lock_off`.
+    """
 
     flexibility: float  # of the length that stretches: metres a newton
     capacity: float

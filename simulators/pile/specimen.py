@@ -21,6 +21,8 @@ _HALF_SLIP, _ASYMPTOTE = 2.5e-3, 1.1  # of a pulled shaft: at half its asymptote
 
 
 class SimulatedPile:
+    """A pile as a jack's Specimen, built on a given curve of first loading."""
+
     def __init__(self, loads: Floats, movements: Floats, capacity: float) -> None:
         """The curve of first loading starts at the origin. Above `capacity` it runs away."""
         self._loads, self._capacity = loads, capacity
@@ -89,7 +91,7 @@ class SocketedPile(SimulatedPile):
 
 
 class PulledPile(SimulatedPile):
-    """Its shaft has the same friction at every depth, which grows with slip along a hyperbola."""
+    """A pile in tension. Its shaft friction is uniform, and grows with slip along a hyperbola."""
 
     def __init__(self, length: float, stiffness: float, capacity: float) -> None:
         self._length, self._stiffness = length, stiffness

@@ -14,7 +14,10 @@ from analysis.nail.wall import Wall
 
 @dataclass(frozen=True)
 class StageResult:
-    """Movements are counted from before the digging: x into the ground, and y down."""
+    """The wall's movements and nail forces at one stage.
+
+    Movements are counted from before the digging: x into the ground, and y down.
+    """
 
     max_horizontal: float  # of the face, outward, at this stage or any before
     max_settlement: float  # of the ground behind it, likewise

@@ -80,7 +80,7 @@ def brinch_hansen_80(curve: VirginCurve, tail: VirginCurve) -> Capacity:
 
 
 def mazurkiewicz(curve: VirginCurve, tail: VirginCurve, reach: float) -> Capacity:
-    """In Massad's form: each load against the one an equal step of settlement before it."""
+    """Mazurkiewicz's criterion in Massad's form: loads at equal steps of settlement."""
     from scipy.interpolate import PchipInterpolator
 
     steps = np.linspace(tail.settlement[0], tail.settlement[-1], _MAZURKIEWICZ_STEPS + 1)

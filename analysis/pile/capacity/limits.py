@@ -70,7 +70,7 @@ def stated_settlement(curve: VirginCurve, settlement: float | None) -> Capacity:
 
 
 def crossing(curve: VirginCurve, offset: float, compliance: float = 0.0) -> Capacity:
-    """Where straight lines between the points first meet s = offset + compliance × Q."""
+    """The capacity at which the curve first meets the line s = offset + compliance × Q."""
     load, settlement = curve.from_origin()
     ends = np.array([0, 1.1 * load.max()])
     limit = (ends, offset + compliance * ends)

@@ -73,7 +73,7 @@ def de_beer(curve: VirginCurve) -> Capacity:
 
 
 def fuller_hoy(curve: VirginCurve) -> Capacity:
-    """Where a line of the failure slope touches the curve."""
+    """Fuller and Hoy's capacity: where a line of the failure slope touches the curve."""
     load, settlement = curve.from_origin()
     touch = int(np.argmax(load - settlement / FAILURE_SLOPE))
     if touch == 0:
@@ -90,7 +90,7 @@ def fuller_hoy(curve: VirginCurve) -> Capacity:
 
 
 def butler_hoy(curve: VirginCurve) -> Capacity:
-    """Where the initial tangent meets Fuller & Hoy's."""
+    """Butler and Hoy's capacity: where the initial tangent meets Fuller and Hoy's."""
     touch = fuller_hoy(curve)
     if touch.load is None or touch.settlement is None or touch.construction is None:
         return touch

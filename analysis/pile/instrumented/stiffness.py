@@ -19,7 +19,10 @@ _SEATING = 0.2  # of the largest load: below it, an error in the zero dominates 
 
 @dataclass(frozen=True)
 class Stiffness:
-    """The secant EA is `initial + slope × strain`, so the tangent has twice that slope."""
+    """A pile's axial stiffness EA, which may change with strain.
+
+    The secant EA is `initial + slope × strain`, so the tangent has twice that slope.
+    """
 
     initial: float
     slope: float = 0.0

@@ -30,7 +30,10 @@ def transfer(
     perimeter: float,
     length: float | None,
 ) -> Transfer:
-    """`depth` and `load` begin at the head; `strain` is that of the levels alone."""
+    """Computes the shaft friction and the movements from the loads with depth.
+
+    `depth` and `load` begin at the head; `strain` is that of the levels alone.
+    """
     heights, known = np.diff(depth), np.isfinite(load)
     friction = -np.diff(load) / heights / perimeter
     strain = np.append(stiffness.strain(load[:1]), strain)

@@ -75,6 +75,8 @@ FULL_HEIGHTS = {"a4": 228.0, "letter": 210.0}
 
 @dataclass(frozen=True)
 class Document:
+    """A whole report: its letterhead, title and blocks."""
+
     shown: Display
     firm: Firm
     kicker: str  # what kind of document it is

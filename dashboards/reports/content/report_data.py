@@ -34,6 +34,8 @@ _PRESENTATION = ("details.", "display.", CRITERIA, "interpretation.codes")
 
 @dataclass(frozen=True)
 class ReportData:
+    """Everything that a report needs about one run."""
+
     replay: Replay
     summary: RunSummary
     details: Mapping[str, str]  # every key of DETAIL_LABELS

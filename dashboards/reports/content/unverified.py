@@ -8,7 +8,7 @@ from rig.core.findings import Value
 
 
 def unverified_rules(page: Composer, values: Iterable[Value]) -> None:
-    """Each value's remark says what is unverified."""
+    """Adds the section that lists the unverified rules, from each value's remark."""
     rules = dict.fromkeys((value.label, value.remark or "") for value in values)
     if not rules:
         return

@@ -43,6 +43,8 @@ def runaway_name(settings: PileSettings) -> str:
 
 
 class PileAnalysis(Analysis):
+    """Collects a pile test's holds, and adds the predicted settlement to each row."""
+
     def __init__(self, settings: PileSettings, tabled: Sequence[Series]) -> None:
         self._settings = settings
         self._predicted = CachedPrediction.of(settings.ground) if settings.ground else None

@@ -43,7 +43,10 @@ def needs_times(terms: Tables) -> bool:
 
 
 def merge_pile_settings(layers: Sequence[Tables], source: str) -> PileSettings:
-    """Each layer overrides those before it. `source` names the file of limits in a message."""
+    """Merges layers of settings into a pile's.
+
+    Each layer overrides those before it. `source` names the file of limits in a message.
+    """
     merged: dict[str, Any] = {"pile": {}, "programme": {}, "interpretation": {}}
     limits: Any = []
     for layer in layers:

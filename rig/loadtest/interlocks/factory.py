@@ -19,7 +19,9 @@ _TOP_UP_TIME = 20.0  # seconds that an operator is given to pump a sag back
 def jack_interlocks(
     settings: JackSettings, series: AllSeries, runaway: tuple[str, Text], lowest_limit: float
 ) -> list[Interlock]:
-    """`runaway` is the name and the advice of that trip, such as a plunge or a pull-out.
+    """Builds all the interlocks of a rig with a jack.
+
+    `runaway` is the name and the advice of that trip, such as a plunge or a pull-out.
 
     `lowest_limit` is the least of the kind's limits on the load.
     """
@@ -38,7 +40,7 @@ def jack_interlocks(
 def load_limits(
     name: str, advice: Text, most: float, settings: JackSettings, series: AllSeries
 ) -> Iterator[Interlock]:
-    """One for each measure of the load. Where both are over, the cell's is reported."""
+    """Builds a limit for each measure of the load. Where both are over, the cell's is reported."""
     if len(settings.load_measures()) > 1:
         with_friction = most * (1 + settings.jack.friction)
         yield Limit(name, advice, series=series[JACK_LOAD], above=with_friction)

@@ -16,7 +16,10 @@ from rig.pipeline.stage import SET_POINT
 
 
 def is_loading(readings: Readings) -> bool:
-    """To a set point, or by a jog. False in a stop, so that a failed specimen can be unloaded."""
+    """Whether the rig is driving the load.
+
+    To a set point, or by a jog. False in a stop, so that a failed specimen can be unloaded.
+    """
     if readings.state not in DRIVEN_BY_PROCEDURE:
         return readings.is_on(PUMP)
     return readings.state is not State.STOPPING and readings[SET_POINT].now is not None

@@ -23,6 +23,8 @@ from rig.pipeline.stage import Series
 
 
 class LoadProgramme(Procedure):
+    """Runs a schedule of load steps."""
+
     def __init__(
         self, settings: JackSettings, schedule: Schedule, channels: Mapping[str, Series]
     ) -> None:

@@ -19,6 +19,8 @@ _TYPES = {Urgency.TRIP: "failure", Urgency.WARNING: "warning"}
 
 
 class AlertAddress:
+    """One Apprise service, under a name that gives away nothing of its URL."""
+
     def __init__(self, name: Text, apprise: "Apprise") -> None:
         self.name, self._apprise = name, apprise
 

@@ -15,7 +15,9 @@ log = logging.getLogger(__name__)
 
 
 class Outbox:
-    """Each outbox has its own thread, so that one dead server delays no other.
+    """Sends one address's messages, with retries.
+
+    Each outbox has its own thread, so that one dead server delays no other.
 
     The most urgent message goes first. When the queue is full, the oldest of the least urgent is
     dropped, and the next message says so.

@@ -73,7 +73,10 @@ def change_settings(replay: Replay, written: Mapping[str, str]) -> Change:
 
 
 def replace_calibration(replay: Replay, channel: str, label: Text, written: str) -> Change:
-    """`written` is a calibration's keys, in braces or on lines of their own, or a rig file."""
+    """Builds the amendment that replaces a channel's calibration.
+
+    `written` is a calibration's keys, in braces or on lines of their own, or a rig file.
+    """
     inline = written.lstrip().startswith("{")
     terms: Any = parse_toml(
         f"calibration = {written.strip()}" if inline else written, "calibration"

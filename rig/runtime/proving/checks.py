@@ -32,7 +32,9 @@ class LoadRise:
 
 
 class ProofChecks:
-    """Each check returns what it observed, or raises CheckFailed.
+    """Runs the proof's checks.
+
+    Each check returns what it observed, or raises CheckFailed.
 
     A rig with a relieving jog holds its load in the safe state. A rig without one loses it.
     """

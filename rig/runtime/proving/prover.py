@@ -37,7 +37,7 @@ class CheckOutcome:
 
 
 class Prover:
-    """Call `begin` on the loop's thread. Any thread may use the rest."""
+    """Runs a rig's proof. Call `begin` on the loop's thread; any thread may use the rest."""
 
     def __init__(self, rig: Rig, control: ControlLoop, clock: Clock, folder: Path) -> None:
         self._rig, self._control, self._clock, self._folder = rig, control, clock, folder

@@ -47,7 +47,7 @@ def proof_load_sensing(rig: Rig) -> LoadSensing | None:
 
 
 def save_proof(rig: Rig, folder: Path, date: datetime.date, by: str, *, passed: bool) -> None:
-    """Raises OSError."""
+    """Records the result of a proof. Raises OSError."""
     proof = Proof(date=date, by=by, passed=passed, wiring=_wiring_digest(rig))
     folder.mkdir(parents=True, exist_ok=True)
     part = folder / f"{FILE_NAME}.new"

@@ -22,7 +22,10 @@ def staged_analysis_warnings(
     found: Sequence[WallAssessment],
     changes: Sequence[tuple[float, float]],
 ) -> Iterator[Text]:
-    """`found` has the wall as designed and, if it differs, the wall without pretension."""
+    """All the warnings about a staged analysis.
+
+    `found` has the wall as designed and, if it differs, the wall without pretension.
+    """
     designed, plain = list(_collapse_warnings(found[0])), list(_collapse_warnings(found[-1]))
     yield from designed
     if plain and (found[0].ending, len(found[0].stages)) != (

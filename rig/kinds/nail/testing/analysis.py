@@ -43,6 +43,8 @@ _LOAD, _BOTH = (APPLIED_LOAD,), (APPLIED_LOAD, HEAD)
 
 
 class NailAnalysis(Analysis):
+    """Collects a nail test's holds, and judges them by FHWA's criteria."""
+
     def __init__(self, settings: NailSettings, tabled: Sequence[Series]) -> None:
         self._settings, self._tabled = settings, tabled
         self._nail, self._limits = settings.test_nail, settings.fhwa_limits

@@ -21,6 +21,8 @@ _END_OF_HOLD, _MOST_AVERAGED = 4, 10  # its last quarter; rows
 
 @dataclass(frozen=True)
 class LevelReadings:
+    """The strains at one level, with an entry for each load."""
+
     number: int
     settings: StrainLevel
     strain: Floats  # positive under the test's load; NaN where no gauge had a reading

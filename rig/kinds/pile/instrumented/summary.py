@@ -10,7 +10,7 @@ from rig.kinds.pile.settings import PileSettings
 
 
 def embedded_findings(settings: PileSettings, history: LoadHistory, zero_load: float) -> Findings:
-    """Uses the readings at the ends of the holds."""
+    """The findings of all the embedded gauges, from the readings at the ends of the holds."""
     fitted = {"load_with_depth": settings.strain_levels, "telltales": settings.telltales}
     readings = GaugeReadings.of(settings, history, zero_load)
     stiffness, how = find_stiffness(readings, settings)

@@ -29,7 +29,10 @@ def forecast_findings(
     barred: Text | None,
     tension: bool,
 ) -> Findings:
-    """`barred` is the reason why no forecast may be made, if there is one."""
+    """The forecast load at a settlement, and the chance that the next increment plunges.
+
+    `barred` is the reason why no forecast may be made, if there is one.
+    """
     why_not = barred or (Text("too few points") if len(curve) < MIN_POINTS else None)
     at = Findings() if settlement is None else _load_at(curve, settlement, why_not, tension)
     if not (next_load and next_load > 0):
