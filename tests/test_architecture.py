@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import defaultdict
 from pathlib import Path
 
 from rig.kinds.grout import phases as injection
@@ -30,13 +31,24 @@ def test_the_moves_between_phases_are_those_of_the_code():
     assert shown == TABLES, "run python -m tests.test_architecture"
 
 
-def test_the_floors_are_those_that_the_linter_holds():
+def test_the_layers_are_those_that_the_linter_holds():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     contracts = project["tool"]["importlinter"]["contracts"]
-    (floors,) = (each["layers"] for each in contracts if each.get("containers") == ["rig"])
-    table = PAGE.read_text(encoding="utf-8").split("| Floor,")[1].split("\n\n")[0]
+    (layers,) = (each["layers"] for each in contracts if each.get("containers") == ["rig"])
+    table = PAGE.read_text(encoding="utf-8").split("| Layer,")[1].split("\n\n")[0]
     shown = [re.findall(r"`(\w+)`", row.split("|")[1]) for row in table.splitlines()[2:]]
-    assert shown == [floor.split(" | ") for floor in floors]
+    assert shown == [layer.split(" | ") for layer in layers]
+
+
+def test_no_two_public_classes_share_a_name():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    files = defaultdict(list)
+    for package in project["tool"]["importlinter"]["root_packages"]:
+        for path in (ROOT / package).rglob("*.py"):
+            for name in re.findall(r"^class ([A-Z]\w*)", path.read_text(encoding="utf-8"), re.M):
+                files[name].append(path.relative_to(ROOT).as_posix())
+    assert files["Reading"] == ["daq/drivers/contract.py"]
+    assert {name: found for name, found in files.items() if len(found) > 1} == {}
 
 
 if __name__ == "__main__":
