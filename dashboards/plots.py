@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, PackageLoader
 
-from daq.errors import InputError
+from daq.errors import InputError, os_reason
 from daq.messages import Display, Text
 from dashboards.atomic_write import write_atomically
 from rig.core.findings import Axis, Figure, Findings, Span, Trace, jsonable
 
 # Cool and muted, since red and amber are kept for alarms.
 COLOURS = ["#2f6690", "#3a9188", "#7b68a6", "#7d8590", "#8a7b4f", "#56a0c8", "#5f8a4e", "#a5689a"]
+_SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "star"]
 
 _STYLES: dict[str, dict[str, Any]] = {
     "measured": {"mode": "lines+markers", "line": {"width": 2}},
@@ -50,23 +51,25 @@ def plotly_script() -> str:
 def plotly_figure(figure: Figure, shown: Display) -> dict[str, Any]:
     """A figure as `data` and `layout` for Plotly.react, with its `key` and `title`."""
     colours = cycle(COLOURS)
-    by_label: dict[Text, str] = {}
+    colour_of: dict[Text, str] = {}
     in_legend: set[Text] = set()
     data = []
     for trace in figure.traces:
-        if trace.label not in by_label:
-            by_label[trace.label] = next(colours)
+        if (group := trace.group or trace.label) not in colour_of:
+            colour_of[group] = next(colours)
         # plotly.js leaves an empty trace out of the legend, so the next of its name goes there.
         first_of_its_name = trace.label not in in_legend
         if len(trace.x):
             in_legend.add(trace.label)
-        drawn = _trace(trace, figure, by_label[trace.label], shown)
+        drawn = _trace(trace, figure, colour_of[group], shown)
+        if trace.group:
+            drawn |= _group_markers(trace, drawn["marker"], list(colour_of).index(group))
         data.append(drawn | {"showlegend": first_of_its_name, "legendgroup": drawn["name"]})
     layout = {
         "xaxis": _axis(figure.x, shown),
         "yaxis": _axis(figure.y, shown) | ({"scaleanchor": "x"} if figure.to_scale else {}),
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
-        "showlegend": len(by_label) > 1,
+        "showlegend": len({trace.label for trace in figure.traces}) > 1,
         "margin": {"l": 60, "r": 16, "t": 16, "b": 48},
         "uirevision": figure.key,
     }
@@ -81,8 +84,13 @@ def form_of(path: Path) -> str:
     return form
 
 
-def write_plots(path: Path, title: str, findings: Findings, shown: Display) -> None:
-    """Writes the findings' figures as a web page or a picture, by the ending of `path`."""
+def write_plots(
+    path: Path, title: str, findings: Findings, shown: Display, *, for_journal: bool = False
+) -> None:
+    """Writes the findings' figures as a web page or a picture, by the ending of `path`.
+
+    With `for_journal`, an SVG or a PDF is one column wide, and has no title or warnings.
+    """
     form, warnings = form_of(path), [shown.say(each) for each in findings.warnings]
     if form in ("html", "htm"):
         page = templates.get_template("plots.html").render(
@@ -92,12 +100,29 @@ def write_plots(path: Path, title: str, findings: Findings, shown: Display) -> N
             plotly=plotly_script(),
         )
         write_atomically(path, page.encode("utf-8", "replace"))
+    elif for_journal and form != "png":
+        from dashboards.reports.journal import journal_sheet
+
+        write_atomically(path, journal_sheet(findings, shown, form))
     elif figures := [figure for figure in findings.figures if figure.has_points]:
         from dashboards.reports.figures import sheet
 
         write_atomically(path, sheet(figures, [title, *warnings], shown, form))
     else:
         raise InputError(f"{path}: these results have nothing to plot")
+
+
+def write_figures(folder: Path, findings: Findings, shown: Display) -> None:
+    """Each figure in files of its own, for a journal."""
+    from dashboards.reports.journal import journal_files
+
+    files = journal_files(findings, shown)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(os_reason(error), source=folder) from None
+    for name, content in files.items():
+        write_atomically(folder / name, content)
 
 
 def _trace(trace: Trace, figure: Figure, colour: str, shown: Display) -> dict[str, Any]:
@@ -110,7 +135,22 @@ def _trace(trace: Trace, figure: Figure, colour: str, shown: Display) -> dict[st
         "line": style["line"] | {"color": colour},
         "marker": {"color": colour, "size": 7} | style.get("marker", {}),
         "fillcolor": colour + "38",
+        **_error_bars(trace, figure, colour, shown),
     }
+
+
+def _error_bars(trace: Trace, figure: Figure, colour: str, shown: Display) -> dict[str, Any]:
+    if trace.errors is None:
+        return {}
+    halves = jsonable(trace.errors / figure.y.quantity.unit(shown.units).size)
+    return {"error_y": {"type": "data", "array": halves, "color": colour, "thickness": 1}}
+
+
+def _group_markers(trace: Trace, marker: dict[str, Any], place: int) -> dict[str, Any]:
+    symbol = _SYMBOLS[place % len(_SYMBOLS)] + ("-open" if trace.is_open else "")
+    if trace.style not in ("line", "predicted"):
+        return {"marker": marker | {"symbol": symbol, "size": 9}}
+    return {"mode": "lines+markers", "marker": marker | {"symbol": symbol, "maxdisplayed": 8}}
 
 
 def _band(span: Span, figure: Figure, shown: Display) -> dict[str, Any]:

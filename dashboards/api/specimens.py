@@ -2,9 +2,10 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter, Depends, Query
+from fastapi.responses import FileResponse
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from daq.messages import Display, Text
@@ -13,8 +14,9 @@ from dashboards.access import Role
 from dashboards.api import models, serialisers
 from dashboards.api.context import ContextParam, DisplayParam, operator, viewer
 from dashboards.api.forms import FieldProblem
-from dashboards.api.runs import RunFile
+from dashboards.api.runs import FILE_RESPONSE, RunFile, download
 from rig.config import discovery
+from rig.contract.measurements import Inclusion
 from rig.runs.measurements import (
     BadMeasurements,
     add_measurements,
@@ -22,7 +24,7 @@ from rig.runs.measurements import (
     measurement_fields,
     read_measurements,
 )
-from rig.runs.series import project_series
+from rig.runs.series import project_members, project_series, read_inclusion, set_inclusion
 
 router = APIRouter(prefix="/runs/{name}", dependencies=[Depends(viewer)])
 _Written = Annotated[str | None, Field(max_length=1000)]
@@ -34,6 +36,29 @@ class SpecimenResponse(BaseModel):
     values: dict[str, str]
     may_add: bool
     has_series: bool
+    series_options: list[dict[str, str]]  # each with its key, label, example and help
+
+
+class SeriesComparison(models.FindingsResponse):
+    inclusions: dict[str, Inclusion]  # the user's choice for each run that could be compared
+
+
+class InclusionRequest(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    inclusion: Inclusion
+
+
+def _series_options(
+    option: Annotated[
+        list[Annotated[str, Field(max_length=500)]],
+        Query(max_length=10, default_factory=list, description="KEY=VALUE"),
+    ],
+) -> dict[str, str]:
+    return {key: value for key, _, value in (each.partition("=") for each in option)}
+
+
+SeriesOptions = Annotated[dict[str, str], Depends(_series_options)]
 
 
 if TYPE_CHECKING:
@@ -75,15 +100,39 @@ async def add(
 
 @router.get("/series")
 async def series(
-    path: RunFile, context: ContextParam, shown: DisplayParam
-) -> models.FindingsResponse:
+    path: RunFile, options: SeriesOptions, context: ContextParam, shown: DisplayParam
+) -> SeriesComparison:
     """The comparison of this run with the others of its kind and project."""
-    return await context.pools.files.run(partial(_series, path, shown))
+    return await context.pools.files.run(partial(_series, path, options, shown))
+
+
+@router.post("/series", dependencies=[Depends(operator)])
+async def choose(
+    path: RunFile, chosen: InclusionRequest, context: ContextParam
+) -> InclusionRequest:
+    """Include this run in its series, exclude it, or leave the choice to georig."""
+    await context.pools.replays.run(partial(set_inclusion, path, chosen.inclusion))
+    context.republish(path)
+    return chosen
+
+
+@router.get("/series/export", **FILE_RESPONSE)
+async def export_series(
+    path: RunFile,
+    options: SeriesOptions,
+    context: ContextParam,
+    shown: DisplayParam,
+    format: Literal["zip", "xlsx"] = "zip",
+) -> FileResponse:
+    """The series' figures as SVG and PDF files in a zip file, or its tables for Excel."""
+    return await download(context, "series", format, partial(_export, path, options, shown))
 
 
 def _specimen(path: Path, shown: Display, role: Role) -> SpecimenResponse:
     reader = RunReader(path)
     fields = measurement_fields(reader.header.kind)
+    has_series = reader.header.kind in discovery.names("series")
+    options = discovery.series(reader.header.kind).options if has_series else []
     return SpecimenResponse(
         fields=[
             {
@@ -100,7 +149,16 @@ def _specimen(path: Path, shown: Display, role: Role) -> SpecimenResponse:
             for key, readings in read_measurements(reader).items()
         },
         may_add=bool(fields) and role == "operator" and not RunReader.is_recording(path),
-        has_series=reader.header.kind in discovery.names("series"),
+        has_series=has_series,
+        series_options=[
+            {
+                "key": option.key,
+                "label": shown.say(option.label),
+                "example": option.example,
+                "help": shown.say(option.help or ""),
+            }
+            for option in options
+        ],
     )
 
 
@@ -121,5 +179,15 @@ def _add(path: Path, written: dict[str, str], shown: Display) -> list[FieldProbl
     return []
 
 
-def _series(path: Path, shown: Display) -> models.FindingsResponse:
-    return serialisers.findings(project_series(path), shown)
+def _series(path: Path, options: dict[str, str], shown: Display) -> SeriesComparison:
+    found = serialisers.findings(project_series(path, options), shown)
+    inclusions = {each.stem: read_inclusion(RunReader(each)) for each in project_members(path)}
+    return SeriesComparison(**dict(found), inclusions=dict(sorted(inclusions.items())))
+
+
+def _export(path: Path, options: dict[str, str], shown: Display, output: Path) -> None:
+    from dashboards.reports.journal import journal_archive
+    from dashboards.table_workbook import tables_workbook
+
+    content = journal_archive if output.suffix == ".zip" else tables_workbook
+    output.write_bytes(content(project_series(path, options), shown))

@@ -5,7 +5,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -24,13 +24,15 @@ from daq.messages import Display
 from dashboards.reports.fonts import Fonts, fonts_for
 from rig.core.findings import Axis, Figure, Trace
 
-_INCH = 25.4
+MM_PER_INCH = 25.4
 _INK = "#1c232b"
 # Darker than the page's, for a printer. Markers and dashes tell them apart without colour too.
 _COLOURS = ["#1f4e79", "#c0611a", "#2a8068", "#7b5aa6", "#a8324a", "#6b7480", "#8a7a1e", "#3d9bd1"]
 _MARKERS = "osD^vP<>X"
 _DASHES = [(1, 1.6), (6, 1.5, 1, 1.5), (3, 1.5)]
 _MOST_MARKED = 150  # points of one trace
+_LINE_MARKERS = 7  # that identify a grouped line
+_LEGEND_LETTERS = 115  # that fit across a page
 _SHADE, _SHADE_EDGE, _MOST_LABELS = "#fdf0d5", "#d9a441", 4
 _STYLE: dict[str, Any] = {
     "font.size": 8.5,
@@ -58,13 +60,13 @@ Size = tuple[float, float]  # mm
 
 def svg_of(figure: Figure, shown: Display, fonts: Fonts, size: Size) -> str:
     """The figure as SVG. Its text stays text, for the PDF or the browser to typeset."""
-    with _styled(fonts):
-        return _saved(_alone(figure, shown, size), "svg").decode()
+    with styled(fonts):
+        return saved(_alone(figure, shown, size), "svg").decode()
 
 
 def png_of(figure: Figure, shown: Display, fonts: Fonts, size: Size) -> bytes:
-    with _styled(fonts):
-        return _saved(_alone(figure, shown, size), "png")
+    with styled(fonts):
+        return saved(_alone(figure, shown, size), "png")
 
 
 def sheet(figures: Sequence[Figure], heading: Sequence[str], shown: Display, form: str) -> bytes:
@@ -74,9 +76,9 @@ def sheet(figures: Sequence[Figure], heading: Sequence[str], shown: Display, for
     if form != "svg":
         fonts.require_letters()
     heading = [fonts.replace_missing_glyphs(line) if form != "svg" else line for line in heading]
-    with _styled(fonts):
+    with styled(fonts):
         if form != "pdf":
-            return _saved(_side_by_side(figures, heading, shown), form)
+            return saved(_side_by_side(figures, heading, shown), form)
         buffer = io.BytesIO()
         with PdfPages(buffer) as pages:
             for figure in figures:
@@ -85,16 +87,16 @@ def sheet(figures: Sequence[Figure], heading: Sequence[str], shown: Display, for
 
 
 @contextlib.contextmanager
-def _styled(fonts: Fonts) -> Iterator[None]:
+def styled(fonts: Fonts, changes: Mapping[str, Any] | None = None) -> Iterator[None]:
     families = [name for name in fonts.families if name in font_manager.get_font_names()]
-    style = _STYLE | {"font.family": [*families, "sans-serif"]}
+    style = _STYLE | {"font.family": [*families, "sans-serif"], **(changes or {})}
     # A user's own matplotlib settings are not to change a report.
     with matplotlib.style.context(style, after_reset=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not|constrained_layout")
         yield
 
 
-def _saved(canvas: matplotlib.figure.Figure, form: str) -> bytes:
+def saved(canvas: matplotlib.figure.Figure, form: str) -> bytes:
     buffer = io.BytesIO()
     unsigned = dict.fromkeys(["Creator", "Date", "Format", "Type"]) if form == "svg" else None
     canvas.savefig(buffer, format=form, metadata=unsigned)
@@ -102,8 +104,8 @@ def _saved(canvas: matplotlib.figure.Figure, form: str) -> bytes:
 
 
 def _alone(figure: Figure, shown: Display, size: Size) -> matplotlib.figure.Figure:
-    canvas = matplotlib.figure.Figure((size[0] / _INCH, size[1] / _INCH))
-    _draw(canvas.add_subplot(), figure, shown)
+    canvas = matplotlib.figure.Figure((size[0] / MM_PER_INCH, size[1] / MM_PER_INCH))
+    draw(canvas.add_subplot(), figure, shown)
     return canvas
 
 
@@ -114,31 +116,51 @@ def _side_by_side(
     down = math.ceil(len(figures) / across)
     lines = [part for line in heading for part in textwrap.wrap(line, 100 * across)]
     height = down * _SHEET[1] + 4 * len(lines)
-    canvas = matplotlib.figure.Figure((across * _SHEET[0] / _INCH, height / _INCH))
+    canvas = matplotlib.figure.Figure((across * _SHEET[0] / MM_PER_INCH, height / MM_PER_INCH))
     canvas.suptitle("\n".join(lines), x=0.01, ha="left", size=9)
     for place, figure in enumerate(figures, 1):
         axes = canvas.add_subplot(down, across, place)
         axes.set_title(shown.say(figure.title), loc="left", weight="bold")
-        _draw(axes, figure, shown)
+        draw(axes, figure, shown)
     return canvas
 
 
-def _draw(axes: Axes, figure: Figure, shown: Display) -> None:
+def draw(axes: Axes, figure: Figure, shown: Display, legend_letters: int = _LEGEND_LETTERS) -> None:
     looks = zip(cycle(_COLOURS), cycle(_MARKERS), cycle(_DASHES))
-    labels = [shown.say(trace.label) for trace in figure.traces]
-    look_of = dict(zip(dict.fromkeys(labels), looks, strict=False))
+    groups = [shown.say(trace.group or trace.label) for trace in figure.traces]
+    look_of = dict(zip(dict.fromkeys(groups), looks, strict=False))
     legend: dict[str, Artist] = {}
-    for trace, label in zip(figure.traces, labels, strict=True):
+    for place, (trace, group) in enumerate(zip(figure.traces, groups, strict=True)):
         x, y = _numbers(trace.x, figure.x, shown), _numbers(trace.y, figure.y, shown)
-        if (np.isfinite(x) & np.isfinite(y)).any():
-            legend.setdefault(label, _trace(axes, trace, x, y, *look_of[label]))
+        if not (np.isfinite(x) & np.isfinite(y)).any():
+            continue
+        colour, marker, _ = look = look_of[group]
+        drawn = _trace(axes, trace, x, y, *look)
+        if trace.group and trace.style in ("line", "predicted"):
+            marked = _spread(x, y, (place + 0.5) / len(groups))
+            drawn.set(marker=marker, markersize=3.8, markevery=marked)
+        if trace.is_open:
+            drawn.set(markerfacecolor="white", markeredgewidth=0.8)
+        if trace.errors is not None:
+            errors = np.nan_to_num(_numbers(trace.errors, figure.y, shown))
+            has = errors > 0
+            drawn.set(markersize=4.0)  # so that a short bar is not hidden
+            axes.errorbar(x[has], y[has], errors[has], fmt="none", color=colour, lw=0.7, capsize=2)
+        legend.setdefault(shown.say(trace.label), drawn)
     for name, axis in (("x", figure.x), ("y", figure.y)):
         _axis(axes, name, axis, shown, has_data=bool(legend))
     _shade(axes, figure, shown)
     if figure.to_scale:
         axes.set_aspect("equal")
-    if len(look_of) > 1 and legend:
-        _legend(axes, legend)
+    if len({trace.label for trace in figure.traces}) > 1 and legend:
+        _legend(axes, legend, legend_letters)
+
+
+def _spread(x: np.ndarray, y: np.ndarray, offset: float) -> list[int]:
+    """A few points, evenly along x. Each line has its own `offset`, so that no markers coincide."""
+    good = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    at = x[good].min() + np.ptp(x[good]) * (np.arange(_LINE_MARKERS) + offset) / _LINE_MARKERS
+    return sorted({good.item(np.abs(x[good] - each).argmin()) for each in at})
 
 
 def _shade(axes: Axes, figure: Figure, shown: Display) -> None:
@@ -224,10 +246,15 @@ def _axis(axes: Axes, name: str, axis: Axis, shown: Display, *, has_data: bool) 
     drawn.set_inverted(axis.downward)
 
 
-def _legend(axes: Axes, entries: dict[str, Artist]) -> None:
-    labels = [textwrap.shorten(label, 70, placeholder="…") for label in entries]
+def legend_columns(labels: Sequence[str], letters: int) -> int:
     widest = max(len(label) + sum(ord(letter) > 0x2E80 for letter in label) for label in labels)
-    columns = max(1, min(len(labels), 115 // (widest + 9)))
+    most = max(1, min(len(labels), letters // (widest + 9)))
+    return math.ceil(len(labels) / math.ceil(len(labels) / most))
+
+
+def _legend(axes: Axes, entries: dict[str, Artist], letters: int) -> None:
+    labels = [textwrap.shorten(label, 70, placeholder="…") for label in entries]
+    columns = legend_columns(labels, letters)
     below = axes.transAxes + ScaledTranslation(0, -0.38, axes.figure.dpi_scale_trans)
     place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": below}
     axes.legend(list(entries.values()), labels, loc="upper center", ncols=columns, **place)

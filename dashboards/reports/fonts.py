@@ -59,11 +59,14 @@ def installed_fonts() -> typst.Fonts:
     return typst.Fonts(font_paths=[Path(matplotlib.get_data_path()) / "fonts" / "ttf"])
 
 
-def fonts_for(words: str, language: Language) -> Fonts:
+def fonts_for(words: str, language: Language, *, truetype: bool = False) -> Fonts:
+    """With `truetype`, Latin words are not set in a CJK font, whose outlines are not TrueType."""
     wanted = {sign for sign in words + _ALWAYS if unicodedata.category(sign)[0] in "LNPSM"}
     wanted -= set(map(chr, range(0xFE00, 0xFE10)))  # variation selectors, which have no glyph
     present = installed_fonts().families()
     usual = [*_KOREAN, *_LATIN, _SHIPPED] if language == "ko" else [*_LATIN, _SHIPPED, *_KOREAN]
+    if truetype and language != "ko":
+        usual = [family for family in usual if family not in _KOREAN]
     others = [family for family in present if not family.startswith("Last Resort")]
     families = []
     for family in dict.fromkeys([*(name for name in usual if name in present), *others]):

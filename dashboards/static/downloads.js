@@ -3,7 +3,7 @@ import { download, runPath } from "./api.js";
 import { attempt, button } from "./dom.js";
 import { t } from "./settings.js";
 
-const fileButtons = (labels, path, query, name) =>
+export const fileButtons = (labels, path, query, name) =>
   Object.entries(labels).map(([format, label]) =>
     button(label, async ({ target }) => {
       Object.assign(target, { disabled: true, textContent: `${label} …` });

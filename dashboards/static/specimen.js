@@ -1,8 +1,8 @@
 // What was measured after a test, and the series of tests that it belongs to.
 import { get, post, runPath } from "./api.js";
 import { attempt, fill, form, h } from "./dom.js";
-import { findingsViews } from "./findings.js";
 import { Form, showProblems } from "./forms/form.js";
+import { seriesView } from "./series.js";
 import { t } from "./settings.js";
 
 let lastMeasured = ""; // the run whose card stays open when the page is drawn again
@@ -32,19 +32,10 @@ function measuringForm(run, { fields, values }) {
 export function specimenView(run, title) {
   const body = h("div.stack");
   const draw = async () => {
-    const [status, series] = [h("p.soft", { role: "status" }), findingsViews(t("The series"))];
     const offered = await get(`${runPath(run)}/specimen`);
-    const measuring = offered.may_add && measuringForm(run, offered);
-    if (!offered.has_series) return fill(body, measuring);
-    const columns = h("div.columns", {}, series.lead, series.results);
-    fill(body, measuring, status, series.warnings, columns, series.tables);
-    fill(status, t("Comparing the tests of this project…"));
-    try {
-      series.show(await get(`${runPath(run)}/series`));
-      status.remove();
-    } catch (error) {
-      status.replaceWith(h("p.warning", { role: "alert" }, `⚠ ${error.message}`));
-    }
+    const series = offered.has_series && seriesView(run, offered);
+    fill(body, offered.may_add && measuringForm(run, offered), series?.elements);
+    if (series) await series.refresh();
   };
   const ontoggle = () => body.childElementCount || attempt(draw);
   return h("details.card", { ontoggle, open: lastMeasured === run }, h("summary", {}, title), body);

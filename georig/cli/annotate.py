@@ -9,11 +9,15 @@ from daq.errors import InputError
 from daq.messages import Text
 from georig.cli import options as o
 from rig.config import discovery
+from rig.contract.measurements import Inclusion
 
 
 def annotate(
     run: o.RunArgument,
     note: Annotated[str | None, typer.Option(help="For the run's log and report.")] = None,
+    series: Annotated[
+        Inclusion | None, typer.Option(help="Whether its series uses it; auto: if it is sound.")
+    ] = None,
     data: o.DataOption = o.DEFAULT_DATA,
     **measurements: list[str] | str | None,
 ) -> None:
@@ -21,6 +25,7 @@ def annotate(
     from daq.runfile import RunReader, add_event, find_run
     from rig.core.events import NOTE, Notice
     from rig.runs.measurements import BadMeasurements, add_measurements
+    from rig.runs.series import set_inclusion
 
     path, fields = find_run(run, data), discovery.all_measurement_fields()
     measured = {
@@ -28,8 +33,9 @@ def annotate(
         for key, written in measurements.items()
         if written is not None
     }
-    if not (measured or note):
-        raise InputError(f"give {', '.join(field.flag for field in fields.values())} or --note")
+    if not (measured or note or series):
+        flags = ", ".join(field.flag for field in fields.values())
+        raise InputError(f"give {flags}, --series or --note")
     if note and len(note) > 2000:
         raise InputError("--note: can have at most 2000 characters")
     if measured:
@@ -38,6 +44,8 @@ def annotate(
         except BadMeasurements as error:
             key, why = next(iter(error.by_key.items()))
             raise InputError(f"{fields[key].flag}: {why}") from None
+    if series:
+        set_inclusion(path, series)
     if note:
         notice = Notice(NOTE, Text("Added afterwards: {words}", words=note), {"by": "the terminal"})
         add_event(path, notice.at(RunReader(path).summary().duration))

@@ -42,6 +42,10 @@ PlotOption = Annotated[
         help="Draw the plots: .html, .png, .svg or .pdf.",
     ),
 ]
+FiguresOption = Annotated[
+    Path | None,
+    typer.Option("--figures", metavar="DIR", help="Write each figure for a journal: SVG and PDF."),
+]
 UnitsOption = Annotated[
     UnitSystem, typer.Option("--units", envvar="GEORIG_UNITS", help="The units to show.")
 ]

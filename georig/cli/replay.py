@@ -15,6 +15,7 @@ def replay(
     fit: Annotated[bool, typer.Option("--fit", help="Back-analyse, with residuals.")] = False,
     serve: Annotated[bool, typer.Option("--serve", help="Open the run on the page.")] = False,
     plot: o.PlotOption = None,
+    figures: o.FiguresOption = None,
     port: o.PortOption = o.DEFAULT_PORT,
     browser: o.BrowserOption = True,
     data: o.DataOption = o.DEFAULT_DATA,
@@ -37,12 +38,16 @@ def replay(
     with progress_bar("Replaying") as progress:
         findings = changed.findings(fit=fit, progress=progress)
         before = Replay(path).findings(fit=fit, progress=progress) if overrides else None
-    if plot:
-        from dashboards.plots import write_plots
+    if plot or figures:
+        from dashboards.plots import write_figures, write_plots
         from dashboards.reports.content.report_data import plotted
 
-        drawn = plotted(path, overrides or [], findings)
-        write_plots(plot, f"Replay of {path.stem}", drawn, Display(units=units))
+        shown, for_journal = Display(units=units), changed.rig.kind.plots_for_journal
+        drawn = plotted(path, overrides or [], findings, against_time=for_journal)
+        if plot:
+            write_plots(plot, f"Replay of {path.stem}", drawn, shown, for_journal=for_journal)
+        if figures:
+            write_figures(figures, drawn, shown)
     extra: dict[str, object] = {"checksum": changed.checksum_verdict()}
     extra["amendments"] = amendments_as_json(changed.amendments)
     if before:

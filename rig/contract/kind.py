@@ -106,6 +106,8 @@ class Kind(ABC):
     # Channels that trip at once when out of range or open.
     vital_channels: ClassVar[Sequence[str]] = ()
     margins: ClassVar[Sequence[str]] = ()  # derived series that say how much of a limit is left
+    plots_for_journal: ClassVar[bool] = False  # whether its SVG and PDF plots are set for one
+    front_page_plot: ClassVar[str | None] = None  # the key of a `TimePlot` for page one
     demo_speed: ClassVar[float] = 1.0
     labels: ClassVar[Mapping[str, Text]] = {}  # of the channels and outputs it knows by name
     # The part of the report that lists each rig-file table; None leaves the table out. The table

@@ -6,10 +6,13 @@ to build the flags of `georig annotate`, so it must import no heavy package.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from daq.messages import Text
 from daq.quantities import Quantity
+
+# Whether a series uses a test. With "auto", it does so if the test is sound.
+Inclusion = Literal["auto", "include", "exclude"]
 
 
 @dataclass(frozen=True)

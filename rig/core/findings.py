@@ -149,6 +149,10 @@ class Trace:
     y: Floats | Sequence[float]  # NaN is drawn as a gap
     style: TraceStyle = "line"
     is_evidence: bool = False  # page one of the report plots these traces of the main figure
+    # The traces of a group share a colour and a marker, which identifies them in greyscale too.
+    group: Text | None = None
+    is_open: bool = False  # its markers are hollow
+    errors: Floats | None = None  # half the length of each point's error bar
 
 
 @dataclass(frozen=True)

@@ -141,6 +141,4 @@ def _facts(record: ReportData) -> list[Value]:
         facts.append(Value(Text("Duration"), elapsed(record.summary.duration)))
     if header.origin != "import":
         facts.append(record.outcome)
-    if not record.findings.verdict:
-        facts.append(Value(Text("Verdict"), Text("No limits were specified")))
     return facts

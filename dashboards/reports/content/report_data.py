@@ -16,12 +16,13 @@ from dashboards.reports.content.verdict_changes import verdict_changes
 from rig.config.labels import key_text
 from rig.contract.kind import CRITERIA
 from rig.contract.plot_history import PlotHistory
-from rig.contract.series import AnalysedTest
+from rig.contract.series import AnalysedTest, Curves
 from rig.control.states import OUTCOME_LABELS
 from rig.core.details import DETAIL_LABELS
 from rig.core.events import STEP, text_of
 from rig.core.findings import SIMULATED, Figure, Findings, Part, Table, Value
 from rig.runs.replay import Replay
+from rig.runs.series import analysed_test, plotted_curves
 
 CHECKSUMS = {
     "matches": Text("The raw data are unchanged since the run ended."),
@@ -45,6 +46,7 @@ class ReportData:
     gaps: Table
     time_figures: Sequence[Figure]
     gauge_figures: Sequence[Figure]  # each gauge by itself
+    curves: Curves
     verdict_changes: Sequence[Text] = ()  # that amendments made
 
     @property
@@ -71,17 +73,17 @@ class ReportData:
 
     @property
     def evidence(self) -> Figure | None:
-        """The main figure with only the measured curve and the limits, for page one."""
+        """For page one: the plot that the kind names, or the main figure's curve and limits."""
+        for figure in self.time_figures:
+            if figure.key == self.replay.rig.kind.front_page_plot:
+                return figure
         main = self.main_figure
         traces = [trace for trace in main.traces if trace.is_evidence] if main else []
         return replace(main, traces=traces) if main and traces else None
 
     @property
     def analysed_test(self) -> AnalysedTest:
-        replay, checksum = self.replay, self.checksum["sha256"]
-        return AnalysedTest(
-            self.name, replay.rig.settings, self.findings, replay.header.simulated, checksum
-        )
+        return analysed_test(self.name, self.replay, self.findings, self.checksum, self.curves)
 
     def values(self, part: Part) -> list[Value]:
         parts = (part, "identity") if part == "specimen" else (part,)
@@ -119,6 +121,7 @@ def gather_report_data(
             [time_figure(plot, replay, history, summary.duration) for plot in plots]
             for plots in (layout.plots, layout.gauge_plots)
         )
+        curves = plotted_curves(history, kind)
     findings, checksum = replay.findings(fit=True), replay.checksum_verdict()
     if header.origin == "import" and not any(event.kind == STEP for event in events):
         resolutions = replay.rig.settings.display.resolutions
@@ -147,15 +150,18 @@ def gather_report_data(
         gaps=gaps.table(),
         time_figures=figures if header.timed else [],
         gauge_figures=gauges,
+        curves=curves,
         verdict_changes=list(verdict_changes(replay, overrides, findings)),
     )
 
 
-def plotted(run: Path, overrides: Sequence[str], findings: Findings) -> Findings:
-    """`findings` for --plot: marked if simulated, and against time if they have no figure."""
-    if not findings.figures:
-        against_time = gather_report_data(run, overrides, (), lambda share: None).time_figures
-        findings = replace(findings, figures=against_time)
+def plotted(
+    run: Path, overrides: Sequence[str], findings: Findings, *, against_time: bool
+) -> Findings:
+    """`findings` for --plot, marked if simulated. If they have no figure, they get time plots."""
+    if against_time or not findings.figures:
+        histories = gather_report_data(run, overrides, (), lambda share: None).time_figures
+        findings = replace(findings, figures=[*histories, *findings.figures])
     marks = [SIMULATED] if RunReader(run).header.simulated else []
     return replace(findings, warnings=[*marks, *findings.warnings])
 

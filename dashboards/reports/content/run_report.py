@@ -6,6 +6,7 @@ from datetime import date
 from importlib.metadata import version
 
 from daq.messages import Display, Text
+from daq.quantities import MINUTES, TIME
 from daq.runfile import Header
 from dashboards.reports.content import run_log
 from dashboards.reports.content.composer import Composer
@@ -53,8 +54,9 @@ def _results(
 ) -> None:
     main = record.main_figure
     page.section(Text("Measured response"), new_page=True)
-    page.figures([main] if main else [], full_height)
-    page.section(Text("Summary"), new_page=True)
+    is_tall = not (main and main.x.quantity in (TIME, MINUTES))  # a history reads better wide
+    page.figures([main] if main else [], full_height if is_tall else 0.45 * full_height)
+    page.section(Text("Summary"), new_page=is_tall)
     page.tables(cut_short)
     _part(page, record, "summary")
     overflow(page, record.findings.warnings, record.details)

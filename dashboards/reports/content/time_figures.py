@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from daq.messages import Text, joined
 from daq.plot_store import PlotStore
 from daq.quantities import MINUTES, NUMBER, TIME
+from daq.rows import Floats
 from rig.contract.kind import TimePlot
 from rig.core.findings import Axis, Figure, Span, Trace, TraceStyle
 from rig.core.sensor_faults import STATUS_LABELS, SensorFault
@@ -23,7 +24,7 @@ def time_figure(plot: TimePlot, replay: Replay, history: PlotStore, duration: fl
     lines = history.window([each.name for each in series], -math.inf, math.inf, 800)
     first = 0 if replay.header.timed else 1
     traces = [
-        Trace(each.label, times + first, values, _style(each))
+        _trace(each, times + first, values, plot)
         for each, (times, values) in zip(series, lines.values(), strict=True)
         if not all(map(math.isnan, values))
     ]
@@ -34,6 +35,14 @@ def time_figure(plot: TimePlot, replay: Replay, history: PlotStore, duration: fl
     y = Axis(plot.title, series[0].quantity if series else TIME, downward=plot.downward)
     spans = _spans(replay.pipeline.cross_checks.faults(), series, first)
     return Figure(plot.key, title, x, y, traces, spans=list(spans))
+
+
+def _trace(series: Series, times: Floats, values: Floats, plot: TimePlot) -> Trace:
+    """Solid lines get markers, so that they can be told apart in greyscale."""
+    style = _style(series)
+    label = Text("{what} (model)", what=series.label) if series.predicted else series.label
+    group = label if style == "line" and len(plot.series) > 1 else None
+    return Trace(label, times, values, style, group=group)
 
 
 def _style(series: Series) -> TraceStyle:

@@ -44,6 +44,8 @@ class GroutTest(Kind):
     Settings = GroutSettings
     controls = PRESSURE
     safe_state = Text("The regulator is shut and the cylinder is vented.")
+    plots_for_journal = True
+    front_page_plot = "pressure"
     vital_channels = (TRANSDUCER,)
     labels: ClassVar = {
         TRANSDUCER: Text("Injection pressure"),

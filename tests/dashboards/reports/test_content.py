@@ -34,7 +34,7 @@ max_settlement = "6 mm"
 # Names of people, standards and devices, units, and what the demonstration's file says.
 NOT_TRANSLATED = """Kleyner Vesic Davisson Chin Kondner Fellenius ASTM FHWA GEC IBC JGJ RMSE SHA UTC
 georig replay labjack mitutoyo dmx AIN kPa MPa GPa min log Demonstration Cylinder Pile Nail rig
-silty sand clay weathered gneiss Telltale"""
+silty sand clay weathered gneiss Telltale GUM uncertainty"""
 
 
 def imported_pile(folder, name, at_500, at_failure=None):
@@ -112,7 +112,7 @@ def test_a_summary_of_mixed_kinds_fits_the_grout_series(tmp_path):
     georig("annotate", grout, "--bulb-diameter", "130 mm")
     modulus = georig("series", grout, "--json").json["modulus_pa"] / 1e6
     report = written(tmp_path / "s.html", grout, OLD_RUNS["nail"], "--units", "si")
-    said = [f"soil modulus of {modulus:.1f} MPa", "bulb was measured at 130 mm", "Soil nail test"]
+    said = [f"soil modulus of {modulus:.3g} MPa", "bulb was measured at 130 mm", "Soil nail test"]
     assert lacking(report, *said) == []
 
 

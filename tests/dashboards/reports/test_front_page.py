@@ -1,8 +1,11 @@
 """Page one keeps its lines to sign, however much there is to say."""
 
+import re
+
 import pytest
 
 from rig.importing import ImportOptions, import_file
+from tests.support.grout_series import bulb_test, injection
 from tests.support.reports import lacking, pages_of, written
 
 LONG = "The pile was cast in the rain, and its head was trimmed the day before. " * 8
@@ -41,3 +44,17 @@ def test_a_summary_of_many_tests_does_the_same(tmp_path):
     first, second, *_ = pages_of(written(tmp_path / "r.pdf", *runs))
     assert ("Approved by" in first, "P29x" in first, "P28x" in first) == (True, True, False)
     assert all(f"P{n}x" in second for n in range(30))
+
+
+def test_a_grout_tests_page_has_its_tension_its_expansion_and_a_plot(tmp_path):
+    run = bulb_test(tmp_path, "G1", "126, 128", lasts=60)
+    first, *others = pages_of(written(tmp_path / "r.pdf", run))
+    tension = injection(lasts=60)[2].max() * 0.0575 / 1e3
+    stated = re.search(r"Peak inner ring tension ([\d.]+) kN/m", first)
+    assert float(stated[1]) == pytest.approx(tension, rel=0.01)
+    assert "Measured expansion 6 mm" in first
+    assert ("Time (s)" in first, "Approved by" in first, "Verdict" in first) == (True, True, False)
+    assert "a quarter of the measured expansion" in first
+    for label in ("Predicted expansion", "Predicted diameter in the field"):
+        assert re.search(rf"{label} [\d.]+ mm model", first)
+    assert re.search(r"Consolidation [\d.]+ % model", " ".join(others))

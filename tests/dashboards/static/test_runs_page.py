@@ -1,6 +1,7 @@
 """The list of runs, and a grout test's bulb on its own page, in Chromium."""
 
 import shutil
+import zipfile
 
 import pytest
 from playwright.sync_api import expect
@@ -64,7 +65,7 @@ def test_a_bulb_is_entered_and_joins_the_series_of_its_project(site):
     page.goto(f"{url}#/runs/g1")
     card = page.locator("details", has_text="specimen and the series")
     card.locator("summary").click()
-    tests = card.get_by_role("group", name="Tests").locator("tbody tr")
+    tests = card.get_by_role("group", name="Tests", exact=True).locator("tbody tr")
     expect(tests).to_have_count(1)
 
     card.get_by_label("Measured bulb diameter").fill("12.7")
@@ -74,10 +75,10 @@ def test_a_bulb_is_entered_and_joins_the_series_of_its_project(site):
     assert_usable(page)
     assert not read_measurements(RunReader(folder / "g1.georig"))
 
-    card.get_by_label("Measured bulb diameter").fill("12.7 cm")
+    card.get_by_label("Measured bulb diameter").fill("126, 128")
     press(page, "Save the measurements")
     expect(tests).to_have_count(2)
-    expect(card.get_by_label("Measured bulb diameter")).to_have_value("127 mm")
+    expect(card.get_by_label("Measured bulb diameter")).to_have_value("126 mm, 128 mm")
     results = open_run(folder / "g1.georig").results
     assert (results["bulb_diameter_m"], results["water_content_before"]) == pytest.approx(
         (0.127, 0.143)
@@ -86,3 +87,20 @@ def test_a_bulb_is_entered_and_joins_the_series_of_its_project(site):
     expect(card.get_by_role("group", name="The series")).to_contain_text(
         f"{modulus / 98066.5:.4g} kg/cm²"
     )
+
+    page.excused.append("400")
+    card.get_by_label("Your own scale factor").fill("83.7")
+    press(page, "Apply")
+    expect(card.get_by_role("alert")).to_contain_text("must be from 0.05 to 1.5")
+    card.get_by_label("Your own scale factor").fill("0.837")
+    press(page, "Apply")
+    expect(card.get_by_role("group", name="Diameters")).to_contain_text("131.73")  # 115 + 14/0.837
+    card.get_by_role("combobox", name="g2").select_option("exclude")
+    expect(card.get_by_role("group", name="Left out")).to_contain_text("g2")
+    expect(tests).to_have_count(1)
+    assert_usable(page)
+    assert georig("series", "g2", "--data", folder, "--json").json["cases"] == []
+    with page.expect_download() as download:
+        press(page, "Figures (SVG and PDF)")
+    with zipfile.ZipFile(download.value.path()) as archive:
+        assert archive.read("effective-diameter-against-pressure.pdf").startswith(b"%PDF")

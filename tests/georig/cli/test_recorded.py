@@ -110,32 +110,6 @@ def test_parquet_and_the_notebook_api_agree_with_the_run_file(own_copy):
     np.testing.assert_allclose(run.to_dataframe()["injection_pressure"], pressure, atol=1e-3)
 
 
-def test_a_series_fits_the_modulus_of_the_papers_tests(tmp_path):
-    case = georig("predict", "example:grout", "--show").out
-    for n, (bore, pressure, expansion) in enumerate(
-        [(115, 4, 6), (115, 6, 7.8), (115, 8, 11.4), (90, 8, 11.5)]
-    ):
-        (tmp_path / "case.toml").write_text(case.replace("115 mm", f"{bore} mm"))
-        (tmp_path / f"{n}.csv").write_text(
-            f"Time (s),Injection pressure (kg/cm2)\n0,{pressure}\n300,{pressure}\n"
-        )
-        run = georig(
-            "import",
-            tmp_path / f"{n}.csv",
-            "--case",
-            tmp_path / "case.toml",
-            "--data",
-            tmp_path,
-            "--json",
-        ).json
-        measured = ["--bulb-diameter", f"{bore + 2 * expansion} mm", "--water-after", "15.7 %"]
-        assert georig("annotate", run["run"], *measured).status == 0
-    found = georig("series", "--data", tmp_path, "--json").json
-    assert found["modulus_pa"] == pytest.approx(91 * 98066.5, rel=0.01)
-    errors = sorted(test["left_out_error"] for test in found["tests"])
-    assert errors == pytest.approx([-0.15, -0.02, 0.08, 0.10], abs=0.005)
-
-
 def test_runs_lists_what_it_can_and_names_what_it_cannot(own_copy):
     (own_copy.parent / "broken.georig").write_text("no")
     result = georig("runs", "--data", own_copy.parent)

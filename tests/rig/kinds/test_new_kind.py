@@ -29,7 +29,7 @@ from daq.settings import Movement, Section
 from rig.core import events
 from rig.core.findings import Findings
 from rig.core.settings import RigSettings
-from rig.kinds.plain.kind import Plain
+from rig.kinds.plain.kind import PlainRecording
 from rig.pipeline.stage import Analysis
 
 class Vane(Section):
@@ -52,7 +52,7 @@ class VaneAnalysis(Analysis):
     def findings(self, *, fit=False):
         return Findings(self.measured)
 
-class KIND(Plain):
+class KIND(PlainRecording):
     Settings = VaneSettings
     report_parts = {"clay": "ground"}
 
@@ -83,7 +83,7 @@ from daq.messages import Text
 from rig.contract.series import SeriesAnalysis
 from rig.core.findings import Findings
 
-def compare(tests):
+def compare(tests, options):
     return Findings({"scars_m": {t.name: t.findings.results.get("scar_m") for t in tests}})
 
 SERIES = SeriesAnalysis(Text("Vane series"), compare, Text("No scar yet."), ["scar_m"])
