@@ -9,11 +9,11 @@ from itertools import takewhile, zip_longest
 from daq.errors import InputError
 from daq.messages import Text
 from daq.tables import preamble
-from daq.tables.cells import CellType, cell_type, is_value
+from daq.tables.cells import VALUES, CellType, cell_type, is_value
 from daq.tables.data_rows import DataRows, Grid
 from daq.tables.headings import Heading, Line
 from daq.tables.layout import DECIMAL_MARKS, Layout
-from daq.tables.layout_detection import detect_layout, opening_rows
+from daq.tables.layout_detection import MANY_NOTES, detect_layout, opening_rows
 from daq.tables.numbers import decimal_mark
 from daq.tables.row_types import as_lines, date_in, is_reading, row_profile
 from daq.tables.table import Chunk, DataTable, Progress, Row, no_progress, warning
@@ -54,6 +54,16 @@ def read_grid(
     names, units = _columns(heading, [line for line in above if line[0] < top], data, profile)
     if verbatim and heading.names:
         names = (heading.names[-1][1] + names[len(heading.names[-1][1]) :])[: len(names)]
+    if stated.header_row and not from_workbook and len(profile) > len(names):
+        # Detection refuses this, since a decimal comma may have been taken for a delimiter.
+        width = max(n for n, each in enumerate(profile, 1) if each in VALUES)
+        if unnamed := [f"Column {n + 1}" for n in range(len(names), width)]:
+            names, units = names + unnamed, units + [""] * len(unnamed)
+            said = Text(
+                "the readings have more columns than the headings; check that each stands under "
+                "the right one"
+            )
+            notes.append(warning(said))
     counts = Counter(len(cells) for _, cells in data if len(cells) >= len(profile))
     usual = max(counts, key=counts.__getitem__, default=len(profile))
     between = [line for line in above if line[0] > top and line[0] not in layout.heading_rows]
@@ -63,7 +73,7 @@ def read_grid(
         names, units = [*names, "Date"], [*units, (date and date[1]) or ""]
         usual = max(usual + 1, len(names))
     elif between and not verbatim:
-        notes.append(_skipped_rows(between, is_reading(between[-1][1], profile), first))
+        notes.append(_skipped_rows(between, profile, first))
     repeatable = [cells for number, cells in above if number >= top or verbatim]
     body = DataRows(layout, units, repeatable, profile, usual, from_workbook)
     mark = decimal_mark([cells for _, cells in data], layout, notes)
@@ -113,10 +123,12 @@ def _columns(
     return [name for name, _ in pairs], [unit for _, unit in pairs]
 
 
-def _skipped_rows(between: Sequence[Line], ends_in_a_reading: bool, first: int) -> Text:
+def _skipped_rows(between: Sequence[Line], profile: Sequence[CellType], first: int) -> Text:
     start, end = between[0][0], between[-1][0]
-    if ends_in_a_reading and end == first - 1:
-        said = Text("row {row} looks like a reading, but is above the first row", row=end)
+    doubtful = [number for number, cells in between if is_reading(cells, profile)]
+    # In a long list of a logger's settings, a row of numbers is to be expected.
+    if doubtful and (doubtful[-1] == first - 1 or len(between) < MANY_NOTES):
+        said = Text("row {row} looks like a reading, but is above the first row", row=doubtful[-1])
         return warning(said)
     rows = Text("what is in rows {first} to {last}", first=start, last=end)
     rows = rows if end > start else Text("row {row}", row=start)

@@ -102,21 +102,24 @@ class Heading:
         return names, units
 
 
+def names_over_units(lines: Sequence[Line], profile: Sequence[CellType]) -> list[Line]:
+    """Distinct words straight above a full row of units are names, whatever they look like."""
+    valued = [n for n, kind in enumerate(profile) if kind in VALUES]
+    numeric = [n for n in valued if profile[n] is not CellType.TIME]
+    return [
+        upper
+        for upper, lower in pairwise(lines)
+        if _is_full_units_row(lower[1], numeric)
+        if _has_names(upper[1], valued) and not is_units_row(upper[1])
+        if len({*filter(None, upper[1])}) == sum(map(bool, upper[1])) >= len(numeric)
+    ]
+
+
 def find_heading(above: Sequence[Line], profile: Sequence[CellType]) -> Heading | None:
     """The heading among the rows above readings whose columns have the types in `profile`."""
     valued = [n for n, kind in enumerate(profile) if kind in VALUES]
     numeric = [n for n in valued if profile[n] is not CellType.TIME]
-
-    def is_full(cells: list[str]) -> bool:
-        return is_units_row(cells) and 2 * _count_units(cells, numeric) >= max(len(numeric), 3)
-
-    # Distinct words straight above a full row of units are names, whatever they look like.
-    paired = [
-        upper
-        for upper, lower in pairwise(above)
-        if is_full(lower[1]) and _has_names(upper[1], valued) and not is_units_row(upper[1])
-        if len({*filter(None, upper[1])}) == sum(map(bool, upper[1])) >= len(numeric)
-    ]
+    paired = names_over_units(above, profile)
     lines = [line for line in above if line in paired[:1] or not _is_settings(line[1])]
     paired = [line for line in paired if line in lines]
     unit_rows = [n for n, (_, cells) in enumerate(lines) if is_units_row(cells)]
@@ -126,7 +129,7 @@ def find_heading(above: Sequence[Line], profile: Sequence[CellType]) -> Heading 
         return None
     main, units = named[-1], next((n for n in unit_rows if n > named[-1]), None)
     # Below a full row of units, a logger may list more about each channel.
-    full = [n for n in unit_rows if is_full(lines[n][1])]
+    full = [n for n in unit_rows if _is_full_units_row(lines[n][1], numeric)]
     full = [n for n in full if n and lines[n - 1] in paired] or full
     own = [cell for cell in lines[main][1] if cell]
     is_complete = _has_own_units(own) and len(set(own)) == len(own)
@@ -225,8 +228,10 @@ def _is_unit_cell(cell: str) -> bool:
     return is_unit(cell) or bool(_BRACKETS.fullmatch(cell) and cell_type(cell) is CellType.WORD)
 
 
-def _count_units(cells: list[str], columns: Sequence[int]) -> int:
-    return sum(_is_unit_cell(cells[n]) for n in columns if n < len(cells))
+def _is_full_units_row(cells: list[str], numeric: Sequence[int]) -> bool:
+    """Whether it gives a unit to most of these columns."""
+    count = sum(_is_unit_cell(cells[n]) for n in numeric if n < len(cells))
+    return 2 * count >= max(len(numeric), 3) and is_units_row(cells)
 
 
 def is_units_row(cells: list[str]) -> bool:

@@ -8,11 +8,19 @@ import re
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from daq.errors import InputError
 from daq.messages import Text
 from daq.tables.cells import VALUES, CellType, cell_text, cell_type, is_value
-from daq.tables.headings import Heading, Line, find_heading, is_units_row, split_heading
+from daq.tables.headings import (
+    Heading,
+    Line,
+    find_heading,
+    is_units_row,
+    names_over_units,
+    split_heading,
+)
 from daq.tables.layout import Layout
 from daq.tables.row_types import Profile, as_lines, date_in, is_reading, row_profile
 from daq.tables.table import Row, warning
@@ -20,7 +28,8 @@ from daq.tables.unit_words import is_unambiguous_unit
 
 MAX_SEARCHED_ROWS = 50_000
 _ENOUGH_READINGS, _ENOUGH_LABELLED = 300, 3000
-_PREAMBLE_KEPT, _MAX_TRANSPOSED_ROWS, _MANY_NOTES = 2000, 30, 10
+_PREAMBLE_KEPT, _MAX_TRANSPOSED_ROWS = 2000, 30
+MANY_NOTES, _LONG_RUN = 10, 5  # rows; a logger's settings have no such run of numbers
 
 
 @dataclass
@@ -30,7 +39,6 @@ class _Candidate:
     heading: Heading | None
     first: int
     readings: int = 0
-    channel_notes: int = 0  # rows below the headings that say something of each channel
 
 
 def opening_rows(rows: Iterable[Row], stated: Layout) -> list[Row]:
@@ -69,7 +77,8 @@ def detect_layout(rows: Sequence[Row], stated: Layout) -> tuple[Layout, list[Tex
     below = [row for row in rows if start <= row[0] <= (stated.last_row or row[0])]
     if not (profile := row_profile(below)):
         raise InputError(Text("has no rows of numbers from row {row} on", row=start))
-    tables = _candidates(below, profile)
+    noted = _below_channel_notes(below, profile) if start == 1 else None
+    tables = [noted] if noted else _candidates(below, profile)
     found = tables[0] if start > 1 else max(tables, key=lambda table: table.readings)
     is_free = start == 1 and stated.header_row is None and stated.transposed is None
     if is_free and not found.heading and (across := _rows_across(rows)):
@@ -121,7 +130,7 @@ def _rows_across(rows: Sequence[Row]) -> list[int]:
 def _candidates(rows: Sequence[Row], profile: Profile) -> list[_Candidate]:
     tables: list[_Candidate] = []
     above: list[Line] = []
-    lines, previous = as_lines(rows), 0
+    lines = as_lines(rows)
     for (number, cells), line, after in zip(rows, lines, [*lines[1:], (0, [])], strict=True):
         if not is_reading(cells, profile) or (above and _numbers_the_columns(line[1], after[1])):
             above.append(line)
@@ -131,38 +140,46 @@ def _candidates(rows: Sequence[Row], profile: Profile) -> list[_Candidate]:
             first = above.pop()[0]
         heading = find_heading(above, profile) if above else None
         table = tables[-1] if tables else None
-        if table and _notes_go_on(table, heading, above, profile, first > previous + 1):
-            table.first, table.readings = first, 0
-        elif not table or (heading and _begins_another(table, heading, above, len(rows))):
-            last = heading.lines[-1][0] if heading else 0
-            notes = _channel_notes([line for line in above if line[0] > last], profile)
-            tables.append(_Candidate(heading, first, channel_notes=notes))
+        if not table or (heading and _begins_another(table, heading, above, len(rows))):
+            tables.append(_Candidate(heading, first))
         tables[-1].readings += 1
-        above, previous = [], number
+        above = []
     return tables or [_Candidate(None, rows[0][0])]
 
 
-def _channel_notes(lines: Sequence[Line], profile: Profile) -> int:
-    """How many of the lines have words under most channels."""
-    others = (cells for _, cells in lines if not date_in(cells))
-    counts = [sum(cell_type(cell) is CellType.WORD for cell in cells) for cells in others]
-    return sum(count > max(1, len(profile) / 2) for count in counts)
+def _below_channel_notes(rows: Sequence[Row], profile: Profile) -> _Candidate | None:
+    """The table of a logger that lists settings under each channel's name and unit.
+
+    Some of those settings are numbers, and others look like names or units themselves.
+    """
+    lines = as_lines(rows)
+    if not (pairs := names_over_units(lines, profile)):
+        return None
+    end = lines.index(pairs[0]) + 2
+    notes = numbers = 0
+    found, has_rival = None, False
+    for is_run, group in groupby(lines[end:], lambda line: is_reading(line[1], profile)):
+        run = list(group)
+        if not is_run:
+            if any(cells == pairs[0][1] for _, cells in run):
+                break
+            notes += sum(_is_channel_note(cells, profile) for _, cells in run)
+            has_rival |= bool((own := find_heading(run, profile)) and own.has_units)
+            continue
+        gaps = [n for n in range(1, min(len(run), _LONG_RUN)) if run[n][0] > run[n - 1][0] + 1]
+        start = gaps[-1] if gaps and notes >= MANY_NOTES else 0
+        is_list = notes >= MANY_NOTES or (numbers and notes > 1 and not has_rival)
+        if is_list and notes > 1.5 * numbers:
+            found = run[start][0]
+        if (numbers := numbers + len(run)) > MANY_NOTES * 2 or len(run) - start >= _LONG_RUN:
+            break
+    return _Candidate(find_heading(lines[:end], profile), found) if found else None
 
 
-def _notes_go_on(
-    table: _Candidate, heading: Heading | None, above: Sequence[Line], profile: Profile, gap: bool
-) -> bool:
-    """Whether the few rows of numbers so far were only settings among a logger's channel notes."""
-    if not table.heading or any(line[1] == table.heading.lines[0][1] for line in above):
-        return False
-    more = _channel_notes(above, profile)
-    notes = table.channel_notes + more
-    is_own_table = heading and heading.units and table.channel_notes < 2
-    goes_on = notes > max(table.readings, 1) and (more or (gap and notes >= _MANY_NOTES))
-    if not (goes_on and table.heading.units) or is_own_table:
-        return False
-    table.channel_notes = notes if more else 0
-    return True
+def _is_channel_note(cells: list[str], profile: Profile) -> bool:
+    """Whether the row has words under most channels."""
+    count = sum(cell_type(cell) is CellType.WORD for cell in cells)
+    return count > max(1, len(profile) / 2) and not date_in(cells)
 
 
 def _numbers_the_columns(cells: list[str], following: list[str]) -> bool:

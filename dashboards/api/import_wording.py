@@ -14,6 +14,7 @@ _BOXES = {
     "zone": Text("the box Time zone"),
     "decimal": Text("the box Decimal mark"),
     "delimiter": Text("the box Delimiter"),
+    "missing": Text("the box Codes for no reading"),
     "encoding": Text("the box Code page"),
     "kind": Text("the box Kind"),
     "direction": Text("the box Direction"),

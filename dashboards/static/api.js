@@ -34,6 +34,12 @@ export async function post(path, body = {}, query = {}) {
   ).json();
 }
 
+/** For a PUT or a DELETE, which answers with nothing. */
+export async function send(method, path, body = null) {
+  const headers = { "Content-Type": "application/json" };
+  await request(path, {}, { method, headers, body: body && JSON.stringify(body) });
+}
+
 export const command = (name, values) => post(`commands/${name}`, values);
 export const runPath = (name) => `runs/${encodeURIComponent(name)}`;
 

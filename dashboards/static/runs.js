@@ -3,8 +3,8 @@ import { get, runPath } from "./api.js";
 import { card, fill, h, repeat, scroll, warning } from "./dom.js";
 import { reportButtons } from "./downloads.js";
 import { table } from "./findings.js";
+import { importer } from "./importing/upload.js";
 import { clock, outcomeLabel, t } from "./settings.js";
-import { importer } from "./upload.js";
 
 const MOST_IN_A_SUMMARY = 100;
 const YEAR_FIRST = "sv"; // a locale that writes 2026-03-02 09:15

@@ -11,7 +11,7 @@ from daq.quantities import MOVEMENT, Quantity
 from daq.rows import Floats
 from rig.contract.imports import Meaning
 from rig.importing.column_draft import ColumnDraft
-from rig.importing.heading_words import MEAN, TOTAL, has
+from rig.importing.heading_words import MEAN, TOTAL, has, unknown_words
 from rig.loadtest.imports import DIAL
 
 _ROUNDING = 1.6e-5  # metres: three readings, each to a hundredth of a millimetre
@@ -54,6 +54,8 @@ def derived_columns(drafts: Sequence[ColumnDraft], meaning: Meaning) -> dict[Col
         copies = [
             d
             for d in rest
+            # Two load cells that share a load equally agree too, and their headings differ.
+            if unknown_words(meaning, d.words) == unknown_words(meaning, first.words)
             if d.unit != first.unit and _agree(values[d], values[first], meaning.quantity)
         ]
         leave_out(copies, Text("repeats another column in other units"))

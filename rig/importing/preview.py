@@ -13,14 +13,14 @@ from daq.tables.cells import cell_text
 from daq.tables.formats import TableFile
 from daq.tables.grid_reader import rows_of
 from daq.tables.layout import Layout
-from daq.tables.table import DataTable, RowLog, no_progress
+from daq.tables.table import Cell, DataTable, RowLog, no_progress
 from rig.importing.column_mapping import all_meanings
 from rig.importing.importer import Importer, SecondFile, Source
 from rig.importing.own_exports import open_export
 from rig.importing.template import HOLD_TIME, IGNORE, PLAIN, START, TIME, ImportOptions, Template
 
 _ROWS_SHOWN, _CELLS_TRIED = 8, 200_000
-_RAW_ROWS, _RAW_COLUMNS = 100, 30
+_RAW_ROWS, _RAW_COLUMNS, _LONGEST_CELL = 100, 30, 40
 _LABELS = {
     TIME: Text("Time"),
     START: Text("Time of the start"),
@@ -46,6 +46,7 @@ class FilePreview:
     meanings: list[str] = field(default_factory=list)  # that a column can be given
     labels: dict[str, str] = field(default_factory=dict)  # of those meanings
     several: list[str] = field(default_factory=list)  # those that several columns can share
+    summed: list[str] = field(default_factory=list)  # those whose columns are added up
     raw_rows: list[tuple[int, list[str]]] = field(default_factory=list)  # each with its number
     sheets: list[str] = field(default_factory=list)
     layout: dict[str, Any] = field(default_factory=dict)
@@ -82,7 +83,8 @@ def preview(
         meanings = all_meanings().values()
         gauges = {key: Text("{words}", words=key) for key in importer.gauges.all}
         _show(found, importer.first, {m.name: m.label for m in meanings} | gauges, say)
-        found.several += [m.name for m in meanings if m.is_numbered or m.summed]
+        found.several += [m.name for m in meanings if m.is_numbered]
+        found.summed = [m.name for m in meanings if m.summed]
         if importer.second:
             found.second = _show(FilePreview(), importer.second, gauges, say)
     return found
@@ -129,7 +131,7 @@ def _show(
         shown.columns = [PreviewColumn(name, unit) for name, unit in named]
         with contextlib.suppress(InputError):
             rows = zip(*(cells[:_ROWS_SHOWN] for cells in table.sample.columns), strict=True)
-            shown.rows = [[cell_text(cell)[:40] for cell in row] for row in rows]
+            shown.rows = [list(map(_shortened, row)) for row in rows]
     if source.mapping:
         shown.template = source.mapping.template.model_dump(exclude_defaults=True)
         for each, column in zip(shown.columns, source.mapping.template.column, strict=True):
@@ -141,12 +143,17 @@ def _show(
     return shown
 
 
+def _shortened(cell: Cell) -> str:
+    text = cell_text(cell)
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
+
+
 def _raw_rows(file: TableFile, layout: Layout) -> list[tuple[int, list[str]]]:
     """The file's first rows, and those round its headings and its first reading."""
     marks = [*layout.heading_rows, layout.first_row or 1]
     rows = islice(rows_of(file.grid), max(_RAW_ROWS, max(marks) + 10)) if file.grid else ()
     return [
-        (number, [cell_text(cell)[:40] for cell in cells[:_RAW_COLUMNS]])
+        (number, list(map(_shortened, cells[:_RAW_COLUMNS])))
         for number, cells in rows
         if number <= _RAW_ROWS or any(abs(number - mark) <= 10 for mark in marks)
     ]

@@ -46,3 +46,47 @@ def test_a_preview_is_mended_and_two_loggers_files_are_imported(tmp_path):
     run = package.open_run(next(tmp_path.glob("*head*.georig")))
     assert run["settlement"][-1] == pytest.approx(8e-3)
     np.testing.assert_allclose(run["level_2_strain"], -0.4 * run["load"] / 4e9, atol=1e-9)
+
+
+def logged(first_pressure=0):
+    """The tags above the readings look more like headings than the names do."""
+    lines = ["Logger 7,,,", "Time,Oil pressure,Dial,Spare", "min,bar,mm,V"]
+    lines += ["t (s),P1 (V),D1 (V),X (V)", "0,5,5,5"]
+    return "\n".join(lines + [f"{n},{first_pressure + 50 * n},{80 * n**2},1" for n in range(5)])
+
+
+def test_rows_are_clicked_and_the_template_is_offered_for_the_next_file(tmp_path):
+    with served_here("grout", tmp_path) as url, browser_page() as page:
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.goto(f"{url}#/runs")
+        choose(page, "CSV, text, Excel", "first.csv", logged())
+        for role, row in ("Header row", 2), ("Units row", 3), ("First data row", 6):
+            press(page, role)
+            press(page, f"Row {row}")
+            expect(page.locator(".raw-rows tr").nth(row - 1)).to_contain_text(role)
+        expect(page.get_by_text("only a pressure in column 2")).to_be_visible()
+        page.get_by_label("Ram area").fill("200 cm2")
+        page.get_by_label("Scale factor of Dial").fill("0.01")
+        page.keyboard.press("Tab")
+        expect(page.get_by_text("is settlement_1 in mm × 0.01")).to_be_visible()
+        page.get_by_label("Name of a template").fill("Logger 7")
+        press(page, "Save template")
+        expect(page.get_by_text("The template Logger 7 is saved.")).to_be_visible()
+        assert_usable(page)
+
+        page.reload()
+        choose(page, "CSV, text, Excel", "second.csv", logged(first_pressure=1))
+        press(page, "Use Logger 7")
+        expect(page.get_by_text("by a ram area of 200 cm2")).to_be_visible()
+        press(page, "Import")
+        expect(page.get_by_role("link", name="Open")).to_be_visible()
+
+        choose(page, "CSV, text, Excel", "third.csv", logged().replace("bar", "MPa"))
+        page.get_by_role("combobox", name="Template").select_option("Logger 7")
+        expect(page.get_by_text('"Oil pressure (MPa)", and not')).to_be_visible()
+        press(page, "Delete this template")
+        expect(page.get_by_role("combobox", name="Template")).to_have_count(0)
+    run = package.open_run(next(tmp_path.glob("*second*.georig")))
+    assert run["load"] == pytest.approx((1 + 50 * np.arange(5)) * 1e5 * 0.02)
+    assert run["settlement"] == pytest.approx(0.8e-3 * np.arange(5) ** 2)
+    assert not list(tmp_path.glob("templates/*"))
