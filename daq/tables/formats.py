@@ -14,6 +14,7 @@ from daq.tables.grid_reader import read_grid
 from daq.tables.layout import Layout
 from daq.tables.long_format import pivoted
 from daq.tables.lvm import read_lvm
+from daq.tables.reversal import oldest_first
 from daq.tables.table import (
     Chunk,
     DataTable,
@@ -88,7 +89,8 @@ class TableFile:
                     words=", ".join(foreign)[:60],
                 )
                 table.notes.append(warning(said))
-            return pivoted(table)
+            table = pivoted(table)
+            return oldest_first(table) if self.layout.newest_first else table
 
     def _table(self) -> DataTable:
         layout, text = self.layout, self._text

@@ -21,6 +21,7 @@ from daq.tables.text import BulkFilter
 from daq.tables.unit_words import is_unambiguous_unit
 
 _TITLE_ROWS = 30
+_COMMENT_MARKS = ("#", "%", "//")
 
 
 def rows_of(grid: Grid, progress: Progress = no_progress) -> Iterator[Row]:
@@ -50,20 +51,23 @@ def read_grid(
     own = list(takewhile(lambda row: any(map(is_value, row[1])), data))
     if not (profile := row_profile(own if len(own) > 2 else data)):
         raise InputError(Text("has no rows of numbers from row {row} on", row=first))
-    heading = _heading(above, layout)
+    longest = max(len(cells) for _, cells in data)
+    heading = _heading(above, layout, longest)
     names, units = _columns(heading, [line for line in above if line[0] < top], data, profile)
     if verbatim and heading.names:
         names = (heading.names[-1][1] + names[len(heading.names[-1][1]) :])[: len(names)]
-    if stated.header_row and not from_workbook and len(profile) > len(names):
-        # Detection refuses this, since a decimal comma may have been taken for a delimiter.
-        width = max(n for n, each in enumerate(profile, 1) if each in VALUES)
-        if unnamed := [f"Column {n + 1}" for n in range(len(names), width)]:
-            names, units = names + unnamed, units + [""] * len(unnamed)
-            said = Text(
-                "the readings have more columns than the headings; check that each stands under "
-                "the right one"
-            )
-            notes.append(warning(said))
+    width = max(n for n, each in enumerate(profile, 1) if each in VALUES)
+    # Unless the header is stated this is refused, since a decimal comma may have split a number.
+    unnamed = range(len(names), width) if stated.header_row and not from_workbook else ()
+    names, units = names + [f"Column {n + 1}" for n in unnamed], units + [""] * len(unnamed)
+    if unnamed or (layout.delimiter == " " and len(names) > longest):
+        said = Text(
+            "the headings and the readings have different numbers of columns; check that each "
+            "column stands under the right heading"
+        )
+        notes.append(warning(said))
+    if stated.header_row is None and above and all(name.startswith("Column ") for name in names):
+        notes.append(warning(Text("no row of headings is recognised; give --header-row")))
     counts = Counter(len(cells) for _, cells in data if len(cells) >= len(profile))
     usual = max(counts, key=counts.__getitem__, default=len(profile))
     between = [line for line in above if line[0] > top and line[0] not in layout.heading_rows]
@@ -92,8 +96,11 @@ def read_grid(
     )
 
 
-def _heading(above: Sequence[Line], layout: Layout) -> Heading:
+def _heading(above: Sequence[Line], layout: Layout, width: int) -> Heading:
     lines = dict(above)
+    for number, cells in above if layout.delimiter == " " else ():
+        if len(cells) == width + 1 and cells[0] in _COMMENT_MARKS:  # as in "# t F s"
+            lines[number] = cells[1:]
     for row in layout.heading_rows:
         if row not in lines:
             said = Text("row {row} is empty, or is not above the readings", row=row)

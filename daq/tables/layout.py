@@ -29,6 +29,7 @@ class Layout(Section):
     last_row: RowNumber | None = Field(None, ge=1)
     missing: list[Annotated[str, Field(max_length=40)]] = Field([], max_length=20)
     transposed: bool | None = None
+    newest_first: bool | None = None
     date_rows: bool | None = None
     series_column: int | None = Field(None, ge=0, le=MAX_COLUMNS)
 

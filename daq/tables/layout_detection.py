@@ -93,6 +93,8 @@ def detect_layout(rows: Sequence[Row], stated: Layout) -> tuple[Layout, list[Tex
         heading = find_heading(
             [line for line in above if line[0] <= (stated.units_row or first)], profile
         )
+    if not heading and stated.header_row is None and above and _names_all(above[-1][1], profile):
+        heading = Heading(above[-1:], None)
     heading = heading or Heading([], None)
     names = [number for number, _ in heading.names if number != stated.units_row]
     words = " ".join(cell for _, cells in heading.names for cell in cells)
@@ -115,6 +117,12 @@ def detect_layout(rows: Sequence[Row], stated: Layout) -> tuple[Layout, list[Tex
         )
         for t in passed_over
     ]
+
+
+def _names_all(cells: list[str], profile: Profile) -> bool:
+    """Whether the row has a word of its own over each column, and there are several."""
+    words = {cell for cell in cells if cell_type(cell) is CellType.WORD}
+    return len(words) == len(cells) >= max(len(profile), 2)
 
 
 def _rows_across(rows: Sequence[Row]) -> list[int]:

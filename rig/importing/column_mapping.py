@@ -85,6 +85,12 @@ class ColumnMapping:
         loads = self._meaning(LOAD.name) or self._meaning(JACK_PRESSURE.name)
         for draft in (draft for draft in loads if draft.fill_down is None):
             draft.fill_down = is_sparse(draft.cells)
+        if (options.ram_area or options.jack_calibration) and not self._meaning(JACK_PRESSURE.name):
+            said = Text(
+                "no column is taken as the jack's pressure, so its area or calibration is not "
+                "used; name one with --column jack_pressure=NUMBER"
+            )
+            self.notes.append(warning(said))
         dates = stated.dates
         with self._keeping_refusal():
             dates = times.choose(loads[0] if loads else None, dates) if timed else dates
@@ -139,6 +145,11 @@ class ColumnMapping:
                         found.append(draft)
             if found := [draft for draft in found if not draft.holds_timestamps]:
                 break
+        if meaning is JACK_PRESSURE and not (found or self._meaning(LOAD.name)):
+            # Without a load, any pressure may be the jack's, whatever its transducer is called.
+            others = [] if self._candidates(LOAD) else self._meaning("")
+            found = [d for d in others if fits(d.unit, meaning.quantity)]
+            found = [d for d in found if not is_excluded(meaning, d.words)]
         return found
 
     def _recognised_kind(self) -> str:
@@ -178,11 +189,12 @@ class ColumnMapping:
                 columns=listed(jacks),
             )
         fitting = [draft for draft in self._meaning("") if fits(draft.unit, meaning.quantity)]
+        possible = [d for d in self._meaning("") if not is_other(d.unit, meaning.quantity)]
         return Text(
             "no column is recognised as {meaning}; give --column {meaning}=NUMBER for one of "
             "{columns}",
             meaning=meaning.name,
-            columns=listed(fitting or self._meaning("") or self.drafts),
+            columns=listed(fitting or possible or self._meaning("") or self.drafts),
         )
 
     def _choose(self, meaning: Meaning, required: bool) -> None:

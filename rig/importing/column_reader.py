@@ -102,7 +102,7 @@ class ColumnReader:
         breaks = np.flatnonzero((np.diff(rows) > 1) | (cells[1:] != cells[:-1])) + 1
         found, name = [], self._table.name(self.column.index)
         for start, end in pairwise([0, *breaks.tolist(), len(rows)] if len(rows) else []):
-            first, last = chunk.row_numbers[rows[start]], chunk.row_numbers[rows[end - 1]]
+            first, last = sorted(chunk.row_numbers[rows[n]] for n in (start, end - 1))
             place = Text("row {first} to row {last}", first=first, last=last)
             place = place if last > first else Text("row {row}", row=first)
             fault = self._fault(cells[start])

@@ -11,7 +11,7 @@ from daq.quantities import MOVEMENT, Quantity
 from daq.rows import Floats
 from rig.contract.imports import Meaning
 from rig.importing.column_draft import ColumnDraft
-from rig.importing.heading_words import MEAN, TOTAL, has, unknown_words
+from rig.importing.heading_words import MEAN, STATISTIC, TOTAL, has, unknown_words
 from rig.loadtest.imports import DIAL
 
 _ROUNDING = 1.6e-5  # metres: three readings, each to a hundredth of a millimetre
@@ -48,7 +48,8 @@ def derived_columns(drafts: Sequence[ColumnDraft], meaning: Meaning) -> dict[Col
     if any(np.isfinite(values[d]).any() and not has(DIAL, d.words) for d in drafts):
         raw = [d for d in drafts if has(DIAL, d.words) and np.isnan(values[d]).all()]
         leave_out(raw, Text("has no readings in a known unit"))
-    leave_out([d for d in drafts if has(MEAN, d.words)], Text("is a mean of other columns"))
+    if not any(has(STATISTIC, d.words) for d in drafts):  # beside those, a mean is over time
+        leave_out([d for d in drafts if has(MEAN, d.words)], Text("is a mean of other columns"))
     if not meaning.is_numbered:
         first, *rest = (draft for draft in drafts if draft not in found)
         copies = [

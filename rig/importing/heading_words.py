@@ -6,21 +6,22 @@ import unicodedata
 from rig.contract.imports import Meaning
 
 MEAN = r"\b(mean|average|avg|ave?)\b|평균|平均|средн"
+STATISTIC = r"\b(max|min|std)\b"
 TOTAL = (
     r"\b(total|cumulative|cumul|cum|accumulated|gross|sum)\b|gesamt|^σ|누적|누계|총|전(?= ?침하)"
     r"|累计|累計|累積|总|総|общ|суммарн|полн|от начала"
 )
 # These make a column a plan, a count or a difference, and not a reading of any meaning.
 _NOT_A_READING = (
-    r"\b(no(?! \d)|number|step|stage|cycle|target|planned|design|set ?point|command|rate|ratio"
-    r"|increment(s|al)?|incr?|predicted|allowable|allowed|limit|delta|δ(?= \w\w)|diff|difference"
-    r"|change)\b|단계|번호|증분|속도|목표|설계|구간|허용|금회|本级|本次|分级|增量|速率|设计|等级|级别"
+    r"\b(no(?! \d)|number|step|stage|cycle|target|planned|design|set ?point|command|demand"
+    r"|rate|ratio|increment(s|al)?|incr?|predicted|allowable|allowed|limit|delta|δ(?= \w\w)|diff"
+    r"|difference|change)\b|단계|번호|증분|속도|목표|설계|구간|허용|금회|本级|本次|分级|增量|速率|设计|等级|级别"
     r"|序号|増分|段階|速度|計画|設計|今回|ступен|приращ|скорост|расч[её]т|номер"
 )
 # These add nothing to any heading.
 _NEUTRAL = (
     r"\b(ch|chan|channel|ai)( \d+)+\b|\b(of|at|the|in|on|test|measured|observed|actual|readings?"
-    r"|rdg|value|sensor|transducer|smp)\b|읽음|측정|读数|[량계값量计計值値]"
+    r"|rdg|value|sensor|transducer|smp|pv|feedback)\b|읽음|측정|读数|[량계값量计計值値]"
 )
 # These tell gauges that stand side by side from each other.
 _POSITIONS = (

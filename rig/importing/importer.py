@@ -13,6 +13,7 @@ from daq.rows import Block
 from daq.settings import parse_toml, read_text
 from daq.tables.formats import TableFile
 from daq.tables.layout import Layout
+from daq.tables.reversal import oldest_first
 from daq.tables.table import DataTable, Progress, RowLog, errors_in, is_warning
 from rig.config.rig import Rig, parse_rig
 from rig.core.settings import RigSettings
@@ -23,6 +24,7 @@ from rig.importing.merging import Merge, errors_in_second
 from rig.importing.plausibility import implausible_sizes
 from rig.importing.table_reader import TableReader
 from rig.importing.template import ImportOptions
+from rig.importing.time_detection import is_newest_first
 from rig.kinds.pile.direction import stated_direction
 from rig.loadtest.imports import JACK_PRESSURE
 
@@ -73,6 +75,9 @@ class Source:
             raise InputError(said) from None
         stated.check(table)
         self.mapping = ColumnMapping(table, self.path.name, self.options, stated, gauges, timed)
+        if not self.mapping.problem and is_newest_first(table, self.mapping.template):
+            self.table = table = oldest_first(table)
+            self.mapping = ColumnMapping(table, self.path.name, self.options, stated, gauges, timed)
         if self.mapping.problem:
             raise self.mapping.problem
         return table, self.mapping

@@ -35,6 +35,7 @@ _COMMENTS = {
     "last_row": "The last row of readings. Without it, the table is read to its end.",
     "missing": "What the logger writes where it has no reading.",
     "transposed": "Whether the table lies on its side.",
+    "newest_first": "Whether the rows are read from the last to the first.",
     "date_rows": "Whether each date stands on a row of its own, above its readings.",
     "series_column": "The column that names the series, where all share one column of values.",
     "kind": "The kind of test.",

@@ -18,7 +18,7 @@ from rig.importing.column_draft import ColumnDraft, listed
 from rig.importing.column_reader import is_repeat
 from rig.importing.heading_words import has, plain_words, unknown_words
 from rig.importing.hold_times import is_hold_time
-from rig.importing.template import HOLD_TIME, IGNORE, START, TIME
+from rig.importing.template import HOLD_TIME, IGNORE, START, TIME, Template
 from rig.importing.time_columns import AM_PM, EXCEL, TimeColumns, TimestampColumn
 from rig.importing.time_formats import DATE, ELAPSED, detect_format
 from rig.importing.units import fits, is_other
@@ -322,6 +322,15 @@ class TimeDetector:
             "{what}, since {columns} could also be meant", what=said, columns=listed(rivals)
         )
         self._notes.append(warning(others if rivals else said))
+
+
+def is_newest_first(table: DataTable, template: Template) -> bool:
+    """Whether the order is left open, and the first rows' dates only ever fall."""
+    time = TimeColumns(table, template.columns(TIME), template.dates)
+    if template.newest_first is not None or not time.dated:
+        return False
+    steps = np.diff(time.seconds(table.sample)[0])
+    return bool(np.count_nonzero(steps < 0) > 1 and not (steps > 0).any())
 
 
 def _rank(draft: ColumnDraft) -> int:

@@ -86,7 +86,7 @@ def size_of(unit: str, quantity: Quantity) -> float:
     word = re.sub(r"[-·.]f$|-?force$|\.$", "", written.lower())
     if quantity == FORCE and word in ("short_ton", "shortton", "shorttons"):
         return 2 * unit_size("kip", FORCE)
-    if (known := _UNITS[quantity].get(word)) and written != "mN":
+    if (known := _UNITS.get(quantity, {}).get(word)) and written != "mN":
         return unit_size(known, quantity)
     if quantity == PRESSURE and re.search(r"/|pa$|bar$|^[pk]s[icf]$", word):
         return unit_size(word, quantity)
@@ -115,7 +115,7 @@ def is_other(unit: str, quantity: Quantity) -> bool:
     if fits(unit, quantity) or (quantity == TIME and unit.lower() == "m"):
         return False
     signal = unit.lower() in ("v", "volts", "mv", "mv/v", "ma", "hz", "°c")
-    return signal or any(fits(unit, other) for other in _UNITS)
+    return signal or unit.startswith("%") or any(fits(unit, other) for other in _UNITS)
 
 
 def plain_unit(unit: str) -> tuple[str, float]:

@@ -28,7 +28,7 @@ LOAD = Meaning(
     r"|zatížení|terhelés|opterećenje|φορτίο|(prüf|pfahl)(last|kraft)|charge appliquée)\b"
     r"|^([qpf]|last|charge|effort)$|하중|荷载|载荷|荷重|荷載|載重|нагрузк|усилие|навантаж",
     qualifiers=rf"{_AT_THE_HEAD}|\b(applied|cell|jack|compress\w+|aplicada|[qpf])\b|재하|시험|試験",
-    excluded=_ELSEWHERE,
+    excluded=rf"{_ELSEWHERE}|\b(set|sp)\b",
     fallback=TENSION,
     summed=True,
 )

@@ -1,6 +1,6 @@
 // The templates that georig remembers: it offers one that matches the file, and saves new ones.
 import { get, send } from "../api.js";
-import { attempt, button, field, fill, form, h, select, tell } from "../dom.js";
+import { attempt, button, field, fill, form, h, select, showMessage } from "../dom.js";
 import { t } from "../settings.js";
 
 const templatePath = (name) => `templates/${encodeURIComponent(name)}`;
@@ -58,13 +58,13 @@ export class Templates {
   }
 
   async #save(name) {
-    if (!this.current) return tell(t("Settle how the file is read first."));
-    if (!name) return tell(t("Give the template a name."));
+    if (!this.current) return showMessage(t("Settle how the file is read first."));
+    if (!name) return showMessage(t("Give the template a name."));
     const isTaken = this.#saved.some((each) => each.name.toLowerCase() === name.toLowerCase());
     if (isTaken && !confirm(t("Replace the template {name}?", { name }))) return;
     await send("PUT", templatePath(name), this.current);
     await this.load(this.#upload, name);
-    tell(t("The template {name} is saved.", { name }));
+    showMessage(t("The template {name} is saved.", { name }));
   }
 
   async #delete() {

@@ -203,3 +203,10 @@ def test_each_export_imports_back(tmp_path, ending):
     back, _ = imported(tmp_path, tmp_path / f"b.{ending}")
     assert (back.results, back.events) == (run.results, run.events)
     assert (back.info["started"], back.flags("load").tolist()) == (run.info["started"], [0, 9, 0])
+
+
+@pytest.mark.parametrize("unit", ["°C", "degF", "cc", "L/min", "g", "kPa", "?"])
+def test_any_unit_can_stand_under_any_optional_heading(tmp_path, unit):
+    others = ",".join(f"{name} ({unit})" for name in ("Temperature", "Volume", "Flow", "Mass"))
+    run, _ = imported(tmp_path, sheet(f"Injection pressure (kPa),{others}", *[[0, 5]] * 5))
+    assert (run["injection_pressure"][1], run.info["kind"]) == (5e3, "grout")

@@ -78,3 +78,18 @@ def test_a_load_cell_and_a_jacks_pressure_check_each_other(tmp_path, gain, doubt
     assert_curve(run)
     assert ("load" in [fault["channel"] for fault in run.data_quality]) == doubted
     assert imported(tmp_path, text)[0]["other_jack_pressure"][-1] == pytest.approx(gain * 500e5)
+
+
+def test_a_pressure_under_any_name_can_be_the_jacks(tmp_path):
+    run, notes = imported(tmp_path, PRESSURES.replace("Jack pressure", "PT-1"), ram_area="200 cm2")
+    assert_curve(run)
+    assert "WARNING: the jack_pressure is taken from column 1" in notes
+    unused = imported(tmp_path, sheet("Load (kN),Dial (mm)", KN, MM), ram_area="200 cm2")[1]
+    assert "WARNING: no column is taken as the jack's pressure" in unused
+
+
+@pytest.mark.parametrize(
+    "headings", ["Load SP (kN),Load PV", "Load (% of design),Load", "Load_Max (kN),Load_Avg"]
+)
+def test_a_set_point_a_share_and_a_peak_are_not_the_load(tmp_path, headings):
+    assert_curve(imported(tmp_path, sheet(f"{headings} (kN),Dial (mm)", HALF, KN, MM))[0])

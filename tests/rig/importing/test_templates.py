@@ -109,7 +109,7 @@ def test_columns_without_headings_are_read_once_the_header_is_stated(tmp_path):
         imported(tmp_path, text)
     run, notes = imported(tmp_path, text, header_row=1)
     assert_curve(run)
-    assert "WARNING: the readings have more columns" in notes
+    assert "WARNING: the headings and the readings have different" in notes
 
 
 def test_a_table_far_down_is_refused_by_that_cause_and_read_when_stated(tmp_path):
@@ -152,3 +152,20 @@ def test_a_templates_name_stays_a_name(tmp_path, name):
     with pytest.raises(InputError, match="name"):
         TemplateStore(tmp_path).save(name, Template())
     assert not list(tmp_path.rglob("*"))
+
+
+@pytest.mark.parametrize(
+    ("headings", "mark"),
+    [("# F[kN] s[mm]", " "), ("% F s|% kN mm", " "), ("Load {id: 1} kN,Dial {id: 2} mm", ",")],
+)
+def test_marks_in_the_header_neither_shift_nor_hide_it(tmp_path, headings, mark):
+    rows = (f"{load}{mark}{dial}" for load, dial in zip(KN, MM, strict=True))
+    assert_curve(imported(tmp_path, "|".join([headings, *rows]))[0])
+
+
+@pytest.mark.parametrize(
+    ("headings", "doubt"),
+    [("Axial Load (kN) Dial (mm)", "different numbers of columns"), ("Rig", "no row of headings")],
+)
+def test_headings_that_do_not_fit_the_readings_are_doubted(tmp_path, headings, doubt):
+    assert doubt in imported(tmp_path, f"{headings}|0 0|5 1|9 2")[1]

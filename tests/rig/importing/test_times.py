@@ -53,3 +53,25 @@ def test_series_in_one_column_become_channels(tmp_path):
         for n, value in reversed(list(enumerate(values)))
     ]
     assert_curve(imported(tmp_path, "|".join(["Series;Time;Value", *rows]))[0])
+
+
+def test_series_are_told_by_their_repeated_times_whatever_heads_them(tmp_path):
+    rows = [
+        f"2025-06-01,10:0{n},{name},{n + base},20,{'low' if n == 2 else 'ok'}"
+        for n in range(4)
+        for name, base in (("PZ1", 100), ("PZ2", 50))
+    ]
+    run, _ = imported(tmp_path, "|".join(["Date,Time,Borehole,Head (kPa),Temp (C),Status", *rows]))
+    assert (run["pz1_head"][-1], run["pz2_head"][2], len(run.units)) == (103e3, 52e3, 4)
+
+
+def test_rows_that_share_only_a_day_are_no_series(tmp_path):
+    days = [f"2025-06-0{1 + n // 2}" for n in range(6)]
+    text = sheet("Date,When,Load (kN),Dial (mm)", days, ["start", "end"] * 3, KN, MM)
+    assert_curve(imported(tmp_path, text)[0])
+
+
+def test_a_table_with_its_newest_row_first_is_turned(tmp_path):
+    counts = np.arange(6000)[::-1]
+    run, _ = imported(tmp_path, sheet("Time,Count (V)", 1_750_000_000 + counts, counts))
+    assert run.time.tolist() == run["count"].tolist() == list(range(6000))
