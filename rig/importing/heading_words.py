@@ -50,6 +50,9 @@ def is_excluded(meaning: Meaning, words: str) -> bool:
 
 def unknown_words(meaning: Meaning, words: str) -> str:
     """What the heading says beyond the meaning. Empty if it is understood in full."""
+    rest = re.sub(meaning.nouns, " ", words).strip()
+    if not rest or (meaning.is_numbered and rest.isdecimal()):
+        return ""  # the usual case, which spares compiling the long pattern
     known = [meaning.nouns, meaning.fallback, meaning.qualifiers, MEAN, TOTAL, _NEUTRAL]
     pattern = "|".join(filter(None, [*known, _POSITIONS * meaning.is_numbered]))
     return " ".join(re.sub(f"(?:{pattern})[а-яё]*", " ", words).split())  # with Russian endings
