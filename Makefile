@@ -6,7 +6,7 @@ COMPILE := $(BIN)/python -m compileall -q analysis daq dashboards georig rig sim
 # As the georig command sets it.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test docs lint lint-page format bench soak mutants safety slopes constraints system-packages
+.PHONY: demo test docs reference lint lint-page format bench soak mutants safety slopes constraints system-packages
 
 demo: .venv/product
 	$(BIN)/georig demo grout
@@ -19,6 +19,10 @@ test: system-packages lint docs
 docs: .venv/tools
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning -d build/doctrees docs build/manual
 	@echo "The manual is at build/manual/index.html"
+
+# Run this after you change a key, a command or their help. A test fails until you do.
+reference: .venv/tools
+	$(BIN)/python -m docs.generate
 
 lint: .venv/tools lint-page
 	$(BIN)/ruff check .

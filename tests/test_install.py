@@ -64,11 +64,9 @@ def test_a_wheel_has_every_file_and_runs_each_demo_and_report(tmp_path):
 
 def test_the_readme_and_the_tutorial_work_from_a_git_url(tmp_path):
     shell = installed(tmp_path, f"git+{ROOT.as_uri()}")
-    # The README's first block is make's, and this very run is `make test`.
-    makes, *rest = commands("README.md")
+    # The README's only block is make's, and this very run is `make test`.
+    (makes,) = commands("README.md")
     assert makes.split() == ["make", "demo", "make", "test"]
     assert "georig demo grout" in run("make", "--dry-run", "demo", cwd=ROOT)
-    # `verify` takes a minute, and has a test of its own.
-    rest = [block.replace("georig verify\n", "") for block in rest]
-    printed = "".join(map(shell, [*rest, *commands("docs/tutorials/grout-injection.md")]))
-    assert all(words in printed for words in ("Load (kN)", "tripped", "Wrote report.html"))
+    printed = "".join(map(shell, commands("docs/tutorials/grout-injection.md")))
+    assert all(words in printed for words in ("tripped", "Wrote report.html"))

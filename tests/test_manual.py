@@ -172,6 +172,7 @@ def tables():
     """Every sort of table that georig reads from a file."""
     for module in pkgutil.walk_packages(floors.__path__, "rig."):
         import_module(module.name)
+    import_module("dashboards.reports.content.firm")
     found = [Section]
     for table in found:
         found += table.__subclasses__()

@@ -31,7 +31,7 @@ def anchors(page):
 def test_every_link_leads_somewhere():
     broken = [
         f"{page.name}: {file.name}#{anchor}"
-        for page in [README, *PAGES]
+        for page in [README, ROOT / "CONTRIBUTING.md", *PAGES]
         for file, anchor in links(page)
         if not file.exists() or (anchor and anchor not in anchors(file))
     ]
