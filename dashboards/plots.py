@@ -78,7 +78,7 @@ def plotly_figure(figure: Figure, shown: Display) -> dict[str, Any]:
     return {"key": figure.key, "title": shown.say(figure.title), "data": data, "layout": layout}
 
 
-def form_of(path: Path) -> str:
+def plot_format(path: Path) -> str:
     if (form := path.suffix.lower()[1:]) not in ("html", "htm", "png", "svg", "pdf"):
         raise InputError(f"{path}: end a plot's name in .html, .png, .svg or .pdf")
     return form
@@ -91,7 +91,7 @@ def write_plots(
 
     With `for_journal`, an SVG or a PDF is one column wide, and has no title or warnings.
     """
-    form, warnings = form_of(path), [shown.say(each) for each in findings.warnings]
+    form, warnings = plot_format(path), [shown.say(each) for each in findings.warnings]
     if form in ("html", "htm"):
         page = templates.get_template("plots.html").render(
             title=title,
@@ -105,9 +105,9 @@ def write_plots(
 
         write_atomically(path, journal_sheet(findings, shown, form))
     elif figures := [figure for figure in findings.figures if figure.has_points]:
-        from dashboards.reports.figures import sheet
+        from dashboards.reports.figures import figure_sheet
 
-        write_atomically(path, sheet(figures, [title, *warnings], shown, form))
+        write_atomically(path, figure_sheet(figures, [title, *warnings], shown, form))
     else:
         raise InputError(f"{path}: these results have nothing to plot")
 

@@ -22,7 +22,7 @@ _THINNING = 1.03  # the least ratio between settlements kept during a plunge
 
 @dataclass(frozen=True)
 class VirginCurve:
-    """Loaded points only: all are positive, and each has settled further than the one before."""
+    """The points of first loading. All are positive, and each has settled more than the last."""
 
     load: Floats
     settlement: Floats
@@ -53,7 +53,7 @@ class VirginCurve:
 
 
 def virgin_curve(history: LoadHistory, case: BoundCase = "as_read") -> VirginCurve:
-    """A reading that has no bound on the side asked for is left out."""
+    """The curve of first loading. A reading with no bound on the side asked for is left out."""
     holds = [hold for hold in history.holds if not (hold.may_go_on and case == "worst")]
     parts = [_candidates(hold, case) for hold in holds]
     level, load, settlement = np.concatenate([np.empty((3, 0)), *parts], axis=1)

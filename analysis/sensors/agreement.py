@@ -1,4 +1,4 @@
-"""Two measures of one quantity, which must agree."""
+"""Checks that two measures of one quantity agree."""
 
 import math
 
@@ -9,7 +9,10 @@ _FIRST, _SECOND = LinearEstimate.from_input(0), LinearEstimate.from_input(1)
 
 
 class Agreement(Check):
-    """The range of both widens at once, so that control can react before the fault is certain."""
+    """Compares two sensors of one quantity.
+
+    The range of both widens at once, so that control can react before the fault is certain.
+    """
 
     relative_resolution = 0.005
 
@@ -43,7 +46,7 @@ class Agreement(Check):
 
 
 class CommandAgreement(Agreement):
-    """A sensor, and the command that sets what it measures."""
+    """Compares a sensor with the command that sets what it measures."""
 
     def _blame(self, since: float) -> Diagnosis:
         return self._suspect(Reason.OFF_COMMAND, since, {0: [_SECOND]})

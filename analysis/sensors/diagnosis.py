@@ -8,7 +8,7 @@ from typing import Any
 
 
 class Status(IntEnum):
-    """InfluxDB stores these numbers."""
+    """A sensor's status. InfluxDB stores these numbers."""
 
     GOOD = 0
     SUSPECT = 1  # it disagrees with another sensor, and nothing says which is right

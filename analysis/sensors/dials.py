@@ -1,4 +1,4 @@
-"""The displacement gauges (dials) on the head of a pile or a nail."""
+"""Cross-checks the displacement gauges (dials) on the head of a pile or a nail."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,10 @@ _NEGLIGIBLE = 0.05  # of the mean movement
 
 
 class DialGroup(SensorGroup):
-    """Four dials lie on a plane. Fewer cannot prove a tilt, so they must move much alike."""
+    """Votes among the dials.
+
+    Four dials lie on a plane. Fewer cannot prove a tilt, so they must move much alike.
+    """
 
     def __init__(
         self, count: int, floor: float, spread: float, *, in_order: bool, delay: float = 0.0

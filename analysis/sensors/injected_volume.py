@@ -1,4 +1,4 @@
-"""The injected volume must follow the pressure, and the flow into soil changes only gradually."""
+"""Checks that the injected volume follows the pressure, and that the flow changes gradually."""
 
 import math
 from collections import deque
@@ -83,7 +83,10 @@ class SteadyIntake:
 
 
 class InjectedVolumeCheck(Check):
-    """The ring and the command may be absent. A fault stays, since the total stays wrong."""
+    """Checks the injected volume against the pressure.
+
+    The ring and the command may be absent. A fault stays, since the total stays wrong.
+    """
 
     def __init__(self, *, is_integrated: bool) -> None:
         """A volume that `is_integrated` from a flow must also stand still after venting."""

@@ -1,4 +1,4 @@
-"""A movement or a strain, which must follow the load that causes it."""
+"""Checks that a movement or a strain follows the load that causes it."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The share of the first rise of pressure that the inner ring takes up, which must be all of it."""
+"""Checks the inner ring's gain: it must take up all of the first rise of pressure."""
 
 import math
 

@@ -1,8 +1,4 @@
-"""A gauged ring against the pressure transducer, throughout an injection.
-
-The grout passes each change of pressure to the ring at once, and then drains. So the ring never
-bears more than the transducer reads, and the difference between them changes only slowly.
-"""
+"""Checks a gauged ring against the pressure transducer, throughout an injection."""
 
 import math
 from collections import deque
@@ -72,7 +68,7 @@ class _State:
 
 
 class RingStep(Check):
-    """Neither the ring nor the transducer may jump without the other."""
+    """Checks that neither the ring nor the transducer jumps without the other."""
 
     relative_resolution = 0.01
     needs_noise = True

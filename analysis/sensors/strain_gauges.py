@@ -1,4 +1,4 @@
-"""Strain gauges set evenly round a ring, or round a pile at one level."""
+"""Cross-checks strain gauges that are set evenly round a ring, or round a pile at one level."""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +24,10 @@ class StrainTolerances:
 
 
 class StrainGaugeGroup(SensorGroup):
-    """Sound gauges form a pattern that is not flat, but is bounded and keeps its shape."""
+    """Votes among the gauges.
+
+    Sound gauges form a pattern that is not flat, but is bounded and keeps its shape.
+    """
 
     relative_resolution = 0.01
     needs_noise = True

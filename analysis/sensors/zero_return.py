@@ -1,4 +1,4 @@
-"""The transducer reads zero before an injection, and so do it and the inner ring after venting."""
+"""Checks that the pressure sensors read zero before an injection and after venting."""
 
 import math
 from collections.abc import Sequence

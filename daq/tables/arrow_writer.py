@@ -1,4 +1,4 @@
-"""CSV and Parquet, through Arrow. An empty cell is a value that is not there."""
+"""Writes CSV and Parquet files, through Arrow. An empty cell is a missing value."""
 
 from collections.abc import Iterator, Mapping
 from itertools import chain

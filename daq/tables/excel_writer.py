@@ -1,4 +1,4 @@
-"""Excel workbooks. Text is always written as text, so a note can never become a formula."""
+"""Writes Excel workbooks. Text is always written as text, so a note cannot become a formula."""
 
 import datetime
 import math

@@ -1,4 +1,4 @@
-"""LabVIEW measurement files. Each segment has a header, with its own start and interval."""
+"""Reads LabVIEW measurement files. Each segment has a header, with its own start and interval."""
 
 import datetime
 import math

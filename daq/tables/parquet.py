@@ -1,4 +1,4 @@
-"""Parquet files, whose columns have names and types of their own."""
+"""Reads Parquet files, whose columns have names and types of their own."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""NI's TDMS files. Each channel has its own start and rate, and every time is in UTC."""
+"""Reads NI's TDMS files. Each channel has its own start and rate, and every time is in UTC."""
 
 import datetime
 import logging

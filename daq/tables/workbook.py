@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks. A sheet is held in memory, so their size is limited."""
+"""Reads Excel and OpenDocument workbooks. A sheet is held in memory, so its size is limited."""
 
 import contextlib
 import zipfile

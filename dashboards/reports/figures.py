@@ -61,15 +61,17 @@ Size = tuple[float, float]  # mm
 def svg_of(figure: Figure, shown: Display, fonts: Fonts, size: Size) -> str:
     """The figure as SVG. Its text stays text, for the PDF or the browser to typeset."""
     with styled(fonts):
-        return saved(_alone(figure, shown, size), "svg").decode()
+        return saved(_single_canvas(figure, shown, size), "svg").decode()
 
 
 def png_of(figure: Figure, shown: Display, fonts: Fonts, size: Size) -> bytes:
     with styled(fonts):
-        return saved(_alone(figure, shown, size), "png")
+        return saved(_single_canvas(figure, shown, size), "png")
 
 
-def sheet(figures: Sequence[Figure], heading: Sequence[str], shown: Display, form: str) -> bytes:
+def figure_sheet(
+    figures: Sequence[Figure], heading: Sequence[str], shown: Display, form: str
+) -> bytes:
     """A PDF has a page for each figure, and a PNG or an SVG has them side by side."""
     words = [*heading, *(figure.words(shown) for figure in figures)]
     fonts = fonts_for(" ".join(words), shown.language)
@@ -103,7 +105,7 @@ def saved(canvas: matplotlib.figure.Figure, form: str) -> bytes:
     return buffer.getvalue()
 
 
-def _alone(figure: Figure, shown: Display, size: Size) -> matplotlib.figure.Figure:
+def _single_canvas(figure: Figure, shown: Display, size: Size) -> matplotlib.figure.Figure:
     canvas = matplotlib.figure.Figure((size[0] / MM_PER_INCH, size[1] / MM_PER_INCH))
     draw(canvas.add_subplot(), figure, shown)
     return canvas

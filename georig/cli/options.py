@@ -12,9 +12,9 @@ from rig.config import discovery
 def _plot_file(path: Path | None) -> Path | None:
     """Rejects an unknown file extension now, and not after a long computation."""
     if path:
-        from dashboards.plots import form_of
+        from dashboards.plots import plot_format
 
-        form_of(path)
+        plot_format(path)
     return path
 
 

@@ -1,4 +1,4 @@
-"""Movements by hand, and the button that is held for them."""
+"""Jogs: manual movements that last only while the operator holds a button."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

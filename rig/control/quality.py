@@ -1,4 +1,4 @@
-"""Names the quality flags for people."""
+"""The labels of the quality flags."""
 
 from daq.flags import Flag
 from daq.messages import Text

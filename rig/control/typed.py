@@ -1,4 +1,4 @@
-"""Finds the typed readings that are so far from the last that they may be slips."""
+"""Detects a typed reading that is so far from the last that it may be a typing mistake."""
 
 import math
 from collections.abc import Mapping

@@ -24,7 +24,7 @@ _GOOD_FIT = 0.04  # root mean square, of the largest load
 
 @dataclass(frozen=True)
 class Fleming:
-    """The whole length carries friction, and the base is as wide as the shaft."""
+    """The fitted model. The whole length carries friction; the base is as wide as the shaft."""
 
     shaft_capacity: float  # Us
     base_capacity: float  # Ub

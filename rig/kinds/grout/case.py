@@ -27,7 +27,7 @@ from rig.kinds.grout.specimen import (
 )
 
 
-class Case(Section):
+class GroutCase(Section):
     kind: Annotated[Literal["grout"], KIND]
     soil: Annotated[SoilSection, SOIL]
     cylinder: Annotated[CylinderSection, CYLINDER]
@@ -43,8 +43,8 @@ class Case(Section):
         return self
 
 
-def case_model(data: dict[str, Any]) -> tuple[type[Case], dict[str, Any]]:
-    return Case, data
+def case_model(data: dict[str, Any]) -> tuple[type[GroutCase], dict[str, Any]]:
+    return GroutCase, data
 
 
 def predict(data: dict[str, Any], source: str, progress: Callable[[float], None]) -> Findings:

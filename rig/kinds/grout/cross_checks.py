@@ -1,4 +1,4 @@
-"""Which of the cylinder's sensors are checked against which."""
+"""Declares the cylinder's cross-checks."""
 
 from collections.abc import Iterator
 from functools import partial

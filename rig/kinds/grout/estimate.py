@@ -1,4 +1,4 @@
-"""B and cv from the run so far, for people."""
+"""Presents the fitted Biot number B and consolidation coefficient cv of the run so far."""
 
 import math
 

@@ -1,3 +1,5 @@
+"""The pressure-grouting cylinder's test kind."""
+
 import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

@@ -11,7 +11,7 @@ from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.settings import validate
 from rig.contract.examples import load_kind_example
 from rig.contract.verification import VerificationRow
-from rig.kinds.grout.case import Case
+from rig.kinds.grout.case import GroutCase
 from rig.kinds.grout.model import Model
 from rig.kinds.grout.specimen import KG_CM2
 
@@ -39,7 +39,7 @@ def comparisons(progress: Callable[[float], None]) -> list[VerificationRow]:
 
 def _model(bore: float = 115, *changes: str) -> Model:
     data = load_kind_example(__file__, "grout", f"cylinder.bore_diameter={bore} mm", *changes)
-    return validate(Case, data, "").build()
+    return validate(GroutCase, data, "").build()
 
 
 def _reference_case() -> Iterator[VerificationRow]:

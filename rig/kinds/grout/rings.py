@@ -27,7 +27,7 @@ _SERIES = {
 
 
 class RingMeasurer(Stage):
-    """The cross-checks have given each ring's pressure, from the mean of its sound gauges."""
+    """Derives each ring's values from its pressure, which the cross-checks have given."""
 
     def __init__(self, settings: GroutSettings) -> None:
         self._rings = list(settings.gauged_rings().values())

@@ -1,4 +1,4 @@
-"""What stops the pump. Each trip can be cleared, so that a test can go on or be wound down."""
+"""The interlocks of a jack. Each trip can be reset, so that a test can go on or be unloaded."""
 
 from rig.loadtest.interlocks.factory import jack_interlocks, load_limits
 

@@ -1,4 +1,4 @@
-"""The oil balance: the work of the pump and the valve must show in the load or the stroke."""
+"""Interlocks on the oil balance: the pump's and the valve's work must show in load or stroke."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace

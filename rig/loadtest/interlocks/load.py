@@ -1,4 +1,4 @@
-"""The load reading must agree with the pump, with its other measure, and with the dials."""
+"""Interlocks that check the load reading against the pump, its other measure and the dials."""
 
 import math
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The lowering valve as a relief valve, for a pump that cannot be stopped."""
+"""Opens the lowering valve as a relief valve, when the pump cannot be stopped."""
 
 import math
 from collections.abc import Sequence

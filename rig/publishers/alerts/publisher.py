@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 
 
 class AlertPublisher:
-    """The control loop only appends to a queue here. Other threads compose and send the alerts."""
+    """Sends alerts from its own threads. The control loop only appends events to a queue."""
 
     def __init__(self, service: Service, addresses: Sequence[AlertAddress], shown: Display) -> None:
         self._service, self._composer = service, AlertComposer(service.rig, shown)

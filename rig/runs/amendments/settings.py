@@ -48,7 +48,7 @@ def present_calibration(replay: Replay, channel: str) -> dict[str, Any]:
 
 
 def change_settings(replay: Replay, written: Mapping[str, str]) -> Change:
-    """A detail is plain text. Any other value is written as for `--set`."""
+    """Builds the amendment that changes keys. A detail is plain text; others are as for `--set`."""
     settings, texts = {}, []
     labels = amendable_keys(replay) | {DETAILS + key: text for key, text in DETAIL_LABELS.items()}
     for key, value in written.items():
