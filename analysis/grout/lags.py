@@ -1,12 +1,13 @@
 """Drives the consolidation model with a measured pressure, by superposition.
 
-A mode of rate λ obeys z' = -λ z + p', and z is smooth in ln λ. So states are kept for one fixed
-ladder of rates, and the modes of any B and cv are interpolated between its rungs. The same states
-then serve the prediction and every trial of a fit, and the pressure's history need not be kept.
+Each mode of rate λ is a first-order lag, z' = -λ z + p', and z is smooth in ln λ. So states are
+kept for one fixed grid of rates, and the modes of any B and cv are interpolated on that grid. The
+same states then serve the prediction and every trial of a fit, and the pressure's history need not
+be kept.
 
-Samples are taken in strides, counted from the first. The state at the start of each comes from the
-one before in one leap, so that many strides can be walked at once, and no digit depends on where a
-block was cut.
+Samples are grouped in strides, counted from the first. The state at the start of each is computed
+directly from the one before, so that many strides can be stepped through at once, and no digit
+depends on where a block was cut.
 """
 
 import math
@@ -25,7 +26,10 @@ _DENOMINATORS = (_STENCIL[:, None] - _OTHERS).prod(axis=1)
 
 
 class Lags:
-    """`exact_rate` is made a rung: give the first mode's, which then carries no error."""
+    """A bank of first-order lags, on a logarithmic grid of rates.
+
+    The grid includes `exact_rate`. Give the first mode's, which then has no interpolation error.
+    """
 
     def __init__(self, exact_rate: float = 1.0) -> None:
         below = max(math.ceil(math.log(exact_rate / SLOWEST) / _SPACING), 0)
@@ -35,17 +39,17 @@ class Lags:
         self._open = np.zeros((2, 0))  # the times and pressures from there on
 
     def weights(self, rates: Floats, shares: Floats) -> Floats:
-        """What each rung counts for, in a sum of modes with these rates and shares."""
+        """The weight of each grid rate, in a sum of modes with these rates and shares."""
         count = len(self.rates)
         place = np.clip(np.log(rates / self.rates[0]) / _SPACING, 0, count - 1)
         first = np.clip(place.astype(int) - 3, 0, count - len(_STENCIL))
         lagrange = ((place - first)[:, None, None] - _OTHERS).prod(axis=2) / _DENOMINATORS
-        rungs = first[:, None] + _STENCIL
+        indices = first[:, None] + _STENCIL
         parts = (shares[:, None] * lagrange).ravel()
-        return np.bincount(rungs.ravel(), parts, count).astype(float)
+        return np.bincount(indices.ravel(), parts, count).astype(float)
 
     def advance(self, times: Floats, pressures: Floats) -> Floats:
-        """The states, samples by rungs. Exact for a pressure that is linear between samples.
+        """The states, samples by rates. Exact for a pressure that is linear between samples.
 
         The very first sample is a step from zero. Leave out samples that have no pressure.
         """
@@ -57,22 +61,22 @@ class Lags:
         steps = np.zeros((2, (whole + 1) * _STRIDE))
         steps[:, :count] = np.diff(samples)
         spans, rises = steps.reshape(2, -1, _STRIDE).transpose(0, 2, 1)[:, :count]
-        walk = _Walk(self.rates, spans, rises)
+        stepper = _StrideStepper(self.rates, spans, rises)
         starts = [self._states]
         if whole:
             kept = np.exp(-np.diff(samples[0, ::_STRIDE])[:, None] * self.rates)
-            *_, added = walk.steps(np.zeros((whole + 1, len(self.rates))))
+            *_, added = stepper.steps(np.zeros((whole + 1, len(self.rates))))
             for stride in range(whole):
                 starts.append(kept[stride] * starts[-1] + added[stride])
         self._states = starts[-1]
         states = np.empty((whole + 1, len(spans), len(self.rates)))
-        for step, reached in enumerate(walk.steps(np.array(starts))):
+        for step, reached in enumerate(stepper.steps(np.array(starts))):
             states[:, step] = reached
         return states.reshape(-1, len(self.rates))[count - len(times) : count]
 
 
-class _Walk:
-    """Through many strides at once. `spans` and `rises` are steps by strides."""
+class _StrideStepper:
+    """Steps through many strides at once. `spans` and `rises` are steps by strides."""
 
     def __init__(self, rates: Floats, spans: Floats, rises: Floats) -> None:
         distinct = np.unique(spans)  # a steady scan has few
