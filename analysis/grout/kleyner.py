@@ -52,6 +52,8 @@ def _brackets() -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Consolidation:
+    """The Bessel series solution for the pore pressure in the grout."""
+
     biot: float
     coefficient: float  # cv
     bore_radius: float
@@ -90,6 +92,6 @@ class Consolidation:
 
 
 def _completed(shares: Floats) -> Floats:
-    """The last mode stands for all the faster ones too, so that a step is passed on whole."""
+    """Adds the truncated modes to the last one, so that the shares sum to one."""
     shares[-1] += 1 - shares.sum()
     return shares

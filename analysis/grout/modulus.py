@@ -15,6 +15,8 @@ _SEARCH_FACTOR, _SEARCH_STEPS = 4.0, 10
 
 @dataclass(frozen=True)
 class MeasuredExpansion:
+    """One test's radial expansion, with the cavity and the pressure that should explain it."""
+
     cavity: Cavity
     pressure: float  # the highest that the soil bore
     expansion: float
@@ -25,6 +27,8 @@ class MeasuredExpansion:
 
 @dataclass(frozen=True)
 class ModulusFit:
+    """The modulus of a series, and how well it predicts each test."""
+
     modulus: float  # the geometric mean of `each`; NaN if no test has one
     each: Floats  # the modulus that fits each test alone; NaN where none does
     left_out_errors: Floats  # the relative error of each test, as predicted from the others

@@ -15,6 +15,7 @@ def critical_pressure(soil: Soil) -> float:
 
 
 def first_root_squared(biot: float) -> float:
+    """The paper's approximation of μ1²."""
     return 8 * biot / (biot + 4)
 
 

@@ -11,7 +11,7 @@ _FIRST_WIDTH = 2.0**-5  # √s; a power of two, so that doubled bins nest exactl
 
 
 class RootTimeBins:
-    """When the bins run out, neighbours merge. No digit depends on how the samples were cut."""
+    """When the bins run out, neighbours merge. The result does not depend on the block size."""
 
     def __init__(self, width: int) -> None:
         self._start, self._bin_width = math.nan, _FIRST_WIDTH
@@ -43,7 +43,7 @@ class RootTimeBins:
             totals.append(total)
             first = end
         kept = self._totals[:, np.concatenate([[0], ends[old] + 1])]
-        # Always laid out alike, since the rounding of the fit depends on that too.
+        # The memory layout is fixed, since it also affects the fit's rounding.
         self._totals, self._bins = np.asfortranarray(np.column_stack([kept, *totals])), bins[ends]
 
     def means(self) -> tuple[Floats, Floats, Floats]:
@@ -53,6 +53,6 @@ class RootTimeBins:
 
 
 def _added(total: Floats, rows: Floats) -> Floats:
-    """Strictly in order, as numpy sums down the columns. Spoils `rows`, to spare a copy."""
+    """Adds the rows in order, so that the rounding is repeatable. Overwrites `rows`."""
     rows[0] += total
     return np.asarray(rows.sum(axis=0))

@@ -8,6 +8,8 @@ from analysis.arrays import Floats
 
 @dataclass(frozen=True)
 class Soil:
+    """An elastic, perfectly plastic Mohr-Coulomb soil, with its horizontal stress at rest."""
+
     friction: float
     dilation: float
     cohesion: float

@@ -1,6 +1,6 @@
 // The series of a run's project: its figures and tables, its options, and which tests it uses.
 import { get, post, runPath } from "./api.js";
-import { attempt, card, field, fill, form, h, hint, scroll, select } from "./dom.js";
+import { attempt, card, field, fill, form, h, hint, select } from "./dom.js";
 import { fileButtons } from "./downloads.js";
 import { findingsViews } from "./findings.js";
 import { t } from "./settings.js";
@@ -22,8 +22,7 @@ export function seriesView(run, { may_add: mayChange, series_options: options })
   const [status, rows, query] = [h("div", { role: "status" }), h("tbody"), { option: [] }];
   const labels = { zip: t("Figures (SVG and PDF)"), xlsx: t("Tables (Excel)") };
   const files = h("div.row", {}, fileButtons(labels, `${path}/export`, query, "series"));
-  const title = t("Tests to use");
-  const members = card(title, scroll(title, h("table.results", {}, rows)));
+  const members = card(t("Tests to use"), h("table.results", {}, rows));
   let latest = 0;
 
   const refresh = async () => {
@@ -41,6 +40,7 @@ export function seriesView(run, { may_add: mayChange, series_options: options })
         rows,
         inclusions.map(([name, inclusion]) => inclusionRow(name, inclusion, mayChange, refresh)),
       );
+      views.show({ ...found, figures: [] }); // or a plot that is out of view would not be redrawn
       views.show(found);
       fill(status);
     } catch (error) {

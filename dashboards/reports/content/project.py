@@ -64,7 +64,7 @@ def project_summary(
         page.figures(_overlaid(group), 0.6 * FULL_HEIGHTS[firm.paper])
         page.values(jointly[title].values)
         page.tables(jointly[title].tables)
-        page.figures(jointly[title].figures)
+        page.figures(jointly[title].figures, 0.4 * FULL_HEIGHTS[firm.paper])
     overflow(page, warnings, details)
     page.section(Text("Each test"))
     for record in (record for group in kinds.values() for record in group):
@@ -171,6 +171,8 @@ def _verdicts(title: Text, records: Sequence[ReportData]) -> Table:
     ]
     first, last = [Text("Specimen"), Text("Date")], [Text("Outcome"), Text("Verdict")]
     columns = [*((label, None) for label in first), *measured, *((label, None) for label in last)]
+    if not any(record.findings.verdict for record in records):
+        columns, rows = columns[:-1], [row[:-1] for row in rows]
     is_marked = any(value.is_suspect for record in records for value in record.values("answer"))
     resolutions = records[0].replay.rig.settings.display.resolutions
     return Table(title, columns, rows, SUSPECT_MARK if is_marked else None, resolutions=resolutions)
@@ -182,7 +184,8 @@ def _overlaid(records: Sequence[ReportData]) -> list[Figure]:
     figures = []
     for key in dict.fromkeys(figure.key for _, figure in mains):
         alike = [(record, figure) for record, figure in mains if figure.key == key]
-        traces = [replace(f.traces[0], label=Text("{words}", words=r.name)) for r, f in alike]
+        named = [(Text("{words}", words=record.name), figure) for record, figure in alike]
+        traces = [replace(figure.traces[0], label=name, group=name) for name, figure in named]
         for first in range(0, len(traces), _CURVES_A_PLOT):
             some = traces[first : first + _CURVES_A_PLOT]
             figures.append(replace(alike[0][1], title=Text("Measured curves"), traces=some))

@@ -13,8 +13,8 @@ from daq.rows import Event
 from rig.core import events
 from rig.core.findings import Findings, Part, Table, Value
 from rig.kinds.grout import online
+from rig.kinds.grout.back_analysis import back_analysis
 from rig.kinds.grout.conclusion import conclusion
-from rig.kinds.grout.estimate import estimate
 from rig.kinds.grout.model import REGIMES, modelled
 from rig.kinds.grout.quality import FigureQuality
 from rig.kinds.grout.readings import ReadingTable
@@ -143,7 +143,7 @@ class GroutAnalysis(Analysis):
         values = [Value(Text("Injection time"), Amount(duration, TIME))]
         ranges: dict[str, object] = {}
         results["ranges"] = ranges
-        at = Text("at {time}", time=Amount(self._ended, TIME))
+        at = Text("after {time} of injection", time=Amount(round(duration, 1), TIME))
         suspect = set()
         for shown, found, remark in ((_PEAKS, self._peaks, None), (_LATEST, self._latest, at)):
             for name, (key, label, quantity) in shown.items():
@@ -168,7 +168,7 @@ class GroutAnalysis(Analysis):
             Findings(),
         )
         if self.model and self._online:
-            fitted = estimate(self._online, self.model, self._quality, fit)
+            fitted = back_analysis(self._online, self.model, self._quality, fit)
             results |= {**self.model.results(), **fitted.results}
             if regime := self.model.regime_name(peak):
                 when = modelled(Text("at the peak pressure"))

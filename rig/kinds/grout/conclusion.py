@@ -1,4 +1,4 @@
-"""Page one's conclusion: one paragraph on what was measured, and one on what the models give."""
+"""Page one's conclusion: what was measured, and then what the models give."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
@@ -38,6 +38,7 @@ def conclusion(
         yield from _kleyner(results)
         yield Text("By the cavity model the soil was {regime}.", regime=REGIMES[results["regime"]])
         if math.isfinite(results["effective_diameter_m"]):
+            yield NEW_PARAGRAPH
             yield _predicted_bulb(results)
             yield model.track_record
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.grout.cavity import CavityTable
-from analysis.grout.lags import Lags, combine
 from analysis.grout.root_time import RootTimeBins
+from analysis.grout.superposition import LagFilterBank, weighted_sum
 from daq.messages import Text
 from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.rows import Floats
@@ -21,7 +21,6 @@ _SERIES = [
     Series("residual", Text("Ring less Kleyner"), PRESSURE),
     Series("rmse", Text("Running RMSE"), PRESSURE),
     Series("regime", Text("Regime"), NUMBER, predicted=True),
-    Series("soil_pressure", Text("Highest pressure on the soil"), PRESSURE, predicted=True),
     Series("expansion", Text("Expansion"), MOVEMENT, predicted=True),
     Series("effective_diameter", Text("Effective diameter"), MOVEMENT, predicted=True),
     Series("field_diameter", Text("Diameter in the field"), MOVEMENT, predicted=True),
@@ -29,6 +28,7 @@ _SERIES = [
     Series(
         "predicted_outer_pressure", Text("Predicted at the outer ring"), PRESSURE, predicted=True
     ),
+    Series("soil_pressure", Text("Highest pressure on the soil"), PRESSURE, predicted=True),
 ]
 _LEAST_PRESSURE = 10e3  # Pa, below which a degree of consolidation is noise over noise
 
@@ -39,12 +39,14 @@ def series(settings: GroutSettings) -> list[Series]:
 
 
 class OnlineModels:
+    """Adds the models' series to each frame, and keeps the binned record that the fit uses."""
+
     def __init__(self, model: Model, rings: Mapping[str, Ring]) -> None:
         outer_radius = rings["outer"].radius if "outer" in rings else None
         self.inner_ring = rings.get("inner")
         self._gauges = self.inner_ring.gauges if self.inner_ring else []
         self._model, grout = model, model.grout
-        self.lags = Lags(grout.rates.item(0))
+        self.lags = LagFilterBank(grout.rates.item(0))
         self._record = RootTimeBins(len(self.lags.rates) + 1 + len(self._gauges))
         shares = (grout.wall_shares, grout.mean_shares)
         self._weights = np.array([self.lags.weights(grout.rates, each) for each in shares])
@@ -60,9 +62,9 @@ class OnlineModels:
         compared = good & injecting & np.isfinite(ring)
         if good.any():
             states = self.lags.advance(frame.times[good], pressure[good])
-            wall[good], mean[good] = combine(self._weights, states)
+            wall[good], mean[good] = weighted_sum(self._weights, states)
             kept = states if compared.all() else states[compared[good]]
-            gauges = [self._bridged(frame.get(name), ring)[compared] for name in self._gauges]
+            gauges = [self._gaps_filled(frame.get(name), ring)[compared] for name in self._gauges]
             self._record.add(frame.times[compared], kept, np.array([ring[compared], *gauges]).T)
         wall = np.maximum(wall, 0.0)
         residual = np.where(compared, ring - wall, np.nan)
@@ -102,8 +104,8 @@ class OnlineModels:
             ring = gauges[sound].mean(axis=0) * self.inner_ring.pressure_per_strain
         return counts, times, states, ring
 
-    def _bridged(self, gauge: Floats, ring: Floats) -> Floats:
-        """A brief gap takes the ring's mean strain."""
+    def _gaps_filled(self, gauge: Floats, ring: Floats) -> Floats:
+        """Fills the gaps in a gauge with the ring's mean strain."""
         if not (self.inner_ring and (gaps := np.isnan(gauge)).any()):
             return gauge
         return np.where(gaps, ring / self.inner_ring.pressure_per_strain, gauge)

@@ -34,6 +34,8 @@ Row = dict[str, float]  # by series, with its time under "time"
 
 
 class ReadingTable:
+    """Keeps a bounded number of rows, however long the injection lasts."""
+
     def __init__(self) -> None:
         self._began, self._previous = math.nan, -1.0
         self._regular: list[tuple[float, Row]] = []  # the time of the row before, and the row

@@ -69,6 +69,9 @@ class SpecimenRecord:
             if math.isfinite(known[key]):
                 amount = Amount(round(known[key], 3), PERCENT)
                 values.append(Value(label, amount, Text("calculated"), "specimen"))
+        if math.isfinite(self._bore_diameter):
+            bore = Amount(self._bore_diameter, MOVEMENT)
+            values.append(Value(Text("Bore diameter"), bore, part="identity"))
         results = known | {
             BULB_READINGS: self._diameters,
             "bulb_diameter_sd_m": self._diameter_sd,

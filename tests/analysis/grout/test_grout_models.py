@@ -9,9 +9,9 @@ from scipy.optimize import brentq
 from analysis.grout.cavity import Cavity
 from analysis.grout.compression import CompressibleCavity, CompressionLine
 from analysis.grout.kleyner import Consolidation, influence_radius
-from analysis.grout.lags import Lags, combine
 from analysis.grout.modulus import MeasuredExpansion, fit_modulus
 from analysis.grout.soil import Soil
+from analysis.grout.superposition import LagFilterBank, weighted_sum
 from simulators.grout.column import GroutColumn
 
 
@@ -27,18 +27,20 @@ def test_online_modes_follow_finite_volumes_through_steps_ramps_and_uneven_sampl
     for span, rise in zip(np.diff(times, prepend=0), np.diff(pressure, prepend=0), strict=True):
         column.step(span, rise)
         expected.append(column.wall_pressure)
-    lags = Lags(grout.rates[0])
+    lags = LagFilterBank(grout.rates[0])
     weights = lags.weights(grout.rates, grout.wall_shares)
-    (found,) = combine(weights[None], lags.advance(times, pressure))
+    (found,) = weighted_sum(weights[None], lags.advance(times, pressure))
     np.testing.assert_allclose(found, expected, atol=1e-3 * 5e5)
 
 
 @pytest.mark.parametrize("cuts", [[1, 2, 3], [63, 64, 65], [64, 128], [5, 200, 201], range(1, 300)])
 def test_no_digit_of_the_lags_depends_on_where_the_samples_are_cut(cuts):
     times, pressure = np.cumsum(np.random.default_rng(0).uniform(0.01, 0.4, (2, 300)), axis=1)
-    lags = Lags()
+    lags = LagFilterBank()
     parts = map(lags.advance, np.split(times, cuts), np.split(pressure, cuts))
-    np.testing.assert_array_equal(np.concatenate(list(parts)), Lags().advance(times, pressure))
+    np.testing.assert_array_equal(
+        np.concatenate(list(parts)), LagFilterBank().advance(times, pressure)
+    )
 
 
 def test_the_radius_of_influence_solves_its_equation():

@@ -21,6 +21,8 @@ _AT_REST, _LONGEST_DELAY = 0.01, 5.0  # of the peak pressure, and in seconds
 
 @dataclass(frozen=True, eq=False)
 class BulbTest:
+    """A replayed run that has a bulb, with its models and its planned injection."""
+
     run: AnalysedTest
     model: Model
     plan: InjectionSection

@@ -29,7 +29,9 @@ class Apparatus:
 
 
 @dataclass(frozen=True)
-class Case:
+class SeriesCase:
+    """Repeated tests under the same conditions."""
+
     number: int
     apparatus: Apparatus
     pressure: float
@@ -64,7 +66,7 @@ class _Level:
     tests: list[BulbTest]
 
 
-def group_into_cases(tests: Sequence[BulbTest]) -> list[Case]:
+def group_into_cases(tests: Sequence[BulbTest]) -> list[SeriesCase]:
     """In the paper's order: the widest bore first, and then by rising pressure."""
     found = []
     for apparatus in dict.fromkeys(map(Apparatus.of, tests)):
@@ -75,7 +77,7 @@ def group_into_cases(tests: Sequence[BulbTest]) -> list[Case]:
             )
             found += [(apparatus, pressure.value, at.value, _by_name(at)) for at in _levels(timed)]
     found.sort(key=lambda c: (-c[0].bore, c[0].water_cement, c[0].steps, round(c[1], -4), c[2]))
-    return [Case(number, *case) for number, case in enumerate(found, 1)]
+    return [SeriesCase(number, *case) for number, case in enumerate(found, 1)]
 
 
 def _by_name(level: _Level) -> list[BulbTest]:

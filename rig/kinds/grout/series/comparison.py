@@ -13,7 +13,7 @@ from rig.contract.series import AnalysedTest
 from rig.core.findings import SIMULATED, Findings, Value
 from rig.kinds.grout.measurements import BULB
 from rig.kinds.grout.series.bulb_test import BulbTest
-from rig.kinds.grout.series.cases import Case, group_into_cases
+from rig.kinds.grout.series.cases import SeriesCase, group_into_cases
 from rig.kinds.grout.series.figures import series_figures
 from rig.kinds.grout.series.scale_factors import SCALE_FACTOR, ScaleFactors
 from rig.kinds.grout.series.selection import select
@@ -70,7 +70,7 @@ def compare(runs: Sequence[AnalysedTest], options: Mapping[str, str]) -> Finding
     )
 
 
-def _case_record(case: Case, scale: ScaleFactors) -> Record:
+def _case_record(case: SeriesCase, scale: ScaleFactors) -> Record:
     bore, factor = case.apparatus.bore, scale.of(case.tests[0])
     return {
         "case": case.number,

@@ -10,7 +10,7 @@ from analysis.arrays import Floats
 from daq.messages import Amount, Argument, Text, joined
 from daq.quantities import MINUTES, MOVEMENT, PRESSURE, TENSION, TIME
 from rig.core.findings import Axis, Figure, Trace, TraceStyle
-from rig.kinds.grout.series.cases import Case, is_same_duration
+from rig.kinds.grout.series.cases import SeriesCase, is_same_duration
 from rig.kinds.grout.series.scale_factors import ScaleFactors
 
 _CASES_A_FIGURE = 4
@@ -28,7 +28,9 @@ _WALL_PRESSURES: tuple[Curve, Curve] = (
 )
 
 
-def series_figures(cases: Sequence[Case], scale: ScaleFactors, modulus: float) -> list[Figure]:
+def series_figures(
+    cases: Sequence[SeriesCase], scale: ScaleFactors, modulus: float
+) -> list[Figure]:
     tension = Axis(Text("Hoop tension"), TENSION, from_zero=True)
     pressure = Axis(Text("Wall pressure"), PRESSURE, from_zero=True)
     figures = [
@@ -42,7 +44,7 @@ def series_figures(cases: Sequence[Case], scale: ScaleFactors, modulus: float) -
 
 
 def _against_time(
-    key: str, title: Text, y: Axis, curves: Sequence[Curve], cases: Sequence[Case]
+    key: str, title: Text, y: Axis, curves: Sequence[Curve], cases: Sequence[SeriesCase]
 ) -> Iterator[Figure]:
     """Each case is the mean of its tests. More cases than can be told apart get more figures."""
     for first in range(0, len(cases), _CASES_A_FIGURE):
@@ -65,14 +67,14 @@ def _against_time(
         yield figure
 
 
-def _mean_curve(case: Case, name: str) -> tuple[Floats, Floats]:
+def _mean_curve(case: SeriesCase, name: str) -> tuple[Floats, Floats]:
     """Over the tests that have the series. A gap in one is a gap in the mean, and not a step."""
     edges = min(test.duration for test in case.tests) * _EDGES
     each = [means for test in case.tests if np.isfinite(means := test.means(name, edges)).any()]
     return (edges[:-1] + edges[1:]) / 2, np.mean(each or [edges[1:] * np.nan], axis=0)
 
 
-def _diameter_figure(cases: Sequence[Case], scale: ScaleFactors, modulus: float) -> Figure:
+def _diameter_figure(cases: Sequence[SeriesCase], scale: ScaleFactors, modulus: float) -> Figure:
     families = _families(cases)
     measured, scaled = [], []
     lines: list[Trace] = []
@@ -97,7 +99,7 @@ def _diameter_figure(cases: Sequence[Case], scale: ScaleFactors, modulus: float)
     return Figure("series", title, x, y, [*measured, *scaled, *lines])
 
 
-def _model_lines(family: Sequence[Case], highest: float, modulus: float) -> Iterator[Trace]:
+def _model_lines(family: Sequence[SeriesCase], highest: float, modulus: float) -> Iterator[Trace]:
     """In the cylinder, at the end of an injection as long as the family's."""
     tests = [test for case in family for test in case.tests]
     drained = np.mean([test.measured.pressure / test.pressure for test in tests])
@@ -109,9 +111,9 @@ def _model_lines(family: Sequence[Case], highest: float, modulus: float) -> Iter
         yield Trace(Text("Model in the cylinder, fitted modulus"), pressures, fitted, "limit")
 
 
-def _families(cases: Sequence[Case]) -> list[list[Case]]:
+def _families(cases: Sequence[SeriesCase]) -> list[list[SeriesCase]]:
     """The cases that differ only in their pressure."""
-    families: list[list[Case]] = []
+    families: list[list[SeriesCase]] = []
     for case in cases:
         alike = [
             family
@@ -126,7 +128,7 @@ def _families(cases: Sequence[Case]) -> list[list[Case]]:
     return families
 
 
-def _family_name(case: Case, cases: Sequence[Case]) -> Text:
+def _family_name(case: SeriesCase, cases: Sequence[SeriesCase]) -> Text:
     """Its bore, and whatever else tells it from the other families."""
     own, others = case.apparatus, [each.apparatus for each in cases]
     parts: list[Argument] = [Text("{bore} bore", bore=Amount(own.bore, MOVEMENT))]

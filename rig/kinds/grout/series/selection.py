@@ -13,7 +13,9 @@ from rig.kinds.grout.settings import TRANSDUCER
 
 
 @dataclass
-class Selection:
+class SeriesSelection:
+    """The tests that a series uses, and those that it leaves out."""
+
     used: list[BulbTest] = field(default_factory=list)
     left_out: list[tuple[str, Text]] = field(default_factory=list)  # each run's name, and why
     warnings: list[Text] = field(default_factory=list)
@@ -23,8 +25,8 @@ class Selection:
         self.warnings.append(Text("{run} is left out. {reason}", run=run.name, reason=reason))
 
 
-def select(runs: Sequence[AnalysedTest]) -> Selection:
-    tests, chosen = [BulbTest.of(run) for run in runs], Selection()
+def select(runs: Sequence[AnalysedTest]) -> SeriesSelection:
+    tests, chosen = [BulbTest.of(run) for run in runs], SeriesSelection()
     if not any(tests):
         raise InputError(
             Text(
@@ -40,15 +42,15 @@ def select(runs: Sequence[AnalysedTest]) -> Selection:
             chosen.leave_out(run, Text("It has no bulb diameter or soil."))
         elif not (test.duration > 0 and test.measured.pressure > test.model.soil.horizontal_stress):
             chosen.leave_out(run, Text("No injection was recorded."))
-        elif (doubt := _doubt(test, chosen.used, has_real)) and run.inclusion == "auto":
-            chosen.leave_out(run, doubt)
+        elif (objection := _objection(test, chosen.used, has_real)) and run.inclusion == "auto":
+            chosen.leave_out(run, objection)
         else:
             chosen.used.append(test)
-            chosen.warnings += _cautions(run, doubt)
+            chosen.warnings += _cautions(run, objection)
     return chosen
 
 
-def _doubt(test: BulbTest, earlier: Sequence[BulbTest], has_real: bool) -> Text | None:
+def _objection(test: BulbTest, earlier: Sequence[BulbTest], has_real: bool) -> Text | None:
     """Why the test is not used unless the user says so."""
     run = test.run
     if run.defect:
@@ -72,9 +74,9 @@ def _doubt(test: BulbTest, earlier: Sequence[BulbTest], has_real: bool) -> Text 
     return None
 
 
-def _cautions(run: AnalysedTest, doubt: Text | None) -> list[Text]:
-    if doubt:
-        return [Text("{run} is included by the user. {reason}", run=run.name, reason=doubt)]
+def _cautions(run: AnalysedTest, objection: Text | None) -> list[Text]:
+    if objection:
+        return [Text("{run} is included by the user. {reason}", run=run.name, reason=objection)]
     faults = run.findings.data_quality
     if failed := list(dict.fromkeys(label for fault in faults for label in fault.labels)):
         return [

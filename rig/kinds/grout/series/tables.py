@@ -5,12 +5,24 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from daq.messages import Text
-from daq.quantities import DENSITY, MOVEMENT, NUMBER, PERCENT, PRESSURE, STRESS, TIME, Quantity
+from daq.quantities import (
+    DENSITY,
+    MOVEMENT,
+    NUMBER,
+    PERCENT,
+    PRESSURE,
+    STRESS,
+    TIME,
+    Quantity,
+    plain,
+)
 from rig.core.findings import Table
 from rig.kinds.grout import measurements
 
 Record = Mapping[str, Any]
 Columns = Mapping[str, tuple[Text, Quantity | None]]  # by the record's key
+
+_COUNT = plain("")
 
 SPECIMEN_COLUMNS: Columns = {
     measurements.DRY_DENSITY: (Text("Dry density"), DENSITY),
@@ -24,12 +36,12 @@ _CASES: Columns = {
     "case": (Text("Case"), None),
     "bore_m": (Text("Bore"), MOVEMENT),
     "pressure_pa": (Text("Pressure"), PRESSURE),
-    "steps": (Text("Steps"), None),
+    "steps": (Text("Steps"), _COUNT),
     "duration_s": (Text("Time"), TIME),
     "water_cement": (Text("w/c"), NUMBER),
     measurements.WATER_BEFORE: (Text("Water before"), PERCENT),
     measurements.WATER_AFTER: (Text("Water after"), PERCENT),
-    "n": (Text("n"), None),
+    "n": (Text("n"), _COUNT),
     "expansion_m": (Text("Mean expansion"), MOVEMENT),
     "expansion_sd_m": (Text("SD"), MOVEMENT),
 }

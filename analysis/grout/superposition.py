@@ -25,7 +25,7 @@ _OTHERS = np.array([np.delete(_STENCIL, place) for place in _STENCIL])
 _DENOMINATORS = (_STENCIL[:, None] - _OTHERS).prod(axis=1)
 
 
-class Lags:
+class LagFilterBank:
     """A bank of first-order lags, on a logarithmic grid of rates.
 
     The grid includes `exact_rate`. Give the first mode's, which then has no interpolation error.
@@ -95,6 +95,6 @@ class _StrideStepper:
             yield states
 
 
-def combine(weights: Floats, states: Floats) -> Floats:
+def weighted_sum(weights: Floats, states: Floats) -> Floats:
     """`weights @ states.T`, sample by sample: a matrix product's rounding depends on its shape."""
     return np.asarray(np.matvec(weights, states).T)

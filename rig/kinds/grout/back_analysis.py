@@ -1,10 +1,10 @@
-"""Presents the fitted Biot number B and consolidation coefficient cv of the run so far."""
+"""Fits B and cv to the run so far, and gives them as findings."""
 
 import math
 
 import numpy as np
 
-from analysis.grout.fit import GAIN_DOUBT, Estimate, fit_consolidation
+from analysis.grout.consolidation_fit import GAIN_SD, FittedValue, fit_consolidation
 from daq.messages import Amount, Text
 from daq.quantities import DIFFUSIVITY, NUMBER, PRESSURE, TIME, Quantity
 from rig.core.findings import Axis, Figure, Findings, Trace, Value, with_sources
@@ -13,18 +13,20 @@ from rig.kinds.grout.online import OnlineModels
 from rig.kinds.grout.quality import FigureQuality
 from rig.kinds.grout.settings import INNER, TRANSDUCER
 
-_GAIN_DOUBT_OF_PART_OF_A_RING = 0.1  # its ovality no longer cancels
-_UNKNOWN = Estimate(math.nan, math.nan, math.nan)
+_GAIN_SD_WITH_A_FAILED_GAUGE = 0.1  # its ovality no longer cancels
+_UNKNOWN = FittedValue(math.nan, math.nan, math.nan)
 
 
-def estimate(online: OnlineModels, model: Model, quality: FigureQuality, in_full: bool) -> Findings:
+def back_analysis(
+    online: OnlineModels, model: Model, quality: FigureQuality, in_full: bool
+) -> Findings:
     """Nothing is fitted to suspect data. Without one of the ring's gauges, the interval widens."""
     failed, fit = quality.failed(INNER), None
     counts, times, states, ring = online.to_fit(failed)
     if not (is_suspect := quality.is_suspect(TRANSDUCER) or quality.is_suspect(INNER)):
-        doubt = _GAIN_DOUBT_OF_PART_OF_A_RING if failed else GAIN_DOUBT
+        gain_sd = _GAIN_SD_WITH_A_FAILED_GAUGE if failed else GAIN_SD
         radius = model.grout.bore_radius
-        fit = fit_consolidation(online.lags, radius, counts, times, states, ring, doubt)
+        fit = fit_consolidation(online.lags, radius, counts, times, states, ring, gain_sd)
     separated = bool(fit and fit.separated)
     biot, coefficient = (fit.biot, fit.coefficient) if fit and separated else (_UNKNOWN, _UNKNOWN)
     decay = fit.decay_time if fit and fit.decay_time.is_known else _UNKNOWN
@@ -44,13 +46,12 @@ def estimate(online: OnlineModels, model: Model, quality: FigureQuality, in_full
     estimates = [
         _value(Text("Fitted B"), biot, NUMBER, not_yet),
         _value(Text("Fitted cv"), coefficient, DIFFUSIVITY, not_yet),
-        _value(Text("Decay time"), decay, TIME, too_early),
+        _value(Text("Fitted decay time"), decay, TIME, too_early),
     ]
     values = with_sources(estimates, TRANSDUCER, INNER)
     if not (fit and in_full):
         return Findings({"fit": results}, values)
     predicted = online.lags.weights(model.grout.rates, model.grout.wall_shares) @ states
-    curves = {Text("Predicted"): predicted, Text("Fitted"): fit.fitted}
     results["rmse_pa"] = float(np.sqrt(np.average((ring - fit.fitted) ** 2, weights=counts)))
     time = Axis(Text("Time"), TIME)
     figures = [
@@ -58,10 +59,11 @@ def estimate(online: OnlineModels, model: Model, quality: FigureQuality, in_full
             "fit",
             Text("Inner ring against the Kleyner model"),
             time,
-            Axis(Text("Pressure"), PRESSURE),
+            Axis(Text("Pressure"), PRESSURE, from_zero=True),
             [
                 Trace(Text("Measured"), times, ring),
-                *(Trace(label, times, curve, "predicted") for label, curve in curves.items()),
+                Trace(Text("Model, as predicted"), times, predicted, "predicted"),
+                Trace(Text("Model, as fitted"), times, fit.fitted, "limit"),
             ],
             part="main",
         ),
@@ -76,7 +78,7 @@ def estimate(online: OnlineModels, model: Model, quality: FigureQuality, in_full
     return Findings({"fit": results}, values, figures=figures)
 
 
-def _value(label: Text, found: Estimate, quantity: Quantity, otherwise: Text) -> Value:
+def _value(label: Text, found: FittedValue, quantity: Quantity, otherwise: Text) -> Value:
     low, high = Amount(found.low, quantity), Amount(found.high, quantity)
     interval = Text("95 %: {low} to {high}", low=low, high=high)
     return Value(label, Amount(found.value, quantity), otherwise if found is _UNKNOWN else interval)
