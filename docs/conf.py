@@ -17,6 +17,7 @@ html_theme = "furo"
 html_title = f"georig {release}"
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # a page opened from a file may not fetch the excerpts
 
 
 def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
