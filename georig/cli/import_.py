@@ -5,8 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
+from daq.errors import InputError
+from daq.messages import Text
 from georig.cli import options as o
 from georig.cli import table_options as t
+from rig.core.sensor_faults import fault_warnings
 
 _MAX_CHECKED = 50_000  # readings; the cross-checks would slow a larger import noticeably
 _SECOND = "A second logger's file"
@@ -68,8 +71,6 @@ def import_(
     as_json: o.JsonOption = False,
 ) -> None:
     """Make a run from a logger's file."""
-    from daq.errors import InputError
-    from daq.messages import Text
     from daq.tables.table import is_warning, without_warning
     from georig.cli.output import console, print_json, progress_bar, warn
     from rig.importing import SecondFile, import_file, read_case
@@ -127,7 +128,6 @@ def import_(
 
 
 def _sensor_warnings(run: Path, readings: int) -> list[str]:
-    from rig.core.sensor_faults import fault_warnings
     from rig.runs.replay import Replay
 
     replay = Replay(run)

@@ -1,5 +1,6 @@
 """`georig interpret`: a pile's capacity and verdict, from a table or a run."""
 
+import tempfile
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,8 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from daq.errors import InputError
+from daq.messages import Text
+from daq.quantities import AREA, FORCE, LENGTH, MOVEMENT, STRESS
 from georig.cli import options as o
 from georig.cli import table_options as t
+from georig.cli.amounts import flag_amount
+from rig.core.sensor_faults import fault_warnings, faults_as_json
 
 if TYPE_CHECKING:
     from analysis.loadtest.history import LoadHistory
@@ -75,12 +81,9 @@ def interpret(
     as_json: o.JsonOption = False,
 ) -> None:
     """Give a pile's capacity and its verdict, and forecast its curve."""
-    from daq.quantities import AREA, FORCE, LENGTH, MOVEMENT, STRESS
     from daq.runfile import SUFFIX, find_run
-    from georig.cli.amounts import flag_amount
     from georig.cli.output import present
     from rig.core.findings import SIMULATED
-    from rig.core.sensor_faults import fault_warnings, faults_as_json
     from rig.kinds.pile.assessment import assess
     from rig.kinds.pile.direction import stated_direction
     from rig.kinds.pile.interpret_settings import merge_pile_settings, read_specification_file
@@ -164,8 +167,6 @@ def _read_table(
     save_template: Path | None,
 ) -> "tuple[_Test, list[Text]]":
     """Imports it as a scratch run, prints how, and also gives the warnings among those notes."""
-    import tempfile
-
     from daq.tables.table import is_warning, without_warning
     from georig.cli.output import console
     from rig.importing import import_to_interpret
@@ -183,8 +184,6 @@ def _read_table(
 
 def _replayed(run: Path, path: Path) -> "_Test":
     """`path` is the file that the user named."""
-    from daq.errors import InputError
-    from daq.messages import Text
     from rig.kinds.pile.analysis import PileAnalysis
     from rig.runs.replay import Replay
 

@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from daq.errors import InputError
+from daq.messages import Display
+from dashboards.atomic_write import write_atomically
 from georig.cli import options as o
 from rig.contract.measurements import Inclusion
 
@@ -35,7 +37,6 @@ def series(
     as_json: o.JsonOption = False,
 ) -> None:
     """Compare tests of one kind: group grout tests into cases, plot them and fit their model."""
-    from daq.messages import Display
     from daq.runfile import find_run, run_paths
     from dashboards.plots import write_figures, write_plots
     from georig.cli.output import present
@@ -56,7 +57,6 @@ def series(
     title, found = compare_runs(paths, options, inclusions)
     shown = Display(units=units)
     if tables:
-        from dashboards.atomic_write import write_atomically
         from dashboards.table_workbook import tables_workbook
 
         write_atomically(tables, tables_workbook(found, shown))

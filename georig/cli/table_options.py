@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from daq.errors import InputError
+from daq.messages import Text
+
 if TYPE_CHECKING:
     from rig.importing import ImportOptions, ImportResult
 
@@ -61,7 +64,6 @@ DirectionOption = Annotated[
 def import_options(
     template: Path | None = None, jack_calibration: Path | None = None, **flags: object
 ) -> "ImportOptions":
-    from daq.errors import InputError
     from daq.settings import validate
     from rig.importing import ImportOptions, read_jack_calibration, read_template
 
@@ -77,8 +79,6 @@ def import_options(
 
 def check_template_target(path: Path | None) -> None:
     """Before any work is done: a slip of the hand must not write over the data or a case file."""
-    from daq.errors import InputError
-    from daq.messages import Text
     from rig.importing import read_template
 
     if path and not path.parent.is_dir():
@@ -91,7 +91,6 @@ def check_template_target(path: Path | None) -> None:
 
 
 def save_template(path: Path | None, result: "ImportResult") -> None:
-    from daq.messages import Text
     from rig.importing import write_template
 
     if path and result.template:
