@@ -1,1 +1,1 @@
-"""Test kinds, one folder each. docs/explanation/architecture.md lists a kind's modules."""
+"""Test kinds, one folder each. docs/how-to/adding-a-kind.md lists a kind's modules."""

@@ -1,4 +1,4 @@
-"""A kind that brings nothing but its own folder, as docs/explanation/architecture.md describes."""
+"""A kind that brings nothing but its own folder, as docs/how-to/adding-a-kind.md describes."""
 
 import importlib
 import sys
