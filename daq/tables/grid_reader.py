@@ -78,7 +78,14 @@ def read_grid(
         usual = max(usual + 1, len(names))
     elif between and not verbatim:
         notes.append(_skipped_rows(between, profile, first))
-    repeatable = [cells for number, cells in above if number >= top or verbatim]
+    repeatable = [
+        cells
+        for number, cells in above
+        if number >= top or verbatim
+        if number in layout.heading_rows
+        or cells[:2] == ["1", "2"]
+        or not is_reading(cells, profile)
+    ]
     body = DataRows(layout, units, repeatable, profile, usual, from_workbook)
     mark = decimal_mark([cells for _, cells in data], layout, notes)
     return DataTable(

@@ -58,7 +58,8 @@ def opening_rows(rows: Iterable[Row], stated: Layout) -> list[Row]:
         if not any(cell_text(cell).strip(" -=_:") for cell in cells):
             continue  # empty, or a ruled line
         if number < start:
-            (named if number in heading_rows else above).append((number, cells))
+            is_kept = number in heading_rows or number <= _PREAMBLE_KEPT
+            (named if is_kept else above).append((number, cells))
             continue
         found.append((number, cells))
         types = [each for each in map(cell_type, cells) if each is not CellType.BLANK]
@@ -89,10 +90,10 @@ def detect_layout(rows: Sequence[Row], stated: Layout) -> tuple[Layout, list[Tex
     if stated.header_row is not None:
         between = [line for line in above if line[0] > max(stated.header_row, default=0) > 0]
         heading = Heading([], next((line for line in between if is_units_row(line[1])), None))
+    elif stated.units_row:
+        heading = find_heading([line for line in above if line[0] <= stated.units_row], profile)
     elif start > 1:
-        heading = find_heading(
-            [line for line in above if line[0] <= (stated.units_row or first)], profile
-        )
+        heading = _heading_of_row(first, rows, profile)
     if not heading and stated.header_row is None and above and _names_all(above[-1][1], profile):
         heading = Heading(above[-1:], None)
     heading = heading or Heading([], None)
@@ -117,6 +118,16 @@ def detect_layout(rows: Sequence[Row], stated: Layout) -> tuple[Layout, list[Tex
         )
         for t in passed_over
     ]
+
+
+def _heading_of_row(first: int, rows: Sequence[Row], profile: Profile) -> Heading | None:
+    """The heading of the table that has this row, which need not be its first reading."""
+    rows = [row for row in rows if row[0] < first + _LONG_RUN]
+    noted = _below_channel_notes(rows, profile)
+    tables = [noted] if noted else _candidates(rows, profile)
+    headings = [table.heading for table in tables if table.heading]
+    above = [heading for heading in headings if heading.lines[-1][0] < first]
+    return above[-1] if above else None
 
 
 def _names_all(cells: list[str], profile: Profile) -> bool:

@@ -55,6 +55,19 @@ def test_a_stated_layout_wins_over_any_decoys(tmp_path, seed):
     assert_curve(imported(tmp_path, path, template=read_template(tmp_path / "t.toml"))[0])
 
 
+@pytest.mark.parametrize("skipped", [1, 3, 30, 5000])
+def test_a_first_row_alone_keeps_the_headings_above_the_rows_that_it_skips(tmp_path, skipped):
+    rows = sheet("", ["Loading"] * 6, KN, MM)
+    text = "Pile 7|Phase,Load,Dial|,kN,mm" + "|Loading,200,0.8" * skipped + rows
+    assert_curve(imported(tmp_path, text, first_row=4 + skipped)[0])
+
+
+def test_a_first_row_in_a_second_table_takes_that_tables_headings(tmp_path):
+    text = f"{CURVE.replace('kN', 'tf')}||{CURVE}"
+    assert_curve(imported(tmp_path, text, first_row=10)[0])
+    assert_curve(imported(tmp_path, f"{CURVE}||{text}", last_row=7)[0])
+
+
 def test_both_commands_take_the_layout_and_share_a_template(tmp_path):
     text = sheet("Rig 4|A,B|N,div", [1000 * q for q in KN], [*(100 * s for s in MM[:-1]), 840])
     path, template = saved(tmp_path, f"{text}|1e6,-5|0,0"), tmp_path / "t.toml"
