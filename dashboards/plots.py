@@ -14,7 +14,7 @@ from dashboards.atomic_write import write_atomically
 from rig.core.findings import Axis, Figure, Findings, Span, Trace, jsonable
 
 # Cool and muted, since red and amber are kept for alarms.
-COLOURS = ["#2f6690", "#3a9188", "#7b68a6", "#7d8590", "#8a7b4f", "#56a0c8", "#5f8a4e", "#a5689a"]
+COLOURS = ["#2f6690", "#c2479b", "#2a8a62", "#7d8590", "#8a7b4f", "#56a0c8", "#4a4f57", "#7b68a6"]
 _SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "star"]
 
 _STYLES: dict[str, dict[str, Any]] = {
@@ -75,7 +75,8 @@ def plotly_figure(figure: Figure, shown: Display) -> dict[str, Any]:
     }
     if figure.spans:
         layout["shapes"] = [_band(span, figure, shown) for span in figure.spans]
-    return {"key": figure.key, "title": shown.say(figure.title), "data": data, "layout": layout}
+    about = {"key": figure.key, "title": shown.say(figure.title), "may_lead": figure.may_lead}
+    return about | {"data": data, "layout": layout}
 
 
 def plot_format(path: Path) -> str:

@@ -35,6 +35,8 @@ class TimePlotResponse(BaseModel):
     title: str
     series: list[str]
     downward: bool
+    bands: dict[str, str]  # by series, the series of its 95 % half-width
+    colours: dict[str, int]  # by series, where it keeps one place in the palette
 
 
 class DrawingLabelResponse(BaseModel):

@@ -67,10 +67,13 @@ async def history(
 
 @router.get("/{name}/export", **FILE_RESPONSE)
 async def export(
-    path: RunFile, context: ContextParam, format: Literal["csv", "xlsx", "parquet"] = "csv"
+    path: RunFile,
+    context: ContextParam,
+    shown: DisplayParam,
+    format: Literal["csv", "xlsx", "parquet"] = "csv",
 ) -> FileResponse:
     """Every reading, with units and flags."""
-    return await download(context, path.stem, format, partial(export_run, path))
+    return await download(context, path.stem, format, partial(export_run, path, units=shown.units))
 
 
 @router.get("/{name}/report", **FILE_RESPONSE)

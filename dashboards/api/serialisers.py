@@ -32,7 +32,12 @@ def layout(kind: Kind, series: Mapping[str, Series], shown: Display) -> models.L
     def plots(wanted: Iterable[TimePlot]) -> list[models.TimePlotResponse]:
         return [
             models.TimePlotResponse(
-                key=p.key, title=shown.say(p.title), series=names, downward=p.downward
+                key=p.key,
+                title=shown.say(p.title),
+                series=names,
+                downward=p.downward,
+                bands=dict(p.bands),
+                colours=dict(p.colours),
             )
             for p in wanted
             if (names := [name for name in p.series if name in series])

@@ -105,8 +105,12 @@ export function findingsViews(title = t("Results")) {
       fill(asOf, time !== null && t("As of {time}", { time: clock(time) }));
       showWarnings(findings.warnings);
       showValues(findings.values, findings.suspect_values);
-      showLead(findings.figures.slice(0, 1), (figure) => figure.key);
-      showFigures(findings.figures.slice(1), (figure) => figure.key);
+      const first = findings.figures.find((figure) => figure.may_lead);
+      showLead(first ? [first] : [], (figure) => figure.key);
+      showFigures(
+        findings.figures.filter((figure) => figure !== first),
+        (figure) => figure.key,
+      );
       showTables(
         findings.tables.filter((entry) => entry.rows.length),
         (entry) => entry.title,

@@ -3,23 +3,23 @@ import { settings } from "./settings.js";
 
 const COLOURS = [
   "#2f6690",
-  "#3a9188",
-  "#7b68a6",
+  "#c2479b",
+  "#2a8a62",
   "#7d8590",
   "#8a7b4f",
   "#56a0c8",
-  "#5f8a4e",
-  "#a5689a",
+  "#4a4f57",
+  "#7b68a6",
 ];
 const LIGHTER = [
   "#74b0e0",
-  "#62c7bb",
-  "#b3a1e0",
+  "#f291d3",
+  "#6fd0a4",
   "#aab3bd",
   "#c7b681",
   "#8fd0f0",
-  "#96c483",
-  "#dba0d0",
+  "#dde2e7",
+  "#b3a1e0",
 ];
 const CONFIG = {
   displaylogo: false,
@@ -43,9 +43,11 @@ export const themed = (name) => getComputedStyle(document.documentElement).getPr
 export const plain = (words) =>
   words.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+export const inThemeColour = (color) =>
+  (settings.theme === "dark" && LIGHTER[COLOURS.indexOf(color)]) || color;
+
 function inTheme(trace) {
-  const color =
-    (settings.theme === "dark" && LIGHTER[COLOURS.indexOf(trace.line.color)]) || trace.line.color;
+  const color = inThemeColour(trace.line.color);
   return { ...trace, line: { ...trace.line, color }, marker: { ...trace.marker, color } };
 }
 

@@ -41,6 +41,10 @@ const DECIMALS = {
   "mm/h": 2,
   "in/h": 3,
   s: 0,
+  mL: 0,
+  "mL/min": 0,
+  "in³": 1,
+  "in³/min": 1,
 };
 
 export function number(value, series) {

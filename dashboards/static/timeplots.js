@@ -1,5 +1,6 @@
 // The plots against time. They share one zoom, which new data never resets.
-import { attempt, button, card, h } from "./dom.js";
+import { attempt, button, h } from "./dom.js";
+import { legend } from "./legend.js";
 import { colour, draw, inView, plain, themed } from "./plot.js";
 import { SIGNS, spansOf } from "./quality.js";
 import { t } from "./settings.js";
@@ -29,8 +30,13 @@ export class TimePlots {
   constructor(layout, fetchRuns) {
     this.layout = layout;
     this.fetchRuns = fetchRuns;
-    const withElement = (plot) => ({ ...plot, element: h("div.plot", { "data-plot": plot.key }) });
-    const inCard = (plot) => card(plot.title, plot.element);
+    const withElement = (plot) => ({
+      ...plot,
+      element: h("div.plot", { "data-plot": plot.key }),
+      legend: legend(() => attempt(() => this.redraw())),
+    });
+    const inCard = ({ title, legend, element }) =>
+      h("section.card", {}, h("div.plot-head", {}, h("h2", {}, title), legend.element), element);
     this.mainPlots = layout.plots.map(withElement);
     this.gaugePlots = layout.gauge_plots.map(withElement);
     this.cards = this.mainPlots.map(inCard);
@@ -59,7 +65,7 @@ export class TimePlots {
   async refresh() {
     const asked = ++this.#asked;
     const [start, end] = this.zoom ?? [0, 1e12];
-    const series = this.plots.flatMap((plot) => plot.series);
+    const series = this.plots.flatMap((plot) => [...plot.series, ...Object.values(plot.bands)]);
     const runs = await this.fetchRuns({
       series: series.length > MOST_ASKED ? [] : series,
       start,
@@ -91,9 +97,13 @@ export class TimePlots {
     const yUnit = this.layout.series[plot.series[0]].unit;
     const shading = this.#shading(plot, size, range);
     plot.timeSize = size;
+    const lines = this.#lines(plot, size);
+    const shown = lines.filter(({ label }) => !plot.legend.hidden.has(label));
+    const bands = shown.flatMap((line) => this.#band(plot, line));
+    plot.legend.show(lines, bands.length > 0 && t("Band: 95 %"));
     return draw(
       plot.element,
-      this.#traces(plot, size),
+      [...shown.map(({ label, seriesName, ...trace }) => trace), ...bands],
       {
         xaxis: {
           ...AXIS,
@@ -139,8 +149,7 @@ export class TimePlots {
               font: { size: 11 },
             })),
         ],
-        legend: { orientation: "h", x: 0, y: 1.09, yanchor: "bottom" },
-        showlegend: true,
+        showlegend: false,
         margin: { l: 56, r: 28, t: 20, b: 44 },
         uirevision: plot.key,
       },
@@ -194,7 +203,7 @@ export class TimePlots {
     };
   }
 
-  #traces(plot, size) {
+  #lines(plot, size) {
     const traces = this.#runs.flatMap(({ name: run, lines }, overlaid) =>
       plot.series
         .filter(
@@ -205,8 +214,11 @@ export class TimePlots {
         .map((name) => {
           const series = this.layout.series[name];
           const count = lines[name].time_s.findLastIndex((time) => time <= this.until) + 1;
+          const label = overlaid ? `${series.label}, ${run}` : series.label;
           return {
-            name: plain(overlaid ? `${series.label}, ${run}` : series.label),
+            label,
+            seriesName: overlaid ? null : name,
+            name: plain(label),
             x: lines[name].time_s.slice(0, count).map((time) => time / size),
             y: lines[name].values
               .slice(0, count)
@@ -219,8 +231,39 @@ export class TimePlots {
           };
         }),
     );
-    for (const [index, trace] of traces.entries()) trace.line.color = colour(index);
+    let next = Math.max(-1, ...Object.values(plot.colours)) + 1;
+    for (const trace of traces) trace.line.color = colour(plot.colours[trace.seriesName] ?? next++);
     return traces;
+  }
+
+  /** The line's 95 % band, as one polygon for each stretch without a gap. */
+  #band(plot, { seriesName, x, y, line }) {
+    const halves = this.#runs[0]?.lines[plot.bands[seriesName]];
+    if (!halves?.values.some(Boolean)) return [];
+    const { size } = this.layout.series[seriesName];
+    /** @type {number[][][]} */
+    const stretches = [[]];
+    let near = 0; // the two series were thinned at different times
+    x.forEach((time, index) => {
+      while (near + 1 < halves.time_s.length && halves.time_s[near] < time * plot.timeSize) near++;
+      const half = halves.values[near];
+      if (y[index] === null || half === null) stretches.push([]);
+      else stretches[stretches.length - 1].push([time, y[index], half / size]);
+    });
+    const corners = stretches.flatMap((points) => [
+      ...points.map(([time, value, half]) => [time, value + half]),
+      ...points.toReversed().map(([time, value, half]) => [time, value - half]),
+      [null, null],
+    ]);
+    return {
+      x: corners.map(([time]) => time),
+      y: corners.map(([, value]) => value),
+      mode: "lines",
+      fill: "toself",
+      fillcolor: `${line.color}30`,
+      line: { width: 0, color: line.color },
+      hoverinfo: "skip",
+    };
   }
 
   #zoomed(change, plot) {

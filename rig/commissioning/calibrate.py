@@ -24,6 +24,12 @@ from daq.errors import InputError, suggest
 from daq.flags import Flag
 from daq.messages import Amount, Text
 from daq.units import needs_a_unit, split_amount
+from rig.commissioning.calibration_findings import (
+    calibration_figures,
+    slope_findings,
+    slope_scatter,
+    written_factor,
+)
 from rig.commissioning.check import format_raw
 from rig.commissioning.sampling import devices_of, open_sampler
 from rig.config.rig import Rig
@@ -172,12 +178,13 @@ class Calibrator:
 
     def _fit_group(self, group: CalibrationGroup) -> CalibrationResult:
         factor, fitted = fit_factor(self.points)
-        above, below = group.reference.si, self.reading_quantity.si
-        written = f"{factor * below.size / above.size:.6g} {above.symbol}/{below.symbol}"
-        fit = CalibrationFit({group.key: written}, fitted)
-        return CalibrationResult(
-            group.table.split("."), {**fit.keys, **group.fixed}, self._findings(fit)
-        )
+        scatter = slope_scatter(self.points, fitted)
+        keys = {group.key: written_factor(factor, group, self.reading_quantity, 6), **group.fixed}
+        if group.scatter_key:
+            keys[group.scatter_key] = f"{round(100 * np.nan_to_num(scatter), 2):g} %"
+        slope = slope_findings(group, self.reading_quantity, factor, scatter)
+        findings = Findings.join([slope, self._findings(CalibrationFit(keys, fitted))])
+        return CalibrationResult(group.table.split("."), keys, findings)
 
     def _findings(self, fit: CalibrationFit) -> Findings:
         quantity, references = self.quantity or q.NUMBER, [p.reference for p in self.points]
@@ -201,7 +208,10 @@ class Calibrator:
         needed = points_needed(self._kind, self._degree)
         if len(references) == (len(set(references)) if self._kind == "table" else needed):
             warnings.append(Text("The fit passes through every point, so no point checks it."))
+        quantities = self.reading_quantity, quantity
+        expected = self.group.expected if self.group else None
         return Findings(
+            figures=calibration_figures(self.points, fit.fitted, quantities, expected),
             values=[Value(Text("Largest residual, of the span"), worst)],
             tables=[Table(Text("Residuals"), columns, rows, unrounded=True)],
             warnings=warnings,

@@ -37,6 +37,8 @@ class TimePlot:
     downward: bool = False
     # By series, the series that holds the half-width of a band round it.
     bands: Mapping[str, str] = field(default_factory=dict)
+    # By series, its place in the page's palette, so that it has one colour in every plot.
+    colours: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Drawing:
     """A sketch of the rig for the page, in a 480 by 400 box.
 
     `shapes` is SVG with no text and no colours. The page styles these classes: steel, soil, rock,
-    grout, concrete, sensor, outline, leader.
+    grout, concrete, sensor, outline, leader; and ring and gauge, each with colour-0 or colour-1.
     """
 
     shapes: str
@@ -90,6 +92,8 @@ class CalibrationGroup:
     channels: Sequence[str]
     reference: Quantity
     fixed: Mapping[str, str] = field(default_factory=dict)  # keys that say what was calibrated
+    expected: float | None = None  # the factor that the part's dimensions predict
+    scatter_key: str | None = None  # the key that gets the factor's relative 95 % half-width
 
 
 class Kind(ABC):
@@ -110,6 +114,8 @@ class Kind(ABC):
     front_page_plot: ClassVar[str | None] = None  # the key of a `TimePlot` for page one
     demo_speed: ClassVar[float] = 1.0
     labels: ClassVar[Mapping[str, Text]] = {}  # of the channels and outputs it knows by name
+    optional_channels: ClassVar[Sequence[str]] = ()  # that the set-up offers beyond the example's
+    valves: ClassVar[Sequence[str]] = ()  # on/off outputs that the set-up calls open and shut
     # The part of the report that lists each rig-file table; None leaves the table out. The table
     # that has the kind's name is the specimen, and any other belongs to the test arrangement.
     report_parts: ClassVar[Mapping[str, Part | None]] = {

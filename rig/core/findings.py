@@ -176,6 +176,7 @@ class Figure:
     to_scale: bool = False
     part: Part = "results"
     spans: Sequence[Span] = ()
+    may_lead: bool = True  # the page puts the first such figure above the plots against time
 
     @property
     def has_points(self) -> bool:

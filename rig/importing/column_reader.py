@@ -9,7 +9,7 @@ import numpy as np
 from daq.calibration.amounts import read_unit
 from daq.errors import InputError
 from daq.messages import Text
-from daq.quantities import Quantity
+from daq.quantities import NUMBER, Quantity
 from daq.rows import Floats
 from daq.tables.arrow_reader import ArrowColumn
 from daq.tables.cells import CellType, cell_text, cell_type, is_ditto, is_missing, split_unit
@@ -127,6 +127,8 @@ class ColumnReader:
         unit = self.column.unit
         if not self._quantity:
             return plain_unit(unit)[1]
+        if self._quantity == NUMBER:  # a count, whatever it is a count of
+            return 1.0
         is_vague = mentions_ton(unit) and not re.search("(?i)short|metric", unit)
         try:
             if not unit:

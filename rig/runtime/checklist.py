@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from statistics import median
 
 from daq.messages import Amount, Text
 from rig.config.rig import Rig
 from rig.control.procedure import Values
 from rig.runtime.proving.record import last_proof, proof_load_sensing, proof_problem
 
+_FEWEST_TO_EXCUSE_ONE = 4  # readings
 STEADY_FOR = 3.0  # seconds
 _LEAST_FREE_BYTES = 50_000_000
 
@@ -112,14 +114,26 @@ def _unsteady_gauges(rig: Rig, recent: Sequence[Values]) -> Text | None:
     series, allowed = rig.kind.recorded_series(), rig.kind.steadiness()
     if not recent:
         return Text("There are no readings yet.")
-    for name, channel in rig.settings.channels.items():
-        if math.isnan(recent[-1][name]):
+    settings = rig.settings
+    for name, channel in settings.channels.items():
+        values = [row[name] for row in recent]
+        # One bad reading is excused, with the rows over which a slow device's reading is held.
+        rows = round(settings.rate / settings.device_rate(channel.device)) if channel.device else 0
+        excused = rows if len(values) >= _FEWEST_TO_EXCUSE_ONE * rows else 0
+        if all(map(math.isnan, values[-1 - excused :])):
             return Text("{what} has no good reading.", what=series[name].label)
-        good = [row[name] for row in recent if not math.isnan(row[name])]
-        if (wander := max(good) - min(good)) > allowed.get(name, math.inf):
+        if (wander := _range_without(values, excused)) > allowed.get(name, math.inf):
             amount = Amount(wander, channel.quantity)
             return Text("{what} wanders by {amount}.", what=series[name].label, amount=amount)
     return None
+
+
+def _range_without(values: Sequence[float], outliers: int) -> float:
+    """The range of the good values, less those that are farthest from their median."""
+    good = [value for value in values if not math.isnan(value)]
+    middle = median(good)
+    kept = sorted(good, key=lambda value: abs(value - middle))[: max(len(good) - outliers, 1)]
+    return max(kept) - min(kept)
 
 
 def _disk_space_problem(rig: Rig, folder: Path) -> Text | None:

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from daq.errors import dotted
 from daq.messages import Display, Text
-from daq.quantities import MINUTES, TIME
+from daq.quantities import MINUTES, PRESSURE, TIME
 from daq.schema import settings_of
 from dashboards.api.commands import claim_control
 from dashboards.api.context import Caller, ContextParam, DisplayParam, LiveRig
@@ -24,6 +24,7 @@ from rig.commissioning.drafts import DraftReview
 from rig.commissioning.examples import example_of, kinds
 from rig.commissioning.setup_session import SetupSession
 from rig.config.rig import Rig
+from rig.contract.kind import Kind
 from rig.contract.load_sensing import MayBeLoaded
 from rig.core.findings import Axis, Figure, Trace, jsonable
 from rig.loadtest.schedule import ProcedureFile
@@ -91,11 +92,15 @@ def file(setup: OpenSetup, station: StationParam, shown: DisplayParam) -> JsonOb
 def kind(name: str, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
     """The forms of a kind of rig, and its example."""
     example = example_of(name)
-    named = [*example.rig.settings.channels, *example.rig.settings.outputs]
+    test, settings = example.rig.kind, example.rig.settings
+    named = [*settings.channels, *test.optional_channels, *settings.outputs]
     return {
-        "form": describe_form(example.rig.kind.Settings, shown, example.offered),
+        "form": describe_form(test.Settings, shown, example.offered),
         "example": example.data,
-        "labels": {each: shown.say(example.rig.kind.label(each, None)) for each in named},
+        "labels": {each: shown.say(test.label(each, None)) for each in named},
+        "optional_channels": list(test.optional_channels),
+        "valves": list(test.valves),
+        "plan_title": shown.say(_plan_title(test)),
         "groups": _groups(example.rig),
         "procedure_table": example.procedure_table,
         "procedure_form": describe_form(ProcedureFile, shown, _PROCEDURE_HINTS),
@@ -129,7 +134,7 @@ def _present(
     for error in found.procedure_errors:
         problem = problem_of(error, settings_of(ProcedureFile), draft.procedure)
         problems.append(replace(problem, key=dotted("procedure", problem.key)))
-    figure = _load_against_time(found)
+    figure = _plan_figure(found)
     return {
         "problems": field_problems(problems, shown),
         "warnings": [shown.say(warning) for warning in found.warnings],
@@ -145,10 +150,17 @@ def _present(
 
 def _groups(rig: Rig) -> dict[str, list[str]]:
     """By its table, the keys that each group's calibration writes."""
-    return {group.table: [group.key, *group.fixed] for group in rig.kind.calibration_groups()}
+    return {
+        group.table: [*filter(None, [group.key, group.scatter_key]), *group.fixed]
+        for group in rig.kind.calibration_groups()
+    }
 
 
-def _load_against_time(found: DraftReview) -> Figure | None:
+def _plan_title(kind: Kind) -> Text:
+    return Text("Pressure against time") if kind.controls == PRESSURE else Text("Load against time")
+
+
+def _plan_figure(found: DraftReview) -> Figure | None:
     steps = [step for step in found.plan if math.isfinite(step.target)]
     if not (found.rig and steps):
         return None
@@ -157,7 +169,7 @@ def _load_against_time(found: DraftReview) -> Figure | None:
     time = MINUTES if ends[-1] >= 600 else TIME
     return Figure(
         "plan",
-        Text("Load against time"),
+        _plan_title(found.rig.kind),
         Axis(Text("Time at the planned holds"), time, from_zero=True),
         Axis(Text("Set point"), found.rig.kind.controls, from_zero=True),
         [Trace(Text("Planned"), np.repeat(ends, 2)[:-1], loads)],

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from daq.messages import Text, joined
 from daq.plot_store import PlotStore
 from daq.quantities import MINUTES, NUMBER, TIME
@@ -12,6 +14,8 @@ from rig.core.findings import Axis, Figure, Span, Trace, TraceStyle
 from rig.core.sensor_faults import STATUS_LABELS, SensorFault
 from rig.pipeline.stage import SET_POINT, Series
 from rig.runs.replay import Replay
+
+Line = tuple[Floats, Floats]  # times and values
 
 _MOST_NAMED = 2  # sensors, in the label of a span
 
@@ -28,10 +32,16 @@ def time_figure(plot: TimePlot, replay: Replay, history: PlotStore, duration: fl
         for each, (times, values) in zip(series, lines.values(), strict=True)
         if not all(map(math.isnan, values))
     ]
+    for each, line in zip(series, lines.values(), strict=True):
+        if name := plot.bands.get(each.name):
+            (halves,) = history.window([name], -math.inf, math.inf, 800).values()
+            traces += _band(each, line, halves, first)
     x = Axis(Text("Time"), MINUTES if duration > 1800 else TIME)
     title = Text("{what} against time", what=plot.title)
     if not replay.header.timed:
         x, title = Axis(Text("Number of the reading"), NUMBER), plot.title
+    if any(trace.style == "area" for trace in traces):
+        title = Text("{title}, with 95 % bands", title=title)
     y = Axis(plot.title, series[0].quantity if series else TIME, downward=plot.downward)
     spans = _spans(replay.pipeline.cross_checks.faults(), series, first)
     return Figure(plot.key, title, x, y, traces, spans=list(spans))
@@ -43,6 +53,18 @@ def _trace(series: Series, times: Floats, values: Floats, plot: TimePlot) -> Tra
     label = Text("{what} (model)", what=series.label) if series.predicted else series.label
     group = label if style == "line" and len(plot.series) > 1 else None
     return Trace(label, times, values, style, group=group)
+
+
+def _band(series: Series, line: Line, halves: Line, first: int) -> list[Trace]:
+    """The 95 % band, with one polygon for each stretch without a gap."""
+    (times, values), half = line, np.interp(line[0], *halves) if len(halves[0]) else math.nan
+    low, high = values - half, values + half
+    rows = np.flatnonzero(np.isfinite(low))
+    x, y = [], []
+    for part in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
+        x += [*times[part], *times[part[::-1]], math.nan]
+        y += [*high[part], *low[part[::-1]], math.nan]
+    return [Trace(series.label, np.add(x, first), y, "area")] if len(rows) else []
 
 
 def _style(series: Series) -> TraceStyle:

@@ -157,6 +157,8 @@ export function calibrateStep(draft, { redraw, signal }) {
         "Open each one, and type in its certificate or fit it to points. Its live value then shows beside it.",
       ),
     ),
+    !draft.tables("channels").length &&
+      h("p.step", {}, t("There is no sensor to calibrate yet. Assign them in step 2.")),
     cards.map(([title, items]) => items.length > 0 && card(title, h("ul.items", {}, items))),
   ];
 }

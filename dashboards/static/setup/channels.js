@@ -40,7 +40,8 @@ function changeDetector() {
 
 function roles(draft) {
   const { channels = {} } = draft.kind.example;
-  return [...new Set([...Object.keys(channels), ...Object.keys(draft.data.channels ?? {})])];
+  const offered = [...Object.keys(channels), ...draft.kind.optional_channels];
+  return [...new Set([...offered, ...Object.keys(draft.data.channels ?? {})])];
 }
 
 function assign(draft, name, device, point) {
@@ -223,6 +224,14 @@ export function channelsStep(draft, { redraw, signal }) {
   });
   return [
     hint(t("Press or move a sensor, see which terminal answers, and say what it is.")),
+    !draft.tables("channels").length &&
+      h(
+        "p.step",
+        {},
+        draft.tables("devices").length
+          ? t("No sensor is assigned to a terminal yet.")
+          : t("There is no device yet. Add one in step 1."),
+      ),
     silent,
     draft.tables("devices").map(([device]) => deviceCard(draft, device, cells, redraw)),
     otherChannels(draft, cells, redraw),

@@ -2,6 +2,7 @@
 import { post } from "../api.js";
 import { button, fill, h, hint, scroll, select, tableHead, warning } from "../dom.js";
 import { table } from "../findings.js";
+import { draw, purge } from "../plot.js";
 import { t } from "../settings.js";
 import { busyButton } from "./parts.js";
 
@@ -62,10 +63,15 @@ export function fitView(draft, name, type, use) {
     };
     const { keys, findings } = await post("setup/fit", asked);
     const [residuals] = findings.tables;
+    const plots = findings.figures.map(({ key }) => h("div.plot", { "data-plot": key }));
+    purge(said);
     fill(
       said,
+      findings.values.map(([label, value, remark]) =>
+        h("p", {}, `${label}: ${value}`, remark && ` (${remark})`),
+      ),
+      h("div.grid", {}, plots),
       scroll(residuals.title, table(residuals)),
-      findings.values.map(([label, value]) => h("p", {}, `${label}: ${value}`)),
       findings.warnings.map(warning),
       h(
         "div.row",
@@ -73,6 +79,7 @@ export function fitView(draft, name, type, use) {
         button(t("Use this calibration"), () => use(keys), { className: "primary" }),
       ),
     );
+    await Promise.all(findings.figures.map(({ data, layout }, n) => draw(plots[n], data, layout)));
   };
   const headings = [t("Reference, with its unit"), t("Reading, with its unit"), t("From the rig")];
   show();

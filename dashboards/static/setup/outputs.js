@@ -36,6 +36,15 @@ function outputTerminals(draft) {
   return { terminals, choices };
 }
 
+function withValveWords(entry) {
+  if (entry.key === "invert") return { ...entry, label: t("Open without power") };
+  const choices = [
+    [true, t("Open")],
+    [false, t("Shut")],
+  ];
+  return { ...entry, choices };
+}
+
 function outputRow(draft, name, redraw) {
   const { terminals, choices } = outputTerminals(draft);
   const keys = draft.data.outputs?.[name];
@@ -64,7 +73,11 @@ function outputRow(draft, name, redraw) {
         select({ "": "–", ...choices }, ` ${now}`, { onchange, "aria-label": label }),
       ),
       only(draft.entry("outputs"), shown).map((each) =>
-        draft.form.draw(each, ["outputs", name, each.key]),
+        draft.form.draw(draft.kind.valves.includes(name) ? withValveWords(each) : each, [
+          "outputs",
+          name,
+          each.key,
+        ]),
       ),
     ),
     h("small.problem"),

@@ -17,7 +17,7 @@ function plotCard(draft, signal) {
   };
   draft.addEventListener("reviewed", show, { signal });
   queueMicrotask(show);
-  return card(t("Load against time"), plot, waiting);
+  return card(draft.kind.plan_title, plot, waiting);
 }
 
 /** The steps of a kind that keeps them in a file of their own. */

@@ -151,8 +151,8 @@ class GroutAnalysis(Analysis):
                 if name in found:
                     note = remark if name in _MEASURED else self._model_remark(name, at)
                     value = Value(label, Amount(found[name], quantity), note, _part(key))
-                    value = self._uncertainty.annotated(name, value, self._quality)
-                    values.append(self._quality.marked(name, value))
+                    value = self._quality.marked(name, value)
+                    values.append(self._uncertainty.annotated(name, value, self._quality))
                     suspect |= {key} if values[-1].is_suspect else set()
                     if bounds := self._quality.range_of(name, found[name]):
                         ranges[key] = {"low": bounds[0], "high": bounds[1]}
@@ -175,7 +175,8 @@ class GroutAnalysis(Analysis):
                 values.insert(0, Value(Text("Regime"), REGIMES[regime], when))
             results["regime"] = regime
             values = [*values[:1], *fitted.values, *values[1:], *self.model.values()]
-            warnings += self.model.warnings(peak, self._latest.get("soil_pressure", math.nan))
+            limits = self.model.limits(peak, self._latest.get("soil_pressure", math.nan))
+            values, results["model_limits"] = limits.beside(values), [*map(str, limits.all)]
         else:
             why = Text("No prediction: the run lacks the soil, cylinder, grout or injection table.")
             warnings.append(why)

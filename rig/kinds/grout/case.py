@@ -101,7 +101,7 @@ def prediction(model: Model, injection: InjectionSection) -> Findings:
     )
     printed, table = _papers_forms(model, injection)
     figures = [pressure_figure, _expansion_figure(model, peak)]
-    warnings = [*model.warnings(peak, peak), model.track_record]
+    warnings = [*model.limits(peak, peak).all, model.track_record]
     return Findings(results | {"paper": printed}, values, [table], figures, warnings)
 
 

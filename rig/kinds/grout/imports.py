@@ -1,10 +1,12 @@
 """The columns of an injection's log, and the words that head them."""
 
 from daq.messages import Text
-from daq.quantities import PRESSURE, STRAIN, plain
+from daq.quantities import NUMBER, PRESSURE, STRAIN, plain
 from rig.contract.imports import Imports, Meaning
 
 _GROUT = r"\b(injection|injected|grout|grouting|pump)\b|주입|그라우트|注浆|注入"
+_INNER, _OUTER = r"\binner\b|내부 ?링|내측", r"\bouter\b|외부 ?링|외측"
+_POT = r"\b(pot|tank|scale|balance)\b|저울|용기"
 _RING = r"\b(ring|strain|gauge|gage|hoop|sg)\b|링|변형률|게이지"
 
 INJECTION_PRESSURE = Meaning(
@@ -23,9 +25,9 @@ _OPTIONAL = [
         Text("Inner ring strain"),
         STRAIN,
         "inner_{n}",
-        nouns=r"\binner\b|내부 ?링|내측",
+        nouns=_INNER,
         qualifiers=_RING,
-        excluded="spread|편차",
+        excluded="spread|dummy|편차|더미",
         needs_unit=True,
     ),
     Meaning(
@@ -33,9 +35,9 @@ _OPTIONAL = [
         Text("Outer ring strain"),
         STRAIN,
         "outer_{n}",
-        nouns=r"\bouter\b|외부 ?링|외측",
+        nouns=_OUTER,
         qualifiers=_RING,
-        excluded="spread|편차",
+        excluded="spread|dummy|편차|더미",
         needs_unit=True,
     ),
     Meaning(
@@ -63,7 +65,25 @@ _OPTIONAL = [
         "injected_mass",
         nouns=r"\b(mass|weight)\b|질량|무게|중량",
         qualifiers=_GROUT,
+        excluded=_POT,
         needs_unit=True,
+    ),
+    Meaning(
+        "pot",
+        Text("Weight of the pot"),
+        plain("kg"),
+        "pot_mass",
+        nouns=_POT,
+        qualifiers=rf"\b(mass|weight)\b|질량|무게|중량|{_GROUT}",
+        needs_unit=True,
+    ),
+    Meaning(
+        "strokes",
+        Text("Pump strokes"),
+        NUMBER,
+        "pump_strokes",
+        nouns=r"\bstrokes\b|\bstroke count(er)?\b|행정 ?수",
+        qualifiers=rf"\bcounts?\b|{_GROUT}",
     ),
     Meaning(
         "temperature",
@@ -77,4 +97,14 @@ _OPTIONAL = [
     ),
 ]
 
-IMPORTS = Imports([INJECTION_PRESSURE], _OPTIONAL)
+_DUMMY = r"\bdummy\b|더미"
+_DUMMIES = [
+    Meaning(name, label, STRAIN, name, _DUMMY, f"{_RING}|{own}", other, needs_unit=True)
+    for name, label, own, other in [
+        ("dummy", Text("Dummy gauge"), _RING, f"{_INNER}|{_OUTER}"),
+        ("inner_dummy", Text("Inner dummy gauge"), _INNER, _OUTER),
+        ("outer_dummy", Text("Outer dummy gauge"), _OUTER, _INNER),
+    ]
+]
+
+IMPORTS = Imports([INJECTION_PRESSURE], [*_OPTIONAL, *_DUMMIES])

@@ -56,6 +56,8 @@ class GroutTest(Kind):
         VOLUME_CHANNEL: Text("Volume meter"),
         FLOW_CHANNEL: Text("Flow meter"),
     }
+    optional_channels = (VOLUME_CHANNEL, FLOW_CHANNEL)
+    valves = (VENT,)
     report_parts: ClassVar = {**Kind.report_parts, "injection": "procedure"}
     unprefixed_tables = (*Kind.unprefixed_tables, "rings")
     settings: GroutSettings
@@ -171,8 +173,12 @@ class GroutTest(Kind):
 
     def prediction(self) -> Findings:
         model, injection = self.settings.build(), self.settings.injection
-        found = prediction(model, injection) if model and injection else Findings()
-        return replace(found, warnings=[*calibration_warnings(self.settings), *found.warnings])
+        warnings = list(calibration_warnings(self.settings))
+        if not (model and injection):
+            return Findings(warnings=warnings)
+        found, limits = prediction(model, injection), model.limits(injection.peak, injection.peak)
+        limits = replace(limits, cylinder=[*limits.cylinder, model.track_record])
+        return replace(found, values=limits.beside(found.values), warnings=warnings)
 
     def project_summary(self, tests: Sequence[AnalysedTest]) -> Findings:
         return project_summary(tests)
@@ -244,8 +250,17 @@ class GroutTest(Kind):
                 diameters = {name: each.diameter or 0.0 for name, each in inner.items()}
             for table, diameter in diameters.items():
                 size = {"diameter": f"{1e3 * diameter:g} mm"}
+                section = rings.tables()[table]
                 groups.append(
-                    CalibrationGroup(table, "pressure_per_strain", ring.gauges, PRESSURE, size)
+                    CalibrationGroup(
+                        table,
+                        "pressure_per_strain",
+                        ring.gauges,
+                        PRESSURE,
+                        size,
+                        expected=2 * section.modulus * section.thickness / diameter,
+                        scatter_key="fit_uncertainty",
+                    )
                 )
         return groups
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from daq.messages import Text
 from rig.contract.kind import PageLayout, TimePlot
-from rig.kinds.grout.drawing import drawing
+from rig.kinds.grout.drawing import RING_COLOURS, drawing
 from rig.kinds.grout.settings import INNER, OUTER, TRANSDUCER, GroutSettings
 from rig.kinds.grout.uncertainty import band_of
 from rig.kinds.grout.volume_meter import DIAMETER_FROM_VOLUME, FLOW_RATE, NET_VOLUME
@@ -12,6 +12,13 @@ from rig.pipeline.stage import SET_POINT
 
 _TENSIONS = ["inner_tension", "outer_tension"]
 _WITH_A_BAND = {INNER, OUTER, *_TENSIONS}
+# A prediction has the colour of what it predicts, and is dashed.
+_COLOURS = {
+    **dict.fromkeys([INNER, "inner_tension", "wall_pressure"], RING_COLOURS["inner"]),
+    **dict.fromkeys([OUTER, "outer_tension", "predicted_outer_pressure"], RING_COLOURS["outer"]),
+    **dict.fromkeys([TRANSDUCER, NET_VOLUME, FLOW_RATE, DIAMETER_FROM_VOLUME], 2),
+    **dict.fromkeys([SET_POINT, "expansion", "effective_diameter"], 3),
+}
 
 
 def layout(settings: GroutSettings, derived: Collection[str]) -> PageLayout:
@@ -23,9 +30,9 @@ def layout(settings: GroutSettings, derived: Collection[str]) -> PageLayout:
 
     def plot(key: str, title: Text, *wanted: str) -> TimePlot:
         names = [name for name in wanted if name in there]
-        return TimePlot(
-            key, title, names, bands={n: band_of(n) for n in names if n in _WITH_A_BAND}
-        )
+        bands = {name: band_of(name) for name in names if name in _WITH_A_BAND}
+        colours = {name: _COLOURS[name] for name in names if name in _COLOURS}
+        return TimePlot(key, title, names, bands=bands, colours=colours)
 
     plots = [
         plot("pressure", Text("Pressure"), TRANSDUCER, INNER, SET_POINT, "wall_pressure"),

@@ -19,6 +19,7 @@ from daq.errors import InputError
 from daq.messages import Amount, Text
 from daq.quantities import NUMBER, PRESSURE
 from rig.core.findings import Value
+from rig.kinds.grout.model_limits import ModelLimits
 from rig.kinds.grout.specimen import CylinderSection, GroutSection, InjectionSection, SoilSection
 
 _MOST_STRAIN = 0.1  # of the bore's radius, for a small-strain model
@@ -153,11 +154,11 @@ class Model:
             ),
         ]
 
-    def warnings(self, peak: float, on_soil: float) -> list[Text]:
+    def limits(self, peak: float, on_soil: float) -> ModelLimits:
         """`on_soil` is the part of the `peak` pressure for which the diameters are given."""
-        found, limit = [], Amount(self.field.limit_pressure, PRESSURE)
+        regime, found, limit = [], [], Amount(self.field.limit_pressure, PRESSURE)
         if peak > self.soil.limit_pressure:
-            found.append(
+            regime.append(
                 Text(
                     "{pressure} is above the limit pressure: unconfined ground would fracture.",
                     pressure=Amount(peak, PRESSURE),
@@ -180,7 +181,7 @@ class Model:
                     limit=limit,
                 )
             )
-        return found + (self._in_the_cylinder(on_soil) if on_soil > 0 else [])
+        return ModelLimits(regime, found, self._in_the_cylinder(on_soil) if on_soil > 0 else [])
 
     def _in_the_cylinder(self, pressure: float) -> list[Text]:
         cavity, found = self.cavity, []

@@ -30,6 +30,7 @@ from rig.kinds.grout.specimen import (
 from rig.kinds.grout.uncertainty_settings import UncertaintySection
 from rig.kinds.grout.volume_settings import (
     FLOW_CHANNEL,
+    METER_CHANNELS,
     VOLUME_CHANNEL,
     Meter,
     Volume,
@@ -384,7 +385,7 @@ class GroutSettings(RigSettings):
 
     def _meter(self) -> Meter | None:
         water_cement = self.grout.water_cement if self.grout else None
-        for name in (VOLUME_CHANNEL, FLOW_CHANNEL):
+        for name in METER_CHANNELS:
             if name in self.channels:
                 return Meter.of(name, self.channels[name], self.volume, water_cement)
         return None

@@ -98,7 +98,7 @@ class RingUncertainty:
             return value
         remark = Text("± {half} (95 %)", half=Amount(half, value.value.quantity))
         if value.remark:
-            remark = Text("{first}; {second}", first=remark, second=value.remark)
+            remark = Text("{first}; {second}", first=value.remark, second=remark)
         return replace(value, remark=remark)
 
     def _of_strain(self, ring: Ring, frame: Frame) -> Budget:

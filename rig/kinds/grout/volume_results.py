@@ -132,6 +132,7 @@ class VolumeResults:
             Axis(Text("Volume"), VOLUME, from_zero=True),
             Axis(Text("Injection pressure"), PRESSURE, from_zero=True),
             traces,
+            may_lead=False,
         )
 
 

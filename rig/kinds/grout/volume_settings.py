@@ -17,6 +17,9 @@ from daq.settings import Movement, Pressure, Section, UnitWeight
 from daq.units import unit_size
 
 VOLUME_CHANNEL, FLOW_CHANNEL = "injected_volume", "flow"
+_INJECTED_MASS = "injected_mass"
+# In the order in which they are preferred. The importer gives the last three.
+METER_CHANNELS = (VOLUME_CHANNEL, FLOW_CHANNEL, _INJECTED_MASS, "pot_mass", "pump_strokes")
 
 Volume = Annotated[float, InUnits(VOLUME)]
 Flow = Annotated[float, InUnits(FLOW)]
@@ -103,13 +106,14 @@ class Meter:
                 Text("must be in a unit such as {example}", example="L/min"), key=f"channels.{name}"
             )
         if quantity == MOVEMENT:
-            diameter = _required(table.piston_diameter, "piston_diameter")
+            diameter = _required(table.piston_diameter, "piston_diameter", name)
             return cls(name, math.pi / 4 * diameter**2, table.resolution)
         if quantity in (FORCE, plain("kg")):
             usual = water_cement and GRAVITY * grout_density(water_cement)
-            unit_weight = _required(table.grout_density or usual, "grout_density")
+            unit_weight = _required(table.grout_density or usual, "grout_density", name)
             newtons = 1.0 if quantity == FORCE else GRAVITY
-            return cls(name, -newtons / unit_weight, table.resolution)  # the pot gets lighter
+            sign = 1 if name == _INJECTED_MASS else -1  # the pot gets lighter
+            return cls(name, sign * newtons / unit_weight, table.resolution)
         if is_plain(quantity):
             with contextlib.suppress(InputError):
                 return cls(name, unit_size(quantity.base, VOLUME), table.resolution)
@@ -117,12 +121,12 @@ class Meter:
             raise InputError(
                 Text("must be in a unit such as {example}", example="mL"), key=f"channels.{name}"
             )
-        each = _required(table.per_count, "per_count")
+        each = _required(table.per_count, "per_count", name)
         return cls(name, each, max(table.resolution, each))
 
 
-def _required(value: float | None, key: str) -> float:
+def _required(value: float | None, key: str, channel: str) -> float:
     if not value:
-        why = Text("is missing; it turns the channel {name} into a volume", name=VOLUME_CHANNEL)
+        why = Text("is missing; it turns the channel {name} into a volume", name=channel)
         raise InputError(why, key=f"volume.{key}")
     return value

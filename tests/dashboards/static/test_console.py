@@ -157,12 +157,14 @@ def test_a_replay_and_an_import(demo_run, tmp_path):
         page.keyboard.press("Enter")
         expect(expansion).to_contain_text(f"{10 * before:.4g} mm")
         page.get_by_label("Overlay a run").select_option("second")
-        expect(page.locator("[data-plot=pressure]")).to_contain_text("Injection pressure, second")
+        expect(page.get_by_role("button", name="Injection pressure, second")).to_be_visible()
         press(page, "Back-analyse")
         expect(page.get_by_role("heading", name="Residuals of the fit")).to_be_visible()
         assert_usable(page)
         assert "Ground, Modulus 35 kg/cm2" in downloaded(page, "HTML report")
         assert downloaded(page, "CSV").startswith('"time (s)"')
+        in_kgf = page.request.get(f"{url.rstrip('/')}/api/v1/runs/first/export?units=kgf")
+        assert '"injection_pressure (kg/cm²)"' in in_kgf.text()
         assert not posts
 
         page.get_by_role("link", name="Runs").click()

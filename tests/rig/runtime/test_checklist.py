@@ -72,6 +72,10 @@ def test_what_is_unguarded_is_a_notice(tmp_path):
         ([1e-5, math.nan, 2.9e-5], None),  # gauges.steady is 0.02 mm
         ([0.0, 2e-5], None),
         ([1e-5, 4e-5, 2e-5], "Gauge 2 wanders by 0.03 mm."),
+        ([0.0, 0.0, 0.0, 0.0, 0.0, 9e-5], None),  # one bad sample, just as the test starts
+        ([0.0, 0.0, 0.0, 0.0, 0.0, math.nan], None),
+        ([0.0, 0.0, 0.0, 0.0, 9e-5, 9e-5], "Gauge 2 wanders by 0.09 mm."),
+        ([0.0, 0.0, 0.0, 0.0, math.nan, math.nan], "Gauge 2 has no good reading."),
         ([0.0, 0.0, math.nan], "Gauge 2 has no good reading."),
     ],
 )

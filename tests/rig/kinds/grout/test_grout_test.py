@@ -195,3 +195,14 @@ def test_bad_input_is_named(setting, message):
 def test_the_papers_ring_modulus_is_remarked_on():
     (remark,) = bench("grout", 'rings.inner.modulus="2.4e5 kg/cm2"').rig.kind.remarks()
     assert "no steel's" in str(remark)
+
+
+@pytest.mark.parametrize("pressure", [4, 6, 8])
+def test_a_models_limit_stands_beside_its_figure_and_is_no_warning(pressure):
+    test = bench(
+        "grout", SLOW, f'injection.pressure="{pressure} kg/cm2"', "injection.duration=12 s"
+    )
+    for found in (test.rig.kind.prediction(), test.run().analyse()[0].findings()):
+        remarks = {str(value.label): str(value.remark) for value in found.values}
+        assert found.warnings == []
+        assert ("would fracture" in remarks["Regime"]) == (pressure > 4.97)
