@@ -40,6 +40,8 @@ class SteadyIntake:
         self._level, self._settled_at = 0.0, math.inf
         self._points: deque[tuple[float, float]] = deque()
         self._usual: float | None = None  # kept during a surge, which must not become usual
+        self._largest = 0.0  # of the intakes before any surge
+        self.is_record = False  # the surge is more than the soil has ever taken
 
     def add(self, time: float, level: float, volume: float) -> None:
         if abs(level - self._level) > _STEADY * self._level:
@@ -54,12 +56,15 @@ class SteadyIntake:
         Until the steady pressure has a history of its own, the ramp to it counts as well.
         """
         times, volumes = np.array(self._points).T
+        intakes = volumes - np.interp(times - _SURGE_WINDOW, times, volumes)
+        ages = times[-1] - times
+        if self._usual is None:
+            self._largest = float(intakes[ages >= _SURGE_WINDOW].max(initial=self._largest))
+        self.is_record = bool(intakes[-1] > self._largest)
         if (steady_for := times[-1] - self._settled_at) < _SURGE_WINDOW:
             return False
-        intakes = volumes - np.interp(times - _SURGE_WINDOW, times, volumes)
         has_history = steady_for >= 3 * _SURGE_WINDOW
         oldest = min(steady_for - _SURGE_WINDOW, _SURGE_MEMORY) if has_history else _SURGE_MEMORY
-        ages = times[-1] - times
         earlier = intakes[(ages >= _SURGE_WINDOW) & (ages <= oldest)]
         if self._usual is None and len(earlier) < _FEWEST_POINTS:
             return False
@@ -154,7 +159,7 @@ class InjectedVolumeCheck(Check):
             (Reason.NO_FLOW, self._does_not_respond(sample, pressure, resolution), 2 * STANDSTILL),
             (Reason.NO_FLOW_SUDDENLY, has_stopped, 0.0),
             (Reason.VOLUME_JUMP, is_surging, _TRANSIENT),
-            (Reason.FLOW_SURGE, is_surging, 2 * _SURGE_WINDOW),
+            (Reason.FLOW_SURGE, is_surging and self._intake.is_record, 2 * _SURGE_WINDOW),
         ]
         for reason, is_seen, delay in symptoms:
             if not is_seen:

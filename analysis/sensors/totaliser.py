@@ -139,7 +139,9 @@ class CounterTotaliser(Totaliser):
                 return
             self.interruptions += self._rows_since_reset == self._window
         level = min(self._recent, key=abs)  # so that the return from a spike is no reset
-        is_far = abs(level) > _STEPS_IN_A_MEAN * self._least_resolution + self._noise.peak_to_peak
+        # A reading that moves through zero in its usual steps is no reset either.
+        usual = max(self._recent) - min(self._recent)
+        is_far = abs(level) > _STEPS_IN_A_MEAN * self.resolution + 3 * usual
         if is_far and abs(reading) < _NEAR_ZERO * abs(level):
             self._before_reset, self._rows_since_reset = (level, self._origin), 0
             self._origin -= median(self._recent) - reading

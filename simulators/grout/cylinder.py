@@ -87,7 +87,7 @@ class GroutCylinder:
         self._bore = design.meter and CavityTable(design.cavity, design.cavity.bore_radius)
         self._warmth_noise = random.Random(chance.random())
         self._is_blocked = self._is_cracked = False
-        self._inside = self._most_on_soil = self._most_drained = self._leaked = 0.0
+        self._inside = self._most_on_soil = self._drained = self._leaked = 0.0
         self.bulb_growth = self.filtrate = self.volume = self._flow = 0.0  # with a meter only
         if fault == "piston-pump":
             self.supply.pulsation = _PISTON_PULSATION
@@ -193,11 +193,11 @@ class GroutCylinder:
         if not self._is_blocked:
             water = max(self._column.wall_pressure, 0.0)
             self._most_on_soil = max(self._most_on_soil, self._inside - water)
-            self._most_drained = max(self._most_drained, self._inside - self._column.mean_pressure)
+            before, self._drained = self._drained, self._inside - self._column.mean_pressure
             grown = radius + float(self._bore.expansion(self._most_on_soil))
             self.bulb_growth = math.pi * (grown**2 - radius**2) * design.height
             grout = math.pi * radius**2 * design.height
-            self.filtrate = design.compressibility * grout * self._most_drained
+            self.filtrate += design.compressibility * grout * max(self._drained - before, 0.0)
             self._leaked += self._is_cracked * _CRACK_FLOW * self._inside * span
         hoses = self._meter.design.hose_compliance * self.supply.pressure
         volume = self.bulb_growth + self.filtrate + self._leaked + hoses

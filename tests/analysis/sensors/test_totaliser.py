@@ -51,6 +51,7 @@ def judged(columns):
     ("read", "interruptions"),
     [
         (lambda t: 5e-3 + volume(t), 0),
+        (lambda t: volume(t) - volume(10), 0),  # it passes through zero
         (lambda t: (4.7e-3 + volume(t)) % 5e-3, 1),  # it rolls over
         (lambda t: volume(t) - (t > 30) * volume(30), 1),  # it is reset
         (lambda t: volume(t) - (t <= 30) * 9e-3 - (t > 30) * volume(30), 1),  # a scale is tared
@@ -106,6 +107,7 @@ def test_no_sound_meter_is_blamed_however_noisy_coarse_or_pulsed(seed):
         (lambda t: 5e-3 + volume(t) - 400 * ML * min(max(t - 50, 0) / 5, 1), ["volume_falls"]),
         (lambda t: 5e-3 + volume(min(t, 60)), ["no_flow_suddenly"]),
         (lambda t: 5e-3 + volume(t) + 300 * ML * (t > 70), ["volume_jump"]),
+        (lambda t: 5e-3 + volume(t, 5) + 20 * ML * max(t - 80, 0), ["volume_jump"]),
         (lambda t: 5e-3 + volume(t) + 70 * ML * max(t - 70, 0), ["volume_jump", "flow_surge"]),
     ],
 )

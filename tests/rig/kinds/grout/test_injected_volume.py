@@ -175,3 +175,9 @@ def test_an_earlier_rig_with_a_channel_called_flow_still_runs():
     test = bench("grout", wired("flow", "10 V")).run(1)
     assert "No volume is calculated" in str(test.rig.kind.remarks())
     assert "injected_volume_m3" not in findings(test).results
+
+
+def test_steps_up_and_down_raise_no_alarm():
+    steps = ",".join(f'{{pressure="{p} kg/cm2",duration="25 s"}}' for p in (5, 1, 5, 6))
+    test = metered("totaliser", f"injection={{steps=[{steps}]}}").run()
+    assert (test.outcome, alarms(test)) == ("completed", [])
