@@ -24,7 +24,7 @@ _OFF_COMMAND = 0.25  # the regulator's droop and the pump's pulses are less
 
 
 def initial_zeros(settings: GroutSettings) -> InitialZeros:
-    """georig vents the rig before it reads, so the rings are guarded in manual mode too."""
+    """Zeroes the rings on the first readings, so that their limits hold before a test too."""
     gauges = [gauge for ring in settings.gauged_rings().values() for gauge in ring.gauges]
     rest = RestSignal(TRANSDUCER, 2 * settings.cross_checks.pressure, _LARGEST_HEAD)
     return InitialZeros(gauges, rest)

@@ -18,8 +18,8 @@ from rig.core import events
 from rig.core.settings import NoiseSettings
 from rig.kinds.grout.cross_checks import VOLUME_CHECK
 from rig.kinds.grout.interlocks import pressure_left
-from rig.kinds.grout.phases import MOVES, Cue, Phase
-from rig.kinds.grout.regulation import Regulator
+from rig.kinds.grout.phases import MOVES, InjectionPhase, InjectionTrigger
+from rig.kinds.grout.regulation import PressureController
 from rig.kinds.grout.settings import REGULATOR, TRANSDUCER, VENT, GroutLimits
 from rig.kinds.grout.specimen import InjectionSection, PressureStep
 from rig.kinds.grout.step_end import StepEnd, is_meter_sound
@@ -30,7 +30,7 @@ _ZEROING, _VENTING = 2.0, 5.0  # seconds, at least
 
 
 class Injection(Procedure):
-    """A step's time includes its ramp, and stands still during a pause."""
+    """Runs the pressure steps. A step's time includes its ramp, but not a pause."""
 
     def __init__(
         self,
@@ -42,18 +42,18 @@ class Injection(Procedure):
     ) -> None:
         """`steady` is how far each gauge, and the transducer, may wander during the zeroing."""
         super().__init__()
-        self.phase = Phase.ZEROING
+        self.phase = InjectionPhase.ZEROING
         self._programme = injection.programme
         self._steps = [_step(step) for step in self._programme]
         self._steps.append(Step(Text("Vent"), 0.0, _VENTING))
         self._rating, self._vented, self._trapped = rating, limits.vented, limits.trapped
-        self._regulator = Regulator(injection.ramp)
+        self._controller = PressureController(injection.ramp)
         # The transducer keeps its calibrated zero: a tare could hide a real pressure.
         self._gauges = [series.name for series in steady if series.name != TRANSDUCER]
         text = Text("Zeroing the gauges")
         announce = partial(self.tell, events.ZEROING, text, channels=self._gauges)
         self._zeroing = Zeroing(steady, _ZEROING, noise, announce)
-        self._left = 0.0  # of the step
+        self._time_left = 0.0  # of the step
         self._early_end: StepEnd | None = None
 
     def plan(self) -> Sequence[Step]:
@@ -64,24 +64,24 @@ class Injection(Procedure):
 
     def stop(self, readings: Readings) -> None:
         self._zeroing.interrupt()
-        if self.phase is not Phase.VENTING:
-            self._begin(len(self._steps), Cue.STOPPED)
+        if self.phase is not InjectionPhase.VENTING:
+            self._begin(len(self._steps), InjectionTrigger.STOPPED)
 
     def tick(self, readings: Readings) -> Values:
         pressure, paused = readings[TRANSDUCER].settled, readings.state is State.PAUSED
         if not paused:
             self._advance(readings, pressure)
-        if self.phase is not Phase.INJECTING:
+        if self.phase is not InjectionPhase.INJECTING:
             self.set_point = 0.0
             return {}
         target = self._steps[self.step - 1].target
         may_read_low = readings[TRANSDUCER].margins[1] > 0
-        command = self._regulator.command(target, pressure, readings.span, paused, may_read_low)
-        self.set_point = self._regulator.set_point
+        command = self._controller.command(target, pressure, readings.span, paused, may_read_low)
+        self.set_point = self._controller.set_point
         return {REGULATOR: min(command, self._rating), VENT: 0.0}
 
     def progress(self, time: float) -> Progress:
-        if self.phase is Phase.ZEROING:
+        if self.phase is InjectionPhase.ZEROING:
             wait = Text("Waiting for the pressure to fall to zero.")
             prompt = None if self._zeroing.is_open() else wait
             return Progress(Text("Zeroing the gauges"), prompt=prompt)
@@ -91,7 +91,7 @@ class Injection(Procedure):
             count=len(self._steps),
             step=self._steps[self.step - 1].label,
         )
-        return Progress(label, max(self._left, 0.0))
+        return Progress(label, max(self._time_left, 0.0))
 
     def warnings(self, readings: Readings) -> Mapping[str, Condition]:
         if self._early_end and self._early_end.needs_meter and not is_meter_sound(readings):
@@ -113,7 +113,7 @@ class Injection(Procedure):
         return None
 
     def actions(self) -> Sequence[Action]:
-        if self.phase is not Phase.INJECTING:
+        if self.phase is not InjectionPhase.INJECTING:
             return []
         pressure = Field("pressure", Text("Pressure"), example="3 kg/cm2")
         return [
@@ -123,7 +123,7 @@ class Injection(Procedure):
 
     def act(self, name: str, arguments: Mapping[str, str], readings: Readings) -> None:
         if name == "next_step":
-            self._go_on()
+            self._next_step()
             return
         pressure = parse_amount(arguments["pressure"], PRESSURE)
         if not 0 < pressure <= self._rating:
@@ -131,13 +131,13 @@ class Injection(Procedure):
             raise Refused(Text("The pressure must be above 0 and at most {most}.", most=most))
         changed = self._programme[self.step - 1].model_copy(update={"pressure": pressure})
         self._steps[self.step - 1] = _step(changed)
-        self._regulator.follow_while_paused()
+        self._controller.follow_while_paused()
         amount = Amount(pressure, PRESSURE)
         self.tell_plan(Text("The set point was changed to {pressure}.", pressure=amount))
         self._announce()
 
     def _advance(self, readings: Readings, pressure: float | None) -> None:
-        if self.phase is Phase.ZEROING:
+        if self.phase is InjectionPhase.ZEROING:
             if pressure is not None and abs(pressure) < self._vented:
                 self._zero(readings)
             else:
@@ -145,39 +145,41 @@ class Injection(Procedure):
             return
         if self._ends_early(readings):
             return
-        self._left -= readings.span
-        if self._left > 1e-6:
+        self._time_left -= readings.span
+        if self._time_left > 1e-6:
             return
-        if self.phase is Phase.INJECTING:
-            self._go_on()
+        if self.phase is InjectionPhase.INJECTING:
+            self._next_step()
         elif pressure is not None and not pressure_left(readings, self._vented, self._trapped):
-            self.phase, self.done = MOVES[self.phase][Cue.VENTED], True
+            self.phase, self.done = MOVES[self.phase][InjectionTrigger.VENTED], True
 
     def _ends_early(self, readings: Readings) -> bool:
-        """A later step whose volume has been reached too is left out, with its higher pressure."""
+        """Ends the step by volume or flow, and skips later steps whose volume is reached too."""
         is_at_pressure = self.set_point == self._steps[self.step - 1].target
         if not (self._early_end and (reason := self._early_end.reason(readings, is_at_pressure))):
             return False
         self.tell(events.STEP_ENDED_EARLY, reason)
         volume, later = readings[NET_VOLUME].settled or 0.0, self._programme[self.step :]
         self.step += len(list(takewhile(lambda s: (s.until_volume or math.inf) <= volume, later)))
-        self._go_on()
+        self._next_step()
         return True
 
     def _zero(self, readings: Readings) -> None:
         if (means := self._zeroing.take(readings)) is not None:
             missed = [name for name in self._gauges if name not in means]
             self.tell(events.ZEROED, Text("The gauges were zeroed."), missed=missed)
-            self._go_on()
+            self._next_step()
 
-    def _go_on(self) -> None:
+    def _next_step(self) -> None:
         last = self.step + 1 == len(self._steps)
-        self._begin(self.step + 1, Cue.STEPS_OVER if last else Cue.STEP_BEGUN)
+        self._begin(
+            self.step + 1, InjectionTrigger.STEPS_OVER if last else InjectionTrigger.STEP_BEGUN
+        )
 
-    def _begin(self, number: int, cue: Cue) -> None:
-        self.phase = MOVES[self.phase][cue]
-        self.step, self._left = number, self._steps[number - 1].hold
-        is_injecting = self.phase is Phase.INJECTING
+    def _begin(self, number: int, trigger: InjectionTrigger) -> None:
+        self.phase = MOVES[self.phase][trigger]
+        self.step, self._time_left = number, self._steps[number - 1].hold
+        is_injecting = self.phase is InjectionPhase.INJECTING
         self._early_end = StepEnd(self._programme[number - 1]) if is_injecting else None
         self._announce()
 

@@ -27,7 +27,7 @@ from rig.kinds.grout.layout import layout
 from rig.kinds.grout.rings import RingMeasurer, calibration_warnings
 from rig.kinds.grout.series import project_summary
 from rig.kinds.grout.settings import LEAK_CHECK, REGULATOR, TRANSDUCER, VENT, GroutSettings
-from rig.kinds.grout.supply import Supply
+from rig.kinds.grout.supply import SupplyObserver
 from rig.kinds.grout.volume_meter import BulbVolume, VolumeMeter
 from rig.kinds.grout.volume_settings import FLOW_CHANNEL, VOLUME_CHANNEL
 from rig.pipeline.cross_checks import CrossCheck
@@ -64,7 +64,7 @@ class GroutTest(Kind):
 
     @classmethod
     def implied_keys(cls, tables: Mapping[str, Any]) -> list[str]:
-        """A calibration belongs to the ring that lined the file's own bore."""
+        """A calibrated inner ring without a diameter has that of the file's own bore."""
         with contextlib.suppress(KeyError, TypeError):
             ring, bore = tables["rings"]["inner"], tables["cylinder"]["bore_diameter"]
             if "pressure_per_strain" in ring and "diameter" not in ring:
@@ -83,7 +83,11 @@ class GroutTest(Kind):
         ]
 
     def observer(self) -> Observer:
-        return Supply(self.settings.limits) if TRANSDUCER in self.settings.channels else Observer()
+        return (
+            SupplyObserver(self.settings.limits)
+            if TRANSDUCER in self.settings.channels
+            else Observer()
+        )
 
     def pre_checks(self) -> Sequence[Stage]:
         settings = self.settings
@@ -239,7 +243,7 @@ class GroutTest(Kind):
         }
 
     def calibration_groups(self) -> Sequence[CalibrationGroup]:
-        """Every inner ring is read through the same channels, whichever the bore has chosen."""
+        """One group for each ring. The spare inner rings share the inner ring's channels."""
         rings, groups = self.settings.rings, []
         for ring in self.settings.gauged_rings().values():
             diameters = {ring.table: 2 * ring.radius}

@@ -3,27 +3,30 @@
 from enum import StrEnum
 
 
-class Phase(StrEnum):
+class InjectionPhase(StrEnum):
     ZEROING = "zeroing"  # vented, and waiting for a steady window
     INJECTING = "injecting"  # in one of the pressure steps
     VENTING = "venting"
     DONE = "done"
 
 
-class Cue(StrEnum):
+class InjectionTrigger(StrEnum):
     STEP_BEGUN = "step begun"
     STEPS_OVER = "steps over"
     STOPPED = "stopped"
     VENTED = "vented"
 
 
-MOVES: dict[Phase, dict[Cue, Phase]] = {
-    Phase.ZEROING: {Cue.STEP_BEGUN: Phase.INJECTING, Cue.STOPPED: Phase.VENTING},
-    Phase.INJECTING: {
-        Cue.STEP_BEGUN: Phase.INJECTING,
-        Cue.STEPS_OVER: Phase.VENTING,
-        Cue.STOPPED: Phase.VENTING,
+MOVES: dict[InjectionPhase, dict[InjectionTrigger, InjectionPhase]] = {
+    InjectionPhase.ZEROING: {
+        InjectionTrigger.STEP_BEGUN: InjectionPhase.INJECTING,
+        InjectionTrigger.STOPPED: InjectionPhase.VENTING,
     },
-    Phase.VENTING: {Cue.VENTED: Phase.DONE},
-    Phase.DONE: {},
+    InjectionPhase.INJECTING: {
+        InjectionTrigger.STEP_BEGUN: InjectionPhase.INJECTING,
+        InjectionTrigger.STEPS_OVER: InjectionPhase.VENTING,
+        InjectionTrigger.STOPPED: InjectionPhase.VENTING,
+    },
+    InjectionPhase.VENTING: {InjectionTrigger.VENTED: InjectionPhase.DONE},
+    InjectionPhase.DONE: {},
 }

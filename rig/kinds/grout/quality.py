@@ -23,7 +23,7 @@ class FigureQuality:
         self._at_end_of_injection = self._at_last_row = (0.0, 0.0)  # of the inner ring
 
     def add(self, frame: Frame) -> None:
-        """A fault is often found after the peak that it has spoilt, so every row counts."""
+        """Notes the faults of every row, since one is often found after the peak it spoilt."""
         for status, channels in self._ever.items():
             channels.update(name for name, rows in frame.statuses.items() if status in rows)
         for name, (low, high) in frame.ranges.items():
@@ -52,7 +52,7 @@ class FigureQuality:
         return (value - below, value + above) if is_wide else None
 
     def marked(self, name: str, value: Value) -> Value:
-        """With a remark, if one of its sensors was not good."""
+        """The value, with a remark if one of its sensors was not good."""
         if not (self._is_in_doubt(name) and isinstance(amount := value.value, Amount)):
             return value
         remark = Text("suspect") if self.is_suspect(name) else Text("without a failed gauge")
@@ -67,7 +67,7 @@ class FigureQuality:
         return self.is_suspect(name) or bool(self.failed(name))
 
     def _sources(self, name: str) -> list[str]:
-        """A ring's series begin with its name. The models are driven by the transducer."""
+        """The channels behind a series: a ring's gauges, or for a model the transducer."""
         if name == "rmse":
             return [TRANSDUCER, *self._gauges["inner"]]
         return self._gauges.get(name.partition("_")[0], [TRANSDUCER])

@@ -1,4 +1,4 @@
-"""Closes the pressure on the transducer: a ramp, a feed-forward, and a slow trim."""
+"""Controls the injection pressure by a ramp, a feed-forward and a slow integral trim."""
 
 _FEED_FORWARD = 0.97  # a little short, so that a regulator which reads high does not overshoot
 _SETTLING = 3.0  # seconds after a ramp, in which the error is lag and must not be trimmed away
@@ -8,13 +8,13 @@ _DEAD_BAND = 5e-4  # of the set point: noise is not worth a write on every scan
 _MOST_TRIM = (0.15, 20e3)  # a share of the set point, and Pa: a leak must not wind it up
 
 
-class Regulator:
+class PressureController:
     def __init__(self, ramp: float) -> None:
         self.set_point = self._command = 0.0
         self._ramp, self._trim, self._steady_for, self._by_hand = ramp, 0.0, 0.0, False
 
     def follow_while_paused(self) -> None:
-        """Until the target is reached: the operator has asked for it."""
+        """Lets the set point ramp to a target that the operator has changed during a pause."""
         self._by_hand = True
 
     def command(
@@ -25,10 +25,10 @@ class Regulator:
         paused: bool,
         may_read_low: bool = False,
     ) -> float:
-        """The trim does not raise the command on a transducer that `may_read_low`."""
+        """The regulator's command. The trim never raises it if the transducer `may_read_low`."""
         most = 0.0 if paused and not self._by_hand else self._ramp * span
         if pressure is None:
-            most = 0.0  # nothing is raised blind
+            most = 0.0  # the set point does not move without a reading
         change = min(max(target - self.set_point, -most), most)
         self.set_point = target if abs(target - self.set_point) <= most else self.set_point + change
         self._by_hand &= self.set_point != target

@@ -50,7 +50,7 @@ def _derive(ring: Ring, frame: Frame) -> None:
         frame.ranges[tension] = low * ring.radius, high * ring.radius
     read = np.array([values[name] for name in ring.gauges])
     highest, lowest = np.fmax.reduce(read), np.fmin.reduce(read)
-    # A failed gauge still guards its ring: one that has begun to yield looks just the same.
+    # The stress includes failed gauges, because a yielding ring looks like a failed gauge.
     values[f"{ring.name}_stress"] = np.fmax(highest, -lowest) * ring.section.modulus
     if frame.statuses:
         read = np.array([frame.unless_failed(name) for name in ring.gauges])

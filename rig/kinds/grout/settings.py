@@ -1,4 +1,4 @@
-"""The rig-file keys of the grout cylinder. Channels and outputs are known by name."""
+"""The rig-file keys of the grout cylinder. Channels and outputs have fixed names."""
 
 import datetime
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ from rig.kinds.grout.volume_settings import (
 )
 
 TRANSDUCER, REGULATOR, VENT = "injection_pressure", "regulator", "vent"
-INNER, OUTER = "inner_pressure", "outer_pressure"  # what each ring bears
+INNER, OUTER = "inner_pressure", "outer_pressure"  # the pressure on each ring
 VENTED = 20e3  # Pa
 LEAK_CHECK = 0.05  # of the rating: enough pressure to find a leak
 _SAME_RING = 0.07  # the share by which a ring's diameter may differ from its bore's
@@ -275,7 +275,7 @@ class GroutLimits(Section):
 
     @property
     def trapped(self) -> float:
-        """More than this on a vented ring is pressure, and not the drift of its gauges."""
+        """The least reading of a vented ring that counts as trapped pressure, and not as drift."""
         return 5 * self.vented
 
 
@@ -376,7 +376,7 @@ class GroutSettings(RigSettings):
         return None if self.meter_problem() else self._meter()
 
     def meter_problem(self) -> Text | None:
-        """Earlier releases took any channel by these names, so an unusable one is no error."""
+        """Why the meter's channel gives no volume. Older files may use its name otherwise."""
         try:
             self._meter()
         except InputError as error:
@@ -405,7 +405,7 @@ class GroutSettings(RigSettings):
         return Compensation(name, output)
 
     def _inner_table(self) -> str:
-        """That of the inner ring which is nearest to the bore in size."""
+        """The table of the inner ring whose diameter is nearest to the bore's."""
         if not (self.rings.spare and self.cylinder):
             return "rings.inner"
         bore, inner = self.cylinder.bore_diameter, self.rings.tables()
@@ -449,7 +449,7 @@ class GroutSettings(RigSettings):
         return self
 
     def check_optional_sensors(self) -> None:
-        """For a live test. A logger's file may lack a channel that its rig file counts on."""
+        """Raises InputError if a key needs a missing channel. Only a live test is checked."""
         steps = self.injection.programme if self.injection else []
         ends_early = any(step.until_volume or step.until_flow for step in steps)
         if (ends_early or self.limits.volume) and not self._meter():

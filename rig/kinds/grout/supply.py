@@ -7,8 +7,8 @@ from rig.pipeline.stage import SET_POINT
 _LEAST_RAMP = 30e3  # Pa
 
 
-class Supply(Observer):
-    """Means are over `limits.smoothing`, in which the pulses of a piston pump cancel."""
+class SupplyObserver(Observer):
+    """Tracks the pressure's mean over `limits.smoothing`, in which a pump's pulses cancel."""
 
     def __init__(self, limits: GroutLimits) -> None:
         self._limits = limits
@@ -67,6 +67,6 @@ class Supply(Observer):
             self.may_pulse = False
 
 
-def supply_of(readings: Readings) -> Supply:
-    assert isinstance(readings.observer, Supply)
+def supply_of(readings: Readings) -> SupplyObserver:
+    assert isinstance(readings.observer, SupplyObserver)
     return readings.observer

@@ -7,8 +7,8 @@ import pytest
 from daq.messages import Text
 from rig.control.procedure import Refused
 from rig.control.states import State
-from rig.kinds.grout.phases import MOVES, Phase
-from rig.kinds.grout.regulation import Regulator
+from rig.kinds.grout.phases import MOVES, InjectionPhase
+from rig.kinds.grout.regulation import PressureController
 from tests.support.rows import Running, Watched, grout_rig
 
 VENTED = {"vent": 1, "pressure": 0, "after": 15}
@@ -195,7 +195,10 @@ def test_a_whole_injection():
     assert not run.feed(39, pressure=0).procedure.done
     assert not run.feed(pressure=20).feed(pressure=None).procedure.done
     assert run.procedure.progress(0).remaining == 0
-    assert (run.feed(pressure=19.9).procedure.done, run.procedure.phase) == (True, Phase.DONE)
+    assert (run.feed(pressure=19.9).procedure.done, run.procedure.phase) == (
+        True,
+        InjectionPhase.DONE,
+    )
     assert run.log() == [
         (0.125, "Zeroing the gauges"),
         (2.125, "The gauges were zeroed."),
@@ -250,7 +253,7 @@ def test_a_pause_a_new_set_point_and_the_next_step():
     assert [(f.key, str(f.label), f.example) for f in change.fields] == [
         ("pressure", "Pressure", "3 kg/cm2")
     ]
-    assert run.act("next_step").act("next_step").procedure.phase is Phase.VENTING
+    assert run.act("next_step").act("next_step").procedure.phase is InjectionPhase.VENTING
 
 
 @pytest.mark.parametrize("rows", [5, 20])
@@ -275,10 +278,10 @@ def test_a_pressure_that_is_left_on_is_an_alarm(pressure, words):
 
 
 def test_every_phase_can_be_reached_and_left():
-    assert {phase for moves in MOVES.values() for phase in moves.values()} == {*Phase} - {
-        Phase.ZEROING
+    assert {phase for moves in MOVES.values() for phase in moves.values()} == {*InjectionPhase} - {
+        InjectionPhase.ZEROING
     }
-    assert [phase for phase in Phase if not MOVES[phase]] == [Phase.DONE]
+    assert [phase for phase in InjectionPhase if not MOVES[phase]] == [InjectionPhase.DONE]
 
 
 def commands(regulator, count, target, pressure, span=1.0, paused=False):
@@ -286,7 +289,7 @@ def commands(regulator, count, target, pressure, span=1.0, paused=False):
 
 
 def test_the_regulator_ramps_settles_for_three_seconds_and_then_trims_a_quarter_a_second():
-    regulator = Regulator(100e3)
+    regulator = PressureController(100e3)
     ramp = [97, 194, 242.5, 242.5, 242.5]
     assert commands(regulator, 7, 250e3, 246e3) == pytest.approx([*ramp, 243.5, 244.5])
     assert commands(regulator, 1, 250e3, 246e3, span=0.5) == pytest.approx([245])
@@ -301,7 +304,7 @@ def test_the_regulator_ramps_settles_for_three_seconds_and_then_trims_a_quarter_
 
 
 def test_the_regulator_raises_nothing_blind_or_paused_and_ignores_noise():
-    regulator = Regulator(100e3)
+    regulator = PressureController(100e3)
     assert (
         commands(regulator, 2, 200e3, None) + commands(regulator, 1, 200e3, 0, paused=True)
         == [0] * 3
