@@ -45,7 +45,7 @@ def without_warning(note: Text) -> Text:
 
 @contextlib.contextmanager
 def errors_in(source: str) -> Iterator[None]:
-    """Puts the file's name before each refusal that does not name a file."""
+    """Adds the file's name to any InputError raised inside that does not name a file."""
     try:
         yield
     except InputError as error:
@@ -54,7 +54,7 @@ def errors_in(source: str) -> Iterator[None]:
 
 @contextlib.contextmanager
 def refusing_damage() -> Iterator[None]:
-    """Turns a binary reader's failure into a refusal. Their errors have no common base."""
+    """Turns any error from a binary file's reader into an InputError: they share no base class."""
     try:
         yield
     except InputError:
@@ -66,7 +66,7 @@ def refusing_damage() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Chunk:
-    """Some rows, as columns. `not_sampled` marks the rows in which a channel was not due."""
+    """Consecutive rows, stored by column. `not_sampled` marks where a channel was not due."""
 
     row_numbers: Sequence[int]
     columns: Sequence[Cells]
@@ -122,6 +122,8 @@ class RowLog:
 
 @dataclass
 class DataTable:
+    """A file's headings, units and metadata, with a function that reads its rows in chunks."""
+
     headings: list[str]
     units: list[str]  # empty where the file gives none
     chunks: Callable[[RowLog, Progress], Iterator[Chunk]]  # the readings
@@ -153,7 +155,9 @@ class DataTable:
         return self.headings[column] + f" ({self.units[column]})" * bool(self.units[column])
 
     def name(self, column: int) -> Text:
+        """A column's number and heading, for a message."""
         return Text('column {n} ("{heading}")', n=column + 1, heading=self.headings[column])
 
     def place(self, row: int, column: int) -> Text:
+        """A cell's row and column, for a message."""
         return Text("row {row}, {column}", row=row, column=self.name(column))

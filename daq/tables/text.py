@@ -34,12 +34,14 @@ _WRAPPED = re.compile(r'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
 _WITHOUT_NUMBERS = str.maketrans("", "", "0123456789+-.,eE \t\n")
 
 Item = TypeVar("Item")
-# Given the number of a stretch's first row and its columns: a chunk, if all are plain readings.
+# Given the number of a batch's first row and its columns: a chunk, if all are plain readings.
 BulkFilter = Callable[[int, list[ArrowColumn]], Chunk | None]
 
 
 @dataclass(frozen=True)
 class TextFile:
+    """A delimited text file, with the encoding and delimiter needed to read it."""
+
     path: Path
     encoding: str
     delimiter: str
@@ -69,22 +71,25 @@ class TextFile:
         return (part for part in self.parts(progress, None) if not isinstance(part, Chunk))
 
     def parts(self, progress: Progress, bulk: BulkFilter | None) -> Iterator[Row | Chunk]:
-        """Where `bulk` is given, the next stretch is split while the caller works on this one."""
-        stretches = self._stretches(progress, bulk)
-        for stretch in _read_ahead(stretches) if bulk else stretches:
-            yield from stretch
+        """Yields single rows, or whole chunks where `bulk` accepts them.
 
-    def _stretches(
+        With `bulk`, a thread parses the next batch while the caller works on this one.
+        """
+        batches = self._batches(progress, bulk)
+        for batch in _read_ahead(batches) if bulk else batches:
+            yield from batch
+
+    def _batches(
         self, progress: Progress, bulk: BulkFilter | None
     ) -> Iterator[Sequence[Row | Chunk]]:
-        """A stretch that `bulk` refuses is halved, until it is short enough to go by rows."""
+        """Parses the file in batches. Text that `bulk` rejects is halved, then read row by row."""
         number = 1
-        for piece in self._pieces(progress):
+        for piece in self._text_blocks(progress):
             waiting = [piece]
             while waiting:
                 text = waiting.pop()
                 if len(text) > _SMALLEST_BULK:
-                    if bulk and number > 1 and (chunk := self._chunk(text, number, bulk)):
+                    if bulk and number > 1 and (chunk := self._parse_chunk(text, number, bulk)):
                         number += len(chunk.row_numbers)
                         yield [chunk]
                         continue
@@ -95,7 +100,8 @@ class TextFile:
                 number += len(rows)
                 yield rows
 
-    def _pieces(self, progress: Progress) -> Iterator[str]:
+    def _text_blocks(self, progress: Progress) -> Iterator[str]:
+        """Yields the decoded text in large blocks that end at the end of a row."""
         size = max(self.path.stat().st_size, 1)
         with self.path.open("rb") as raw, io.TextIOWrapper(raw, self.encoding, "replace") as file:
             while piece := file.read(_PIECE):
@@ -113,19 +119,20 @@ class TextFile:
                     piece = piece.replace(mark, "")
                 yield _unwrapped(piece) if self.wrapped else piece
 
-    def _chunk(self, text: str, number: int, bulk: BulkFilter) -> Chunk | None:
+    def _parse_chunk(self, text: str, number: int, bulk: BulkFilter) -> Chunk | None:
+        """Parses a block with Arrow. Returns None if it must be read row by row."""
         if self.delimiter == " ":
-            return self._spaced_chunk(text, number, bulk)
+            return self._parse_spaced_chunk(text, number, bulk)
         if '"' in text and " " in text and f'{self.delimiter} "' in text:  # Arrow keeps those marks
             return None
         width = len(next(self._cells(text[: text.find("\n") + 1], number), []))
         columns = split_columns(text, self.delimiter, width) if width else None
-        if not columns or ('"' in text and len(columns[0]) < _count(text, "\n")):
+        if not columns or ('"' in text and len(columns[0]) < _count_character(text, "\n")):
             return None
         return bulk(number, columns)
 
-    def _spaced_chunk(self, text: str, number: int, bulk: BulkFilter) -> Chunk | None:
-        """Bare numbers only, since a date or a word may have a space in it."""
+    def _parse_spaced_chunk(self, text: str, number: int, bulk: BulkFilter) -> Chunk | None:
+        """Parses space-delimited text, if it is all numbers: dates and words may hold spaces."""
         if text.translate(_WITHOUT_NUMBERS):
             return None
         lines = ["\t".join(line.split()) for line in text.splitlines()]
@@ -182,11 +189,11 @@ def _unwrapped(text: str) -> str:
 
 
 def _is_in_quotes(text: str) -> bool:
-    return '"' in text and _count(text, '"') % 2 == 1
+    return '"' in text and _count_character(text, '"') % 2 == 1
 
 
-def _count(text: str, sign: str) -> int:
-    """As `str.count`, in a third of its time."""
+def _count_character(text: str, sign: str) -> int:
+    """Counts an ASCII character, three times as fast as `str.count`."""
     letters = np.frombuffer(text.encode(errors="replace"), np.uint8)
     return int(np.count_nonzero(letters == ord(sign)))
 
@@ -208,19 +215,19 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def _spaced_rows(lines: Iterable[str]) -> Iterator[list[str]]:
-    """Where columns are lined up with spaces, an empty cell shows only by its place."""
+    """Splits space-aligned lines into cells, finding empty cells from the alignment."""
     full, width = "", 0
     for line in lines:
         cells = _split_spaced(line)
-        if 1 < len(cells) < width and (placed := _lined_up(line, full)):
+        if 1 < len(cells) < width and (placed := _align_cells(line, full)):
             cells = placed
         elif len(cells) > 1 and cells[1][-1:].isdigit():
             full, width = line, len(cells)
         yield cells
 
 
-def _lined_up(line: str, full: str) -> list[str] | None:
-    """A short line's cells, placed under those of a full line; None unless all are flush."""
+def _align_cells(line: str, full: str) -> list[str] | None:
+    """Assigns a short line's cells to a full line's columns. None if any is not aligned."""
     over, own = list(_SPACED.finditer(full)), list(_SPACED.finditer(line))
     if "  " not in full or "\t" in full + line or not all(is_value(c[0]) for c in over + own):
         return None
@@ -242,7 +249,7 @@ def _split_spaced(line: str) -> list[str]:
 
 
 def _delimiter_score(lines: list[str], delimiter: str) -> float:
-    """How much of the text becomes values. The earlier delimiter wins a tie."""
+    """Scores a delimiter by the share of the resulting cells that are values."""
     rows = [[c for c in row if c.strip()] for line in lines for row in _split([line], delimiter)]
     # A cell that still holds a semicolon or a tab was cut in the wrong place.
     rows = [row for row in rows if len(row) > 1 and not re.search(r"[;\t][-+]?\d+$", row[0])]

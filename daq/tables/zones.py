@@ -1,4 +1,4 @@
-"""Turns a logger's own clock into UTC, across the changes of daylight saving."""
+"""Parses time zones, and converts a logger's local times to UTC across daylight saving changes."""
 
 import contextlib
 import datetime
@@ -48,10 +48,10 @@ def named_zone(name: str) -> datetime.tzinfo:
 
 
 class LocalClock:
-    """Converts a file's local times, in order, to UTC. `zone` is None for this computer's.
+    """Converts a file's local times, in order, to UTC. A `zone` of None is this computer's.
 
-    A person's watch and a PC follow daylight saving, and most loggers do not. Which this clock
-    did is told from its readings on either side of each change.
+    Watches and PCs follow daylight saving, and most loggers do not. The timestamps on either side
+    of each change show whether this clock did.
     """
 
     def __init__(self, zone: datetime.tzinfo | None) -> None:
@@ -62,23 +62,23 @@ class LocalClock:
         self._ignores_changes = False
 
     def utc(self, wall: Floats) -> Floats:
-        """The argument and the result are in seconds since 1970."""
+        """Converts local times to UTC. Both are in seconds since 1970."""
         if math.isnan(self._offset):
-            self._begin(wall[0])
+            self._set_initial_offset(wall[0])
         rows = np.concatenate([self._recent, wall])
         offsets, first = np.full(len(rows), self._offset), 0
         while (
             not self._ignores_changes
             and (change := self._next_change(rows.max() + DAY)) is not None
         ):
-            if (row := self._cross(rows, first, change)) is None:
+            if (row := self._apply_change(rows, first, change)) is None:
                 break
             offsets[row:], first = self._offset, row
         self._recent = rows[-3:] if first < len(rows) - 3 else rows[first:]
         return np.asarray((rows - offsets)[-len(wall) :])
 
-    def _begin(self, wall: float) -> None:
-        """A time that comes twice is taken as the first, and one that is skipped as unchanged."""
+    def _set_initial_offset(self, wall: float) -> None:
+        """Sets the first row's UTC offset. An ambiguous or skipped time gets the earlier one."""
         self._settled = wall - DAY
         self._offset = self._offset_at(self._settled)
         if (change := self._next_change(wall + DAY)) is not None:
@@ -86,8 +86,8 @@ class LocalClock:
             if wall >= change + max(self._offset, new):
                 self._settled, self._offset = change, new
 
-    def _cross(self, rows: Floats, first: int, change: float) -> int | None:
-        """The first row after the change, if it is among these. The offset is then set."""
+    def _apply_change(self, rows: Floats, first: int, change: float) -> int | None:
+        """Finds the first row after a daylight saving change, if any, and updates the offset."""
         old, new = self._offset_at(change - 1), self._offset_at(change)
         early, late = sorted([change + old, change + new])  # on the clock
         steps = np.diff(rows, prepend=np.nan)

@@ -1,4 +1,4 @@
-"""Taking in a logger's file: upload it, preview it, import it, and keep its template."""
+"""Routes that upload, preview and import a logger's file, and manage import templates."""
 
 import re
 import secrets
@@ -62,7 +62,7 @@ class Imported(BaseModel):
     notes: list[str]
 
 
-def _uploaded(upload: str, context: ContextParam) -> Path:
+def _upload_path(upload: str, context: ContextParam) -> Path:
     for path in context.scratch.glob("upload-*/*"):
         if path.parent.name == upload:
             path.parent.touch()  # those in use are the last to be cleared away
@@ -70,16 +70,16 @@ def _uploaded(upload: str, context: ContextParam) -> Path:
     raise HTTPException(404, "That upload is gone. Choose the file again.")
 
 
-Uploaded = Annotated[Path, Depends(_uploaded)]
+Uploaded = Annotated[Path, Depends(_upload_path)]
 
 
 @router.post("/uploads", openapi_extra=RAW_BODY)
 async def upload(
     request: Request, context: ContextParam, name: Annotated[str, Query(max_length=255)]
 ) -> Upload:
-    """The body is the file itself. Only the last few uploads are kept."""
+    """Upload a file as the request's body. Only the last few uploads are kept."""
     size = int(request.headers.get("content-length", 0))
-    path = await anyio.to_thread.run_sync(_make_room, context.scratch, name, size)
+    path = await anyio.to_thread.run_sync(_allocate_upload, context.scratch, name, size)
     async with await anyio.open_file(path, "wb") as file:
         async for part in request.stream():
             await file.write(part)
@@ -90,8 +90,8 @@ async def upload(
 async def preview_upload(
     path: Uploaded, asked: ImportRequest, context: ContextParam, shown: DisplayParam
 ) -> Preview:
-    """The raw rows, the layout, what each column is taken for, and what looks wrong."""
-    options, case, second = await _arguments(asked, context)
+    """Preview an import: the raw rows, the layout, the column mapping and any warnings."""
+    options, case, second = await _import_arguments(asked, context)
     say = partial(for_the_page, shown=shown)
     found: Preview = await context.pools.files.run(
         partial(preview, path, options, case, second, say)
@@ -103,8 +103,8 @@ async def preview_upload(
 async def import_upload(
     path: Uploaded, asked: ImportRequest, context: ContextParam, shown: DisplayParam
 ) -> Imported:
-    """Make a run of it."""
-    options, case, second = await _arguments(asked, context)
+    """Import the uploaded file as a new run."""
+    options, case, second = await _import_arguments(asked, context)
     work = partial(import_file, path, context.folder, options, case, second=second)
     try:
         run, notes, _ = await context.pools.files.run(work)
@@ -138,22 +138,23 @@ def delete_template(name: str, context: ContextParam) -> None:
     TemplateStore(context.folder).delete(name)
 
 
-async def _arguments(
+async def _import_arguments(
     asked: ImportRequest, context: ContextParam
 ) -> tuple[ImportOptions, dict[str, Any] | None, SecondFile | None]:
-    """The options, the case file's tables and the second file, with what the uploads hold."""
+    """Resolves a request's upload ids into the options, the case and the file to merge."""
     case = merge = None
     if asked.jack_table:
-        work = partial(read_jack_calibration, _uploaded(asked.jack_table, context))
+        work = partial(read_jack_calibration, _upload_path(asked.jack_table, context))
         asked = asked.model_copy(update={"jack_calibration": await context.pools.files.run(work)})
     if asked.case:
-        case = await anyio.to_thread.run_sync(read_case, _uploaded(asked.case, context))
+        case = await anyio.to_thread.run_sync(read_case, _upload_path(asked.case, context))
     if asked.merge:
-        merge = SecondFile(_uploaded(asked.merge.upload, context), asked.merge, asked.merge.shift)
+        merge = SecondFile(_upload_path(asked.merge.upload, context), asked.merge, asked.merge.shift)
     return asked, case, merge
 
 
-def _make_room(scratch: Path, name: str, size: int) -> Path:
+def _allocate_upload(scratch: Path, name: str, size: int) -> Path:
+    """Deletes the oldest uploads, checks the disk space, and returns a path for a new one."""
     kept = sorted(scratch.glob("upload-*"), key=lambda folder: folder.stat().st_mtime)
     for folder in kept[: 1 - _MAX_KEPT]:
         shutil.rmtree(folder, ignore_errors=True)

@@ -1,4 +1,4 @@
-"""Draws figures for paper, with matplotlib: one for a report, or a sheet of them for --plot."""
+"""Draws printable figures with matplotlib: one for a report, or a sheet of them for --plot."""
 
 import contextlib
 import io
@@ -60,27 +60,27 @@ Size = tuple[float, float]  # mm
 
 def svg_of(figure: Figure, shown: Display, fonts: Fonts, size: Size) -> str:
     """The figure as SVG. Its text stays text, for the PDF or the browser to typeset."""
-    with styled(fonts):
-        return saved(_single_canvas(figure, shown, size), "svg").decode()
+    with figure_style(fonts):
+        return render_canvas(_single_canvas(figure, shown, size), "svg").decode()
 
 
 def png_of(figure: Figure, shown: Display, fonts: Fonts, size: Size) -> bytes:
-    with styled(fonts):
-        return saved(_single_canvas(figure, shown, size), "png")
+    with figure_style(fonts):
+        return render_canvas(_single_canvas(figure, shown, size), "png")
 
 
 def figure_sheet(
     figures: Sequence[Figure], heading: Sequence[str], shown: Display, form: str
 ) -> bytes:
-    """A PDF has a page for each figure, and a PNG or an SVG has them side by side."""
+    """Renders several figures: a page each in a PDF, or side by side in a PNG or an SVG."""
     words = [*heading, *(figure.words(shown) for figure in figures)]
     fonts = fonts_for(" ".join(words), shown.language)
     if form != "svg":
         fonts.require_letters()
     heading = [fonts.replace_missing_glyphs(line) if form != "svg" else line for line in heading]
-    with styled(fonts):
+    with figure_style(fonts):
         if form != "pdf":
-            return saved(_side_by_side(figures, heading, shown), form)
+            return render_canvas(_side_by_side(figures, heading, shown), form)
         buffer = io.BytesIO()
         with PdfPages(buffer) as pages:
             for figure in figures:
@@ -89,7 +89,8 @@ def figure_sheet(
 
 
 @contextlib.contextmanager
-def styled(fonts: Fonts, changes: Mapping[str, Any] | None = None) -> Iterator[None]:
+def figure_style(fonts: Fonts, changes: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """Applies the report's matplotlib style and fonts inside a `with` block."""
     families = [name for name in fonts.families if name in font_manager.get_font_names()]
     style = _STYLE | {"font.family": [*families, "sans-serif"], **(changes or {})}
     # A user's own matplotlib settings are not to change a report.
@@ -98,7 +99,7 @@ def styled(fonts: Fonts, changes: Mapping[str, Any] | None = None) -> Iterator[N
         yield
 
 
-def saved(canvas: matplotlib.figure.Figure, form: str) -> bytes:
+def render_canvas(canvas: matplotlib.figure.Figure, form: str) -> bytes:
     buffer = io.BytesIO()
     unsigned = dict.fromkeys(["Creator", "Date", "Format", "Type"]) if form == "svg" else None
     canvas.savefig(buffer, format=form, metadata=unsigned)
@@ -133,46 +134,46 @@ def draw(axes: Axes, figure: Figure, shown: Display, legend_letters: int = _LEGE
     look_of = dict(zip(dict.fromkeys(groups), looks, strict=False))
     legend: dict[str, Artist] = {}
     for place, (trace, group) in enumerate(zip(figure.traces, groups, strict=True)):
-        x, y = _numbers(trace.x, figure.x, shown), _numbers(trace.y, figure.y, shown)
+        x, y = _in_axis_units(trace.x, figure.x, shown), _in_axis_units(trace.y, figure.y, shown)
         if not (np.isfinite(x) & np.isfinite(y)).any():
             continue
         colour, marker, _ = look = look_of[group]
-        drawn = _trace(axes, trace, x, y, *look)
+        drawn = _draw_trace(axes, trace, x, y, *look)
         if trace.group and trace.style in ("line", "predicted"):
-            marked = _spread(x, y, (place + 0.5) / len(groups))
+            marked = _marker_indices(x, y, (place + 0.5) / len(groups))
             drawn.set(marker=marker, markersize=3.8, markevery=marked)
         if trace.is_open:
             drawn.set(markerfacecolor="white", markeredgewidth=0.8)
         if trace.errors is not None:
-            errors = np.nan_to_num(_numbers(trace.errors, figure.y, shown))
+            errors = np.nan_to_num(_in_axis_units(trace.errors, figure.y, shown))
             has = errors > 0
             drawn.set(markersize=4.0)  # so that a short bar is not hidden
             axes.errorbar(x[has], y[has], errors[has], fmt="none", color=colour, lw=0.7, capsize=2)
         legend.setdefault(shown.say(trace.label), drawn)
     for name, axis in (("x", figure.x), ("y", figure.y)):
-        _axis(axes, name, axis, shown, has_data=bool(legend))
-    _shade(axes, figure, shown)
+        _format_axis(axes, name, axis, shown, has_data=bool(legend))
+    _shade_spans(axes, figure, shown)
     if figure.to_scale:
         axes.set_aspect("equal")
     if len({trace.label for trace in figure.traces}) > 1 and legend:
-        _legend(axes, legend, legend_letters)
+        _draw_legend(axes, legend, legend_letters)
 
 
-def _spread(x: np.ndarray, y: np.ndarray, offset: float) -> list[int]:
-    """A few points, evenly along x. Each line has its own `offset`, so that no markers coincide."""
+def _marker_indices(x: np.ndarray, y: np.ndarray, offset: float) -> list[int]:
+    """Indices of points to mark, evenly along x. `offset` keeps lines' markers apart."""
     good = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
     at = x[good].min() + np.ptp(x[good]) * (np.arange(_LINE_MARKERS) + offset) / _LINE_MARKERS
     return sorted({good.item(np.abs(x[good] - each).argmin()) for each in at})
 
 
-def _shade(axes: Axes, figure: Figure, shown: Display) -> None:
-    """The labels go in a strip that is added at the top, so that none covers a reading."""
+def _shade_spans(axes: Axes, figure: Figure, shown: Display) -> None:
+    """Shades the figure's spans, and labels them in a strip above the data."""
     if not figure.spans:
         return
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     labelled: list[str] = []
     for span in figure.spans:
-        start, end = _numbers([span.start, span.end], figure.x, shown).clip(left, right)
+        start, end = _in_axis_units([span.start, span.end], figure.x, shown).clip(left, right)
         axes.axvspan(start, end, facecolor=_SHADE, edgecolor=_SHADE_EDGE, linewidth=0.5, zorder=0)
         if (label := shown.say(span.label)) not in labelled and len(labelled) < _MOST_LABELS:
             is_late = start > (left + right) / 2  # so that the words stay inside the plot
@@ -191,16 +192,17 @@ def _shade(axes: Axes, figure: Figure, shown: Display) -> None:
     axes.set(xlim=(left, right), ylim=(bottom, top + 0.1 * len(labelled) * (top - bottom)))
 
 
-def _numbers(values: Any, axis: Axis, shown: Display) -> np.ndarray:
+def _in_axis_units(values: Any, axis: Axis, shown: Display) -> np.ndarray:
+    """Converts SI values to the axis's unit, with NaN for any that cannot be plotted."""
     numbers = np.asarray(values, float) / axis.quantity.unit(shown.units).size
     return np.where(np.isfinite(numbers) & ((numbers > 0) | (not axis.log)), numbers, np.nan)
 
 
-def _trace(
+def _draw_trace(
     axes: Axes, trace: Trace, x: np.ndarray, y: np.ndarray, colour: str, marker: str, dashes: Any
 ) -> Artist:
     if trace.style == "area":
-        return axes.add_collection(_filled(x, y, colour))
+        return axes.add_collection(_filled_polygons(x, y, colour))
     marked = {"marker": marker if len(x) <= _MOST_MARKED else "", "markersize": 3.6}
     options: dict[str, dict[str, Any]] = {
         "measured": {"linewidth": 1.4, "zorder": 3, **marked},
@@ -216,14 +218,14 @@ def _trace(
     return line
 
 
-def _filled(x: np.ndarray, y: np.ndarray, colour: str) -> PolyCollection:
+def _filled_polygons(x: np.ndarray, y: np.ndarray, colour: str) -> PolyCollection:
     corners = np.column_stack([x, y])
     parts = np.split(corners, np.flatnonzero(np.isnan(x + y)))
     polygons = [part[np.isfinite(part).all(axis=1)] for part in parts]
     return PolyCollection([p for p in polygons if len(p)], color=colour, alpha=0.2, linewidth=0)
 
 
-def _axis(axes: Axes, name: str, axis: Axis, shown: Display, *, has_data: bool) -> None:
+def _format_axis(axes: Axes, name: str, axis: Axis, shown: Display, *, has_data: bool) -> None:
     drawn = axes.xaxis if name == "x" else axes.yaxis
     drawn.set_label_text(shown.heading(axis.label, axis.quantity))
     axes.autoscale_view()
@@ -254,7 +256,7 @@ def legend_columns(labels: Sequence[str], letters: int) -> int:
     return math.ceil(len(labels) / math.ceil(len(labels) / most))
 
 
-def _legend(axes: Axes, entries: dict[str, Artist], letters: int) -> None:
+def _draw_legend(axes: Axes, entries: dict[str, Artist], letters: int) -> None:
     labels = [textwrap.shorten(label, 70, placeholder="…") for label in entries]
     columns = legend_columns(labels, letters)
     below = axes.transAxes + ScaledTranslation(0, -0.38, axes.figure.dpi_scale_trans)

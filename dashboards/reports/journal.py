@@ -13,7 +13,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from daq.errors import InputError
 from daq.messages import Display, Text
-from dashboards.reports.figures import MM_PER_INCH, draw, legend_columns, saved, styled
+from dashboards.reports.figures import MM_PER_INCH, draw, legend_columns, render_canvas, figure_style
 from dashboards.reports.fonts import fonts_for
 from rig.core.findings import SIMULATED, Figure, Findings
 
@@ -43,7 +43,7 @@ def journal_sheet(findings: Findings, shown: Display, form: str) -> bytes:
     figures = _drawable(findings)
     with _journal_style(figures, shown, form):
         if form == "svg":
-            return saved(_column(figures, findings, shown), form)
+            return render_canvas(_column(figures, findings, shown), form)
         buffer = io.BytesIO()
         with PdfPages(buffer) as pages:
             for figure in figures:
@@ -58,7 +58,7 @@ def journal_files(findings: Findings, shown: Display) -> dict[str, bytes]:
         name = re.sub(r"[^a-z0-9]+", "-", str(figure.title).lower()).strip("-")
         for form in ("svg", "pdf"):
             with _journal_style([figure], shown, form):
-                files[f"{name}.{form}"] = saved(_column([figure], findings, shown), form)
+                files[f"{name}.{form}"] = render_canvas(_column([figure], findings, shown), form)
     return files
 
 
@@ -86,7 +86,7 @@ def _journal_style(
         fonts.require_letters()
     # Publishers refuse Type 3 fonts, but matplotlib can embed a CJK font in no other way.
     is_truetype = not any("CJK" in family or " KR" in family for family in fonts.families)
-    return styled(fonts, _STYLE | {"pdf.fonttype": 42 if is_truetype else 3})
+    return figure_style(fonts, _STYLE | {"pdf.fonttype": 42 if is_truetype else 3})
 
 
 def _column(

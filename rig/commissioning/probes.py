@@ -1,4 +1,4 @@
-"""Builds minimal rigs from a draft's devices, so that they can be read before it is complete."""
+"""Builds minimal rigs from an unfinished rig file (a draft), so that its devices can be read."""
 
 import contextlib
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ _MOST_POINTS = 64  # of one device, that are watched at once
 
 
 def profiles(folder: Path, named: Mapping[str, Any]) -> dict[str, Profile]:
-    """The device profiles: shipped, in the rig's folder, or named by the draft `named`."""
+    """The device profiles that are shipped, are in `folder`, or are used by the draft `named`."""
     own = [path.relative_to(folder).as_posix() for path in sorted(folder.glob("*.toml"))]
     own += [f"profiles/{path.name}" for path in sorted((folder / "profiles").glob("*.toml"))]
     own += [str(device.get("profile")) for device in tables_in(named, "devices").values()]
@@ -35,7 +35,7 @@ def profiles(folder: Path, named: Mapping[str, Any]) -> dict[str, Profile]:
 
 
 def tables_in(data: Mapping[str, Any], key: str) -> dict[str, Tables]:
-    """The named tables under `key`. Anything that is not a table is ignored."""
+    """The TOML sub-tables under `key`, by name. Other values are ignored."""
     tables = data.get(key)
     items = tables.items() if isinstance(tables, dict) else ()
     return {name: table for name, table in items if isinstance(table, dict)}
@@ -43,56 +43,59 @@ def tables_in(data: Mapping[str, Any], key: str) -> dict[str, Tables]:
 
 @dataclass(frozen=True)
 class ProbeRigs:
-    """Makes probe rigs, which read raw values: the draft's calibrations are left out."""
+    """Builds the minimal rigs. They read raw values, without the draft's calibrations."""
 
     data: Tables
     folder: Path
 
     def of_device(self, device: str) -> Rig:
-        """One device with its channels; or else its first input; or else an output to read back."""
+        """A rig that tests the connection to one device.
+
+        It reads the device's channels. Without any, it reads the first input, or else an output.
+        """
         profile = self._profile(device)
-        channels = {n: self._raw(c, profile) for n, c in self._channels(device).items()}
+        channels = {n: self._uncalibrated_channel(c, profile) for n, c in self._channels(device).items()}
         outputs = {}
         if not channels and (first := next(each_point(profile.inputs), None)):
-            channels["first"] = self._raw({"device": device, "point": first[0]}, profile)
+            channels["first"] = self._uncalibrated_channel({"device": device, "point": first[0]}, profile)
         elif not channels and (first := next(each_point(profile.outputs), None)):
             point = first[1].in_mode(None)
             if not point.setup:  # which would be written to it
-                outputs["first"] = {"device": device, "point": first[0], **_idle_output_keys(point)}
-        return self._rig([device], channels, outputs)
+                outputs["first"] = {"device": device, "point": first[0], **_idle_output_settings(point)}
+        return self._build_rig([device], channels, outputs)
 
     def of_all_inputs(self) -> Rig:
-        """Every input of every device. A device whose keys are incomplete is left out."""
+        """A rig that reads every input of every device whose settings are complete."""
         channels: Tables = {}
         for device in tables_in(self.data, "devices"):
             with contextlib.suppress(InputError):
-                numbered = enumerate(self._inputs(device), len(channels))
+                numbered = enumerate(self._input_settings(device), len(channels))
                 channels |= {f"input_{number}": keys for number, keys in numbered}
-        return self._rig([keys["device"] for keys in channels.values()], channels, {})
+        return self._build_rig([keys["device"] for keys in channels.values()], channels, {})
 
     def of_channel(self, name: str) -> Rig:
-        """One channel. A current loop keeps its resistor, which the fitted calibration needs."""
+        """A rig that reads one channel to calibrate it. A current loop keeps its resistor."""
         channel = tables_in(self.data, "channels").get(name, {})
-        raw = self._raw(channel, self._profile(str(channel.get("device"))))
+        raw = self._uncalibrated_channel(channel, self._profile(str(channel.get("device"))))
         old = channel.get("calibration")
         if isinstance(old, dict) and old.get("type") == "current-loop" and old.get("resistor"):
             raw["calibration"] = {"type": old["type"], "resistor": old["resistor"], "value": [0, 1]}
-        return self._rig([channel["device"]], {name: raw}, {})
+        return self._build_rig([channel["device"]], {name: raw}, {})
 
-    def _inputs(self, device: str) -> list[Tables]:
-        """The keys of each input. A module with one range for all inputs gets the one in use."""
+    def _input_settings(self, device: str) -> list[Tables]:
+        """Channel settings for each input. If all must share a range, it is the one in use."""
         profile = self._profile(device)
-        used = [self._raw(channel, profile) for channel in self._channels(device).values()]
+        used = [self._uncalibrated_channel(channel, profile) for channel in self._channels(device).values()]
         taken = {keys["point"].lower() for keys in used}
         spare = [point for point, _, _ in each_point(profile.inputs) if point.lower() not in taken]
         for mode in (None, *(keys.get("mode") for keys in used[:1])):
             with contextlib.suppress(InputError):
                 more = [{"device": device, "point": p, "mode": mode} for p in spare[:_MOST_POINTS]]
-                inputs = used + [self._raw(keys, profile) for keys in more]
-                self._rig([device], {f"input_{n}": keys for n, keys in enumerate(inputs)}, {})
+                inputs = used + [self._uncalibrated_channel(keys, profile) for keys in more]
+                self._build_rig([device], {f"input_{n}": keys for n, keys in enumerate(inputs)}, {})
                 # In one order whatever is in use, so that naming an input does not reconnect.
                 return sorted(inputs, key=lambda keys: (len(keys["point"]), keys["point"]))
-        self._rig([device], {f"input_{n}": keys for n, keys in enumerate(used)}, {})
+        self._build_rig([device], {f"input_{n}": keys for n, keys in enumerate(used)}, {})
         return used
 
     def _profile(self, device: str) -> Profile:
@@ -105,7 +108,7 @@ class ProbeRigs:
         channels = tables_in(self.data, "channels").items()
         return {name: c for name, c in channels if c.get("device") == device and c.get("point")}
 
-    def _raw(self, channel: Tables, profile: Profile) -> Tables:
+    def _uncalibrated_channel(self, channel: Tables, profile: Profile) -> Tables:
         keys = {k: str(channel[k]) for k in ("device", "point", "mode", "field") if channel.get(k)}
         unit = None
         if profile.inputs:
@@ -115,7 +118,7 @@ class ProbeRigs:
             unit = row.in_mode(keys.get("mode"), index).unit
         return keys | {"unit": channel.get("unit", "") if unit is None else unit}
 
-    def _rig(self, devices: list[str], channels: Tables, outputs: Tables) -> Rig:
+    def _build_rig(self, devices: list[str], channels: Tables, outputs: Tables) -> Rig:
         known = tables_in(self.data, "devices")
         data: Tables = {key: self.data[key] for key in ("rate", "simulated") if key in self.data}
         data |= {
@@ -129,7 +132,7 @@ class ProbeRigs:
         return rig
 
 
-def _idle_output_keys(point: ProfilePoint) -> Tables:
+def _idle_output_settings(point: ProfilePoint) -> Tables:
     if not point.span or read_unit(point.unit or "")[0] == NUMBER:
         return {"safe": False}
     ends = [f"{end:g} {point.unit}" for end in point.span]

@@ -1,4 +1,4 @@
-"""How a kind senses its load, for proving a rig and for checking that it is unloaded."""
+"""Which channels show a rig's load, for commissioning checks and for checking it is unloaded."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ class MayBeLoaded(Refused):
 
 @dataclass(frozen=True)
 class LoadSensing:
-    """The channels that measure the load or follow it, and the loads that count as small."""
+    """The channels that measure the load or respond to it, and the thresholds of a low load."""
 
     quantity: Quantity
     measures: Mapping[str, float]  # channels, the main one first, each with its factor to a load

@@ -13,13 +13,15 @@ from rig.pipeline.stage import Series
 
 
 class TypedReadings:
+    """Keeps each manual channel's last reading, to check the next one against it."""
+
     def __init__(self, channels: Mapping[str, Channel]) -> None:
         self._channels = channels
         self._last: dict[str, float] = {}
-        self._queried: dict[str, float] = {}
+        self._unconfirmed: dict[str, float] = {}
 
     def recall(self, block: Block) -> None:
-        """From the rows of an unfinished run, whose first columns are the channels."""
+        """Restores the last readings from the rows of an interrupted run, channels first."""
         for place, (name, channel) in enumerate(self._channels.items()):
             typed = np.flatnonzero(block.flags[:, place] == Flag.GOOD)
             if channel.device is None and len(typed):
@@ -27,8 +29,12 @@ class TypedReadings:
                 self._remember(name, value)
 
     def enter(self, series: Series, value: float, max_change: float | None) -> Text | None:
-        """The question to ask, unless it is near the last reading or bears out a doubted one."""
-        last, queried = self._last.get(series.name), self._queried.pop(series.name, math.nan)
+        """Accepts a reading and returns None, or returns a request to confirm it.
+
+        It is accepted if it is within `max_change` of the last accepted reading, or of the one that
+        the operator was just asked to confirm.
+        """
+        last, queried = self._last.get(series.name), self._unconfirmed.pop(series.name, math.nan)
         if (
             last is None
             or max_change is None
@@ -36,7 +42,7 @@ class TypedReadings:
         ):
             self._remember(series.name, value)
             return None
-        self._queried[series.name] = value
+        self._unconfirmed[series.name] = value
         return Text(
             "{what}: is {value} right? The last reading was {last}. "
             "Enter it again if it is, or else the right value.",

@@ -22,7 +22,8 @@ SUSPECT_MARK = Text("† One of the sensors behind this figure was suspect or fa
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
-def stated(value: Value) -> Amount | Text | str:
+def with_suspect_mark(value: Value) -> Amount | Text | str:
+    """A result's value, followed by a dagger if it came from a suspect sensor."""
     return Text("{value} †", value=value.value) if value.is_suspect else value.value
 
 
@@ -55,7 +56,7 @@ class Composer:
         self._counts = dict.fromkeys(["section", "table", "figure"], 0)
 
     def draft(self) -> "Composer":
-        """A copy, on which a layout can be tried."""
+        """Returns a copy, for trying a layout without changing this document."""
         other = copy.copy(self)
         other._blocks, other._counts = list(self._blocks), dict(self._counts)
         return other
@@ -93,7 +94,7 @@ class Composer:
 
     def values(self, values: Sequence[Value]) -> None:
         """Adds results, with their values emphasised."""
-        rows = [[self.say(v.label), self.say(stated(v)), self.say(v.remark or "")] for v in values]
+        rows = [[self.say(v.label), self.say(with_suspect_mark(v)), self.say(v.remark or "")] for v in values]
         columns = [
             d.GridColumn(0.32, "label"),
             d.GridColumn(0.24, "value"),

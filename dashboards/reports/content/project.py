@@ -7,7 +7,7 @@ from dataclasses import replace
 from daq.errors import InputError
 from daq.messages import NO_VALUE, Display, Text
 from daq.quantities import NUMBER, Quantity
-from dashboards.reports.content.composer import SUSPECT_MARK, Composer, stated
+from dashboards.reports.content.composer import SUSPECT_MARK, Composer, with_suspect_mark
 from dashboards.reports.content.data_quality import project_quality_summary, run_quality_summary
 from dashboards.reports.content.document import FULL_HEIGHTS, Document
 from dashboards.reports.content.firm import Firm
@@ -155,7 +155,7 @@ def _tally(counts: Counter[Verdict | None]) -> Text:
 
 def _verdicts(title: Text, records: Sequence[ReportData]) -> Table:
     answers = [
-        {value.label: stated(value) for value in record.values("answer")} for record in records
+        {value.label: with_suspect_mark(value) for value in record.values("answer")} for record in records
     ]
     usual = Counter(label for each in answers for label in each).most_common(_MOST_VALUES)
     measured: list[tuple[Text, Quantity | None]] = [(name, NUMBER) for name, _ in usual]

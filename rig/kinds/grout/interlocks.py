@@ -1,4 +1,4 @@
-"""The cylinder's interlocks: the set point, the transducer and the inner ring must agree."""
+"""The grouting cylinder's safety interlocks: pressure, hydrofracture, venting and ring stress."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -35,9 +35,9 @@ _RING_RISE = 0.03  # of what a ring can bear: far more than the noise of its gau
 
 @dataclass(kw_only=True)
 class Hydrofracture(Interlock):
-    """The pressure is below what the supply has shown that it can give at this set point.
+    """Detects cracked soil: the pressure falls below what the supply gave at this set point.
 
-    A strong supply makes up the pressure. Then only the flow shows it, by the cross-check's rule.
+    A strong supply can hold the pressure despite a crack, so a surge of flow trips it too.
     """
 
     limits: GroutLimits
@@ -122,7 +122,11 @@ class PressureStalled(OffSetPoint):
 
 @dataclass(kw_only=True)
 class RingFallsAlone(Interlock):
-    """The transducer's port may be plugged, and hide a crack. The cross-check has the threshold."""
+    """The pressure from the inner ring's gauges falls, and the transducer's does not.
+
+    The soil may have cracked while the transducer's port is plugged. The threshold is that of the
+    ring's cross-check.
+    """
 
     limits: GroutLimits
 
@@ -154,7 +158,10 @@ class NotVenting(Interlock):
 
 
 def pressure_left(readings: Readings, transducer: float, ring: float | None) -> Amount | None:
-    """The first measure that is at or above its threshold. The ring is inside any blockage."""
+    """The residual pressure by the transducer or else the inner ring, if at its threshold or over.
+
+    The ring is checked too because it still senses pressure trapped behind a blockage.
+    """
     for name, threshold in ((TRANSDUCER, transducer), (INNER, ring)):
         pressure = readings[name].settled if name in readings else None
         if threshold is not None and pressure is not None and pressure >= threshold:
@@ -164,10 +171,10 @@ def pressure_left(readings: Readings, transducer: float, ring: float | None) -> 
 
 @dataclass(kw_only=True)
 class UnguardedRing(Limit):
-    """While no sound gauge reads a ring's stress, the limit is the pressure that it can bear.
+    """Limits the pressure to what a ring can bear, while no working gauge measures its stress.
 
-    Gauges can also die unnoticed, so all that the transducer has gained since they last rose is
-    taken to be on the ring.
+    Gauges can fail undetected, so any rise in the transducer's pressure since the gauges last rose
+    is assumed to act on the ring.
     """
 
     ring: Ring
@@ -176,7 +183,7 @@ class UnguardedRing(Limit):
 
     def is_enabled(self, readings: Readings) -> bool:
         pressure, ring = readings[TRANSDUCER].now, readings[f"{self.ring.name}_pressure"].settled
-        if pressure is None or ring is None or self._is_doubted(readings):
+        if pressure is None or ring is None or self._are_gauges_faulty(readings):
             return True
         (lowest, lead), rise = self._trough, _RING_RISE * self.above
         if not lowest <= ring <= lowest + rise:
@@ -184,7 +191,7 @@ class UnguardedRing(Limit):
             self._lead = lead if ring > lowest else self._lead
         return pressure - self._lead > max(self.above, ring + 2 * rise)
 
-    def _is_doubted(self, readings: Readings) -> bool:
+    def _are_gauges_faulty(self, readings: Readings) -> bool:
         faults = readings.faults.values()
         serious = (f for f in faults if f.status is Status.FAILED or TRANSDUCER in f.channels)
         return {name for fault in serious for name in fault.channels}.issuperset(self.ring.gauges)
@@ -204,7 +211,7 @@ def interlocks(settings: GroutSettings, series: Mapping[str, Series]) -> Iterato
     yield Hydrofracture("hydrofracture", advice, limits=limits, after=_LASTING)
     if METERED in series:
         most, volume = limits.volume or settings.cylinder.soil_volume, series[METERED]
-        yield Limit("volume_limit", advice, series=volume, above=most, after=_KNOCK, when=_is_fed)
+        yield Limit("volume_limit", advice, series=volume, above=most, after=_KNOCK, when=_is_pressurising_in_test)
     advice = Text("Do not open the cylinder. Shut the supply off, and vent it by hand.")
     yield NotVenting("not_venting", advice, limits=limits, after=limits.settling)
     for ring in settings.gauged_rings().values():
@@ -235,7 +242,7 @@ def _transducer_interlocks(
     yield PressureStalled("no_pressure", advice, limits=limits, after=limits.response_within)
 
 
-def _is_fed(readings: Readings) -> bool:
+def _is_pressurising_in_test(readings: Readings) -> bool:
     return readings.is_on(REGULATOR) and in_test(readings)
 
 

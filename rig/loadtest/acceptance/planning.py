@@ -1,4 +1,4 @@
-"""Finds, before the test, the limits that its procedure may be unable to decide."""
+"""Warns, before a test, of acceptance limits that the planned load steps cannot check."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -19,6 +19,7 @@ _MOST_READINGS = 20_000  # of one hold
 def untested_limits(
     specification: Specification, steps: Sequence[LoadStep], tolerance: LoadTolerance
 ) -> Iterator[Text]:
+    """Yields a warning for each limit that lacks the cycle, hold or reading that it needs."""
     cycles = [steps[c.start : c.stop] for c in split_cycles([step.load for step in steps])]
     for entry in specification.entries:
         if entry.cycle and entry.cycle > len(cycles):
@@ -30,10 +31,10 @@ def untested_limits(
         elif entry.load:
             load = specification.load(entry.load)
             holds = _first_holds(cycles[entry.cycle - 1] if entry.cycle else steps)
-            yield from _problems(entry, load, list(holds), tolerance)
+            yield from _hold_warnings(entry, load, list(holds), tolerance)
 
 
-def _problems(
+def _hold_warnings(
     entry: AcceptanceEntry,
     load: float,
     holds: Sequence[Sequence[LoadStep]],
@@ -83,7 +84,7 @@ def _first_holds(steps: Sequence[LoadStep]) -> Iterator[list[LoadStep]]:
 
 
 def _reading_times(hold: Sequence[LoadStep]) -> list[float]:
-    """The times of a hold's readings, if the specimen is still and the hold is shortest."""
+    """The reading times of the shortest possible hold, in which the specimen does not move."""
     times = [0.0]
     for step in hold:
         timer, began = HoldTimer(step, 0.0), times[-1]

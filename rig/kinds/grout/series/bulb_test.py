@@ -1,4 +1,4 @@
-"""One test with a measured bulb, as the series uses it."""
+"""One test in a grout series: a run whose hardened grout bulb was dug out and measured."""
 
 import math
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _AT_REST, _LONGEST_DELAY = 0.01, 5.0  # of the peak pressure, and in seconds
 
 @dataclass(frozen=True, eq=False)
 class BulbTest:
-    """A replayed run that has a bulb, with its models and its planned injection."""
+    """A replayed run with a measured bulb diameter, its models and its planned injection."""
 
     run: AnalysedTest
     model: Model
@@ -30,7 +30,7 @@ class BulbTest:
 
     @classmethod
     def of(cls, run: AnalysedTest) -> "BulbTest | None":
-        """None if the run lacks a bulb, or a table that the models need."""
+        """Builds one from a run. None if it has no bulb diameter, or lacks the models' settings."""
         settings = run.settings
         if not (isinstance(settings, GroutSettings) and settings.injection and settings.grout):
             return None
@@ -52,7 +52,7 @@ class BulbTest:
 
     @property
     def measured(self) -> MeasuredExpansion:
-        """The soil bears only the part of the pressure that has drained out of the grout."""
+        """The measured expansion, with the effective pressure on the soil that caused it."""
         pressure, expansion = self.result("soil_pressure_pa"), self.result("measured_expansion_m")
         return MeasuredExpansion(self.model.cavity, pressure, expansion)
 
@@ -66,14 +66,14 @@ class BulbTest:
 
     @property
     def fracture_time(self) -> float | None:
-        """Only for a logger's record: in a live test, a hydrofracture trips the rig."""
+        """When an imported record lost pressure. None for a live test, which trips instead."""
         planned = [step.pressure for step in self.plan.programme]
         if math.isfinite(self.result("set_pressure_pa")) or planned != sorted(planned):
             return None
         return pressure_loss_time(*self._curve(TRANSDUCER))
 
     def means(self, name: str, edges: Floats) -> Floats:
-        """Of a series between these injection times. It is interpolated where readings are few."""
+        """A series' mean in each time bin between `edges`, interpolated where readings are few."""
         times, values = self._curve(name)
         if not len(times):
             return np.full(len(edges) - 1, np.nan)
@@ -84,13 +84,13 @@ class BulbTest:
         return np.where(counts > 2, sums / np.maximum(counts, 1), between)
 
     def _curve(self, name: str) -> tuple[Floats, Floats]:
-        """Against the time since the injection began."""
+        """A series' times, counted from the start of injection, and its values."""
         times, values = self.run.curves.get(name, _NO_CURVE)
-        return times - self._start, values
+        return times - self._injection_start, values
 
     @cached_property
-    def _start(self) -> float:
-        """A log shows that the injection has begun only some way up its ramp."""
+    def _injection_start(self) -> float:
+        """When injection began: the last reading at rest before the pressure rise was detected."""
         noticed = self.result("injection_start_s")
         times, pressures = self.run.curves.get(TRANSDUCER, _NO_CURVE)
         recent = (times <= noticed) & (times > noticed - _LONGEST_DELAY)

@@ -1,4 +1,4 @@
-"""The factor that carries an expansion measured in the cylinder to the field."""
+"""Scale factors, which convert an expansion measured in the test cylinder to one in the field."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,7 +23,7 @@ _SAME_BORE = 5e-4  # m
 
 @dataclass(frozen=True)
 class ScaleFactors:
-    """The user's own factors. A bore that has none takes the elastic factor."""
+    """The factors that the user entered, by bore diameter."""
 
     by_bore: Mapping[float, float]
     common: float | None  # for every other bore
@@ -32,7 +32,7 @@ class ScaleFactors:
     def parse(cls, written: str) -> "ScaleFactors":
         """Reads "0.837", or "115 mm = 0.837; 90 mm = 0.892"."""
         try:
-            entries = [_entry(part) for part in re.split(r";|,\s", written) if part.strip()]
+            entries = [_parse_entry(part) for part in re.split(r";|,\s", written) if part.strip()]
             if len(dict(entries)) < len(entries) or len(entries) > _MOST_BORES:
                 raise InputError(
                     Text("give one factor for each bore, and at most {most}", most=_MOST_BORES)
@@ -44,10 +44,12 @@ class ScaleFactors:
         return cls(by_bore, dict(entries).get(None))
 
     def own(self, bore: float) -> float | None:
+        """The user's factor for this bore diameter, if there is one."""
         named = (factor for key, factor in self.by_bore.items() if abs(key - bore) < _SAME_BORE)
         return next(named, self.common)
 
     def of(self, test: BulbTest) -> float:
+        """The factor for a test: the user's, or else the one from elastic theory."""
         return self.own(test.bore) or test.model.cavity.scale_factor
 
     def warnings(self, tests: Sequence[BulbTest]) -> Iterator[Text]:
@@ -63,7 +65,7 @@ class ScaleFactors:
             yield Text("One scale factor is used for bores of different sizes.")
 
 
-def _entry(written: str) -> tuple[float | None, float]:
+def _parse_entry(written: str) -> tuple[float | None, float]:
     bore, _, number = written.rpartition("=")
     if not _LEAST <= (factor := parse_amount(number.strip(), NUMBER)) <= _MOST:
         raise InputError(Text("must be from {low} to {high}", low=str(_LEAST), high=str(_MOST)))

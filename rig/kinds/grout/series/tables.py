@@ -1,4 +1,4 @@
-"""The series' tables, each drawn from the records that `--json` gives."""
+"""Builds the result tables for a series of grout tests, from the records that `--json` prints."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -91,7 +91,7 @@ def series_tables(
 def _table(
     title: Text, columns: Columns, records: Sequence[Record], remark: Text | None = None
 ) -> Table:
-    """Without the columns of what nobody has entered."""
+    """Builds one table, leaving out specimen measurements that no record has."""
     keys = [
         key
         for key in columns
