@@ -91,7 +91,7 @@ class Setting:
 
     @property
     def standalone_label(self) -> Text:
-        """For a form that shows the key without its table."""
+        """The label for a form that shows this setting outside its table."""
         return Text(self.standalone_title) if self.standalone_title else self.label
 
     @property
@@ -110,7 +110,7 @@ class Setting:
         return (Setting("text", name) if self.type in ("rows", "named") else self.at(name)).label
 
     def variant(self, data: Any) -> "Setting":
-        """Of variants, the table that `data` chooses by its `type`. Otherwise itself."""
+        """The variant that `data` selects by its `type`, or this setting if there is none."""
         if self.type != "variants" or not isinstance(data, dict):
             return self
         return next((table for table in self.fields if table.key == data.get("type")), self)
@@ -126,7 +126,7 @@ class Setting:
         return found and found.find(rest, _item(data, name))
 
     def at(self, key: str, data: Any = None) -> "Setting":
-        """As `find`, but a key that is not declared gives text that is labelled as it is spelt."""
+        """Like `find`, but an undeclared key gives a text setting labelled with that key."""
         return self.find(key, data) or Setting("text", key.rpartition(".")[2])
 
 

@@ -17,7 +17,7 @@ class TemplateStore:
         self._folder = data_folder / "templates"
 
     def all(self) -> dict[str, Template]:
-        """By name, the newest first. A file that is no template is passed over."""
+        """The saved templates by name, newest first. Invalid files are skipped."""
         found = {}
         for path in sorted(self._paths(), key=lambda each: -each.stat().st_mtime)[:MAX_TEMPLATES]:
             with contextlib.suppress(InputError):

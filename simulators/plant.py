@@ -7,7 +7,7 @@ class Plant(Protocol):
     """A rig's physics, by the channel and output names of its rig file. `now` never decreases."""
 
     def read(self, channel: str, now: float) -> float:
-        """In SI. NaN is a broken wire, which the device shows as real hardware would."""
+        """A channel's value in SI. NaN is a broken wire, shown as real hardware would show it."""
 
     def write(self, output: str, value: float, now: float) -> None:
-        """In SI, or 0.0 or 1.0 for an on/off output."""
+        """Sets an output to a value in SI, or to 0.0 or 1.0 if it is an on/off output."""

@@ -64,7 +64,7 @@ class CompressibleCavity(Cavity):
         return solved.at(pressure, self.bore_radius * (np.exp(-solved.hoop_strains[-1]) - 1))
 
     def radial_stress(self, radius: float, pressure: ArrayLike) -> Floats:
-        """On the ring of soil that began at `radius`."""
+        """The radial stress on the soil whose initial radius was `radius`."""
         solved = self._solutions
         at_radius = [np.interp(-math.log(radius), -solved.log_radii, s) for s in solved.stresses.T]
         return solved.at(pressure, np.array(at_radius))

@@ -45,7 +45,10 @@ def fit_modulus(tests: Sequence[MeasuredExpansion]) -> ModulusFit:
 
 
 def back_analysed_modulus(test: MeasuredExpansion) -> float:
-    """NaN if no modulus gives the measured expansion, as when compaction alone gives more."""
+    """The soil modulus at which the model gives the measured expansion.
+
+    It is NaN if there is none, as when compaction alone gives more.
+    """
 
     def excess(log_modulus: float) -> float:
         return test.predicted(math.exp(log_modulus)) - test.expansion

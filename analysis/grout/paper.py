@@ -1,4 +1,4 @@
-"""The forms that Kim, Kang, Kwon, Park and Park print, for comparison with the default models."""
+"""The equations as printed by Kim, Kang, Kwon, Park and Park, to compare with the default models."""
 
 import math
 

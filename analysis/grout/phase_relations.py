@@ -8,7 +8,7 @@ WATER_DENSITY = 1000.0
 
 @dataclass(frozen=True)
 class PhaseRelations:
-    """NaN stands for a value that is not known."""
+    """A soil's dry density, void ratio and specific gravity. An unknown value is NaN."""
 
     dry_density: float = math.nan
     void_ratio: float = math.nan

@@ -52,7 +52,7 @@ def pressure_loss_time(times: Floats, pressures: Floats) -> float | None:
 
 
 def _evenly_sampled(times: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Empty if there are fewer than two readings."""
+    """Resamples a record at even intervals. The result is empty with under two readings."""
     times, values = times[good := np.isfinite(values)], values[good]
     if len(times) < 2 or times[-1] <= times[0]:
         return np.zeros(0), np.zeros(0)

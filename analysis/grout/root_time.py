@@ -47,7 +47,7 @@ class RootTimeBins:
         self._totals, self._bins = np.asfortranarray(np.column_stack([kept, *totals])), bins[ends]
 
     def means(self) -> tuple[Floats, Floats, Floats]:
-        """Of each bin: its number of samples, mean time, and the means of `more` and `values`."""
+        """Each bin's number of samples, mean time, and means of `more` and `values`."""
         sums = np.diff(self._totals, axis=1)
         return sums[0], sums[1] / sums[0], sums[2:] / sums[0]
 

@@ -12,7 +12,7 @@ _CEMENT_GRAVITY = 3.15
 
 
 def grout_density(water_cement: float) -> float:
-    """Of a neat cement grout without air, in kg/m³."""
+    """The density of a neat cement grout without air, in kg/m³."""
     return WATER_DENSITY * (1 + water_cement) / (water_cement + 1 / _CEMENT_GRAVITY)
 
 

@@ -73,7 +73,7 @@ class AllowableLoad:
 
     @property
     def at_most(self) -> float:
-        """Its upper bound, which is infinite unless sound sensors measured one of its terms."""
+        """The allowable load's upper bound: infinite unless good sensors measured a term."""
         measured = (term.value for term in self.terms if term.reached and not self.suspect)
         return min(measured, default=math.inf)
 

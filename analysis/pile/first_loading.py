@@ -42,12 +42,12 @@ class VirginCurve:
         return np.asarray(np.interp(settlement, measured, load))
 
     def step_ends(self) -> "VirginCurve":
-        """With only the last point at each load."""
+        """The curve with only the last point at each load."""
         is_last = np.append(~DEFAULT_TOLERANCE.same(self.load[1:], self.load[:-1]), True)
         return VirginCurve(self.load[is_last], self.settlement[is_last]) if len(self) else self
 
     def up_to_peak(self) -> "VirginCurve":
-        """Without the softening after the peak, if there is any."""
+        """The curve without any softening after the peak load."""
         near_peak = np.flatnonzero(DEFAULT_TOLERANCE.reaches(self.load, self.load.max(initial=0)))
         return self[: near_peak.max(initial=-1) + 1]
 

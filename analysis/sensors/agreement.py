@@ -1,4 +1,4 @@
-"""Checks that two measures of one quantity agree."""
+"""Checks that two measurements of one quantity agree."""
 
 import math
 
@@ -11,7 +11,8 @@ _FIRST, _SECOND = LinearEstimate.from_input(0), LinearEstimate.from_input(1)
 class Agreement(Check):
     """Compares two sensors of one quantity.
 
-    The range of both widens at once, so that control can react before the fault is certain.
+    As soon as they differ, each one's bounds widen to include the other's reading, so that the
+    controller can react before the fault is confirmed.
     """
 
     relative_resolution = 0.005
@@ -19,9 +20,9 @@ class Agreement(Check):
     def __init__(
         self, share: float, floor: float, delay: float, *, is_spot_check: bool = False
     ) -> None:
-        """They may differ by `share` of the larger plus `floor`.
+        """The two sensors may differ by `share` of the larger reading plus `floor`.
 
-        In a spot check the second is typed now and then, and counts only for that moment.
+        In a spot check the second is typed in occasionally, and is compared only at that moment.
         """
         super().__init__(delay)
         self.resolution = [floor / 8, 0.0 if is_spot_check else floor / 8]
@@ -38,15 +39,15 @@ class Agreement(Check):
         has_lasted = self._has_lasted(sample, disagrees and sample.is_usable)
         if self._pending_since is None:
             return GOOD
-        found = self._blame(self._pending_since)
+        found = self._fault_diagnosis(self._pending_since)
         return found if has_lasted else Diagnosis(alternatives=found.alternatives)
 
-    def _blame(self, since: float) -> Diagnosis:
+    def _fault_diagnosis(self, since: float) -> Diagnosis:
         return self._suspect(Reason.MEASURES_DISAGREE, since, {0: [_SECOND], 1: [_FIRST]})
 
 
 class CommandAgreement(Agreement):
     """Compares a sensor with the command that sets what it measures."""
 
-    def _blame(self, since: float) -> Diagnosis:
+    def _fault_diagnosis(self, since: float) -> Diagnosis:
         return self._suspect(Reason.OFF_COMMAND, since, {0: [_SECOND]})

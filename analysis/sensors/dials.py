@@ -46,7 +46,7 @@ class DialGroup(SensorGroup):
         self._rejoining: set[int] = set()
 
     def rejoin(self, dial: int) -> None:
-        """From its next reading, a re-seated dial carries on from where the others put it."""
+        """Offsets a re-seated dial, at its next reading, to continue from the others' estimate."""
         self._rejoining.add(dial)
 
     def _diagnose(self, sample: Sample) -> Diagnosis:
@@ -89,7 +89,7 @@ class DialGroup(SensorGroup):
         return max(self._lag(row, members), self._tilt(row, members))
 
     def _twist(self, row: Row, opposites: Members) -> float:
-        """On a plane, both pairs of opposite dials have the same sum."""
+        """How far four dials are from a plane, where opposite pairs would have equal sums."""
         twist = 2 * (row[0] + row[opposites[0]]) - sum(row)
         tilt = max(abs(row[n] - row[opposites[n]]) for n in self._all)
         return abs(twist) / max(self._floor, _TWIST * abs(_mean(row)), _MISPLACEMENT * tilt)
@@ -165,7 +165,7 @@ class DialGroup(SensorGroup):
         return [self._from_agreed(weights, total * f) for f in (1, 1 - doubt, 1 + doubt)]
 
     def _from_agreed(self, weights: Sequence[float], divisor: float) -> LinearEstimate:
-        """It carries on from the last trusted mean without a step."""
+        """An estimate that is offset to continue from the last trusted mean without a step."""
         then = LinearEstimate(weights, divisor).of(self._agreed)
         return LinearEstimate(weights, divisor, _mean(self._agreed) - then)
 

@@ -134,7 +134,7 @@ class SensorGroup(Check):
         return Diagnosis(tuple(faults), (extremes,) if extremes else (), mean)
 
     def _suspicion(self, suspects: Members) -> Fault:
-        """A subclass may know more than the vote does."""
+        """Diagnoses a disagreement. A subclass may use more evidence than the vote."""
         return Fault(suspects, Status.SUSPECT, Reason.GROUP_DISAGREES, self._suspect_since)
 
     def _gaps(self, sample: Sample, present: Members) -> list[Fault]:

@@ -116,13 +116,13 @@ class InjectedVolumeCheck(Check):
         volume, pressure, command = (sample.median(n) for n in (VOLUME, PRESSURE, COMMAND))
         level = pressure if math.isnan(command) else command
         if level > _LOADED and sample.rows[-1][INTERRUPTIONS] and self._fault is GOOD:
-            self._blame(Reason.METER_INTERRUPTED, time)
+            self._record_fault(Reason.METER_INTERRUPTED, time)
         if math.isnan(volume + pressure):
             return self._fault
         if level <= _LOADED:
             self._intake.add(time, 0.0, volume)
             if Reason.NO_FLOW in self._since and self._fault is GOOD and not self._has_moved:
-                self._blame(Reason.NO_FLOW, self._began)  # however short the injection was
+                self._record_fault(Reason.NO_FLOW, self._began)  # however short the injection was
             self._since.clear()
             self._check_after_venting(sample, volume, pressure)
             return self._fault
@@ -169,7 +169,7 @@ class InjectedVolumeCheck(Check):
             is_news = self._fault is GOOD or reason is Reason.FLOW_SURGE
             if is_news and sample.time - since >= delay:
                 is_standstill = reason in (Reason.NO_FLOW, Reason.NO_FLOW_SUDDENLY)
-                self._blame(reason, self._moved.time if is_standstill else since)
+                self._record_fault(reason, self._moved.time if is_standstill else since)
 
     def _does_not_respond(self, sample: Sample, pressure: float, resolution: float) -> bool:
         """Since the volume last moved, the pressure has risen, or the grout has lost its water."""
@@ -196,7 +196,7 @@ class InjectedVolumeCheck(Check):
         earlier, later = middle - points[0][1], volume - middle
         error = later / (span / 2) * (first - self._began)
         if later > max(0.8 * earlier, sample.rows[-1][RESOLUTION] / 2) and error > _SHARE * volume:
-            self._blame(Reason.FLOW_AFTER_VENTING, self._began)
+            self._record_fault(Reason.FLOW_AFTER_VENTING, self._began)
 
-    def _blame(self, reason: Reason, since: float) -> None:
+    def _record_fault(self, reason: Reason, since: float) -> None:
         self._fault = self._suspect(reason, since, {VOLUME: UNBOUNDED})

@@ -95,7 +95,7 @@ class LoadResponse(Check):
         return self._suspect(reason, since, dict.fromkeys(blamed, UNBOUNDED))
 
     def _is_negative(self, load: float) -> bool:
-        """A jack cannot pull."""
+        """Whether the load reads negative, which is a fault because a jack cannot pull."""
         allowed = max(4 * self._least_load, _TARED * self._peak_load)
         return load < -allowed and not self._is_embedded
 

@@ -34,13 +34,13 @@ class Sampler:
         self._noise_rows: list[Row] | None = [] if check.needs_noise else None
 
     def restart(self, check: Check) -> None:
-        """After a zeroing. The noise stays as it was measured."""
+        """Starts again with `check` after a zeroing, keeping the measured noise."""
         self.check, self._bands, self._reported = check, [], check.diagnosis
         if check.is_tared:
             self._rows.clear()
 
     def forgive(self) -> None:
-        """After a typed reading was corrected. The next row is judged afresh."""
+        """Has the next row judged afresh, after a typed reading was corrected."""
         self.check.forgive()
         self._bands, self._reported = [], None
 
@@ -102,7 +102,7 @@ class Sampler:
         )
 
     def _measure_noise(self, row: Row) -> bool:
-        """From second differences of the first rows, which a ramp or a spike does not disturb."""
+        """Estimates noise from the first rows' second differences, ignoring ramps and spikes."""
         if (rows := self._noise_rows) is None:
             return True
         rows.append(row)
@@ -137,7 +137,10 @@ class Sampler:
 
 
 def _first_change(values: Floats, low: float, high: float, early: int) -> int | None:
-    """Its place after the `early` values. With those, one value alone is no change."""
+    """The index, counted after the `early` values, at which the values leave the band.
+
+    If there are `early` values, a single value outside the band does not count.
+    """
     if len(values) <= early or (low <= values.min() and values.max() <= high):
         return None
     if math.isnan(low):

@@ -15,7 +15,7 @@ _LEARN_AGAIN = 1.5  # times the strain at which the pattern was last learnt
 
 @dataclass(frozen=True)
 class StrainTolerances:
-    """How far sound gauges may differ. All but `floor` are shares of the mean strain."""
+    """How far healthy gauges may differ. All but `floor` are fractions of the mean strain."""
 
     ovality: float  # the amplitude in cos 2θ
     eccentricity: float  # the amplitude in cos θ
@@ -24,9 +24,10 @@ class StrainTolerances:
 
 
 class StrainGaugeGroup(SensorGroup):
-    """Votes among the gauges.
+    """Finds faulty gauges by comparing each with the rest of its group.
 
-    Sound gauges form a pattern that is not flat, but is bounded and keeps its shape.
+    Ovality and eccentric load make healthy gauges differ, but only within the tolerances, and in
+    proportions that stay the same as the load changes.
     """
 
     relative_resolution = 0.01
@@ -77,7 +78,7 @@ class StrainGaugeGroup(SensorGroup):
         return max(abs(row[n] - scale * self._pattern[n]) for n in known) / allowed
 
     def _has_recovered(self, row: Row, members: Members) -> bool:
-        """With no strain, a dead or reversed gauge agrees with the others too."""
+        """Whether the gauges agree again under strain. Unstrained, even a dead gauge agrees."""
         if len(members) < 2 or not self._is_strained(row, members):
             return False
         return self._shape_misfit(row, members) < 0.8 and self._pattern_misfit(row, members) < 0.5

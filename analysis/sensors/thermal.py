@@ -28,7 +28,7 @@ class ThermalStrain:
         self._time = -math.inf
 
     def take_zero(self) -> None:
-        """From the last readings. A sensor that has given none counts from its first."""
+        """Zeroes on the median of the recent readings, or on the next one if there are none."""
         self.correction, self._zero = 0.0, median(self._recent) if self._recent else math.nan
 
     def add(self, time: float, strain: float) -> bool:
@@ -49,7 +49,7 @@ class ThermalStrain:
 
 
 class CompensationCheck(Check):
-    """A ring is suspect while the sensor that compensates it gives no believable reading."""
+    """Marks a ring suspect while its compensating sensor gives no plausible reading."""
 
     def __init__(self) -> None:
         super().__init__(_LONGEST_LOSS)

@@ -59,7 +59,7 @@ class Totaliser(ABC):
         self.is_started = True
 
     def add(self, time: float, reading: float) -> None:
-        """A missing reading is NaN, and so are the volume and the flow then."""
+        """Adds a reading. If it is missing (NaN), the volume and the flow are NaN too."""
         if math.isnan(reading):
             self.volume = self.flow = math.nan
             self._miss(time)
@@ -93,7 +93,7 @@ class Totaliser(ABC):
 
 
 class CounterTotaliser(Totaliser):
-    """For a reading that is itself a running total. It carries on across a reset to zero."""
+    """Totals a meter whose reading is itself a running total, even across a reset to zero."""
 
     def __init__(self, resolution: float, rows_a_reading: int) -> None:
         super().__init__(resolution, rows_a_reading)
@@ -104,7 +104,7 @@ class CounterTotaliser(Totaliser):
         self._rows_since_reset = 0
 
     def start(self, time: float) -> None:
-        """The origin is the level just before, so filling the hoses and the bore is not counted."""
+        """Starts from the level just before `time`, so filling the hoses and bore is excluded."""
         super().start(time)
         earlier = [value for then, value in self._at_rest if time - then >= _BEFORE_THE_RISE]
         if readings := earlier or [value for _, value in self._at_rest]:

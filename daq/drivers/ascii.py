@@ -40,7 +40,7 @@ class _Parser:
         self._flags = [(re.compile(filled(p)), flag_named(n)) for n, p in point.flags.items()]
 
     def parse(self, line: str) -> FlaggedValue | None:
-        """None if the line is not about this channel."""
+        """The value and flag in a line, or None if the line is not about this channel."""
         bare = line.lstrip(_STRAY)
         for pattern, flag in self._flags:
             if pattern.fullmatch(line) or pattern.fullmatch(bare):

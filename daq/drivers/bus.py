@@ -62,7 +62,7 @@ class TransactionCounter:
         self._last = 0
 
     def next(self) -> int:
-        """Never 0, which is what a device that ignores the number usually answers."""
+        """The next transaction id. It skips 0, the usual reply of a device that ignores ids."""
         self._last = self._last % 0xFFFF + 1
         return self._last
 

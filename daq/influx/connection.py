@@ -151,7 +151,7 @@ class InfluxConnection:
             client.close()
 
     def _compressed(self, lines: bytes) -> bytes:
-        """The client's own gzip is for the v2 API only, and uses the slowest level."""
+        """Gzips the data. The client's own gzip is for the v2 API only, and is slow."""
         return gzip.compress(lines, compresslevel=1) if self._settings.gzip else lines
 
     def _post_v1(

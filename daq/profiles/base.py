@@ -152,7 +152,7 @@ class Profile(Section):
 
 
 class PluginProfile(Profile):
-    """For a protocol that another package adds."""
+    """The profile of a device whose protocol another package adds."""
 
     options: dict[str, Any] = Field(default_factory=dict)
 

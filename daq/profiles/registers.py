@@ -26,7 +26,7 @@ class RegisterLocation(NamedTuple):
 
     @property
     def size(self) -> int:
-        """In registers, or in coils."""
+        """How many registers or coils the value occupies."""
         return int(self.type[1:]) // 16
 
     @property

@@ -53,7 +53,7 @@ class RecordReader:
         self.damaged = False
 
     def last_id(self) -> int | None:
-        """None if the table's end is lost."""
+        """The highest record id, or None if damage prevents reading it."""
         try:
             with connect(self._path) as db:
                 return db.execute(f"SELECT max(id) FROM {self._table}").fetchone()[0] or 0

@@ -137,7 +137,7 @@ def _names_all(cells: list[str], profile: Profile) -> bool:
 
 
 def _rows_across(rows: Sequence[Row]) -> list[int]:
-    """Of a short table on its side: the rows that begin with a name and its unit."""
+    """The rows of a short transposed table: those that begin with a name and its unit."""
     across = [
         number
         for number, words in as_lines(rows[: _MAX_TRANSPOSED_ROWS + 1])

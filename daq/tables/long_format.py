@@ -31,7 +31,7 @@ Key = tuple[Cell, ...]
 
 
 def pivoted(table: DataTable) -> DataTable:
-    """With a column for each series and a row for each time; unchanged if it is no such table."""
+    """Pivots a long-format table to a column for each series. Any other table is unchanged."""
     stated = table.layout.series_column
     numbers = _columns(table, CellType.NUMBER, CellType.AMOUNT)
     times = _columns(table, CellType.TIME)

@@ -44,14 +44,14 @@ def described(name: str, unit: str, preamble: Sequence[Line]) -> tuple[str, str]
 
 
 def _listed_unit(channel: list[str], before: Sequence[Line]) -> str:
-    """From a list of channels that has a column headed Unit."""
+    """A channel's unit, from a list of channels that has a column headed Unit."""
     heads = next((cells for _, cells in reversed(before) if not CHANNEL.fullmatch(cells[0])), [])
     pairs = zip(heads, channel, strict=False)
     return next((cell for head, cell in pairs if head.lower() in ("unit", "units")), "")
 
 
 def stated_interval(preamble: Sequence[Line]) -> float | None:
-    """In seconds, from such as "dt = 5 ms" under each channel, if they all agree."""
+    """The sample interval in seconds, from text such as "dt = 5 ms", if all channels agree."""
     said = [words for _, cells in preamble for words in (" ".join(filter(None, cells)), *cells)]
     found = filter(None, map(_INTERVAL.fullmatch, said))
     steps = {float(m[1].replace(",", ".")) * _SECONDS[m[2].lower()] for m in found}
@@ -59,7 +59,7 @@ def stated_interval(preamble: Sequence[Line]) -> float | None:
 
 
 def stated_start(settings: Sequence[Line]) -> datetime.datetime | None:
-    """From catman's "T0 = 15.11.2026 12:13:58". With dots, the day comes first."""
+    """The start time, from catman's "T0 = 15.11.2026 12:13:58". A dotted date is day first."""
     for cell in (cell for _, cells in settings for cell in cells if cell.startswith("T0")):
         for form in ("%d.%m.%Y %H:%M:%S", "%d.%m.%y %H:%M:%S", "%Y-%m-%d %H:%M:%S"):
             with contextlib.suppress(ValueError):

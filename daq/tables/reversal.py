@@ -11,7 +11,7 @@ MAX_CELLS = 10_000_000
 
 
 def oldest_first(table: DataTable) -> DataTable:
-    """The table is held in memory."""
+    """Reverses a table whose newest row comes first. This holds the whole table in memory."""
     log, found, cells = RowLog(), list[Chunk](), 0
     for chunk in table.chunks(log, no_progress):
         if (cells := cells + len(chunk.row_numbers) * len(chunk.columns)) > MAX_CELLS:

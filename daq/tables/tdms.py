@@ -102,7 +102,7 @@ def _time_bases(
 
 
 def _x_unit(stated: dict[str, Any]) -> float:
-    """In seconds. It is 0 where a waveform runs along something else, as a spectrum does."""
+    """The waveform's x unit in seconds, or 0 if x is not time, as in a spectrum."""
     return _SECONDS.get(str(stated.get("wf_xunit_string", "")).strip().lower(), 0.0)
 
 

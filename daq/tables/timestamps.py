@@ -55,7 +55,7 @@ _PACKED = re.compile(r"(?:hh|mm|ss|dd|yyyy|yy){2,3}", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class TimestampParts:
-    """NaN where a cell lacks that part. A cell that cannot be read lacks them all."""
+    """The date, time of day and UTC offset of each cell. A missing or unreadable part is NaN."""
 
     date: Floats  # three rows, in the order written; year, month and day where that is plain
     clock: Floats  # seconds

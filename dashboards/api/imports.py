@@ -149,7 +149,9 @@ async def _import_arguments(
     if asked.case:
         case = await anyio.to_thread.run_sync(read_case, _upload_path(asked.case, context))
     if asked.merge:
-        merge = SecondFile(_upload_path(asked.merge.upload, context), asked.merge, asked.merge.shift)
+        merge = SecondFile(
+            _upload_path(asked.merge.upload, context), asked.merge, asked.merge.shift
+        )
     return asked, case, merge
 
 

@@ -60,7 +60,10 @@ def installed_fonts() -> typst.Fonts:
 
 
 def fonts_for(words: str, language: Language, *, truetype: bool = False) -> Fonts:
-    """With `truetype`, Latin words are not set in a CJK font, whose outlines are not TrueType."""
+    """Chooses installed fonts that cover the characters in `words`.
+
+    With `truetype`, Latin words are not set in a CJK font, whose outlines are not TrueType.
+    """
     wanted = {sign for sign in words + _ALWAYS if unicodedata.category(sign)[0] in "LNPSM"}
     wanted -= set(map(chr, range(0xFE00, 0xFE10)))  # variation selectors, which have no glyph
     present = installed_fonts().families()

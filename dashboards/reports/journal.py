@@ -13,7 +13,13 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from daq.errors import InputError
 from daq.messages import Display, Text
-from dashboards.reports.figures import MM_PER_INCH, draw, legend_columns, render_canvas, figure_style
+from dashboards.reports.figures import (
+    MM_PER_INCH,
+    draw,
+    figure_style,
+    legend_columns,
+    render_canvas,
+)
 from dashboards.reports.fonts import fonts_for
 from rig.core.findings import SIMULATED, Figure, Findings
 
@@ -39,7 +45,7 @@ _STYLE: dict[str, Any] = {
 
 
 def journal_sheet(findings: Findings, shown: Display, form: str) -> bytes:
-    """A PDF has a page for each figure, and an SVG has one below another."""
+    """Renders figures for a journal: a page each in a PDF, or one below another in an SVG."""
     figures = _drawable(findings)
     with _journal_style(figures, shown, form):
         if form == "svg":

@@ -78,7 +78,7 @@ def import_options(
 
 
 def check_template_target(path: Path | None) -> None:
-    """Before any work is done: a slip of the hand must not write over the data or a case file."""
+    """Raises InputError if saving a template at `path` would fail or overwrite another file."""
     from rig.importing import read_template
 
     if path and not path.parent.is_dir():

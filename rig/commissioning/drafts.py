@@ -60,7 +60,7 @@ class RigFile:
         self.path, self.folder, self.overrides = path, path.parent, overrides
 
     def read(self) -> tuple[Tables | None, str]:
-        """Its tables, if it exists, and a hash of its text and of its own procedures."""
+        """The file's tables, if it exists, and a hash of its text and of its own procedures."""
         text = _text_of(self.path)
         return (as_json(parse_toml(text, str(self.path))) if text else None), self._version(text)
 

@@ -27,7 +27,7 @@ _LOOKS_LIKE_DRIFT = 0.2  # Hz
 
 
 async def hum_warnings(sampler: DeviceSampler) -> list[Text]:
-    """The devices must be open already. Those that share a link are read in turn."""
+    """Warns of mains hum. The devices must be open; those that share a link are read in turn."""
     links: dict[str, list[str]] = {}
     for name, driver in sampler.drivers.items():
         if driver.inputs:

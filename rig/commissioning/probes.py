@@ -54,14 +54,22 @@ class ProbeRigs:
         It reads the device's channels. Without any, it reads the first input, or else an output.
         """
         profile = self._profile(device)
-        channels = {n: self._uncalibrated_channel(c, profile) for n, c in self._channels(device).items()}
+        channels = {
+            n: self._uncalibrated_channel(c, profile) for n, c in self._channels(device).items()
+        }
         outputs = {}
         if not channels and (first := next(each_point(profile.inputs), None)):
-            channels["first"] = self._uncalibrated_channel({"device": device, "point": first[0]}, profile)
+            channels["first"] = self._uncalibrated_channel(
+                {"device": device, "point": first[0]}, profile
+            )
         elif not channels and (first := next(each_point(profile.outputs), None)):
             point = first[1].in_mode(None)
             if not point.setup:  # which would be written to it
-                outputs["first"] = {"device": device, "point": first[0], **_idle_output_settings(point)}
+                outputs["first"] = {
+                    "device": device,
+                    "point": first[0],
+                    **_idle_output_settings(point),
+                }
         return self._build_rig([device], channels, outputs)
 
     def of_all_inputs(self) -> Rig:
@@ -85,7 +93,10 @@ class ProbeRigs:
     def _input_settings(self, device: str) -> list[Tables]:
         """Channel settings for each input. If all must share a range, it is the one in use."""
         profile = self._profile(device)
-        used = [self._uncalibrated_channel(channel, profile) for channel in self._channels(device).values()]
+        used = [
+            self._uncalibrated_channel(channel, profile)
+            for channel in self._channels(device).values()
+        ]
         taken = {keys["point"].lower() for keys in used}
         spare = [point for point, _, _ in each_point(profile.inputs) if point.lower() not in taken]
         for mode in (None, *(keys.get("mode") for keys in used[:1])):

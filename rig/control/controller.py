@@ -155,7 +155,7 @@ class Controller:
         self.tell(self.alarms.add(name, self.time, condition, present=False))
 
     def halt(self, name: str, why: Text, advice: Text, outcome: str = "aborted") -> None:
-        """Make safe and latch, for a cause that no interlock sees. It ends even a relieving jog."""
+        """Makes safe and latches, for a cause that no interlock sees. Stops an unloading jog too."""
         self.warn(name, Condition(why, advice, "trip"))
         self._latch(outcome, why)
         self._make_safe()
@@ -190,9 +190,9 @@ class Controller:
         self._pass_on_notices()
 
     def check_typed(self, name: str, value: float, *, ask_first: bool) -> None:
-        """Before a typed reading counts. One that is far from the last needs a second entry.
+        """Checks a typed reading. One far from the last must be entered again to confirm it.
 
-        With `ask_first` it is refused until then. Otherwise it is taken, but latches no trip.
+        With `ask_first` it is refused until then. Otherwise it is recorded, but latches no trip.
         """
         max_change = self.procedure.max_typed_change(name, value) if self.procedure else None
         question = self._typed.enter(self.measurement.series[name], value, max_change)

@@ -129,7 +129,7 @@ class Procedure(ABC):
         return None
 
     def restore(self, recorded: Sequence[Event], time: float) -> None:
-        """Of a resumable kind: go back to where the run's events left off, at `time`."""
+        """Restores the state at `time` from a run's events. Only resumable kinds implement it."""
         raise NotImplementedError
 
     def tell(self, kind: str, text: Text, **data: Any) -> None:

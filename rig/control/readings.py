@@ -134,7 +134,7 @@ class Readings:
         self.observer.update(self)
 
     def forget(self) -> None:
-        """After a zeroing, which makes the earlier samples unlike those to come."""
+        """Discards earlier samples, which are not comparable with those after a zeroing."""
         for track in self._tracks.values():
             track.forget()
 

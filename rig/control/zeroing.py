@@ -37,7 +37,7 @@ class Zeroing:
         self._began = None
 
     def take(self, readings: Readings) -> dict[str, float] | None:
-        """At the end of a steady window, the means. A channel that was not there has none."""
+        """Collects a scan, and returns each read channel's mean once a steady window has ended."""
         if self._began is None:
             self._begin(readings.time)
             return None
@@ -74,7 +74,7 @@ class Zeroing:
 
 
 def _is_steady(samples: Sequence[float], allowed: float, noise: NoiseSettings) -> bool | None:
-    """None until there are samples enough to tell."""
+    """Whether the samples are steady enough to zero on, or None if there are too few to tell."""
     if len(samples) < _FEWEST:
         return None
     spread = max(samples) - min(samples)

@@ -241,7 +241,7 @@ class ColumnMapping:
     def _check_means(
         self, meaning: Meaning, means: list[ColumnDraft], gauges: list[ColumnDraft]
     ) -> None:
-        """The file's own mean is a check that the right gauges were found."""
+        """Checks the gauges that were found against the file's own column of means."""
         for mean in means if meaning.name == SETTLEMENT.name else ():
             if not moves_as_mean(mean, gauges, meaning.quantity):
                 said = Text(

@@ -53,7 +53,10 @@ class ForwardFill:
 
 
 class ColumnReader:
-    """It must be given the chunks in order, and once. A plain column has no `quantity`."""
+    """Converts one column's cells to numbers. Give it each chunk once, in order.
+
+    A plain column has no `quantity`.
+    """
 
     def __init__(
         self,
@@ -73,7 +76,7 @@ class ColumnReader:
         ]
 
     def read(self, chunk: Chunk) -> Floats:
-        """NaN where a cell holds no reading."""
+        """The column's values in this chunk, with NaN where a cell holds no reading."""
         cells = chunk.columns[self.column.index]
         cells = self._fill.filled(cells) if self._fill else cells
         values = to_numbers(cells, self._table.decimal)

@@ -97,7 +97,7 @@ def _adds_up_to(step: Floats, total: Floats, least: int = 1) -> bool:
 
 
 def _agree(first: Floats, second: Floats, quantity: Quantity) -> bool:
-    """To the dials' rounding; or else to 2.5 %, since a tonne is often taken as 10 kN."""
+    """Whether two columns match: to the dials' rounding, or else 2.5 % (1 t is often 10 kN)."""
     rows = np.abs(first) > 10 * _ROUNDING
     tolerance = 4 * _ROUNDING if quantity == MOVEMENT else 0.025 * np.abs(first[rows])
     return bool(rows.any() and (np.abs(first - second)[rows] < tolerance).mean() >= _AGREEING)

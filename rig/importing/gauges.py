@@ -51,13 +51,13 @@ class Gauge:
     described: _CaseChannel
 
     def is_headed(self, heading: str) -> bool:
-        """A logger's number for the channel may stand before or after the name."""
+        """Whether a heading names this gauge, ignoring a channel number before or after it."""
         words = plain_words(heading)
         forms = {words, *(part.strip() for part in re.split(r"\b(ch \d+)\b", words))} - {""}
         return bool(forms & {plain_words(self.key), plain_words(self.described.label)})
 
     def reads(self, unit: str) -> tuple[dict[str, Any], float] | None:
-        """Its channel's keys, and the size in SI of a column's `unit`; None if that is foreign."""
+        """The channel settings and SI factor for a column in `unit`. None if it is incompatible."""
         calibration = self.described.calibration
         unit = unit or self.described.unit or str(calibration.get("raw_unit", ""))
         wire = _WIRE_UNITS.get(unicodedata.normalize("NFKC", unit).lower())
@@ -78,7 +78,7 @@ class Gauge:
     def channel_keys(
         self, table: DataTable, column: TemplateColumn, notes: list[Text]
     ) -> tuple[dict[str, Any], float]:
-        """As `reads`, but it refuses a foreign unit, and notes a calibration that is not needed."""
+        """Like `reads`, but raises for an incompatible unit, and notes an unused calibration."""
         if not (found := self.reads(column.unit)):
             said = Text(
                 "{column} is in {unit}, but the case file's {gauge} needs {wanted} or a "

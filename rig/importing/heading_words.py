@@ -33,7 +33,7 @@ _POSITIONS = (
 
 
 def plain_words(heading: str) -> str:
-    """In lower case, with "Dial_No.1" and "DialNo1" as "dial no 1"."""
+    """Normalises a heading to lower-case words: "Dial_No.1" and "DialNo1" become "dial no 1"."""
     text = unicodedata.normalize("NFKC", heading)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[a-zA-Z])(?=\d)", " ", text)
     return " ".join(re.sub(r"[\W_]+", " ", spaced).lower().split())

@@ -17,7 +17,7 @@ def is_hold_time(draft: ColumnDraft, load: ColumnDraft) -> bool:
         draft.meaning or (draft.unit not in ("m", "d") and fits(draft.unit, TIME))
     ):
         return False
-    changes, times = _load_changes(np.append(np.nan, load.numbers)), _filled(draft.numbers)
+    changes, times = _load_changes(np.append(np.nan, load.numbers)), _forward_fill(draft.numbers)
     falls = np.diff(times, prepend=np.nan) < 0
     # With one row for each load, the time need not fall: each row has the length of its hold.
     is_one_length = len(set(times[times > 0])) == 1 < np.sum(times > 0)
@@ -33,20 +33,20 @@ class HoldClock:
         self._load, self._time, self._before = np.nan, np.nan, 0.0
 
     def times(self, hold_times: Floats, load: Floats) -> Floats:
-        known, loads = _filled(np.append(self._time, hold_times)), np.append(self._load, load)
+        known, loads = _forward_fill(np.append(self._time, hold_times)), np.append(self._load, load)
         changes = _load_changes(loads)
         anew = changes & ((hold_times <= known[:-1]) | changes[1:].all())
         before = self._before + np.cumsum(np.where(anew, np.nan_to_num(known[:-1]), 0))
-        self._load, self._time, self._before = _filled(loads)[-1], known[-1], before[-1]
+        self._load, self._time, self._before = _forward_fill(loads)[-1], known[-1], before[-1]
         return np.asarray(hold_times + before)
 
 
 def _load_changes(loads: Floats) -> NDArray[np.bool_]:
     """For each row but the first, whether it has another load than the row before."""
-    loads = np.abs(_filled(loads))
+    loads = np.abs(_forward_fill(loads))
     return np.asarray(np.isfinite(loads[:-1]) & ~DEFAULT_TOLERANCE.same(loads[1:], loads[:-1]))
 
 
-def _filled(values: Floats) -> Floats:
-    """With the last number in place of each NaN."""
+def _forward_fill(values: Floats) -> Floats:
+    """Replaces each NaN with the last number before it."""
     return np.asarray(values[np.maximum.accumulate(np.arange(len(values)) * ~np.isnan(values))])

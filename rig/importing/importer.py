@@ -84,10 +84,10 @@ class Source:
 
 
 class Importer:
-    """Its steps are taken in this order.
+    """Converts a logger's file, and any second file, to a run's rows and rig.
 
-    `open`; then `blocks`; `rig` after the last of them if `reads_all_first`, or else after the
-    first; each block again through `finished`; and `account`.
+    Call `open`; then `blocks`; `rig` after the last block if `reads_all_first`, or else after the
+    first; `finished` on each block; and lastly `account`.
     """
 
     reader: TableReader
@@ -107,7 +107,7 @@ class Importer:
         self._notes: list[Text] = []
 
     def open(self, timed: bool = True) -> None:
-        """Without `timed`, the columns of time are ignored and the rows are only counted."""
+        """Opens the files. Without `timed`, time columns are ignored and rows are only counted."""
         left, other = dict(self.gauges.all), None
         if self.second:
             named_first = {flag.partition("=")[0].strip() for flag in self.first.options.columns}

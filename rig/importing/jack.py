@@ -69,7 +69,7 @@ def jack_of_case(case: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def read_jack_calibration(path: Path) -> dict[str, Any]:
-    """From a table with one column of pressures and one of loads. It starts from zero."""
+    """Reads a jack's calibration from a table of pressures and loads. It starts from zero."""
     table = TableFile(path, Layout()).table()
     with errors_in(path.name):
         drafts = [ColumnDraft(table, index) for index in range(len(table.headings))]

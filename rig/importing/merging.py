@@ -24,7 +24,7 @@ _MAX_GAPS, _UNLOADED = 5, 0.05
 
 @contextlib.contextmanager
 def errors_in_second(source: str) -> Iterator[None]:
-    """As `errors_in`, and a refusal that names a flag also names that file's own."""
+    """Like `errors_in`, and adds the second file's own flag to an error that names a flag."""
     try:
         with errors_in(source):
             yield

@@ -66,7 +66,7 @@ def check_one_axial_test(
 
 
 def _other_test(titles: Sequence[str], drafts: Sequence[ColumnDraft]) -> tuple[Text, str] | None:
-    """Its name, and the words that show it."""
+    """The name of the other test that the file seems to hold, and the words that suggest it."""
     for test, pattern in _NAMES.items():
         if shown := [words for words in titles if has(pattern, plain_words(words))]:
             return test, shown[0][:80]

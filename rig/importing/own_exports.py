@@ -35,7 +35,7 @@ class OwnExport:
 
 
 def open_export(path: Path, progress: Progress = no_progress) -> OwnExport | None:
-    """None if it is some other file."""
+    """Opens a file that georig exported. Returns None for any other file."""
     with errors_in(path.name):
         return _open(path, progress)
 

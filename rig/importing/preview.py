@@ -68,7 +68,7 @@ def preview(
     second: SecondFile | None = None,
     say: Callable[[Text], str] = str,
 ) -> Preview:
-    """It holds as much as could be told before any problem."""
+    """Previews an import. After an error, the result still holds what was found before it."""
     found, importer = Preview(), None
     try:
         if options.may_be_export and (export := open_export(path)):
@@ -76,22 +76,22 @@ def preview(
         importer = Importer(path, options, case, second)
         importer.open()
         found.kind = str(importer.reader.template.kind)
-        found.mapping = list(map(say, _trial_reading(importer)))
+        found.mapping = list(map(say, _dry_run(importer)))
     except InputError as error:
         found.problem = say(error.text)
     if importer:
         meanings = all_meanings().values()
         gauges = {key: Text("{words}", words=key) for key in importer.gauges.all}
-        _show(found, importer.first, {m.name: m.label for m in meanings} | gauges, say)
+        _fill_preview(found, importer.first, {m.name: m.label for m in meanings} | gauges, say)
         found.several += [m.name for m in meanings if m.is_numbered]
         found.summed = [m.name for m in meanings if m.summed]
         if importer.second:
-            found.second = _show(FilePreview(), importer.second, gauges, say)
+            found.second = _fill_preview(FilePreview(), importer.second, gauges, say)
     return found
 
 
 def matching_templates(path: Path, templates: Mapping[str, Template]) -> list[str]:
-    """The names of those whose headings the file has."""
+    """The names of the templates whose headings match the file's."""
     tables: dict[str, DataTable | None] = {}
     found = []
     for name, template in templates.items():
@@ -105,7 +105,8 @@ def matching_templates(path: Path, templates: Mapping[str, Template]) -> list[st
     return found
 
 
-def _trial_reading(importer: Importer) -> list[Text]:
+def _dry_run(importer: Importer) -> list[Text]:
+    """Imports the first rows without saving them, and returns the resulting notes."""
     log, rows, lines = RowLog(), 0, []
     for block in importer.blocks(log, no_progress):
         rows += len(block)
@@ -115,9 +116,10 @@ def _trial_reading(importer: Importer) -> list[Text]:
     return [*lines, *importer.account(importer.rig(), log)]
 
 
-def _show(
+def _fill_preview(
     shown: FilePreview, source: Source, labels: dict[str, Text], say: Callable[[Text], str]
 ) -> FilePreview:
+    """Fills in a file's preview, as far as the file could be read."""
     shown.labels = {name: say(label) for name, label in (_LABELS | labels).items()}
     shown.meanings, shown.several = list(shown.labels), [TIME, START]
     if file := source.file:

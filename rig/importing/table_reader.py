@@ -47,7 +47,7 @@ class TableReader:
 
     @property
     def has_dials(self) -> bool:
-        """If so, a block is right only after all have been read, and it has been `zeroed`."""
+        """Whether it has loads and dials. If so, read all blocks, then pass each to `zeroed`."""
         return bool(self._loads and self._dials)
 
     def blocks(self, log: RowLog, progress: Progress, strict: bool = False) -> Iterator[Block]:
@@ -82,7 +82,7 @@ class TableReader:
                 )
 
     def zeroed(self, block: Block) -> Block:
-        """With each dial counting up from zero."""
+        """The block with each dial's sign and offset set so that it counts up from zero."""
         if (self._signs == 1).all() and not self._offsets.any():
             return block
         values = block.values.copy()

@@ -161,7 +161,7 @@ def read_template(path: Path) -> Template:
 
 
 def template_text(template: Template, notes: Sequence[Text] = ()) -> str:
-    """As commented TOML. The warnings among `notes` go at its top, since it will silence them."""
+    """Formats a template as commented TOML, headed by the warnings that using it will silence."""
 
     def commented(words: str) -> list[str]:
         return ["", *(f"# {line}" for line in textwrap.wrap(words, 98))]

@@ -65,7 +65,7 @@ class TimestampColumn:
         return seconds, parts.offset
 
     def all_parts(self, clock: "TimestampColumn | None") -> Iterator[TimestampParts]:
-        """Of the whole file, with the time of day from `clock` if that is given."""
+        """Parses the whole column, taking the time of day from `clock` if that is given."""
         for chunk in self._table.chunks(RowLog(), no_progress):
             parts = parse_timestamps(chunk.columns[self._index], self._format)
             yield replace(parts, clock=clock.seconds(chunk)[0]) if clock else parts
@@ -127,11 +127,11 @@ class TimeColumns:
 
     @property
     def period(self) -> float | None:
-        """After which the times begin again, if they are a clock's without a date."""
+        """The seconds after which the times wrap round, if they have no date."""
         return min([DAY, *(each.period for each in self.stamps)]) if self.goes_round else None
 
     def seconds(self, chunk: Chunk) -> tuple[Floats, Floats]:
-        """On the file's own clock; and the zone's offset where a cell states it, or else NaN."""
+        """Each row's time on the file's own clock, and its UTC offset (NaN unless stated)."""
         total, offset = np.zeros(len(chunk.row_numbers)), np.full(len(chunk.row_numbers), np.nan)
         for stamp in self.stamps:
             seconds, offset = stamp.seconds(chunk)

@@ -1,4 +1,4 @@
-"""Proposes the format in which one column of time is written."""
+"""Detects the format of a time column."""
 
 import re
 
@@ -24,7 +24,7 @@ _HOUR = r"([01]?\d|2[0-4])"
 
 
 def detect_format(draft: ColumnDraft, beside_a_date: bool, notes: list[Text]) -> str:
-    """Empty for an elapsed time, which is a number in the column's unit."""
+    """Detects a time column's format. It is empty for an elapsed time in the column's unit."""
     cells, unit = [cell for cell in draft.cells if not is_missing(cell)], draft.unit.lower()
     unit = "mm:ss" if re.fullmatch(_MINUTES_AND_SECONDS, unit) else unit
     if unit in (EXCEL, *COUNTS):
@@ -37,7 +37,7 @@ def detect_format(draft: ColumnDraft, beside_a_date: bool, notes: list[Text]) ->
             else unit
         )
     if draft.holds_timestamps:
-        _refuse_minutes_or_hours(draft, str(cells[0]).strip())
+        _reject_ambiguous_minutes(draft, str(cells[0]).strip())
         return "hh.mm.ss" if _is_dotted_clock(draft, cells, beside_a_date) else TIMESTAMP
     low, high = np.nanmin(draft.numbers, initial=np.inf), np.nanmax(draft.numbers, initial=-np.inf)
     if 1.9e13 < low <= high < 2.1e13:  # such as 20250514093000
@@ -45,7 +45,7 @@ def detect_format(draft: ColumnDraft, beside_a_date: bool, notes: list[Text]) ->
     for name, size in COUNTS.items():
         if 6e8 < low * size <= high * size < 4e9:  # from 1989 to 2096
             return name
-    if found := _clock_in_figures(draft, cells, beside_a_date, notes):
+    if found := _numeric_clock_format(draft, cells, beside_a_date, notes):
         return found
     is_serial = EXCEL_DAYS[0] < low <= high < EXCEL_DAYS[1]
     if unit and not (is_format(unit) or unit.startswith(("utc", "gmt"))):
@@ -63,7 +63,8 @@ def detect_format(draft: ColumnDraft, beside_a_date: bool, notes: list[Text]) ->
     return EXCEL if is_serial or (beside_a_date and 0 <= low <= high < 1) else ""
 
 
-def _refuse_minutes_or_hours(draft: ColumnDraft, first: str) -> None:
+def _reject_ambiguous_minutes(draft: ColumnDraft, first: str) -> None:
+    """Raises InputError if times such as 0:30 could be either mm:ss or hh:mm."""
     is_elapsed = first in ("0:00", "00:00") or has(ELAPSED, draft.words)
     is_short = fits(draft.unit, TIME) and size_of(draft.unit, TIME) <= 60
     if re.fullmatch(r"\d+:\d\d", first) and (is_short or (is_elapsed and not draft.unit)):
@@ -77,10 +78,10 @@ def _refuse_minutes_or_hours(draft: ColumnDraft, first: str) -> None:
         raise InputError(said)
 
 
-def _clock_in_figures(
+def _numeric_clock_format(
     draft: ColumnDraft, cells: list[Cell], beside_a_date: bool, notes: list[Text]
 ) -> str:
-    """The format of a clock such as 0930 or 9.30. An elapsed time would begin near 0."""
+    """Detects times of day written without a colon, such as 0930 or 9.30. Empty if they are not."""
     unit = draft.unit.lower().rstrip(".")
     in_hours = unit in ("h", "hr", "hrs", "hours")
     is_expected = (in_hours or not unit) if beside_a_date else unit == "hrs"
@@ -116,7 +117,7 @@ def _clock_in_figures(
 
 
 def _is_dotted_clock(draft: ColumnDraft, cells: list[Cell], beside_a_date: bool) -> bool:
-    """10.15.30 may as well be a date."""
+    """Whether cells such as 10.15.30 are times of day. Raises InputError if they may be dates."""
     pattern = rf"(?i)\d\d?\.\d\d\.\d\d([.,]\d+)? ?({HALF_DAY})?"
     dotted = sum(bool(re.fullmatch(pattern, str(cell).strip())) for cell in cells)
     if 2 * dotted <= len(cells) or has(DATE, draft.words) or draft.unit:

@@ -33,7 +33,7 @@ _ORDERS = {
 
 
 class Timeline:
-    """By the columns of time, or the hold times, or the file's interval, or the rows' order."""
+    """Gives each row a time: from time columns, hold times, the file's interval, or row order."""
 
     def __init__(self, table: DataTable, template: Template, zone: datetime.tzinfo | None) -> None:
         """`zone` is assumed where neither the template nor the file states one."""
@@ -70,7 +70,7 @@ class Timeline:
 
     @property
     def lost_share(self) -> float:
-        """Of the rows so far, those that were left out because of their time."""
+        """The share of the rows so far that were dropped for a missing or backward time."""
         return (lost := self._untimed + self._backward) / max(self._rows + lost, 1)
 
     @property
@@ -84,7 +84,7 @@ class Timeline:
 
     @property
     def time_of_day(self) -> float | None:
-        """Of the first row, in seconds."""
+        """The first row's time of day, in seconds."""
         if started := self.started:
             local = started.astimezone(self.zone)
             return 3600 * local.hour + 60 * local.minute + local.second + local.microsecond / 1e6
@@ -114,7 +114,7 @@ class Timeline:
         if len(rows):
             self._latest = times[-1]
             self._count_steps(chunk, rows, np.where(np.isfinite(steps), steps, np.nan))
-            result[rows] = self._set_apart(times, steps == 0)
+            result[rows] = self._separate_equal_times(times, steps == 0)
         return result
 
     def check_order(self) -> None:
@@ -124,7 +124,7 @@ class Timeline:
             raise self._backwards(Text("mend it, or sort the rows by time"))
 
     def notes(self) -> list[Text]:
-        """After the last chunk: what shows a misread time at a glance."""
+        """Notes that help the user to spot misread times. Call it after the last chunk."""
         lines, doubts = [*self._notes, *self._local.notes], []
         if self._unknown_zone and self._is_local:
             doubts.append(
@@ -257,8 +257,8 @@ class Timeline:
         longest = [(steps[n], chunk.row_numbers[rows[n]]) for n in places if steps[n] > 0]
         self._longest = sorted([*self._longest, *longest], reverse=True)[:_MAX_JUMPS]
 
-    def _set_apart(self, times: Floats, shared: np.ndarray) -> Floats:
-        """In whole nanoseconds, so that rows which share a time can be set a microsecond apart."""
+    def _separate_equal_times(self, times: Floats, shared: np.ndarray) -> Floats:
+        """Spaces rows that share a time a microsecond apart, working in whole nanoseconds."""
         if np.isnan(self._origin):
             self._origin = times[0]
         digits = 6 if abs(self._origin) > 1e6 else 9

@@ -268,5 +268,5 @@ def _creep_figure(history: LoadHistory, downward: bool) -> Figure:
 
 
 def _rounded(value: float, grain: float) -> float:
-    """So that a table does not show noise to four digits."""
+    """Rounds to a multiple of `grain`, so that a table does not show noise."""
     return round(value / grain) * grain if math.isfinite(value) else value

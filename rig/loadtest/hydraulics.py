@@ -19,7 +19,7 @@ _JUDGED_WITHIN = 3  # clear changes of the load
 
 @dataclass(frozen=True, slots=True)
 class JackState:
-    """The difference between two of these says what happened between them."""
+    """A snapshot of the jack. Comparing two shows what happened between them."""
 
     time: float
     load: float
@@ -30,7 +30,7 @@ class JackState:
     valve: float  # seconds of the valve's full opening so far
 
     def stroke_since(self, earlier: "JackState") -> float:
-        """Zero unless both were read."""
+        """The ram's travel since `earlier`, or zero unless both have a stroke reading."""
         return (
             0.0 if self.stroke is None or earlier.stroke is None else self.stroke - earlier.stroke
         )

@@ -99,7 +99,7 @@ def carries_load(readings: Readings, settings: JackSettings) -> bool:
 
 
 def _tilt_weights(settings: JackSettings) -> NDArray[np.complex128] | None:
-    """None unless there are several dials, and their spacing is known."""
+    """Weights that turn dial readings into a tilt. None without several dials and a spacing."""
     count, spacing = len(settings.head_gauges), settings.gauge_spacing
     return slope_weights(count, spacing) if count > 1 and spacing else None
 

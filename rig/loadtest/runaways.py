@@ -61,7 +61,7 @@ class RunawayLog:
         self._peak = None
 
     def tripped(self, now: Row, steps_before: int, holding: bool) -> None:
-        """Until its hold begins, a step may trip on movement that began in the step before."""
+        """Records a trip. Before a step's hold, the movement may date from the previous step."""
         peak, self._peak = self._peak, None
         fell = peak and DEFAULT_TOLERANCE.exceeds(peak[APPLIED_LOAD], now[APPLIED_LOAD])
         rows = [peak, now] if peak and fell else [now]

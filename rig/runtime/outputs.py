@@ -74,10 +74,7 @@ class OutputWriter:
         return any(name in outputs for name in self._safe)
 
     def starve(self) -> float:
-        """For the watchdog's proof: stops feeding it and rewriting outputs.
-
-        Returns when it should fire.
-        """
+        """Stops all writes, to test the watchdog. Returns the time at which it should fire."""
         self._starved = True
         return self._fed + (self._watchdog or math.inf)
 

@@ -37,7 +37,7 @@ class AsciiUnit:
                 self._points.setdefault(key, []).append((point, row.first + index, sensor))
 
     def answer(self, request: bytes) -> bytes:
-        """Empty if the request is not for this unit."""
+        """The reply to a request, which is empty if the request is not for this unit."""
         return b"".join(self._line(*point) for point in self._points.get(request, []))
 
     def lose_point(self) -> None:

@@ -57,7 +57,7 @@ class LinkServer:
             self._timers[f"event {len(self._timers)}"] = self._loop.call_at(when, event)
 
     def answer(self, request: bytes) -> bytes:
-        """Empty for silence."""
+        """The reply to a request, which is empty if the device stays silent."""
         framing, now = self.framing, self._loop.time()
         if self.quirks.pause and now < self._free_at + _NEEDED * self.quirks.pause:
             return b""

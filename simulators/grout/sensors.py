@@ -30,7 +30,7 @@ def transducer(chance: random.Random) -> Sensor:
 
 
 def ring_gauges(chance: random.Random, count: int) -> list[Sensor]:
-    """The ring is a little oval, and the bulb a little off centre. Neither changes the mean."""
+    """Simulates a ring's gauges, with slight ovality and eccentricity that leave the mean as is."""
     ovality = chance.uniform(-0.15, 0.15) if count % 2 == 0 else 0.0
     eccentricity = cmath.rect(chance.uniform(0, 0.1), chance.uniform(0, math.tau)) * (count > 1)
 

@@ -84,7 +84,7 @@ class SocketedPile(SimulatedPile):
         )
 
     def _gauge(self, readings: Sequence[float]) -> Callable[[], float]:
-        """On unloading, the load keeps the shape with depth that it had at its peak."""
+        """A simulated embedded gauge. On unloading, its peak reading scales down with the load."""
         loads = np.maximum.accumulate([0.0, *(profile.load[0] for profile in self._profiles)])
         table = np.array([0.0, *readings])
         return lambda: float(np.interp(self._peak, loads, table)) * self._load / (self._peak or 1.0)

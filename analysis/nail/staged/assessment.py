@@ -1,4 +1,4 @@
-"""Judges each stage of a wall by both the finite elements and limit equilibrium."""
+"""Checks a nailed wall's stability at each stage, by finite elements and limit equilibrium."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -26,9 +26,10 @@ class WallAssessment:
     cause: Cause | None = None
 
     def status(self, place: int) -> Outcome:
-        """A stage's outcome.
+        """The outcome of the stage with index `place`.
 
-        Nothing stands after a collapse; after non-convergence, the factors decide.
+        Every stage after a collapse counts as collapsed. After the finite elements fail to
+        converge, a stage counts as collapsed once a factor of safety is below 1.
         """
         if place < len(self.stages):
             return "stands"
@@ -38,10 +39,10 @@ class WallAssessment:
 def assess_wall(
     wall: Wall, heights: Sequence[float], options: ModelOptions, progress: Callable[[], None]
 ) -> WallAssessment:
-    """A stage stands only if both methods say so. `progress` is called after each that does.
+    """Finds the stages that both methods show to be stable, calling `progress` after each.
 
-    The elements cannot show a slip beyond the mesh, a very thin seam or a facing that fails, and
-    limit equilibrium does not see the open lift.
+    Finite elements miss a slip beyond the mesh, a very thin seam and a failed facing. Limit
+    equilibrium misses the failure of a lift that is dug but not yet nailed.
     """
     factors = [critical_surface(wall, height).safety_factor for height in heights]
     safe = next((place for place, factor in enumerate(factors) if factor < 1), len(heights))
@@ -67,11 +68,13 @@ def depth_changes(
     """
     deep = replace(options, depth=max(2 * options.depth, _DEEP * heights[-1]))
     others = solve_stages(wall, heights, deep, len(stages), progress).stages
-    changes = [_changes(stage, other) for stage, other in zip(stages, others, strict=False)]
+    changes = [
+        _movement_differences(stage, other) for stage, other in zip(stages, others, strict=False)
+    ]
     return changes + [(math.nan, math.nan)] * (len(stages) - len(others))
 
 
-def _changes(stage: StageResult, other: StageResult) -> tuple[float, float]:
+def _movement_differences(stage: StageResult, other: StageResult) -> tuple[float, float]:
     # The crest counts too: where heave hides the settlement, both meshes give nearly none.
     crest = other.surface[0, 1, 1] - stage.surface[0, 1, 1]
     settlement = max(abs(other.max_settlement - stage.max_settlement), abs(crest))

@@ -47,7 +47,7 @@ async def open_file(
     context: ContextParam,
     shown: DisplayParam,
 ) -> CaseResponse:
-    """The body is a case file."""
+    """Open the case file that is sent as the request's body."""
     work = partial(worker_tasks.open_file, name, await request.body(), shown)
     return await context.pools.previews.run(work)
 

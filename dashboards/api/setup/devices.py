@@ -93,7 +93,7 @@ def inputs(draft: RigDraft, setup: OpenSetup, shown: DisplayParam) -> JsonObject
         "inputs": {
             place: {
                 "value": jsonable(raw),
-                "text": shown.say(quality_text(flag)) if flag else _rounded(raw, probe),
+                "text": shown.say(quality_text(flag)) if flag else _format_raw(raw, probe),
             }
             for place, (probe, raw, flag) in read.items()
         },
@@ -130,8 +130,8 @@ def _place(channel: Channel) -> str:
     return f"{channel.device} {channel.point} {channel.field or ''}".strip().lower()
 
 
-def _rounded(raw: float, probe: Channel) -> str:
-    """To fixed decimals, so that a live number does not jump about."""
+def _format_raw(raw: float, probe: Channel) -> str:
+    """Formats a raw reading with fixed decimals, so that its width stays steady on the page."""
     unit = probe.raw_quantity.si
     return f"{raw / unit.size:.4f} {unit.symbol}".strip()
 

@@ -94,7 +94,10 @@ class Composer:
 
     def values(self, values: Sequence[Value]) -> None:
         """Adds results, with their values emphasised."""
-        rows = [[self.say(v.label), self.say(with_suspect_mark(v)), self.say(v.remark or "")] for v in values]
+        rows = [
+            [self.say(v.label), self.say(with_suspect_mark(v)), self.say(v.remark or "")]
+            for v in values
+        ]
         columns = [
             d.GridColumn(0.32, "label"),
             d.GridColumn(0.24, "value"),

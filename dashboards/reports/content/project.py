@@ -155,7 +155,8 @@ def _tally(counts: Counter[Verdict | None]) -> Text:
 
 def _verdicts(title: Text, records: Sequence[ReportData]) -> Table:
     answers = [
-        {value.label: with_suspect_mark(value) for value in record.values("answer")} for record in records
+        {value.label: with_suspect_mark(value) for value in record.values("answer")}
+        for record in records
     ]
     usual = Counter(label for each in answers for label in each).most_common(_MOST_VALUES)
     measured: list[tuple[Text, Quantity | None]] = [(name, NUMBER) for name, _ in usual]

@@ -73,7 +73,7 @@ class ReportData:
 
     @property
     def evidence(self) -> Figure | None:
-        """For page one: the plot that the kind names, or the main figure's curve and limits."""
+        """The plot for page one: the kind's choice, or the main figure's curve and limits."""
         for figure in self.time_figures:
             if figure.key == self.replay.rig.kind.front_page_plot:
                 return figure

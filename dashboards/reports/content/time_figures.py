@@ -21,7 +21,7 @@ _MOST_NAMED = 2  # sensors, in the label of a span
 
 
 def time_figure(plot: TimePlot, replay: Replay, history: PlotStore, duration: float) -> Figure:
-    """The rows of a table without times are numbered instead, from 1."""
+    """A plot against time, or against the row number if the table had no times."""
     series = [
         replay.pipeline.series[name] for name in plot.series if name in replay.pipeline.series
     ]

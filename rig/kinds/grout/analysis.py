@@ -1,4 +1,4 @@
-"""What a grout test shows so far, beside its prediction."""
+"""Analyses a grout test so far, and compares it with its prediction."""
 
 import math
 from collections.abc import Iterator

@@ -21,7 +21,7 @@ def thermal_series(ring: Ring) -> str:
 
 
 class TemperatureCompensation(Stage):
-    """Its zero is taken with the gauges' zeros: at the start of the record, and at a zeroing."""
+    """Corrects a ring's gauges for thermal strain. It is zeroed whenever the gauges are."""
 
     def __init__(self, ring: Ring, compensation: Compensation) -> None:
         self._gauges, self._compensation = ring.gauges, compensation

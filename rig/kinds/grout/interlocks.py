@@ -211,7 +211,14 @@ def interlocks(settings: GroutSettings, series: Mapping[str, Series]) -> Iterato
     yield Hydrofracture("hydrofracture", advice, limits=limits, after=_LASTING)
     if METERED in series:
         most, volume = limits.volume or settings.cylinder.soil_volume, series[METERED]
-        yield Limit("volume_limit", advice, series=volume, above=most, after=_KNOCK, when=_is_pressurising_in_test)
+        yield Limit(
+            "volume_limit",
+            advice,
+            series=volume,
+            above=most,
+            after=_KNOCK,
+            when=_is_pressurising_in_test,
+        )
     advice = Text("Do not open the cylinder. Shut the supply off, and vent it by hand.")
     yield NotVenting("not_venting", advice, limits=limits, after=limits.settling)
     for ring in settings.gauged_rings().values():

@@ -236,7 +236,7 @@ class GroutTest(Kind):
         return remarks
 
     def calibrated_parts(self) -> Mapping[str, tuple[Text, str]]:
-        """Of several inner rings, only the one that the bore has chosen is in use."""
+        """The gauged rings in use. Of several inner rings, that is the one for this bore."""
         return {
             name: (self.schema().at(f"rings.{name}").label, ring.table)
             for name, ring in self.settings.gauged_rings().items()

@@ -55,7 +55,10 @@ class OnlineModels:
         self._squares, self._compared, self._most_on_soil = 0.0, 0, 0.0
 
     def process(self, frame: Frame, injecting: np.ndarray) -> None:
-        """The ring is compared only while `injecting`: on venting, the model goes into suction."""
+        """Advances the models. The ring is compared with them only while `injecting`.
+
+        On venting the model predicts suction, so a comparison then would mislead.
+        """
         pressure, ring, model = frame.get(TRANSDUCER), frame.get("inner_pressure"), self._model
         wall, mean = np.full((2, len(frame)), np.nan)
         good = np.isfinite(pressure)
@@ -92,10 +95,10 @@ class OnlineModels:
         }
 
     def to_fit(self, failed: Collection[str]) -> tuple[Floats, Floats, Floats, Floats]:
-        """By bin: its count of samples, its time, the lags' states and the ring's pressure.
+        """The data to fit: each bin's sample count, time, lag states and ring pressure.
 
-        The fit is so sensitive that the estimate for a failed gauge would bias it, so the pressure
-        is that of the gauges which never failed.
+        The pressure comes only from gauges that never failed, because an estimate for a failed
+        gauge would bias the fit.
         """
         counts, times, means = self._record.means()
         (ring,), gauges, states = np.split(means, [1, 1 + len(self._gauges)])

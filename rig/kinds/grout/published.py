@@ -1,4 +1,4 @@
-"""The grout paper's figures, and the reference solution's, beside ours."""
+"""Checks our grout results against Kim et al.'s paper and a reference solution."""
 
 from collections.abc import Callable, Iterator
 

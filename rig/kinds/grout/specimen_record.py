@@ -45,7 +45,7 @@ class SpecimenRecord:
 
     @property
     def water_contents(self) -> tuple[float, float]:
-        """Before the test and after it."""
+        """The water contents before and after the test."""
         return self._get(keys.WATER_BEFORE), self._get(keys.WATER_AFTER)
 
     @property

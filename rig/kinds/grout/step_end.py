@@ -18,7 +18,7 @@ _STEPS_IN_A_WINDOW = 4  # of the meter's resolution, at the flow that ends the s
 
 
 class StepEnd:
-    """Only a sound meter ends a step. With any other, the step runs for its whole duration."""
+    """Decides when a step ends early, on volume or flow. A faulty meter never ends a step."""
 
     def __init__(self, step: PressureStep) -> None:
         self._volume, self._flow = step.until_volume, step.until_flow

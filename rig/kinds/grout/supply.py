@@ -56,7 +56,7 @@ class SupplyObserver(Observer):
         self.expected = max(self._reached, min(projected, self.mean_set_point))
 
     def _watch_for_pulses(self, time: float) -> None:
-        """In a third of its stroke, a slow pump takes the mean well off a steady set point."""
+        """Updates `may_pulse`. A third of a pump stroke at the set point rules pulses out."""
         above = self.mean - self.mean_set_point
         if abs(above) > self._limits.fall / 2 * self.mean_set_point:
             self._calm = None

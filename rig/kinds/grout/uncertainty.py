@@ -92,7 +92,7 @@ class RingUncertainty:
         return Findings({"uncertainty": halves}, tables=tables)
 
     def annotated(self, name: str, value: Value, quality: FigureQuality) -> Value:
-        """With its uncertainty in its remark, if it has one."""
+        """The value, with its uncertainty added to its remark if it has one."""
         half = _half_width(self._budgets(quality).get(name))
         if math.isnan(half) or not isinstance(value.value, Amount):
             return value
@@ -111,7 +111,7 @@ class RingUncertainty:
         }
 
     def _noise(self, ring: Ring, frame: Frame) -> Floats:
-        """Of the mean strain, from the record's first rows. It is zero until they have passed."""
+        """The noise of the mean strain, estimated from the first rows, and zero during them."""
         first, noise = self._first_strains[ring.name], np.zeros(len(frame))
         wanted = _ROWS_FOR_NOISE - len(first)
         first += (
@@ -195,7 +195,7 @@ def _rectangular(half_width: Floats) -> Component:
 
 
 def _half_width(budget: Budget | None) -> float:
-    """NaN where a suspect figure has no bounds."""
+    """The expanded uncertainty. It is NaN where a suspect figure has no bounds."""
     return float(_finite(combine(budget).expanded)) if budget else math.nan
 
 

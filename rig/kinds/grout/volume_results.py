@@ -1,4 +1,4 @@
-"""What the injected volume says about the bulb, and about the water that the grout has lost."""
+"""Derives the bulb's size and the grout's water loss from the injected volume."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -107,7 +107,7 @@ class VolumeResults:
         return Findings(results, values, warnings=[warning])
 
     def _dry_mass(self, specimen: SpecimenRecord) -> float:
-        """Without the specimen's own dry density, the soil's unit weight is taken as a dry one."""
+        """The soil's dry mass. If no dry density was entered, its unit weight is taken as dry."""
         density = specimen.soil.dry_density
         if math.isnan(density) and self._soil:
             density = self._soil.unit_weight / GRAVITY

@@ -41,7 +41,7 @@ def assess(
     next_load: float | None = None,
     overlays: Sequence[Trace] = (),
 ) -> Findings:
-    """The first figure is load against settlement; the chosen criteria's own plots follow."""
+    """Interprets a pile test. Its figures are load against settlement, then each criterion's."""
     asked, pile, tension = settings.interpretation, settings.geometry, settings.in_tension
     criteria = asked.chosen_criteria(pile)
     codes = list(CODE_NAMES) if asked.codes is None else asked.codes

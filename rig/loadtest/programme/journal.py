@@ -70,7 +70,7 @@ class Journal:
         self.tell(READING, text, movement=movement)
 
     def corrected(self, movement: float, load: float | None) -> None:
-        """Without `load`, the reading keeps the one that it has."""
+        """Logs a correction of the last reading. Without `load`, its load is unchanged."""
         to: Amount | Text = Amount(movement, MOVEMENT)
         if load is not None:
             to = Text("{load}, {moved}", load=Amount(load, FORCE), moved=to)

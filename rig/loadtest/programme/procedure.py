@@ -66,7 +66,7 @@ class LoadProgramme(Procedure):
     def tick(self, readings: Readings) -> Values:
         if (load := self._update_load(readings)) is None:
             return {}
-        self._zeros.take_late(readings)
+        self._zeros.continue_late_zeroing(readings)
         self._stepper.advance(readings, load)
         self.step, self.done = self._position.index, self.phase is LoadPhase.DONE
         self.set_point, outputs = self._stepper.drive(readings, load)
@@ -129,7 +129,7 @@ class LoadProgramme(Procedure):
             kind, text = prompts.reseating(name == "reseat", self._channels[gauge].label)
             journal.tell(kind, text, channel=gauge)
         elif name == "zero_gauge":
-            self._zeros.begin_late(arguments["gauge"], readings)
+            self._zeros.begin_late_zeroing(arguments["gauge"], readings)
         elif name == "use_pressure":
             _require_reading(readings[JACK_LOAD], Text("Jack pressure"))
             text = Text("From here on, the load is taken from the jack pressure.")

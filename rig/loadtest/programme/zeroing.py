@@ -19,6 +19,8 @@ _WINDOW = 3.0  # seconds, at least
 
 
 class JackZeroing:
+    """Takes the zeros at the start of a test, and later for any gauge that missed them."""
+
     def __init__(
         self, settings: JackSettings, channels: Mapping[str, Series], journal: Journal
     ) -> None:
@@ -41,7 +43,7 @@ class JackZeroing:
         measures = {} if journal.position.index else settings.load_measures()
         names = [*measures, *settings.movement_gauges()]
         if self._zeroing is None:
-            self._zeroing = self._window(
+            self._zeroing = self._start_zeroing(
                 events.ZEROING, Text("Zeroing the gauges"), names, *settings.embedded_gauges()
             )
         if (means := self._zeroing.take(readings)) is None:
@@ -57,13 +59,15 @@ class JackZeroing:
         journal.tell(events.ZEROED, text, kept=kept, missed=missed)
         return True
 
-    def begin_late(self, gauge: str, readings: Readings) -> None:
+    def begin_late_zeroing(self, gauge: str, readings: Readings) -> None:
+        """Starts zeroing one gauge after the test has begun. Raises Refused under load."""
         if carries_load(readings, self._settings):
             raise Refused(Text("Take the load off first, or a real movement would be zeroed away."))
         text = Text("Zeroing {gauge}", gauge=self._channels[gauge].label)
-        self._late = self._window(events.ZEROING_LATE, text, [gauge])
+        self._late = self._start_zeroing(events.ZEROING_LATE, text, [gauge])
 
-    def take_late(self, readings: Readings) -> None:
+    def continue_late_zeroing(self, readings: Readings) -> None:
+        """Adds a row to that gauge's zeroing, or cancels it if load has been applied."""
         if self._late is None or carries_load(readings, self._settings):
             self._late = None
         elif means := self._late.take(readings):
@@ -83,16 +87,13 @@ class JackZeroing:
         return found
 
     def _is_offset(self, loads: list[float]) -> bool:
-        """Whether a small load reading is a zero offset.
-
-        It is not, if two measures agree on a load.
-        """
+        """Whether small load readings are zero offsets, not a real load that two sensors show."""
         jack = self._settings.jack
         agreed = len(loads) > 1 and min(loads) > jack.unloaded
         return bool(loads) and max(map(abs, loads)) <= jack.most_offset and not agreed
 
-    def _window(self, kind: str, text: Text, names: list[str], *embedded: str) -> Zeroing:
-        """`embedded` gauges are zeroed too. They may be slow or dead, so none is waited for."""
+    def _start_zeroing(self, kind: str, text: Text, names: list[str], *embedded: str) -> Zeroing:
+        """Starts a zeroing. It includes `embedded` gauges, but does not wait for them."""
         allowed = self._settings.steadiness()
         steady = {self._channels[name]: allowed[name] for name in names}
         announce = partial(self._journal.tell, kind, text, channels=[*names, *embedded])

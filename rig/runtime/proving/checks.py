@@ -1,4 +1,4 @@
-"""The proof's three checks: outputs, watchdog and emergency stop."""
+"""Commissioning checks that move the rig: its outputs, its watchdog and its emergency stop."""
 
 import bisect
 import statistics
@@ -32,11 +32,10 @@ class LoadRise:
 
 
 class ProofChecks:
-    """Runs the proof's checks.
+    """Runs the checks. Each returns what it observed, or raises CheckFailed.
 
-    Each check returns what it observed, or raises CheckFailed.
-
-    A rig with a relieving jog holds its load in the safe state. A rig without one loses it.
+    A rig with a manual unloading command (a jack) holds its load in the safe state. A rig without
+    one loses its load there.
     """
 
     def __init__(self, driver: JogDriver, rise: LoadRise | None) -> None:
@@ -57,12 +56,12 @@ class ProofChecks:
         await driver.hold(None if self._load_off else self._load_on, 1.5 + 2 * driver.period)
         if driver.load < rise.load / 2:
             raise CheckFailed(Text("The load did not stay on. Look for a leak or an open valve."))
-        seen = [*self._check_measures(), *self._check_followers()]
+        seen = [*self._check_load_sensors(), *self._check_gauge_response()]
         await self._remove_load()
         return [*seen, Text("The load came off again.")]
 
     async def watchdog(self) -> list[Text]:
-        """Starts loading just before the unfed watchdog is due, and checks that it stops."""
+        """Stops feeding the watchdog, loads just before it fires, and checks that loading stops."""
         driver, devices = self._driver, self._driver.control.devices
         if unguarded := sorted(self._load_on.outputs.keys() & set(devices.unguarded_outputs())):
             names = ", ".join(unguarded)
@@ -77,7 +76,7 @@ class ProofChecks:
         try:
             due = max(writer.starve() for writer in writers)
             await driver.hold(None, due - rise.seconds - driver.clock.now())
-            acted = await self._stops_by_itself(due, rise)
+            acted = await self._watchdog_stops_loading(due, rise)
         finally:
             driver.let_go()
             for writer in writers:
@@ -89,9 +88,9 @@ class ProofChecks:
         return seen + [Text("An interlock noticed that too, so reset the rig.")] * driver.tripped
 
     async def emergency_stop(self) -> list[Text]:
-        """Turns an output on until someone presses the stop.
+        """Turns an output on, and waits for the operator to press the emergency stop.
 
-        On a jack that is the valve, which is safe.
+        On a jack it uses the release valve, which is safe to leave open.
         """
         driver, writers = self._driver, self._driver.control.devices.writers
         if not self._load_off:
@@ -144,7 +143,7 @@ class ProofChecks:
             await driver.hold(self._load_off, _DRAINS_IN)
         driver.let_go()
 
-    async def _stops_by_itself(self, due: float, rise: LoadRise) -> bool:
+    async def _watchdog_stops_loading(self, due: float, rise: LoadRise) -> bool:
         driver, rate = self._driver, rise.load / rise.seconds
         times, loads = [driver.clock.now()], [driver.load]
         window = max(1.5 * driver.period, 1.0, 2 * self._noise / rate)
@@ -174,7 +173,7 @@ class ProofChecks:
             )
         return has_stopped(window)
 
-    def _check_measures(self) -> Iterator[Text]:
+    def _check_load_sensors(self) -> Iterator[Text]:
         driver = self._driver
         for name, factor in driver.loading.measures.items():
             change = driver.change(name) or 0.0
@@ -192,8 +191,8 @@ class ProofChecks:
                 )
             yield self._describe_rise(name, change)
 
-    def _check_followers(self) -> Iterator[Text]:
-        """Checks that the gauges follow the load. One may stay still if its partners do too."""
+    def _check_gauge_response(self) -> Iterator[Text]:
+        """Checks that gauges respond to the load. One may stay still if its whole group does."""
         driver = self._driver
         for name in driver.loading.followers:
             if (change := driver.change(name)) is None:
@@ -202,7 +201,7 @@ class ProofChecks:
                 raise wrong_direction_error(driver.label(name))
             if change > driver.noise(name):
                 yield self._describe_rise(name, change)
-            elif self._lags_its_partners(name, change):
+            elif self._lags_its_group(name, change):
                 raise CheckFailed(
                     Text(
                         "{what} did not rise with the other gauges. Check its wires and that it "
@@ -213,7 +212,7 @@ class ProofChecks:
             else:
                 self.unmoved.append(name)
 
-    def _lags_its_partners(self, name: str, change: float) -> bool:
+    def _lags_its_group(self, name: str, change: float) -> bool:
         driver = self._driver
         group = next((group for group in driver.loading.groups if name in group), ())
         partners = (other for other in group if other != name and other in driver.loading.followers)

@@ -1,4 +1,4 @@
-"""Moves a rig during a proof by its jogs alone, so that every interlock and the stop act."""
+"""Moves a rig in commissioning checks by jog commands alone, so interlocks and the stop apply."""
 
 import asyncio
 from collections.abc import Callable, Mapping

@@ -1,4 +1,4 @@
-"""Runs one proof check at a time on the control loop, while an operator watches it."""
+"""Runs one commissioning check at a time on the control loop, while an operator watches."""
 
 import asyncio
 import math

@@ -1,4 +1,4 @@
-"""Stores the result of a rig's last proof. A proof is valid only for the wiring that it tested."""
+"""Stores the results of a rig's commissioning checks, which hold only for the wiring tested."""
 
 import contextlib
 import datetime

@@ -1,4 +1,4 @@
-"""Groups repeated tests into cases, as Table 4 of the paper does."""
+"""Groups repeated grout tests into cases, as Table 4 of Kim et al.'s paper does."""
 
 import math
 import statistics
@@ -53,7 +53,7 @@ class SeriesCase:
         return statistics.stdev(expansions) if len(expansions) > 1 else math.nan
 
     def mean(self, key: str) -> float:
-        """Of one of the tests' results, over those that have it."""
+        """The mean of the result `key`, over the tests that have it."""
         known = [value for test in self.tests if math.isfinite(value := test.result(key))]
         return statistics.fmean(known) if known else math.nan
 
@@ -67,7 +67,7 @@ class _Level:
 
 
 def group_into_cases(tests: Sequence[BulbTest]) -> list[SeriesCase]:
-    """In the paper's order: the widest bore first, and then by rising pressure."""
+    """Groups repeated tests into cases, sorted by falling bore and then by rising pressure."""
     found = []
     for apparatus in dict.fromkeys(map(Apparatus.of, tests)):
         alike = [test for test in tests if Apparatus.of(test) == apparatus]

@@ -1,4 +1,4 @@
-"""The paper's three figures: ring tension, wall pressure, and diameter against pressure."""
+"""A grout series' three figures: ring tension, wall pressure, and diameter against pressure."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -46,7 +46,7 @@ def series_figures(
 def _against_time(
     key: str, title: Text, y: Axis, curves: Sequence[Curve], cases: Sequence[SeriesCase]
 ) -> Iterator[Figure]:
-    """Each case is the mean of its tests. More cases than can be told apart get more figures."""
+    """Plots each case's mean against time, on several figures if one would be crowded."""
     for first in range(0, len(cases), _CASES_A_FIGURE):
         some = cases[first : first + _CASES_A_FIGURE]
         traces = []
@@ -100,7 +100,7 @@ def _diameter_figure(cases: Sequence[SeriesCase], scale: ScaleFactors, modulus: 
 
 
 def _model_lines(family: Sequence[SeriesCase], highest: float, modulus: float) -> Iterator[Trace]:
-    """In the cylinder, at the end of an injection as long as the family's."""
+    """The model's diameter against pressure, for injections as long as this family's."""
     tests = [test for case in family for test in case.tests]
     drained = np.mean([test.measured.pressure / test.pressure for test in tests])
     cavity, pressures = tests[0].model.cavity, np.linspace(0, highest, 40)
@@ -129,7 +129,7 @@ def _families(cases: Sequence[SeriesCase]) -> list[list[SeriesCase]]:
 
 
 def _family_name(case: SeriesCase, cases: Sequence[SeriesCase]) -> Text:
-    """Its bore, and whatever else tells it from the other families."""
+    """Names a family of cases by its bore, and whatever else distinguishes it from the others."""
     own, others = case.apparatus, [each.apparatus for each in cases]
     parts: list[Argument] = [Text("{bore} bore", bore=Amount(own.bore, MOVEMENT))]
     if any(other.cylinder != own.cylinder for other in others):

@@ -109,7 +109,7 @@ def _withhold_settlements(
 
 
 def _results(wall: Wall, heights: Sequence[float], found: WallAssessment) -> Results:
-    """From the first stage that is not shown to stand, there are no movements."""
+    """Each stage's results. Movements stop at the first stage not shown to be stable."""
     results: Results = [
         {
             "depth_m": height,

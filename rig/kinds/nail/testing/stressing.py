@@ -35,7 +35,7 @@ class StressingRecord:
     def of(
         cls, history: LoadHistory, programme: Sequence[LoadStep], settings: NailSettings
     ) -> "StressingRecord":
-        """For an import, first matches the holds to the programme and looks for a pull-out."""
+        """Builds the record. An import is matched to the programme and checked for pull-out."""
         if history.is_imported:
             history = match_holds_to_plan(history, [_planned(step) for step in programme])
             history = replace(history, failure=_find_pull_out(history, settings))
@@ -88,7 +88,7 @@ class StressingRecord:
 
     @property
     def lift_off_load(self) -> float:
-        """NaN until the reloading is over."""
+        """The load at which the nut lifts off its plate. NaN until the reloading is over."""
         done, planned = (
             self._finished("lift-off"),
             [s for s in self.programme if s.name == "lift-off"],
