@@ -90,7 +90,7 @@ class PlotStore:
 
     @property
     def size(self) -> int:
-        """The memory used, in bytes."""
+        """The size of the stored data, in bytes."""
         return sum(part.size for part in [self._rows, *self._levels])
 
     def save(self, file: IO[bytes]) -> None:

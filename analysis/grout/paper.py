@@ -1,4 +1,4 @@
-"""The equations as printed by Kim, Kang, Kwon, Park and Park, to compare with the default models."""
+"""The equations printed by Kim, Kang, Kwon, Park and Park, to compare with the default models."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Finds the rows of names and units above the readings, and reads each column's from them."""
+"""Finds a table's header rows, and reads each column's name and unit from them."""
 
 import re
 from collections.abc import Sequence
@@ -39,21 +39,21 @@ def split_heading(heading: str) -> tuple[str, str]:
     if found:
         match = found[-1]
         name, after = heading[: match.start()], heading[match.end() :]
-        return _with_factor((name + after).strip(), match[1].strip())
+        return _move_factor_to_unit((name + after).strip(), match[1].strip())
     if (parts := _SET_OFF.fullmatch(heading)) and is_unit(parts[2]) and "/" not in parts[1]:
         # "P/A" and "Load/kN" look alike, so after a stroke it must be a unit beyond doubt.
         stroke = heading[len(parts[1]) :].lstrip().startswith("/")
         if not stroke or is_unambiguous_unit(parts[2]) or "/" in parts[2]:
-            return _with_factor(parts[1], parts[2])
+            return _move_factor_to_unit(parts[1], parts[2])
     if (parts := _JOINED.fullmatch(heading)) and (
         is_unambiguous_unit(parts[2]) or is_format(parts[2])
     ):
-        return _with_factor(parts[1], parts[2])
+        return _move_factor_to_unit(parts[1], parts[2])
     return heading, ""
 
 
-def _with_factor(name: str, unit: str) -> tuple[str, str]:
-    """The factor in "Dial x 0.01 (mm)" belongs to the unit. "Tilt X1" has none."""
+def _move_factor_to_unit(name: str, unit: str) -> tuple[str, str]:
+    """Moves a scale factor, as in "Dial x 0.01 (mm)", from name to unit. "Tilt X1" has none."""
     factor = _FACTOR.search(name)
     if not (factor and unit):
         return name, unit
@@ -96,14 +96,14 @@ class Heading:
             ]
             name = " ".join(dict.fromkeys(name for name, _ in parts)).strip()
             unit = stated or next((unit for _, unit in reversed(parts) if unit), "")
-            name, unit = _with_factor(name, unit)
+            name, unit = _move_factor_to_unit(name, unit)
             names.append(name or f"Column {n + 1}")
             units.append(unit)
         return names, units
 
 
 def names_over_units(lines: Sequence[Line], profile: Sequence[CellType]) -> list[Line]:
-    """Distinct words straight above a full row of units are names, whatever they look like."""
+    """Finds rows of column names: those with distinct cells directly above a full row of units."""
     valued = [n for n, kind in enumerate(profile) if kind in VALUES]
     numeric = [n for n in valued if profile[n] is not CellType.TIME]
     return [
@@ -116,11 +116,11 @@ def names_over_units(lines: Sequence[Line], profile: Sequence[CellType]) -> list
 
 
 def find_heading(above: Sequence[Line], profile: Sequence[CellType]) -> Heading | None:
-    """The heading among the rows above readings whose columns have the types in `profile`."""
+    """Finds the header among the rows `above` the readings, whose column types are `profile`."""
     valued = [n for n, kind in enumerate(profile) if kind in VALUES]
     numeric = [n for n in valued if profile[n] is not CellType.TIME]
     paired = names_over_units(above, profile)
-    lines = [line for line in above if line in paired[:1] or not _is_settings(line[1])]
+    lines = [line for line in above if line in paired[:1] or not _is_settings_row(line[1])]
     paired = [line for line in paired if line in lines]
     unit_rows = [n for n, (_, cells) in enumerate(lines) if is_units_row(cells)]
     named = [n for n, (_, cells) in enumerate(lines) if _has_names(cells, valued)]
@@ -172,8 +172,8 @@ def _padded(cells: list[str], width: int) -> list[str]:
     return (cells + [""] * width)[:width]
 
 
-def _is_settings(cells: list[str]) -> bool:
-    """Whether the row has such as "Range: 50 mm" under each channel, or one word under all."""
+def _is_settings_row(cells: list[str]) -> bool:
+    """Whether a row holds logger settings, such as "Range: 50 mm", instead of column names."""
     filled = [_NUMBERED.sub("", cell) for cell in cells if cell]
     if len(filled) > 1 and len(set(filled)) == 1 and len(filled) == len(cells):
         return not is_unit(filled[0])

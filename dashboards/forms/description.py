@@ -17,7 +17,7 @@ _MINUTES_FROM = 600.0  # s
 
 
 def describe_form(model: type[BaseModel], shown: Display, example: Any = None) -> dict[str, Any]:
-    """The page folds away the keys that are neither required nor in the `example` file."""
+    """Describes a form. The page folds away keys that are optional and not in `example`."""
     return _describe(settings_of(model), shown, example)
 
 

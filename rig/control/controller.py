@@ -155,7 +155,7 @@ class Controller:
         self.tell(self.alarms.add(name, self.time, condition, present=False))
 
     def halt(self, name: str, why: Text, advice: Text, outcome: str = "aborted") -> None:
-        """Makes safe and latches, for a cause that no interlock sees. Stops an unloading jog too."""
+        """Makes safe and latches, for a cause that no interlock sees. Stops any jog too."""
         self.warn(name, Condition(why, advice, "trip"))
         self._latch(outcome, why)
         self._make_safe()

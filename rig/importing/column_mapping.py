@@ -1,7 +1,7 @@
 """Proposes the kind of test and what each column means, where the user has not stated it.
 
-A column is chosen in silence only if its heading is understood in full and no other column could be
-meant. Otherwise there is a warning, or a refusal that lists the candidates.
+A column is chosen without a warning only if its whole heading is understood and no other column
+fits. Otherwise there is a warning, or an error that lists the candidates.
 """
 
 import contextlib
@@ -47,7 +47,7 @@ def all_meanings() -> dict[str, Meaning]:
 
 
 class ColumnMapping:
-    """The proposal for one table. It is completed even if `problem` holds a refusal."""
+    """The proposed mapping for one table. It is completed even if `problem` holds an error."""
 
     def __init__(
         self,
@@ -66,21 +66,21 @@ class ColumnMapping:
         for draft in (uplifts := self._meaning(UPLIFT)):
             draft.meaning = SETTLEMENT.name
         times = TimeDetector(table, drafts, self.notes)
-        with self._keeping_refusal():
+        with self._recording_first_error():
             place_gauges(drafts, gauges)
-        with self._keeping_refusal():
+        with self._recording_first_error():
             times.mark_candidates(timed)
         self._ignore_unreadable()
         kind = stated.kind or self._recognised_kind()
         if kind not in kind_imports():
             discovery.load(kind, "kind")  # refuses it by name
         imports = kind_imports()[kind]
-        with self._keeping_refusal():
+        with self._recording_first_error():
             is_load_test = SETTLEMENT.name in [meaning.name for meaning in imports.meanings]
             if is_load_test or not stated.kind:
                 self.notes += check_one_axial_test(table, source, drafts, is_load_test)
         for meaning in imports.meanings:
-            with self._keeping_refusal():
+            with self._recording_first_error():
                 self._choose(meaning, meaning in imports.required)
         loads = self._meaning(LOAD.name) or self._meaning(JACK_PRESSURE.name)
         for draft in (draft for draft in loads if draft.fill_down is None):
@@ -92,7 +92,7 @@ class ColumnMapping:
             )
             self.notes.append(warning(said))
         dates = stated.dates
-        with self._keeping_refusal():
+        with self._recording_first_error():
             dates = times.choose(loads[0] if loads else None, dates) if timed else dates
         self._ignore_words()
         direction = self._direction(stated.direction, bool(uplifts)) if kind == "pile" else None
@@ -103,7 +103,7 @@ class ColumnMapping:
         )
 
     @contextlib.contextmanager
-    def _keeping_refusal(self) -> Iterator[None]:
+    def _recording_first_error(self) -> Iterator[None]:
         try:
             yield
         except InputError as problem:
@@ -173,16 +173,16 @@ class ColumnMapping:
         _, kind, lacking = max(ranked, key=lambda each: each[0])
         for meaning in lacking:
             said = Text("it is kept as plain channels, since {why}", why=self._not_found(meaning))
-            self.notes.append(warning(said) if self._jacks(meaning) else said)
+            self.notes.append(warning(said) if self._jack_pressure_columns(meaning) else said)
         return "plain" if lacking else kind
 
-    def _jacks(self, meaning: Meaning) -> list[ColumnDraft]:
-        """The columns of pressure that could stand in for it."""
+    def _jack_pressure_columns(self, meaning: Meaning) -> list[ColumnDraft]:
+        """The jack pressure columns that could replace a missing load column."""
         jacks = self._meaning(JACK_PRESSURE.name) or self._candidates(JACK_PRESSURE)
         return jacks if meaning.name == LOAD.name else []
 
     def _not_found(self, meaning: Meaning) -> Text:
-        if jacks := self._jacks(meaning):
+        if jacks := self._jack_pressure_columns(meaning):
             return Text(
                 "there is no load, only a pressure in {columns}; give --ram-area, or the jack's "
                 "table with --jack-calibration",
@@ -201,9 +201,9 @@ class ColumnMapping:
         if self._meaning(meaning.name):
             return
         found = self._candidates(meaning)
-        rivals = self._rivals(meaning, found) if required else []
+        rivals = self._competing_columns(meaning, found) if required else []
         if not found:
-            if required and not (self._has_jack and self._jacks(meaning)):
+            if required and not (self._has_jack and self._jack_pressure_columns(meaning)):
                 raise InputError(self._not_found(meaning))
             return
         if meaning.is_numbered:  # a column that adds up a gauge's steps is the true reading
@@ -236,7 +236,7 @@ class ColumnMapping:
         for draft in chosen:
             draft.meaning = meaning.name
         if meaning is not JACK_PRESSURE or self._has_jack:
-            self._warn_of_doubts(meaning, chosen if is_unsure else [], rivals)
+            self._warn_if_uncertain(meaning, chosen if is_unsure else [], rivals)
 
     def _check_means(
         self, meaning: Meaning, means: list[ColumnDraft], gauges: list[ColumnDraft]
@@ -252,7 +252,7 @@ class ColumnMapping:
                 )
                 self.notes.append(warning(said))
 
-    def _rivals(self, meaning: Meaning, found: list[ColumnDraft]) -> list[ColumnDraft]:
+    def _competing_columns(self, meaning: Meaning, found: list[ColumnDraft]) -> list[ColumnDraft]:
         """The other columns of that quantity that vary, and are not known to be something else."""
         return [
             draft
@@ -262,7 +262,7 @@ class ColumnMapping:
             if np.nanmax(draft.numbers, initial=-np.inf) > np.nanmin(draft.numbers, initial=np.inf)
         ]
 
-    def _warn_of_doubts(
+    def _warn_if_uncertain(
         self, meaning: Meaning, unsure: list[ColumnDraft], rivals: list[ColumnDraft]
     ) -> None:
         if unsure:

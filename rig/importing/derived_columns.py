@@ -82,9 +82,10 @@ def is_running_total(draft: ColumnDraft, steps: Sequence[ColumnDraft], quantity:
 
 
 def _adds_up_to(step: Floats, total: Floats, least: int = 1) -> bool:
-    """A step is counted from the row before, or from the end of the stage before.
+    """Whether the column `step` holds the increments of the column `total`.
 
-    At least `least` steps must be seen to begin.
+    An increment is counted from the row before, or from the end of the stage before. At least
+    `least` increments must be seen to begin.
     """
     both = np.isfinite(step) & np.isfinite(total)
     step, total = np.abs(step[both]), np.abs(total[both])

@@ -1,4 +1,4 @@
-"""Keeps with an imported run the procedure that its case file names, to judge it by."""
+"""Stores the case file's test procedure in an imported run, so the run can be judged by it."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,7 +15,11 @@ from rig.loadtest.schedule import PROCEDURE_FILE, ProcedureFile, find_procedure
 def procedure_events(
     case: Mapping[str, Any], folder: Path | None, shipped: Path | None
 ) -> list[Event]:
-    """`folder` is the case file's, if it has one. `shipped` is None for a kind that needs none."""
+    """An event that holds the text of the procedure which the case names, if it names one.
+
+    `folder` is the case file's folder, if any. `shipped` is the folder of built-in procedures, or
+    None for a kind of test that needs none.
+    """
     programme = case.get("programme")
     name = programme.get("procedure") if isinstance(programme, dict) else None
     if not (shipped and name):

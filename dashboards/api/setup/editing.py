@@ -1,4 +1,4 @@
-"""Routes that open the set-up, review a draft of the rig file, save it, and leave."""
+"""Routes of the set-up page: enter set-up mode, review and save the rig file, and leave."""
 
 import math
 from dataclasses import replace
@@ -57,7 +57,7 @@ async def open_(
     caller: Caller,
     shown: DisplayParam,
 ) -> JsonObject:
-    """Makes the rig safe, and releases its devices."""
+    """Enters set-up mode: makes the rig safe, and releases its devices."""
     claim_control(context.control, caller)
     try:
         await to_thread.run_sync(service.leave_for_set_up, looked.seen_unloaded)
@@ -68,6 +68,7 @@ async def open_(
 
 @router.post("/leave")
 def leave(leaving: LeaveSetupRequest, station: StationParam) -> JsonObject:
+    """Leaves set-up mode, to run the rig file or a simulator."""
     if leaving.simulator:
         example_of(leaving.simulator)  # raises InputError for an unknown kind
     station.leave_set_up(leaving.simulator)
@@ -76,6 +77,7 @@ def leave(leaving: LeaveSetupRequest, station: StationParam) -> JsonObject:
 
 @router.get("/file")
 def file(setup: OpenSetup, station: StationParam, shown: DisplayParam) -> JsonObject:
+    """The rig file's contents and version, and the available kinds of test."""
     data, version = setup.file.read()
     return {
         "name": setup.file.path.name,
@@ -101,7 +103,7 @@ def kind(name: str, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
         "optional_channels": list(test.optional_channels),
         "valves": list(test.valves),
         "plan_title": shown.say(_plan_title(test)),
-        "groups": _groups(example.rig),
+        "groups": _calibration_group_keys(example.rig),
         "procedure_table": example.procedure_table,
         "procedure_form": describe_form(ProcedureFile, shown, _PROCEDURE_HINTS),
         "procedures": jsonable(setup.file.procedures(name)),
@@ -110,9 +112,9 @@ def kind(name: str, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
 
 @router.post("/review")
 def review(draft: FullDraft, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
-    """What is wrong with a draft; or else what saving it would change."""
+    """Validates an edited rig file, and returns its errors or what saving it would change."""
     found = setup.file.review(draft.data, draft.procedure, setup.today)
-    return _present(found, draft, setup, shown)
+    return _review_response(found, draft, setup, shown)
 
 
 @router.post("/save")
@@ -123,10 +125,10 @@ def save(draft: FullDraft, setup: OpenSetup, shown: DisplayParam) -> JsonObject:
         )
     except MayBeLoaded as doubt:
         return {"doubt": shown.say(doubt.why)}
-    return _present(found, draft, setup, shown)
+    return _review_response(found, draft, setup, shown)
 
 
-def _present(
+def _review_response(
     found: DraftReview, draft: FullDraft, setup: SetupSession, shown: Display
 ) -> JsonObject:
     form = settings_of(kinds()[draft.data["kind"]].Settings)
@@ -144,11 +146,11 @@ def _present(
         ],
         "figure": figure and plotly_figure(figure, shown),
         "version": setup.file.read()[1],
-        "groups": _groups(found.rig) if found.rig else None,
+        "groups": _calibration_group_keys(found.rig) if found.rig else None,
     }
 
 
-def _groups(rig: Rig) -> dict[str, list[str]]:
+def _calibration_group_keys(rig: Rig) -> dict[str, list[str]]:
     """By its table, the keys that each group's calibration writes."""
     return {
         group.table: [*filter(None, [group.key, group.scatter_key]), *group.fixed]

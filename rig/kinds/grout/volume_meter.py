@@ -1,4 +1,4 @@
-"""The pipeline's stages for the injected volume, before and after its cross-check."""
+"""Pipeline stages that total the injected grout volume, and derive the bulb's size from it."""
 
 import math
 
@@ -22,7 +22,7 @@ _LARGEST_HEAD = 100e3  # Pa; a record that begins above this begins under pressu
 
 
 class VolumeMeter(Stage):
-    """Counts from the first set point, or on import from the first rise of pressure."""
+    """Totals the meter from the first set point, or in an import from the first pressure rise."""
 
     def __init__(self, settings: GroutSettings, meter: Meter) -> None:
         sources = (meter.channel,)
@@ -68,7 +68,7 @@ class VolumeMeter(Stage):
 
 
 class BulbVolume(Stage):
-    """The metered volume less what the hoses have taken, and the bulb that would hold it all."""
+    """Derives the net volume, less hose expansion, and the diameter of a bulb of that volume."""
 
     def __init__(self, settings: GroutSettings, meter: Meter) -> None:
         self._cylinder, self._compliance = settings.cylinder, settings.volume.hose_compliance

@@ -1,4 +1,4 @@
-"""Interlocks on the oil balance: the pump's and the valve's work must show in load or stroke."""
+"""Hydraulic interlocks: a leak, a pump or valve with no effect, and a pump that will not stop."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
@@ -18,7 +18,7 @@ _TRIM = 0.1  # of its full flow: the least that the valve passes to hold a load 
 
 @dataclass(kw_only=True)
 class OilBalance(Interlock):
-    """Base class: compares the jack's present state with an earlier one, the mark."""
+    """Base class: compares the jack's present state with an earlier snapshot, `mark`."""
 
     settings: JackSettings
     _mark: JackState | None = field(default=None, init=False)
@@ -31,13 +31,13 @@ class OilBalance(Interlock):
         if self._mark is None or self._should_restart(readings, self._mark, now):
             self._set_mark(now)
             return None
-        return self._judge(readings, self._mark, now)
+        return self._trip_reason(readings, self._mark, now)
 
     @abstractmethod
     def _should_restart(self, readings: Readings, mark: JackState, now: JackState) -> bool: ...
 
     @abstractmethod
-    def _judge(self, readings: Readings, mark: JackState, now: JackState) -> Text | None: ...
+    def _trip_reason(self, readings: Readings, mark: JackState, now: JackState) -> Text | None: ...
 
     def _set_mark(self, now: JackState) -> None:
         self._mark = now
@@ -67,37 +67,37 @@ class Leak(OilBalance):
     It trips if the load at rest is still low, or goes on falling.
     """
 
-    _proof_ends: float | None = field(default=None, init=False)
-    _at_rest: JackState | None = field(default=None, init=False)  # as the proof began
+    _pump_off_until: float | None = field(default=None, init=False)
+    _at_rest: JackState | None = field(default=None, init=False)  # when the pump had stopped
 
     def holds_pump(self, readings: Readings) -> bool:
-        return self._proof_ends is not None
+        return self._pump_off_until is not None
 
     def _set_mark(self, now: JackState) -> None:
-        self._mark, self._proof_ends, self._at_rest = now, None, None
+        self._mark, self._pump_off_until, self._at_rest = now, None, None
 
     def _should_restart(self, readings: Readings, mark: JackState, now: JackState) -> bool:
         # A trim by the valve takes off little, so a leak is not forgotten for it.
         if hydraulics_of(readings).is_lowering and not self._is_on_target(readings, mark, now):
             return True
-        is_driven = readings[SET_POINT].now or readings.is_on(PUMP) or self._proof_ends
-        is_over = now.time > (self._proof_ends or mark.time + self.settings.limits.leak_within)
+        is_driven = readings[SET_POINT].now or readings.is_on(PUMP) or self._pump_off_until
+        is_over = now.time > (self._pump_off_until or mark.time + self.settings.limits.leak_within)
         is_stopping = readings.state is State.STOPPING
         return is_over or is_stopping or not is_driven or self._has_progressed(mark, now)
 
-    def _judge(self, readings: Readings, mark: JackState, now: JackState) -> Text | None:
+    def _trip_reason(self, readings: Readings, mark: JackState, now: JackState) -> Text | None:
         hydraulics, settings = hydraulics_of(readings), self.settings
         if mark.least_load < min(now.least_load, mark.load):  # so the mark was on no pulse
             self._mark = mark = replace(mark, least_load=min(now.least_load, mark.load))
         gone, span = max(mark.least_load - now.load, 0.0), now.time - mark.time
-        is_top_up = self._proof_ends is not None or self._is_on_target(readings, mark, now)
+        is_top_up = self._pump_off_until is not None or self._is_on_target(readings, mark, now)
         lost = gone + hydraulics.gain.reload_from(now.oil - mark.oil) * is_top_up
-        if lost <= settings.serious_loss(mark.load) and self._proof_ends is None:
+        if lost <= settings.serious_loss(mark.load) and self._pump_off_until is None:
             return None
         change = settings.clear_change(now.load)
         if self._at_rest is None:  # twice the time in which such a leak makes a clear change
             needed = min(2 * span, settings.limits.leak_within) * change / max(lost, change)
-            self._proof_ends = now.time + needed + 2 / settings.rate
+            self._pump_off_until = now.time + needed + 2 / settings.rate
         if not now.is_quiet:
             return None
         self._at_rest = self._at_rest or now
@@ -130,7 +130,7 @@ class HandPumpLeak(OilBalance):
         is_old = now.time - mark.time > self.settings.limits.leak_within
         return is_lowering or is_old or self._has_progressed(mark, now)
 
-    def _judge(self, readings: Readings, mark: JackState, now: JackState) -> Text | None:
+    def _trip_reason(self, readings: Readings, mark: JackState, now: JackState) -> Text | None:
         load, (top, bottom) = self._average.add(now.time, now.load), self._sag
         noise = self.settings.jack.unloaded
         if load > top or load - bottom > noise:
@@ -162,7 +162,7 @@ class OutputWithoutEffect(OilBalance):
                 return True
         return self._has_progressed(mark, now, -1 if self.output == VALVE else 1)
 
-    def _judge(self, readings: Readings, mark: JackState, now: JackState) -> Text | None:
+    def _trip_reason(self, readings: Readings, mark: JackState, now: JackState) -> Text | None:
         worked = now.valve - mark.valve if self.output == VALVE else now.oil - mark.oil
         if worked <= self.longest:
             return None
@@ -179,7 +179,7 @@ class OutputWithoutEffect(OilBalance):
 
 @dataclass(kw_only=True)
 class PumpRunsOn(OilBalance):
-    """With the pump off, the load rises, or only the valve keeps it down."""
+    """Detects a pump stuck on: the load rises while it is off, or only the valve keeps it down."""
 
     def _should_restart(self, readings: Readings, mark: JackState, now: JackState) -> bool:
         settings = self.settings
@@ -187,7 +187,7 @@ class PumpRunsOn(OilBalance):
         has_fallen = now.load < mark.load - settings.clear_change(now.load)
         return is_old or has_fallen or not (mark.is_quiet and now.is_quiet)
 
-    def _judge(self, readings: Readings, mark: JackState, now: JackState) -> Text | None:
+    def _trip_reason(self, readings: Readings, mark: JackState, now: JackState) -> Text | None:
         limits = self.settings.limits
         has_risen = (
             now.load - mark.load > limits.leak * abs(mark.load) + self.settings.jack.most_offset
