@@ -87,10 +87,9 @@ def key_pages() -> dict[str, str]:
             if not fields or (inherits and common.get(path) == table):
                 continue
             heading, rows = _heading(path, table), "".join(map(_row, fields))
-            required = " This table is required." if table.required else ""
             text += f"\n## {heading}\n\n"
             if path:
-                text += f"**{table.title or table.key}.** {table.description}{required}\n\n"
+                text += _introduction(table)
             if rows in links:
                 text += f"It has the keys of {links[rows]}.\n"
             else:
@@ -107,6 +106,15 @@ def _heading(path: str, table: Setting) -> str:
     name, variant = re.fullmatch(r"(.*?)(?:\[(.*)\])?", path.replace(".N.", ".")).groups()
     header = {"rows": f"[[{name}]]", "named": f"[{name}.NAME]"}.get(table.type, f"[{name}]")
     return f"`{header}`" + (f' with `type = "{variant}"`' if variant else "")
+
+
+def _introduction(table: Setting) -> str:
+    sentences = [f"**{table.title}.**", table.description]
+    if table.required:
+        sentences.append("This table is required.")
+    if table.limits.max_length:
+        sentences.append(f"There can be up to {table.limits.max_length}.")
+    return " ".join(sentences) + "\n\n"
 
 
 def _anchor(heading: str) -> str:
