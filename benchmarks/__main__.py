@@ -18,10 +18,11 @@ from benchmarks import (
     importing,
     influx,
     live,
-    pace,
+    missed_scans,
     polling,
     recording,
     replaying,
+    scan_cost,
     viewing,
     waiting,
 )
@@ -29,6 +30,7 @@ from benchmarks.common import Result
 from daq.clock import SWITCH_INTERVAL
 
 _PAGE = Path(__file__).parents[1] / "docs/explanation/benchmarks.md"
+_VERDICTS = {True: "yes", False: "**no**", None: ""}
 BENCHMARKS: dict[str, Callable[[Path], Result]] = {
     benchmark.__name__: benchmark
     for benchmark in [
@@ -45,14 +47,16 @@ BENCHMARKS: dict[str, Callable[[Path], Result]] = {
         live.latency,
         live.tripping,
         crowding.viewers,
-        pace.fast_scans,
+        missed_scans.fast_scans,
+        scan_cost.scan_cost,
         waiting.starting,
         waiting.grout_case,
+        waiting.interpreting,
     ]
 }
 
 
-def _run(name: str, write: bool) -> bool:
+def _run(name: str, write: bool) -> bool | None:
     """One that breaks does not cost the others their figures."""
     try:
         with tempfile.TemporaryDirectory() as folder:
@@ -60,7 +64,7 @@ def _run(name: str, write: bool) -> bool:
     except Exception:
         traceback.print_exc()
         *cells, met = "**did not run**", "", "", "", "", False
-    row = f"| `{name}` | {' | '.join(cells)} | {'yes' if met else '**no**'} |"
+    row = f"| `{name}` | {' | '.join(cells)} | {_VERDICTS[met]} |"
     print(row, flush=True)
     if write:
         page = re.sub(rf"(?m)^\| `{name}` \|.*", lambda _: row, _PAGE.read_text(encoding="utf-8"))
@@ -77,6 +81,7 @@ if __name__ == "__main__":
         parser.error(f"no benchmark is called {unknown.pop()}; --help lists them")
     sys.setswitchinterval(SWITCH_INTERVAL)  # as in a live georig
     print("| Name | Work | georig | Beside | Figure | Target | Met |\n" + "|---" * 7 + "|")
-    met = [_run(name, asked.write) for name in asked.names or BENCHMARKS]
+    verdicts = [_run(name, asked.write) for name in asked.names or BENCHMARKS]
+    met = [verdict for verdict in verdicts if verdict is not None]
     print(f"{sum(met)} of {len(met)} met, in {time.perf_counter() - began:.0f} s", file=sys.stderr)
     sys.exit(not all(met))

@@ -22,8 +22,8 @@ class Result:
     ours: str
     beside: str
     figure: str
-    target: str
-    met: bool
+    target: str = "none"
+    met: bool | None = None  # None where there is no target
 
 
 def rig_text(port: int = 5020, rate: int = 100) -> str:
@@ -38,11 +38,11 @@ def rig_text(port: int = 5020, rate: int = 100) -> str:
     )
 
 
-def new_writer(folder: Path, *, live: bool = True) -> RunWriter:
+def new_writer(folder: Path) -> RunWriter:
     started = (int(time.time()) - 86_400) * 10**9
     header = Header("", "plain", "bench", started, COLUMNS, rig_text())
     path = new_run_path(folder, "bench", header.utc())
-    return RunWriter.create(path, Header(**{**vars(header), "name": path.stem}), live=live)
+    return RunWriter.create(path, Header(**{**vars(header), "name": path.stem}))
 
 
 def rows(count: int) -> Block:

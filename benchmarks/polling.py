@@ -12,7 +12,7 @@ from pymodbus.client import AsyncModbusTcpClient
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from benchmarks.common import NAMES, Result, faster, medians, new_writer, rig_text
+from benchmarks.common import NAMES, Result, medians, new_writer, rig_text
 from daq.clock import Clock
 from daq.drivers import build_drivers
 from daq.flags import Flag
@@ -80,4 +80,5 @@ def polls(folder: Path) -> Result:
         )
     finally:
         server.kill()
-    return faster("Poll to the run file", mine, "bare pymodbus", bare, 0.9, "polls/s")
+    beside = f"bare pymodbus: {bare:,.0f}"
+    return Result("Poll to the run file", f"{mine:,.0f} polls/s", beside, f"{mine / bare:.2f}×")

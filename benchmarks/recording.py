@@ -29,9 +29,9 @@ def blocks(folder: Path) -> Result:
     parts = [whole[first : first + 1000] for first in range(0, BLOCK_ROWS, 1000)]
     kind = parse_rig(rig_text(), "bench").kind
 
-    def ours(*, live: bool) -> None:
+    def ours() -> None:
         measurement, synced = kind.measurement(COLUMNS), time.perf_counter()
-        with new_writer(folder, live=live) as writer:
+        with new_writer(folder) as writer:
             for block in parts:
                 measurement.feed(block)
                 writer.append(block)
@@ -66,18 +66,9 @@ def blocks(folder: Path) -> Result:
         with contextlib.redirect_stdout(io.StringIO()):
             return seconds(record)
 
-    mine, logged, peer, file = medians(
-        lambda: seconds(lambda: ours(live=False)),
-        lambda: seconds(lambda: ours(live=True)),
-        qcodes,
-        lambda: seconds(plain),
-    )
+    mine, peer, file = medians(lambda: seconds(ours), qcodes, lambda: seconds(plain))
     result = faster("Record in blocks", BLOCK_ROWS / mine, "QCoDeS", BLOCK_ROWS / peer, 5, "rows/s")
-    return replace(
-        result,
-        ours=f"{result.ours}, {file / mine:.0%} of a plain file",
-        figure=f"{result.figure}; {peer / logged:.2f}× into a live run's file",
-    )
+    return replace(result, ours=f"{result.ours}, {file / mine:.0%} of a plain file")
 
 
 def single_rows(folder: Path) -> Result:

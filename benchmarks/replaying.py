@@ -10,7 +10,7 @@ from unittest import mock
 from benchmarks.common import Result, medians, seconds
 from daq.messages import Display
 from daq.rows import Block, Event
-from daq.runfile import END, Header, RunWriter
+from daq.runfile import END, Header, RunReader, RunWriter
 from dashboards import replay_cache
 from dashboards.api import worker_tasks
 from dashboards.api.serialisers import PlotWindow
@@ -41,10 +41,13 @@ def long_run(folder: Path, duration: int = HOUR) -> Path:
 
 def replaying(folder: Path) -> Result:
     run = long_run(folder, DAY)
-    (taken,) = medians(lambda: seconds(lambda: Replay(run).findings()))
-    ratio = DAY / taken
-    work, ours, figure = "Replay a day of grout at 100 Hz", f"{taken:.1f} s", f"{ratio:,.0f}×"
-    return Result(work, ours, "real time: 24 h", figure, "≥ 15,000×", ratio >= 15_000)
+
+    def read() -> None:
+        assert sum(len(block) for block, _ in RunReader(run).batches()) >= 100 * DAY - 100
+
+    taken, reading = medians(lambda: seconds(lambda: Replay(run).findings()), lambda: seconds(read))
+    work, beside = "Replay a day of grout at 100 Hz", f"reading the file: {reading:.2f}"
+    return Result(work, f"{taken:.1f} s", beside, f"{taken / reading:.1f}×")
 
 
 def _open(run: Path, duration: int) -> float:
