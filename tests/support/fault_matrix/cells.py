@@ -158,7 +158,7 @@ def imported(sound, source, sensors=None):
     with tempfile.TemporaryDirectory() as folder:
         (log := Path(folder, "log.csv")).write_text("\n".join(lines), encoding="utf-8")
         try:
-            run, _ = import_file(
+            run, *_ = import_file(
                 log, Path(folder), ImportOptions(), rig.tables(), case_folder=rig.folder
             )
         except InputError as refusal:
