@@ -95,7 +95,7 @@ class Rows:
         self._checks = self.config.measurement.cross_checks if checked else None
         if self._checks:
             self._checks.apply(Event(0.0, "zeroed", ""))
-        self.values = dict.fromkeys(self.series, 0.0)
+        self.values, self.margins = dict.fromkeys(self.series, 0.0), None
         self.set(**start)
 
     def set(self, **changes):
@@ -121,7 +121,7 @@ class Rows:
         return self
 
     def _take(self, time):
-        values, margins = self.values, None
+        values, margins = self.values, self.margins
         if self._checks:
             frame = Frame(np.array([time]), {name: np.array([v]) for name, v in values.items()})
             self._checks.process(frame)
