@@ -153,5 +153,5 @@ if __name__ == "__main__":
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
     print("| Area | Mutants | Tried | Caught |\n|---|---|---|---|")
-    met = [measure(name, options.sample, options.seed, options.pools) for name in options.areas]
+    met = [measure(name, options.sample, options.seed, options.jobs) for name in options.areas]
     sys.exit(not all(met))
