@@ -165,7 +165,7 @@ class Calibrator:
         return asked or (old.type if old and old.type in FITTED_TYPES else "linear")
 
     def _good_values(self, name: str, rows: Sequence[tuple[float, Flag]]) -> Sequence[float]:
-        """Raw values for a channel, calibrated ones for the gauges of a group."""
+        """Returns raw values for a channel, or calibrated ones for the gauges of a group."""
         raw, flags = np.array([value for value, _ in rows]), [flag for _, flag in rows]
         values, converted = self._rig.settings.channels[name].convert(raw)
         # A range is in terms of the old calibration, but a broken wire is broken in any.

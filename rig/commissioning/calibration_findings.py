@@ -1,4 +1,4 @@
-"""What a calibration shows: its points and residuals, and for a group of gauges its slope."""
+"""Presents a calibration: its points and residuals, and for a group of gauges its slope."""
 
 import math
 from collections.abc import Sequence
@@ -59,7 +59,10 @@ def calibration_figures(
     quantities: tuple[q.Quantity, q.Quantity],
     expected: float | None,
 ) -> list[Figure]:
-    """`quantities` are the reading's and the reference's. `expected` is a slope."""
+    """Plots the calibration's points, fitted line and residuals.
+
+    `quantities` are the reading's and the reference's. `expected` is a slope.
+    """
     order = np.argsort([point.reading for point in points])
     x, y = np.array([(point.reading, point.reference) for point in points])[order].T
     line = np.asarray(fitted)[order]

@@ -1,4 +1,4 @@
-"""Checks the page's draft of a rig file and its procedure, before anything is written."""
+"""Validates a rig file and procedure that were edited on the page, before they are saved."""
 
 import contextlib
 import copy
@@ -124,7 +124,7 @@ class RigFile:
         return FileChange(self.folder / name, "", update_toml(old, procedure, path.name))
 
     def _is_within_folder(self, name: str) -> bool:
-        """Nothing outside the rig's folder is ever written."""
+        """Whether the path is inside the rig's folder. Nothing outside it is ever written."""
         is_plain = not Path(name).anchor and ".." not in Path(name).parts
         return is_plain and (self.folder / name).resolve().is_relative_to(self.folder.resolve())
 

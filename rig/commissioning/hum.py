@@ -46,7 +46,7 @@ async def hum_warnings(sampler: DeviceSampler) -> list[Text]:
 
 
 async def _burst(sampler: DeviceSampler, device: str, longest: float) -> tuple[Floats, Floats]:
-    """The times of the readings, and a row of raw values for each. Slow devices take longer."""
+    """Samples a device quickly. Returns the times, and a row of raw values for each."""
     driver, clock, gaps = sampler.drivers[device], sampler.clock, random.Random(0)
     began, rows, changes = clock.now(), list[list[float]](), np.zeros(len(driver.inputs))
 

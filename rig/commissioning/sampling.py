@@ -133,7 +133,7 @@ class DeviceSampler:
 
 @contextlib.asynccontextmanager
 async def open_sampler(rig: Rig, clock: Clock) -> AsyncIterator[DeviceSampler]:
-    """A device is connected when it is first sampled. The caller holds the endpoints."""
+    """Yields a sampler, and closes its drivers after. The caller must lock the endpoints."""
     drivers = build_drivers(rig.settings, rig.folder, rig.source, clock)
     async with contextlib.AsyncExitStack() as opened:
         for driver in drivers.values():

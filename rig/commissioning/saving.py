@@ -124,7 +124,7 @@ def _merge_rows(rows: AoT, old: Sequence[Any], new: Sequence[Any]) -> None:
 
 
 def _item(key: str, value: Any, depth: int) -> Any:
-    """Tables get a heading down to [channels.load]; what lies deeper goes on one line."""
+    """Converts a value to a tomlkit item. Tables deeper than [channels.load] are inline."""
     if depth < 2 and isinstance(value, dict):
         return _table(value, depth + 1)
     if not depth and is_table_array(value):

@@ -148,7 +148,7 @@ class SetupSession:
         loading.refuse_unless_unloaded(values)
 
     def _rig_to_calibrate(self, data: Tables, name: str) -> Rig:
-        """One channel needs only a probe rig. A gauge group, such as a ring, needs the draft."""
+        """Builds a probe rig for one channel, or the whole draft for a gauge group."""
         if name in tables_in(data, "channels"):
             return ProbeRigs(data, self.file.folder).of_channel(name)
         return parse_rig(update_toml("", data, SOURCE), SOURCE, self.file.folder)

@@ -67,7 +67,7 @@ def _watchdog_warnings(settings: RigSettings, wirings: Mapping[str, Wiring]) -> 
 
 
 def _trip_delay_warnings(settings: RigSettings, wirings: Mapping[str, Wiring]) -> Iterator[Text]:
-    """A device's pause before a request, and its wait after connecting, delay a trip too."""
+    """Warns where a device's pause before a request, or wait after connecting, delays a trip."""
     for name, wiring in wirings.items():
         if (pauses := wiring.pause * len(wiring.outputs)) > 1 / settings.rate:
             yield Text(

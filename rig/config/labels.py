@@ -1,4 +1,4 @@
-"""Words a rig file's keys and values for a reader, with the labels that their fields declare."""
+"""Formats a rig file's keys and values for display, with the labels that their fields declare."""
 
 import re
 from typing import Any

@@ -1,4 +1,4 @@
-"""Finds the outputs in a rig file that may not load, so that they can still be made safe.
+"""Finds the outputs in a rig file that may be invalid, so that they can still be made safe.
 
 An output is used only if its own table and its device's are whole. A misspelt `invert` or
 `unit_id` could otherwise switch on what was meant to be switched off.
@@ -30,6 +30,8 @@ Tables = dict[str, Any]
 
 @dataclass
 class Salvage:
+    """The outputs that could be read from a rig file, and those that could not."""
+
     simulated: bool = False
     outputs: list[Hardware] = field(default_factory=list)  # each is one output, with its device
     lost: list[str] = field(default_factory=list)  # the names of those that cannot be used
@@ -131,7 +133,7 @@ def _one_output(data: Tables, name: str, folder: Path) -> Hardware | None:
 
 
 def _with_link_keys(hardware: Hardware, data: Tables, folder: Path) -> Hardware:
-    """`echo` and `settle` hold for a whole link, and may be given for another device on it."""
+    """Adds the link's `echo` and `settle`, which may be given for another device on it."""
     ((name, device),) = hardware.devices.items()
     (own,) = build_wirings(hardware, folder, "").values()
     echo, settle = device.echo, own.settle

@@ -1,4 +1,4 @@
-"""How a logger's table becomes a run of a kind. A kind declares it as `IMPORTS` in `imports.py`."""
+"""Declares the columns that a kind can import from a table: `IMPORTS` in its `imports.py`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -34,6 +34,8 @@ class Meaning:
 
 @dataclass(frozen=True)
 class Imports:
+    """The columns that an import of one kind must have, and those that it may have."""
+
     required: Sequence[Meaning] = ()
     optional: Sequence[Meaning] = ()
     recognised: bool = True  # False if a table is of this kind only when the user says so

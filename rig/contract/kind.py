@@ -215,7 +215,7 @@ class Kind(ABC):
         return ()
 
     def unguarded(self) -> Sequence[Text]:
-        """For the start checklist: the sensor faults that this rig could not detect in time."""
+        """Lists the sensor faults that this rig could not detect in time, for the checklist."""
         return ()
 
     def untested_limits(self, folder: Path) -> Sequence[Text] | None:

@@ -1,4 +1,4 @@
-"""The comparison of several tests of one kind: `SERIES` in that kind's `series` module."""
+"""The interface for comparing several tests of one kind: `SERIES` in its `series` module."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

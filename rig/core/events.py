@@ -1,4 +1,4 @@
-"""The kinds of event that all tests share, each with its data keys, and an event's message."""
+"""Defines the event types that all tests share, with their data keys and their messages."""
 
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,4 +1,4 @@
-"""The keys that every rig file has. A test kind adds its own tables."""
+"""The settings models that every rig file shares. A test kind adds its own tables."""
 
 import math
 import re

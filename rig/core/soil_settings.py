@@ -1,4 +1,4 @@
-"""The keys of a soil with Mohr-Coulomb strength."""
+"""The settings model of a soil with Mohr-Coulomb strength."""
 
 import math
 from typing import Annotated, Self

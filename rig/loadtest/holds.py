@@ -67,7 +67,7 @@ class HoldLog(Stage):
         self._runaway, self._runaways = runaway, RunawayLog(self.movement, settings.limits.runaway)
         typed = [*settings.typed_gauges, *[APPLIED_LOAD] * settings.typed_load]
         self._typed_at = dict.fromkeys(typed, 0.0)  # when each last changed
-        self._read_typed_at, self._slips = dict(self._typed_at), list[CorrectedSpan]()
+        self._read_typed_at, self._corrected_spans = dict(self._typed_at), list[CorrectedSpan]()
         self._open: StepLog | None = None
         self._kept_up = False
 
@@ -87,7 +87,7 @@ class HoldLog(Stage):
             changes = np.flatnonzero(np.diff(frame.get(name), prepend=self.latest[name]))
             if len(changes):
                 self._typed_at[name] = float(frame.times[changes[-1]])
-        frame.slips, self._slips = [*frame.slips, *self._slips], []
+        frame.slips, self._corrected_spans = [*frame.slips, *self._corrected_spans], []
         self.latest = {name: values.item(-1) for name, values in columns.items()}
         step = self._open
         rate = step.timer.rate() if step and step.rows else math.nan
@@ -147,19 +147,19 @@ class HoldLog(Stage):
         if not wrong:
             return
         since = min([self.position.last_read or time, *wrong])
-        self._slips.append(CorrectedSpan([*dials, TILT, MOVEMENT_RATE_SERIES], since, time))
+        self._corrected_spans.append(CorrectedSpan([*dials, TILT, MOVEMENT_RATE_SERIES], since, time))
         dials |= self._latest_values(*MOVEMENT_BOUNDS)
         self._runaways.corrected(dials, count)
         step.rows[-1] = was | dials
         step.timer.movements[-1] = dials[self.movement]
 
     def _correct_load(self, step: StepLog, count: int, time: float) -> None:
-        """A typed load applies until the next, so every reading since then is corrected."""
+        """Corrects a mistyped load in every reading since it was typed."""
         loads, since = (
             self._latest_values(APPLIED_LOAD, JACK_LOAD),
             self._read_typed_at[APPLIED_LOAD],
         )
-        self._slips.append(CorrectedSpan([*loads, *self.settings.load_measures()], since, time))
+        self._corrected_spans.append(CorrectedSpan([*loads, *self.settings.load_measures()], since, time))
         loads |= self._latest_values(*LOAD_BOUNDS)
         self._runaways.load_corrected(loads, step.rows[-1][APPLIED_LOAD], count)
         step.rows = [row | loads if row[TIME] >= since - TIME_SLACK else row for row in step.rows]

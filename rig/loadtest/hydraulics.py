@@ -1,4 +1,4 @@
-"""What the jack is doing, estimated once a scan for the interlocks and the programme."""
+"""Estimates the jack's load, stroke and pumped oil, for the interlocks and the programme."""
 
 import math
 from dataclasses import dataclass, replace
@@ -98,7 +98,7 @@ class Hydraulics(Observer):
         self.is_lowering = self._samples_since_valve < SETTLING
 
     def _has_responded(self, then: JackState, now: JackState) -> bool:
-        """The reading has followed the pump or the valve, or the jack must be empty by now."""
+        """Whether the reading has followed the pump or valve, or the jack must be empty by now."""
         settings = self._settings
         change = settings.clear_change(then.load)
         lowest = min(self._lowest_at_rest, self._lowest_pumping * (1 + self.pulsation.seen))

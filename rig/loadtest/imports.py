@@ -1,4 +1,4 @@
-"""The columns of a load test's table, and the words that head them."""
+"""Declares the columns of an imported load test, and the headings that identify them."""
 
 from daq.messages import Text
 from daq.quantities import FORCE, MOVEMENT, PRESSURE

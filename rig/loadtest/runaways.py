@@ -78,7 +78,7 @@ class RunawayLog:
                 each.rows, each.least = [each.rows[-1] | dials], movement
 
     def load_corrected(self, loads: Row, slip: float, steps_before: int) -> None:
-        """Corrects the load `slip`, typed in step `steps_before`, to `loads`."""
+        """Replaces the mistyped load `slip`, from step `steps_before`, with `loads`."""
         self._peak = None
         for each in self._tripped:
             if each.steps_before >= steps_before:

@@ -32,7 +32,7 @@ class RateRule:
 
 @dataclass(frozen=True)
 class CreepRule:
-    """The hold becomes `hold` long if the movement from `start` to `end` is over `limit`."""
+    """Extends the hold to `hold` if the movement from `start` to `end` is over `limit`."""
 
     start: float
     end: float

@@ -38,7 +38,7 @@ class Measurement:
         self.series = {series.name: series for series in stage.series} | self.series
 
     def feed(self, block: Block, events: Sequence[Event] = ()) -> Frame:
-        """One row out for each row in. `events` are in the order they were recorded."""
+        """Processes a block, row for row. `events` are in the order they were recorded."""
         frames, first = [], 0
         for event in events:
             end = int(np.searchsorted(block.times, event.time, side="right"))

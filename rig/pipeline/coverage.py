@@ -1,4 +1,4 @@
-"""Which of a run's channels the cross-checks cover."""
+"""Finds which of a run's channels the sensor cross-checks cover."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

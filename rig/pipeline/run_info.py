@@ -1,4 +1,4 @@
-"""What the pipeline must know about a run, beyond its rig file."""
+"""Facts about a run that are not in its rig file, such as its length and reversed channels."""
 
 import math
 from collections.abc import Collection

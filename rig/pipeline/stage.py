@@ -37,7 +37,7 @@ class Series:
 
 @dataclass(frozen=True)
 class CorrectedSpan:
-    """These series were wrong from `start` to `end`, by a reading that was later corrected."""
+    """A span of time in which some series were wrong, from a reading that was later corrected."""
 
     names: Sequence[str]
     start: float
@@ -143,7 +143,7 @@ class Stage(ABC):
         """Put each of `series` into `frame.values`. A frame is never empty."""
 
     def apply(self, event: Event) -> None:  # noqa: B027
-        """Called between the rows before the event and those after it."""
+        """Applies an event. It is called between the rows before the event and those after it."""
 
 
 class Stages(Stage):

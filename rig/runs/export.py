@@ -39,7 +39,7 @@ _STATUS_NAMES = np.array([status.label if status else None for status in Status]
 
 @dataclass(frozen=True)
 class ExportWarnings:
-    """What the user should be warned of."""
+    """Problems with an export that the user should be told of."""
 
     damage: str | None  # what is lost from a damaged run
     faults: Sequence[SensorFault]

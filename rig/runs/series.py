@@ -100,7 +100,7 @@ def plotted_curves(history: PlotHistory, kind: Kind) -> Curves:
 def analysed_test(
     name: str, replay: Replay, findings: Findings, checksum: Mapping[str, str], curves: Curves
 ) -> AnalysedTest:
-    """`checksum` is the replay's `checksum_verdict`."""
+    """Summarises a replay for a series. `checksum` is the replay's `checksum_verdict`."""
     return AnalysedTest(
         name,
         replay.rig.settings,
@@ -141,7 +141,7 @@ def _compare(
 
 
 def _group(run: dict[str, Any]) -> object:
-    """Simulated tests form a group of their own, so that they never affect a real result."""
+    """The key that groups runs. Simulated tests stay apart, so they never affect a real result."""
     return run["kind"], run["details"].get("project", "").strip(), run["simulated"]
 
 

@@ -29,6 +29,8 @@ class ChecklistItem:
 
 @dataclass(frozen=True)
 class Observations:
+    """The live state of the rig that the checklist is built from."""
+
     silent_devices: Sequence[str]
     unguarded_outputs: Sequence[str]
     recent: Sequence[Values]  # the rows of the last few seconds
@@ -71,7 +73,7 @@ def plan_checks(rig: Rig) -> list[ChecklistItem]:
 
 
 def _proof_item(rig: Rig, folder: Path) -> list[ChecklistItem]:
-    """A simulated rig need not be proved."""
+    """Whether the rig has passed its commissioning checks. A simulated rig need not have."""
     proof = last_proof(rig, folder)
     if (rig.settings.simulated and not proof) or not proof_load_sensing(rig):
         return []

@@ -17,7 +17,10 @@ SHUTDOWN_STEP_TIMEOUT = 3.0  # seconds allowed for each step of shutting down
 
 
 class OutputWriter:
-    """Runs only when `set_outputs` wakes it, so a frozen control loop starves the watchdog."""
+    """Writes one device's outputs, and feeds its watchdog.
+
+    Runs only when `set_outputs` wakes it, so a frozen control loop starves the watchdog.
+    """
 
     def __init__(self, name: str, driver: Driver, settings: RigSettings, clock: Clock) -> None:
         self.name, self.armed = name, False
@@ -83,7 +86,7 @@ class OutputWriter:
         self._starved, self._fed, self._confirmed = False, self._clock.now(), -math.inf
 
     async def start(self) -> None:
-        """Make safe and arm the watchdog. Raises LinkError."""
+        """Makes the outputs safe and arms the watchdog. Raises LinkError."""
         await self._update_device()
 
     async def run(self) -> None:

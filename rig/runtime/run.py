@@ -63,13 +63,13 @@ class LiveRun:
         self.monitor.finish()
 
     def close(self) -> None:
-        """Wait until all is on the disk."""
+        """Waits until everything is on the disk."""
         self.finish()
         self.recorder.wait()
         self.monitor.history.close()
 
     def abandon(self) -> None:
-        """Remove a run that never began."""
+        """Removes a run that never began."""
         self.close()
         self.path.unlink(missing_ok=True)
 

@@ -38,7 +38,7 @@ class SafeStateWriter:
         await asyncio.gather(*(self._write_link(*link) for link in self._links.items()))
 
     async def _write_link(self, endpoint: str, devices: Mapping[str, Hardware]) -> None:
-        """A link that another georig holds is left alone, since a test may be running on it."""
+        """Makes one link's outputs safe, unless another georig holds it and may be testing."""
         with contextlib.ExitStack() as held:
             try:
                 held.enter_context(lock_endpoints([endpoint]))

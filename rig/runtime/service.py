@@ -1,4 +1,4 @@
-"""The running rig, as the page and the terminal use it from any thread."""
+"""The thread-safe interface to a running rig, which the page and the terminal use."""
 
 import asyncio
 import concurrent.futures
@@ -166,7 +166,7 @@ class Service:
             control.dispatch()
 
     async def serve(self, *, until_run_ends: bool = False) -> None:
-        """Scan until `shut_down`. Whatever ends this, an open run is closed with its cause."""
+        """Scans until `shut_down`. Whatever ends this, an open run is closed with its cause."""
 
         def on_row(values: list[float], flags: list[int]) -> None:
             self._control.on_row(values, flags)

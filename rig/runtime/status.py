@@ -1,4 +1,4 @@
-"""A snapshot of the rig, for other threads to read."""
+"""A snapshot of the rig's status, for other threads to read."""
 
 import math
 import time

@@ -87,7 +87,7 @@ class PileTest(JackKind):
         return self.settings.specification
 
     def pre_checks(self) -> Sequence[Stage]:
-        """An import needs its embedded gauges zeroed here.
+        """Adds a stage that zeroes an import's embedded gauges.
 
         A live test zeroes them with the dials.
         """

@@ -58,8 +58,8 @@ class PileProgramme(ProgrammeSection):
     )
 
 
-def _some_of(known: Collection[str]) -> BeforeValidator:
-    """Takes a list of names, one text with commas between them, or "all"."""
+def _subset_validator(known: Collection[str]) -> BeforeValidator:
+    """A validator that accepts a list of names, a comma-separated text, or "all"."""
 
     def names(written: Any) -> list[str]:
         parts = written if isinstance(written, list) else str(written).split(",")
@@ -99,12 +99,12 @@ class InterpretationSection(Section):
         description="The least load that the fitted criteria use, in place of the automatic "
         "choice.",
     )
-    criteria: Annotated[list[str] | None, _some_of(METHODS)] = Field(
+    criteria: Annotated[list[str] | None, _subset_validator(METHODS)] = Field(
         None,
         title="Criteria",
         description="The failure criteria to show, such as davisson, de_beer, or all.",
     )
-    codes: Annotated[list[str] | None, _some_of(CODE_NAMES)] = Field(
+    codes: Annotated[list[str] | None, _subset_validator(CODE_NAMES)] = Field(
         None, title="Design codes", description="The codes by which the allowable load is given."
     )
 
@@ -173,7 +173,7 @@ class PileSettings(JackSettings):
 
     @cached_property
     def head_gauges(self) -> list[str]:
-        """A tension test accepts gauges that are still named for settlement."""
+        """The head's movement channels. In tension they may still be named for settlement."""
         return self.numbered(self.movement) or self.numbered("settlement")
 
     @property

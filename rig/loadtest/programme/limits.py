@@ -27,6 +27,8 @@ class StepState:
 
 @dataclass(frozen=True)
 class StepLimit:
+    """A condition that ends a step early, with the ending that is recorded for it."""
+
     applies: Callable[[StepState, JackSettings], bool]
     ending: Ending
     is_failure: bool = False  # the programme goes to its final unloading
@@ -49,7 +51,7 @@ def _stop_rule_applies(now: StepState, rule: StopRule) -> bool:
     return far and long and moved > rule.ratio * max(before, least) * ROUNDING
 
 
-def _steep(now: StepState, settings: JackSettings) -> bool:
+def _movement_ratio_exceeded(now: StepState, settings: JackSettings) -> bool:
     return any(
         _stop_rule_applies(now, rule) for rule in now.step.stop if rule.unstable_after is None
     )
@@ -73,7 +75,7 @@ def _ceiling_or_peak(now: StepState, settings: JackSettings) -> bool:
 
 # The first that applies decides.
 STEP_LIMITS = (
-    StepLimit(_steep, "steep", is_failure=True),
+    StepLimit(_movement_ratio_exceeded, "steep", is_failure=True),
     StepLimit(_unstable, "unstable", is_failure=True),
     StepLimit(_failure_movement, "movement", is_failure=True),
     StepLimit(_until_movement, "movement"),

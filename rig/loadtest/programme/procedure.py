@@ -1,4 +1,4 @@
-"""The Procedure of a load test: it joins the stepper, the zeroing and the operator's actions."""
+"""Runs a load test's programme: joins the step sequence, the zeroing and operator actions."""
 
 from collections.abc import Mapping, Sequence
 

@@ -37,7 +37,7 @@ class AdaptiveDrive:
         self._furthest = 0.0  # in this stroke
 
     def command(self, time: float, error: float, progress: float) -> float:
-        """`progress` is the load, signed so that this drive raises it."""
+        """Returns the output's command. `progress` is the load, signed so that it raises it."""
         if self._on_off:
             self._mark = _Checkpoint(time, error, progress)
             return 1.0

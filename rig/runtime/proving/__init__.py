@@ -1,1 +1,1 @@
-"""Proves a rig: at a small load, checks that it is wired as its file says and can be stopped."""
+"""Commissioning checks (a "proof"): tests a rig's wiring and its stops at a small load."""

@@ -54,7 +54,7 @@ class Prover:
         return self._driver.prompt if self._driver and self.running else None
 
     def watch(self) -> None:
-        """A keep-alive. The check stops without it, so a closed page leaves nothing on."""
+        """Renews the keep-alive. A check stops without it, so a closed page leaves nothing on."""
         self._watched_until = time.monotonic() + _KEEP_ALIVE_TIMEOUT
 
     def stop(self) -> None:

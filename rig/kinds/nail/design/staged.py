@@ -98,7 +98,7 @@ def _with_least_cohesion(wall: Wall, least: float) -> Wall:
 def _withhold_settlements(
     found: WallAssessment, changes: Sequence[tuple[float, float]]
 ) -> WallAssessment:
-    """A settlement that depends on the mesh's depth becomes NaN."""
+    """Replaces each settlement that depends on the mesh's depth with NaN."""
     stages = [
         stage
         if is_converged(stage.max_settlement, change)

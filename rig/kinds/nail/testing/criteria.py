@@ -44,7 +44,7 @@ def fhwa_checks(
 
 
 def _is_superseded(short: LimitCheck, long: LimitCheck) -> bool:
-    """A proof test that fails the 10 min creep limit may still pass the 60 min one."""
+    """Whether the 60 min creep check decides instead of the 10 min one."""
     if short.status != "incomplete":
         return short.status == "fail"
     might_pass = short.judgement.reason is JudgementReason.SUSPECT

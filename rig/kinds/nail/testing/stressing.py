@@ -80,11 +80,11 @@ class StressingRecord:
 
     @property
     def lock_off_load(self) -> float:
-        return next((_load_read(hold) for hold in reversed(self._finished("lock-off"))), math.nan)
+        return next((_final_load(hold) for hold in reversed(self._finished("lock-off"))), math.nan)
 
     @property
     def first_reloading_load(self) -> float:
-        return next(map(_load_read, self._finished("lift-off")), math.nan)
+        return next(map(_final_load, self._finished("lift-off")), math.nan)
 
     @property
     def lift_off_load(self) -> float:
@@ -95,7 +95,7 @@ class StressingRecord:
         )
         if not done or (self.history.under_way and len(done) < len(planned)):
             return math.nan
-        load, movement = np.array([(_load_read(hold), hold.movement.value) for hold in done]).T
+        load, movement = np.array([(_final_load(hold), hold.movement.value) for hold in done]).T
         locked = self._finished("lock-off")
         free = (
             locked[-1].movement.value / (self.lock_off_load - self.history.datum)
@@ -116,7 +116,7 @@ class StressingRecord:
         return [hold for hold in self._named(name) if hold.state is not HoldState.IN_PROGRESS]
 
 
-def _load_read(hold: Hold) -> float:
+def _final_load(hold: Hold) -> float:
     return hold.readings.load.value.item(-1)
 
 

@@ -49,7 +49,7 @@ class GaugeReadings:
 
     @classmethod
     def of(cls, settings: PileSettings, history: LoadHistory, zero_load: float) -> "GaugeReadings":
-        """`zero_load` is the load at which the rig zeroed the gauges.
+        """Collects the readings. `zero_load` is the load at which the rig zeroed the gauges.
 
         An import uses its first row's.
         """

@@ -1,4 +1,4 @@
-"""The back-analysis of c and Eb, as findings."""
+"""Fits the soil's cohesion c and base modulus Eb to a pile test, and presents the result."""
 
 import math
 

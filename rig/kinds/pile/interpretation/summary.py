@@ -32,7 +32,9 @@ def interpret(
     criteria: Sequence[str] | None = None,
     codes: Sequence[str] = (),
 ) -> Findings:
-    """The results have every criterion and code; the tables and plots have those that are named.
+    """Builds the findings of an evaluated load-settlement curve.
+
+    The results have every criterion and code; the tables and plots have those that are named.
 
     The first figure is load against settlement, with `extra_traces` (such as a prediction) in
     it; the methods' own plots follow. `next_load` asks whether that increment would plunge.
