@@ -1,1 +1,1 @@
-"""Decisions, free of I/O: they take readings and a time, and return commands."""
+"""Control logic without I/O: the controller, interlocks and alarms, and the procedure base."""

@@ -13,6 +13,8 @@ _CLEAR_AFTER = 2.0  # so that a condition that flickers is one alarm
 
 @dataclass(frozen=True)
 class Condition:
+    """A fault or warning that is present now, with advice for the operator."""
+
     text: Text  # what happened
     advice: Text  # what to do
     severity: Severity = "warn"
@@ -24,6 +26,8 @@ class Condition:
 
 @dataclass(frozen=True)
 class Alarm:
+    """A condition that has been raised. It can outlast its cause until acknowledged."""
+
     name: str
     time: float
     condition: Condition

@@ -77,7 +77,7 @@ class Controller:
     def recover(
         self, batches: Iterable[tuple[Block, Sequence[Event]]], *, stopped: bool = False
     ) -> None:
-        """Come back to an unfinished run, with its zeros and step, and hold.
+        """Restores an unfinished run, with its zeros and step, and holds.
 
         `stopped` says that it had been stopped, though its events may not show that.
         """
@@ -116,7 +116,7 @@ class Controller:
     def take_row(
         self, time: float, values: list[float], flags: list[int], outside: Mapping[str, Condition]
     ) -> None:
-        """Decide `outputs`. `outside` holds what is wrong with the links and the disk."""
+        """Processes a row and sets `outputs`. `outside` has the faults of the links and disk."""
         block = Block(np.array([time]), np.array([values]), np.array([flags], np.uint8))
         self.frame = self.measurement.feed(block)
         self.values = self.frame.last()
@@ -135,7 +135,7 @@ class Controller:
             self._stand_by()
 
     def take_gap(self, time: float) -> None:
-        """The row that marks missing readings. Nothing is decided on it."""
+        """Feeds a row that marks missing readings. Nothing is decided on it."""
         self.readings.time = time
         self.measurement.feed(Block.gap(time, len(self.columns)))
 
@@ -151,7 +151,7 @@ class Controller:
         self._events.append(event)
 
     def warn(self, name: str, condition: Condition) -> None:
-        """An alarm for something that has happened and is over."""
+        """Raises an alarm for something that has happened and is over."""
         self.tell(self.alarms.add(name, self.time, condition, present=False))
 
     def halt(self, name: str, why: Text, advice: Text, outcome: str = "aborted") -> None:
@@ -205,7 +205,7 @@ class Controller:
             self.readings.unconfirmed.add(name)
 
     def jog(self, jog: Jog | None, lasts: float) -> bool:
-        """Start, renew or (with None) end a jog. True if that changes what is moving."""
+        """Starts, renews or (with None) ends a jog. True if that changes what is moving."""
         before = self._jog_button.moving
         if jog:
             # `time` is that of the last row, so the press may be up to a scan later.
@@ -218,7 +218,7 @@ class Controller:
         return before != self._jog_button.moving
 
     def end(self, **data: object) -> None:
-        """Close the run. Moves nothing but to the safe state."""
+        """Ends the run. No output changes, except to its safe state."""
         procedure = self._open_procedure()
         outcome, why = self._outcome(procedure)
         if residual_load_alarm := procedure.residual_load_alarm(self.readings):

@@ -41,7 +41,7 @@ class Interlock(ABC):
     _since: float | None = field(default=None, init=False)
 
     def check(self, readings: Readings) -> Text | None:
-        """What is wrong, for as long as it is."""
+        """Describes the fault once it has lasted for `after` seconds. Otherwise None."""
         self._is_enabled = self.is_enabled(readings)
         if not self._is_enabled or (wrong := self.condition(readings)) is None:
             self._since = None
@@ -54,7 +54,7 @@ class Interlock(ABC):
         return self.when is None or self.when(readings)
 
     def holds_pump(self, readings: Readings) -> bool:
-        """Asked after `check`: whether the pump must wait, though nothing is certain yet."""
+        """Whether the pump must wait while a fault is only suspected. Call it after `check`."""
         return self.holds_pump_meanwhile and self._since is not None
 
     def protective_outputs(self, readings: Readings) -> Mapping[str, float] | None:

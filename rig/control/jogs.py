@@ -18,7 +18,10 @@ class Jog:
 
 
 class JogButton:
-    """The page repeats a press while its button is held. After a cut-off it must be released."""
+    """Tracks whether a jog button is held.
+
+    The page repeats a press while its button is held. After a cut-off it must be released.
+    """
 
     def __init__(self) -> None:
         self.moving: Jog | None = None
@@ -44,7 +47,7 @@ class JogButton:
         self.moving = None
 
     def expire(self, time: float) -> None:
-        """A button whose presses have stopped coming counts as let go."""
+        """Releases the button if its repeated presses have stopped."""
         self._barred = {name for name in self._barred if time <= self._held_until[name]}
         if self.moving and time > self._held_until[self.moving.name]:
             self.moving = None

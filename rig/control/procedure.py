@@ -90,42 +90,42 @@ class Procedure(ABC):
 
     @abstractmethod
     def tick(self, readings: Readings) -> Values:
-        """The outputs after this row. One that is left out goes to its safe state."""
+        """Returns the outputs after this row. One that is left out goes to its safe state."""
 
     @abstractmethod
     def progress(self, time: float) -> Progress: ...
 
     @abstractmethod
     def stop(self, readings: Readings) -> None:
-        """Wind the test down in good order, and then set `done`.
+        """Winds the test down in good order, and then sets `done`.
 
         It is called again, in place of `resume`, whenever the winding down was interrupted.
         """
 
     def pause(self) -> None:  # noqa: B027
-        """Keep the load or pressure as it is, and do not go on to another step."""
+        """Holds the load or pressure, and does not go on to another step."""
 
     def resume(self, readings: Readings) -> None:  # noqa: B027
         pass
 
     def actions(self) -> Sequence[Action]:
-        """Those that are possible now."""
+        """The actions that the operator can take now."""
         return ()
 
     def act(self, name: str, arguments: Mapping[str, str], readings: Readings) -> None:
-        """One of `actions`, with each of its fields. May raise Refused or InputError."""
+        """Carries out one of `actions`, given its fields. May raise Refused or InputError."""
         raise NotImplementedError(name)
 
     def warnings(self, readings: Readings) -> Mapping[str, Condition]:
-        """What keeps it waiting or in doubt now, by the alarm's name."""
+        """Warnings of why the procedure is waiting or in doubt, by alarm name."""
         return {}
 
     def residual_load_alarm(self, readings: Readings) -> Condition | None:
-        """Asked as the run ends: the alarm for a load or pressure that is, or may be, still on."""
+        """The alarm for a load or pressure that is, or may be, still on as the run ends."""
         return None
 
     def max_typed_change(self, channel: str, value: float) -> float | None:
-        """How far a typed reading may be from the last before it is asked about, if at all."""
+        """The largest change in a typed reading that needs no confirmation, if there is one."""
         return None
 
     def restore(self, recorded: Sequence[Event], time: float) -> None:

@@ -1,4 +1,4 @@
-"""The inputs of interlocks and procedures. A missing value is None here, never NaN."""
+"""The latest readings, as interlocks and procedures see them. A missing one is None, not NaN."""
 
 import math
 from collections import deque
@@ -75,7 +75,7 @@ class Observer:
         pass
 
     def interrupt(self) -> None:
-        """Rows are missing, in which the outputs may have been on."""
+        """Notes a gap in the rows, during which the outputs may have been on."""
 
 
 class Readings:
@@ -116,7 +116,7 @@ class Readings:
         unsampled: Collection[str],
         margins: Mapping[str, tuple[float, float]] | None = None,
     ) -> None:
-        """`unsampled` are the channels that were not due in this row."""
+        """Stores a new row. `unsampled` are the channels that were not due in it."""
         self.span = 0.0 if self._last_row is None else time - self._last_row
         self.time = self._last_row = time
         held = set()

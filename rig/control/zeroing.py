@@ -14,7 +14,7 @@ _ENOUGH_FOR_NOISE = 8
 
 
 class Zeroing:
-    """A window in which any channel moves is thrown away, and another begins."""
+    """Averages the channels over a window, and starts again if any of them moves."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""A column while its template entry is being worked out, and what the user has stated of it."""
+"""A table's column while its meaning is being detected, with what the user has stated of it."""
 
 import re
 from collections import Counter
@@ -24,7 +24,9 @@ _KNOWN_WITHOUT_UNITS = {"time since start of test": "s"}  # GDSLAB
 
 
 class ColumnDraft:
-    """`meaning` is empty until it is decided. `stated` says that a template or a flag has decided
+    """One column of the table, and what is known of it so far.
+
+    `meaning` is empty until it is decided. `stated` says that a template or a flag has decided
     it, and `flagged` that a flag has.
     """
 
@@ -76,7 +78,7 @@ def listed(drafts: Collection[ColumnDraft]) -> Text:
 def stated_drafts(
     table: DataTable, options: ImportOptions, meanings: Collection[str]
 ) -> list[ColumnDraft]:
-    """One for each column, with what the template says of it, and over that what the flags say."""
+    """Builds a draft for each column from the template, and then from the flags."""
     drafts = [ColumnDraft(table, index) for index in range(len(table.headings))]
     places = {draft.heading.lower(): draft for draft in reversed(drafts)}
     places |= {str(draft.index + 1): draft for draft in drafts}

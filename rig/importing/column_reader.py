@@ -81,7 +81,7 @@ class ColumnReader:
         cells = self._fill.filled(cells) if self._fill else cells
         values = to_numbers(cells, self._table.decimal)
         rows = np.flatnonzero(np.isnan(values))
-        others = _taken(cells, rows)
+        others = _cells_at(cells, rows)
         if amounts := {c: self._amount(c) for c in set(others) if cell_type(c) is CellType.AMOUNT}:
             values[rows] = [amounts.get(cell, np.nan) for cell in others]
         if self._missing:
@@ -101,7 +101,7 @@ class ColumnReader:
 
     def faults(self, chunk: Chunk, rows: np.ndarray) -> list[tuple[int, Text]]:
         """What is wrong with these rows' cells, by row. Equal cells in a run are named together."""
-        cells = np.array(list(map(str, _taken(chunk.columns[self.column.index], rows))), object)
+        cells = np.array(list(map(str, _cells_at(chunk.columns[self.column.index], rows))), object)
         breaks = np.flatnonzero((np.diff(rows) > 1) | (cells[1:] != cells[:-1])) + 1
         found, name = [], self._table.name(self.column.index)
         for start, end in pairwise([0, *breaks.tolist(), len(rows)] if len(rows) else []):
@@ -165,7 +165,7 @@ class ColumnReader:
         return np.nan
 
 
-def _taken(cells: Cells, rows: np.ndarray) -> list[Cell]:
+def _cells_at(cells: Cells, rows: np.ndarray) -> list[Cell]:
     return list(
         cells.take(rows) if isinstance(cells, ArrowColumn) else map(cells.__getitem__, rows)
     )

@@ -1,4 +1,4 @@
-"""Finds, among the columns that could have one meaning, those that are computed from the others."""
+"""Finds columns that are computed from others, such as means and totals, and are not readings."""
 
 import re
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ _MAX_COLUMNS = 12
 
 
 def derived_columns(drafts: Sequence[ColumnDraft], meaning: Meaning) -> dict[ColumnDraft, Text]:
-    """Those that are not readings of their own, each with the reason. One is always left."""
+    """The computed columns, each with the reason. At least one draft is never among them."""
     values = {draft: draft.in_si(meaning.quantity) for draft in drafts}
     found: dict[ColumnDraft, Text] = {}
 
@@ -64,7 +64,7 @@ def derived_columns(drafts: Sequence[ColumnDraft], meaning: Meaning) -> dict[Col
 
 
 def moves_as_mean(mean: ColumnDraft, gauges: Sequence[ColumnDraft], quantity: Quantity) -> bool:
-    """Whatever their zeros and signs. It does not where a dial has gone unrecognised."""
+    """Whether `mean` spans the gauges' mean range. If not, a dial may have been missed."""
     columns = (draft.in_si(quantity) for draft in (mean, *gauges))
     own, *others = (np.fmax.reduce(each) - np.fmin.reduce(each) for each in columns)
     return not abs(own - np.mean(others)) > _MEANS_DIFFER * own + _ROUNDING

@@ -19,7 +19,7 @@ _LEAST_OFFSET, _FEWEST_ROWS = 5e-4, 5  # in metres; to judge a start under load 
 
 
 class DialZeros:
-    """Keeps only the rows at which the load reached a new height, so any length will do."""
+    """Finds the dials' signs and zeros. To save memory it keeps only rows at a new peak load."""
 
     def __init__(self, headings: Sequence[str]) -> None:
         self._headings = headings
@@ -27,7 +27,7 @@ class DialZeros:
         self.notes: list[Text] = []
 
     def add(self, load: Floats, dials: Floats) -> None:
-        """`dials` is rows by columns."""
+        """Adds a chunk of readings. `dials` is rows by columns."""
         rows = np.column_stack([np.abs(load), dials])
         rows = rows[np.isfinite(load) & np.isfinite(dials).any(axis=1)]
         highest, place = np.maximum.accumulate(rows[:, 0]), 0
@@ -70,7 +70,7 @@ class DialZeros:
         return signs, zeros
 
     def _zero_by_the_others(self, dials: Floats, signs: Floats, zeros: Floats) -> None:
-        """A dial whose first reading is lost begins at the settlement that the others show."""
+        """Estimates a dial's lost zero from the settlement that the other dials show."""
         whole = np.isfinite(dials[:, 0])
         for place in np.flatnonzero(~whole & (zeros != 0)).tolist() if whole.any() else ():
             row = np.isfinite(dials[place]).argmax()

@@ -1,4 +1,4 @@
-"""The strain gauges, telltales and thermistors that a case file places in the pile."""
+"""Matches a case file's strain gauges, telltales and thermistors to a table's columns."""
 
 import re
 import unicodedata
@@ -50,7 +50,7 @@ class Gauge:
     quantity: Quantity
     described: _CaseChannel
 
-    def is_headed(self, heading: str) -> bool:
+    def matches_heading(self, heading: str) -> bool:
         """Whether a heading names this gauge, ignoring a channel number before or after it."""
         words = plain_words(heading)
         forms = {words, *(part.strip() for part in re.split(r"\b(ch \d+)\b", words))} - {""}
@@ -105,7 +105,7 @@ def place_gauges(drafts: Sequence[ColumnDraft], gauges: Mapping[str, Gauge]) -> 
     """Gives each gauge that has no stated column the one that is headed with its name."""
     for key in sorted(gauges.keys() - {draft.meaning for draft in drafts}):
         free = [d for d in drafts if not d.meaning or (d.meaning == PLAIN and not d.flagged)]
-        found = [draft for draft in free if gauges[key].is_headed(draft.heading)]
+        found = [draft for draft in free if gauges[key].matches_heading(draft.heading)]
         # A wire and its thermistor may share a name.
         found = [draft for draft in found if gauges[key].reads(draft.unit)] or found
         if len(found) > 1:

@@ -49,7 +49,7 @@ def is_excluded(meaning: Meaning, words: str) -> bool:
 
 
 def unknown_words(meaning: Meaning, words: str) -> str:
-    """What the heading says beyond the meaning. Empty if it is understood in full."""
+    """The heading's words that the meaning does not explain. Empty if there are none."""
     rest = re.sub(meaning.nouns, " ", words).strip()
     if not rest or (meaning.is_numbered and rest.isdecimal()):
         return ""  # the usual case, which spares compiling the long pattern

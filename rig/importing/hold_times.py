@@ -1,4 +1,4 @@
-"""A field sheet's column of hold times: an elapsed time that begins again with each load."""
+"""Detects and reads a field sheet's hold times, which begin again at each load."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +27,7 @@ def is_hold_time(draft: ColumnDraft, load: ColumnDraft) -> bool:
 
 
 class HoldClock:
-    """Puts the holds end to end. It must be given the chunks in order, and once."""
+    """Joins hold times into one elapsed time. Give it each chunk once, in order."""
 
     def __init__(self) -> None:
         self._load, self._time, self._before = np.nan, np.nan, 0.0

@@ -52,7 +52,7 @@ class SecondFile:
 
 @dataclass
 class Source:
-    """One file. What is known of it stays here for a preview, even if it is then refused."""
+    """An input file and what is known of it, which a preview shows even if the import fails."""
 
     path: Path
     options: ImportOptions
@@ -174,7 +174,7 @@ class Importer:
         return self._merge.widen(block) if self._merge else block
 
     def account(self, rig: Rig, log: RowLog, diameter: float | None = None) -> list[Text]:
-        """How the rows so far were read; and last, what looks wrong."""
+        """Notes on how the rows so far were read, with the warnings last."""
         lines = [
             Text("kind: {kind}", kind=rig.settings.kind),
             *self.reader.account(log),

@@ -24,7 +24,7 @@ from rig.loadtest.settings import MAX_FORCE
 
 
 class Jack:
-    """`keys` are those of its calibration in a rig file. A ram's area is a straight line."""
+    """A jack's pressure-to-load calibration. `keys` holds it as a rig file would."""
 
     def __init__(self, template: Template) -> None:
         area = template.ram_area and parse_amount(template.ram_area, AREA)
@@ -48,7 +48,7 @@ class Jack:
         return f"{load / self.calibration.to_raw(load):.12g} m2"
 
     def largest_load(self, lowest: float, highest: float) -> float:
-        """Under these pressures, which are refused if the calibration does not reach them."""
+        """The largest load at these pressures. Refuses any beyond the calibration's range."""
         loads, flags = self.calibration.convert(pressures := np.array([lowest, highest]))
         if len(outside := pressures[(flags != 0) & np.isfinite(pressures)]):
             said = Text(
@@ -60,7 +60,7 @@ class Jack:
 
 
 def jack_of_case(case: Mapping[str, Any]) -> dict[str, Any]:
-    """What a case or rig file says of the jack, by the keys of a template."""
+    """The jack's settings in a case or rig file, under the keys that a template uses."""
     with contextlib.suppress(LookupError, TypeError, InputError):
         _calibration(keys := case["channels"]["load"]["calibration"])
         return {"jack_calibration": keys}

@@ -40,7 +40,10 @@ def _with_its_flags(said: Text) -> Text:
 
 
 class Merge:
-    """`record` the first file's blocks, `align`, and then `widen` the same blocks in order."""
+    """Aligns a second file's readings in time with the first file's, and adds them as columns.
+
+    `record` the first file's blocks, `align`, and then `widen` the same blocks in order.
+    """
 
     def __init__(
         self, first: TableReader, second: TableReader, names: tuple[str, str], shift: str | None

@@ -1,4 +1,4 @@
-"""Warns of sizes that no test has. The cause is nearly always a wrong unit or column."""
+"""Warns of implausible loads and movements, which nearly always mean a wrong unit or column."""
 
 import math
 
@@ -12,7 +12,7 @@ _MAX_GROUT_PRESSURE = 5e7
 
 
 def implausible_sizes(largest: dict[str, float], diameter: float | None) -> list[Text]:
-    """`largest` is by meaning, in SI."""
+    """Returns the warnings. `largest` has the peak of each meaning, such as load, in SI."""
     found = []
     load, movement = largest.get("load", math.nan), largest.get("settlement", math.nan)
     stress = load / (math.pi * diameter**2 / 4) if diameter else math.nan

@@ -1,4 +1,4 @@
-"""Reads a table by its template: the one path of an import, a preview and an interpretation."""
+"""Reads a table's rows by its template, for an import, a preview or an interpretation."""
 
 from collections.abc import Iterator, Mapping
 
@@ -21,7 +21,7 @@ from rig.loadtest.imports import LOAD, SETTLEMENT
 
 
 class TableReader:
-    """Gives the rows as blocks, in one pass, and then an account of how they were read."""
+    """Yields the rows as blocks, in one pass, and then reports how they were read."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class TableReader:
         return bool(self._loads and self._dials)
 
     def blocks(self, log: RowLog, progress: Progress, strict: bool = False) -> Iterator[Block]:
-        """`strict` refuses a bad load or settlement, since one point can decide a capacity."""
+        """Yields blocks. `strict` refuses a bad load or settlement, which can decide a capacity."""
         for chunk in self.table.chunks(log, progress):
             read = {index: reader.read(chunk) for index, reader in self.plan.readers.items()}
             parts = ([read[column.index] for column in c.columns] for c in self.plan.channels)
@@ -59,7 +59,7 @@ class TableReader:
             times = self.timeline.times(chunk, values[self._loads[0] if self._loads else 0], log)
             kept = np.isfinite(times)
             if strict:
-                kept &= self._sound_rows(chunk, read, log)
+                kept &= self._valid_rows(chunk, read, log)
             flags = self._flags(chunk, np.isnan(values) & kept, log)
             if not kept.all():
                 times, values, flags = times[kept], values[:, kept], flags[:, kept]
@@ -160,7 +160,7 @@ class TableReader:
         said = Text("the parts of the load have opposite signs; turn one with --scale NUMBER=-1")
         return [warning(said)] * (len(signs) > 1)
 
-    def _sound_rows(self, chunk: Chunk, read: dict[int, Floats], log: RowLog) -> NDArray[np.bool_]:
+    def _valid_rows(self, chunk: Chunk, read: dict[int, Floats], log: RowLog) -> NDArray[np.bool_]:
         """Refuses a bad cell among the readings, and a second test. Drops a closing note."""
         columns = [c for n in [*self._loads, *self._dials] for c in self.plan.channels[n].columns]
         values = np.column_stack([read[column.index] for column in columns])

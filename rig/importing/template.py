@@ -1,4 +1,4 @@
-"""A template states the whole reading of a file: its layout, and what each column holds."""
+"""The import template, which records a file's layout and what each of its columns holds."""
 
 import textwrap
 from collections.abc import Sequence
@@ -110,7 +110,7 @@ class Template(ReadingSettings):
         return [column for column in self.column if column.meaning in meanings]
 
     def differences(self, table: DataTable) -> list[Text]:
-        """Each heading in which the table is not as expected."""
+        """Describes each heading of the table that differs from the template's."""
         expected = {column.index: column.heading for column in self.column}
         found = list(map(table.full_heading, range(len(table.headings))))
         pairs = zip_longest(
@@ -143,7 +143,7 @@ class ImportOptions(ReadingSettings):
         return not (self.sheet or self.header_row or self.first_row or self.last_row)
 
     def settings(self, of_case: dict[str, Any] | None = None) -> Template:
-        """All that is stated, in one template."""
+        """Merges the template, the case file and the flags into one template."""
         keys = ReadingSettings.model_fields.keys()
         own = self.model_dump(include=set(keys), exclude_defaults=True)
         found = self.template.model_dump(exclude_defaults=True) if self.template else {}

@@ -26,7 +26,7 @@ _EXCEL_1970, _HOUR = 25_569, 3600.0
 
 
 class TimestampColumn:
-    """Dates, times of day, or both. It must be given the chunks in order, and once."""
+    """Parses a column of dates, times of day, or both. Give it each chunk once, in order."""
 
     def __init__(self, table: DataTable, column: TemplateColumn, order: DateOrder | None) -> None:
         self._table, self._index, self._order = table, column.index, order
@@ -48,7 +48,7 @@ class TimestampColumn:
         self.only_dates = bool(self.has_dates and not np.nansum(clock))
 
     def seconds(self, chunk: Chunk) -> tuple[Floats, Floats]:
-        """Since 1970 on its own clock, or since midnight; and the zone's offset, where stated."""
+        """Seconds since 1970 on the file's clock, or since midnight; and any stated UTC offset."""
         cells = chunk.columns[self._index]
         cells = self._fill.filled(cells) if self._fill else cells
         if self._format in (EXCEL, *COUNTS):
@@ -71,7 +71,10 @@ class TimestampColumn:
             yield replace(parts, clock=clock.seconds(chunk)[0]) if clock else parts
 
     def undo_excel_swap(self) -> list[Text]:
-        """Excel converts the dates that it can in its own order, and leaves the others as text."""
+        """Detects and undoes Excel's swap of day and month.
+
+        Excel converts the dates that it can in its own order, and leaves the others as text.
+        """
         if not (self._table.from_workbook and self.has_dates and self._order):
             return []
         days: list[list[Floats]] = [[], []]

@@ -54,7 +54,10 @@ _PARTS_OF_A_SECOND = {
 
 
 class TimeDetector:
-    """`mark_candidates` comes before the other meanings are chosen, and `choose` after them."""
+    """Finds a table's time columns.
+
+    `mark_candidates` comes before the other meanings are chosen, and `choose` after them.
+    """
 
     def __init__(self, table: DataTable, drafts: Sequence[ColumnDraft], notes: list[Text]) -> None:
         self._table, self._drafts, self._notes = table, drafts, notes
@@ -127,13 +130,16 @@ class TimeDetector:
             hold.meaning, elapsed = HOLD_TIME, [draft for draft in elapsed if draft is not hold]
         used = self._parts + self._choose_stamps(stamps)
         dates = dates or self._date_order()
-        used += [fraction] if fraction else self._find_lacking_part(used, dates)
-        used += self._find_half_day(used)
+        used += [fraction] if fraction else self._find_missing_part(used, dates)
+        used += self._find_am_pm(used)
         self._choose_elapsed(elapsed, used, dates)
         return dates
 
     def _find_parts(self, *forms: str) -> bool:
-        """The parts stand side by side, which tells "mm" for a month from "mm" for a minute."""
+        """Finds a date or time that is split over adjacent columns.
+
+        The parts stand side by side, which tells "mm" for a month from "mm" for a minute.
+        """
         free = {
             d.index: d
             for d in self._open()
@@ -190,7 +196,7 @@ class TimeDetector:
         return None
 
     def _choose_stamps(self, stamps: dict[ColumnDraft, TimestampColumn]) -> list[ColumnDraft]:
-        """A whole timestamp; or else a date and a time of day. The best understood come first."""
+        """Chooses one timestamp column, or else a date and a time of day, by their headings."""
         dated = [draft for draft in stamps if stamps[draft].has_dates]
         clocks = sorted(
             set(stamps) - set(dated), key=lambda d: (has(ELAPSED, d.words), _rank(d), d.index)
@@ -243,13 +249,13 @@ class TimeDetector:
                 return order or date_order(column.all_parts(clock), draft.heading)
         return None
 
-    def _wall(self, used: Sequence[ColumnDraft], dates: DateOrder | None) -> TimeColumns:
+    def _wall_clock(self, used: Sequence[ColumnDraft], dates: DateOrder | None) -> TimeColumns:
         return TimeColumns(self._table, [draft.as_column() for draft in used], dates)
 
-    def _find_lacking_part(
+    def _find_missing_part(
         self, used: list[ColumnDraft], dates: DateOrder | None
     ) -> list[ColumnDraft]:
-        """The seconds of a clock that has only minutes, or the days of one that has no date."""
+        """Finds a seconds column for a clock without seconds, or days for one without a date."""
         for draft in self._meaning("") if used else ():
             is_day = draft.words in ("day", "day no", "일차")
             if not (
@@ -257,7 +263,7 @@ class TimeDetector:
                 or (re.fullmatch(_PARTS["s"], draft.words) and draft.index == used[-1].index + 1)
             ):
                 continue
-            clock, numbers = self._wall(used, dates), draft.numbers
+            clock, numbers = self._wall_clock(used, dates), draft.numbers
             wall = clock.seconds(self._table.sample)[0]
             lacks = (
                 not (clock.dated or (numbers % 1).any())
@@ -273,7 +279,7 @@ class TimeDetector:
                 return [draft]
         return []
 
-    def _find_half_day(self, used: list[ColumnDraft]) -> list[ColumnDraft]:
+    def _find_am_pm(self, used: list[ColumnDraft]) -> list[ColumnDraft]:
         """A column of AM and PM, after a clock."""
         for draft in self._meaning("", IGNORE, TIME) if used else ():
             is_free = not draft.stated or draft.meaning == TIME
@@ -289,8 +295,8 @@ class TimeDetector:
     def _choose_elapsed(
         self, elapsed: list[ColumnDraft], used: list[ColumnDraft], dates: DateOrder | None
     ) -> None:
-        """An elapsed time is used where there is no clock, or the clock cannot tell rows apart."""
-        clock = self._wall(used, dates)
+        """Chooses an elapsed time, if there is no clock or the clock cannot tell rows apart."""
+        clock = self._wall_clock(used, dates)
         has_clock = used and not clock.only_dates
         is_better = bool(elapsed) and not has_clock
         if elapsed and has_clock and elapsed[0].unit:
@@ -325,7 +331,7 @@ class TimeDetector:
 
 
 def is_newest_first(table: DataTable, template: Template) -> bool:
-    """Whether the order is left open, and the first rows' dates only ever fall."""
+    """Whether the first rows' dates only fall. False if the template states the order."""
     time = TimeColumns(table, template.columns(TIME), template.dates)
     if template.newest_first is not None or not time.dated:
         return False

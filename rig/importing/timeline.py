@@ -75,7 +75,7 @@ class Timeline:
 
     @property
     def started(self) -> datetime.datetime | None:
-        """Known after the first row."""
+        """When the record began. It is known once the first row has been read."""
         if np.isfinite(first := self._origin if self._time.dated else self._first_stamp):
             epoch = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
             return epoch + datetime.timedelta(seconds=first)
@@ -91,7 +91,7 @@ class Timeline:
         return float(self._origin % DAY) if self._time.period == DAY else None
 
     def times(self, chunk: Chunk, load: Floats, log: RowLog) -> Floats:
-        """Strictly rising, from the first row; NaN for a row that is left out."""
+        """Strictly rising seconds since the first row, with NaN for a row that is left out."""
         read = self._read(chunk, load)
         rows, result = np.flatnonzero(is_read := np.abs(read) < 8e9), np.full(len(read), np.nan)
         for row in np.flatnonzero(~is_read).tolist():

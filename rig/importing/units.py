@@ -1,4 +1,4 @@
-"""Units as they are written in tables. Each is read for the quantity that its column holds."""
+"""Parses the units in a table's headings, given the quantity that each column holds."""
 
 import re
 import unicodedata

@@ -147,7 +147,9 @@ class HoldLog(Stage):
         if not wrong:
             return
         since = min([self.position.last_read or time, *wrong])
-        self._corrected_spans.append(CorrectedSpan([*dials, TILT, MOVEMENT_RATE_SERIES], since, time))
+        self._corrected_spans.append(
+            CorrectedSpan([*dials, TILT, MOVEMENT_RATE_SERIES], since, time)
+        )
         dials |= self._latest_values(*MOVEMENT_BOUNDS)
         self._runaways.corrected(dials, count)
         step.rows[-1] = was | dials
@@ -159,7 +161,9 @@ class HoldLog(Stage):
             self._latest_values(APPLIED_LOAD, JACK_LOAD),
             self._read_typed_at[APPLIED_LOAD],
         )
-        self._corrected_spans.append(CorrectedSpan([*loads, *self.settings.load_measures()], since, time))
+        self._corrected_spans.append(
+            CorrectedSpan([*loads, *self.settings.load_measures()], since, time)
+        )
         loads |= self._latest_values(*LOAD_BOUNDS)
         self._runaways.load_corrected(loads, step.rows[-1][APPLIED_LOAD], count)
         step.rows = [row | loads if row[TIME] >= since - TIME_SLACK else row for row in step.rows]

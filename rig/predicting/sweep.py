@@ -58,7 +58,10 @@ def sweep(
     varying = _varying_columns(each)
     table = Table(
         Text("Sweep"),
-        [*((_verbatim_text(key), None) for key in swept), *((c.label, c.quantity) for c in varying)],
+        [
+            *((_verbatim_text(key), None) for key in swept),
+            *((c.label, c.quantity) for c in varying),
+        ],
         [[*case.values(), *(c.cells[n] for c in varying)] for n, case in enumerate(cases)],
     )
     figures = [_figure(n, swept, c, c.quantity) for n, c in enumerate(varying) if c.quantity]
@@ -87,7 +90,9 @@ def _figure(
     (key, values), *second = swept.items()
     x, axis = _axis(_verbatim_text(key), values)
     y = [cell if isinstance(cell, float) else math.nan for cell in column.cells]
-    labels = [_verbatim_text(f"{k} = {v}") for k, others in second for v in others] or [column.label]
+    labels = [_verbatim_text(f"{k} = {v}") for k, others in second for v in others] or [
+        column.label
+    ]
     traces = [Trace(label, x, y[n :: len(labels)], "measured") for n, label in enumerate(labels)]
     return Figure(f"sweep-{number}", column.label, axis, Axis(column.label, quantity), traces)
 

@@ -1,4 +1,4 @@
-"""Fits B and cv to the run so far, and gives them as findings."""
+"""Fits the Biot number B and the consolidation coefficient cv to the run so far."""
 
 import math
 
@@ -20,7 +20,7 @@ _UNKNOWN = FittedValue(math.nan, math.nan, math.nan)
 def back_analysis(
     online: OnlineModels, model: Model, quality: FigureQuality, in_full: bool
 ) -> Findings:
-    """Nothing is fitted to suspect data. Without one of the ring's gauges, the interval widens."""
+    """Reports the fit, unless the data are suspect. A failed ring gauge widens its interval."""
     failed, fit = quality.failed(INNER), None
     counts, times, states, ring = online.to_fit(failed)
     if not (is_suspect := quality.is_suspect(TRANSDUCER) or quality.is_suspect(INNER)):

@@ -1,4 +1,4 @@
-"""Takes the strain of warming off each ring that has a dummy gauge or a thermometer."""
+"""Removes thermal strain from each ring that has a dummy gauge or a thermometer."""
 
 import math
 

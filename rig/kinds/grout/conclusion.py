@@ -1,4 +1,4 @@
-"""Page one's conclusion: what was measured, and then what the models give."""
+"""The conclusion on a grout report's first page: what was measured, then what the models give."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
@@ -13,7 +13,7 @@ from rig.kinds.grout.model import REGIMES, Model
 def conclusion(
     results: Mapping[str, Any], suspect: Collection[str], model: Model | None
 ) -> Iterator[Text]:
-    """`suspect` has the keys of the results that a suspect or failed sensor affects.
+    """Yields the sentences. `suspect` has the keys of results that a faulty sensor affects.
 
     A sentence is left out if the run lacks its figures.
     """

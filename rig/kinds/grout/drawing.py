@@ -1,4 +1,4 @@
-"""The cylinder from above, with its two rings and their gauges, for the page."""
+"""The page's sketch of the cylinder from above, with its two rings and their gauges."""
 
 import math
 
@@ -30,11 +30,11 @@ def drawing(settings: GroutSettings) -> Drawing:
             at = f'transform="translate({x:.0f} {y:.0f})"'
             dot = f'<circle r="{_DOT}"/><text>{number}</text>'
             shapes.append(f'<g class="gauge {colour}" {at}>{dot}</g>')
-            labels.append(DrawingLabel(gauge, *_beside(x, y, across, down), prefix=number))
+            labels.append(DrawingLabel(gauge, *_label_centre(x, y, across, down), prefix=number))
     return Drawing("".join(shapes), labels)
 
 
-def _beside(x: float, y: float, across: float, down: float) -> tuple[float, float]:
+def _label_centre(x: float, y: float, across: float, down: float) -> tuple[float, float]:
     """The middle of a label that touches the gauge: outside the ring, where the box has room."""
     half_width, half_height = _LABEL_REACH
     sideways = (_DOT + half_width) * across if abs(down) < 0.3 else half_width * across

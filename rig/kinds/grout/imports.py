@@ -1,4 +1,4 @@
-"""The columns of an injection's log, and the words that head them."""
+"""Declares the columns of an imported injection log, and the headings that identify them."""
 
 from daq.messages import Text
 from daq.quantities import NUMBER, PRESSURE, STRAIN, plain

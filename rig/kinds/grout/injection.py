@@ -1,4 +1,4 @@
-"""The procedure: zero the gauges, take the pressure through its steps, and vent."""
+"""The grout test's procedure: zeroes the gauges, runs the pressure steps, and vents."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""What is entered by hand about a grout test: its dug-out bulb, and the state of its soil."""
+"""Declares the measurements entered by hand after a grout test: of its bulb and its soil."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""The models of one specimen, built from its tables."""
+"""Builds the consolidation and cavity-expansion models of one specimen from its settings."""
 
 import math
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class Model:
         grout: GroutSection,
         injection: InjectionSection,
     ) -> "Model":
-        """Raises InputError where the tables do not fit together."""
+        """Builds the models. Raises InputError if the settings contradict each other."""
         injection.check_against(cylinder)
         bore = cylinder.bore_diameter / 2
         reach = grout.influence_radius or influence_radius(
@@ -155,7 +155,10 @@ class Model:
         ]
 
     def limits(self, peak: float, on_soil: float) -> ModelLimits:
-        """`on_soil` is the part of the `peak` pressure for which the diameters are given."""
+        """Notes where the models are beyond their range.
+
+        `on_soil` is the part of the `peak` pressure for which the diameters are given.
+        """
         regime, found, limit = [], [], Amount(self.field.limit_pressure, PRESSURE)
         if peak > self.soil.limit_pressure:
             regime.append(

@@ -1,4 +1,4 @@
-"""Where the models are beyond their range. That needs no action, so a test does not warn of it."""
+"""Remarks on results for which a model is beyond its range. They need no action, so never warn."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ _CYLINDER = {Text("Expansion"), Text("Predicted expansion")}
 
 @dataclass(frozen=True)
 class ModelLimits:
-    """Sentences, by the figure that they qualify."""
+    """The remarks, grouped by the result that each qualifies."""
 
     regime: Sequence[Text]
     field: Sequence[Text]

@@ -1,4 +1,4 @@
-"""The Kleyner and cavity models, sample by sample, driven by the measured pressure."""
+"""Runs the Kleyner and cavity models sample by sample, driven by the measured pressure."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace

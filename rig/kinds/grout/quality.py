@@ -1,4 +1,4 @@
-"""The status of an injection's figures, from that of the sensors that each was made from."""
+"""Marks a grout test's results as suspect where a sensor behind them was faulty."""
 
 import math
 from dataclasses import replace
@@ -23,7 +23,7 @@ class FigureQuality:
         self._at_end_of_injection = self._at_last_row = (0.0, 0.0)  # of the inner ring
 
     def add(self, frame: Frame) -> None:
-        """Notes the faults of every row, since one is often found after the peak it spoilt."""
+        """Records each row's faults, since a fault is often found after the peak that it spoilt."""
         for status, channels in self._ever.items():
             channels.update(name for name, rows in frame.statuses.items() if status in rows)
         for name, (low, high) in frame.ranges.items():

@@ -1,4 +1,4 @@
-"""Hoop tension, pressure and stress of each ring, from its gauges."""
+"""Derives the hoop tension, pressure and stress of each ring from its strain gauges."""
 
 from collections.abc import Iterator
 from dataclasses import replace

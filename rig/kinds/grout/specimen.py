@@ -1,4 +1,4 @@
-"""The soil, cylinder, grout and injection tables, which a case file and a rig file share."""
+"""The settings models of the soil, cylinder, grout and injection, for case and rig files."""
 
 import math
 from typing import Annotated, Self

@@ -1,4 +1,4 @@
-"""What was entered about a test's specimen and its dug-out bulb, and what follows from it."""
+"""Collects the hand measurements of a specimen and its dug-out bulb, and derives results."""
 
 import math
 import statistics
@@ -21,7 +21,7 @@ _ROUNDING = 0.03  # how far soil properties that were measured separately may di
 
 
 class SpecimenRecord:
-    """Every property is NaN until it has been entered."""
+    """The latest hand measurements. Every property is NaN until it has been entered."""
 
     def __init__(self, bore_diameter: float) -> None:
         self._bore_diameter = bore_diameter

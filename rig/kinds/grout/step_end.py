@@ -57,7 +57,7 @@ class StepEnd:
         return self._reached_at is not None and time - self._reached_at >= _CONFIRMED_AFTER
 
     def _has_died_away(self, readings: Readings, volume: float, flow: float) -> bool:
-        """The flow was above the rate, and has been below it for two windows in a row.
+        """Whether the flow was above the rate, and has been below it for two windows in a row.
 
         That is longer than the cross-check takes to notice a meter that has stopped.
         """

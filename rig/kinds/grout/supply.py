@@ -1,4 +1,4 @@
-"""What the grout supply is doing, estimated once a scan for the interlocks."""
+"""Estimates the grout supply's mean pressure and pulsation on each scan, for the interlocks."""
 
 from rig.control.readings import Average, Observer, Readings
 from rig.kinds.grout.settings import TRANSDUCER, GroutLimits
@@ -38,7 +38,7 @@ class SupplyObserver(Observer):
         self.ceiling = max(min(self.ceiling, self.mean), self.set_point)
         if self.set_point < before or (was_steady and self.set_point > before):
             self._ramp_start, self._followed = (self._reached, self.mean_set_point), 0.0
-        self._expect()
+        self._update_expected()
         if self.is_injecting:
             self._watch_for_pulses(readings.time)
 
@@ -47,8 +47,11 @@ class SupplyObserver(Observer):
         least = (1 - self._limits.fall) * self.expected - self._limits.fall_margin
         return self.is_injecting and self.mean < least
 
-    def _expect(self) -> None:
-        """However slow a regulator is, the share of a ramp that it has followed only grows."""
+    def _update_expected(self) -> None:
+        """Updates `expected`, the pressure that the supply should have reached by now.
+
+        However slow a regulator is, the share of a ramp that it has followed only grows.
+        """
         pressure, set_point = self._ramp_start
         if (asked := self.mean_set_point - set_point) > _LEAST_RAMP:
             self._followed = min(max(self._followed, (self.mean - pressure) / asked), 1.0)

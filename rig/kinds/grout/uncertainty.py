@@ -126,13 +126,19 @@ class RingUncertainty:
         values, (low, high) = frame.values[name], frame.bounds(name)
         per_strain = abs(ring.pressure_per_strain) * (ring.radius if measure == "tension" else 1)
         size = np.abs(values) / NORMAL_95
-        budget = {key: Component(size * share) for key, share in self._shares(ring, measure)}
+        budget = {
+            key: Component(size * share)
+            for key, share in self._relative_uncertainties(ring, measure)
+        }
         for key, part in of_strain.items():
             budget[key] = replace(part, standard=part.standard * per_strain)
         return budget | {"fault": _rectangular(np.maximum(values - low, high - values))}
 
-    def _shares(self, ring: Ring, measure: str) -> Iterator[tuple[str, float]]:
-        """T = E t ε and p = T / r; or, once calibrated, p = k ε and T = p r."""
+    def _relative_uncertainties(self, ring: Ring, measure: str) -> Iterator[tuple[str, float]]:
+        """Yields the relative uncertainties that apply to a ring's tension or pressure.
+
+        T = E t ε and p = T / r; or, once calibrated, p = k ε and T = p r.
+        """
         stated, is_calibrated = self._stated, bool(ring.section.pressure_per_strain)
         if is_calibrated:
             yield "calibration", stated.calibration
@@ -152,7 +158,10 @@ class RingUncertainty:
         self._figures[name] = values.item(row), {key: at_row(part) for key, part in budget.items()}
 
     def _budgets(self, quality: FigureQuality) -> dict[str, Budget]:
-        """A fault is often found after the row that it spoilt, so the whole run's range counts."""
+        """The uncertainty budget of each reported result.
+
+        A fault is often found after the row that it spoilt, so the whole run's range counts.
+        """
         budgets = {}
         for name in _FIGURES:
             value, budget = self._figures.get(name, (math.nan, {}))

@@ -90,7 +90,7 @@ class VolumeResults:
         )
 
     def _water_balance(self, volume: float, specimen: SpecimenRecord) -> Findings:
-        """What went in, and is not in the bulb, has filtered into the soil."""
+        """Reports the filtrate: the injected volume that is in the soil, and not in the bulb."""
         filtrate = volume - self._gained(specimen.bulb_diameter)
         in_soil = water_taken_up(self._dry_mass(specimen), *specimen.water_contents)
         results = {"filtrate_m3": filtrate, "soil_water_gain_m3": in_soil}

@@ -73,7 +73,7 @@ class VolumeSection(Section):
 
     @property
     def hose_compliance(self) -> float:
-        """m³/Pa."""
+        """The volume by which the hoses swell under pressure, in m³/Pa."""
         return self.hose_expansion / self.hose_test_pressure if self.hose_test_pressure else 0.0
 
     @model_validator(mode="after")
@@ -97,7 +97,7 @@ class Meter:
     def of(
         cls, name: str, channel: Channel, table: VolumeSection, water_cement: float | None
     ) -> Self:
-        """Raises InputError if the channel's readings cannot be turned into a volume."""
+        """Builds the meter. Raises InputError if the channel's readings cannot give a volume."""
         quantity = channel.quantity
         if name == FLOW_CHANNEL:
             with contextlib.suppress(InputError):

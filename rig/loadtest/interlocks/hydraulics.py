@@ -109,7 +109,7 @@ class Leak(OilBalance):
 
 @dataclass(kw_only=True)
 class HandPumpLeak(OilBalance):
-    """A leak under a hand pump: the load's falls below its target, summed over the top-ups."""
+    """Detects a leak under a hand pump, by summing the load's falls over the top-ups."""
 
     _average: Average = field(init=False)
     _target: float = field(default=0.0, init=False)

@@ -26,19 +26,22 @@ def is_loading(readings: Readings) -> bool:
 
 
 def are_dials_required(readings: Readings) -> bool:
-    """A stop can unload without the dials."""
+    """Whether the test is running or paused. A stop can unload without the dials."""
     return readings.state in (State.RUNNING, State.PAUSED)
 
 
 def counts_under_load(dial: str, settings: JackSettings, readings: Readings) -> bool:
-    """A dial that the others have outvoted is left out of the mean, and cannot hide a plunge."""
+    """Whether the dial is in use in a test under load.
+
+    A dial that the others have outvoted is left out of the mean, and cannot hide a plunge.
+    """
     fault = readings.faults.get(DIALS)
     is_outvoted = fault and fault.status is Status.FAILED and dial in fault.channels
     return in_test(readings) and not is_outvoted and carries_load(readings, settings)
 
 
 def is_tilt_reliable(readings: Readings) -> bool:
-    """A stuck dial that the others cannot outvote looks like a tilt."""
+    """False while a dial is stuck and cannot be outvoted, since that looks like a tilt."""
     fault = readings.faults.get(DIALS)
     return not (fault and (fault.reason, fault.status) == (Reason.STUCK, Status.SUSPECT))
 
@@ -52,7 +55,7 @@ class _Mark:
 
 @dataclass(kw_only=True)
 class RunawayMovement(Interlock):
-    """Movement without more load. A constant-speed step has no set point, and is left alone."""
+    """Detects movement without more load. A constant-speed step has no set point, so is exempt."""
 
     settings: JackSettings
     _mark: _Mark | None = field(default=None, init=False)
@@ -68,7 +71,7 @@ class RunawayMovement(Interlock):
                 self._unread = {name: readings[name].settled for name in self.settings.typed_gauges}
             self._mark = now
             return None
-        if late := self._read_late(readings, load):
+        if late := self._late_movement(readings, load):
             self._mark = mark = replace(mark, movement=mark.movement + late)
         if movement - mark.movement <= self.settings.limits.runaway:
             return None
@@ -86,14 +89,14 @@ class RunawayMovement(Interlock):
         return movement - mark.movement > self.settings.limits.runaway
 
     def _furthest(self, readings: Readings, is_newest: bool) -> float | None:
-        """A dial that has stuck holds the mean back, so go by the one that moves."""
+        """The mean movement, or its upper bound while a stuck dial holds the mean back."""
         track, fault = readings[self.settings.movement], readings.faults.get(DIALS)
         movement = track.now if is_newest else track.settled
         is_held_back = fault and fault.reason is Reason.STUCK and math.isfinite(track.margins[1])
         return movement + track.margins[1] if is_held_back and movement is not None else movement
 
-    def _read_late(self, readings: Readings, load: float) -> float:
-        """A dial's first reading after a rise belongs to that rise, if the new load is carried."""
+    def _late_movement(self, readings: Readings, load: float) -> float:
+        """The movement that typed dials report late for a rise of load, if that load is carried."""
         moved = 0.0
         for name, before in list(self._unread.items()):
             if (typed := readings[name].settled) != before:

@@ -18,7 +18,7 @@ _RECENT = 30.0  # seconds after a rise or a relief, in which the pump is taken t
 
 @dataclass(kw_only=True)
 class OverloadRelief(Interlock):
-    """Opens the valve in every state, and after an emergency stop too.
+    """Opens the valve if an overload keeps rising, in any state and after an emergency stop.
 
     Dropping a held load spoils the test. So with the pump off the load must rise three times
     running, which a sensor that jumps does not, and an independent measure must show each rise.

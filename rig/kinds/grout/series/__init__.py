@@ -21,7 +21,7 @@ SERIES = SeriesAnalysis(
 
 
 def project_summary(runs: Sequence[AnalysedTest]) -> Findings:
-    """The series without its warning of simulated data, since a report marks every page."""
+    """The series' findings for a report, which marks simulated data on every page itself."""
     try:
         found = compare(runs, {})
     except InputError:

@@ -14,7 +14,7 @@ _TIME_TOLERANCE = 2.0  # s, for short injections
 
 @dataclass(frozen=True)
 class Apparatus:
-    """What the tests of a case must have exactly in common."""
+    """The equipment that all tests of a case must share exactly."""
 
     bore: float
     cylinder: float
@@ -85,7 +85,7 @@ def _by_name(level: _Level) -> list[BulbTest]:
 
 
 def _levels(tests: Iterable[tuple[BulbTest, float, float, float]]) -> list[_Level]:
-    """Takes each test with its measured value, its planned one and an absolute tolerance.
+    """Groups tests by a pressure or time, given each one's measured and planned value.
 
     A test that followed its plan has the planned value. Any other joins the nearest plan that it
     matches, or else shares the mean of the tests that are close to it.

@@ -1,4 +1,4 @@
-"""Selects the tests, groups them into cases, fits the modulus, and gives the findings."""
+"""Compares a series of grout tests: selects them, groups them, and fits the soil modulus."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -52,7 +52,7 @@ def compare(runs: Sequence[AnalysedTest], options: Mapping[str, str]) -> Finding
     warnings = [
         *([SIMULATED] if any(test.run.simulated for test in tests) else []),
         *chosen.warnings,
-        *([*_about_the_fit(tests, fit), *scale.warnings(tests)] if tests else []),
+        *([*_fit_warnings(tests, fit), *scale.warnings(tests)] if tests else []),
         *([] if count else [no_fit]),
     ]
     return Findings(
@@ -63,7 +63,7 @@ def compare(runs: Sequence[AnalysedTest], options: Mapping[str, str]) -> Finding
             ),
             Value(Text("Tests used"), Text("{used} of {all}", used=len(tests), all=len(runs))),
         ],
-        series_tables(case_records, test_records, chosen.left_out, _about_diameters(tests, scale)),
+        series_tables(case_records, test_records, chosen.left_out, _diameter_note(tests, scale)),
         series_figures(cases, scale, fit.modulus),
         warnings,
         conclusion=[conclusion] if count else [],
@@ -108,7 +108,7 @@ def _test_record(test: BulbTest, scale: ScaleFactors) -> Record:
     }
 
 
-def _about_diameters(tests: Sequence[BulbTest], scale: ScaleFactors) -> Text:
+def _diameter_note(tests: Sequence[BulbTest], scale: ScaleFactors) -> Text:
     own = [scale.own(test.bore) is not None for test in tests]
     source = Text("The scale factor is the elastic one.")
     if all(own):
@@ -119,7 +119,7 @@ def _about_diameters(tests: Sequence[BulbTest], scale: ScaleFactors) -> Text:
     return joined([source, model, *dict.fromkeys(test.model.track_record for test in tests)], " ")
 
 
-def _about_the_fit(tests: Sequence[BulbTest], fit: ModulusFit) -> Iterator[Text]:
+def _fit_warnings(tests: Sequence[BulbTest], fit: ModulusFit) -> Iterator[Text]:
     known = fit.each[np.isfinite(fit.each)]
     for test, modulus in zip(tests, fit.each, strict=True):
         if math.isnan(modulus):

@@ -68,7 +68,7 @@ def _against_time(
 
 
 def _mean_curve(case: SeriesCase, name: str) -> tuple[Floats, Floats]:
-    """Over the tests that have the series. A gap in one is a gap in the mean, and not a step."""
+    """The mean curve of the tests that have the series. A gap in one is a gap in the mean."""
     edges = min(test.duration for test in case.tests) * _EDGES
     each = [means for test in case.tests if np.isfinite(means := test.means(name, edges)).any()]
     return (edges[:-1] + edges[1:]) / 2, np.mean(each or [edges[1:] * np.nan], axis=0)
@@ -112,7 +112,7 @@ def _model_lines(family: Sequence[SeriesCase], highest: float, modulus: float) -
 
 
 def _families(cases: Sequence[SeriesCase]) -> list[list[SeriesCase]]:
-    """The cases that differ only in their pressure."""
+    """Groups the cases that differ only in their pressure."""
     families: list[list[SeriesCase]] = []
     for case in cases:
         alike = [

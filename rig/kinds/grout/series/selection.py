@@ -42,7 +42,9 @@ def select(runs: Sequence[AnalysedTest]) -> SeriesSelection:
             chosen.leave_out(run, Text("It has no bulb diameter or soil."))
         elif not (test.duration > 0 and test.measured.pressure > test.model.soil.horizontal_stress):
             chosen.leave_out(run, Text("No injection was recorded."))
-        elif (objection := _objection(test, chosen.used, has_real)) and run.inclusion == "auto":
+        elif (
+            objection := _exclusion_reason(test, chosen.used, has_real)
+        ) and run.inclusion == "auto":
             chosen.leave_out(run, objection)
         else:
             chosen.used.append(test)
@@ -50,8 +52,8 @@ def select(runs: Sequence[AnalysedTest]) -> SeriesSelection:
     return chosen
 
 
-def _objection(test: BulbTest, earlier: Sequence[BulbTest], has_real: bool) -> Text | None:
-    """Why the test is not used unless the user says so."""
+def _exclusion_reason(test: BulbTest, earlier: Sequence[BulbTest], has_real: bool) -> Text | None:
+    """Why the test is left out unless the user includes it. None if there is no reason."""
     run = test.run
     if run.defect:
         return run.defect

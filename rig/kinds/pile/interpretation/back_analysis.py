@@ -1,4 +1,4 @@
-"""Fits the soil's cohesion c and base modulus Eb to a pile test, and presents the result."""
+"""Fits the shaft adhesion c and the base modulus Eb to a pile test, and presents the result."""
 
 import math
 
