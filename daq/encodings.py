@@ -1,4 +1,4 @@
-"""Detects the encoding of a text file, from its byte-order mark or from the words that it makes."""
+"""Detects a text file's encoding, by its byte-order mark or by which one gives plausible words."""
 
 import codecs
 import re
@@ -101,7 +101,7 @@ def _has_words(sample: bytes, page: str, words: str) -> bool:
 
 
 def is_beyond_doubt(data: bytes, encoding: str) -> bool:
-    """Whether every byte decodes, and no other code page makes as good words of them."""
+    """Whether every byte decodes, and no other code page gives equally plausible words."""
     if (text := _decoded(data, encoding)) is None or encoding not in _PAGES:
         return text is not None
     sample = _non_ascii_lines(data)

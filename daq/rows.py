@@ -1,4 +1,4 @@
-"""A run is one table: a row for each scan, a column for each channel and each command."""
+"""A run's data types: columns (channels and commands), blocks of rows (scans), and events."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

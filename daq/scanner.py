@@ -26,7 +26,7 @@ class _ScannedDevice:
 
 
 class Scanner:
-    """Closes a row when the devices polled in its scan have answered, or after half a period.
+    """Runs the scans. A row closes when its polled devices have answered, or after half a period.
 
     A slow or dead device therefore delays nothing: its reply goes into a later row. A channel that
     gives two readings within one scan gets an extra row, so none is lost.

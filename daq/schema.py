@@ -85,7 +85,7 @@ class Setting:
 
     @property
     def label(self) -> Text:
-        """A key that declares no title is labelled as it is spelt."""
+        """The setting's title or, if it declares none, its key in words."""
         words = self.key.replace("_", " ")
         return Text(self.title) if self.title else Text.if_known(words[:1].upper() + words[1:])
 

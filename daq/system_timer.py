@@ -12,7 +12,7 @@ _IGNORE_TIMER_RESOLUTION = 0x4
 
 @contextlib.contextmanager
 def fine_system_timer() -> Iterator[None]:
-    """Does nothing on other systems. If Windows declines, waits are only less exact."""
+    """Raises Windows's timer resolution inside a `with` block. Does nothing on other systems."""
     with contextlib.ExitStack() as restore:
         if sys.platform == "win32":
             with contextlib.suppress(OSError, AttributeError):

@@ -53,7 +53,7 @@ class Operation:
 
 
 def operate(operation: Operation) -> Service:
-    """Returns when the test or the service has ended, with its last run closed."""
+    """Runs the rig until the test or the service has ended and its last run is closed."""
     logging.basicConfig(format="georig: %(message)s")
     sys.setswitchinterval(SWITCH_INTERVAL)
     _check_procedure(operation)
@@ -78,9 +78,9 @@ def _check_procedure(operation: Operation) -> None:
 
 
 async def _serve(operation: Operation, clock: Clock, afterwards: contextlib.ExitStack) -> Service:
-    """Clean-up that waits for disk or network goes in `afterwards`, when the rig is safe."""
+    """Connects and runs the service. Slow clean-up goes in `afterwards`, once the rig is safe."""
     rig, wiring = operation.rig, operation.rig.settings
-    unfinished = _unfinished(operation)
+    unfinished = _run_to_resume(operation)
     async with contextlib.AsyncExitStack() as connected:
         if simulation := operation.simulation:
             simulator = simulated_rig(rig, clock, simulation.fault, simulation.seed, any_port=True)
@@ -104,7 +104,7 @@ async def _serve(operation: Operation, clock: Clock, afterwards: contextlib.Exit
     return service
 
 
-def _unfinished(operation: Operation) -> Path | None:
+def _run_to_resume(operation: Operation) -> Path | None:
     if operation.unfinished == "leave":
         return None
     path = unfinished_run(operation.rig, operation.folder)

@@ -8,7 +8,7 @@ _LEAST_SPIKE = 0.05  # of a channel's scale, either way
 
 
 class SignalFaults:
-    """While the rig is `working`, its motors and solenoids add a spike to a sample now and then."""
+    """Corrupts sensors' signals. Random spikes occur only while the rig is `working`."""
 
     def __init__(self, chance: random.Random, scales: Mapping[str, float]) -> None:
         """`scales` has each channel that picks up spikes, with the size of its usual readings."""

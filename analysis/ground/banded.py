@@ -15,7 +15,7 @@ class BandedSystem:
     """A linear system over the free dofs, stored as a band."""
 
     def __init__(self, dofs: Sequence[Indices], free: Indices, places: Floats) -> None:
-        """`places` holds each dof's x and y, by which the dofs are ordered for a narrow band."""
+        """Orders the dofs for a narrow band, by their x and y in `places`."""
         self._size = len(places)
         x, y = np.round(places[free], 9).T
         orders = [free[np.lexsort(keys)] for keys in ((x, y), (y, x))]

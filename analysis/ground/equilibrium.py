@@ -30,7 +30,7 @@ class ElementGroup(Protocol):
 
 
 class Equilibrium:
-    """An incremental solver.
+    """An incremental Newton solver for several groups of elements.
 
     Loads are `level` × `load`, and `held` dofs move by `level` × `imposed`.
     """

@@ -1,4 +1,4 @@
-"""Ground under its own weight, dug in stages and held by springs.
+"""A finite-element excavation: ground under its own weight, dug in stages and held by springs.
 
 It is solved by dynamic relaxation. Each iteration moves the ground by its elastic response to the
 unbalanced forces, plus Nesterov's momentum, and keeps the plastic strain of that small step. So

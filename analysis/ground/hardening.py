@@ -1,4 +1,4 @@
-"""Ground that is soft when it is first sheared, and stiff when it is unloaded or reloaded.
+"""A hardening soil model: soft when first sheared, and stiff when unloaded or reloaded.
 
 This is shear hardening as in the Hardening Soil model, without its cap: a drained triaxial test
 follows a hyperbola up to Mohr-Coulomb failure. The hardening is explicit, so it needs the small

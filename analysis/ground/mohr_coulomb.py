@@ -56,7 +56,7 @@ def extreme_stresses(stress: Floats) -> tuple[Floats, Floats]:
 
 
 def _mohr_circle(stress: Floats) -> tuple[Floats, Floats, Floats]:
-    """In the plane: its centre, half the difference of the normal stresses, and its radius."""
+    """The in-plane Mohr circle: its centre, half the normal stress difference, and its radius."""
     half = (stress[:, 0] - stress[:, 1]) / 2
     return (stress[:, 0] + stress[:, 1]) / 2, half, np.hypot(half, stress[:, 3])
 
@@ -115,7 +115,7 @@ class MohrCoulomb:
         """Principal stresses, largest first, and their derivatives by the trial ones."""
         friction, dilation, strength = self.friction[at], self._dilation[at], self.strength[at]
         elasticity = self.elasticity[at, :3, :3]
-        normal, flow = _face(friction, 0, 2), _face(dilation, 0, 2)
+        normal, flow = _yield_plane_normal(friction, 0, 2), _yield_plane_normal(dilation, 0, 2)
         path = np.einsum("pij,pj->pi", elasticity, flow)
         path /= (normal * path).sum(axis=1, keepdims=True)
         stress = trial - path * ((normal * trial).sum(axis=1) - strength)[:, None]
@@ -126,8 +126,10 @@ class MohrCoulomb:
         majors_meet = (gaps[:, 0] * dilation[edge] < gaps[:, 1])[:, None]
 
         def both_faces(ratio: Floats) -> Floats:
-            second = np.where(majors_meet, _face(ratio, 1, 2), _face(ratio, 0, 1))
-            return np.stack([_face(ratio, 0, 2), second], axis=1)
+            second = np.where(
+                majors_meet, _yield_plane_normal(ratio, 1, 2), _yield_plane_normal(ratio, 0, 1)
+            )
+            return np.stack([_yield_plane_normal(ratio, 0, 2), second], axis=1)
 
         normals = both_faces(friction[edge])
         paths = elasticity[edge] @ both_faces(dilation[edge]).mT
@@ -142,7 +144,7 @@ class MohrCoulomb:
         return stress, slopes
 
 
-def _face(ratio: Floats, major: int, minor: int) -> Floats:
+def _yield_plane_normal(ratio: Floats, major: int, minor: int) -> Floats:
     normal = np.zeros((len(ratio), 3))
     normal[:, major], normal[:, minor] = 1, -ratio
     return normal

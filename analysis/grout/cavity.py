@@ -19,7 +19,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 @dataclass(frozen=True)
 class Cavity:
-    """Pressures are total pressures on the bore. Below the stress at rest, nothing moves."""
+    """A bore that expands under a total pressure. Below the stress at rest, nothing moves."""
 
     soil: Soil
     bore_radius: float
@@ -27,7 +27,7 @@ class Cavity:
 
     @property
     def scale_factor(self) -> float:
-        """Elastic expansion inside the wall, over that in the field."""
+        """The ratio of the elastic expansion inside the rigid wall to that in the field."""
 
         def confined(k: float) -> float:
             return (1 - k) / (1 + k / (1 - 2 * self.soil.poisson))
@@ -42,7 +42,7 @@ class Cavity:
         return mohr_coulomb_expansion(self.soil, self.bore_radius)
 
     def plastic_radius(self, pressure: ArrayLike) -> Floats:
-        """The bore's radius while all is elastic; the wall's once all has yielded."""
+        """The yielded zone's radius: the bore's if nothing has yielded, and at most the wall's."""
         pressure, r0 = self._loading(pressure), self.bore_radius
         widest = min(math.log(self.wall_radius / r0), _WIDEST_ZONE)
         low, step = np.zeros_like(pressure), widest
@@ -91,7 +91,7 @@ class Cavity:
         return pressure - at_bore * log * exprel(-power * log), at_bore * np.exp(-power * log)
 
     def _confinement(self, rp: Floats) -> Floats:
-        """In the elastic zone: the rise of the mean stress, over the shear stress at `rp`."""
+        """The ratio of the elastic zone's rise in mean stress to the shear stress at `rp`."""
         return (rp / self.wall_radius) ** 2 / (1 - 2 * self.soil.poisson)
 
     def _edge_shear(self, rp: Floats, pressure: Floats) -> Floats:

@@ -24,7 +24,7 @@ _LIMIT_STRAIN = -5.0  # a bore that has grown 150-fold is at the limit pressure
 
 @dataclass(frozen=True)
 class CompressionLine:
-    """The result of an oedometer test."""
+    """The compression line of an oedometer test."""
 
     compression_index: float
     yield_stress: float
@@ -55,7 +55,7 @@ class _Solutions:
 
 @dataclass(frozen=True)
 class CompressibleCavity(Cavity):
-    """Needs a wall. Its answers are NaN once the soil at the bore would have no voids left."""
+    """A bore in compacting soil inside a rigid wall. Results are NaN once no voids are left."""
 
     line: CompressionLine = field(kw_only=True)
 
@@ -79,7 +79,7 @@ class CompressibleCavity(Cavity):
         return np.asarray(self.wall_radius * np.exp(below_wall))
 
     def unconfined(self) -> UnconfinedExpansion:
-        """Unconfined expansion is self-similar, so every ring on one inward path is a solution."""
+        """The expansion without the wall. It is self-similar, so one integration gives it all."""
         soil = self.soil
         rise = _FAR_STRAIN * soil.yield_shear
         path = [np.array([-rise / (2 * soil.shear_modulus), soil.horizontal_stress + rise])]
@@ -90,7 +90,7 @@ class CompressibleCavity(Cavity):
 
     @cached_property
     def _solutions(self) -> _Solutions:
-        """Each trial stress at the wall solves the problem for some pressure on the bore."""
+        """Integrates inward from trial stresses at the wall, each giving one bore pressure."""
         soil, span = self.soil, math.log(self.wall_radius / self.bore_radius)
         least = math.log10(_FAR_STRAIN * soil.yield_shear) - 2 * span / math.log(10)
         rises = 10 ** np.arange(least, math.log10(soil.modulus), 1 / _TRIALS_PER_DECADE)
@@ -107,7 +107,7 @@ class CompressibleCavity(Cavity):
         return _Solutions(log_radii, strains[:, valid], stresses[:, valid])
 
     def _step_inward(self, state: Floats, step: float) -> Floats:
-        """The classical Runge-Kutta method."""
+        """Takes one classical Runge-Kutta step towards the bore."""
         first = self._slopes(state)
         second = self._slopes(state - step / 2 * first)
         third = self._slopes(state - step / 2 * second)

@@ -1,4 +1,4 @@
-"""Back-analysis of B and cv from the wall pressure that was measured."""
+"""Fits the Biot number B and the consolidation coefficient cv to the measured wall pressure."""
 
 import math
 from dataclasses import dataclass
@@ -95,7 +95,7 @@ def fit_consolidation(
 
 
 class _LeastSquaresProblem:
-    """The unknowns: ln B, ln of the first rate, and the ring's gain, drift and zero."""
+    """Fits ln B, ln of the first decay rate, and the ring's gain, drift and zero."""
 
     def __init__(
         self,

@@ -16,14 +16,14 @@ CEMENT_SPECIFIC_GRAVITY = 3.15
 
 
 def biot_number(soil_k: float, grout_k: float, bore_radius: float, influence: float) -> float:
-    """B, from the two permeabilities and the radius of influence."""
+    """The Biot number B, from the two permeabilities and the radius of influence."""
     return soil_k / grout_k / math.log(influence / bore_radius)
 
 
 def influence_radius(
     bore_radius: float, grout_k: float, water_cement: float, pressure: float, duration: float
 ) -> float:
-    """R in (R² - r0²) ln(R/r0) = 2 kg p t/(γw eg)."""
+    """Solves (R² - r0²) ln(R/r0) = 2 kg p t/(γw eg) for the radius of influence R."""
     void_ratio = CEMENT_SPECIFIC_GRAVITY * water_cement
     reach = 2 * grout_k * pressure * duration / (WATER_UNIT_WEIGHT * void_ratio * bore_radius**2)
     # Newton's method, from above. Importing scipy's root finders would double `predict`'s time.

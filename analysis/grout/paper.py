@@ -1,4 +1,4 @@
-"""The equations printed by Kim, Kang, Kwon, Park and Park, to compare with the default models."""
+"""Kim, Kang, Kwon, Park and Park's grouting equations, for comparison with the default models."""
 
 import math
 
@@ -27,14 +27,14 @@ def one_term(biot: float, time_factor: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def elastic_expansion(soil: Soil, bore_radius: float, pressure: float) -> float:
-    """The integrand of eq. 6. NaN from the limit pressure on."""
+    """The elastic expansion: the integrand of eq. 6. NaN from the limit pressure on."""
     if pressure >= soil.limit_pressure:
         return math.nan
     return (1 + soil.poisson) * pressure * bore_radius / soil.modulus
 
 
 def elastoplastic_expansion(soil: Soil, bore_radius: float, pressure: float) -> float:
-    """The integrand of eq. 7. NaN outside the range from the critical to the limit pressure."""
+    """The integrand of eq. 7, for a yielded bore. NaN outside the critical to limit pressures."""
     first_yield, limit = soil.critical_pressure, soil.limit_pressure
     if not first_yield <= pressure < limit:
         return math.nan

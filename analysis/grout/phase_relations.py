@@ -15,7 +15,7 @@ class PhaseRelations:
     specific_gravity: float = math.nan
 
     def completed(self) -> "PhaseRelations":
-        """Any two give the third, by ρd (1 + e) = Gs ρw."""
+        """A copy with the third value computed from the other two, by ρd (1 + e) = Gs ρw."""
         density, voids, gravity = self.dry_density, self.void_ratio, self.specific_gravity
         return PhaseRelations(
             gravity * WATER_DENSITY / (1 + voids) if math.isnan(density) else density,

@@ -1,4 +1,4 @@
-"""What a logged injection pressure shows: the level that was held, and a sudden loss."""
+"""Finds the held pressure, and any sudden loss of pressure, in a logged injection."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""A record of bounded size: means over bins of equal width in the square root of time."""
+"""Reduces a long record to its means over bins of equal width in the square root of time."""
 
 import math
 
@@ -11,7 +11,7 @@ _FIRST_WIDTH = 2.0**-5  # √s; a power of two, so that doubled bins nest exactl
 
 
 class RootTimeBins:
-    """When the bins run out, neighbours merge. The result does not depend on the block size."""
+    """A bounded number of bins, which merge in pairs when full. Block size has no effect."""
 
     def __init__(self, width: int) -> None:
         self._start, self._bin_width = math.nan, _FIRST_WIDTH
@@ -19,7 +19,7 @@ class RootTimeBins:
         self._totals = np.zeros((width + 2, 1))  # count, time and values, summed to each bin's end
 
     def add(self, times: Floats, values: Floats, more: Floats) -> None:
-        """Both are samples by quantities. After a NaN, that quantity's means are NaN.
+        """Adds samples (rows) of several quantities (columns). A NaN makes later means NaN.
 
         `values` is overwritten.
         """

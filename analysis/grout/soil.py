@@ -41,7 +41,7 @@ class Soil:
 
     @property
     def critical_pressure(self) -> float:
-        """First yield at the wall of a bore in unconfined ground."""
+        """The pressure at which the wall of a bore in unconfined ground first yields."""
         return self.horizontal_stress + self.yield_shear
 
     @property
@@ -51,7 +51,7 @@ class Soil:
 
     @property
     def limit_pressure(self) -> float:
-        """Vesic (1972), for a cylindrical cavity in unconfined ground."""
+        """Vesic's (1972) limit pressure of a cylindrical cavity in unconfined ground."""
         sine = math.sin(self.friction)
         log_fq = math.log1p(sine) + sine / (1 + sine) * math.log(self.rigidity)
         if self.friction < 1e-9:

@@ -49,7 +49,7 @@ class LagFilterBank:
         return np.bincount(indices.ravel(), parts, count).astype(float)
 
     def advance(self, times: Floats, pressures: Floats) -> Floats:
-        """The states, samples by rates. Exact for a pressure that is linear between samples.
+        """Returns each lag's state at each sample. Exact for a piecewise linear pressure.
 
         The very first sample is a step from zero. Leave out samples that have no pressure.
         """

@@ -28,7 +28,7 @@ class UnconfinedExpansion:
 
     @property
     def limit_pressure(self) -> float:
-        """From this pressure on there is no equilibrium: the bore grows without end."""
+        """The pressure at which the bore grows without limit."""
         return self.pressures.item(-1)
 
     def expansion(self, pressure: ArrayLike) -> Floats:
@@ -75,7 +75,7 @@ def _volume_ratio(soil: Soil, zones: Floats) -> Floats:
 
 
 def _limiting_zone(soil: Soil) -> float:
-    """Where the volume ratio reaches zero, by bisection.
+    """The size of the plastic zone at which the volume ratio reaches zero, by bisection.
 
     The movement of the zone's edge alone would bring it to zero before the upper bound.
     """

@@ -32,7 +32,7 @@ class BoundedValue:
         )
 
     def scaled(self, factor: float) -> "BoundedValue":
-        """Multiplied by a positive factor."""
+        """This value and its bounds, multiplied by a positive factor."""
         return BoundedValue(self.value * factor, self.low * factor, self.high * factor)
 
     def covering(self, other: "BoundedValue") -> "BoundedValue":

@@ -1,4 +1,4 @@
-"""Creep within a hold. A figure is None unless there are readings at both ends of its window."""
+"""Measures creep within a hold. A result is None without readings at both ends of its window."""
 
 import math
 from collections.abc import Sequence

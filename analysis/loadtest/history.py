@@ -66,7 +66,7 @@ class Cycle:
 
 @dataclass(frozen=True)
 class SpecimenFailure:
-    """A plunge or a pull-out."""
+    """The failure of the specimen: a pile's plunge, or a pull-out."""
 
     load: float
     certain: bool = True  # False if it rests on suspect readings

@@ -77,7 +77,7 @@ class Hold:
         return float(self._load_against_time[1].min())
 
     def lasted(self, seconds: float, less: float = 0.0) -> bool:
-        """Whether it lasted so long, even with `less` seconds taken off."""
+        """Whether the hold lasted the required time, even with `less` seconds taken off."""
         slack = TIME_TOLERANCE * seconds
         held = (self.duration or 0.0) - less + min(self.lead + self.overrun, slack)
         return self.duration is not None and held >= seconds - slack
@@ -153,6 +153,6 @@ class Hold:
 
     @property
     def _smoothing(self) -> int:
-        """The rows on either side of a running median: about a fortieth of the hold."""
+        """The half-width of the running median, in rows: about a fortieth of the hold."""
         count = len(self.trace or self.readings)
         return min(count // 40 + 2, 50) if count >= _SMOOTHED_FROM else 0

@@ -22,7 +22,7 @@ class BoundedSeries:
 
     @classmethod
     def of(cls, value: Floats, bounds: Bounds | None = None) -> "BoundedSeries":
-        """A NaN bound means that the value is unbounded on that side."""
+        """Builds a series. A NaN bound means that the value is unbounded on that side."""
         value = np.asarray(value, float)
         if bounds is None:
             return cls(value, value, value)

@@ -14,7 +14,7 @@ def low_median(values: Floats) -> float:
 
 
 def running_median(values: Floats, reach: int) -> Floats:
-    """Over `reach` rows on either side."""
+    """The running median, over `reach` rows on either side."""
     windows = sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)
     return np.asarray(np.partition(windows, reach, axis=1)[:, reach])
 

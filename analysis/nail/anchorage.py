@@ -14,7 +14,7 @@ _SAMPLES = (np.arange(4) + 0.5) / 4  # along a piece, where its overburden is av
 
 
 class Anchorage:
-    """The nails' lengths behind the surfaces.
+    """The parts of the nails that lie behind each slip surface, and so anchor it.
 
     `distances` are from the heads, by surface and row.
     """
@@ -74,7 +74,7 @@ class Anchorage:
 
     @cached_property
     def _dilation_gain(self) -> Floats:
-        """Unfactored: what the bonded length holds beyond its plain shear."""
+        """The unfactored resistance that the bonded length has beyond its plain shear."""
         shear, mobilised = self._shears(1.0)
         return np.asarray(self._wall.nail.perimeter * (self._bonded * (mobilised - shear)).sum(-1))
 

@@ -1,4 +1,4 @@
-"""The facing at a nail's head: punching after Kim and others, flexure after FHWA GEC-7."""
+"""Checks the facing at a nail's head: punching after Kim and others, flexure after FHWA GEC-7."""
 
 import math
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ class Facing:
         return max(self.allowed_shear * cone - self.earth_load, 0.0)
 
     def allowed_in_flexure(self, spacing_ratio: float) -> float:
-        """`spacing_ratio` is the smaller of the nails' two spacings over the larger."""
+        """The head force allowed in flexure. `spacing_ratio` is smaller over larger spacing."""
         if self.thickness is None or self.steel is None:
             return math.inf
         return self.steel * self._allowed_for_unit_steel(self.thickness, spacing_ratio)

@@ -26,7 +26,7 @@ def lock_off_rows(
 
 
 def _tensioned(wall: Wall, place: int, height: float, plain: CriticalSurface) -> NailRow:
-    """A designed pretension is what the effective length holds, at the stage's factor.
+    """The row with its pretension. A designed one is the factored pull-out resistance.
 
     A specified one is counted as far as the whole nail holds it, unfactored. Neither may overload
     the bar, the facing or the ground behind the facing.

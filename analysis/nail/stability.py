@@ -125,7 +125,7 @@ def _evaluate_surface(wall: Wall, height: float, arcs: Arcs, floor: float) -> Cr
 
 
 class _SurfaceSearch:
-    """The family of trial surfaces.
+    """Generates and evaluates the trial slip surfaces.
 
     A place is a fractional index into each of three axes: the arcs' feet, heads and bulges. A floor
     is the base of a weaker layer, along which an arc runs flat.

@@ -56,7 +56,7 @@ class Arcs:
 
 
 class Surfaces:
-    """Sliced slip surfaces, none deeper than its `floors`.
+    """Slip surfaces divided into slices. None goes deeper than its entry in `floors`.
 
     Arrays are by surface, then slice or row.
     """
@@ -87,7 +87,7 @@ class Surfaces:
         self._intersect_nails(arcs.head_depth[:, None], arcs.foot_depth[:, None])
 
     def safety_factors(self, halvings: int = 9) -> Floats:
-        """The factors, by bisection of the logarithm and then interpolation in the last bracket."""
+        """Each surface's factor of safety, by bisection of its logarithm and interpolation."""
         low = np.full(len(self.x), math.log(LOWEST_FACTOR))
         step = math.log(HIGHEST_FACTOR / LOWEST_FACTOR)
         surplus, deficit = np.zeros((2, len(low)))

@@ -85,7 +85,7 @@ class Wall:
 
     @cached_property
     def greatest_nail_force(self) -> float:
-        """The limit that the bar and the facing set."""
+        """The greatest nail force that both the bar and the facing allow."""
         return min(self.nail.yield_load, self.allowed_head_force / self.head_share)
 
     def without_pretension(self) -> "Wall":

@@ -1,4 +1,7 @@
-"""A tested pile's allowable load by four codes. The manual says what is unverified."""
+"""Computes a tested pile's allowable load by IS 2911, JGJ 106, the Korean code and the IBC.
+
+The manual says which of their rules are unverified.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -136,7 +139,7 @@ def ibc(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
 
 
 def is_2911_uplift(test: LoadTestResult) -> AllowableLoad | NoCapacityReason:
-    """The curve's clear break is its log-log corner, or a pull-out."""
+    """IS 2911's allowable uplift. The curve's "clear break" is its log-log corner or a pull-out."""
     return _by_criteria(test, ["de_beer"], _term_at_settlement(test, Fraction(2, 3), 0.012))
 
 

@@ -47,7 +47,10 @@ class SocketFit:
 
 
 def fit_socket(model: PileModel, curve: VirginCurve) -> SocketFit:
-    """Least squares on load, with profile-likelihood intervals. Needs MIN_POINTS."""
+    """Fits c and Eb by least squares on load, with profile-likelihood intervals.
+
+    It needs at least MIN_POINTS readings.
+    """
     rows = np.unique(np.linspace(0, len(curve) - 1, _MAX_POINTS).round().astype(int))
     used = VirginCurve(curve.load[rows], curve.settlement[rows])
     peak = used.load.max()

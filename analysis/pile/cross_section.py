@@ -24,7 +24,7 @@ class Outline:
 
     @property
     def equal_diameter(self) -> float:
-        """That of the circle with the same area, for a model that knows only circles."""
+        """The diameter of the circle with the same area, for models of round piles."""
         return math.sqrt(4 * self.area / math.pi)
 
 

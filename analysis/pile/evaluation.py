@@ -113,7 +113,7 @@ def _least_capacity(
 def _least_allowable(
     found: Sequence[AllowableLoad | NoCapacityReason],
 ) -> AllowableLoad | NoCapacityReason:
-    """`found` begins with the result as read."""
+    """The least allowable load within the sensors' bounds. The first in `found` is as read."""
     read, *others = found
     if not isinstance(read, AllowableLoad):
         return read

@@ -130,7 +130,7 @@ def forecast(
 
 
 def plunge_settlement(curve: VirginCurve) -> float:
-    """An increment plunges if it both doubles the settlement and adds 5 mm."""
+    """The settlement at which the next increment counts as a plunge: doubled, and 5 mm more."""
     last = float(curve.settlement[-1])
     return max(last * _PLUNGE_RATIO, last + _PLUNGE_MOVEMENT)
 

@@ -78,7 +78,7 @@ class LoadTransfer:
 
 
 def base_load(model: PileModel, movement: Floats) -> Floats:
-    """A rigid punch on Eb, through the pad if there is one."""
+    """The toe's load, as a rigid punch on ground of modulus Eb, through any pad."""
     base, pile = model.base, model.pile
     if base.contact == "void":
         return np.zeros_like(movement)

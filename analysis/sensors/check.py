@@ -43,7 +43,7 @@ class Check(ABC):
     needs_spikes: ClassVar[bool] = False  # otherwise it is shown a change only once that has lasted
 
     def __init__(self, delay: float = 0.0) -> None:
-        """A disagreement counts once it has lasted for `delay` seconds."""
+        """`delay` is how long a disagreement must last to count, in seconds."""
         self.diagnosis = GOOD
         self.trusted: Collection[int] = ()  # inputs that the engineer has accepted
         self.is_finished = False  # nothing can change its diagnosis any more
@@ -57,7 +57,7 @@ class Check(ABC):
         return self.diagnosis
 
     def forgive(self) -> None:
-        """Forgets what a wrong reading, since corrected, has led it to believe."""
+        """Clears the state that came from a wrong reading, which has since been corrected."""
         self.diagnosis, self._pending_since = GOOD, None
 
     @abstractmethod

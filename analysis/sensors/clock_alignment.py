@@ -14,7 +14,7 @@ _MAX_TRIED, _FAR_BETTER = 2000, 0.25
 
 
 def reach(others: Floats) -> float:
-    """How far in time one of these readings may be from the row that it is given to."""
+    """The largest time difference at which one of these readings may be paired with a row."""
     return max(_REACH * float(np.median(np.diff(others))) if len(others) > 1 else 0, _LEAST_REACH)
 
 

@@ -63,7 +63,7 @@ class LinearEstimate:
     offset: float = 0.0
 
     def of(self, inputs: Sequence[Any]) -> Any:
-        """Takes floats or arrays."""
+        """Evaluates the function for these inputs, which may be floats or arrays."""
         terms = [x if w == 1 else w * x for w, x in zip(self.weights, inputs, strict=False) if w]
         value = sum(terms[1:], terms[0]) / self.divisor if terms else 0.0
         return value + self.offset if self.offset else value

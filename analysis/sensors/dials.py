@@ -18,7 +18,7 @@ _NEGLIGIBLE = 0.05  # of the mean movement
 
 
 class DialGroup(SensorGroup):
-    """Votes among the dials.
+    """Finds a faulty dial by comparing each with the others on the same head.
 
     Four dials lie on a plane. Fewer cannot prove a tilt, so they must move much alike.
     """
@@ -98,7 +98,7 @@ class DialGroup(SensorGroup):
         return max(self._leads_at(row, members).values(), default=0.0) / self._floor
 
     def _leads_at(self, row: Row, members: Members) -> dict[tuple[int, int], float]:
-        """Only what a tilt cannot explain counts, so the sums stay at zero on a sound head."""
+        """How far each dial has moved ahead of each other one, beyond what a tilt explains."""
         shares = self._shares or [1.0] * len(row)
         moved = [(row[n] - self._last[n]) / shares[n] for n in self._all]
         by_tilt = 2 * self._spread / (1 - self._spread)
@@ -173,11 +173,11 @@ class DialGroup(SensorGroup):
         return min(noticed, self._parted_at or noticed)
 
     def _can_vote_out(self, members: Members) -> bool:
-        """Any three readings fit a tilted plane."""
+        """Whether a dial can be outvoted. Never among three, which always fit a tilted plane."""
         return len(members) > 3 or (len(members) == 2 and bool(self.trusted))
 
     def _suspicion(self, suspects: Members) -> Fault:
-        """A dial has failed if it never left its zero, or stands still while two others move."""
+        """Diagnoses a dial as failed if it never left zero, or is still while two others move."""
         fault = super()._suspicion(suspects)
         dead = tuple(n for n in suspects if n not in self._from_zero.moved)
         stuck = tuple(n for n in suspects if n not in self._from_suspicion.moved)
@@ -190,7 +190,7 @@ class DialGroup(SensorGroup):
 
 
 class _MotionDetector:
-    """Which dials have left the place where they were."""
+    """Detects which dials have moved from a reference position."""
 
     def __init__(self, start: Row, threshold: float) -> None:
         self._start, self._threshold = start, threshold

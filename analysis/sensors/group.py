@@ -1,4 +1,4 @@
-"""Voting among redundant sensors: the one without which the rest agree has failed."""
+"""Finds a failed sensor among redundant ones, by leaving out each in turn until the rest agree."""
 
 import math
 from abc import abstractmethod
@@ -84,7 +84,7 @@ class SensorGroup(Check):
             self._learn(sample, row, members)
 
     def _leave_out_spike(self, rows: Sequence[Row], members: Members) -> None:
-        """Among two sensors a vote cannot tell, so it is the one that has jumped further."""
+        """Excludes the sensor that explains the disagreement. In a tie, the largest jump goes."""
         *_, before, row = rows
         explain = [n for n in members if self._misfit(row, _without(members, n)) <= 1]
         self._spike = max(explain, key=lambda n: abs(row[n] - before[n]), default=None)
@@ -110,7 +110,7 @@ class SensorGroup(Check):
         return noticed
 
     def _can_vote_out(self, members: Members) -> bool:
-        """A small group that has lost a sensor has too little redundancy to lose another."""
+        """Whether the group still has enough redundancy to exclude a sensor."""
         return members == self._all or len(members) > 3
 
     def _describe(self, sample: Sample, present: Members) -> Diagnosis:
@@ -138,7 +138,7 @@ class SensorGroup(Check):
         return Fault(suspects, Status.SUSPECT, Reason.GROUP_DISAGREES, self._suspect_since)
 
     def _gaps(self, sample: Sample, present: Members) -> list[Fault]:
-        """A gap in every sensor at once leaves no mean, and so no figure to be wrong."""
+        """The faults of sensors with no reading. A gap in all of them at once is not a fault."""
         missing = [n for n in self._all if n not in present] if present else []
         self._missing_since = {n: self._missing_since.get(n, sample.time) for n in missing}
         faults = [

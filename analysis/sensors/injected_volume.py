@@ -172,7 +172,7 @@ class InjectedVolumeCheck(Check):
                 self._record_fault(reason, self._moved.time if is_standstill else since)
 
     def _does_not_respond(self, sample: Sample, pressure: float, resolution: float) -> bool:
-        """Since the volume last moved, the pressure has risen, or the grout has lost its water."""
+        """Whether the volume has stood still although the pressure rose or the grout drained."""
         _, volume, peak, drained = self._moved
         rise, drainage = pressure - peak, pressure - sample.median(RING) - drained
         if not self._has_moved:
@@ -183,7 +183,7 @@ class InjectedVolumeCheck(Check):
         return change > _CLEAR_RISE and volume * change / max(peak, _LOADED) > 4 * resolution
 
     def _check_after_venting(self, sample: Sample, volume: float, pressure: float) -> None:
-        """A flow that goes on undiminished is false. The hoses' backflow dies away."""
+        """Detects a false flow: one that persists after venting, when backflow would die away."""
         points, is_vented = self._after_venting, pressure < _VENTED * self._peak
         if points is None or not (self._is_integrated and is_vented and self._fault is GOOD):
             return

@@ -133,7 +133,7 @@ class LoadResponse(Check):
             self._last_moved, self._peak_when_moved = now, self._peak_load
 
     def _is_latched(self, now: _Point) -> bool:
-        """A sensor that has jumped has lost its zero, unless it comes back to where it was."""
+        """Whether a jump's fault persists. It clears only if the sensor returns to where it was."""
         if all(fault.reason is Reason.NO_RESPONSE for fault in self.diagnosis.faults):
             return False
         good = self._last_good

@@ -40,7 +40,7 @@ class Sampler:
             self._rows.clear()
 
     def forgive(self) -> None:
-        """Has the next row judged afresh, after a typed reading was corrected."""
+        """Makes the check judge the next row afresh, after a typed reading was corrected."""
         self.check.forgive()
         self._bands, self._reported = [], None
 

@@ -1,4 +1,4 @@
-"""The strain that warming alone gives a ring's gauges, from a dummy gauge or a thermometer."""
+"""Estimates the thermal strain of a ring's gauges, from a dummy gauge or a thermometer."""
 
 import math
 from collections import deque
@@ -16,7 +16,7 @@ _LONGEST_LOSS = 10.0  # seconds, in which a ring warms too little to matter
 
 
 class ThermalStrain:
-    """Counts from the level at the zeroing. A reading that jumps is not believed.
+    """Tracks the thermal strain since zeroing, and rejects readings that jump.
 
     Without a believable reading the correction stays as it was, so the ring is still guarded.
     """
@@ -32,7 +32,7 @@ class ThermalStrain:
         self.correction, self._zero = 0.0, median(self._recent) if self._recent else math.nan
 
     def add(self, time: float, strain: float) -> bool:
-        """Whether the reading was used."""
+        """Adds a reading, and returns whether it was accepted."""
         if math.isnan(strain):
             return False
         span, self._time = time - self._time, time

@@ -24,7 +24,7 @@ class NoiseEstimate:
 
     @property
     def peak_to_peak(self) -> float:
-        """Six standard deviations; the mean second difference is about two."""
+        """The noise as six standard deviations. The mean second difference is about two."""
         return 3 * self._mean
 
     def add(self, value: float) -> None:
@@ -43,7 +43,7 @@ class NoiseEstimate:
 
 
 class Totaliser(ABC):
-    """Takes one reading at a time. Until `start` is called, the volume stays near zero."""
+    """Accumulates a meter's readings into a volume, which stays near zero until `start`."""
 
     def __init__(self, resolution: float, rows_a_reading: int) -> None:
         """A slow device repeats each reading over `rows_a_reading` rows."""
@@ -62,7 +62,7 @@ class Totaliser(ABC):
         """Adds a reading. If it is missing (NaN), the volume and the flow are NaN too."""
         if math.isnan(reading):
             self.volume = self.flow = math.nan
-            self._miss(time)
+            self._on_missing_reading(time)
             return
         self._noise.add(reading)
         self.volume = self._total(time, reading)
@@ -74,7 +74,7 @@ class Totaliser(ABC):
                 marks.popleft()
 
     def _mean_flow(self, time: float) -> float:
-        """Over the shortest time in which the volume has changed enough to give a flow."""
+        """The mean flow over the shortest time in which the volume has changed measurably."""
         least, flow = self._least_change_for_a_flow(), 0.0
         for then, volume in reversed(self._marks):
             flow = (self.volume - volume) / max(time - then, _MARK_EVERY)
@@ -86,7 +86,7 @@ class Totaliser(ABC):
     def _total(self, time: float, reading: float) -> float: ...
 
     @abstractmethod
-    def _miss(self, time: float) -> None: ...
+    def _on_missing_reading(self, time: float) -> None: ...
 
     @abstractmethod
     def _least_change_for_a_flow(self) -> float: ...
@@ -127,7 +127,7 @@ class CounterTotaliser(Totaliser):
         return reading - self._origin
 
     def _follow_resets(self, reading: float) -> None:
-        """A drop to zero is bridged at once, and counts as a reset only if it lasts."""
+        """Handles counter resets. A drop to zero is bridged at once, and is a reset if it lasts."""
         last = self._recent[-1]
         if self._before_reset:
             before, origin = self._before_reset
@@ -146,7 +146,7 @@ class CounterTotaliser(Totaliser):
             self._before_reset, self._rows_since_reset = (level, self._origin), 0
             self._origin -= median(self._recent) - reading
 
-    def _miss(self, time: float) -> None:
+    def _on_missing_reading(self, time: float) -> None:
         if self.is_started and math.isnan(self._origin):
             self.interruptions = 1
 
@@ -197,7 +197,7 @@ class FlowTotaliser(Totaliser):
         self.resolution = max(self._least_resolution, self._noise.peak_to_peak + drift)
         return self._sum
 
-    def _miss(self, time: float) -> None:
+    def _on_missing_reading(self, time: float) -> None:
         if not self.is_started:
             self._last = None
         elif self._missing_since is None:

@@ -105,7 +105,10 @@ class LookupTable(_PointCalibration):
 
 
 class Polynomial(BaseCalibration):
-    """value in `unit` = c0 + c1 x + c2 x² + ..., with x in `raw_unit`, over the span `raw`."""
+    """A polynomial calibration: c0 + c1 x + c2 x² + ... in `unit`, with x in `raw_unit`.
+
+    It is valid over the span `raw`.
+    """
 
     type: Literal["polynomial"] = Field(
         title="Polynomial", description="A polynomial in the raw signal."

@@ -40,7 +40,7 @@ Celsius = Annotated[float, BeforeValidator(_read_celsius), AS_TEXT]
 
 
 class Thermistor(BaseCalibration):
-    """1 / T = a + b ln R + c (ln R)³, with T in kelvin and R in ohms. It gives °C."""
+    """A Steinhart-Hart calibration that gives °C: 1 / T = a + b ln R + c (ln R)³, in K and ohms."""
 
     type: Literal["thermistor"] = Field(
         title="Thermistor",

@@ -23,7 +23,9 @@ _UNITS = either(['"Hz", "digits", "kHz2"', '"µε"'])
 
 
 class VibratingWire(BaseCalibration):
-    """With R in digits, the value is factor (R - zero) or a R² + b R + c, times `batch_factor`.
+    """A linear or quadratic vibrating-wire calibration.
+
+    With R in digits, the value is factor (R - zero) or a R² + b R + c, times `batch_factor`.
 
     `convert` sees only this channel, so the caller adds the temperature `correction`.
     """
@@ -211,6 +213,6 @@ def _digits_in(quantity: q.Quantity) -> float:
 
 
 def _to_digits(raw: Floats | np.float64, quantity: q.Quantity) -> Floats:
-    """Keeps the sign, so that squaring does not turn a negative error code into a valid reading."""
+    """Converts to digits, keeping the sign so that a negative error code stays invalid."""
     factor = np.abs(raw) / 1e3 if quantity == q.FREQUENCY else _digits_in(quantity)
     return np.asarray(raw * factor, np.float64)

@@ -7,7 +7,7 @@ from daq.flags import Flag
 
 
 class Reading(NamedTuple):
-    """One entry for each of the driver's `inputs`. A value is NaN where its flag is not GOOD."""
+    """One raw value and flag for each of a driver's `inputs`. A value is NaN unless GOOD."""
 
     values: Sequence[float]
     flags: Sequence[int]
@@ -22,7 +22,7 @@ class LinkError(Exception):
 
 
 class Driver(Protocol):
-    """One device. Any call may be cancelled, and calls may overlap.
+    """The driver of one device. Any call may be cancelled, and calls may overlap.
 
     No request outlasts the device's time-out, and calls raise nothing but LinkError. After a lost
     link the driver reconnects by itself, with back-off; until then its calls fail at once.
@@ -42,7 +42,7 @@ class Driver(Protocol):
     async def close(self) -> None: ...
 
     async def read(self) -> Reading:
-        """An input that cannot be read is flagged. Raises LinkError only if none can be."""
+        """Reads the inputs, and flags any that fail. Raises LinkError only if all do."""
 
     async def write(self, output: str, raw: float) -> None:
         """Set an output and confirm it. Goes ahead of any read that waits for the same bus.

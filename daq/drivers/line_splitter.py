@@ -9,7 +9,10 @@ _LINE_END = re.compile(rb"[\r\n]+")
 
 
 class LineSplitter:
-    """CR and LF always end a line. `reply_start` and `reply_end` can frame one line or several."""
+    """Splits bytes into frames and lines.
+
+    CR and LF always end a line. `reply_start` and `reply_end` can frame one line or several.
+    """
 
     def __init__(self, profile: AsciiProfile) -> None:
         self._profile = profile

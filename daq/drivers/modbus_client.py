@@ -95,7 +95,7 @@ class ModbusClient:
         return await self.unit.ask(request.for_bus, priority)
 
     async def write(self, place: RegisterLocation, number: float, priority: Priority) -> None:
-        """The register of a single bit is read first, so that its other bits stay as they are."""
+        """Writes a value. A single bit's register is read first, to preserve its other bits."""
         if place.bit is not None:
             async with self._bit_write_lock:  # or two changes to one register could undo each other
                 (held,) = await self.read([place.whole], priority)

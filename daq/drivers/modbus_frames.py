@@ -100,7 +100,7 @@ class FramedRequest(ABC):
 
 
 class _SerialRequest(FramedRequest):
-    """A serial reply has no number, so it is matched by unit, function, length and content."""
+    """A serial request. With no transaction id, its reply is matched by its form and content."""
 
     _FRAMER: ClassVar[FramerBase]
 
@@ -147,7 +147,7 @@ class AsciiRequest(_SerialRequest):
     _FRAMER = FramerAscii(DecodePDU(False))
 
     def _reply_form(self, pdu_start: bytes, pdu_length: int) -> tuple[bytes, int]:
-        """A colon, two digits for each byte of the unit, the PDU and the LRC, and then CR LF."""
+        """The frame's start and length: a colon, the unit, PDU and LRC in hex, and CR LF."""
         return f":{self._request.unit:02X}{pdu_start.hex().upper()}".encode(), 2 * pdu_length + 7
 
     def _find_reply(self, received: bytearray) -> bytes | None:
@@ -184,7 +184,7 @@ class TcpRequest(FramedRequest):
         return BusRequest(frame, find, length, self._reply_repeats_it, self._explain_timeout)
 
     def _find_reply(self, header_start: bytes, received: bytearray) -> bytes | None:
-        """Skips frames of other transactions, whole or in part."""
+        """The reply's data, once it has come. Skips whole or partial frames of other requests."""
         start = received.find(header_start)
         if start < 0 or len(received) < start + 6:
             return None

@@ -47,7 +47,10 @@ class ModbusOutputDriver:
             self._safe_was_tried, self._maybe_on = safe, not safe
 
     def _priority(self, safe: bool) -> Priority:
-        """Only a safe-state write's first try has top priority, or a dead device hogs the bus."""
+        """The write's bus priority.
+
+        Only a safe-state write's first try has the highest, or a dead device would hog the bus.
+        """
         if safe and not self._safe_was_tried:
             return Priority.SAFE
         return Priority.SAFE_AGAIN if safe and self._maybe_on else Priority.COMMAND

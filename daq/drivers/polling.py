@@ -47,7 +47,7 @@ class DevicePoller:
         return {self._channels[s]: r.failure for r in self._requests if r.failure for s in r.slots}
 
     async def read(self) -> Reading:
-        """Raises LinkError only if every request failed.
+        """Sends the read requests. Raises LinkError only if every one failed.
 
         At most one silent request is tried again, and first, so that the readings are fresh.
         """

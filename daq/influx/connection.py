@@ -91,7 +91,7 @@ class InfluxConnection:
         return self._request(PingService(self._v1).get_ping_with_http_info)
 
     def write_v1(self, database: Mapping[str, str], lines: bytes) -> HttpResponse:
-        """`database` has the parameter `db`, and perhaps `rp`."""
+        """Writes through the v1 API. `database` has the parameter `db`, and perhaps `rp`."""
         headers = {"Content-Type": "text/plain; charset=utf-8"}
         if self._settings.gzip:
             headers["Content-Encoding"] = "gzip"
@@ -111,7 +111,7 @@ class InfluxConnection:
         return self._request(write)
 
     def query(self, database: Mapping[str, str], form: Mapping[str, str]) -> HttpResponse:
-        """InfluxQL, which all versions answer. Flux would cut the times to microseconds."""
+        """Queries in InfluxQL, which all versions answer. Flux would cut times to microseconds."""
         headers = {"Content-Type": "application/x-www-form-urlencoded"}
         query = {**database, "epoch": "ns"}
         return self._post_v1("/query", query, headers, post_params=list(form.items()))

@@ -1,4 +1,4 @@
-"""How much of a run each server has acknowledged, kept in a small file beside the run."""
+"""Records how much of a run each InfluxDB server has acknowledged, in a file beside the run."""
 
 import contextlib
 import json

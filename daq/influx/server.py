@@ -42,7 +42,7 @@ class InfluxServer:
         return "v1" if () < self.version < (1, 8) else "v2"
 
     def write(self, lines: bytes) -> None:
-        """Returns only once InfluxDB itself has acknowledged every line."""
+        """Writes the lines, and returns only once InfluxDB itself has acknowledged them all."""
         answer = self._post(lines)
         if answer.status == 404 and self.version[:1] == (1,) and self._create_database():
             answer = self._post(lines)
@@ -103,7 +103,7 @@ class InfluxServer:
         return {"db": database, "rp": policy} if policy else {"db": database}
 
     def _refuse_if_in_other_policy(self, measurement: str, run: str) -> None:
-        """InfluxDB 1 deletes from all the retention policies of a database at once."""
+        """Refuses a delete that would reach another retention policy, as InfluxDB 1's do."""
         if not (own := self._database().get("rp")):
             return
         for policy in {point["name"] for point in self.query("SHOW RETENTION POLICIES")} - {own}:

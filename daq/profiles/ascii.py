@@ -43,7 +43,7 @@ def _check_bytes(text: str) -> str:
 
 
 def _check_delimiter(text: str) -> str:
-    """CR and LF end a line anyway, so they need not be part of a delimiter."""
+    """Validates a delimiter. CR and LF end a line anyway, so it need not include them."""
     text = text.strip("\r\n")
     if re.fullmatch(r"[0-9.+-]+", text):
         raise InputError(Text("must not be part of a number, which it would cut in two"))

@@ -21,7 +21,10 @@ def flag_named(name: FlagName) -> Flag:
 
 
 class Signal(Section):
-    """A reading in `unit` is the number sent × scale + offset. A mode overrides these keys."""
+    """How a device's number becomes a reading in `unit`: number × scale + offset.
+
+    A mode overrides these keys.
+    """
 
     unit: str | None = Field(None, max_length=40)  # None: as the rig file says
     scale: float = 1.0

@@ -76,7 +76,7 @@ class Header:
 
 
 def writer_lock(path: Path) -> BaseFileLock:
-    """Held while a run is recorded. The system frees it when the process dies."""
+    """The lock held while a run is recorded. The system frees it when the process dies."""
     return FileLock(path.with_name(path.name + ".lock"), thread_local=False)
 
 
@@ -99,7 +99,7 @@ def encode_record(record: Header | Event) -> tuple[int, bytes]:
 
 
 def encode_block(block: Block) -> tuple[bytes, bytes, bytes]:
-    """Row after row, so that the bytes of neighbouring blocks can simply be joined."""
+    """Encodes a block row by row, so that the bytes of neighbouring blocks can be joined."""
     return (
         block.times.astype("<f8", copy=False).tobytes(),
         block.flags.astype("u1", copy=False).tobytes(),

@@ -96,7 +96,7 @@ class RunReader:
     def batches(
         self, cursor: Cursor | None = None, rows: int = 16384
     ) -> Iterator[tuple[Block, list[Event]]]:
-        """About `rows` rows at a time, each block with the events up to its end.
+        """Yields blocks of about `rows` rows, each with the events up to its end.
 
         The last block may be empty. A damaged stretch comes as one row that is all flagged.
         """
@@ -149,7 +149,7 @@ class RunReader:
         return False
 
     def totals(self) -> tuple[int, int, float]:
-        """Rows, raw readings and seconds."""
+        """The run's number of rows, number of raw readings, and duration in seconds."""
         query = "SELECT rows_so_far, samples_so_far, times FROM blocks ORDER BY id DESC LIMIT 1"
         if not self.damage:
             with (

@@ -45,7 +45,7 @@ def _open(uri: str) -> sqlite3.Connection:
 
 
 class RecordReader:
-    """Records are numbered from 1 without a break, so a missing number is a lost record."""
+    """Reads one table's records. Ids run from 1 without a break, so a gap shows a lost record."""
 
     def __init__(self, path: Path, table: str, columns: str) -> None:
         self._path, self._table = path, table

@@ -1,4 +1,4 @@
-"""AGS4 files, which hold many tables, called groups. One is read when it is asked for by name."""
+"""Reads one group (a table) of an AGS4 geotechnical data file, chosen by its name."""
 
 import re
 from collections.abc import Iterator

@@ -102,12 +102,12 @@ def is_value(cell: Cell) -> bool:
 
 
 def is_missing(cell: Cell) -> bool:
-    """Whether it says only that nothing was read."""
+    """Whether the cell only marks a missing reading."""
     return normalise(cell).lower() in _MISSING
 
 
 def is_ditto(cell: Cell) -> bool:
-    """Whether it says "as above"."""
+    """Whether the cell is a ditto mark, meaning "as above"."""
     return isinstance(cell, str) and bool(_DITTO.fullmatch(cell.strip()))
 
 

@@ -56,7 +56,11 @@ class DataRows:
                 log.add(warning(said))
                 return
             skipped.clear()
-            if not isinstance(part, Chunk) and (misfit := self._misfit(*part)) and not doubt:
+            if (
+                not isinstance(part, Chunk)
+                and (misfit := self._misalignment_warning(*part))
+                and not doubt
+            ):
                 log.add(doubt := warning(misfit))
             previous = part.row_numbers[-1] if isinstance(part, Chunk) else number
             yield part
@@ -77,7 +81,7 @@ class DataRows:
         return Chunk(range(number, number + count), padded) if plain else None
 
     def _is_data(self, cells: Sequence[Cell], after_a_gap: bool) -> bool:
-        """Unlike `is_reading`, this also accepts a row with bad cells."""
+        """Whether the row holds readings. Unlike `is_reading`, it accepts some bad cells."""
         kind, lead = cell_type(cells[0]), str(cells[0]).strip()
         if kind in VALUES and lead not in ("1", "1.0"):  # a heading may number its columns
             return True
@@ -89,8 +93,8 @@ class DataRows:
         is_word &= lead not in self.layout.missing
         return not (is_summary(cells) or (is_word and (after_a_gap or len(lead.split()) > 2)))
 
-    def _misfit(self, number: int, cells: Sequence[Cell]) -> Text | None:
-        """Says so if the values may be under the wrong headings, as after the comma of 1,050."""
+    def _misalignment_warning(self, number: int, cells: Sequence[Cell]) -> Text | None:
+        """A warning if the values may be under the wrong headings, as when 1,050 is split."""
         if any(map(is_value, cells[len(self.units) :])) and is_value(cells[0]):
             if self.from_workbook:
                 return Text(
@@ -124,7 +128,7 @@ class DataRows:
             log.skip_row(number, said[:60])
 
     def _other_table(self, skipped: list[Line]) -> int | None:
-        """The row of another table's headings, among these. A change of unit alone is refused."""
+        """Finds another table's header among skipped rows. A mere change of unit is refused."""
         lines = [
             line for line in skipped if sum(map(bool, line[1])) > 1 and not is_summary(line[1])
         ]

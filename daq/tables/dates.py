@@ -19,7 +19,7 @@ _A_YEAR, _OVERNIGHT = 360 * DAY, DAY / 2
 
 
 def midnights(date: Floats, order: DateOrder | None) -> Floats:
-    """Seconds since 1970, on the dates' own clock; NaN for a day that no calendar has."""
+    """Each date's midnight, in local seconds since 1970. NaN for an impossible date."""
     year, month, day = np.where(date[0] > 999, date, date[_PLACES[order]] if order else np.nan)
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     valid = (year > 1900) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1)
@@ -37,7 +37,7 @@ def stated_order(form: str) -> DateOrder | None:
 
 
 def date_order(column: Iterable[TimestampParts], heading: str) -> DateOrder | None:
-    """The order in which the dates run on most evenly. None if all have the year first."""
+    """The order that spaces the dates most evenly. None if all have the year first."""
     orders: list[DateOrder] = list(get_args(DateOrder))
     last, example = np.empty((4, 0)), None
     for parts in column:
@@ -49,7 +49,7 @@ def date_order(column: Iterable[TimestampParts], heading: str) -> DateOrder | No
         example = rows[:3, :1] if example is None else example
         if len(orders := _plausible_orders(orders, rows)) == 1:
             return orders[0]
-    return None if example is None else _last_resort(orders, example, heading)
+    return None if example is None else _break_tie(orders, example, heading)
 
 
 def _plausible_orders(orders: list[DateOrder], rows: Floats) -> list[DateOrder]:
@@ -69,7 +69,7 @@ def _plausible_orders(orders: list[DateOrder], rows: Floats) -> list[DateOrder]:
     return orders
 
 
-def _last_resort(orders: list[DateOrder], date: Floats, heading: str) -> DateOrder:
+def _break_tie(orders: list[DateOrder], date: Floats, heading: str) -> DateOrder:
     """Rules out dates in the future, and refuses what is then still ambiguous."""
     soon = datetime.datetime.now().timestamp() + _A_YEAR
     orders = [order for order in orders if midnights(date, order)[0] < soon] or orders

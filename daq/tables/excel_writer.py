@@ -14,7 +14,7 @@ Sheet = Iterable[Sequence[object]]  # the headings, then the rows
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Sheet], scratch: Path) -> None:
-    """A table that is longer than a sheet goes on in "Name 2", and so on."""
+    """Writes the tables as sheets. One that is too long continues in "Name 2", and so on."""
     options = {"constant_memory": True, "use_zip64": True, "tmpdir": str(scratch)}
     try:
         with xlsxwriter.Workbook(path, options) as book:

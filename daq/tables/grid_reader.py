@@ -31,7 +31,10 @@ def rows_of(grid: Grid, progress: Progress = no_progress) -> Iterator[Row]:
 def read_grid(
     grid: Grid, stated: Layout, from_workbook: bool = False, verbatim: bool = False
 ) -> DataTable:
-    """Detects what `stated` leaves open. `verbatim` looks for no units in the columns' names."""
+    """Reads the grid as a table, detecting whatever the layout `stated` leaves open.
+
+    With `verbatim`, no units are looked for in the columns' names.
+    """
     rows = opening_rows(rows_of(grid), stated)
     layout, notes = detect_layout(rows, stated)
     if layout.transposed:

@@ -187,7 +187,7 @@ def _is_settings_row(cells: list[str]) -> bool:
 
 
 def _ends_in_a_unit(cell: str) -> bool:
-    """True for "Load: kN" and "Time hh:mm", which are headings despite their colons."""
+    """Whether the text is a heading despite its colon, as "Load: kN" and "Time hh:mm" are."""
     last = cell.rpartition(" ")[2]
     bracketed = last[0] in "([" and is_unit(last.strip("()[]"))
     return bracketed or is_format(last) or is_unit(cell.rpartition(":")[2].strip())

@@ -17,7 +17,10 @@ RowNumber = Annotated[int, Field(ge=0, le=10**10)]
 
 
 class Layout(Section):
-    """Rows and columns count from 1, and 0 means that there is none. None is left to detection."""
+    """A table's position and format. None is left to detection.
+
+    Rows and columns count from 1, and 0 means that there is none.
+    """
 
     sheet: str | None = Field(None, max_length=200)
     encoding: str | None = Field(None, max_length=40)

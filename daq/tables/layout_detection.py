@@ -1,4 +1,4 @@
-"""Proposes the rows of a table's headings, units and first reading.
+"""Detects which rows hold a table's headings, its units and its first reading.
 
 The readings are found first, as the commonest run of cell types in a row. The headings are then
 looked for above them, so the length of a preamble does not matter. What is stated is never changed.
@@ -42,7 +42,7 @@ class _Candidate:
 
 
 def opening_rows(rows: Iterable[Row], stated: Layout) -> list[Row]:
-    """The rows that are not empty, as far as the readings have surely begun."""
+    """The file's first non-empty rows, enough to be sure that the readings have begun."""
     start = stated.first_row or max(stated.heading_rows, default=0) + 1
     named, above = list[Row](), deque[Row](maxlen=_PREAMBLE_KEPT)
     found, bare, labelled, heading_rows = list[Row](), 0, 0, stated.heading_rows
@@ -82,7 +82,7 @@ def detect_layout(rows: Sequence[Row], stated: Layout) -> tuple[Layout, list[Tex
     tables = [noted] if noted else _candidates(below, profile)
     found = tables[0] if start > 1 else max(tables, key=lambda table: table.readings)
     is_free = start == 1 and stated.header_row is None and stated.transposed is None
-    if is_free and not found.heading and (across := _rows_across(rows)):
+    if is_free and not found.heading and (across := _transposed_rows(rows)):
         return stated.completed(transposed=True, first_row=across[0], last_row=across[-1]), []
     first = stated.first_row or found.first
     above = as_lines([row for row in rows if row[0] < first])
@@ -94,7 +94,12 @@ def detect_layout(rows: Sequence[Row], stated: Layout) -> tuple[Layout, list[Tex
         heading = find_heading([line for line in above if line[0] <= stated.units_row], profile)
     elif start > 1:
         heading = _heading_of_row(first, rows, profile)
-    if not heading and stated.header_row is None and above and _names_all(above[-1][1], profile):
+    if (
+        not heading
+        and stated.header_row is None
+        and above
+        and _names_every_column(above[-1][1], profile)
+    ):
         heading = Heading(above[-1:], None)
     heading = heading or Heading([], None)
     names = [number for number, _ in heading.names if number != stated.units_row]
@@ -130,13 +135,13 @@ def _heading_of_row(first: int, rows: Sequence[Row], profile: Profile) -> Headin
     return above[-1] if above else None
 
 
-def _names_all(cells: list[str], profile: Profile) -> bool:
+def _names_every_column(cells: list[str], profile: Profile) -> bool:
     """Whether the row has a word of its own over each column, and there are several."""
     words = {cell for cell in cells if cell_type(cell) is CellType.WORD}
     return len(words) == len(cells) >= max(len(profile), 2)
 
 
-def _rows_across(rows: Sequence[Row]) -> list[int]:
+def _transposed_rows(rows: Sequence[Row]) -> list[int]:
     """The rows of a short transposed table: those that begin with a name and its unit."""
     across = [
         number
@@ -159,7 +164,7 @@ def _candidates(rows: Sequence[Row], profile: Profile) -> list[_Candidate]:
             first = above.pop()[0]
         heading = find_heading(above, profile) if above else None
         table = tables[-1] if tables else None
-        if not table or (heading and _begins_another(table, heading, above, len(rows))):
+        if not table or (heading and _starts_new_table(table, heading, above, len(rows))):
             tables.append(_Candidate(heading, first))
         tables[-1].readings += 1
         above = []
@@ -222,8 +227,10 @@ def _is_damaged_reading(cells: list[str], profile: Profile) -> bool:
     return bool(begins and same_times) and not (_numbers_the_columns(cells, []) or date_in(cells))
 
 
-def _begins_another(table: _Candidate, heading: Heading, above: Sequence[Line], rows: int) -> bool:
-    """And is neither a note between readings, nor the headings again at the top of a page."""
+def _starts_new_table(
+    table: _Candidate, heading: Heading, above: Sequence[Line], rows: int
+) -> bool:
+    """Whether a heading starts a new table, and is not a note or a repeated page header."""
     if table.heading is None:
         return table.readings < 3 or heading.has_units or table.readings < rows / 2
     if heading.names[-1][1] == table.heading.names[-1][1]:

@@ -33,10 +33,16 @@ Key = tuple[Cell, ...]
 def pivoted(table: DataTable) -> DataTable:
     """Pivots a long-format table to a column for each series. Any other table is unchanged."""
     stated = table.layout.series_column
-    numbers = _columns(table, CellType.NUMBER, CellType.AMOUNT)
-    times = _columns(table, CellType.TIME)
-    times = _headed(table, times, _TIME) or times[-1:] or _headed(table, numbers, _TIME)[:1]
-    values = [n for n in numbers if n not in [*times, *_headed(table, numbers, _COUNTER)]]
+    numbers = _columns_of_type(table, CellType.NUMBER, CellType.AMOUNT)
+    times = _columns_of_type(table, CellType.TIME)
+    times = (
+        _columns_with_heading(table, times, _TIME)
+        or times[-1:]
+        or _columns_with_heading(table, numbers, _TIME)[:1]
+    )
+    values = [
+        n for n in numbers if n not in [*times, *_columns_with_heading(table, numbers, _COUNTER)]
+    ]
     series = _series_column(table, times, values) if stated is None else stated - 1
     values = [n for n in values if n != series]
     if not (0 <= series < len(table.units) and times and values):
@@ -44,8 +50,8 @@ def pivoted(table: DataTable) -> DataTable:
             raise InputError(Text("needs a column each of series, times and values to be pivoted"))
         return table
     log = RowLog()
-    words = _columns(table, CellType.WORD)
-    remarks = _headed(table, words, _REMARK)
+    words = _columns_of_type(table, CellType.WORD)
+    remarks = _columns_with_heading(table, words, _REMARK)
     tags = [series, *(n for n in words if n not in (series, *values, *remarks))]
     rows, found = _read_series(table, tags, times, values, log)
     moments = list(rows)
@@ -74,21 +80,24 @@ def pivoted(table: DataTable) -> DataTable:
     )
 
 
-def _columns(table: DataTable, *types: CellType) -> list[int]:
-    """Those that have such cells among their first."""
+def _columns_of_type(table: DataTable, *types: CellType) -> list[int]:
+    """The columns that have cells of these types among their first rows."""
     found = ({*map(cell_type, cells[:20])} for cells in table.sample.columns)
     return [n for n, own in enumerate(found) if own.intersection(types)]
 
 
-def _headed(table: DataTable, columns: Sequence[int], pattern: str) -> list[int]:
+def _columns_with_heading(table: DataTable, columns: Sequence[int], pattern: str) -> list[int]:
     return [n for n in columns if re.fullmatch(pattern, table.headings[n], re.IGNORECASE)]
 
 
 def _series_column(table: DataTable, times: Sequence[int], values: Sequence[int]) -> int:
     """The column that the headings, or else the repeated times, show to name series. -1 if none."""
-    words, sample = _columns(table, CellType.WORD), table.sample.columns
-    named = _headed(table, [*words, *values], _SERIES)
-    if named and [n for n in values if n != named[0]] == _headed(table, values, _VALUE)[:1]:
+    words, sample = _columns_of_type(table, CellType.WORD), table.sample.columns
+    named = _columns_with_heading(table, [*words, *values], _SERIES)
+    if (
+        named
+        and [n for n in values if n != named[0]] == _columns_with_heading(table, values, _VALUE)[:1]
+    ):
         return named[0]
     moments = list(zip(*(sample[n] for n in times), strict=True))
     # Several rows may share a day or a hold's minute, but only series share a time of day.
@@ -142,7 +151,7 @@ def _read_series(
 
 @lru_cache(maxsize=MAX_COLUMNS)
 def _tidied(key: Key) -> Key:
-    """Stray spaces do not make another series."""
+    """The key without stray spaces, which must not make another series."""
     return tuple(map(cell_text, key))
 
 
@@ -150,7 +159,7 @@ def _names(
     table: DataTable, tags: list[int], values: list[int], keys: list[Key]
 ) -> Iterator[tuple[str, str]]:
     """Each new column's name and unit. A tag that differs between series is part of the name."""
-    units = [tags.index(n) for n in _headed(table, tags[1:], "units?")]
+    units = [tags.index(n) for n in _columns_with_heading(table, tags[1:], "units?")]
     varying = [n for n in range(1, len(tags)) if n not in units and len({k[n] for k in keys}) > 1]
     for key in keys:
         name, unit = split_heading(cell_text(key[0]))

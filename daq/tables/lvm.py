@@ -40,7 +40,7 @@ def read_lvm(file: TextFile, layout: Layout) -> DataTable:
     def chunks(log: RowLog, progress: Progress) -> Iterator[Chunk]:
         return in_chunks(_SegmentReader(mark).rows(file.rows(progress), log), len(names))
 
-    return DataTable(names, units, chunks, layout, mark, _started(stated) if timed else None)
+    return DataTable(names, units, chunks, layout, mark, _start_time(stated) if timed else None)
 
 
 class _SegmentReader:
@@ -94,7 +94,7 @@ class _SegmentReader:
             if any(len(set(filter(None, self._stated.get(key, [])))) > 1 for key in keys):
                 raise InputError(Text("row {row}: its channels have different times", row=number))
             if x <= self._last_x:  # X begins again, so the header's clock must place it
-                now, first = _started(self._stated), _started(self._first)
+                now, first = _start_time(self._stated), _start_time(self._first)
                 later = (now - first).total_seconds() if now and first else 0.0
                 follows = self._offset + self._last_x + self._step - x
                 self._offset = later if later + x > self._offset + self._last_x else follows
@@ -102,7 +102,7 @@ class _SegmentReader:
         return self._offset + x
 
 
-def _started(stated: SegmentHeader) -> datetime.datetime | None:
+def _start_time(stated: SegmentHeader) -> datetime.datetime | None:
     try:
         written = f"{stated['Date'][0].replace('/', '-')}T{stated['Time'][0]}"
         started = datetime.datetime.fromisoformat(written)

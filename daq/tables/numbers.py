@@ -19,7 +19,7 @@ _ENOUGH_VOTES = 200
 
 
 def decimal_mark(rows: Sequence[Sequence[Cell]], layout: Layout, notes: list[Text]) -> str | None:
-    """ "point" or "comma", by the numbers that can be read in only one way. None if all are whole.
+    """Detects "point" or "comma" from the unambiguous numbers. None if all are whole.
 
     A stated mark wins, with a warning in `notes` if the numbers contradict it.
     """
@@ -52,14 +52,14 @@ def decimal_mark(rows: Sequence[Sequence[Cell]], layout: Layout, notes: list[Tex
 
 
 def _has_thousands(rows: Sequence[Sequence[Cell]]) -> bool:
-    """Whether a column goes on from whole hundreds to such as 1.250."""
+    """Whether a column has thousands separators, as when whole hundreds lead on to 1.250."""
     written = ([normalise(cell_text(cell)) for cell in row] for row in rows)
     columns = ("\n".join(column) for column in zip_longest(*written, fillvalue=""))
     return any(re.search(r"^\d{3}\n[1-9]\.\d{3}$", column, re.MULTILINE) for column in columns)
 
 
 def to_numbers(cells: Cells, decimal: str) -> Floats:
-    """A new array, with NaN where a cell holds no bare number."""
+    """Parses the cells into a new array, with NaN where a cell holds no bare number."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
         values = cells.astype(float)
     elif isinstance(cells, ArrowColumn):

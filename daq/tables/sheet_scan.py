@@ -1,4 +1,4 @@
-"""Looks in a sheet's own XML or records for what calamine hides: errors, and far stray cells."""
+"""Scans a spreadsheet's raw XML or records for what calamine hides: errors and far stray cells."""
 
 import io
 import posixpath
@@ -25,7 +25,7 @@ Errors = dict[int, dict[int, str]]  # by row and column, from 0
 
 
 def error_cells(path: Path, sheet: str) -> Errors | None:
-    """The cells such as #DIV/0!. None if the workbook is of a kind that cannot be searched."""
+    """Finds error cells such as #DIV/0!. None if this kind of workbook cannot be searched."""
     if not zipfile.is_zipfile(path):
         return _in_xls(path, sheet)
     found: Errors = {}
@@ -44,7 +44,7 @@ def error_cells(path: Path, sheet: str) -> Errors | None:
 
 
 def refuse_far_cell(path: Path, sheet: str) -> None:
-    """calamine allocates the whole rectangle round the filled cells, which may exhaust memory."""
+    """Refuses a sheet with a far stray cell, since calamine would allocate all up to it."""
 
     def area(place: Sequence[bytes]) -> int:
         return (_column(place[0]) + 1) * int(place[1])

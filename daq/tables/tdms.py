@@ -73,7 +73,7 @@ def read_tdms(path: Path, layout: Layout) -> DataTable:
 
 
 def _refuse_unscaled(record: logging.LogRecord) -> bool:
-    """npTDMS only warns of a scale that it does not know, and then gives the raw counts."""
+    """A log filter that raises on npTDMS's warning of an unknown scale, to avoid raw counts."""
     if record.levelno >= logging.WARNING:
         said = Text(
             "a TDMS channel cannot be scaled ({why}); export as CSV", why=record.getMessage()

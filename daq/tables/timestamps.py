@@ -68,7 +68,10 @@ class TimestampParts:
 
 
 def parse_timestamps(cells: Cells, form: str = "") -> TimestampParts:
-    """`form` is such as HHMMSS; mm:ss for a stopwatch; or hh.mm.ss for a clock that is no date."""
+    """Parses cells into dates and times of day.
+
+    `form` is such as HHMMSS; mm:ss for a stopwatch; or hh.mm.ss for a time that is not a date.
+    """
     letters = cells.characters() if isinstance(cells, ArrowColumn) and not form else None
     if letters is None:
         texts = [_as_text(cell, form)[:_LONGEST] or " " for cell in cells]
@@ -89,7 +92,7 @@ def bare_clock(cell: Cell) -> str:
 
 
 def month_number(name: str) -> int:
-    """1 for "Jan" or "janvier", and 0 for a word that is no month."""
+    """The month's number, such as 1 for "Jan" or "janvier". 0 for any other word."""
     return next((n for n, start in enumerate(_MONTHS, 1) if re.match(start, name.lower())), 0)
 
 

@@ -23,7 +23,7 @@ _FORMAT = re.compile(r"(?=.*(hh|ss|yy|dd))[hmsdy]{1,4}([ :/.-]*[hmsdyf0]{1,4}){1
 
 
 def is_format(word: str) -> bool:
-    """Such as hh:mm:ss, M/D/YYYY or MMDDYY."""
+    """Whether the text is a date or time format, such as hh:mm:ss, M/D/YYYY or MMDDYY."""
     return len(word) < 30 and bool(_FORMAT.fullmatch(word))
 
 

@@ -1,4 +1,4 @@
-"""Words the importer's notes for the page, which has boxes where the command has flags."""
+"""Rewords the importer's notes for the page, naming its input boxes instead of command flags."""
 
 import re
 
@@ -34,7 +34,7 @@ _SECOND_FILE_HINT = re.compile(r" \([^()]*--merge-template[^()]*\)")
 
 
 def for_the_page(note: Text, shown: Display) -> str:
-    """A warning keeps its English mark, by which the page knows it."""
+    """The note with each flag replaced by its box. A warning keeps the mark that the page seeks."""
 
     def box(flag: re.Match[str]) -> str:
         choice = (flag[2] or "").strip('"')

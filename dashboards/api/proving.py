@@ -1,4 +1,4 @@
-"""Routes for proving the rig. A check moves it, so the caller must hold control."""
+"""Routes for the rig's proof checks. A check moves the rig, so the caller must hold control."""
 
 from anyio import to_thread
 from fastapi import APIRouter, Depends

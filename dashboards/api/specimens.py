@@ -1,4 +1,4 @@
-"""The measurements entered after a test, and the series of tests that it belongs to."""
+"""Routes for the measurements entered after a test, and for comparing a series of tests."""
 
 from functools import partial
 from pathlib import Path

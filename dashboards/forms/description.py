@@ -58,7 +58,7 @@ def _examples_by_key(setting: Setting, example: Any) -> dict[str, Any]:
 def _in_convenient_unit(
     setting: Setting, quantity: Quantity, example: Any, shown: Display
 ) -> tuple[Setting, Any]:
-    """Shows a steel's modulus in MPa and a hold in minutes. Converts the example to match."""
+    """Picks a convenient unit, such as minutes for a hold, and converts the example to it."""
     value = None
     with contextlib.suppress(InputError):
         value = parse_amount(example, quantity, per_second=setting.per_second)

@@ -91,7 +91,7 @@ def _characters_in(family: str, signs: set[str]) -> set[str]:
 
 
 def _files(family: str) -> list[tuple[str, int]]:
-    """The regular face first."""
+    """The path and index of each of a family's font files, the regular face first."""
     faces = [face for face in installed_fonts().fonts() if face.family == family]
     faces.sort(key=lambda face: (face.style != "normal", abs(face.weight - 400), -face.stretch))
     return [(face.path, face.index) for face in faces if face.path]

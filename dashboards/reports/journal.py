@@ -1,4 +1,4 @@
-"""Figures for a journal: one column wide, with no title, and with no stamp but a simulation's."""
+"""Renders figures for a journal paper: one column wide, untitled, and marked only if simulated."""
 
 import io
 import math
@@ -49,11 +49,11 @@ def journal_sheet(findings: Findings, shown: Display, form: str) -> bytes:
     figures = _drawable(findings)
     with _journal_style(figures, shown, form):
         if form == "svg":
-            return render_canvas(_column(figures, findings, shown), form)
+            return render_canvas(_stacked_canvas(figures, findings, shown), form)
         buffer = io.BytesIO()
         with PdfPages(buffer) as pages:
             for figure in figures:
-                pages.savefig(_column([figure], findings, shown))
+                pages.savefig(_stacked_canvas([figure], findings, shown))
         return buffer.getvalue()
 
 
@@ -64,7 +64,9 @@ def journal_files(findings: Findings, shown: Display) -> dict[str, bytes]:
         name = re.sub(r"[^a-z0-9]+", "-", str(figure.title).lower()).strip("-")
         for form in ("svg", "pdf"):
             with _journal_style([figure], shown, form):
-                files[f"{name}.{form}"] = render_canvas(_column([figure], findings, shown), form)
+                files[f"{name}.{form}"] = render_canvas(
+                    _stacked_canvas([figure], findings, shown), form
+                )
     return files
 
 
@@ -95,7 +97,7 @@ def _journal_style(
     return figure_style(fonts, _STYLE | {"pdf.fonttype": 42 if is_truetype else 3})
 
 
-def _column(
+def _stacked_canvas(
     figures: Sequence[Figure], findings: Findings, shown: Display
 ) -> matplotlib.figure.Figure:
     mark = shown.say(_MARK) if SIMULATED in findings.warnings else ""

@@ -27,7 +27,7 @@ _PAPERS = {"a4": (210, 297), "letter": (215.9, 279.4)}
 def render(document: d.Document) -> bytes:
     file = docx.Document()
     w.set_styles(file, document.shown.language)
-    _pages(file, document)
+    _set_up_pages(file, document)
     _letterhead(file, document)
     for block in document.blocks:
         _add(file, block, document)
@@ -65,7 +65,7 @@ def _add(file: WordFile, block: d.DocumentBlock, document: d.Document) -> None:
             _picture(file, jpeg, caption, d.PICTURE_HEIGHT)
 
 
-def _pages(file: WordFile, document: d.Document) -> None:
+def _set_up_pages(file: WordFile, document: d.Document) -> None:
     section = file.sections[0]
     width, height = _PAPERS[document.firm.paper]
     section.page_width, section.page_height = Mm(width), Mm(height)
@@ -87,7 +87,9 @@ def _letterhead(file: WordFile, document: d.Document) -> None:
     firm = document.firm
     cells = list(_table(file, [0.2, 0.55, 0.25] if firm.logo else [0.75, 0.25]).add_row().cells)
     if firm.logo:
-        _fit(cells.pop(0).paragraphs[0].add_run().add_picture(io.BytesIO(firm.logo)), 30, 15)
+        _scale_to_fit(
+            cells.pop(0).paragraphs[0].add_run().add_picture(io.BytesIO(firm.logo)), 30, 15
+        )
     names, issue = (cell.paragraphs[0] for cell in cells)
     names.style = issue.style = file.styles[w.STYLES["note"]]
     name = names.add_run(firm.name)
@@ -116,7 +118,7 @@ def _grid(file: WordFile, grid: d.Grid, document: d.Document) -> None:
         if grid.to_sign and not is_head:
             row.height = Mm(9)
         for cell, text, style in zip(row.cells, words, styles, strict=True):
-            run = _fill(cell, text, style, is_head, document.verdicts.get(text))
+            run = _fill_cell(cell, text, style, is_head, document.verdicts.get(text))
             if grid.size < w.CELL_SIZE:
                 run.font.size = Pt(math.floor(2 * grid.size) / 2)  # Word has half points
             if is_head or (is_short and words is not grid.rows[-1]):
@@ -124,7 +126,7 @@ def _grid(file: WordFile, grid: d.Grid, document: d.Document) -> None:
     file.add_paragraph(style="Gap")
 
 
-def _fill(cell: _Cell, text: str, style: str, is_head: bool, verdict: str | None) -> Run:
+def _fill_cell(cell: _Cell, text: str, style: str, is_head: bool, verdict: str | None) -> Run:
     paragraph = cell.paragraphs[0]
     w.set_style(paragraph, style)
     run: Run = paragraph.add_run(
@@ -148,11 +150,11 @@ def _table(file: WordFile, shares: Sequence[float]) -> Any:
 
 def _picture(file: WordFile, data: bytes, caption: str, height: float) -> None:
     paragraph = file.add_paragraph(style="Picture")
-    _fit(paragraph.add_run().add_picture(io.BytesIO(data)), d.WIDTH - 6, height)
+    _scale_to_fit(paragraph.add_run().add_picture(io.BytesIO(data)), d.WIDTH - 6, height)
     if caption:
         file.add_paragraph(caption, "Caption").alignment = WD_ALIGN_PARAGRAPH.CENTER
 
 
-def _fit(shape: InlineShape, width: float, height: float) -> None:
+def _scale_to_fit(shape: InlineShape, width: float, height: float) -> None:
     scale = min(Mm(width) / shape.width, Mm(height) / shape.height)
     shape.width, shape.height = Length(int(shape.width * scale)), Length(int(shape.height * scale))

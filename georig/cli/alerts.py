@@ -29,11 +29,11 @@ def alert_companions(rig: Rig) -> list[Companion]:
     return companions
 
 
-def send_trial(rig: Rig) -> None:
+def send_test_messages(rig: Rig) -> None:
     addresses, url = addresses_from_environment(), heartbeat.url_from_environment()
     if not (addresses or url):
         raise InputError(f"--alerts: set {VARIABLE} to Apprise addresses, with spaces between them")
-    message = AlertComposer(rig, _shown(rig)).trial()
+    message = AlertComposer(rig, _display(rig)).trial()
     sends = {str(address.name): partial(address.send, message) for address in addresses}
     if url:
         sends["the heartbeat's monitor"] = partial(heartbeat.send_heartbeat, url)
@@ -46,13 +46,13 @@ def send_trial(rig: Rig) -> None:
         raise typer.Exit(1)
 
 
-def _shown(rig: Rig) -> Display:
+def _display(rig: Rig) -> Display:
     return Display(rig.settings.display.language, rig.settings.display.units)
 
 
 @contextlib.contextmanager
 def _alerts(service: Service, addresses: Sequence[AlertAddress]) -> Iterator[None]:
-    publisher = AlertPublisher(service, addresses, _shown(service.rig))
+    publisher = AlertPublisher(service, addresses, _display(service.rig))
     service.publishers.append(publisher)
     if not addresses:
         console(stderr=True).print(f"Warning: {publisher.report()[1]}")

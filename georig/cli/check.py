@@ -38,9 +38,9 @@ def check(
     system = units or rig.settings.display.units
     shown = Display(units=system)
     if alerts:
-        from georig.cli.alerts import send_trial
+        from georig.cli.alerts import send_test_messages
 
-        send_trial(rig)
+        send_test_messages(rig)
         return
 
     async def look() -> None:

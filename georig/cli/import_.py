@@ -15,7 +15,7 @@ _MAX_CHECKED = 50_000  # readings; the cross-checks would slow a larger import n
 _SECOND = "A second logger's file"
 
 
-def _for_second(flag: str, **more: Any) -> Any:
+def _merge_option(flag: str, **more: Any) -> Any:
     return typer.Option(
         f"--merge-{flag}", help=f"As --{flag}, for that file.", rich_help_panel=_SECOND, **more
     )
@@ -60,13 +60,13 @@ def import_(
             help='To add to that logger\'s clock, such as "90 s".', rich_help_panel=_SECOND
         ),
     ] = None,
-    merge_columns: Annotated[list[str] | None, _for_second("column", metavar="TEXT")] = None,
-    merge_dates: Annotated[t.Dates | None, _for_second("dates")] = None,
-    merge_decimal: Annotated[t.Decimal | None, _for_second("decimal")] = None,
-    merge_sheet: Annotated[str | None, _for_second("sheet")] = None,
-    merge_zone: Annotated[str | None, _for_second("zone")] = None,
-    merge_encoding: Annotated[str | None, _for_second("encoding")] = None,
-    merge_template: Annotated[Path | None, _for_second("template", metavar="FILE")] = None,
+    merge_columns: Annotated[list[str] | None, _merge_option("column", metavar="TEXT")] = None,
+    merge_dates: Annotated[t.Dates | None, _merge_option("dates")] = None,
+    merge_decimal: Annotated[t.Decimal | None, _merge_option("decimal")] = None,
+    merge_sheet: Annotated[str | None, _merge_option("sheet")] = None,
+    merge_zone: Annotated[str | None, _merge_option("zone")] = None,
+    merge_encoding: Annotated[str | None, _merge_option("encoding")] = None,
+    merge_template: Annotated[Path | None, _merge_option("template", metavar="FILE")] = None,
     data: o.DataOption = o.DEFAULT_DATA,
     as_json: o.JsonOption = False,
 ) -> None:

@@ -166,7 +166,7 @@ def _read_table(
     breadth: float | None,
     save_template: Path | None,
 ) -> "tuple[_Test, list[Text]]":
-    """Imports it as a scratch run, prints how, and also gives the warnings among those notes."""
+    """Imports a table as a scratch run, prints the import's notes, and gives its warnings too."""
     from daq.tables.table import is_warning, without_warning
     from georig.cli.output import console
     from rig.importing import import_to_interpret
@@ -183,7 +183,7 @@ def _read_table(
 
 
 def _replayed(run: Path, path: Path) -> "_Test":
-    """`path` is the file that the user named."""
+    """Replays a run to get its pile test. `path` is the file that the user named."""
     from rig.kinds.pile.analysis import PileAnalysis
     from rig.runs.replay import Replay
 

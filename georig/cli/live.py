@@ -1,4 +1,4 @@
-"""What `demo`, `serve` and `run` share: starting the page and the progress display, and ending."""
+"""The steps that `demo`, `serve` and `run` share: start the page, show progress, print results."""
 
 import contextlib
 from collections.abc import Iterator

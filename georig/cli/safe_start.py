@@ -20,7 +20,7 @@ _UNREADABLE = "The rig file cannot be read well enough to find its outputs and m
 
 @contextlib.contextmanager
 def safe_start(app: typer.Typer, arguments: Sequence[str]) -> Iterator[None]:
-    """Says at once which outputs could not be made safe, whatever the command then does.
+    """Sets the outputs to their safe values, and at once reports any that could not be set.
 
     A rig file that is not there is mentioned only if the command fails, since `serve` in an empty
     folder is how a new rig is set up.
@@ -71,7 +71,7 @@ def _rig_and_overrides(
 
 
 def _is_missing(path: Path) -> bool:
-    """False for a file that is there but cannot be read."""
+    """Whether the file does not exist. False for one that is there but cannot be read."""
     try:
         path.lstat()
     except (OSError, ValueError) as error:

@@ -52,7 +52,7 @@ def serve_with_setup(
         failure = None
         while (wish := _set_up(station, failure, show_page)) is not None:
             try:
-                chosen, simulation = _chosen(station, wish)
+                chosen, simulation = _rig_to_serve(station, wish)
                 if not run(chosen, page, simulation).left_for_set_up:
                     return
                 failure = None
@@ -80,7 +80,7 @@ def _set_up(station: Station, failure: InputError | None, show: Callable[[], Non
                 return station.requests.get(timeout=0.5)
 
 
-def _chosen(station: Station, simulator: str) -> tuple[Rig, Simulation | None]:
+def _rig_to_serve(station: Station, simulator: str) -> tuple[Rig, Simulation | None]:
     if not simulator:
         return load_rig(station.setup.file.path, station.setup.file.overrides), None
     rig = example_of(simulator).rig

@@ -1,4 +1,4 @@
-"""The simulated grout cylinder: the rig file's, with a soil that is not quite as predicted."""
+"""Builds a simulated grout cylinder from a rig file, with soil that differs from the prediction."""
 
 from analysis.grout.volume import WATER_DENSITY
 from daq.errors import InputError

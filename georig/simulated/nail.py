@@ -1,4 +1,4 @@
-"""The simulated nail: the rig file's, with a bond that is stronger than the test asks for."""
+"""Builds a simulated nail test from a rig file, with a bond stronger than the test requires."""
 
 import math
 

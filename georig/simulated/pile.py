@@ -1,4 +1,4 @@
-"""The simulated pile: the rig file's, in ground that is not quite as predicted."""
+"""Builds a simulated pile test from a rig file, in ground that differs from the prediction."""
 
 from daq.errors import InputError
 from daq.messages import Text

@@ -48,14 +48,14 @@ class LinkFaults:
     def down(self, now: float) -> bool:
         return self.drops_at <= now < self.drops_at + DROP_LASTS
 
-    def lateness(self, now: float) -> float:
+    def reply_delay(self, now: float) -> float:
         """The extra delay of the reply that is due now."""
         if now < self._next_late:
             return 0.0
         self._next_late = now + self._pause(max(LATE_EVERY, 10 * self._timeout))
         return LATE_BY * self._timeout
 
-    def slowness(self, now: float) -> float:
+    def delay_past_timeout(self, now: float) -> float:
         """How long after the gateway's time-out its device answers the request that is due now."""
         if now < self._next_slow:
             return 0.0

@@ -28,7 +28,7 @@ class Framing(Protocol):
 
 
 class ModbusTcp:
-    """The units in `unnumbered` answer every request as transaction 0."""
+    """Modbus TCP framing. The units in `unnumbered` answer every request as transaction 0."""
 
     def __init__(self, units: Mapping[int, ModbusUnit], unnumbered: Collection[int]) -> None:
         self._units, self._unnumbered = units, unnumbered

@@ -32,7 +32,7 @@ async def publish(
     while not stop.is_set():
         with contextlib.suppress(aiomqtt.MqttError, OSError):
             async with connect() as client:
-                while not await _stopped(stop, 1 / rate + faults.lateness(loop.time())):
+                while not await _stopped(stop, 1 / rate + faults.reply_delay(loop.time())):
                     for topic, message in _messages(topics, faults, loop.time()):
                         await client.publish(topic, message, retain=True)
         await _stopped(stop, 0.5)

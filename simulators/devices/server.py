@@ -33,7 +33,7 @@ class LinkServer:
         self._late = -math.inf, b""  # when a slow unit's reply reaches the gateway, and that reply
 
     async def start(self, host: str, port: int) -> int:
-        """Gives the port that was bound."""
+        """Starts listening, and returns the port that was bound."""
         self._server = await self._loop.create_server(lambda: _Client(self), host, port)
         if self._loop.time() <= self.faults.drops_at:
             self.at(self.faults.drops_at, self._hang_up)
@@ -68,8 +68,8 @@ class LinkServer:
             if now < arrives:
                 self._free_at = arrives
                 return framing.forward_late_reply(late, request)
-            if slowness := self.faults.slowness(now):
-                self._late = now + slowness, framing.answer(request)
+            if delay_past_timeout := self.faults.delay_past_timeout(now):
+                self._late = now + delay_past_timeout, framing.answer(request)
                 return framing.gateway_timeout_reply(request)
         return framing.answer(request)
 
@@ -80,7 +80,7 @@ class LinkServer:
         if self._serial:
             due += (len(request) + len(reply)) * self._serial.character_time
             due += self._serial.frame_gap
-        self._free_at = due = due + self.faults.lateness(now)
+        self._free_at = due = due + self.faults.reply_delay(now)
         return due, self.framing.damage(reply) if self.faults.damages(now) else reply
 
     async def stop(self) -> None:

@@ -1,4 +1,4 @@
-"""Radial consolidation of the grout by finite volumes. It shares nothing with the Bessel series."""
+"""Simulates the grout's radial consolidation by finite volumes, not by the Bessel series."""
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class GroutColumn:
         return 2 * float(self._uniform @ self._state)
 
     def step(self, span: float, rise: float) -> None:
-        """The injection pressure rises evenly by `rise`, all of it taken at first by the water."""
+        """Advances one step, in which the injection and pore pressures rise evenly by `rise`."""
         if abs(span - self._span) > 1e-9 * span:
             ages = self._rates * span
             self._span, self._decay = span, np.exp(-ages)

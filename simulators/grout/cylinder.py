@@ -1,4 +1,4 @@
-"""The whole rig, as the plant behind the simulated devices."""
+"""The simulated grout cylinder rig: the physics that the simulated devices read and drive."""
 
 import math
 import random
@@ -55,7 +55,7 @@ class CylinderDesign:
 
 
 class GroutCylinder:
-    """`biot` and `coefficient` are the hidden truth, which differs from the design by the seed."""
+    """The simulated rig. Its true `biot` and `coefficient` differ from the design by the seed."""
 
     def __init__(self, design: CylinderDesign, fault: str | None, seed: int) -> None:
         chance = random.Random(seed)
@@ -127,7 +127,7 @@ class GroutCylinder:
             self.supply.vent_open = value >= 0.5
 
     def fail(self, fault: str) -> None:
-        """One of FAULTS, from now on."""
+        """Injects one of FAULTS, from now on."""
         supply, transducer = self.supply, self._design.transducer
         supply.stuck |= fault == "regulator-stuck"
         supply.vent_stuck |= fault == "vent-stuck"
@@ -186,7 +186,7 @@ class GroutCylinder:
             self._fault = None
 
     def _take_in_grout(self, span: float) -> None:
-        """The grout replaces the water that drains, and fills the bulb, the hoses and any crack."""
+        """Updates the injected volume: the drained water, the bulb, the hoses and any crack."""
         if not (self._meter and self._bore):
             return
         design, radius = self._design, self._design.cavity.bore_radius

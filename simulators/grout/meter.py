@@ -1,4 +1,4 @@
-"""The instrument that measures the injected volume: a counter, a scale or a flow meter."""
+"""Simulates the meter of the injected volume: a counter, a scale or a flow meter."""
 
 import math
 import random

@@ -1,4 +1,4 @@
-"""The pressure regulator and the vent valve."""
+"""Simulates the pressure regulator and the vent valve."""
 
 import math
 import random
@@ -11,7 +11,7 @@ _STICTION = 300.0  # Pa by which the command must change before the regulator fo
 
 
 class PressureSupply:
-    """The vent is a three-way valve: open, it shuts the regulator off and dumps the cylinder."""
+    """A regulator and a three-way vent, which when open isolates it and empties the cylinder."""
 
     def __init__(self, chance: random.Random) -> None:
         self.command, self.vent_open, self.pressure = 0.0, True, 0.0

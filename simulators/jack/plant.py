@@ -26,7 +26,7 @@ _SEATED = 0.04  # of a gauge's travel
 
 @dataclass(frozen=True)
 class Instruments:
-    """Channels by what they measure. `load` and `jack_pressure` are known by name."""
+    """The channel names, grouped by what they measure. `load` and `jack_pressure` are fixed."""
 
     head: Sequence[str]  # in order round the head
     wired: Sequence[str]  # the channels that a device reads

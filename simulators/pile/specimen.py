@@ -55,13 +55,13 @@ class SimulatedPile:
         return float(np.interp(load, self._loads, self._inelastic))
 
     def _recovery_at(self, load: float) -> float:
-        """Unloading follows one curve and reloading another, which makes the loop."""
+        """The rebound at a load. Unloading and reloading follow different curves (hysteresis)."""
         off = max(1 - load / self._peak, 0.0) if self._peak else 0.0
         return min(max(self._recovery, _RECOVERED * off**3), _RECOVERED * off)
 
 
 class SocketedPile(SimulatedPile):
-    """First loading follows the load-transfer model."""
+    """A simulated pile in compression, whose first loading follows the load-transfer model."""
 
     def __init__(self, model: PileModel, capacity: float) -> None:
         solver = LoadTransfer(model)
@@ -72,7 +72,7 @@ class SocketedPile(SimulatedPile):
         self._profiles = [solver.profile(s) for s in np.geomspace(2e-4, reach, _PROFILES)]
 
     def strain_gauge(self, depth: float) -> Callable[[], float]:
-        """Tension is positive."""
+        """A function that reads the strain at `depth`. Tension is positive."""
         return self._gauge(
             [-np.interp(depth, p.depth, p.load) / self._stiffness for p in self._profiles]
         )

@@ -81,7 +81,7 @@ class Nails:
         return self.bars.force * self._wall.spacing
 
     def install(self, rows: list[int]) -> None:
-        """A nail that is to be tensioned gets a jack, and no grout along its free length."""
+        """Installs these rows. A pretensioned nail gets a jack, and an ungrouted free length."""
         new = np.isin(self.rows, rows)
         self.bars.engaged |= new
         self.bond.engaged |= new & ~self._free

@@ -88,7 +88,7 @@ class PileMesh:
         return radii, graded_lines(fixed, focus, _GROWTH, split)
 
     def _base_zone_bottom(self) -> float:
-        """Eb holds for the rest of the layer under the toe, and for two diameters at least."""
+        """The depth to which Eb applies: the rest of the toe's layer, or two diameters if more."""
         tops = np.append(self.model.boundaries[1:-1], np.inf)
         bottom = tops[tops > self.length + _SAME_DEPTH][0]
         return max(float(bottom), self.length + _BASE_ZONE * self.radius)

@@ -51,7 +51,7 @@ def davisson_large_diameter(curve: VirginCurve, pile: PileGeometry) -> Capacity:
 
 
 def tension_offset(curve: VirginCurve, pile: PileGeometry) -> Capacity:
-    """AASHTO's: Davisson's line without the D / 120 that a toe needs to yield."""
+    """AASHTO's capacity in tension: Davisson's line without the toe's D / 120."""
     if pile.compliance is None:
         return no_capacity(NoCapacityReason.needs_stiffness)
     return crossing(curve, DAVISSON_QUAKE, pile.compliance)

@@ -1,1 +1,1 @@
-"""From the strains in a pile to its loads, its shaft friction and its base resistance."""
+"""Derives an instrumented pile's loads, shaft friction and base resistance from its strains."""

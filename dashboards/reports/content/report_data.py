@@ -136,7 +136,7 @@ def gather_report_data(
             Text(
                 "Analysed with changed settings: {changes}",
                 changes=joined(
-                    [_in_words(replay.rig.kind.schema(), each) for each in changes], ", "
+                    [_describe_override(replay.rig.kind.schema(), each) for each in changes], ", "
                 ),
             )
         )
@@ -167,7 +167,7 @@ def plotted(
 
 
 def _details(replay: Replay, overrides: Sequence[str]) -> dict[str, str]:
-    """What the start form was given stands before the rig file's, unless changed for the report."""
+    """The run's details. The start form's override the rig file's, unless set for the report."""
     details = {key: getattr(replay.rig.settings.details, key) for key in DETAIL_LABELS}
     changed = {change.partition("=")[0].strip() for change in overrides}
     started_with = replay.header.details.items()
@@ -176,6 +176,6 @@ def _details(replay: Replay, overrides: Sequence[str]) -> dict[str, str]:
     }
 
 
-def _in_words(settings: Setting, change: str) -> Text:
+def _describe_override(settings: Setting, change: str) -> Text:
     key, _, value = (part.strip() for part in change.partition("="))
     return Text("{key} {value}", key=key_text(settings, key), value=value.strip('"'))

@@ -42,7 +42,7 @@ def elapsed(seconds: float) -> str:
 
 
 def procedure_tables(recorded: Sequence[Event], controls: Quantity, duration: float) -> list[Table]:
-    """The last plan stands beside the steps as they were run; any earlier one has its own table."""
+    """Tables of the last plan beside the steps as run, and of each earlier plan."""
     plans = [event for event in recorded if event.kind == events.PLAN]
     if not plans:
         return []
@@ -103,7 +103,7 @@ def log_table(recorded: Sequence[Event]) -> Table:
         ):
             rows.append([elapsed(event.time), label, _entry(event)])
     columns = [(Text("Time"), None), (Text("Entry"), None), (Text("What happened"), None)]
-    return Table(Text("Log"), columns, rows[:MOST_ROWS], _cut_remark(len(rows)))
+    return Table(Text("Log"), columns, rows[:MOST_ROWS], _truncation_remark(len(rows)))
 
 
 def import_notes(recorded: Sequence[Event], say: Callable[[Text], str]) -> Table:
@@ -113,7 +113,9 @@ def import_notes(recorded: Sequence[Event], say: Callable[[Text], str]) -> Table
         clauses = _CLAUSE_END.split(say(events.text_of(event)))
         rows.append([" ".join(c for c in clauses if not _FLAG.search(c)).rstrip(";")])
     rows = [row for row in rows if row[0]]
-    return Table(Text("Note"), [(Text("Note"), None)], rows[:MOST_ROWS], _cut_remark(len(rows)))
+    return Table(
+        Text("Note"), [(Text("Note"), None)], rows[:MOST_ROWS], _truncation_remark(len(rows))
+    )
 
 
 def _is_import_note(event: Event) -> bool:
@@ -156,7 +158,7 @@ class GapLog:
             for (start, end, flag), channels in sorted(self._closed.items())
         ]
         columns = [(Text("Time"), None), (Text("Lasted (s)"), NUMBER), (Text("Channel"), None)]
-        remark = _cut_remark(len(rows) + self._unlisted)
+        remark = _truncation_remark(len(rows) + self._unlisted)
         return Table(Text("Gaps in the readings"), [*columns, (Text("Cause"), None)], rows, remark)
 
     def _close(self, channel: Series, time: float) -> None:
@@ -173,7 +175,7 @@ class GapLog:
         return joined([channel.label for channel in channels], ", ")
 
 
-def _cut_remark(count: int) -> Text | None:
+def _truncation_remark(count: int) -> Text | None:
     if count <= MOST_ROWS:
         return None
     return Text("{count} more are left out here. An export has them all.", count=count - MOST_ROWS)

@@ -48,7 +48,7 @@ def time_figure(plot: TimePlot, replay: Replay, history: PlotStore, duration: fl
 
 
 def _trace(series: Series, times: Floats, values: Floats, plot: TimePlot) -> Trace:
-    """Solid lines get markers, so that they can be told apart in greyscale."""
+    """Builds one line. A solid one gets markers, so that it can be told apart in greyscale."""
     style = _style(series)
     label = Text("{what} (model)", what=series.label) if series.predicted else series.label
     group = label if style == "line" and len(plot.series) > 1 else None
