@@ -46,8 +46,8 @@ def combine(components: Mapping[str, Component]) -> Combined:
     """Combines independent inputs (GUM 5.1.2), with their effective degrees of freedom (G.4)."""
     parts = components.values()
     variance = np.asarray(sum(np.square(part.standard) for part in parts))
-    quartic = sum(np.square(np.square(part.standard)) / part.degrees_of_freedom for part in parts)
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):  # a suspect input can be unbounded
+        quartic = sum(np.square(np.square(p.standard)) / p.degrees_of_freedom for p in parts)
         degrees = np.where(np.asarray(quartic) > 0, np.square(variance) / quartic, math.inf)
     return Combined(np.sqrt(variance), student_95(degrees))
 

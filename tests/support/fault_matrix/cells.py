@@ -134,6 +134,7 @@ def live(bench):
     outcome = _judged(bench, bench.analyse()[0].findings())
     alarms = [event.data for event in bench.events if event.kind == "alarm"]
     outcome.trips = [alarm["alarm"] for alarm in alarms if alarm["severity"] == "trip"]
+    outcome.named |= {trip.removesuffix("_failed") for trip in outcome.trips if "_failed" in trip}
     outcome.warnings += [alarm["alarm"] for alarm in alarms]
     outcome.worst = max(truth[0] for truth in bench.truths) / LIMIT[bench.kind]
     return outcome
