@@ -26,7 +26,7 @@ for line in sys.stdin:
     held.close()
     locks._FOLDER = pathlib.Path(line.strip())
     try:
-        held.enter_context(locks.hold_endpoints(["COM7"] if line.strip() else []))
+        held.enter_context(locks.lock_endpoints(["COM7"] if line.strip() else []))
         print("held", flush=True)
     except locks.InputError as error:
         print(type(error).__name__, flush=True)
@@ -89,7 +89,7 @@ def test_two_accounts_take_turns_and_never_share(lock_file, other_account, leave
     for holder in holders:
         if holder == "owner":
             with lock_endpoints([DEVICE]):
-                assert other_account(lock_file.parent) == "InUse"
+                assert other_account(lock_file.parent) == "DeviceInUse"
         else:
             assert other_account(lock_file.parent) == "held"
             with pytest.raises(DeviceInUse), lock_endpoints([DEVICE]):
@@ -102,7 +102,7 @@ def test_a_holder_is_still_seen_when_the_file_that_it_avoided_is_deleted(lock_fi
     lock_file.mkdir()
     with lock_endpoints([DEVICE]):
         lock_file.rmdir()
-        assert other_account(lock_file.parent) == "InUse"
+        assert other_account(lock_file.parent) == "DeviceInUse"
 
 
 def test_a_folder_that_cannot_be_written_is_named_as_the_cause(lock_file, other_account):

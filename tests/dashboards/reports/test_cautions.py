@@ -44,7 +44,7 @@ def test_a_detail_that_differs_is_not_given_as_the_whole_jobs(summary):
 
 
 def test_a_changed_setting_is_named(single):
-    assert "Analysed with changed settings: Specimen, Length 11 m" in single
+    assert "Analysed with changed settings: Pile, Length 11 m" in single
 
 
 def test_an_imported_sheet_is_printed_with_its_clock(single):
