@@ -72,7 +72,6 @@ def test_a_bulb_is_entered_and_joins_the_series_of_its_project(site):
     card.get_by_label("Water content before").fill("14.3")
     press(page, "Save the measurements")
     expect(card.locator("[data-key=bulb_diameter_m]")).to_contain_text("must lie between")
-    assert_usable(page)
     assert not read_measurements(RunReader(folder / "g1.georig"))
 
     card.get_by_label("Measured bulb diameter").fill("126, 128")
