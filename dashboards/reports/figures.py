@@ -29,7 +29,7 @@ _INK = "#1c232b"
 # Darker than the page's, for a printer. Markers and dashes tell them apart without colour too.
 _COLOURS = ["#1f4e79", "#c0611a", "#2a8068", "#7b5aa6", "#a8324a", "#6b7480", "#8a7a1e", "#3d9bd1"]
 _MARKERS = "osD^vP<>X"
-_DASHES = [(1, 1.6), (6, 1.5, 1, 1.5), (3, 1.5)]
+_DASHES = [(1, 1.6), (6, 1.5, 1, 1.5), (4, 1.5, 1, 1.5, 1, 1.5)]
 _MOST_MARKED = 150  # points of one trace
 _LINE_MARKERS = 7  # that identify a grouped line
 _LEGEND_LETTERS = 115  # that fit across a page

@@ -10,7 +10,7 @@ from dashboards.reports.content.firm import Paper
 from dashboards.reports.content.report_data import ReportData
 from dashboards.reports.content.run_log import elapsed
 from rig.core.details import DETAIL_LABELS
-from rig.core.findings import VERDICTS, Figure, Table, Value
+from rig.core.findings import VERDICTS, Figure, Findings, Table, Value
 
 _VERDICTS = {
     "pass": Text("Every specified limit was met."),
@@ -25,8 +25,8 @@ _ROWS_BEFORE_PLOT = 8  # a table keeps so many, even if that leaves no room for 
 _PLOT_HEIGHTS = (45.0, 105.0)  # mm
 
 
-def front_page(page: Composer, record: ReportData, paper: Paper) -> list[Table]:
-    """Writes page one, and returns the tables that had to be shortened."""
+def front_page(page: Composer, record: ReportData, paper: Paper) -> Findings:
+    """Writes page one, and returns the values and tables for which it had no room."""
     found = record.findings
     page.facts(_facts(record))
     if found.verdict:
@@ -52,8 +52,8 @@ def close_front_page(
     *,
     captioned: bool = False,
     plot: Figure | None = None,
-) -> list[Table]:
-    """Ends page one with the signatures, and returns the tables that were shortened to fit them."""
+) -> Findings:
+    """Ends page one with the signatures, and returns what was dropped or shortened to fit them."""
 
     def close(onto: Composer, rows: int, plot_height: float, with_values: bool) -> float:
         """Returns the room that is left."""
@@ -66,7 +66,7 @@ def close_front_page(
         return _ROOM[paper] - onto.height
 
     least, most = _PLOT_HEIGHTS
-    # The conclusion repeats the values, so they are dropped for the plot before any table row is.
+    # The conclusion has the main values, so they make way for the plot before any table row.
     layouts = [(_MOST_ROWS, least + 10, True)] if plot else []
     layouts += [
         (rows, least, False) for rows in range(_MOST_ROWS, _ROWS_BEFORE_PLOT - 1, -1) if plot
@@ -76,7 +76,8 @@ def close_front_page(
         if (spare := close(page.draft(), rows, height, with_values)) >= 0:
             break
     close(page, rows, height and min(height + spare, most), with_values)
-    return [table for table in tables if len(table.rows) > rows]
+    shortened = [table for table in tables if len(table.rows) > rows]
+    return Findings(values=() if with_values else values, tables=shortened)
 
 
 def _cut(table: Table, most: int) -> Table:

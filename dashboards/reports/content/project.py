@@ -57,7 +57,7 @@ def project_summary(
     tables = [_verdicts(title, group) for title, group in kinds.items()]
     cut_short = close_front_page(page, tables, [], warnings, details, firm.paper, captioned=True)
     page.section(Text("Every verdict"), new_page=True)
-    page.tables(cut_short)
+    page.tables(cut_short.tables)
 
     for title, group in kinds.items():
         page.section(title, new_page=True)

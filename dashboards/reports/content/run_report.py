@@ -23,7 +23,7 @@ from dashboards.reports.content.report_data import CHECKSUMS, ReportData
 from dashboards.reports.content.settings_tables import SettingsTables
 from dashboards.reports.content.unverified import unverified_rules
 from rig.core import details as keys
-from rig.core.findings import Part, Table, Value
+from rig.core.findings import Findings, Part, Table, Value
 from rig.runs.amendments import corrections_table, photographs
 from rig.runs.photographs import Photograph
 
@@ -49,15 +49,14 @@ def run_report(
     return page.document(Text("Test report"), title, record.details, firm, replay.header.simulated)
 
 
-def _results(
-    page: Composer, record: ReportData, full_height: float, cut_short: list[Table]
-) -> None:
+def _results(page: Composer, record: ReportData, full_height: float, cut_short: Findings) -> None:
     main = record.main_figure
     page.section(Text("Measured response"), new_page=True)
     is_tall = not (main and main.x.quantity in (TIME, MINUTES))  # a history reads better wide
     page.figures([main] if main else [], full_height if is_tall else 0.45 * full_height)
     page.section(Text("Summary"), new_page=is_tall)
-    page.tables(cut_short)
+    page.values(cut_short.values)
+    page.tables(cut_short.tables)
     _part(page, record, "summary")
     overflow(page, record.findings.warnings, record.details)
     page.section(Text("Data quality"))

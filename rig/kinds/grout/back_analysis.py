@@ -8,7 +8,7 @@ from analysis.grout.consolidation_fit import GAIN_SD, FittedValue, fit_consolida
 from daq.messages import Amount, Text
 from daq.quantities import DIFFUSIVITY, NUMBER, PRESSURE, TIME, Quantity
 from rig.core.findings import Axis, Figure, Findings, Trace, Value, with_sources
-from rig.kinds.grout.model import Model
+from rig.kinds.grout.model import GroutModel
 from rig.kinds.grout.online import OnlineModels
 from rig.kinds.grout.quality import FigureQuality
 from rig.kinds.grout.settings import INNER, TRANSDUCER
@@ -18,7 +18,7 @@ _UNKNOWN = FittedValue(math.nan, math.nan, math.nan)
 
 
 def back_analysis(
-    online: OnlineModels, model: Model, quality: FigureQuality, in_full: bool
+    online: OnlineModels, model: GroutModel, quality: FigureQuality, in_full: bool
 ) -> Findings:
     """Reports the fit, unless the data are suspect. A failed ring gauge widens its interval."""
     failed, fit = quality.failed(INNER), None

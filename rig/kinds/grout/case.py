@@ -14,7 +14,7 @@ from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TIME, Quantity
 from daq.settings import Section, validate
 from rig.core.findings import Axis, Figure, Findings, Table, Trace, Value
 from rig.core.settings import KIND
-from rig.kinds.grout.model import REGIMES, Model
+from rig.kinds.grout.model import REGIMES, GroutModel
 from rig.kinds.grout.specimen import (
     CYLINDER,
     GROUT,
@@ -34,8 +34,8 @@ class GroutCase(Section):
     grout: Annotated[GroutSection, GROUT]
     injection: Annotated[InjectionSection, INJECTION]
 
-    def build(self) -> Model:
-        return Model.of(self.soil, self.cylinder, self.grout, self.injection)
+    def build(self) -> GroutModel:
+        return GroutModel.of(self.soil, self.cylinder, self.grout, self.injection)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -52,7 +52,7 @@ def predict(data: dict[str, Any], source: str, progress: Callable[[float], None]
     return prediction(case.build(), case.injection)
 
 
-def prediction(model: Model, injection: InjectionSection) -> Findings:
+def prediction(model: GroutModel, injection: InjectionSection) -> Findings:
     cavity, peak, steps = model.cavity, injection.peak, injection.programme
     ends = np.cumsum([step.duration for step in steps])
     starts, pressures = np.append(0.0, ends[:-1]), np.array([step.pressure for step in steps])
@@ -105,7 +105,7 @@ def prediction(model: Model, injection: InjectionSection) -> Findings:
     return Findings(results | {"paper": printed}, values, [table], figures, warnings)
 
 
-def _papers_forms(model: Model, injection: InjectionSection) -> tuple[dict[str, float], Table]:
+def _papers_forms(model: GroutModel, injection: InjectionSection) -> tuple[dict[str, float], Table]:
     grout, peak = model.grout, injection.peak
     factor = grout.coefficient * injection.total_duration / grout.bore_radius**2
     constant = len(injection.programme) == 1
@@ -138,7 +138,7 @@ def _papers_forms(model: Model, injection: InjectionSection) -> tuple[dict[str, 
     return {key: float(value) for key, _, value, _ in forms}, table
 
 
-def _expansion_figure(model: Model, peak: float) -> Figure:
+def _expansion_figure(model: GroutModel, peak: float) -> Figure:
     pressures = np.linspace(0, peak, 60)
     confined = model.cavity.expansion(pressures)
     free = model.field.expansion(pressures)

@@ -7,11 +7,11 @@ from typing import Any
 from daq.messages import Amount, Text
 from daq.quantities import MOVEMENT, PERCENT, PRESSURE, TENSION, TIME, Quantity
 from rig.core.findings import NEW_PARAGRAPH
-from rig.kinds.grout.model import REGIMES, Model
+from rig.kinds.grout.model import REGIMES, GroutModel
 
 
 def conclusion(
-    results: Mapping[str, Any], suspect: Collection[str], model: Model | None
+    results: Mapping[str, Any], suspect: Collection[str], model: GroutModel | None
 ) -> Iterator[Text]:
     """Yields the sentences. `suspect` has the keys of results that a faulty sensor affects.
 

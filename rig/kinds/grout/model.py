@@ -38,7 +38,7 @@ def modelled(remark: Text | None = None) -> Text:
 
 
 @dataclass(frozen=True)
-class Model:
+class GroutModel:
     cavity: Cavity  # in the cylinder
     grout: Consolidation
     influence_radius: float
@@ -50,7 +50,7 @@ class Model:
         cylinder: CylinderSection,
         grout: GroutSection,
         injection: InjectionSection,
-    ) -> "Model":
+    ) -> "GroutModel":
         """Builds the models. Raises InputError if the settings contradict each other."""
         injection.check_against(cylinder)
         bore = cylinder.bore_diameter / 2

@@ -11,7 +11,7 @@ from analysis.grout.superposition import LagFilterBank, weighted_sum
 from daq.messages import Text
 from daq.quantities import MOVEMENT, NUMBER, PERCENT, PRESSURE
 from daq.rows import Floats
-from rig.kinds.grout.model import Model
+from rig.kinds.grout.model import GroutModel
 from rig.kinds.grout.settings import TRANSDUCER, GroutSettings, Ring
 from rig.pipeline.stage import Frame, Series
 
@@ -41,7 +41,7 @@ def series(settings: GroutSettings) -> list[Series]:
 class OnlineModels:
     """Adds the models' series to each frame, and keeps the binned record that the fit uses."""
 
-    def __init__(self, model: Model, rings: Mapping[str, Ring]) -> None:
+    def __init__(self, model: GroutModel, rings: Mapping[str, Ring]) -> None:
         outer_radius = rings["outer"].radius if "outer" in rings else None
         self.inner_ring = rings.get("inner")
         self._gauges = self.inner_ring.gauges if self.inner_ring else []

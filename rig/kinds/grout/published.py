@@ -12,7 +12,7 @@ from daq.settings import validate
 from rig.contract.examples import load_kind_example
 from rig.contract.verification import VerificationRow
 from rig.kinds.grout.case import GroutCase
-from rig.kinds.grout.model import Model
+from rig.kinds.grout.model import GroutModel
 from rig.kinds.grout.specimen import KG_CM2
 
 _TIME_FACTORS = (0.01, 0.1, 0.5, 2)
@@ -37,7 +37,7 @@ def comparisons(progress: Callable[[float], None]) -> list[VerificationRow]:
     return [*_reference_case(), *_large_strain(), *_series(), *_printed(), *_table_4()]
 
 
-def _model(bore: float = 115, *changes: str) -> Model:
+def _model(bore: float = 115, *changes: str) -> GroutModel:
     data = load_kind_example(__file__, "grout", f"cylinder.bore_diameter={bore} mm", *changes)
     return validate(GroutCase, data, "").build()
 

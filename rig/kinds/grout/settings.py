@@ -16,7 +16,7 @@ from daq.quantities import PRESSURE, STRAIN
 from daq.settings import Duration, Movement, Pressure, Section, Share
 from daq.units import parse_amount
 from rig.core.settings import CROSS_CHECKS, LIMITS, RigSettings
-from rig.kinds.grout.model import Model
+from rig.kinds.grout.model import GroutModel
 from rig.kinds.grout.specimen import (
     CYLINDER,
     GROUT,
@@ -355,9 +355,9 @@ class GroutSettings(RigSettings):
     limits: Annotated[GroutLimits, LIMITS] = GroutLimits()
     cross_checks: Annotated[GroutTolerances, CROSS_CHECKS] = GroutTolerances()
 
-    def build(self) -> Model | None:
+    def build(self) -> GroutModel | None:
         if self.soil and self.cylinder and self.grout and self.injection:
-            return Model.of(self.soil, self.cylinder, self.grout, self.injection)
+            return GroutModel.of(self.soil, self.cylinder, self.grout, self.injection)
         return None
 
     def gauges(self, ring: str) -> list[str]:

@@ -58,3 +58,12 @@ def test_a_grout_tests_page_has_its_tension_its_expansion_and_a_plot(tmp_path):
     for label in ("Predicted expansion", "Predicted diameter in the field"):
         assert re.search(rf"{label} [\d.]+ mm model", first)
     assert re.search(r"Consolidation [\d.]+ % model", " ".join(others))
+
+
+def test_values_that_make_way_for_the_plot_follow_in_the_summary(tmp_path):
+    run = bulb_test(tmp_path, "G1", 127, lasts=20, gains=[1, -1, 1, 1])
+    comments = ["--set", f"details.comments={LONG}", "--paper", "letter"]
+    first, *others = pages_of(written(tmp_path / "r.pdf", run, *comments))
+    assert ("Time (s)" in first, "Peak outer ring" in first) == (True, False)
+    assert re.search(r"hoop tension peaked at [\d.]+ kN/m \(see Data quality\)", first)
+    assert re.search(r"Peak outer ring tension [\d.]+ kN/m", " ".join(others))

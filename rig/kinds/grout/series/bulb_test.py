@@ -11,7 +11,7 @@ from analysis.grout.modulus import MeasuredExpansion
 from analysis.grout.pressure_record import held_pressure, pressure_loss_time
 from rig.contract.series import AnalysedTest
 from rig.kinds.grout.measurements import BULB
-from rig.kinds.grout.model import Model
+from rig.kinds.grout.model import GroutModel
 from rig.kinds.grout.settings import TRANSDUCER, GroutSettings
 from rig.kinds.grout.specimen import InjectionSection
 
@@ -24,7 +24,7 @@ class BulbTest:
     """A replayed run with a measured bulb diameter, its models and its planned injection."""
 
     run: AnalysedTest
-    model: Model
+    model: GroutModel
     plan: InjectionSection
     water_cement: float
 
