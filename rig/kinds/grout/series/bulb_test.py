@@ -12,7 +12,7 @@ from analysis.grout.pressure_record import held_pressure, pressure_loss_time
 from rig.contract.series import AnalysedTest
 from rig.kinds.grout.measurements import BULB
 from rig.kinds.grout.model import GroutModel
-from rig.kinds.grout.settings import TRANSDUCER, GroutSettings
+from rig.kinds.grout.settings import INNER, OUTER, TRANSDUCER, GroutSettings
 from rig.kinds.grout.specimen import InjectionSection
 
 _NO_CURVE = np.zeros(0), np.zeros(0)
@@ -63,6 +63,15 @@ class BulbTest:
         within = (times >= 0) & (times <= self.duration)
         held = held_pressure(times[within], pressures[within])
         return self.result("peak_pressure_pa") if math.isnan(held) else held
+
+    @property
+    def is_only_the_held_pressure(self) -> bool:
+        """Whether the log has no rings and begins under pressure, as a sheet kept by hand does."""
+        _, pressures = self._curve(TRANSDUCER)
+        has_rings = {INNER, OUTER} & self.run.curves.keys()
+        return not has_rings and bool(
+            (pressures[np.isfinite(pressures)][:1] > self.pressure / 2).any()
+        )
 
     @property
     def fracture_time(self) -> float | None:

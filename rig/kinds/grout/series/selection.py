@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from analysis.sensors.diagnosis import Status
+from analysis.sensors.diagnosis import Reason, Status
 from daq.errors import InputError
 from daq.messages import Amount, Text, joined
 from daq.quantities import TIME
 from rig.contract.series import AnalysedTest
+from rig.core.sensor_faults import SensorFault
 from rig.kinds.grout.series.bulb_test import BulbTest
 from rig.kinds.grout.settings import TRANSDUCER
 
@@ -48,7 +49,7 @@ def select(runs: Sequence[AnalysedTest]) -> SeriesSelection:
             chosen.leave_out(run, objection)
         else:
             chosen.used.append(test)
-            chosen.warnings += _cautions(run, objection)
+            chosen.warnings += _cautions(test, objection)
     return chosen
 
 
@@ -62,7 +63,7 @@ def _exclusion_reason(test: BulbTest, earlier: Sequence[BulbTest], has_real: boo
             "Its pressure fell suddenly {time} into the injection, as in a hydrofracture.",
             time=Amount(round(time), TIME),
         )
-    for fault in run.findings.data_quality:
+    for fault in _faults(test):
         if fault.status == Status.SUSPECT or TRANSDUCER in fault.channels:
             return fault.alarm
     if run.simulated and has_real:
@@ -76,10 +77,20 @@ def _exclusion_reason(test: BulbTest, earlier: Sequence[BulbTest], has_real: boo
     return None
 
 
-def _cautions(run: AnalysedTest, objection: Text | None) -> list[Text]:
+def _faults(test: BulbTest) -> list[SensorFault]:
+    """A first reading at the held pressure is no offset, and there are no gauges to zero."""
+    return [
+        fault
+        for fault in test.run.findings.data_quality
+        if not (fault.reason == Reason.OFFSET_AT_START and test.is_only_the_held_pressure)
+    ]
+
+
+def _cautions(test: BulbTest, objection: Text | None) -> list[Text]:
+    run = test.run
     if objection:
         return [Text("{run} is included by the user. {reason}", run=run.name, reason=objection)]
-    faults = run.findings.data_quality
+    faults = _faults(test)
     if failed := list(dict.fromkeys(label for fault in faults for label in fault.labels)):
         return [
             Text("{run} is used without {sensors}.", run=run.name, sensors=joined(failed, ", "))

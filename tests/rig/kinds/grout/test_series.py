@@ -7,6 +7,7 @@ from python_calamine import CalamineWorkbook
 
 from rig.runs.series import compare_runs
 from tests.support.cli import georig
+from tests.support.faulty_logs import imported
 from tests.support.grout_series import KG_CM2, TABLE_4, bulb_test, injection, papers_tests
 from tests.support.reports import OLD_RUNS, pages_of, poppler
 from tests.support.rigs import demo
@@ -194,3 +195,18 @@ def test_journal_files_are_one_column_wide_and_unstamped(paper, tmp_path):
 def test_a_wrong_option_is_named(paper, flags, message):
     result = georig("series", "case1a", "--data", paper[0].parent, *flags)
     assert (result.status, message in result.err) == (2, True), result.err
+
+
+def test_the_papers_tests_need_only_a_pressure_and_a_time(tmp_path):
+    case = georig("predict", "example:grout", "--show").out
+    for n, (bore, pressure, expansion, *_) in enumerate(TABLE_4):
+        (tmp_path / "case.toml").write_text(case.replace("115 mm", f"{bore} mm"))
+        rows = f"Time (s),Injection pressure (kg/cm2)\n0,{pressure}\n3000,{pressure}\n"
+        (log := tmp_path / f"{n}.csv").write_text(rows)
+        run = imported([log, "--case", tmp_path / "case.toml"], tmp_path)
+        georig("annotate", run, "--bulb-diameter", f"{bore + 2 * expansion} mm")
+    found = series("--data", tmp_path)
+    assert found["warnings"] == []
+    assert found["modulus_pa"] == pytest.approx(91 * KG_CM2, rel=0.01)  # drained, after 3000 s
+    errors = [test["left_out_error"] for test in found["tests"]]
+    assert errors == pytest.approx([-0.15, 0.08, -0.02, 0.10], abs=0.005)
