@@ -25,7 +25,7 @@ class UncertaintySection(Section):
         description="How far the ring's modulus may be from its stated value.",
     )
     thickness: Share = Field(
-        0.04,
+        0.02,
         ge=0,
         le=1,
         title="Thickness",

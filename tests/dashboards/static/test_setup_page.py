@@ -83,6 +83,7 @@ def test_a_grout_rig(tmp_path):
             page.get_by_label(f"What is on AIN{point} of").select_option(label=role)
         page.get_by_label("Terminal of Regulator").select_option(label="DAC0 (labjack_t7)")
         page.get_by_label("Terminal of Vent").select_option(label="FIO0 (labjack_t7)")
+        expect(page.locator('[data-key="outputs.vent.safe"] option:checked')).to_have_text("Open")
         page.get_by_text("Add an output with a name of your own").click()
         page.get_by_label("Name of the output").fill("Warning lamp")
         page.get_by_label("Its terminal").select_option(label="FIO3 (labjack_t7)")
@@ -113,6 +114,7 @@ def test_a_grout_rig(tmp_path):
         enter(page, "cylinder", bore_diameter="115")
 
         step(page, "Procedure")
+        expect(page.get_by_role("heading", name="Pressure against time")).to_be_visible()
         for number, pressure in enumerate(["100", "200"], 1):
             press(page, "Add a row")
             enter(page, f"injection.steps.{number}", pressure=pressure, duration="2")

@@ -53,7 +53,7 @@ def drawn(chance, is_calibrated, bent):
         return 1 + chance.normal(0, half_width / 1.96)
 
     radius = 0.0575 * off_by(0.01)
-    per_strain = 193e9 * off_by(0.03) * 0.5e-3 * off_by(0.04) / radius / off_by(0.01)
+    per_strain = 193e9 * off_by(0.03) * 0.5e-3 * off_by(0.02) / radius / off_by(0.01)
     if is_calibrated:
         per_strain = 1.678e9 * off_by(0.01)
     # An uneven pressure bends a thin ring in each harmonic, by moments that fall as 1/(n² - 1).
@@ -85,14 +85,21 @@ def test_the_95_percent_interval_covers_the_truth_in_90_to_99_percent_of_runs(ov
 def test_the_budget_of_a_round_ring_is_the_one_worked_by_hand():
     found, frame = analysed(parse_rig(RIG, "rig.toml"), [WALL / 1.678261e9] * 4, fit=True)
     tension = WALL.max() * 0.0575
-    # √(1² + 3² + 4²) % of it, with 3 µε × 96.5 N/m of drift.
-    expected = math.hypot(tension * math.sqrt(26) / 100, 289.5)
+    # √(1² + 3² + 2²) % of it, with 3 µε × 96.5 N/m of drift.
+    expected = math.hypot(tension * math.sqrt(14) / 100, 289.5)
     assert found.results["uncertainty"]["peak_inner_tension_n_m"] == pytest.approx(expected, 1e-3)
     assert frame.values["inner_tension_uncertainty"].max() == pytest.approx(expected, 1e-3)
     (budget,) = (table for table in found.tables if str(table.title) == "Uncertainty budget")
     by_source = {str(row[0]): row[2] for row in budget.rows}
-    assert by_source["Thickness"] == pytest.approx(tension * 0.04 / 1.96, 1e-3)
+    assert by_source["Thickness"] == pytest.approx(tension * 0.02 / 1.96, 1e-3)
     assert by_source["Diameter"] == "–"  # a tension does not depend on it
+
+
+def test_a_fifth_of_an_oval_rings_spread_counts():
+    strains = np.outer([1.15, 0.85, 1.15, 0.85], WALL / 1.678261e9)
+    budget = analysed(parse_rig(RIG, "rig.toml"), strains, fit=True)[0].tables[-1]
+    spread = next(row[2] for row in budget.rows if str(row[0]) == "Spread between gauges")
+    assert spread == pytest.approx(WALL.max() * 0.0575 * 0.15 * math.sqrt(4 / 3) / 5, 1e-3)
 
 
 def test_a_lost_gauge_widens_the_interval():
