@@ -78,7 +78,7 @@ AREAS = {
         "daq/drivers/modbus_output.py daq/drivers/modbus.py",
         "tests/rig/runtime/test_outputs.py tests/rig/runtime/test_devices.py "
         "tests/rig/runtime/test_safe_write.py tests/daq/drivers/test_quirks.py "
-        "tests/daq/drivers/test_modbus_bytes.py",
+        "tests/daq/drivers/test_modbus_bytes.py tests/daq/drivers/test_output_requests.py",
         skipped=r"daq\.drivers\.modbus\.(?!.*(watchdog|write|probe_outputs))",
     ),
     "acceptance": Area(

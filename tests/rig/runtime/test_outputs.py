@@ -75,7 +75,7 @@ class Bench:
     @property
     def alarm(self):
         found = self.writer.condition()
-        return found and (found.severity, str(found.text), "by hand" in str(found.advice))
+        return found and (found.severity, str(found.text), "by hand" in found.advice.template)
 
 
 @contextlib.asynccontextmanager
