@@ -60,7 +60,8 @@ class BulbTest:
     def pressure(self) -> float:
         """The injection pressure that was held."""
         times, pressures = self._curve(TRANSDUCER)
-        within = (times >= 0) & (times <= self.duration)
+        end = self.result("injection_start_s") - self._injection_start + self.duration
+        within = (times >= 0) & (times <= end + 1e-6)
         held = held_pressure(times[within], pressures[within])
         return self.result("peak_pressure_pa") if math.isnan(held) else held
 

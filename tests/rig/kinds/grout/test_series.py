@@ -201,12 +201,15 @@ def test_the_papers_tests_need_only_a_pressure_and_a_time(tmp_path):
     case = georig("predict", "example:grout", "--show").out
     for n, (bore, pressure, expansion, *_) in enumerate(TABLE_4):
         (tmp_path / "case.toml").write_text(case.replace("115 mm", f"{bore} mm"))
-        rows = f"Time (s),Injection pressure (kg/cm2)\n0,{pressure}\n3000,{pressure}\n"
+        rest = "0,0\n" * (n % 2)  # with and without a reading before the injection
+        rows = f"Time (s),Injection pressure (kg/cm2)\n{rest}4,{pressure}\n3000,{pressure}\n"
         (log := tmp_path / f"{n}.csv").write_text(rows)
         run = imported([log, "--case", tmp_path / "case.toml"], tmp_path)
         georig("annotate", run, "--bulb-diameter", f"{bore + 2 * expansion} mm")
     found = series("--data", tmp_path)
     assert found["warnings"] == []
+    held = [test["pressure_pa"] / KG_CM2 for test in found["tests"]]
+    assert held == pytest.approx([4, 6, 8, 8])
     assert found["modulus_pa"] == pytest.approx(91 * KG_CM2, rel=0.01)  # drained, after 3000 s
     errors = [test["left_out_error"] for test in found["tests"]]
     assert errors == pytest.approx([-0.15, 0.08, -0.02, 0.10], abs=0.005)
