@@ -247,7 +247,7 @@ class LimitSection(Section):
         gt=0,
         title="Movement with no load read",
         description="The movement that is taken to mean the whole load limit until georig has "
-        "learnt the pump.",
+        "measured how fast the pump raises the load.",
     )
     no_load: Duration = Field(
         3.0,

@@ -242,7 +242,7 @@ class StagedSection(Section):
         ge=1,
         le=3,
         title="Refinement of the mesh",
-        description="2 halves every element, and takes about seven times as long.",
+        description="2 halves every element, and takes several times as long.",
     )
 
 
