@@ -163,7 +163,7 @@ def test_a_replay_and_an_import(demo_run, tmp_path):
         assert_usable(page)
         assert "Ground, Modulus 35 kg/cm2" in downloaded(page, "HTML report")
         assert downloaded(page, "CSV").startswith('"time (s)"')
-        in_kgf = page.request.get(f"{url.rstrip('/')}/api/v1/runs/first/export?units=kgf")
+        in_kgf = page.request.get(f"{url.partition('#')[0]}api/v1/runs/first/export?units=kgf")
         assert '"injection_pressure (kg/cm²)"' in in_kgf.text()
         assert not posts
 
