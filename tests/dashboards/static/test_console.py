@@ -164,7 +164,7 @@ def test_a_replay_and_an_import(demo_run, tmp_path):
         assert "Ground, Modulus 35 kg/cm2" in downloaded(page, "HTML report")
         assert downloaded(page, "CSV").startswith('"time (s)"')
         in_kgf = page.request.get(f"{url.partition('#')[0]}api/v1/runs/first/export?units=kgf")
-        assert '"injection_pressure (kg/cm²)"' in in_kgf.text()
+        assert '"injection_pressure (kg/cm2)"' in in_kgf.text()
         assert not posts
 
         page.get_by_role("link", name="Runs").click()
