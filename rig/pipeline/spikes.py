@@ -10,7 +10,6 @@ from rig.core import events
 from rig.pipeline.stage import Frame, Stage
 
 _WINDOW = 8  # steps; a power of two
-_RESOLUTION = 0.005  # of a reading that has not changed at all, as on a digital indicator
 _CHUNK_SAMPLES = 16384  # samples, which stay in the processor's cache
 
 
@@ -92,5 +91,4 @@ def _find_spikes(rows: np.ndarray, spike: float) -> np.ndarray:
     while width < _WINDOW:
         usual, width = np.fmax(usual[:, width:], usual[:, :-width]), 2 * width
     usual = usual[:, :-1]
-    usual = np.where(usual == 0, _RESOLUTION * np.abs(rows[:, _WINDOW:-1]), usual)
     return np.asarray(steps[:, _WINDOW:] > spike * usual)
