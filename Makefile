@@ -11,7 +11,8 @@ export OPENBLAS_NUM_THREADS ?= 1
 demo: .venv/product
 	$(BIN)/georig demo grout
 
-test: system-packages lint docs
+test: system-packages
+	$(MAKE) --jobs 2 lint docs
 	$(COMPILE)
 	$(BIN)/pytest -n 4 --dist worksteal
 

@@ -35,6 +35,11 @@ def public_data():
     return Path(folder)
 
 
+def pytest_collection_modifyitems(items):
+    """The installation is the longest test. Begun last, it would leave the other cores idle."""
+    items.sort(key=lambda item: item.path.name != "test_install.py")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

@@ -43,26 +43,15 @@ def _needs_uv():
         pytest.skip("needs uv, which `make test` installs, and git")
 
 
-def test_a_wheel_has_every_file_and_runs_each_demo_and_report(tmp_path):
+def test_a_wheel_has_every_file(tmp_path):
     run(UV, "build", "--wheel", "--out-dir", tmp_path, ROOT)
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         assert set(run("git", "ls-files", *PACKAGES, cwd=ROOT).split()) <= set(archive.namelist())
         assert {f"{package}/py.typed" for package in PACKAGES} <= set(archive.namelist())
-    shell = installed(tmp_path, wheel)
-    (tmp_path / "short.toml").write_text(ONE_STEP)
-    short = {"grout": "injection.duration=2s"} | dict.fromkeys(
-        ["pile", "nail"], "programme.procedure=short.toml"
-    )
-    for kind, setting in short.items():
-        shell(
-            f"georig demo {kind} --headless --speed 1e6 --set {setting}; "
-            f"georig report last -o {kind}.html"
-        )
-        assert "SIMULATED DATA" in (tmp_path / f"{kind}.html").read_text(encoding="utf-8")
 
 
-def test_the_readme_and_the_tutorial_work_from_a_git_url(tmp_path):
+def test_the_readme_the_tutorial_and_each_demo_work_from_a_git_url(tmp_path):
     shell = installed(tmp_path, f"git+{ROOT.as_uri()}")
     # The README's only block is make's, and this very run is `make test`.
     (makes,) = commands("README.md")
@@ -70,3 +59,11 @@ def test_the_readme_and_the_tutorial_work_from_a_git_url(tmp_path):
     assert "georig demo grout" in run("make", "--dry-run", "demo", cwd=ROOT)
     printed = "".join(map(shell, commands("docs/tutorials/grout-injection.md")))
     assert all(words in printed for words in ("tripped", "Wrote report.html"))
+    (tmp_path / "short.toml").write_text(ONE_STEP)
+    for kind in ("pile", "nail"):  # the tutorial has run the grout rig
+        shell(
+            f"georig demo {kind} --headless --speed 1e6 --set programme.procedure=short.toml; "
+            f"georig report last -o {kind}.html"
+        )
+    for report in ("report", "pile", "nail"):
+        assert "SIMULATED DATA" in (tmp_path / f"{report}.html").read_text(encoding="utf-8")
