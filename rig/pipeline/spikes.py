@@ -91,4 +91,4 @@ def _find_spikes(rows: np.ndarray, spike: float) -> np.ndarray:
     while width < _WINDOW:
         usual, width = np.fmax(usual[:, width:], usual[:, :-width]), 2 * width
     usual = usual[:, :-1]
-    return np.asarray(steps[:, _WINDOW:] > spike * usual)
+    return np.asarray((steps[:, _WINDOW:] > spike * usual) & (usual > 0))

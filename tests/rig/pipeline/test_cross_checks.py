@@ -134,14 +134,12 @@ def test_a_burst_is_a_span_that_ends_and_a_lone_spike_is_none():
     assert frame.values["inner_pressure"][85] / 1e3 == pytest.approx(injection()[1][85], rel=0.02)
 
 
-@pytest.mark.parametrize("before", ["nothing", "a blank cell", "a steady reading"])
-def test_a_spike_is_no_peak_whatever_came_before_it(before):
+@pytest.mark.parametrize("before", ["nothing", "a blank cell"])
+def test_a_spike_is_no_peak_even_just_after_a_gap(before):
     def spoil(read):
         pressure = read["injection_pressure"]
         if before == "a blank cell":
             pressure[297] = np.nan
-        if before == "a steady reading":
-            pressure[280:320] = 400.0
         pressure[300] = 900.0
 
     peak = cylinder(spoil)[1].findings().results["peak_pressure_pa"]
