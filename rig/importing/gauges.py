@@ -1,4 +1,4 @@
-"""Matches a case file's strain gauges, telltales and thermistors to a table's columns."""
+"""Matches imported columns to the --case file's strain gauges, telltales and thermistors."""
 
 import re
 import unicodedata
@@ -102,7 +102,7 @@ class Gauge:
 
 
 def place_gauges(drafts: Sequence[ColumnDraft], gauges: Mapping[str, Gauge]) -> None:
-    """Gives each gauge that has no stated column the one that is headed with its name."""
+    """Assigns each unassigned gauge to the column whose heading matches its name."""
     for key in sorted(gauges.keys() - {draft.meaning for draft in drafts}):
         free = [d for d in drafts if not d.meaning or (d.meaning == PLAIN and not d.flagged)]
         found = [draft for draft in free if gauges[key].matches_heading(draft.heading)]
@@ -134,7 +134,7 @@ class CaseGauges:
                 self._add(str(thermistor), _CELSIUS)
 
     def placed(self, channels: dict[str, dict[str, Any]], notes: list[Text]) -> dict[str, Any]:
-        """The case's tables of depths for a run of these channels. What is left out is noted.
+        """Returns the imported gauges' depth settings, and notes each gauge that is left out.
 
         It also renames each calibration's thermistor, in `channels`.
         """

@@ -1,4 +1,4 @@
-"""Reads a template's columns of time. Each gives seconds, and a row's time is their sum."""
+"""Parses an imported table's date and time columns into one time for each row, in seconds."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -110,7 +110,7 @@ class TimestampColumn:
 
 
 class TimeColumns:
-    """The sum of some columns: timestamps, parts of a date, and numbers in a unit of time."""
+    """Combines timestamp, date-part and elapsed-time columns into each row's time."""
 
     def __init__(
         self, table: DataTable, columns: Sequence[TemplateColumn], order: DateOrder | None

@@ -1,4 +1,4 @@
-"""The pipeline stages that derive the load, the tilt and the reaction's movement on every row."""
+"""Computes a load test's force, head tilt and reaction-system movement from its sensors."""
 
 import math
 from collections.abc import Iterator
@@ -42,9 +42,9 @@ class LoadMeasurer(Stage):
 
 
 class JackMeasurer(Stage):
-    """Derives the tilt, the travel left and the rig's own movements.
+    """Computes head tilt, the gauges' remaining travel, and reaction and beam movement.
 
-    The cross-checks give the mean.
+    The mean head movement comes from the cross-checks.
     """
 
     def __init__(self, settings: JackSettings, movement_label: Text) -> None:

@@ -1,4 +1,4 @@
-"""The tiles and plots of the cylinder's page and report."""
+"""Chooses the readouts and time plots for the grout rig's console and report."""
 
 from collections.abc import Collection
 
@@ -22,7 +22,7 @@ _COLOURS = {
 
 
 def layout(settings: GroutSettings, derived: Collection[str]) -> PageLayout:
-    """`derived` names the measured series that this rig has beside its channels."""
+    """Builds the layout. `derived` names the series that are computed from the channels."""
     there = {*settings.channels, *derived, *([SET_POINT] if settings.outputs else [])}
     if settings.build():
         there |= {"wall_pressure", "consolidation", "expansion", "effective_diameter"}
