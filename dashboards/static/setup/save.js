@@ -17,7 +17,7 @@ function changeCard({ file, new: isNew, lines }) {
   );
 }
 
-function toDoList(draft, steps) {
+function problemLinks(draft, steps) {
   const item = (problem) => {
     const [step, [, name, inner]] = [draft.stepOf(problem), problem.key.split(".")];
     const isWired = /^(channels|outputs)\./.test(problem.key);
@@ -63,7 +63,7 @@ function saveControls(draft, view) {
 export function saveStep(draft, { view, signal, steps }) {
   const body = h("div.stack", {}, hint(t("One moment…")));
   const show = () =>
-    fill(body, draft.problems.length ? toDoList(draft, steps) : saveControls(draft, view));
+    fill(body, draft.problems.length ? problemLinks(draft, steps) : saveControls(draft, view));
   draft.addEventListener("reviewed", show, { signal });
   draft.check();
   return [body, discardControl(draft)];
