@@ -23,13 +23,13 @@ _ROOT = Path(__file__).parents[1]
 
 
 @contextlib.contextmanager
-def _running(source: Path, ready: str, *arguments: object) -> Iterator[tuple[int, str]]:
+def _running(source: Path, *arguments: object) -> Iterator[tuple[int, str]]:
     """Runs the georig whose packages are in `source`. Yields its process number and its output."""
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as file:
         command = [*COMMAND, *map(str, arguments)]
         with subprocess.Popen(command, cwd=source, stdout=file, stderr=file) as process:
             try:
-                wait_until(lambda: ready in log.read_text() or process.poll() is not None)
+                wait_until(lambda: "Ctrl-C" in log.read_text() or process.poll() is not None)
                 assert process.poll() is None, log.read_text()
                 yield process.pid, log.read_text()
             finally:
@@ -51,8 +51,8 @@ def _cost(source: Path, release: Path, kind: str, parent: Path) -> float:
     _write_rig(release, kind, folder)
     serve = ["serve", folder, "--data", folder, "--port", 0, "--no-browser"]
     with (
-        _running(release, "Ctrl-C", "simulate", folder),
-        _running(source, "Ctrl-C", *serve) as (pid, log),
+        _running(release, "simulate", folder),
+        _running(source, *serve) as (pid, log),
     ):
         api = re.findall(r"page is at (\S+)", log)[0] + "api/v1"
         wait_until(lambda: httpx.post(f"{api}/start", json={}).is_success)
